@@ -1,0 +1,10 @@
+"""Names for the array types that pass between the modules."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Words = NDArray[np.uint32]
+Offsets = NDArray[np.uint16]
+Bytes = NDArray[np.uint8]

@@ -1,0 +1,66 @@
+"""The fast PageRank job: a record per tile of docIDs, and links that are never shuffled."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from rank.arrays import Floats
+from rank.blocks import Tiling, open_for_task
+from rank.job_options import FormulaJob
+from rank.protocols import VectorProtocol
+
+
+class BlocksJob(FormulaJob):
+    INPUT_PROTOCOL = INTERNAL_PROTOCOL = OUTPUT_PROTOCOL = VectorProtocol
+
+    def configure_args(self) -> None:
+        super().configure_args()
+        self.add_passthru_arg("--blocks", help="the path of the blocks file, or a folder's URI")
+        self.add_passthru_arg("--fs-command", default="hadoop", help="reads that URI")
+
+    def mapper_init(self) -> None:
+        self.ranks_by_tile: dict[int, Floats] = {}
+
+    def mapper(self, tile: int, ranks: Floats) -> None:
+        # Pushing waits for the task's last record: finishing one destination tile for all
+        # sources before starting the next keeps its sums in the processor's cache.
+        self.ranks_by_tile[tile] = ranks
+
+    def mapper_final(self) -> Iterator[tuple[int, Floats]]:
+        """Emit, for every tile, the rank that flows into it, then this task's part of D."""
+        if not self.ranks_by_tile:
+            return
+        from rank import kernel  # Reducers do without Numba and its second of start-up.
+
+        tiling, tiles = Tiling(self.formula.pages), sorted(self.ranks_by_tile)
+        with open_for_task(self.options.blocks, self.options.fs_command, tiling, tiles) as blocks:
+            shares = np.empty((len(tiles), tiling.width))
+            dangling = sum(
+                kernel.divide(self.ranks_by_tile.pop(tile), blocks.out_degrees(tile), row)
+                for tile, row in zip(tiles, shares, strict=True)
+            )
+            starts = np.array([blocks.starts[tile] for tile in tiles], np.int64)
+            sums = np.empty(tiling.width)
+            for tile in range(tiling.tiles):
+                partial = np.empty(len(tiling.pages_of(tile)) + 1)
+                kernel.push(blocks.words, starts, tile, shares, sums, blocks.slots(tile), partial)
+                partial[-1] = dangling
+                yield tile, partial
+
+    def reducer(self, tile: int, partials: Iterable[Floats]) -> Iterator[tuple[int, Floats]]:
+        total, *others = partials
+        for partial in others:
+            total += partial
+        ranks, dangling = total[:-1], float(total[-1])
+        ranks *= self.formula.damping
+        landing = self.formula.jump + self.formula.dangling_share(dangling)
+        if self.formula.around:
+            pages = Tiling(self.formula.pages).pages_of(tile)
+            ranks[[page - pages.start for page in self.formula.around if page in pages]] += landing
+        else:
+            ranks += landing
+        yield tile, ranks
+
+
+if __name__ == "__main__":
+    BlocksJob.run()

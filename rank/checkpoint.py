@@ -1,0 +1,50 @@
+"""Save a run's state, so that the same run continues after a crash."""
+
+import json
+import logging
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from rank.arrays import Floats
+from rank.convergence import Iteration
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class State:
+    ranks: Floats
+    history: list[Iteration] = field(default_factory=list)
+
+
+def save_checkpoint(path: Path, state: State) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_suffix(".partial")
+    try:
+        with unfinished.open("wb") as file:
+            history = np.frombuffer(json.dumps(state.history).encode(), np.uint8)
+            np.savez(file, ranks=state.ranks, history=history)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def load_checkpoint(path: Path) -> State | None:
+    if not path.exists():
+        return None
+    try:
+        # The archive's own checksums reveal any damage.
+        with path.open("rb") as file, np.load(file) as saved:
+            history = [Iteration(*step) for step in json.loads(saved["history"].tobytes())]
+            return State(saved["ranks"], history)
+    except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        log.warning(f"{path} is damaged, so the ranking starts from the beginning")
+        return None
+
+
+def remove_checkpoint(path: Path) -> None:
+    path.unlink(missing_ok=True)
+    path.with_suffix(".partial").unlink(missing_ok=True)

@@ -1,0 +1,45 @@
+"""The history of a run, when it may stop, and `convergence.tsv`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rank.settings import RankSettings
+
+COLUMNS = ("iteration", "l1_change", "error_bound", "total_rank", "seconds")
+TRACE_PREFIX = "doc_"
+
+
+class Iteration(NamedTuple):
+    change: float
+    bound: float
+    total: float
+    seconds: float
+    traced: Sequence[float]
+
+
+def stop_reason(history: Sequence[Iteration], settings: RankSettings) -> str | None:
+    if settings.tolerance is not None and history and history[-1].bound <= settings.tolerance:
+        return "tolerance"
+    if len(history) == settings.iteration_cap:
+        return "iterations"
+    # In exact arithmetic the change shrinks every time. Once it does not, only rounding is left.
+    stalled = len(history) > 1 and history[-1].change >= history[-2].change
+    return "rounding" if settings.tolerance is not None and stalled else None
+
+
+def write_convergence(path: Path, history: Sequence[Iteration], traced: Sequence[int]) -> None:
+    rows: list[Sequence[object]] = [[*COLUMNS, *(f"{TRACE_PREFIX}{page}" for page in traced)]]
+    for number, step in enumerate(history, 1):
+        seconds = round(step.seconds, 6)
+        rows.append([number, step.change, step.bound, step.total, seconds, *step.traced])
+    text = "".join("\t".join(map(str, row)) + "\n" for row in rows)
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_convergence(path: Path) -> tuple[list[Iteration], list[int]]:
+    """The history, and the docIDs that were traced."""
+    header, *lines = path.read_text(encoding="utf-8").splitlines()
+    traced = [int(name.removeprefix(TRACE_PREFIX)) for name in header.split("\t")[len(COLUMNS) :]]
+    rows = [[float(value) for value in line.split("\t")] for line in lines]
+    return [Iteration(row[1], row[2], row[3], row[4], row[5:]) for row in rows], traced

@@ -1,0 +1,64 @@
+"""The textbook PageRank job: a record per page, a pair per link, one iteration a run.
+
+python -m rank.records_job data/graph/rank-input/ > next.txt
+python -m rank.records_job next.txt
+"""
+
+from collections.abc import Iterable, Iterator
+from math import fsum
+
+from mrjob.protocol import StandardJSONProtocol
+
+from rank.job_options import FormulaJob
+from rank.protocols import RankInputProtocol
+
+Page = tuple[float, list[int]]
+Message = float | list[int]
+"""A share of rank on its way to a page, or that page's own links."""
+
+
+class RecordsJob(FormulaJob):
+    INPUT_PROTOCOL = OUTPUT_PROTOCOL = RankInputProtocol
+    INTERNAL_PROTOCOL = StandardJSONProtocol
+
+    def configure_args(self) -> None:
+        super().configure_args()
+        self.add_passthru_arg(
+            "--dangling", type=float, default=0.0, help="D, the rank of all pages without links"
+        )
+
+    def mapper(self, page: int, value: Page) -> Iterator[tuple[int, Message]]:
+        rank, links = value
+        # The links go through the shuffle too, so that the output is the next input.
+        yield page, links
+        for target in links:
+            yield target, rank / len(links)
+
+    def combiner(self, page: int, messages: Iterable[Message]) -> Iterator[tuple[int, Message]]:
+        inflow, links = _gather(messages)
+        if links is not None:
+            yield page, links
+        if inflow or links is None:
+            yield page, inflow
+
+    def reducer(self, page: int, messages: Iterable[Message]) -> Iterator[tuple[int, Page]]:
+        inflow, links = _gather(messages)
+        rank = self.formula.damping * inflow
+        if self.formula.lands_on(page):
+            rank += self.formula.jump + self.formula.dangling_share(self.options.dangling)
+        yield page, (rank, links or [])
+
+
+def _gather(messages: Iterable[Message]) -> tuple[float, list[int] | None]:
+    shares, links = [], None
+    for message in messages:
+        if isinstance(message, list):
+            links = message
+        else:
+            shares.append(message)
+    # fsum is exact, so the order in which the shuffle delivers the shares does not matter.
+    return fsum(shares), links
+
+
+if __name__ == "__main__":
+    RecordsJob.run()

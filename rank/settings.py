@@ -1,0 +1,53 @@
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rank.errors import RankError
+
+FORMULAS = ("standard", "classic", "series")
+JOBS = ("blocks", "records")
+RUNNERS = ("threads", "inline", "local", "spark", "hadoop", "mpi")
+DEFAULT_ITERATIONS = 20
+# Each worker fills a partial vector of its own, so more mostly add memory traffic.
+MOST_DEFAULT_WORKERS = 8
+
+Progress = Callable[[str, int, int | None], None]
+"""Called with a task's name, the units done and the units in all, if known."""
+
+
+@dataclass(frozen=True)
+class RankSettings:
+    """How to rank. `around` and `trace` hold docIDs."""
+
+    iterations: int | None = None
+    damping: float = 0.85
+    tolerance: float | None = None
+    formula: str = "standard"
+    around: tuple[int, ...] = ()
+    trace: tuple[int, ...] = ()
+    job: str = "blocks"
+    runner: str = "threads"
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.damping < 1:
+            raise RankError(f"damping must be at least 0 and below 1, not {self.damping}")
+        if self.tolerance is not None and not 0 < self.tolerance < math.inf:
+            raise RankError(f"tolerance must be a number above 0, not {self.tolerance}")
+        for name, count in (("iterations", self.iterations), ("workers", self.workers)):
+            if count is not None and count < 1:
+                raise RankError(f"{name} must be at least 1, not {count}")
+        for name, choices in (("formula", FORMULAS), ("job", JOBS), ("runner", RUNNERS)):
+            if (value := getattr(self, name)) not in choices:
+                raise RankError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+    @property
+    def iteration_cap(self) -> int | None:
+        if self.iterations is None and self.tolerance is None:
+            return DEFAULT_ITERATIONS
+        return self.iterations
+
+    @property
+    def worker_count(self) -> int:
+        return self.workers or min(os.cpu_count() or 1, MOST_DEFAULT_WORKERS)

@@ -1,0 +1,121 @@
+"""The rank stage: rank-input files in, `scores.npy` and `convergence.tsv` out."""
+
+import hashlib
+import logging
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from rank.arrays import Floats
+from rank.block_cache import checksum, load_blocks
+from rank.blocks import Blocks
+from rank.checkpoint import State, load_checkpoint, remove_checkpoint
+from rank.convergence import stop_reason, write_convergence
+from rank.errors import RankError
+from rank.formula import Formula
+from rank.settings import Progress, RankSettings
+
+log = logging.getLogger(__name__)
+
+SCORES_FILE = "scores.npy"
+CONVERGENCE_FILE = "convergence.tsv"
+
+
+@dataclass(frozen=True)
+class RankSummary:
+    pages: int
+    links: int
+    iterations: int
+    error_bound: float
+    total_rank: float
+    stopped_by: str
+    """`iterations`, `tolerance`, or `rounding` if float64 cannot reach the tolerance."""
+
+
+def rank(
+    rank_input: Path,
+    output: Path,
+    settings: RankSettings | None = None,
+    *,
+    cache: Path | None = None,
+    start: Floats | None = None,
+    mrjob_args: Sequence[str] = (),
+    progress: Progress = lambda task, done, total: None,
+) -> RankSummary:
+    """Rank the graph in a folder of rank-input files.
+
+    `cache` keeps the packed links and checkpoints between calls; one call at a time may use it.
+    `start` replaces the formula's first vector. `mrjob_args` go to mrjob's own runners.
+    """
+    from rank.driver import Run, iterate  # Numba and mrjob are slow to import.
+
+    settings = settings or RankSettings()
+    with ExitStack() as cleanup:
+        cache = Path(cache or cleanup.enter_context(tempfile.TemporaryDirectory()))
+        blocks = load_blocks(Path(rank_input), cache, progress)
+        first = _first_vector(blocks.tiling.pages, settings, start)
+        checkpoint = cache / "checkpoints" / f"{_identity(blocks, settings, start)}.npz"
+        state = load_checkpoint(checkpoint) or State(first)
+        if state.history:
+            log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
+        run = Run(
+            Path(rank_input), blocks, settings, checkpoint, cache / "scratch", tuple(mrjob_args)
+        )
+        shutil.rmtree(run.scratch, ignore_errors=True)
+        cleanup.callback(shutil.rmtree, run.scratch, ignore_errors=True)
+        if settings.runner == "threads":
+            from rank.runners.threads import run_in_threads
+
+            iterate(run, state, run_in_threads, progress)
+        else:
+            from rank.runners.streaming import run_with_mrjob
+
+            iterate(run, state, run_with_mrjob, progress)
+        output = Path(output)
+        output.mkdir(parents=True, exist_ok=True)
+        np.save(output / SCORES_FILE, state.ranks)
+        write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
+        remove_checkpoint(checkpoint)
+        return _summary(blocks, state, settings)
+
+
+def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> Floats:
+    for page in (*settings.around, *settings.trace):
+        if not 0 <= page < pages:
+            raise RankError(f"docID {page} is not in the graph, whose last page is {pages - 1}")
+    if start is None:
+        return np.full(pages, Formula(settings.formula, settings.damping, pages).start)
+    first = np.array(start, np.float64)
+    if first.shape != (pages,) or not np.isfinite(first).all() or first.min() < 0:
+        raise RankError(f"start must hold {pages:,} finite numbers, none of them negative")
+    return first
+
+
+def _identity(blocks: Blocks, settings: RankSettings, start: Floats | None) -> str:
+    """Names a computation. Where it runs is left out, so any runner can continue it."""
+    what = (checksum(blocks), len(blocks.words), replace(settings, runner="threads", workers=None))
+    digest = hashlib.sha256(repr(what).encode())
+    if start is not None:
+        digest.update(np.ascontiguousarray(start).data)
+    return digest.hexdigest()[:16]
+
+
+def _summary(blocks: Blocks, state: State, settings: RankSettings) -> RankSummary:
+    last, stopped_by = state.history[-1], str(stop_reason(state.history, settings))
+    if settings.tolerance is not None and stopped_by != "tolerance":
+        why = {
+            "iterations": "raise or leave out --iterations to reach it",
+            "rounding": "float64 cannot get any closer",
+        }[stopped_by]
+        log.warning(
+            f"after {len(state.history)} iterations the error bound is {last.bound:.2g}, "
+            f"above the tolerance of {settings.tolerance:g}; {why}"
+        )
+    links = sum(map(blocks.link_count, blocks.starts))
+    iterations = len(state.history)
+    return RankSummary(blocks.tiling.pages, links, iterations, last.bound, last.total, stopped_by)

@@ -1,0 +1,39 @@
+"""What asking for a title can tell, and the interface of the sources that ask."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from enum import StrEnum
+from typing import NamedTuple, Protocol
+
+
+class Kind(StrEnum):
+    PAGE = "page"
+    REDIRECT = "redirect"
+    MISSING = "missing"
+    FAILED = "failed"
+    BARRED = "barred"
+
+
+class Outcome(NamedTuple):
+    kind: Kind
+    text: str = ""
+    """A page's links as sorted slugs between spaces, a redirect's target, or why it failed."""
+    page_id: int = 0
+    """The wiki's own number for a page, which stays the same when the page is moved."""
+
+
+def page(links: Iterable[str], page_id: int = 0) -> Outcome:
+    return Outcome(Kind.PAGE, " ".join(sorted(set(links))), page_id)
+
+
+Outcomes = dict[str, Outcome]
+
+
+class Source(Protocol):
+    batch_size: int
+    """How many seeds it takes at once."""
+
+    def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
+        """Yield outcomes as they become known: one for every slug, and any for redirect targets.
+
+        While it waits it may yield none, to let the caller save its work.
+        """

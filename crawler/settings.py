@@ -1,0 +1,77 @@
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from crawler.errors import CrawlError
+from crawler.hosts import site_address
+
+SOURCES = ("html", "api", "dump")
+LINK_SCOPES = ("prose", "content", "all")
+ORDERS = ("importance", "breadth")
+PARSERS = ("lexbor", "soup")
+FETCH_RUNNERS = ("threads", "local", "hadoop")
+DEFAULT_PAGES = 1000
+ALL = "all"
+
+Progress = Callable[[str, int, int | None], None]
+"""Called with a task's name, the units done and the units in all, if known."""
+
+
+@dataclass(frozen=True)
+class CrawlSettings:
+    """What to crawl and how. `seeds` is a file or `all`; `seed` holds titles or URLs."""
+
+    site: str = "https://en.wikipedia.org"
+    source: str = "html"
+    seeds: str | None = None
+    seed: tuple[str, ...] = ()
+    max_pages: int | Literal["all"] | None = None
+    max_depth: int | None = None
+    links: str | None = None
+    namespaces: tuple[str, ...] = ("0",)
+    order: str = "importance"
+    dump_date: str | None = None
+    dump_url: str = "https://dumps.wikimedia.org"
+    contact: str | None = None
+    connections: int = 8
+    rate: float | None = None
+    proxy: str | None = None
+    parser: str = "lexbor"
+    fetch_runner: str = "threads"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "site", site_address(self.site))
+        for name, choices in (
+            ("source", SOURCES),
+            ("links", LINK_SCOPES),
+            ("order", ORDERS),
+            ("parser", PARSERS),
+            ("fetch_runner", FETCH_RUNNERS),
+        ):
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise CrawlError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        for name, least in (("max_pages", 1), ("max_depth", 0), ("connections", 1)):
+            if (value := getattr(self, name)) not in (None, ALL) and value < least:
+                raise CrawlError(f"{name} must be at least {least}, not {value}")
+        if self.rate is not None and not 0 < self.rate < math.inf:
+            raise CrawlError(f"rate must be above 0 requests a second, not {self.rate}")
+        if self.source != "html" and self.links not in (None, "content"):
+            raise CrawlError(f"--source {self.source} knows only --links content; leave it out")
+        for name, (pattern, example) in _SHAPES.items():
+            if (value := getattr(self, name)) is not None and not re.fullmatch(pattern, value):
+                raise CrawlError(f"{name} must be {example}, not {value!r}")
+
+    @property
+    def link_scope(self) -> str:
+        return self.links or ("prose" if self.source == "html" else "content")
+
+
+_SHAPES = {
+    # It goes into a header, so it is printable ASCII.
+    "contact": (r"(?=[ -~]+$).*(\S@\S+\.\S|https?://\S).*", "an email address or URL, in ASCII"),
+    "dump_date": (r"\d{8}", "a date such as 20260901"),
+    "dump_url": (r"https?://[^\s/\[]+(/\S*)?", "an http or https URL"),
+    "proxy": (r"https?://\S+", "an http or https URL"),
+}

@@ -1,0 +1,38 @@
+"""The crawl stage. Its modules load only when it runs, since requests is slow to import."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from crawler.settings import CrawlSettings, Progress
+from crawler.summary import CrawlSummary
+
+
+def crawl(
+    folder: Path,
+    settings: CrawlSettings | None = None,
+    *,
+    mrjob_args: Sequence[str] = (),
+    progress: Progress = lambda task, done, total: None,
+) -> CrawlSummary:
+    """Start, resume or extend the crawl in a folder. `mrjob_args` serve `fetch_runner`."""
+    folder, settings = Path(folder), settings or CrawlSettings()
+    folder.mkdir(parents=True, exist_ok=True)
+    from crawler.pages import crawl_pages
+
+    return crawl_pages(folder, settings, mrjob_args, progress)
+
+
+def export_unfinished(folder: Path) -> CrawlSummary:
+    """Write the records of whatever a crawl has saved so far, without a request."""
+    from crawler.records import write_records
+    from crawler.state import open_state
+
+    with open_state(folder) as state:
+        return write_records(state, folder, "it was interrupted")
+
+
+def saved_pages(folder: Path) -> int:
+    """How many pages a crawl has saved. Safe while it runs."""
+    from crawler.state import count_pages
+
+    return count_pages(folder)

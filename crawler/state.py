@@ -1,0 +1,146 @@
+"""Everything that the site has told us, in one sqlitedict table, so one commit covers it all.
+
+The state is a memory of answers, not a queue: to resume, the walk starts again and finds its
+earlier answers here. Nothing in it can therefore be out of step with anything else.
+"""
+
+import json
+import logging
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlitedict import SqliteDict
+
+from crawler.crawl_files import STATE_FILE
+from crawler.errors import CrawlError
+from crawler.outcomes import Kind, Outcome, Outcomes
+
+TABLE = "state"
+COMMIT_SECONDS = 0.5
+ROWS_PER_QUERY = 2000
+# Key prefixes: what fetching a title gave, what a look-up gave, a page id's title, and the rest.
+FETCHED, LOOKED_UP, PAGE_ID, NOTE = "fetched:", "looked-up:", "id:", "note:"
+
+# It logs a traceback for each error that it also raises.
+logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
+
+
+class CrawlState:
+    def __init__(self, table: SqliteDict) -> None:
+        self._table = table
+        self._unsaved: dict[str, Any] = {}
+        self._saved_at = time.monotonic()
+
+    def outcomes(self, slugs: Iterable[str], section: str = FETCHED) -> Outcomes:
+        found = self._read([section + slug for slug in slugs])
+        return {key.removeprefix(section): _outcome(value) for key, value in found.items()}
+
+    def record(self, outcomes: Outcomes, section: str = FETCHED) -> None:
+        self._unsaved.update({section + slug: outcome for slug, outcome in outcomes.items()})
+        self._save_if_due()
+
+    def slugs_by_page_id(self, ids: Iterable[int]) -> dict[int, str]:
+        found = self._read([f"{PAGE_ID}{id_}" for id_ in ids if id_])
+        return {int(key.removeprefix(PAGE_ID)): slug for key, slug in found.items()}
+
+    def set_page_id(self, page_id: int, slug: str) -> None:
+        self._unsaved[f"{PAGE_ID}{page_id}"] = slug
+
+    def note(self, name: str) -> Any:
+        return self._read([NOTE + name]).get(NOTE + name)
+
+    def set_note(self, name: str, value: object) -> None:
+        self._unsaved[NOTE + name] = value
+        self._save_if_due()
+
+    def all_outcomes(self, section: str = FETCHED) -> Iterator[tuple[str, Outcome]]:
+        """In order of slug. Read a part at a time, as sqlitedict would queue up every row."""
+        self.save()
+        query = f"SELECT key, value FROM {TABLE} WHERE key > ? AND key < ? ORDER BY key LIMIT ?"
+        after, end = section, f"{section}\x7f"
+        while rows := list(self._table.conn.select(query, (after, end, ROWS_PER_QUERY))):
+            for key, value in rows:
+                yield key.removeprefix(section), _outcome(json.loads(value))
+            after = rows[-1][0]
+
+    def save(self) -> None:
+        unsaved, self._unsaved, self._saved_at = self._unsaved, {}, time.monotonic()
+        if unsaved:
+            self._table.update(unsaved)
+            # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it
+            # raises. The query before it raises any error of the writes.
+            self._table.conn.select_one("SELECT 1")
+            self._table.conn.select_one("COMMIT")
+
+    def _save_if_due(self) -> None:
+        if time.monotonic() - self._saved_at >= COMMIT_SECONDS:
+            self.save()
+
+    def _read(self, keys: list[str]) -> dict[str, Any]:
+        if not keys:
+            return {}
+        query = f"SELECT key, value FROM {TABLE} WHERE key IN (SELECT value FROM json_each(?))"
+        rows = self._table.conn.select(query, (json.dumps(keys),))
+        found = {key: json.loads(value) for key, value in rows}
+        return found | {key: self._unsaved[key] for key in keys if key in self._unsaved}
+
+
+@contextmanager
+def open_state(folder: Path) -> Iterator[CrawlState]:
+    """Whatever ends the block, what was recorded in it is saved."""
+    path = folder / STATE_FILE
+    with _explained_errors(path):
+        # An error while sqlitedict connects would come from its thread, with a traceback.
+        with closing(sqlite3.connect(path)) as probe:
+            probe.execute("PRAGMA journal_mode = WAL")
+            probe.execute(f"CREATE TABLE IF NOT EXISTS {TABLE} (key TEXT PRIMARY KEY, value BLOB)")
+        table = SqliteDict(
+            str(path), TABLE, journal_mode="WAL", outer_stack=False,
+            encode=json.dumps, decode=json.loads,
+        )  # fmt: skip
+        state = CrawlState(table)
+        try:
+            # sqlitedict turns syncing off, with which a power cut can corrupt the file.
+            table.conn.select_one("PRAGMA synchronous = FULL")
+            yield state
+        finally:
+            try:
+                state.save()
+            finally:
+                table.close()
+
+
+def count_pages(folder: Path) -> int:
+    """How many pages a crawl has saved. Safe while it runs."""
+    path = folder / STATE_FILE
+    if not path.exists():
+        return 0
+    with _explained_errors(path), closing(sqlite3.connect(path)) as database:
+        if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+            return 0
+        query = f"SELECT value FROM {TABLE} WHERE key = ?"
+        row = database.execute(query, (f"{NOTE}pages",)).fetchone()
+        return int(row[0]) if row else 0
+
+
+def _outcome(value: Any) -> Outcome:
+    return Outcome(Kind(value[0]), value[1], value[2])
+
+
+@contextmanager
+def _explained_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise CrawlError(
+            f"cannot write {path}: {error}; free some disk space or check the permissions, "
+            "then run the same command to resume"
+        ) from error
+    except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        raise CrawlError(
+            f"{path} is damaged ({error}); delete it, and the crawl goes on from records.txt"
+        ) from error

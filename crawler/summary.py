@@ -1,0 +1,18 @@
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class CrawlSummary:
+    """What a crawl folder holds. The counts are 0 for dumps, which only `convert` reads."""
+
+    date: str
+    fingerprint: str
+    """Changes exactly when the link data does."""
+    stopped_because: str
+    at_page_limit: bool = False
+    pages: int = 0
+    links: int = 0
+    redirects: int = 0
+    missing: int = 0
+    failed: int = 0
+    barred: int = 0

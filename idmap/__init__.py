@@ -1,0 +1,9 @@
+"""Turn any link data into docIDs, the URL↔ID map and rank-input files."""
+
+from idmap.errors import ConvertError
+from idmap.lookup import IdMap
+from idmap.settings import ConvertSettings
+from idmap.stage import convert
+from idmap.summary import ConvertSummary
+
+__all__ = ["ConvertError", "ConvertSettings", "ConvertSummary", "IdMap", "convert"]

@@ -1,0 +1,53 @@
+"""The one form in which every format's reader hands over its names."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from idmap.arrays import Bytes, Flags, Ids
+from idmap.errors import BadLineError
+
+LONGEST_NAME_BYTES = 1 << 16
+
+
+class Batch(NamedTuple):
+    """Names as spans of UTF-8 text. Each is a page, or a link of the last page before it."""
+
+    text: Bytes
+    starts: Ids
+    ends: Ids
+    is_page: Flags
+
+
+class BatchBuilder:
+    def __init__(self) -> None:
+        self._rows: list[bytes] = []
+        self._sizes: list[int] = []
+
+    def add(self, row: Sequence[str]) -> None:
+        """Add a page and its links."""
+        text = "\n".join(row)
+        if "\t" in text or "\r" in text or "\0" in text or text.count("\n") >= len(row):
+            raise BadLineError("a name holds a tab, a line break or a zero byte")
+        if "" in row:
+            raise BadLineError("a name is empty")
+        try:
+            encoded = text.encode()
+        except UnicodeEncodeError as error:
+            raise BadLineError("a name holds half of a surrogate pair") from error
+        limit = LONGEST_NAME_BYTES
+        if len(encoded) > limit and max(map(len, encoded.split(b"\n"))) > limit:
+            raise BadLineError(f"a name is over the limit of {limit >> 10} KiB")
+        self._rows.append(encoded)
+        self._sizes.append(len(row))
+
+    def build(self) -> Batch:
+        text = np.frombuffer(b"\n".join([*self._rows, b""]), np.uint8)
+        ends = np.flatnonzero(text == ord("\n")).astype(np.int32)
+        starts = np.zeros_like(ends)
+        starts[1:] = ends[:-1] + 1
+        sizes = np.array(self._sizes, np.int64)
+        is_page = np.zeros(len(ends), bool)
+        is_page[np.cumsum(sizes) - sizes] = True
+        return Batch(text, starts, ends, is_page)

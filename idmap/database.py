@@ -1,0 +1,107 @@
+"""Sort and join names in DuckDB, which spills to disk when they outgrow memory.
+
+Its tables are scratch files of `id<TAB>name` lines.
+"""
+
+import glob
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+
+from idmap.arrays import Ids
+from idmap.errors import ConvertError
+from idmap.line_files import create, read_names
+
+ROWS_PER_FETCH = 100_000
+MEMORY_PER_THREAD = 250 * 10**6
+
+_TABLE = """read_csv(?, delim='\t', quote='', escape='', header=false, auto_detect=false,
+    hive_partitioning=false, compression='none', new_line='\\n', strict_mode=false,
+    max_line_size=262144, buffer_size=4194304, columns={{'id': '{}', 'name': 'VARCHAR'}})"""
+_NUMBERED, _KEYED = _TABLE.format("BIGINT"), _TABLE.format("VARCHAR")
+
+
+class Database:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+
+    def number(self, names: Path, distinct: Path, numbers: Ids) -> int:
+        """Write the distinct names in byte order, and set `numbers[id]` to each name's line."""
+        count, last = 0, None
+        with create(distinct) as file:
+            for rows in self._rows(f"SELECT id, name FROM {_NUMBERED} ORDER BY name", names):
+                sorted_names = np.array([last, *(row[1] for row in rows)], object)
+                is_new = sorted_names[1:] != sorted_names[:-1]
+                numbers[[row[0] for row in rows]] = count - 1 + np.cumsum(is_new)
+                file.write("\n".join([*sorted_names[1:][is_new].tolist(), ""]))
+                count, last = count + int(is_new.sum()), rows[-1][1]
+        return count
+
+    def join(self, left: Path, right: Path) -> tuple[Any, Any]:
+        """The ids on both sides of every pair of rows with the same name."""
+        query = f"SELECT a.id AS a, b.id AS b FROM {_NUMBERED} a JOIN {_NUMBERED} b USING (name)"
+        columns = self._connection.execute(query, _literal(left, right)).fetchnumpy()
+        return columns["a"], columns["b"]
+
+    def rename(self, names: Path, renames: Path) -> str | None:
+        """Replace keys in a file of names, a name a line. Return one key that has no name."""
+        numbered, nameless = names.with_suffix(".numbered"), None
+        with_ids(names, numbered)
+        query = f"""
+            SELECT keys.name, min(renames.name), max(renames.name)
+            FROM {_NUMBERED} keys LEFT JOIN {_KEYED} renames ON keys.name = renames.id
+            GROUP BY keys.id, keys.name ORDER BY keys.id"""
+        with create(names) as file:
+            for rows in self._rows(query, numbered, renames):
+                for key, name, other in rows:
+                    if name != other:
+                        raise ConvertError(
+                            f"the key {key} stands for both {name} and {other}; "
+                            "convert only files that number their pages alike"
+                        )
+                    nameless = nameless if name else key
+                    file.write(f"{name or key}\n")
+        return nameless
+
+    def _rows(self, query: str, *files: Path) -> Iterator[list[tuple[Any, ...]]]:
+        result = self._connection.execute(query, _literal(*files))
+        while rows := result.fetchmany(ROWS_PER_FETCH):
+            yield rows
+
+
+def with_ids(names: Path, numbered: Path) -> None:
+    """Make a table of a file with a name a line, whose ids are the lines' indices."""
+    with create(numbered) as file:
+        for first, lines in read_names(names):
+            file.write("".join([f"{id_}\t{name}\n" for id_, name in enumerate(lines, first)]))
+
+
+def _literal(*files: Path) -> list[str]:
+    return [glob.escape(str(file.resolve())) for file in files]
+
+
+@contextmanager
+def open_database(scratch: Path, memory: int) -> Iterator[Database]:
+    config: dict[str, Any] = {
+        "memory_limit": f"{memory}B",
+        "temp_directory": str(scratch / "duckdb"),
+        "preserve_insertion_order": False,
+        "autoinstall_known_extensions": False,
+    }
+    try:
+        with duckdb.connect(config=config) as connection:
+            (cores,) = connection.execute("SELECT current_setting('threads')").fetchall()[0]
+            connection.execute(f"SET threads = {max(1, min(cores, memory // MEMORY_PER_THREAD))}")
+            connection.execute("SET enable_progress_bar = false")
+            yield Database(connection)
+    except (duckdb.OutOfMemoryException, duckdb.IOException) as error:
+        cause = str(error).splitlines()[0]
+        raise ConvertError(f"{cause}; free some disk space, or raise --memory") from error
+    except (RuntimeError, duckdb.InterruptException) as error:
+        if "interrupt" in str(error).lower():
+            raise KeyboardInterrupt from error
+        raise

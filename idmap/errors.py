@@ -1,0 +1,6 @@
+class ConvertError(Exception):
+    """A graph cannot be made or read. The message names the cause and the way out."""
+
+
+class BadLineError(Exception):
+    """What is wrong with one line. Whoever knows the file and the line number adds them."""

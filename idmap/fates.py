@@ -1,0 +1,61 @@
+"""A name's *fate* is the number of the page that it stands for, or a negative reason for none."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from idmap.arrays import Counts, Flags, Ids
+
+# Each round doubles the length of chain that is resolved.
+REDIRECT_ROUNDS = 32
+
+
+class Drop(IntEnum):
+    """The values index arrays of counts from their end, as negative indices do."""
+
+    NOT_ON_WIKI = -1
+    OTHER_NAMESPACE = -2
+    EXCLUDED = -3
+    MISSING_PAGE = -4
+    REDIRECT_LOOP = -5
+    NOT_CRAWLED = -6
+    FROM_REDIRECT = -7
+    UNKNOWN_ID = -8
+    SELF_LINK = -9
+    REPEATED = -10
+
+
+def no_drops() -> Counts:
+    return np.zeros(len(Drop), np.int64)
+
+
+def by_reason(drops: Counts) -> dict[str, int]:
+    return {reason.name.lower(): int(drops[reason]) for reason in Drop if drops[reason]}
+
+
+def then(first: Ids, second: Ids) -> Ids:
+    """The fates that `second` gives to the numbers in `first`, whose drops stay as they are."""
+    result = first.copy()
+    kept = first >= 0
+    result[kept] = second[first[kept]]
+    return result
+
+
+def follow_redirects(fates: Ids, redirects: Ids, targets: Ids) -> None:
+    """Give each redirect the fate at the end of its chain."""
+    is_redirect = np.zeros(len(fates), bool)
+    # A redirect that is itself dropped ends every chain through it.
+    live = fates[redirects] >= 0
+    redirects = redirects[live]
+    is_redirect[redirects] = True
+    fates[redirects] = targets[live]
+    for _ in range(REDIRECT_ROUNDS):
+        fates[redirects] = then(fates[redirects], fates)
+        redirects = redirects[(fates[redirects] >= 0) & is_redirect[fates[redirects].clip(0)]]
+        if not len(redirects):
+            return
+    fates[redirects] = Drop.REDIRECT_LOOP
+
+
+def doc_ids(is_page: Flags, otherwise: Drop) -> Ids:
+    return np.where(is_page, np.cumsum(is_page, dtype=np.int32) - 1, otherwise).astype(np.int32)

@@ -1,0 +1,1 @@
+"""The text formats of link data: telling them apart, and reading a line of each."""

@@ -1,0 +1,94 @@
+"""Write a graph folder, once its pages are numbered. Every kind of input ends here."""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from crawler.settings import Progress
+from idmap.arrays import Counts, Flags, Ids
+from idmap.errors import ConvertError
+from idmap.fates import by_reason, no_drops
+from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, RANK_INPUT
+from idmap.map_files import write_map
+from idmap.naming import Naming
+from idmap.rank_input import LinkSorter
+from idmap.settings import ConvertSettings
+from idmap.summary import ConvertSummary
+
+
+@dataclass(frozen=True)
+class Conversion:
+    output: Path
+    scratch: Path
+    settings: ConvertSettings
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class Pages:
+    """The arrays have an entry for each line of `keys`, which is sorted."""
+
+    naming: Naming
+    keys: Path
+    is_page: Flags
+    is_crawled: Flags
+    fates: Ids
+    """Final docIDs."""
+
+
+def write_graph(
+    conversion: Conversion,
+    pages: Pages,
+    add_links: Callable[[LinkSorter, Counts], None],
+    origin: str,
+    input_format: str,
+    date: str | None = None,
+) -> ConvertSummary:
+    """`add_links` feeds the sorter and counts what it drops. `origin` names the input."""
+    output, naming, drops = conversion.output, pages.naming, no_drops()
+    count, stop = int(pages.is_page.sum()), threading.Event()
+    sorter = LinkSorter(conversion.scratch, count, conversion.settings.memory_bytes)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            map_digest = pool.submit(
+                write_map, output, naming.prefix, pages.keys, pages.is_page, pages.fates, stop
+            )
+            add_links(sorter, drops)
+            if not sorter.links:
+                raise ConvertError(_without_links(origin, drops))
+            degrees, links_digest = sorter.write(output / RANK_INPUT, drops, conversion.progress)
+            digest = hashlib.sha256(map_digest.result() + links_digest)
+        finally:
+            stop.set()
+    is_crawled = pages.is_crawled[pages.is_page]
+    degrees[~is_crawled, 1] = NOT_CRAWLED
+    with (output / DEGREES_FILE).open("wb") as file:
+        np.save(file, degrees)
+    digest.update(is_crawled.data)
+    if naming.wiki:
+        naming.wiki.save(output)
+    return ConvertSummary(
+        pages=count,
+        links=int(degrees[:, 0].sum()),
+        crawled_pages=int(is_crawled.sum()),
+        dropped=by_reason(drops),
+        input_format=input_format,
+        site=naming.wiki.origin if naming.wiki else None,
+        date=date,
+        fingerprint=digest.hexdigest()[:16],
+    )
+
+
+def _without_links(origin: str, drops: Counts) -> str:
+    dropped = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in by_reason(drops).items())
+    if not dropped:
+        return f"{origin} holds no links; crawl other pages, or check the file and --input-format"
+    return (
+        f"no links are left of {origin} (dropped: {dropped}); crawl more pages, or check "
+        "--namespaces, --exclude, --frontier, --self-links and --titles"
+    )

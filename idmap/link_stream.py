@@ -1,0 +1,84 @@
+"""The input as provisional numbers on disk: `~number` for a page, then one for each link."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numba import njit
+
+from idmap.arrays import Counts, Flags, Ids, Keys
+from idmap.fates import Drop
+
+NUMBERS_PER_READ = 1 << 21
+
+_SELF_LINK = int(Drop.SELF_LINK)
+
+
+class LinkStream:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        path.touch()
+
+    def append(self, numbers: Ids, is_page: Flags) -> None:
+        with self._path.open("ab") as file:
+            file.write((numbers ^ -is_page.view(np.int8)).data)
+
+    def roles(self, fates: Ids, pages: int) -> tuple[Flags, Flags]:
+        """Which pages have their links listed, and which are linked from a page that is kept."""
+        listed, linked = np.zeros((2, pages), bool)
+        page = 0
+        for numbers in self._read():
+            page = _mark(numbers, fates, page, listed, linked)
+        return listed, linked
+
+    def keys(self, fates: Ids, keep_self_links: bool, drops: Counts) -> Iterator[Keys]:
+        page = 0
+        for numbers in self._read():
+            keys = np.empty(len(numbers), np.uint64)
+            count, page = _to_keys(numbers, fates, page, keep_self_links, keys, drops)
+            yield keys[:count]
+
+    def _read(self) -> Iterator[Ids]:
+        with self._path.open("rb") as file:
+            while len(numbers := np.fromfile(file, np.int32, NUMBERS_PER_READ)):
+                yield numbers
+
+
+@njit(cache=True, nogil=True)
+def _mark(numbers: Ids, fates: Ids, page: int, listed: Flags, linked: Flags) -> int:
+    for number in numbers:
+        if number < 0:
+            page = fates[~number]
+            if page >= 0:
+                listed[page] = True
+        elif page >= 0 and fates[number] >= 0:
+            linked[fates[number]] = True
+    return page
+
+
+@njit(cache=True, nogil=True)
+def _to_keys(
+    numbers: Ids, fates: Ids, page: int, keep_self_links: bool, keys: Keys, drops: Counts
+) -> tuple[int, int]:
+    count = 0
+    for number in numbers:
+        if number < 0:
+            page = fates[~number]
+        else:
+            count = add_link(page, fates[number], keep_self_links, keys, count, drops)
+    return count, page
+
+
+@njit(cache=True, nogil=True, inline="always")
+def add_link(
+    source: int, target: int, keep_self_links: bool, keys: Keys, count: int, drops: Counts
+) -> int:
+    """Append the link between two fates, or count why not. Return the new number of keys."""
+    if source < 0 or target < 0:
+        drops[source if source < 0 else target] += 1
+    elif source == target and not keep_self_links:
+        drops[_SELF_LINK] += 1
+    else:
+        keys[count] = np.uint64(source) << np.uint64(32) | np.uint64(target)
+        count += 1
+    return count

@@ -1,0 +1,154 @@
+"""Give each spelling of a name a provisional number, at the speed of a compiled hash table.
+
+When the table reaches its share of memory it is written out and emptied. A name may then get a
+second number; sorting the names merges them later, as it does different spellings.
+"""
+
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numba import njit
+
+from idmap.arrays import Bytes, Ids, Keys
+from idmap.batches import LONGEST_NAME_BYTES
+from idmap.errors import ConvertError
+
+MOST_NAMES = 2**31 - 1
+FIRST_SLOTS = 1 << 16
+FULLEST = 0.7
+SLOT_BYTES = 16
+# Slots are touched this many at a time, so that their cache misses overlap.
+LOOKAHEAD = 64
+
+_NEWLINE = ord("\n")
+_SHORT = 7
+
+
+class NameTable:
+    """Writes the names to a file, one a line, in the order of their numbers."""
+
+    def __init__(self, path: Path, memory: int) -> None:
+        self.count = 0
+        self._file = path.open("wb")
+        self._most_slots = max(FIRST_SLOTS, memory // 3 // SLOT_BYTES)
+        # Untouched pages of the arena take no memory.
+        self._arena = np.empty(min(memory // 2, 2**31) + 2 * LONGEST_NAME_BYTES, np.uint8)
+        self._slots = np.zeros((FIRST_SLOTS, 2), np.uint64)
+        self._held = self._used = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with self._file:
+            self._write_out()
+            del self._arena, self._slots
+
+    def numbers(self, text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> Ids:
+        numbers, done = np.empty(len(starts), np.int32), 0
+        while True:
+            room = min(int(len(self._slots) * FULLEST) - self._held, MOST_NAMES - self.count)
+            done, added, self._used, _ = _intern(
+                self._slots, self._arena, self._used, self.count, room,
+                text, starts, ends, prints, numbers, done,
+            )  # fmt: skip
+            self._held += added
+            self.count += added
+            if done == len(starts):
+                return numbers
+            if self.count == MOST_NAMES:
+                raise ConvertError(f"the input has more than the limit of {MOST_NAMES:,} names")
+            if added == room and 2 * len(self._slots) <= self._most_slots:
+                self._slots = _moved(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
+            else:
+                self._write_out()
+                self._slots[:] = 0
+
+    def _write_out(self) -> None:
+        self._file.write(self._arena[: self._used].data)
+        self._held = self._used = 0
+
+
+def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
+    prints = np.empty(len(starts), np.uint64)
+    _fingerprint(text, starts, ends, prints)
+    return prints
+
+
+@njit(cache=True, nogil=True)
+def _fingerprint(text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> None:
+    """A short name is its own fingerprint, so it needs no comparing. Others get an FNV-1a hash."""
+    for index in range(len(starts)):
+        start, end = np.uint64(starts[index]), np.uint64(ends[index])
+        if end - start <= _SHORT:
+            value = np.uint64(0)
+            for at in range(start, end):
+                value = value << np.uint64(8) | np.uint64(text[at])
+        else:
+            value = np.uint64(0xCBF29CE484222325)
+            for at in range(start, end):
+                value = (value ^ np.uint64(text[at])) * np.uint64(0x100000001B3)
+            value |= np.uint64(1 << 63)
+        prints[index] = value
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _home(print_: np.uint64, slots: Keys) -> np.uint64:
+    mixed = (print_ ^ print_ >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed >> np.uint64(32) & np.uint64(len(slots) - 1)
+
+
+@njit(cache=True, nogil=True)
+def _intern(
+    slots: Keys, arena: Bytes, used: int, first_new: int, room: int,
+    text: Bytes, starts: Ids, ends: Ids, prints: Keys, numbers: Ids, done: int,
+) -> tuple[int, int, int, np.uint64]:  # fmt: skip
+    """A slot is a fingerprint, then `place in the arena << 32 | number`. Stops when full.
+
+    The last result only keeps the compiler from removing the look-ahead's loads.
+    """
+    added, touched, mask = 0, np.uint64(0), np.uint64(len(slots) - 1)
+    for index in range(done, len(starts)):
+        if index % LOOKAHEAD == 0:
+            for coming in range(index, min(index + LOOKAHEAD, len(starts))):
+                touched ^= slots[_home(prints[coming], slots), 0]
+        print_, start, size = prints[index], starts[index], ends[index] - starts[index]
+        slot = _home(print_, slots)
+        while slots[slot, 0]:
+            if slots[slot, 0] == print_ and (
+                size <= _SHORT or _holds(arena, slots[slot, 1] >> np.uint64(32), text, start, size)
+            ):
+                break
+            slot = (slot + np.uint64(1)) & mask
+        if not slots[slot, 0]:
+            if added == room or used + size + LONGEST_NAME_BYTES >= len(arena):
+                return index, added, used, touched
+            for offset in range(size):
+                arena[used + offset] = text[start + offset]
+            arena[used + size] = _NEWLINE
+            slots[slot, 0] = print_
+            slots[slot, 1] = np.uint64(used) << np.uint64(32) | np.uint64(first_new + added)
+            used += size + 1
+            added += 1
+        numbers[index] = slots[slot, 1] & np.uint64(0x7FFFFFFF)
+    return len(starts), added, used, touched
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _holds(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -> bool:
+    difference = arena[place + np.uint64(size)] ^ _NEWLINE
+    for offset in range(np.uint64(size)):
+        difference |= arena[place + offset] ^ text[np.uint64(start) + offset]
+    return bool(difference == 0)
+
+
+@njit(cache=True, nogil=True)
+def _moved(slots: Keys, larger: Keys) -> Keys:
+    for old in range(len(slots)):
+        if slots[old, 0]:
+            slot = _home(slots[old, 0], larger)
+            while larger[slot, 0]:
+                slot = (slot + np.uint64(1)) & np.uint64(len(larger) - 1)
+            larger[slot, 0], larger[slot, 1] = slots[old, 0], slots[old, 1]
+    return larger

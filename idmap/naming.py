@@ -1,0 +1,100 @@
+"""Decide what each spelling stands for: a wiki's page, plain text, or nothing to keep."""
+
+import fnmatch
+import logging
+import re
+from collections.abc import Iterable
+
+from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.errors import CrawlError
+from crawler.hosts import is_wikimedia, plain_host
+from crawler.titles import LONGEST_TITLE_BYTES, to_title
+from crawler.wiki import Wiki, looks_like_url
+from idmap.errors import ConvertError
+from idmap.fates import Drop
+from idmap.settings import ConvertSettings
+
+log = logging.getLogger(__name__)
+
+_WIKI_URL = re.compile(r"(?:(?:(https?):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?", re.IGNORECASE)
+# Most slugs are plainly in their normal form already, which is far quicker to see than to make.
+_NORMAL_SLUG = re.compile(r"[A-Z0-9](?:_?[\w(),.!-](?<!_))*+", re.ASCII)
+
+
+def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
+    spelled = (glob.replace("_", " ") if on_wiki else glob for glob in globs)
+    return re.compile("|".join(map(fnmatch.translate, spelled)))
+
+
+def wiki_of_pages(names: Iterable[str], site: str) -> str | None:
+    """The origin of the one wiki that all these names are pages of, if there is one."""
+    hosts, secure = set(), False
+    for name in names:
+        match = _WIKI_URL.fullmatch(name)
+        if not match:
+            return None
+        secure |= (match[1] or "").lower() == "https"
+        hosts.add(match[2])
+        if len(hosts) > 1:
+            hosts = {plain_host(host) for host in hosts if host}
+        if len(hosts) > 1:
+            return None
+    if not (host := hosts.pop() if hosts else None):
+        return site
+    origin = f"//{plain_host(host)}"
+    try:
+        return f"https:{origin}" if secure or is_wikimedia(origin) else f"http:{origin}"
+    except ValueError:
+        return None
+
+
+def assumed_wiki(origin: str) -> Wiki:
+    if origin != ENGLISH_WIKIPEDIA:
+        log.warning(
+            f"only the canonical namespace names (Talk, User, File…) are known for {origin}, so "
+            "pages under local names may count as articles; --exclude 'Name:*' removes them"
+        )
+    return builtin_wiki(origin)
+
+
+class Naming:
+    """On a wiki a page's key is its slug, and elsewhere its name. `prefix + key` is written."""
+
+    def __init__(self, wiki: Wiki | None, settings: ConvertSettings, trusted: bool = False) -> None:
+        """A `trusted` name came from the server, and is never respelled."""
+        self.wiki, self._trusted, self._titles = wiki, trusted, settings.titles
+        self.prefix = wiki.url_prefix if wiki else ""
+        globs = settings.exclude
+        self._excluded = glob_pattern(globs, bool(wiki)).match if globs else None
+        try:
+            self.namespaces = wiki.namespace_ids(settings.namespaces) if wiki else frozenset({0})
+        except CrawlError as error:
+            raise ConvertError(str(error)) from error
+
+    @property
+    def keeps_everything(self) -> bool:
+        return not self.wiki and not self._excluded
+
+    def key(self, name: str) -> str | Drop:
+        if not self.wiki:
+            return Drop.EXCLUDED if self.excludes(name) else name
+        slug = self._slug(name, self.wiki)
+        if slug is None:
+            return Drop.NOT_ON_WIKI
+        namespace = self.wiki.namespace_of(to_title(slug)) if ":" in slug else 0
+        if namespace not in self.namespaces:
+            return Drop.OTHER_NAMESPACE
+        return Drop.EXCLUDED if self._excluded and self.excludes(slug) else slug
+
+    def excludes(self, key: str) -> bool:
+        return bool(self._excluded and self._excluded(to_title(key) if self.wiki else key))
+
+    def _slug(self, name: str, wiki: Wiki) -> str | None:
+        slug = name.removeprefix(self.prefix)
+        if slug != name or self._titles:
+            is_normal = len(slug) <= LONGEST_TITLE_BYTES and _NORMAL_SLUG.fullmatch(slug)
+            if is_normal or (self._trusted and slug != name):
+                return slug
+        if self._titles or looks_like_url(name, wiki) or name.startswith("//"):
+            return wiki.slug_of_typed(f"https:{name}" if name.startswith("//") else name)
+        return None

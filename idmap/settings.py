@@ -1,0 +1,70 @@
+import codecs
+import re
+from dataclasses import dataclass
+
+from crawler.builtin_wikis import ENGLISH_WIKIPEDIA
+from crawler.errors import CrawlError
+from crawler.hosts import site_address
+from idmap.errors import ConvertError
+
+INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
+SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+KEEP_OR_DROP = ("keep", "drop")
+LEAST_MEMORY = 256 * 10**6
+DEFAULT_MEMORY_SHARE = 1 / 3
+
+
+@dataclass(frozen=True)
+class ConvertSettings:
+    """How to read the input and what to keep of it. None means "as fits the input"."""
+
+    input_format: str | None = None
+    separator: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    skip_bad_lines: bool = False
+    titles: bool = False
+    site: str = ENGLISH_WIKIPEDIA
+    namespaces: tuple[str, ...] = ("0",)
+    exclude: tuple[str, ...] = ()
+    frontier: str = "keep"
+    self_links: str | None = None
+    memory: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("input_format", INPUT_FORMATS),
+            ("separator", tuple(SEPARATORS)),
+            ("frontier", KEEP_OR_DROP),
+            ("self_links", KEEP_OR_DROP),
+        ):
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise ConvertError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if self.memory is not None and _parse_size(self.memory) < LEAST_MEMORY:
+            raise ConvertError(f"memory must be a size of 256MB or more, not {self.memory!r}")
+        try:
+            "".encode(self.encoding or "utf-8")
+            codecs.getincrementaldecoder(self.encoding or "utf-8")
+            object.__setattr__(self, "site", site_address(self.site))
+        except (LookupError, ValueError) as error:
+            raise ConvertError(
+                f"encoding must be one such as cp1251, not {self.encoding!r}"
+            ) from error
+        except CrawlError as error:
+            raise ConvertError(str(error)) from error
+
+    @property
+    def memory_bytes(self) -> int:
+        if self.memory is not None:
+            return _parse_size(self.memory)
+        import psutil
+
+        return max(LEAST_MEMORY, int(psutil.virtual_memory().total * DEFAULT_MEMORY_SHARE))
+
+
+def _parse_size(text: str) -> int:
+    """`2GB`, `1.5 GiB` or `512m` in bytes, and 0 for anything else."""
+    match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) *([kmgt])(i?)b?", text.strip().lower())
+    if not match:
+        return 0
+    return int(float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1))

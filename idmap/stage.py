@@ -1,0 +1,45 @@
+"""The convert stage. Its modules load only when it runs: Numba and DuckDB are slow to import."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from crawler.crawl_files import RECORDS_FILE
+from crawler.settings import Progress
+from crawler.wiki import WIKI_FILE
+from idmap.errors import ConvertError
+from idmap.inputs import list_files
+from idmap.settings import ConvertSettings
+from idmap.summary import ConvertSummary
+
+
+def convert(
+    paths: Sequence[Path],
+    output: Path,
+    settings: ConvertSettings | None = None,
+    *,
+    progress: Progress = lambda task, done, total: None,
+) -> ConvertSummary:
+    """Build a graph in a new or empty folder, from a crawl folder, SQL dumps or text files."""
+    paths, output = [Path(path) for path in paths], Path(output)
+    files = [] if len(paths) == 1 and is_crawl(paths[0]) else list_files(paths)
+    if not paths:
+        raise ConvertError("there is no input; give a crawl folder or files of link data")
+    if output.exists() and any(output.iterdir()):
+        raise ConvertError(f"{output} is not empty; give a new folder for the graph")
+    from idmap.from_text import convert_crawl, convert_files
+    from idmap.graph_files import Conversion
+
+    conversion = Conversion(output, output / "scratch", settings or ConvertSettings(), progress)
+    conversion.scratch.mkdir(parents=True)
+    try:
+        summary = convert_files(files, conversion) if files else convert_crawl(paths[0], conversion)
+    except BaseException:
+        shutil.rmtree(output, ignore_errors=True)
+        raise
+    shutil.rmtree(conversion.scratch)
+    return summary
+
+
+def is_crawl(path: Path) -> bool:
+    return (path / RECORDS_FILE).exists() and (path / WIKI_FILE).exists()

@@ -1,0 +1,107 @@
+"""A ranking folder, with its scores joined to its own copy of the pages."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, IdMap
+from idmap.naming import glob_pattern
+from rank.stage import SCORES_FILE
+from reports.errors import ReportError
+from reports.settings import ReportSettings
+from reports.text import is_web_address
+
+PAGES_FOLDER = "pages"
+ROWS_AT_ONCE = 5000
+
+Ints = NDArray[np.int64]
+
+
+class Row(NamedTuple):
+    position: int
+    title: str
+    score: float
+    in_links: int
+    out_links: int | None
+    """None for a page that was linked but not crawled."""
+    url: str
+    """Empty for a page without an http(s) address."""
+    doc_id: int
+
+
+class Ranking:
+    def __init__(self, folder: Path, pages: Path | None = None) -> None:
+        self.folder = Path(folder)
+        pages = Path(pages or self.folder / PAGES_FOLDER)
+        self.scores: NDArray[np.float64] = _mapped(self.folder / SCORES_FILE)
+        self.degrees: NDArray[np.int32] = _mapped(pages / DEGREES_FILE)
+        if len(self.scores) != len(self.degrees):
+            raise ReportError(f"{self.folder} was not made from {pages}; run `wikisurf rank`")
+        self.pages = IdMap(pages)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.pages.close()
+
+    def best(self, count: int | Literal["all"]) -> Ints:
+        """docIDs from the highest score down; ties go by docID."""
+        if count == "all" or count >= len(self.scores):
+            return np.argsort(-self.scores, kind="stable")
+        # A sample's cut-off is no higher than the true one, and rules out most pages cheaply.
+        sample = self.scores[:: max(1, len(self.scores) // (count * 1000))]
+        candidates = np.flatnonzero(self.scores >= np.partition(sample, -count)[-count])
+        return candidates[np.argsort(-self.scores[candidates], kind="stable")[:count]]
+
+    def position(self, doc_id: int) -> int:
+        score = self.scores[doc_id]
+        above = np.count_nonzero(self.scores > score)
+        return int(above + np.count_nonzero(self.scores[:doc_id] == score)) + 1
+
+    def top(self, top: int | Literal["all"], match: str | None = None) -> Iterator[Row]:
+        if match is None:
+            order = self.best(top)
+            return self.rows(order, range(1, len(order) + 1))
+        order = self.best("all")
+        places = np.flatnonzero(self._matching(match)[order])[: None if top == "all" else top]
+        return self.rows(order[places], places + 1)
+
+    def rows(self, doc_ids: Ints, positions: Ints | range) -> Iterator[Row]:
+        for start in range(0, len(doc_ids), ROWS_AT_ONCE):
+            ids = doc_ids[start : start + ROWS_AT_ONCE]
+            for position, doc_id, name, score, (in_links, out_links) in zip(
+                map(int, positions[start : start + ROWS_AT_ONCE]),
+                ids.tolist(),
+                self.pages.urls(ids.tolist()),
+                self.scores[ids].tolist(),
+                self.degrees[ids].tolist(),
+                strict=True,
+            ):
+                title, url = self.pages.title_of(name), name if is_web_address(name) else ""
+                known_out_links = None if out_links == NOT_CRAWLED else out_links
+                yield Row(position, title, score, in_links, known_out_links, url, doc_id)
+
+    def _matching(self, glob: str) -> NDArray[np.bool_]:
+        matches = glob_pattern([glob], self.pages.is_wiki).match
+        titles = (self.pages.title_of(url) for urls in self.pages.all_urls() for url in urls)
+        return np.fromiter((bool(matches(title)) for title in titles), bool, len(self.scores))
+
+
+def top_pages(
+    ranking: Path, settings: ReportSettings | None = None, *, pages: Path | None = None
+) -> Iterator[Row]:
+    """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
+    settings = settings or ReportSettings()
+    with Ranking(ranking, pages) as opened:
+        yield from opened.top(settings.top, settings.match)
+
+
+def _mapped(path: Path) -> Any:
+    try:
+        return np.asarray(np.load(path, mmap_mode="r"))
+    except (FileNotFoundError, ValueError, EOFError) as error:
+        raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error

@@ -1,0 +1,65 @@
+"""Tables for a terminal, or for a pipe, where nothing is cut or styled."""
+
+import math
+import os
+import shutil
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from typing import TextIO
+
+from reports.text import printable
+
+# Widths are taken from this many rows, so that a long list can stream.
+ROWS_MEASURED = 5000
+GAP = "  "
+NARROWEST_TITLE = 8
+BOLD, PLAIN = "\x1b[1m", "\x1b[0m"
+
+
+def write_table(
+    stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[str]], title_column: int = 1
+) -> None:
+    """The title column is aligned left, and shortened to fit a terminal. Others align right."""
+    cells = ([printable(cell) for cell in row] for row in rows)
+    first = [list(header), *islice(cells, ROWS_MEASURED)]
+    widths = [max(_width(row[column]) for row in first) for column in range(len(header))]
+    on_terminal = stream.isatty()
+    if on_terminal:
+        excess = sum(widths) + len(GAP) * (len(widths) - 1) - shutil.get_terminal_size().columns
+        widths[title_column] = max(widths[title_column] - max(excess, 0), NARROWEST_TITLE)
+    for number, row in enumerate(chain(first, cells)):
+        padded = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
+        title, room = row[title_column], widths[title_column]
+        title = _shortened(title, room) if on_terminal else title
+        padded[title_column] = title + " " * (room - _width(title))
+        line = GAP.join(padded).rstrip()
+        is_bold = on_terminal and not number and not os.environ.get("NO_COLOR")
+        stream.write(f"{BOLD}{line}{PLAIN}\n" if is_bold else f"{line}\n")
+
+
+def score_format(scores: Iterable[float]) -> str:
+    """One format for a column, with four significant digits in its smallest score."""
+    smallest = min((score for score in scores if score > 0), default=1)
+    decimals = 3 - math.floor(math.log10(smallest))
+    return f",.{max(decimals, 2)}f" if decimals <= 12 else ".3e"
+
+
+def count_text(count: int | None) -> str:
+    return "-" if count is None else f"{count:,}"
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from wcwidth import wcswidth
+
+    return max(wcswidth(text), 0)
+
+
+def _shortened(text: str, room: int) -> str:
+    if _width(text) <= room:
+        return text
+    text = text[: 4 * room]
+    while _width(text) >= room:
+        text = text[:-1]
+    return f"{text}…"

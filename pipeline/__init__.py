@@ -1,0 +1,3 @@
+"""The command line: settings, the work folder, and running or skipping each stage."""
+
+__all__: list[str] = []

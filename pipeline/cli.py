@@ -1,0 +1,124 @@
+"""The commands. Each one parses, calls the steps, and prints."""
+
+import logging
+from dataclasses import replace
+
+import click
+
+from pipeline import options as groups
+from pipeline.commands import command
+from pipeline.demo import demo_request, say_goodbye
+from pipeline.folder import WorkFolder
+from pipeline.request import Request
+from pipeline.steps.convert import convert_step, uses_crawl
+from pipeline.steps.crawl import crawl_step
+from pipeline.steps.rank import rank_step, ranking_name
+from pipeline.steps.report import print_top_list, refresh_reports, report_settings
+
+log = logging.getLogger(__name__)
+
+CRAWLING = (groups.WIKI, groups.CRAWL, groups.FETCH)
+CONVERTING = (groups.READ, groups.GRAPH, groups.MEMORY)
+RANKING = (groups.NAME, groups.RANK, groups.WORKERS)
+
+restart_option = click.option("--restart", is_flag=True, help="Discard the crawl and start anew.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="wikisurf", message="wikisurf %(version)s")
+def cli() -> None:
+    """Find Wikipedia's most important pages: crawl, convert, rank, report.
+
+    \b
+    Example:
+      wikisurf run --demo
+      wikisurf run --contact you@example.org
+    """
+
+
+@command(cli, *CRAWLING, groups.INPUT, *CONVERTING, *RANKING, groups.REPORT, groups.CLUSTER)
+@click.option("--demo", is_flag=True, help="Crawl a small made-up wiki, with no network.")
+@restart_option
+def run(request: Request, demo: bool, restart: bool) -> None:
+    """Run every stage that is out of date, and print the top list.
+
+    \b
+    Example:
+      wikisurf run --contact you@example.org --max-pages 5000
+      wikisurf run --damping 0.9 --top 100
+      wikisurf run --input links.tsv --titles
+    """
+    request = demo_request(request) if demo else request
+    folder, settings = WorkFolder.of(request), report_settings(request)
+    with folder.writing():
+        if uses_crawl(folder, request, restart):
+            crawl_step(folder, request, restart=restart, only_if_stale=True)
+        convert_step(folder, request, only_if_stale=True)
+        name = ranking_name(folder, request)
+        rank_step(folder, request, name, only_if_stale=True)
+        refresh_reports(folder, name)
+    print_top_list(folder, name, settings, request.values.get("output"))
+    log.info(f"report: {folder.reports / name}")
+    if demo:
+        say_goodbye()
+
+
+@command(cli, *CRAWLING, groups.CLUSTER)
+@restart_option
+def crawl(request: Request, restart: bool) -> None:
+    """Start, resume or extend a crawl, and retry its failed pages.
+
+    \b
+    Example:
+      wikisurf crawl --contact you@example.org --seed Chess --max-pages 500
+    """
+    folder = WorkFolder.of(request)
+    with folder.writing():
+        crawl_step(folder, request, restart=restart)
+
+
+@command(cli, groups.WIKI, *CONVERTING)
+@click.argument("paths", nargs=-1, type=click.Path(allow_dash=True, readable=False))
+def convert(request: Request, paths: tuple[str, ...]) -> None:
+    """Build the graph from the crawl, or from the given files or folders.
+
+    \b
+    Example:
+      wikisurf convert --exclude '* (identifier)'
+      wikisurf convert edges.csv.gz
+    """
+    if paths:
+        request = replace(
+            request, values=request.values | {"input": paths}, flags=request.flags | {"input"}
+        )
+    folder = WorkFolder.of(request)
+    with folder.writing():
+        convert_step(folder, request)
+
+
+@command(cli, *RANKING, groups.CLUSTER)
+def rank(request: Request) -> None:
+    """Rank the graph.
+
+    \b
+    Example:
+      wikisurf rank --name chess --around Chess --tolerance 1e-10
+    """
+    folder = WorkFolder.of(request)
+    with folder.writing():
+        rank_step(folder, request, request.values.get("name", groups.DEFAULT_NAME))
+
+
+@command(cli, groups.NAME, groups.REPORT)
+def report(request: Request) -> None:
+    """Print or write a top list.
+
+    \b
+    Example:
+      wikisurf report --top 100 --output top.csv
+      wikisurf report --match 'List of *'
+    """
+    folder, settings = WorkFolder.of(request), report_settings(request)
+    name = ranking_name(folder, request)
+    print_top_list(folder, name, settings, request.values.get("output"))
+    refresh_reports(folder, name, if_possible=True)

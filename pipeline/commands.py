@@ -1,0 +1,108 @@
+"""Make click commands out of the option table."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+from click.shell_completion import CompletionItem
+
+from pipeline.options import FOLDER, Group, Option
+from pipeline.request import read_request
+
+DEBUG = "debug"
+
+
+class GroupedCommand(click.Command):
+    """Lists its options under headings, since `run` has dozens."""
+
+    headings: dict[str, str]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                heading = self.headings.get(parameter.name or "", "Options")
+                sections.setdefault(heading, []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=26)
+
+
+def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None]], click.Command]:
+    """The function gets a Request for these groups, then any parameters of its own."""
+    groups = (*groups, FOLDER)
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        @functools.wraps(function)
+        def callback(config: Path | None, **parameters: Any) -> None:
+            source = click.get_current_context().get_parameter_source
+            settings = {name: parameters.pop(name) for group in groups for name in group.names}
+            typed = {k: v for k, v in settings.items() if source(k) == ParameterSource.COMMANDLINE}
+            function(read_request(groups, typed, config), **parameters)
+
+        made = click.command(cls=GroupedCommand)(callback)
+        parent.add_command(made)
+        made.params += [
+            _click_option(group, option) for group in groups for option in group.options
+        ]
+        made.params += _general_options()
+        made.headings = {name: group.title for group in groups[:-1] for name in group.names}
+        return made
+
+    return decorate
+
+
+def default_text(group: Group, option: Option) -> str | None:
+    default = group.default(option)
+    if option.auto or default in (None, ()):
+        return option.auto
+    return ",".join(default) if option.multiple else str(default).lower()
+
+
+def _click_option(group: Group, option: Option) -> click.Option:
+    default = default_text(group, option)
+    notes = ["repeatable"] * option.multiple + [f"default: {default}"] * bool(default)
+    help_ = option.help + (f" [{'; '.join(notes)}]" if notes else "")
+    if option.type is bool:
+        return click.Option([f"{option.flag}/--no-{option.flag[2:]}"], default=None, help=help_)
+    kind = option.click_type
+
+    def complete(
+        ctx: click.Context, parameter: click.Parameter, start: str
+    ) -> list[CompletionItem]:
+        is_file = "FILE" in (option.metavar or "")
+        return (click.Path() if is_file else kind).shell_complete(ctx, parameter, start)
+
+    # Values stay text here. They are converted with those of the other origins.
+    return click.Option(
+        [option.flag],
+        multiple=option.multiple,
+        metavar=option.metavar
+        or ("|".join(option.type) if isinstance(option.type, tuple) else kind.name),
+        help=help_,
+        shell_complete=complete,
+    )
+
+
+def _general_options() -> list[click.Option]:
+    def remember(ctx: click.Context, parameter: click.Parameter, value: bool) -> None:
+        ctx.ensure_object(dict)[DEBUG] = value
+
+    return [
+        click.Option(
+            ["--config"],
+            type=click.Path(dir_okay=False, path_type=Path),
+            envvar="WIKISURF_CONFIG",
+            help="The settings file. [default: config.yaml, if there is one]",
+        ),
+        click.Option(
+            ["--debug"],
+            is_flag=True,
+            expose_value=False,
+            callback=remember,
+            help="Show a failure's traceback.",
+        ),
+    ]

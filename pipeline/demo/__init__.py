@@ -1,0 +1,41 @@
+"""`--demo`: the ordinary pipeline on a small made-up wiki."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pipeline.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, WIKI
+from pipeline.request import Request, SettingError
+
+log = logging.getLogger(__name__)
+
+# The server takes any free port and is used as a proxy, so the pages' URLs never change.
+DEMO_SITE = "http://demo.localhost"
+
+
+def demo_request(request: Request) -> Request:
+    """Settings that a user keeps for a real crawl do not apply here. Flags do."""
+    if request.flags & {"site", "source", "input"}:
+        raise SettingError(
+            "--demo crawls its own wiki's pages; leave out --site, --source and --input"
+        )
+    ignored = request.given(FOLDER, WIKI, CRAWL, FETCH, INPUT).keys() - request.flags
+    values = {name: value for name, value in request.values.items() if name not in ignored}
+    log.info("demo: this wiki is made up, and is served on this machine")
+    return Request({"dir": DEMO_DIR, "site": DEMO_SITE, **values}, request.flags | {"site"})
+
+
+@contextmanager
+def serve_demo() -> Iterator[str]:
+    from pipeline.demo.server import serve
+
+    with serve() as address:
+        yield address
+
+
+def say_goodbye() -> None:
+    log.info(
+        "\nThat ranking is of a made-up wiki. For the real Wikipedia, with your own address:\n"
+        "  make run CONTACT=you@example.org\n"
+        "  (or: wikisurf run --contact you@example.org)"
+    )

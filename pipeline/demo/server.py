@@ -1,0 +1,112 @@
+"""Serve `wiki.txt` on loopback, with as much of MediaWiki's behaviour as the crawler needs."""
+
+import json
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from html import escape
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from importlib.resources import files
+from urllib.parse import parse_qsl, urlsplit
+
+from crawler.builtin_wikis import builtin_wiki
+from crawler.titles import to_slug, to_title
+from pipeline.demo import DEMO_SITE
+
+MAIN_PAGE = "Main Page"
+
+
+class DemoWiki:
+    def __init__(self) -> None:
+        self.links: dict[str, list[str]] = {}
+        self.redirects: dict[str, str] = {}
+        self.navboxes: list[list[str]] = []
+        for line in files(__package__).joinpath("wiki.txt").read_text("utf-8").splitlines():
+            if " => " in line and not line.startswith("#"):
+                alias, target = line.split(" => ")
+                self.redirects[alias] = target
+            elif line and not line.startswith("#"):
+                title, _, rest = line.partition(" >")
+                links = [link.strip() for link in rest.split("|") if link.strip()]
+                if title.startswith("{"):
+                    self.navboxes.append(links)
+                else:
+                    self.links[title] = links
+
+    def page(self, requested: str) -> str | None:
+        title = self.redirects.get(requested, requested)
+        if title not in self.links:
+            return None
+        boxes = (box for box in self.navboxes if title in box)
+        return (
+            f'<!DOCTYPE html><html><head><meta charset="utf-8"><title>{escape(title)}</title>'
+            f'<link rel="canonical" href="{DEMO_SITE}/wiki/{to_slug(title)}"></head>'
+            f"<body><nav>{self._anchors([MAIN_PAGE])}</nav><h1>{escape(title)}</h1>"
+            f'<div id="mw-content-text"><p>See {self._anchors(self.links[title])}.</p>'
+            + "".join(f'<div class="navbox">{self._anchors(box)}</div>' for box in boxes)
+            + "</div></body></html>"
+        )
+
+    def api(self, parameters: dict[str, str]) -> dict[str, object]:
+        if parameters.get("meta") == "siteinfo":
+            names = builtin_wiki(DEMO_SITE).namespaces.items()
+            return {
+                "general": {"articlepath": "/wiki/$1", "mainpage": MAIN_PAGE},
+                "namespaces": {id_: {"id": id_, "name": name} for id_, name in names},
+            }
+        if parameters.get("list") == "allpages":
+            titles = sorted(self.links) if parameters["apnamespace"] == "0" else []
+            return {"allpages": [{"title": title} for title in titles]}
+        aliases = (title for title in parameters["titles"].split("|") if title in self.redirects)
+        return {"redirects": [{"from": alias, "to": self.redirects[alias]} for alias in aliases]}
+
+    def _anchors(self, titles: Iterable[str]) -> str:
+        def anchor(title: str) -> str:
+            if title in self.links or title in self.redirects:
+                return f'<a href="/wiki/{to_slug(title)}">{escape(title)}</a>'
+            edit = f"/w/index.php?title={to_slug(title)}&amp;action=edit&amp;redlink=1"
+            return f'<a class="new" href="{edit}">{escape(title)}</a>'
+
+        return ", ".join(map(anchor, titles))
+
+
+class _Server(ThreadingHTTPServer):
+    request_queue_size = 64
+    wiki: DemoWiki
+
+    def handle_error(self, request: object, client_address: object) -> None:
+        """A crawl that stops hangs up, which is no error."""
+
+
+class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+    server: _Server
+
+    def do_GET(self) -> None:
+        address, body, kind = urlsplit(self.path), None, "text/html"
+        if address.path == "/w/api.php":
+            answer = self.server.wiki.api(dict(parse_qsl(address.query)))
+            body, kind = json.dumps({"query": answer}), "application/json"
+        elif address.path.startswith("/wiki/"):
+            body = self.server.wiki.page(to_title(address.path.removeprefix("/wiki/")))
+        content = (body or "").encode()
+        self.send_response(200 if body else 404)
+        self.send_header("Content-Type", f"{kind}; charset=utf-8")
+        self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        self.wfile.write(content)
+
+    def log_message(self, format: str, *args: object) -> None:
+        """The crawler shows the progress."""
+
+
+@contextmanager
+def serve() -> Iterator[str]:
+    with _Server(("127.0.0.1", 0), _Handler) as server:
+        server.wiki = DemoWiki()
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()

@@ -1,0 +1,2 @@
+class PipelineError(Exception):
+    """The work folder does not allow this command. The message says why, and the way out."""

@@ -1,0 +1,97 @@
+"""The entry point: streams, one message for each failure, and exit codes."""
+
+import errno
+import gc
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+log = logging.getLogger(__name__)
+
+FAILURE, INTERRUPTED = 1, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    # Start-up makes a great many objects and no garbage, and so does Numba's.
+    gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    try:
+        code = run_command(arguments)
+    except ModuleNotFoundError as error:
+        sys.exit(f"error: {_not_installed(error)}")
+    except KeyboardInterrupt:
+        print(
+            "\nStopped. What was finished is saved; run the same command to resume.",
+            file=sys.stderr,
+        )
+        # Not sys.exit, which would wait for threads and free a crawl's millions of titles.
+        os._exit(INTERRUPTED)
+    gc.freeze()  # Spares the interpreter a last, long collection.
+    sys.exit(code)
+
+
+def run_command(arguments: Sequence[str] | None) -> int:
+    import click
+
+    from pipeline.cli import cli
+    from pipeline.commands import DEBUG
+    from pipeline.terminal import messages_on_stderr
+
+    context: dict[str, bool] = {}
+    with messages_on_stderr():
+        try:
+            cli.main(arguments, "wikisurf", standalone_mode=False, obj=context)
+            sys.stdout.flush()
+        except click.Abort:
+            raise KeyboardInterrupt from None
+        except click.UsageError as error:
+            error.show()
+            return error.exit_code
+        except click.ClickException as error:
+            log.error(error.message)
+            return error.exit_code
+        except Exception as error:
+            if context.get(DEBUG):
+                raise
+            log.error(_explained(error))
+            return FAILURE
+    return 0
+
+
+def _explained(error: Exception) -> str:
+    from crawler import CrawlError
+    from idmap import ConvertError
+    from pipeline.errors import PipelineError
+    from rank import RankError
+    from reports import ReportError
+
+    if isinstance(error, CrawlError | ConvertError | RankError | ReportError | PipelineError):
+        return str(error)
+    if isinstance(error, ModuleNotFoundError):
+        return _not_installed(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; close other programs, or lower --memory or --workers"
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        # NumPy reports a short write with no errno.
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "written" in str(error)
+        way_out = "free some disk space" if full else "check the path and its permissions"
+        return (
+            f"{where}{error.strerror or error}; {way_out}, then run the same command. "
+            "Earlier results are intact"
+        )
+    return f"unexpected {type(error).__name__}: {error}; add --debug for the traceback"
+
+
+def _not_installed(error: ModuleNotFoundError) -> str:
+    return (
+        f"{error.name} is not installed for {sys.executable}; run `make install` and then "
+        "`source .venv/bin/activate`, or run `pip install .`"
+    )

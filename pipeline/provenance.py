@@ -1,0 +1,67 @@
+"""Gather for a report where a ranking's numbers come from."""
+
+from functools import cache
+
+from idmap.lookup import RANK_INPUT
+from pipeline.demo import DEMO_SITE
+from pipeline.folder import WorkFolder
+from pipeline.meta import Meta
+from pipeline.steps.rank import is_of_current_graph
+from pipeline.terminal import ProgressDisplay
+from rank.block_cache import cached_blocks, load_blocks
+from rank.blocks import Blocks
+from reports.provenance import Provenance, SourcesOf
+
+SOURCES = {"html": "article pages (HTML)", "api": "the Action API", "dump": "SQL dumps"}
+SCOPES = {
+    "prose": "prose: the running text only",
+    "content": "content: the whole article",
+    "all": "all: the whole page, menus included",
+}
+
+
+def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
+    origin, settings, summary = ranking.origin, ranking.settings, ranking.summary
+    crawled, pages = origin["crawled_pages"], summary["pages"]
+    files = ", ".join(origin.get("files", ())[:3])
+    facts = {
+        "Site": origin["site"],
+        "Source": SOURCES.get(origin["source"], origin["source"])
+        + (f" in {files}" if files else ""),
+        "Date of the links": origin["date"],
+        "Link scope": SCOPES.get(origin.get("links", "")),
+        "Pages crawled": f"{crawled:,}",
+        "Pages only linked to": f"{pages - crawled:,}",
+        "Links": f"{summary['links']:,}",
+        "Formula": f"{settings['formula']}, damping {settings['damping']:g}",
+        "Around": ", ".join(ranking.chosen.get("around", ())),
+        "Iterations": str(summary["iterations"]),
+        "Error bound (L1)": f"{summary['error_bound']:.2g}",
+    }
+    sources_of = link_sources(folder) if is_of_current_graph(folder, ranking) else None
+    known = {label: value for label, value in facts.items() if value}
+    return Provenance(name, known, _caveat(origin, crawled, pages), sources_of)
+
+
+def link_sources(folder: WorkFolder) -> SourcesOf:
+    """Reads the ranker's blocks, and packs them again if they were deleted."""
+
+    @cache
+    def blocks() -> Blocks:
+        if found := cached_blocks(folder.graph / RANK_INPUT, folder.cache):
+            return found
+        with folder.writing(), ProgressDisplay() as progress:
+            return load_blocks(folder.graph / RANK_INPUT, folder.cache, progress)
+
+    return lambda doc_id: blocks().sources_of(doc_id)
+
+
+def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:
+    if origin["site"] == DEMO_SITE and not origin.get("partial"):
+        return "This is the demo wiki. Its topics are real, but its links are made up."
+    if crawled < pages or origin.get("partial"):
+        return (
+            f"This is a partial crawl of {crawled:,} pages. The ranks describe that sample, "
+            "not the whole site: pages near the starting points are favoured."
+        )
+    return None

@@ -1,0 +1,154 @@
+"""What the user asked for: flags over `WIKISURF_*` variables over `config.yaml`."""
+
+import difflib
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import click
+
+from crawler import CrawlError
+from crawler.decoding import DecodingError, utf8_chunks
+from idmap import ConvertError
+from pipeline.options import AUTO, GROUPS, Group, Option
+from rank import RankError
+from reports import ReportError
+
+log = logging.getLogger(__name__)
+
+CONFIG_FILE = Path("config.yaml")
+VARIABLE_PREFIX = "WIKISURF_"
+# No title can hold it.
+BETWEEN_VALUES = "|"
+UNSET = ("", "~", "null")
+# These hold pages or rankings by name, which the stage sees only as docIDs or arrays.
+_BY_NAME = ("around", "trace", "start_from", "output")
+
+Values = dict[str, Any]
+
+
+class SettingError(click.ClickException):
+    exit_code = 2
+
+
+@dataclass(frozen=True)
+class Request:
+    values: Values = field(default_factory=dict)
+    flags: frozenset[str] = frozenset()
+    """Which of the values came from the command line."""
+
+    def given(self, *groups: Group) -> Values:
+        names = {name for group in groups for name in group.names}
+        return {name: value for name, value in self.values.items() if name in names}
+
+    def has_flag(self, *groups: Group) -> bool:
+        return any(self.flags & group.names for group in groups)
+
+    def over(self, earlier: Mapping[str, Any], group: Group) -> Values:
+        """The group's earlier choices stand, unless any of its flags is given."""
+        return ({} if self.has_flag(group) else only(earlier, group)) | self.given(group)
+
+
+def only(values: Mapping[str, Any], *groups: Group) -> Values:
+    """These groups' share of stored values, with tuples where JSON made lists."""
+    return {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in values.items()
+        if any(name in group.names for group in groups)
+    }
+
+
+def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path | None) -> Request:
+    """`flags` holds only what was typed."""
+    path = config or CONFIG_FILE
+    configured = _read_config(path) if config or path.exists() else {}
+    _note_unknown_variables()
+    values = {}
+    for group in groups:
+        for option in group.options:
+            variable = VARIABLE_PREFIX + option.name.upper()
+            if option.name in flags:
+                values[option.name] = _checked(group, option, flags[option.name], option.flag)
+                continue
+            if text := os.environ.get(variable):
+                raw, origin = text.split(BETWEEN_VALUES) if option.multiple else text, variable
+            else:
+                raw, origin = configured.get(option.name, ""), f"{option.name} in {path}"
+            if raw not in (*UNSET, []) and not (option.auto and raw == AUTO):
+                values[option.name] = _checked(group, option, raw, origin)
+    return Request(values, frozenset(flags))
+
+
+def _checked(group: Group, option: Option, raw: Any, origin: str) -> Any:
+    try:
+        value = _converted(option, raw)
+        if group.settings_class and option.name not in _BY_NAME:
+            group.settings_class(**{option.name: value})
+    except click.BadParameter as error:
+        raise SettingError(f"{origin}: {error.message}") from error
+    except (CrawlError, ConvertError, RankError, ReportError) as error:
+        raise SettingError(f"{origin}: {error}") from error
+    return value
+
+
+def _converted(option: Option, raw: Any) -> Any:
+    items = list(raw) if isinstance(raw, list | tuple) else [raw]
+    if any(isinstance(item, dict | list) for item in items) or (items[1:] and not option.multiple):
+        raise click.BadParameter(
+            f"expected {'a list of values' if option.multiple else 'one value'}"
+        )
+    if option.auto and raw == AUTO:
+        return None
+    if option.name == "namespaces":
+        items = [name.strip() for item in items for name in item.split(",")]
+    values = tuple(option.click_type.convert(item, None, None) for item in items)
+    return values if option.multiple else values[0]
+
+
+def _read_config(path: Path) -> Values:
+    try:
+        with path.open("rb") as file:
+            text = b"".join(chunk for _, chunk in utf8_chunks(file, str(path))).decode()
+    except OSError as error:
+        raise SettingError(f"cannot read {path}: {error.strerror}; check --config") from error
+    except DecodingError as error:
+        raise SettingError(str(error)) from error
+    if all(not line.strip() or line.lstrip().startswith("#") for line in text.split("\n")):
+        return {}
+    import yaml
+
+    try:
+        # This loader leaves every value as text, so that titles such as 007 and No survive.
+        loaded = yaml.load(text, yaml.BaseLoader) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where, problem = (
+            f"{path}:{mark.line + 1}" if mark else path,
+            getattr(error, "problem", error),
+        )
+        raise SettingError(f"{where}: {problem}; write `key: value`, with no indent") from error
+    if not isinstance(loaded, dict):
+        raise SettingError(f"{path} must hold lines such as `damping: 0.9`")
+    values = {key.lower().replace("-", "_"): value for key, value in loaded.items()}
+    for key in values.keys() - _names():
+        raise SettingError(f"{path}: {_unknown(key)}")
+    return values
+
+
+def _note_unknown_variables() -> None:
+    for variable in os.environ:
+        name = variable.removeprefix(VARIABLE_PREFIX).lower()
+        if variable.startswith(VARIABLE_PREFIX) and name not in {*_names(), "config"}:
+            log.warning(f"{variable} is ignored: {_unknown(name)}")
+
+
+def _names() -> list[str]:
+    return [option.name for group in GROUPS for option in group.options]
+
+
+def _unknown(name: str) -> str:
+    nearest = difflib.get_close_matches(name, _names(), 1, cutoff=0)[0]
+    return f"there is no setting {name!r}; did you mean {nearest!r}?"

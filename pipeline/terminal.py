@@ -1,0 +1,85 @@
+"""Everything that goes to standard error: messages and progress."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Self
+
+from reports.text import printable
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+log = logging.getLogger(__name__)
+
+PACKAGES = ("crawler", "idmap", "rank", "reports", "pipeline")
+PREFIXES = {logging.WARNING: "notice: ", logging.ERROR: "error: "}
+SECONDS_BETWEEN_LINES = 10
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        lines = map(printable, record.getMessage().split("\n"))
+        text = PREFIXES.get(record.levelno, "") + "\n".join(lines)
+        if bars := sys.modules.get("tqdm"):
+            bars.tqdm.write(text, file=sys.stderr)
+        else:
+            print(text, file=sys.stderr)
+
+
+@contextmanager
+def messages_on_stderr() -> Iterator[None]:
+    handler, loggers = _Messages(), [logging.getLogger(package) for package in PACKAGES]
+    for logger in loggers:
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeHandler(handler)
+
+
+class ProgressDisplay:
+    """A stage's `progress` callback: a bar on a terminal, and occasional lines elsewhere."""
+
+    def __init__(self) -> None:
+        self._task = ""
+        self._bar: tqdm[Any] | None = None
+        self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def __call__(self, task: str, done: int, total: int | None) -> None:
+        if sys.stderr.isatty():
+            self._draw(task, done, total)
+        elif time.monotonic() >= self._line_due:
+            self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
+            log.info(f"{task}: {done:,}" + (f" of {total:,}" if total else ""))
+
+    def _draw(self, task: str, done: int, total: int | None) -> None:
+        from tqdm import tqdm
+
+        if self._bar is None or task != self._task:
+            self.__exit__()
+            in_bytes = task.endswith("bytes")
+            self._task, self._bar = task, tqdm(
+                desc=task.removesuffix(" bytes"), total=total, initial=done, leave=False,
+                unit="B" if in_bytes else "", unit_scale=in_bytes, dynamic_ncols=True,
+            )  # fmt: skip
+        self._bar.update(done - self._bar.n)
+
+
+def size_text(size: float) -> str:
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.1f} TB"

@@ -1,0 +1,32 @@
+"""Carry an earlier ranking's scores over to the current graph, by URL."""
+
+import numpy as np
+
+from idmap import IdMap
+from idmap.lookup import shared_pages
+from pipeline.folder import WorkFolder
+from pipeline.meta import read_meta
+from rank import RankSettings
+from rank.arrays import Floats
+from reports.ranking import Ranking
+
+
+def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> Floats:
+    earlier, graph = folder.ranking(name), read_meta(folder.graph)
+    with Ranking(folder.ranks / name) as old, IdMap(folder.graph) as pages:
+        if graph and graph.summary["fingerprint"] == earlier.input:
+            start = old.scores.copy()
+        else:
+            # A new page has few links yet, so it starts with the lowest.
+            start = np.full(len(pages), old.scores.min())
+            new_ids, old_ids = shared_pages(pages, old.pages)
+            start[new_ids] = old.scores[old_ids]
+    if not start.any():
+        start[:] = 1
+    if settings.formula == "standard":
+        return start / float(start.sum())
+    if earlier.settings["formula"] == settings.formula:
+        return start
+    # The formulas differ in scale, and hardly otherwise.
+    total = len(start) / (1 - settings.damping if settings.formula == "series" else 1)
+    return start * (total / float(start.sum()))

@@ -7,7 +7,7 @@ from urllib.parse import parse_qs
 
 from crawler.errors import FetchError
 from crawler.parsers import PARSERS
-from crawler.titles import to_slug, to_title
+from crawler.titles import is_plain_slug, to_slug, to_title
 from crawler.wiki import Wiki
 
 BODY = "#mw-content-text"
@@ -47,7 +47,7 @@ class Extractor:
     def read(self, html: bytes) -> Article:
         document = self._parse(html)
         body = document.first(BODY)
-        if body is None or (b"ns-special" in html and document.first("body.ns-special")):
+        if body is None or document.first("body.ns-special"):
             raise FetchError("no article body, as on a login page or with an unknown skin")
         head = document.first("head") or document
         hrefs = head.hrefs("link[rel=canonical]")
@@ -68,6 +68,9 @@ class Extractor:
         return Article(canonical, page_id, links)
 
     def _slug_if_counted(self, href: str) -> str | None:
+        tail = href.removeprefix(self._wiki.origin).removeprefix(self._wiki.article_path)
+        if is_plain_slug(tail) and href.endswith(self._wiki.article_path + tail):
+            return tail if 0 in self._namespaces else None
         slug = self._wiki.slug_of_href(href)
         if slug and self._wiki.namespace_of(to_title(slug)) in self._namespaces:
             return slug

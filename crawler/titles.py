@@ -20,6 +20,9 @@ _ILLEGAL = re.compile(
     r"[#<>\[\]|{}\x00-\x1f\x7f\ud800-\udfff\ufffd]|%[0-9A-Fa-f]{2}|~~~|(?:^|/)\.\.?(?:/|$)"
 )
 
+# Most slugs need neither decoding nor checking, and seeing that is far quicker than doing it.
+is_plain_slug = re.compile(r"[A-Z0-9](?:_?[A-Za-z0-9(),.!-]){0,120}+").fullmatch
+
 
 def to_slug(title: str) -> str:
     return quote(title.replace(" ", "_"), safe=URL_SAFE)

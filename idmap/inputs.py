@@ -9,10 +9,18 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
+
+from isal import igzip, isal_zlib
 
 from crawler.decoding import Readable
 from crawler.settings import Progress
 from idmap.errors import ConvertError
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 STANDARD_INPUT = Path("-")
 DUMP_NAME = re.compile(
@@ -88,16 +96,9 @@ class _Counted(io.RawIOBase):
 
 class _Decompressed:
     def __init__(self, raw: io.BufferedReader, path: Path) -> None:
-        from isal import igzip, isal_zlib
-
-        if sys.version_info >= (3, 14):
-            from compression import zstd
-        else:
-            from backports import zstd
-
         self._path = path
         self._stream: Readable = raw
-        self._errors: tuple[type[Exception], ...] = (
+        self._errors: tuple[Any, ...] = (
             EOFError,
             OSError,
             zlib.error,

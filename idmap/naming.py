@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.errors import CrawlError
 from crawler.hosts import is_wikimedia, plain_host
-from crawler.titles import LONGEST_TITLE_BYTES, to_title
+from crawler.titles import is_plain_slug, to_title
 from crawler.wiki import Wiki, looks_like_url
 from idmap.errors import ConvertError
 from idmap.fates import Drop
@@ -17,8 +17,6 @@ from idmap.settings import ConvertSettings
 log = logging.getLogger(__name__)
 
 _WIKI_URL = re.compile(r"(?:(?:(https?):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?", re.IGNORECASE)
-# Most slugs are plainly in their normal form already, which is far quicker to see than to make.
-_NORMAL_SLUG = re.compile(r"[A-Z0-9](?:_?[\w(),.!-](?<!_))*+", re.ASCII)
 
 
 def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
@@ -91,10 +89,9 @@ class Naming:
 
     def _slug(self, name: str, wiki: Wiki) -> str | None:
         slug = name.removeprefix(self.prefix)
-        if slug != name or self._titles:
-            is_normal = len(slug) <= LONGEST_TITLE_BYTES and _NORMAL_SLUG.fullmatch(slug)
-            if is_normal or (self._trusted and slug != name):
-                return slug
+        is_ours = slug != name
+        if (is_ours and self._trusted) or ((is_ours or self._titles) and is_plain_slug(slug)):
+            return slug
         if self._titles or looks_like_url(name, wiki) or name.startswith("//"):
             return wiki.slug_of_typed(f"https:{name}" if name.startswith("//") else name)
         return None

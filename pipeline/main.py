@@ -18,6 +18,8 @@ FAILURE, INTERRUPTED = 1, 130
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Start-up makes a great many objects and no garbage, and so does Numba's.
     gc.set_threshold(100_000)
+    # Where SciPy is installed, Numba spends a quarter of a second loading a BLAS that we never use.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

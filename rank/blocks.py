@@ -17,6 +17,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -68,6 +69,7 @@ class Blocks:
             position += int(self.words[position + tiling.tiles])
         if position != len(self.words):
             raise RankError(f"{path} is damaged; delete it and rank again")
+        _OPEN[str(path.resolve())] = self
 
     def slots(self, tile: int) -> Offsets:
         pages = self.tiling.pages_of(tile)
@@ -102,6 +104,10 @@ class Blocks:
             self.block(tile).tofile(folder / _piece_name(tile))
 
 
+# Tasks in the driver's process share its mapping, and so do not fault every page in again.
+_OPEN: WeakValueDictionary[str, Blocks] = WeakValueDictionary()
+
+
 def _piece_name(tile: int) -> str:
     return f"block-{tile:05d}"
 
@@ -112,7 +118,7 @@ def open_for_task(
 ) -> Iterator[Blocks]:
     """Open the local file, or fetch these tiles' pieces from a cluster's file system."""
     if "://" not in location:
-        yield Blocks(Path(location), tiling)
+        yield _OPEN.get(location) or Blocks(Path(location), tiling)
         return
     pieces = [f"{location}/{name}" for name in (SLOTS_PIECE, *map(_piece_name, tiles))]
     with tempfile.TemporaryDirectory(prefix="blocks-", dir=Path.cwd()) as folder:

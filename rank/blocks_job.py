@@ -34,21 +34,23 @@ class BlocksJob(FormulaJob):
 
         tiling, tiles = Tiling(self.formula.pages), sorted(self.ranks_by_tile)
         with open_for_task(self.options.blocks, self.options.fs_command, tiling, tiles) as blocks:
-            shares = np.empty((len(tiles), tiling.width))
+            shares = self._array("shares", len(tiles) * tiling.width).reshape(len(tiles), -1)
             dangling = sum(
                 kernel.divide(self.ranks_by_tile.pop(tile), blocks.out_degrees(tile), row)
                 for tile, row in zip(tiles, shares, strict=True)
             )
             starts = np.array([blocks.starts[tile] for tile in tiles], np.int64)
-            sums = np.empty(tiling.width)
+            sums = self._array("sums", tiling.width)
             for tile in range(tiling.tiles):
-                partial = np.empty(len(tiling.pages_of(tile)) + 1)
+                partial = self._array(f"partial {tile}", len(tiling.pages_of(tile)) + 1)
                 kernel.push(blocks.words, starts, tile, shares, sums, blocks.slots(tile), partial)
                 partial[-1] = dangling
                 yield tile, partial
 
     def reducer(self, tile: int, partials: Iterable[Floats]) -> Iterator[tuple[int, Floats]]:
-        total, *others = partials
+        first, *others = partials
+        total = self._array(f"total {tile}", len(first))
+        np.add(first, others.pop() if others else 0.0, out=total)
         for partial in others:
             total += partial
         ranks, dangling = total[:-1], float(total[-1])
@@ -60,6 +62,14 @@ class BlocksJob(FormulaJob):
         else:
             ranks += landing
         yield tile, ranks
+
+    def _array(self, name: str, size: int) -> Floats:
+        """Fresh memory costs a page fault every 4 kB, so it is reused where it can be."""
+        if self.kept_arrays is None:
+            return np.empty(size)
+        if name not in self.kept_arrays:
+            self.kept_arrays[name] = np.empty(size)
+        return self.kept_arrays[name]
 
 
 if __name__ == "__main__":

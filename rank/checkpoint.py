@@ -3,6 +3,7 @@
 import json
 import logging
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -48,3 +49,5 @@ def load_checkpoint(path: Path) -> State | None:
 def remove_checkpoint(path: Path) -> None:
     path.unlink(missing_ok=True)
     path.with_suffix(".partial").unlink(missing_ok=True)
+    with suppress(OSError):  # Another run's checkpoint may be waiting in it.
+        path.parent.rmdir()

@@ -4,11 +4,15 @@ from functools import cached_property
 
 from mrjob.job import MRJob
 
+from rank.arrays import Floats
 from rank.formula import Formula
 from rank.settings import FORMULAS, RankSettings
 
 
 class FormulaJob(MRJob):
+    kept_arrays: dict[str, Floats] | None = None
+    """Set by a runner that gives this object the same keys in every iteration."""
+
     def configure_args(self) -> None:
         super().configure_args()
         add = self.add_passthru_arg

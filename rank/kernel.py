@@ -1,9 +1,34 @@
 """The compiled loops of one iteration. They take arrays, do no I/O and release the GIL."""
 
+from typing import Any
+
 import numpy as np
-from numba import njit
+from llvmlite import ir
+from numba import njit, void
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from rank.arrays import Floats, Ints, Offsets, Words
+
+SOURCE_SHIFT = np.uint64(16)
+# Once for every GROUP links, the links and shares this far AHEAD are asked for. Shares are read
+# in order but at uneven steps, which the processor does not foresee by itself.
+GROUP, AHEAD = 4, np.uint64(384)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """A hint to load `array[index]` into the cache. It is harmless beyond the array's end."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        flags = [cgutils.int32_t(value) for value in (0, 3, 1)]  # Read; keep close; data.
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *flags])
+
+    return void(array, index), generate
 
 
 # "reassoc" lets a sum use vector lanes. The lanes are fixed at compile time, so runs repeat.
@@ -36,9 +61,15 @@ def push(
         block = words[block_starts[row] :]
         cell = block[block[tile] : block[tile + 1]]
         given = shares[row]
-        for index in range(len(cell)):
-            link = np.uint64(cell[index])
-            sums[link & mask] += given[(link >> np.uint64(16)) & mask]
+        grouped = len(cell) - len(cell) % GROUP
+        for first in range(0, grouped, GROUP):
+            _prefetch(cell, np.uint64(first) + AHEAD)
+            _prefetch(given, (np.uint64(cell[np.uint64(first)]) >> SOURCE_SHIFT) + AHEAD)
+            for index in range(GROUP):
+                link = np.uint64(cell[np.uint64(first + index)])
+                sums[link & mask] += given[(link >> SOURCE_SHIFT) & mask]
+        for last in cell[grouped:]:
+            sums[last & mask] += given[(last >> SOURCE_SHIFT) & mask]
     for page in range(len(slots)):
         inflow[page] = sums[np.uint64(slots[page]) & mask]
 

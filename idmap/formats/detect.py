@@ -13,6 +13,7 @@ from idmap.settings import SEPARATORS, ConvertSettings
 
 # NetworkX writes an edge as `1 2 {}` or `1 2 {'weight': 3}`.
 _NETWORKX_EDGE = re.compile(r"[^\s{]+[ \t][^\s{]+[ \t]\{(?:'(?:weight|\w+': '.*)\b.*)?\}").fullmatch
+_QUOTED_LINKS = re.compile(r"""[{\[<]u?['"‘“].+['"’”][}\]>]|\t\{.*\}|\[[\d.]+, ?[{\[]""").search
 _ANY_WIDTH = 1 << 30
 
 
@@ -34,7 +35,9 @@ def detect(lines: list[Line], settings: ConvertSettings, earlier: Layout | None)
     )
     if settings.input_format in (None, "edges") and texts and all(map(_NETWORKX_EDGE, texts)):
         return replace(start, width=_ANY_WIDTH)
-    match settings.input_format or _marked_format(texts, earlier):
+    # Under a header, brackets in names are likelier than records, unless they hold quoted links.
+    is_table = header and not any(_QUOTED_LINKS(text) for text in texts)
+    match settings.input_format or (None if is_table else _marked_format(texts, earlier)):
         case "records":
             return _records(start, texts)
         case "rank-input" | "weblab" as format_:

@@ -18,6 +18,7 @@ class Tasks:
         # Making a job builds mrjob's whole option parser, which takes milliseconds.
         if args != self._args:
             self._job, self._args = self._job_class(args), args
+            self._job.kept_arrays = {}
 
     def map(self, records: Iterable[Pair]) -> list[Pair]:
         pairs = self._job.map_pairs(records)

@@ -1,0 +1,75 @@
+"""Run each contender in a process of its own, so that its time and peak memory are its own."""
+
+import importlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_bytes: int
+    output: str
+
+    @property
+    def result(self) -> Any:
+        return json.loads(self.output.splitlines()[-1])
+
+    def __str__(self) -> str:
+        return f"{self.seconds:7.2f} s, peak {self.peak_bytes / 1e6:,.0f} MB"
+
+
+def measure(*command: object) -> Measured:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - started, status
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            raise SystemExit(f"{command} failed:\n{errors.read()[-3000:]}")
+        return Measured(seconds, usage.ru_maxrss * 1024, output.read())
+
+
+def call(function: Callable[..., object], *arguments: object) -> Measured:
+    """Arguments and result pass as JSON, and a path as text."""
+    name = function.__module__, function.__name__
+    return measure(sys.executable, "-m", __name__, *name, json.dumps(arguments, default=str))
+
+
+def wikisurf(folder: Path, *arguments: object) -> Measured:
+    command = *arguments, "--dir", folder, "--config", os.devnull
+    return measure(sys.executable, "-m", "pipeline", *command)
+
+
+def best_of(times: int, run: Callable[[], Measured]) -> Measured:
+    return min((run() for _ in range(times)), key=lambda measured: measured.seconds)
+
+
+def show(label: str, value: object) -> None:
+    print(f"{label:<58}{value}", flush=True)
+
+
+def target(label: str, value: float, at_least: float = 0, at_most: float = 0) -> None:
+    met = value >= at_least if at_least else value <= at_most
+    goal = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
+    show(label, f"{value:7.2f}   (target: {goal}; {'met' if met else 'MISSED'})")
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        raise SystemExit(f"wrong result: {problem}")
+
+
+if __name__ == "__main__":
+    module, name, encoded = sys.argv[1:]
+    print(json.dumps(getattr(importlib.import_module(module), name)(*json.loads(encoded))))

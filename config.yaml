@@ -1,0 +1,179 @@
+# Settings for wikisurf. Each is commented out at its default, so this file changes nothing
+# until you remove a `# `. A flag beats a WIKISURF_* variable, which beats this file.
+# Settings that repeat take a list, such as [Chess, Go].
+
+## Work folder
+
+# The work folder.
+# dir: data
+
+## Wiki
+
+# The wiki: any language edition, or another MediaWiki.
+# site: https://en.wikipedia.org
+
+# Namespaces whose pages count: ids or names between commas, or all.
+# namespaces: 0
+
+## What to crawl
+
+# Read pages, ask the API, or download the SQL dumps. One of: html, api, dump.
+# source: html
+
+# A file of titles or URLs to start from, or all for every page. Auto is a few broad articles, or
+# the main page.
+# seeds: auto
+
+# A title or URL to start from.
+# seed: []
+
+# Stop after this many pages. Auto is 1000, or the number of seeds if larger.
+# max_pages: auto
+
+# Go at most this many links away from the seeds. Auto is no limit.
+# max_depth: auto
+
+# Which links on a page count. One of: prose, content, all. Auto is prose for html, otherwise
+# content.
+# links: auto
+
+# Fetch the most-linked pages first, or the nearest. One of: importance, breadth.
+# order: importance
+
+# The dump run to download. Auto is the newest complete one.
+# dump_date: auto
+
+## How to fetch
+
+# Your email address or URL, which Wikimedia requires.
+# contact:
+
+# Page requests at once; at most 9 for Wikimedia.
+# connections: 8
+
+# Requests a second; at most 19 for Wikimedia. Auto is 15, and no limit on loopback.
+# rate: auto
+
+# Send requests through this HTTP proxy. Auto is from HTTPS_PROXY and the like.
+# proxy: auto
+
+# The HTML parser. Both find the same links; soup is slower. One of: lexbor, soup.
+# parser: lexbor
+
+# Fetch the seeds in this process, or as an mrjob job. One of: threads, local, hadoop.
+# fetch_runner: threads
+
+# The dump server or a mirror of it.
+# dump_url: https://dumps.wikimedia.org
+
+## Existing link data
+
+# Rank this file or folder instead of a crawl; - is standard input.
+# input: []
+
+## How to read files
+
+# The files' format. One of: records, edges, adjacency, rank-input, weblab. Auto is detected.
+# input_format: auto
+
+# What stands between columns. One of: tab, space, comma, semicolon. Auto is detected.
+# separator: auto
+
+# Whether the first line names the columns. Auto is detected.
+# header: auto
+
+# The encoding of files without a byte-order mark. Auto is UTF-8, or else Windows-1252.
+# encoding: auto
+
+# Count malformed lines and go on, instead of stopping.
+# skip_bad_lines: false
+
+# Names are page titles of --site, percent-encoded or not.
+# titles: false
+
+## What the graph keeps
+
+# Leave out pages whose title matches.
+# exclude: []
+
+# Pages that are linked but not crawled. One of: keep, drop.
+# frontier: keep
+
+# A page's links to itself. One of: keep, drop. Auto is drop in crawls, records and dumps, otherwise
+# keep.
+# self_links: auto
+
+## Memory
+
+# Memory for converting, such as 2GB; the rest spills to disk. Auto is a third of the machine's.
+# memory: auto
+
+## Ranking name
+
+# The ranking's name; several live side by side.
+# name: default
+
+## How to rank
+
+# How many iterations; with --tolerance, the most. Auto is 20, or no cap with --tolerance.
+# iterations: auto
+
+# The chance of following a link rather than jumping.
+# damping: 0.85
+
+# Iterate until the L1 error bound is at most this.
+# tolerance:
+
+# standard sums to 1; classic and series start at 1 a page. One of: standard, classic, series.
+# formula: standard
+
+# Send the random jump to this page only.
+# around: []
+
+# Start from the scores of this earlier ranking.
+# start_from:
+
+# Record this page's rank at each iteration.
+# trace: []
+
+# The fast MapReduce job, or the textbook one. One of: blocks, records.
+# job: blocks
+
+# What executes the job. One of: threads, inline, local, spark, hadoop, mpi.
+# runner: threads
+
+## Workers
+
+# Threads, processes or cores to rank with. Auto is the machine's cores, at most 8.
+# workers: auto
+
+## Clusters
+
+# The Spark master. Auto is local, on --workers cores.
+# spark_master: auto
+
+# Where Hadoop is installed. Auto is from HADOOP_HOME or the PATH.
+# hadoop_home: auto
+
+# A folder on the cluster's file system for temporary data. Auto is tmp/mrjob in your HDFS home.
+# scratch: auto
+
+# The Python on the cluster's workers. Auto is this one locally, otherwise python3.
+# worker_python: auto
+
+# Reduce tasks on Hadoop and Spark. Auto is as many as --workers.
+# reducers: auto
+
+## Top list
+
+# How many pages to list.
+# top: 25
+
+# The list's format, unless the name of --output shows it. One of: table, csv, tsv, json, md, html.
+# format: table
+
+# Write to this file instead of standard output.
+# output:
+
+# List only titles that match, at their true positions.
+# match:

@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from pipeline.main import run_command
+from tests.support.commands import SHARED, Result
+from tests.support.fake_wiki import FakeWiki
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)  # fmt: skip
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=3000)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """No test sees the checkout's config.yaml or the developer's variables."""
+    monkeypatch.chdir(tmp_path)
+    for variable in [name for name in os.environ if name.startswith("WIKISURF_")]:
+        monkeypatch.delenv(variable)
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    if not (SHARED / "data").is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs the data in {SHARED}")
+    return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def replay(public_data):
+    """Call it for a server of the saved Wikipedia pages."""
+
+    @contextmanager
+    def serve(*options):
+        command = [sys.executable, SHARED / "tools/replay.py", *map(str, options)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                yield server.stdout.readline().strip()
+            finally:
+                server.kill()
+
+    return serve
+
+
+@pytest.fixture
+def wikisurf(capsys):
+    """Runs a command in this process, and checks its exit code."""
+
+    def run(*arguments, code=0):
+        capsys.readouterr()
+        actual = run_command(list(map(str, arguments)))
+        result = Result(*capsys.readouterr())
+        assert actual == code, result.err
+        assert "Traceback" not in result.err and "unexpected" not in result.err, result.err
+        return result
+
+    return run
+
+
+@pytest.fixture
+def wiki():
+    """Call it for a wiki on loopback: `wiki({"A": ["B"]}, redirects={"C": "A"})`."""
+    with ExitStack() as stack:
+        yield lambda pages, **options: stack.enter_context(FakeWiki(pages, **options))

@@ -1,0 +1,188 @@
+"""Every spelling of a graph gives the bytes that its clean twin does."""
+
+import bz2
+import gzip
+import lzma
+from pathlib import Path
+
+import pytest
+
+from idmap import ConvertError
+from idmap.inputs import zstd
+from tests.support.commands import finish, graph, write
+from tests.support.converting import converted, text_files
+
+EXPECTED = {
+    "idmap.tsv": "0\tA\n1\tB\n2\tCafé\n".encode(),
+    "rank-input/part-00000.txt": b"0\t[1.0,{1,2}]\n1\t[1.0,{2}]\n2\t[1.0,{}]\n",
+}
+EDGES = "A\tB\nA\tCafé\nB\tCafé\n"
+SPELLINGS = [
+    "A\t{'B','Café'}\nB\t{'Café'}\nCafé\t{}\n",
+    "A {'B', 'Café', 'B'}\nB   {'Café',}\nCafé set()\n",
+    'A ["B", "Café"]\nB ["Café"]\nCafé\n',
+    "A {‘B’,‘Café’}\nB {“Café”}\nCafé\t\n",
+    "A <B, Café>\nB <Café>\nCafé <>\n",
+    "A {'B': 1, 'Café': 2.5}\nB {Café: 1}\n",
+    "A {'B'}\nB {u'Caf\\xe9'}\nA {'Café'}\n",
+    '"A"\t["B", "Caf\\u00e9"]\n"B"\t{"Caf\\u00e9": 1}\n"Caf\\u00e9"\t[]\n',
+    '"A"\t{"links": [["B", 0.5], ["Café", 0.5]], "score": 1}\n"B"\t{"links": ["Café"]}\n',
+    "url,links\nA,\"{'B', 'Café'}\"\nB,{'Café'}\nCafé,set()\n",
+    EDGES,
+    "A B\n  A   Café \n\nB\tCafé",
+    "# comment\n% another\nA B # why\nA Café\n# more\nB Café\n",
+    "A , B,\nA, Café\n,,\nB,Café,,\n",
+    "A;B\nA;Café\xa0\nB;Café\n",
+    '"A","B"\n"A","Café"\n"B","Café"\n',
+    '"from" "to"\n"A" "B"\n"A" "Café"\n"B" "Café"\n',
+    "Links, March 2024\n\nSource,Target\nA,B\nA,Café\nSource,Target\nB,Café\n",
+    "sep=;\nA;B\nA;Café\nB;Café\n",
+    "id,to_node,from_node\n1,B,A\n2,Café,A\n3,Café,B\n",
+    "A;B;0,5\nA;Café;1\nB;Café;2\n",
+    "A B {}\nA Café {'weight': 3}\nB Café {}\n",
+    "A B Café\nB Café\nCafé\n",
+    "A: B Café\nB: Café\n",
+    "A,B,Café\nB,Café,\n",
+    "page\tlinks\nA\tB\tCafé\nB\tCafé\n",
+    *(EDGES.replace("\n", end).encode() for end in ("\r\n", "\r")),
+    *(EDGES.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+    *(module.compress(EDGES.encode("utf-16")) for module in (bz2, lzma, zstd)),
+    gzip.compress(b"A\tB\n", mtime=0) + gzip.compress(EDGES.encode(), mtime=0),
+]
+
+
+@pytest.mark.parametrize("content", SPELLINGS)
+def test_spelling(content):
+    assert text_files(content) == EXPECTED
+
+
+def test_several_files_or_a_folder_of_parts():
+    parts = [
+        write("out/part-00000", "A B Café\nCafé\n"),
+        write("out/part-00001.gz", gzip.compress("B Café".encode())),
+    ]
+    for ignored in ("_SUCCESS", ".part-00000.crc", "part-00001.crc"):
+        write(f"out/{ignored}", b"\0crc")
+    write("out/part-00002", "")
+    assert text_files(["out"]) == text_files(parts) == EXPECTED
+
+
+def test_standard_input():
+    with write("links.gz", gzip.compress(EDGES.encode())).open("rb") as file:
+        finish("convert", "-", stdin=file)
+    assert Path("data/graph/idmap.tsv").read_bytes() == EXPECTED["idmap.tsv"]
+
+
+@pytest.mark.parametrize(
+    "lines", ["5 [1.0,{7,9}]\n7\t[0.25, {9}]\n", '"5"\t[1e-3, [7, 9]]\n"7"\t[1, [9]]\n']
+)
+def test_rank_input_takes_names_from_a_map_beside_it(lines):
+    converted(lines)
+    assert graph("graph") == {"5": {"7", "9"}, "7": {"9"}, "9": set()}
+    write("idmap.tsv", "5\tA\n7\tB\n9\tCafé\n")
+    assert text_files(lines) == EXPECTED
+    with pytest.raises(ConvertError, match="docID 8 is not in"):
+        converted(lines + "8 [1.0,{5}]")
+
+
+def test_our_own_graph_reads_back():
+    expected = text_files("/wiki/A {'/wiki/C++'}\n")
+    Path("graph").rename("first")
+    assert text_files(["first"]) == text_files(["first/rank-input"]) == expected
+
+
+def test_weblab_pages_are_shown_by_url():
+    converted("a1 http://a.org/ 2 b2 c3\nb2 http://b.org/x?y 0\n")
+    assert graph("graph") == {
+        "http://a.org/": {"http://b.org/x?y", "c3"},
+        "http://b.org/x?y": set(),
+        "c3": set(),
+    }
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("007 NaN\nnull 1e5\n7 007\n", {"007": {"NaN"}, "null": {"1e5"}, "7": {"007"}}),
+        ('"Washington, D.C.","""Heroes"""\n', {"Washington, D.C.": {'"Heroes"'}}),
+        (
+            '"Heroes"\t"Hello, World!" program\nA\tB\n',
+            {'"Heroes"': {'"Hello, World!" program'}, "A": {"B"}},
+        ),
+        ("Paris,_Texas Rome\n", {"Paris,_Texas": {"Rome"}}),
+        ("New York,San Jose\n", {"New York": {"San Jose"}}),
+        ("1\t2 3\n2\t3\n", {"1": {"2", "3"}, "2": {"3"}}),
+        (
+            "New York\t{'Gödel's theorem', \"It's\", 'a, b'}\n",
+            {"New York": {"Gödel's theorem", "It's", "a, b"}},
+        ),
+        ("A {'__import__(\"os\")'}\n", {"A": {'__import__("os")'}}),
+        ("http://a/x {http://a/1,2,http://a/3}\n", {"http://a/x": {"http://a/1,2", "http://a/3"}}),
+    ],
+)
+def test_names_are_text(content, expected):
+    converted(content)
+    assert {page: links for page, links in graph("graph").items() if links} == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "settings", "links"),
+    [
+        ("1 2 3\n2 3 1\n", "--input-format edges", {"input_format": "edges"}, 2),
+        ("1 2 3\n2 3 1\n", "--input-format adjacency", {"input_format": "adjacency"}, 4),
+        ("My data\nleft,right\n1,2\n2,3\n", "--header", {"header": True}, 2),
+        ("x y\n1 2\n2 3\n", "--no-header", {"header": False}, 3),
+        ("A\tB C\nB\tA C\nC\tA\n", "--separator space", {"separator": "space"}, 5),
+    ],
+)
+def test_ambiguity_names_the_option_that_settles_it(content, option, settings, links):
+    with pytest.raises(ConvertError, match=option):
+        converted(content)
+    assert converted(content, **settings).links == links
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "A B\nA C\nB C D\nC A\n",
+        "A B\nA C\nB\nC A\n",
+        'A,B\nA,C\nB,"C\nC,A\n',
+        "A {'B','C'}\n\nB {'C',\nC {'A'}\n",
+        "A {'B','C'}\n\nsome stray words\nC {'A'}\n",
+        "A {'B','C'}\n\nB {'line\\nbreak'}\nC {'A'}\n",
+        "0 [1.0,{1,2}]\n\n1 [1.0,{x}]\n2 [1.0,{0}]\n",
+        "a http://a.org 2 b c\n\nb http://b.org 2 c\nc http://c.org 1 a\n",
+    ],
+)
+def test_a_malformed_line_is_named_or_skipped(content):
+    with pytest.raises(ConvertError, match=r"input:3: .*--skip-bad-lines") as caught:
+        converted(content)
+    assert repr(content.split("\n")[2]) in str(caught.value)
+    summary = converted(content, skip_bad_lines=True)
+    assert (summary.links, summary.dropped) == (3, {"bad_line": 1})
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "is empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
+        (b"PK\x03\x04", "spreadsheet"),
+        ("é è\n".encode() + b"\xe9 a\n", r"input:2: byte 0xE9 .*--encoding"),
+        *((m.compress(EDGES.encode() * 99)[:-9], "cut off") for m in (bz2, lzma, zstd)),
+        (gzip.compress(EDGES.encode(), mtime=0)[:-4], "cut off"),
+    ],
+)
+def test_unreadable_files_are_refused(content, cause):
+    with pytest.raises(ConvertError, match=cause):
+        converted(content, skip_bad_lines=True)
+
+
+def test_an_endless_line_is_refused():
+    with pytest.raises(ConvertError, match="input:2: the line is over the limit of 64 MiB"):
+        converted(gzip.compress(b"A B\n" + b"x" * (80 << 20), 1))
+
+
+def test_another_code_page_can_be_named():
+    converted("Кот Пёс\n".encode("cp1251"), encoding="cp1251")
+    assert graph("graph") == {"Кот": {"Пёс"}, "Пёс": set()}

@@ -1,0 +1,148 @@
+"""Round trips and fuzzing. HYPOTHESIS_PROFILE=thorough runs many more examples."""
+
+import csv
+import io
+import json
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from unittest import mock
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from crawler.decoding import utf8_chunks
+from crawler.outcomes import page
+from crawler.records import _line
+from crawler.titles import is_valid, tidy, to_slug
+from idmap import ConvertError, IdMap
+from idmap.batches import BatchBuilder
+from idmap.errors import BadLineError
+from idmap.formats.detect import detect
+from idmap.formats.layout import Layout
+from idmap.formats.plain_tables import read_plain
+from idmap.formats.reader import READ_LINE, _lines
+from idmap.settings import ConvertSettings
+from tests.support.commands import graph
+from tests.support.converting import converted
+
+MANY = settings(max_examples=settings.default.max_examples * 15)
+letters = st.one_of(
+    st.sampled_from("'\",;:\\{}[]<>()#%/ 0’“"), st.characters(exclude_categories=("Cs", "Cc"))
+)
+names = st.text(letters, min_size=1, max_size=8).filter(lambda n: n == n.strip(" \xa0\ufeff"))
+graphs = st.dictionaries(names, st.sets(names, min_size=1, max_size=3), min_size=1, max_size=4)
+PIECES = [
+    *"\t ,;\"'{}[]<>#%:\\\n\n\n\xa0‘’é1AB",
+    "','",
+    "set()",
+    "http://a/wiki/",
+    "[1.0,{",
+    "\\u",
+    "from",
+    "to",
+]
+near_misses = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
+
+
+def as_csv(links, **dialect):
+    text = io.StringIO()
+    rows = [("source", "target"), *((s, t) for s in links for t in links[s])]
+    csv.writer(text, quoting=csv.QUOTE_ALL, **dialect).writerows(rows)
+    return text.getvalue()
+
+
+WRITERS = {
+    "python": lambda links: "".join(f"{s!r} {links[s]!r}\n" for s in links),
+    "json": lambda links: "".join(f"{json.dumps(s)}\t{json.dumps([*links[s]])}\n" for s in links),
+    "csv": as_csv,
+    "semicolons": lambda links: as_csv(links, delimiter=";"),
+    "tabs": lambda links: as_csv(links, delimiter="\t"),
+}
+
+
+@given(graphs, st.sampled_from(sorted(WRITERS)))
+def test_any_names_survive_any_writer_and_our_own_files(links, writer):
+    expected = {target: set() for targets in links.values() for target in targets} | links
+    converted(WRITERS[writer](links), self_links="keep")
+    assert graph("graph") == expected
+    with IdMap("graph") as pages:
+        assert [pages.doc_id(name) for name in sorted(expected, key=str.encode)] == [
+            *range(len(pages))
+        ]
+    Path("graph").rename("first")
+    try:
+        converted(["first"])
+    finally:
+        shutil.rmtree("first")
+    assert graph("graph") == expected
+
+
+@given(
+    st.lists(
+        names.map(lambda n: tidy(f"X{n}")).filter(is_valid), min_size=2, max_size=5, unique=True
+    )
+)
+def test_any_titles_survive_the_crawlers_records(titles):
+    slugs = list(map(to_slug, titles))
+    converted(_line("https://en.wikipedia.org/wiki/", slugs[0], page(slugs[1:])))
+    assert graph("graph")[titles[0]] == set(titles[1:])
+
+
+@given(st.one_of(st.binary(max_size=60), near_misses))
+def test_any_bytes_give_a_graph_or_the_converters_own_error(content):
+    with suppress(ConvertError):
+        assert converted(content).links == sum(map(len, graph("graph").values())) > 0
+
+
+@MANY
+@given(near_misses, st.sampled_from([None, *READ_LINE]), st.sampled_from([None, True, False]))
+def test_the_parsers_raise_only_their_own_error(text, format_, header):
+    lines = list(_lines(1, text.encode()))
+    with suppress(BadLineError):
+        layout = lines and detect(lines, ConvertSettings(format_, header=header), None)
+        for _, line in lines:
+            assert all(isinstance(name, str) for name in READ_LINE[layout.format](line, layout))
+
+
+def spelled_out(batch):
+    spans = zip(batch.starts, batch.ends, batch.is_page, strict=True)
+    return [(batch.text[start:end].tobytes(), is_page) for start, end, is_page in spans]
+
+
+@MANY
+@given(
+    st.lists(
+        st.sampled_from([*"AB1\t\t  ,,;\n\n#%\xa0é", "A B\n", "A,B\n", "A\tB\n"]), max_size=12
+    ),
+    st.sampled_from(["edges", "adjacency"]),
+    st.sampled_from("\t ,;"),
+    st.integers(2, 3),
+)
+def test_the_compiled_short_cut_reads_as_the_rules_do(pieces, format_, separator, width):
+    chunk, layout = (
+        "".join([*pieces, "\n"]).encode(),
+        Layout(format_, separator=separator, width=width),
+    )
+    if batch := read_plain(chunk, layout):
+        builder = BatchBuilder()
+        for _, line in _lines(1, chunk):
+            builder.add(READ_LINE[format_](line, layout))
+        assert spelled_out(batch) == spelled_out(builder.build())
+
+
+@given(
+    st.lists(names, min_size=1),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from(["utf-8", "utf-16"]),
+    st.integers(4, 9),
+)
+def test_lines_do_not_depend_on_where_reads_end(lines, ending, encoding, size):
+    with mock.patch("crawler.decoding.CHUNK_BYTES", size):
+        chunks = list(utf8_chunks(io.BytesIO(ending.join(lines).encode(encoding)), "name"))
+    numbered = [
+        pair
+        for first, chunk in chunks
+        for pair in enumerate(chunk.decode().split("\n")[:-1], first)
+    ]
+    assert numbered == list(enumerate(lines, 1))

@@ -1,0 +1,105 @@
+"""Both sources against a real MediaWiki, whose true graph is known from its wikitext."""
+
+import pytest
+
+from tests.support.commands import graph
+from tests.support.mediawiki import mediawiki
+
+pytestmark = pytest.mark.integration
+
+AWKWARD = [
+    "Star Trek: Voyager", "NaN", "Null", "007", "AC/DC", "Steins;Gate", "C++", "100%", "Who?",
+    '"Heroes"', "Łódź", "104-2,3,(6),(7),11", "AT&T", "Gödel's theorem", "Back\\slash", "=1+1", "東京",
+]  # fmt: skip
+# Thirty pages of 20 links each need a second reply, as one holds 500.
+FILLERS = [f"Filler {number}" for number in range(30)]
+REDIRECTS = {
+    "USA": "United States#History",
+    "Double": "USA",
+    "Triple": "Double",
+    "Broken": "Nowhere",
+    "Loop A": "Loop B",
+    "Loop B": "Loop A",
+    "Itself": "Itself",
+    "To help": "Help:Contents",
+    "Abroad": "wikipedia:Paris",
+    "Back home": "Hub",
+}
+
+
+def wikitext(titles):
+    return " ".join(f"[[{title}]]" for title in titles)
+
+
+LINKS = {
+    "Main Page": ["Hub"],
+    "United States": ["Hub"],
+    "Stub": [],
+    **{title: ["Hub", AWKWARD[n - 1]] for n, title in enumerate(AWKWARD)},
+    **{title: [other for other in FILLERS if other != title][:20] for title in FILLERS},
+}
+PAGES = {
+    **{title: wikitext(links) or "No links." for title, links in LINKS.items()},
+    **{title: f"#REDIRECT [[{target}]]" for title, target in REDIRECTS.items()},
+    "Hub": wikitext([*AWKWARD, *FILLERS, *REDIRECTS, "stub", "Hub", "Red link", "Help:Contents"])
+    + " [[Via triple]] [[wikipedia:Cat]] [https://example.org/wiki/Out out] {{Box}}\n== Part ==",
+    "Via triple": "[[Triple]]",
+    "Template:Box": '<div class="navbox">[[Boxed]]</div>',
+    "Boxed": "[[Hub]]",
+    "Help:Contents": "[[Only from help]]",
+    "Only from help": "[[Hub]]",
+}
+TRUE_GRAPH = {title: set(links) for title, links in LINKS.items()} | {
+    "Hub": {*AWKWARD, *FILLERS, "United States", "Stub", "Via triple", "Boxed"},
+    "Via triple": {"United States"},
+    "Boxed": {"Hub"},
+}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with mediawiki(PAGES, tmp_path_factory.mktemp("wiki")) as address:
+        yield address
+
+
+@pytest.mark.parametrize("source", ["html", "api"])
+@pytest.mark.parametrize("seeds", [[], ["--seeds", "all"]])
+def test_the_true_graph_is_found(wikisurf, site, source, seeds):
+    notices = wikisurf("run", "--site", site, "--source", source, "--links", "content", *seeds).err
+    assert graph() == TRUE_GRAPH | ({"Only from help": {"Hub"}} if seeds else {})
+    assert "notice" not in notices
+
+
+def test_prose_leaves_out_the_navbox_and_lookups_resolve_the_rest(wikisurf, site):
+    wikisurf("run", "--site", site, "--seed", "hub", "--max-depth", 0)
+    assert graph()["Hub"] == TRUE_GRAPH["Hub"] - {"Boxed"}
+
+
+@pytest.mark.parametrize("source", ["html", "api"])
+def test_a_german_case_sensitive_wiki_without_short_urls(wikisurf, tmp_path, source):
+    pages = {
+        "Hauptseite": "[[iPod]] [[Hilfe:Start]] [[Benutzerin:Ada]] [[alias]]",
+        "iPod": "[[IPod]]",
+        "IPod": "[[Hauptseite]]",
+        "alias": "#WEITERLEITUNG [[IPod]]",
+        "Hilfe:Start": "[[iPod]]",
+        "Benutzer:Ada": "[[iPod]]",
+    }
+    settings = "$wgCapitalLinks = false; $wgArticlePath = '/w/index.php?title=$1';"
+    with mediawiki(pages, tmp_path, "de", settings) as site:
+        options = (
+            "--site",
+            site.removeprefix("http://"),
+            "--namespaces",
+            "0,help",
+            "--source",
+            source,
+        )
+        rows = wikisurf("run", *options, "--format", "csv").rows
+    degrees = {row["title"]: (row["in_links"], row["out_links"]) for row in rows}
+    assert degrees == {
+        "Hauptseite": ("1", "3"),
+        "iPod": ("2", "1"),
+        "IPod": ("2", "1"),
+        "Hilfe:Start": ("1", "1"),
+    }

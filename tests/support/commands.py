@@ -1,0 +1,79 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+WIKISURF = [sys.executable, "-m", "pipeline"]
+
+
+class Result(NamedTuple):
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return list(csv.DictReader(io.StringIO(self.out)))
+
+    @property
+    def scores(self):
+        return {row["title"]: float(row["score"]) for row in self.rows}
+
+
+def start(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.Popen([*WIKISURF, *map(str, arguments)], **options)
+
+
+def finish(*arguments, code=0, **options):
+    process = start(*arguments, **options)
+    result = Result(*process.communicate(timeout=900))
+    assert process.returncode == code, result.err
+    return result
+
+
+def write(name, text):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text.encode() if isinstance(text, str) else text)
+    return path
+
+
+def meta(folder):
+    return json.loads(Path(folder, "meta.json").read_text())
+
+
+def title(url):
+    return unquote(url.partition("/wiki/")[2]).replace("_", " ") if "/wiki/" in url else url
+
+
+def graph(folder="data/graph"):
+    """{title: set of titles}, read with none of the product's code."""
+    lines = Path(folder, "idmap.tsv").read_bytes().decode().split("\n")[:-1]
+    names = [title(line.split("\t")[1]) for line in lines]
+    links = {}
+    for part in sorted(Path(folder, "rank-input").iterdir()):
+        for line in part.read_text().splitlines():
+            page, targets = line.removesuffix("}]").split("\t[1.0,{")
+            links[names[int(page)]] = {names[int(t)] for t in targets.split(",") if t}
+    return links
+
+
+def records(folder="data/crawl"):
+    pairs = (line.split("\t") for line in Path(folder, "records.txt").read_text().splitlines())
+    return {title(page): set(map(title, links.split("'")[1::2])) for page, links in pairs}
+
+
+def table(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def snapshot(folder):
+    files = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

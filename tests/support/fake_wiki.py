@@ -1,0 +1,151 @@
+"""A wiki on loopback that logs every request and misbehaves on demand."""
+
+import json
+import threading
+import time
+from html import escape
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
+from urllib.parse import parse_qsl, quote, unquote, urlsplit
+
+NAMESPACES = {-1: "Special", 0: "", 1: "Talk", 4: "Wikipedia", 14: "Category"}
+
+
+class Seen(NamedTuple):
+    time: float
+    title: str | None
+    path: str
+    headers: dict
+    connection: int
+
+
+class LoopbackServer(ThreadingHTTPServer):
+    """Subclasses answer `(status, headers, body)`, or None to hang up."""
+
+    request_queue_size = 64
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.site = f"http://127.0.0.1:{self.server_port}"
+        self.log, self.at_once, self.most_at_once = [], 0, 0
+        self.lock = threading.Lock()
+        self.interfere = lambda seen: False
+        """May return an answer, or None, in place of the usual one."""
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self.shutdown()
+        self.server_close()
+
+    def handle_error(self, request, client_address):
+        pass
+
+
+class FakeWiki(LoopbackServer):
+    def __init__(self, pages, redirects=None, robots=None, delay=0, links_per_reply=500):
+        super().__init__()
+        self.pages, self.redirects, self.robots = dict(pages), redirects or {}, robots
+        self.delay, self.links_per_reply = delay, links_per_reply
+        self.ids = {title: id_ for id_, title in enumerate(pages, 1)}
+
+    @property
+    def fetched(self):
+        return [seen.title for seen in self.log if seen.title]
+
+    def answer(self, seen, parameters):
+        if seen.path.startswith("/w/api.php"):
+            return 200, {"Content-Type": "application/json"}, json.dumps(self.api(parameters))
+        if seen.path == "/robots.txt" and self.robots:
+            return 200, {"Content-Type": "text/plain"}, self.robots
+        time.sleep(self.delay)
+        title = self.redirects.get(seen.title, seen.title)
+        if title not in self.pages:
+            return 404, {}, ""
+        links = "".join(f'<a href="{_href(t)}">{escape(t)}</a>' for t in self.pages[title])
+        head = f'<link rel="canonical" href="{_href(title)}">'
+        script = f'<script>{{"wgArticleId":{self.ids.get(title, 0)}}}</script>'
+        body = f'<body><div id="mw-content-text">{links}</div></body>'
+        return 200, {}, f"<html><head>{script}{head}</head>{body}</html>"
+
+    def api(self, parameters):
+        if parameters.get("meta") == "siteinfo":
+            spaces = {id_: {"id": id_, "name": name} for id_, name in NAMESPACES.items()}
+            general = {"articlepath": "/wiki/$1", "mainpage": next(iter(self.pages))}
+            return {"query": {"general": general, "namespaces": spaces}}
+        start = int(parameters.get("next", 0))
+        if parameters.get("list") == "allpages":
+            titles = [title for title in sorted(self.pages) if not _namespace(title)]
+            query, total = {"allpages": [{"title": t} for t in titles[start:][:7]]}, len(titles)
+            return {"query": query} | (
+                {"continue": {"next": start + 7}} if start + 7 < total else {}
+            )
+        asked = parameters["titles"].split("|")
+        assert len(asked) <= 50
+        ends = {self.redirects.get(title, title) for title in asked}
+        found = sorted(ends & self.pages.keys(), key=self.ids.get)
+        links = [(title, link) for title in found for link in sorted(set(self.pages[title]))]
+        links = links if "prop" in parameters else []
+        pages = {t: {"title": t, "ns": _namespace(t), "pageid": self.ids[t]} for t in found}
+        end = start + self.links_per_reply
+        for title, link in links[start:end]:
+            pages[title].setdefault("links", []).append({"ns": _namespace(link), "title": link})
+        query = {
+            "redirects": [
+                {"from": t, "to": self.redirects[t]} for t in asked if t in self.redirects
+            ],
+            "pages": [*pages.values(), *({"title": t, "missing": True} for t in ends - set(found))],
+        }
+        return {"query": query} | ({"continue": {"next": end}} if end < len(links) else {})
+
+
+def _href(title):
+    return "/wiki/" + quote(title.replace(" ", "_"))
+
+
+def _namespace(title):
+    return next((i for i, name in NAMESPACES.items() if title.startswith(f"{name}:")), 0)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def do_POST(self):
+        self.do_GET(self.rfile.read(int(self.headers["Content-Length"])).decode())
+
+    def do_GET(self, form=""):
+        server, address = self.server, urlsplit(self.path)
+        is_page = address.path.startswith("/wiki/")
+        title = unquote(address.path[6:]).replace("_", " ") if is_page else None
+        path = address.path + (f"?{address.query}" if address.query else "")
+        seen = Seen(time.monotonic(), title, path, dict(self.headers), self.client_address[1])
+        with server.lock:
+            server.log.append(seen)
+            server.at_once += 1
+            server.most_at_once = max(server.most_at_once, server.at_once)
+        try:
+            answer = server.interfere(seen)
+            if answer is False:
+                answer = server.answer(seen, dict(parse_qsl(form or address.query)))
+        finally:
+            with server.lock:
+                server.at_once -= 1
+        if answer is None:
+            self.close_connection = True
+            return
+        status, headers, body = answer
+        body = body.encode() if isinstance(body, str) else body
+        headers = {"Content-Type": "text/html", "Content-Length": len(body)} | headers
+        self.send_response(status)
+        for name, value in headers.items():
+            if value is not None:
+                self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(body)
+        self.close_connection |= headers["Content-Length"] != len(body)
+
+    def log_message(self, *arguments):
+        pass

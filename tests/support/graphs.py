@@ -1,0 +1,39 @@
+import random
+from pathlib import Path
+
+import numpy as np
+
+FOUR_PAGES = "A B C\nB C\nC A\nD C A\n"
+
+
+def random_links(seed, pages, links):
+    """Unique pairs, with self-links, dangling pages and isolated ones."""
+    generator = np.random.default_rng(seed)
+    sources = generator.integers(0, pages, links)
+    targets = generator.permutation(pages)[(pages * generator.random(links) ** 3).astype(int)]
+    pairs = np.unique(np.stack([sources, targets], axis=1)[sources % 5 != 4], axis=0)
+    return pairs[:, 0], pairs[:, 1]
+
+
+def write_rank_input(folder, sources, targets, pages, parts=1):
+    links = [[] for _ in range(pages)]
+    for source, target in zip(sources, targets, strict=True):
+        links[source].append(str(target))
+    lines = [f"{page}\t[1.0,{{{','.join(links[page])}}}]\n" for page in range(pages)]
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for part in range(parts):
+        text = "".join(lines[pages * part // parts : pages * (part + 1) // parts])
+        Path(folder, f"part-{part:05d}.txt").write_text(text)
+    return Path(folder)
+
+
+def linked_pages(count, links=6, seed=0):
+    """A wiki's {title: links}, every page of which can be reached from the first."""
+    choose, titles = random.Random(seed), [f"Page {number}" for number in range(count)]
+    return {
+        title: [
+            titles[(n + 1) % count],
+            *(titles[int(count * choose.random() ** 2)] for _ in range(links)),
+        ]
+        for n, title in enumerate(titles)
+    }

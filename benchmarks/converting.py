@@ -64,7 +64,8 @@ def run(folder: Path, scale: float) -> None:
     summary = json.loads((graph / "meta.json").read_text())["summary"]
     show(
         "input",
-        f"{path.stat().st_size / 1e9:.1f} GB, {summary['pages']:,} URLs, {summary['links']:,} links",
+        f"{path.stat().st_size / 1e9:.1f} GB, {summary['pages']:,} URLs, "
+        f"{summary['links']:,} links",
     )
     show("wikisurf convert --memory 2GB", whole)
     show("the same on a tenth of the input", tenth)

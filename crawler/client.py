@@ -149,7 +149,7 @@ def _is_cut_off(headers: Mapping[str, str], body: bytes) -> bool:
     return is_page and not framed and b"</html>" not in body[-4096:].lower()
 
 
-def describe(error: requests.RequestException) -> str:
+def describe(error: Exception) -> str:
     """The cause in a few words, where requests nests several exceptions' reprs."""
     if isinstance(error, requests.Timeout) or "timed out" in str(error):
         return "the request timed out"

@@ -40,6 +40,10 @@ PAGES_THAT_MUST_HOLD_A_LINK = 20
 def crawl_pages(
     folder: Path, settings: CrawlSettings, mrjob_args: Sequence[str], progress: Progress
 ) -> CrawlSummary:
+    if any(folder.glob("*.sql.gz*")):
+        raise CrawlError(
+            f"{folder} holds dumps; use another --dir, or add --restart to discard them"
+        )
     limits = limits_for(settings.site, settings)
     agent = user_agent(settings.contact)
     with (

@@ -17,6 +17,10 @@ def crawl(
     """Start, resume or extend the crawl in a folder. `mrjob_args` serve `fetch_runner`."""
     folder, settings = Path(folder), settings or CrawlSettings()
     folder.mkdir(parents=True, exist_ok=True)
+    if settings.source == "dump":
+        from crawler.dumps.download import download_dumps
+
+        return download_dumps(folder, settings, progress)
     from crawler.pages import crawl_pages
 
     return crawl_pages(folder, settings, mrjob_args, progress)

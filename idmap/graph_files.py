@@ -47,7 +47,6 @@ def write_graph(
     add_links: Callable[[LinkSorter, Counts], None],
     origin: str,
     input_format: str,
-    date: str | None = None,
 ) -> ConvertSummary:
     """`add_links` feeds the sorter and counts what it drops. `origin` names the input."""
     output, naming, drops = conversion.output, pages.naming, no_drops()
@@ -79,7 +78,7 @@ def write_graph(
         dropped=by_reason(drops),
         input_format=input_format,
         site=naming.wiki.origin if naming.wiki else None,
-        date=date,
+        date=None,
         fingerprint=digest.hexdigest()[:16],
     )
 

@@ -14,6 +14,7 @@ from typing import Any
 from isal import igzip, isal_zlib
 
 from crawler.decoding import Readable
+from crawler.dumps.names import parse_name
 from crawler.settings import Progress
 from idmap.errors import ConvertError
 
@@ -23,9 +24,6 @@ else:
     from backports import zstd
 
 STANDARD_INPUT = Path("-")
-DUMP_NAME = re.compile(
-    r"(?:(\w+)-(\d{8}|latest)-)?(page|redirect|linktarget|pagelinks)\.sql(\.\w+)?"
-)
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:
@@ -44,15 +42,10 @@ def list_files(paths: Sequence[Path]) -> list[Path]:
     return files
 
 
-def is_dump(path: Path) -> bool:
-    match = DUMP_NAME.fullmatch(path.name)
-    return bool(match) and path.suffix not in (".partial", ".crc")
-
-
 def _in_folder(folder: Path) -> list[Path]:
     files = sorted(path for path in folder.glob("*") if path.is_file())
     parts = [path for path in files if path.name.startswith("part-") and path.suffix != ".crc"]
-    return parts or list(filter(is_dump, files))
+    return parts or list(filter(parse_name, files))
 
 
 class Reading:

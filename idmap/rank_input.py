@@ -129,7 +129,7 @@ def _count(targets: Ids, in_links: Ids) -> None:
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _print_number(number: np.uint32, text: Bytes, at: int) -> int:
+def print_number(number: np.uint32, text: Bytes, at: int) -> int:
     end, bound = at + 1, 10
     while number >= bound:
         end, bound = end + 1, bound * 10
@@ -144,7 +144,7 @@ def _print_number(number: np.uint32, text: Bytes, at: int) -> int:
 def _print(keys: Keys, first: int, out_links: Ids, targets: Ids, text: Bytes) -> tuple[int, int]:
     at = index = links = 0
     for offset in range(len(out_links)):
-        at = _print_number(np.uint32(first + offset), text, at)
+        at = print_number(np.uint32(first + offset), text, at)
         for byte in _BEFORE_LINKS:
             text[at] = byte
             at += 1
@@ -154,7 +154,7 @@ def _print(keys: Keys, first: int, out_links: Ids, targets: Ids, text: Bytes) ->
                     text[at] = _COMMA
                     at += 1
                 targets[links] = np.uint32(keys[index])
-                at = _print_number(np.uint32(keys[index]), text, at)
+                at = print_number(np.uint32(keys[index]), text, at)
                 out_links[offset] += 1
                 links += 1
             index += 1

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.crawl_files import RECORDS_FILE
+from crawler.dumps.names import parse_name
 from crawler.settings import Progress
 from crawler.wiki import WIKI_FILE
 from idmap.errors import ConvertError
@@ -27,13 +28,19 @@ def convert(
         raise ConvertError("there is no input; give a crawl folder or files of link data")
     if output.exists() and any(output.iterdir()):
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
+    from idmap.from_dumps import convert_dumps
     from idmap.from_text import convert_crawl, convert_files
     from idmap.graph_files import Conversion
 
     conversion = Conversion(output, output / "scratch", settings or ConvertSettings(), progress)
     conversion.scratch.mkdir(parents=True)
     try:
-        summary = convert_files(files, conversion) if files else convert_crawl(paths[0], conversion)
+        if not files:
+            summary = convert_crawl(paths[0], conversion)
+        elif any(map(parse_name, files)):
+            summary = convert_dumps(files, conversion)
+        else:
+            summary = convert_files(files, conversion)
     except BaseException:
         shutil.rmtree(output, ignore_errors=True)
         raise

@@ -12,10 +12,12 @@ ENGLISH = builtin_wiki(ENGLISH_WIKIPEDIA)
 PARSERS = ("lexbor", "soup")
 PAGE = """<html><head><link rel="canonical" href="https://en.wikipedia.org/wiki/AC/DC#Band">
 <link href="/wiki/Not_an_anchor"></head><body><nav><a href="/wiki/Menu">m</a></nav>
-<div id="mw-content-text"><p><a href="./Łódź">a</a> <a href="//en.wikipedia.org/wiki/Steins;Gate#x">b</a>
+<div id="mw-content-text"><p><a href="./Łódź">a</a>
+<a href="//en.wikipedia.org/wiki/Steins;Gate#x">b</a>
 <a href="/wiki/Category:Bands">c</a> <a class="new" href="/wiki/Red">d</a> <a href="#top">e</a>
 <a class="external" href="https://en.wikipedia.org/wiki/Out">f</a> <a href="/wiki/Q?oldid=1">g</a>
-<a href="https://fr.wikipedia.org/wiki/Paris">h</a> <a href="/wiki/Special:Random">i</a> <a>j</a></p>
+<a href="https://fr.wikipedia.org/wiki/Paris">h</a> <a href="/wiki/Special:Random">i</a>
+<a>j</a></p>
 <div class="navbox"><span class="noprint"><a href="/wiki/Boxed">k</a></span></div>
 <div class="printfooter"><a href="/wiki/Footer">l</a></div></div></body></html>""".encode()
 

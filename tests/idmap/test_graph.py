@@ -65,7 +65,8 @@ def test_redirects_of_a_crawl_are_followed_and_tested_for_exclusion():
     names = ["Chain", "Loop", "Broken", "ISBN_(identifier)", "To_list", "To_talk", "Home"]
     links = ",".join(f"'{W}{name}'" for name in names)
     write("crawl/records.txt", f"{W}A\t{{{links}}}\n")
-    pairs = "Chain Hop,Hop B,Loop Pool,Pool Loop,Broken Gone,ISBN_(identifier) ISBN,To_list List_1,To_talk Talk:A,Home A"
+    pairs = "Chain Hop,Hop B,Loop Pool,Pool Loop,Broken Gone,ISBN_(identifier) ISBN,"
+    pairs += "To_list List_1,To_talk Talk:A,Home A"
     write(
         "crawl/redirects.tsv",
         "".join(f"{W}{pair.replace(' ', chr(9) + W)}\n" for pair in pairs.split(",")),

@@ -9,7 +9,8 @@ pytestmark = pytest.mark.integration
 
 AWKWARD = [
     "Star Trek: Voyager", "NaN", "Null", "007", "AC/DC", "Steins;Gate", "C++", "100%", "Who?",
-    '"Heroes"', "Łódź", "104-2,3,(6),(7),11", "AT&T", "Gödel's theorem", "Back\\slash", "=1+1", "東京",
+    '"Heroes"', "Łódź", "104-2,3,(6),(7),11", "AT&T", "Gödel's theorem", "Back\\slash", "=1+1",
+    "東京",
 ]  # fmt: skip
 # Thirty pages of 20 links each need a second reply, as one holds 500.
 FILLERS = [f"Filler {number}" for number in range(30)]

@@ -14,7 +14,8 @@ HOME = Path("/usr/share/mediawiki")
 ROUTER = """<?php
 $uri = $_SERVER['REQUEST_URI'];
 if (str_starts_with($uri, '/w/api.php')) { $entry = 'api.php'; }
-elseif (str_starts_with($uri, '/w/index.php') || str_starts_with($uri, '/wiki/')) { $entry = 'index.php'; }
+elseif (str_starts_with($uri, '/w/index.php')) { $entry = 'index.php'; }
+elseif (str_starts_with($uri, '/wiki/')) { $entry = 'index.php'; }
 else { http_response_code(404); exit; }
 $_SERVER['SCRIPT_NAME'] = '/w/' . $entry;
 unset($_SERVER['PATH_INFO']);

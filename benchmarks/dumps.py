@@ -1,0 +1,36 @@
+"""Converting generated dumps beside `gzip -t`, at a hundredth and a tenth of English Wikipedia.
+
+`--scale 10` makes the larger one full size.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+from benchmarks.dump_files import write_dumps
+from benchmarks.measuring import call, measure, show, target, wikisurf
+
+
+def run(folder: Path, scale: float) -> None:
+    dumps, work, seconds = folder / "dumps", folder / "work", []
+    call(write_dumps, dumps, 1e-4)
+    wikisurf(work, "run", "--input", dumps)  # Compiles the kernels.
+    for share in (scale / 100, scale / 10):
+        shutil.rmtree(work)
+        call(write_dumps, dumps, share)
+        files = sorted(dumps.iterdir())
+        floor = measure("gzip", "-t", *files)
+        converted = wikisurf(work, "convert", dumps, "--memory", "6GB")
+        ranked = wikisurf(work, "run")
+        graph = json.loads((work / "graph/meta.json").read_text())["summary"]
+        size = sum(file.stat().st_size for file in files) / 1e9
+        show(
+            f"scale {share:g}",
+            f"{size:.2f} GB, {graph['pages']:,} articles, {graph['links']:,} links",
+        )
+        show("  gzip -t", f"{floor.seconds:7.2f} s")
+        show("  convert --memory 6GB", converted)
+        show("  rank and report", ranked)
+        target("  convert / gzip -t", converted.seconds / floor.seconds, at_most=3)
+        seconds.append(converted.seconds)
+    show("time for ten times the input (linear is 10)", f"{seconds[1] / seconds[0]:7.2f}")

@@ -1,0 +1,1 @@
+"""Download the SQL dumps that hold a wiki's links."""

@@ -1,0 +1,94 @@
+"""`--source dump`: fill the crawl folder with one run's files."""
+
+import hashlib
+import logging
+import shutil
+from pathlib import Path
+
+from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.client import Client, user_agent
+from crawler.dumps.names import database_of, parse_name
+from crawler.dumps.runs import DumpFile, find_run
+from crawler.dumps.transfer import download, partial_path, size_of
+from crawler.errors import CrawlError
+from crawler.limits import limits_for
+from crawler.settings import CrawlSettings, Progress
+from crawler.siteinfo import discover
+from crawler.state import count_pages
+from crawler.summary import CrawlSummary
+from crawler.wiki import Wiki
+
+log = logging.getLogger(__name__)
+
+# For the graph, its scratch files and the ranker's blocks, on top of the dumps themselves.
+LATER_NEED_PER_BYTE = 2
+
+
+def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
+    database = database_of(settings.site)
+    if not database:
+        raise CrawlError(
+            f"Wikimedia publishes no dumps of {settings.site}; use --source api, "
+            "or give your own dump files to `wikisurf convert`"
+        )
+    date = _pinned_date(folder, database, settings.dump_date)
+    with _client(settings.dump_url, settings) as client:
+        date, files = find_run(client, settings.dump_url, database, date)
+        wanted = [file for file in files if size_of(folder / file.name) != file.size]
+        total = sum(file.size for file in files)
+        log.info(f"the dumps of {database} from {date} are {total / 1e6:,.1f} MB in all")
+        _check_disk(folder, wanted, total)
+        wiki, done = _wiki(settings), total - sum(file.size for file in wanted)
+        for file in wanted:
+
+            def on_size(size: int, before: int = done) -> None:
+                progress("downloading bytes", before + size, total)
+
+            download(client, file, folder, on_size)
+            done += file.size
+    wiki.save(folder)
+    fingerprint = hashlib.sha256(" ".join(file.checksum for file in files).encode()).hexdigest()
+    return CrawlSummary(
+        f"{date[:4]}-{date[4:6]}-{date[6:]}", fingerprint[:16], "all files are here"
+    )
+
+
+def _client(url: str, settings: CrawlSettings) -> Client:
+    return Client(url, limits_for(url, settings), user_agent(settings.contact), settings.proxy)
+
+
+def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
+    """A folder keeps to the run that it began with."""
+    names = (parse_name(Path(path.name.removesuffix(".partial"))) for path in folder.iterdir())
+    begun = next(filter(None, names), None)
+    if count_pages(folder):
+        held = "a crawl of pages"
+    elif begun and (begun.database != database or date not in (None, begun.date)):
+        held = f"the dumps of {begun.database} from {begun.date}"
+    else:
+        return begun.date if begun else date
+    raise CrawlError(f"{folder} holds {held}; use another --dir, or add --restart to discard that")
+
+
+def _check_disk(folder: Path, wanted: list[DumpFile], total: int) -> None:
+    need = sum(file.size - size_of(partial_path(folder, file)) for file in wanted)
+    free = shutil.disk_usage(folder).free
+    if free < need:
+        raise CrawlError(
+            f"the download needs {need / 1e6:,.0f} MB, and {folder} has {free / 1e6:,.0f} MB free; "
+            "free some space, or use a --dir on another disk"
+        )
+    if free < need + LATER_NEED_PER_BYTE * total:
+        later = LATER_NEED_PER_BYTE * total / 1e6
+        log.warning(f"converting and ranking may need {later:,.0f} MB more, which is not free now")
+
+
+def _wiki(settings: CrawlSettings) -> Wiki:
+    """Dumps give namespaces by number, so only other pages than articles need the site's names."""
+    if settings.site == ENGLISH_WIKIPEDIA or settings.namespaces == CrawlSettings.namespaces:
+        wiki = builtin_wiki(settings.site)
+    else:
+        with _client(settings.site, settings) as client:
+            wiki = discover(client, settings.site)
+    wiki.namespace_ids(settings.namespaces)
+    return wiki

@@ -1,0 +1,84 @@
+"""Fetch one large file over one connection, resuming by Range. It gets its name once verified."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import requests
+import urllib3
+
+from crawler import retry
+from crawler.client import Client, describe
+from crawler.dumps.runs import DumpFile
+from crawler.errors import CrawlError, FetchError
+
+BYTES_PER_READ = 1 << 20
+WHOLE, PARTIAL, BAD_RANGE = 200, 206, 416
+
+
+def partial_path(folder: Path, file: DumpFile) -> Path:
+    return folder / f"{file.name}.partial"
+
+
+def size_of(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[int], None]) -> None:
+    partial = partial_path(folder, file)
+    # A second try, since the damage may lie in a part that was saved earlier.
+    for _ in range(2):
+        _fill(client, file, partial, on_size)
+        with partial.open("r+b") as saved:
+            is_right = hashlib.file_digest(saved, file.algorithm).hexdigest() == file.checksum
+            os.fsync(saved.fileno())
+        if is_right:
+            partial.replace(folder / file.name)
+            return
+        partial.unlink()
+    raise CrawlError(f"{file.url} does not match its published checksum; try another --dump-url")
+
+
+def _fill(client: Client, file: DumpFile, partial: Path, on_size: Callable[[int], None]) -> None:
+    partial.touch()
+    failures, furthest = 0, size_of(partial)
+    while size_of(partial) < file.size:
+        try:
+            _request_rest(client, file, partial, on_size)
+            problem = "the reply ended early"
+        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+            problem = describe(error)
+        except FetchError as error:
+            problem = str(error)
+        if size_of(partial) > furthest:
+            failures, furthest = 0, size_of(partial)
+        elif (failures := failures + 1) >= retry.ATTEMPTS:
+            raise CrawlError(f"cannot download {file.url}: {problem}; the same command resumes")
+        else:
+            client.throttle.sleep(retry.backoff(client.limits.backoff, failures))
+
+
+def _request_rest(
+    client: Client, file: DumpFile, partial: Path, on_size: Callable[[int], None]
+) -> None:
+    have = size_of(partial)
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
+    client.throttle.take_turn(client.limits.page_interval)
+    with client.open(file.url, None, **headers) as response:
+        status = response.status_code
+        if retry.is_retryable(status):
+            client.obey(response.headers, status == retry.TOO_MANY_REQUESTS, 1)
+            raise FetchError(f"HTTP {status}")
+        if status not in (WHOLE, PARTIAL, BAD_RANGE):
+            raise CrawlError(f"{file.url} answered HTTP {status}; check --contact and --dump-url")
+        continues = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
+        with partial.open("ab" if status == PARTIAL and continues else "wb") as output:
+            if status != WHOLE and not continues:
+                raise FetchError("the server sent another range")
+            # read1 returns what has arrived, so a dropped connection loses none of it.
+            while chunk := response.raw.read1(BYTES_PER_READ, decode_content=False):
+                output.write(chunk)
+                on_size(output.tell())
+                if output.tell() > file.size:
+                    return

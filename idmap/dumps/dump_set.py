@@ -1,0 +1,95 @@
+"""Check that some files are the tables of one dump of one wiki."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from crawler.builtin_wikis import builtin_wiki
+from crawler.dumps.names import parse_name, site_of
+from crawler.wiki import Wiki
+from idmap.dumps.sql_file import SqlFile
+from idmap.errors import ConvertError
+from idmap.naming import assumed_wiki
+from idmap.settings import ConvertSettings
+
+# Runs are at least this many days apart, and a run dumps its tables within a few.
+DAYS_BETWEEN_RUNS = 10
+COLUMNS = {
+    "page": ("page_id", "page_namespace", "page_title", "page_is_redirect"),
+    "redirect": ("rd_from", "rd_namespace", "rd_title"),
+    "linktarget": ("lt_id", "lt_namespace", "lt_title"),
+}
+
+
+@dataclass(frozen=True)
+class DumpSet:
+    tables: dict[str, SqlFile]
+    wiki: Wiki
+    named_date: str | None
+
+    def checked_date(self) -> str | None:
+        """Call it when all are read: files named `latest` show their dates only at their ends."""
+        if self.named_date:
+            return f"{self.named_date[:4]}-{self.named_date[4:6]}-{self.named_date[6:]}"
+        ends = sorted(
+            (file.completed, file.path) for file in self.tables.values() if file.completed
+        )
+        if not ends:
+            return None
+        (first, oldest), (last, newest) = ends[0], ends[-1]
+        try:
+            apart = (date.fromisoformat(last) - date.fromisoformat(first)).days
+        except ValueError:
+            return None
+        if apart > DAYS_BETWEEN_RUNS:
+            raise ConvertError(
+                f"{oldest} is of {first}, but {newest} of {last}; give files of one run"
+            )
+        return first
+
+
+def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
+    paths: dict[str, Path] = {}
+    first = parse_name(files[0])
+    for path in files:
+        name = parse_name(path)
+        if not name or not first:
+            raise ConvertError(f"{path if first else files[0]} is no SQL dump; convert dumps alone")
+        if name[:2] != first[:2]:
+            what = "wikis" if name.database != first.database else "dates"
+            raise ConvertError(
+                f"{files[0]} and {path} are of different {what}; give files of one run"
+            )
+        paths.setdefault(name.table, path)  # A table may be there both packed and unpacked.
+    assert first
+
+    def opened(table: str) -> SqlFile:
+        if table not in paths:
+            sibling = files[0].with_name(
+                files[0].name.replace(f"{first.table}.sql", f"{table}.sql")
+            )
+            raise ConvertError(f"the table {table} is missing; add {sibling}")
+        file = SqlFile(paths[table], table)
+        file.require(*COLUMNS.get(table, ()))
+        return file
+
+    tables = {table: opened(table) for table in ("page", "redirect", "pagelinks")}
+    links = tables["pagelinks"]
+    has_titles = "pl_title" in links.columns
+    links.require("pl_from", "pl_namespace" if has_titles else "pl_target_id")
+    if not has_titles or ("pl_target_id" in links.columns and "linktarget" in paths):
+        tables["linktarget"] = opened("linktarget")
+    named_date = None if first.date == "latest" else first.date
+    return DumpSet(tables, _wiki(files[0].parent, first.database, settings), named_date)
+
+
+def _wiki(folder: Path, database: str | None, settings: ConvertSettings) -> Wiki:
+    is_given = settings.site != ConvertSettings.site
+    site = settings.site if is_given else site_of(database or "")
+    if not site:
+        raise ConvertError(f"the names of the dumps in {folder} do not tell the wiki; add --site")
+    if (stored := Wiki.load(folder)) and stored.origin == site:
+        return stored
+    only_articles = settings.namespaces == ConvertSettings.namespaces
+    return builtin_wiki(site) if only_articles else assumed_wiki(site)

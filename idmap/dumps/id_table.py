@@ -1,0 +1,49 @@
+"""The fate of each id of a table, as an array, since ids are dense."""
+
+from pathlib import Path
+
+import numpy as np
+
+from idmap.arrays import Counts, Ids
+from idmap.errors import ConvertError
+from idmap.fates import Drop
+
+LARGEST_ID = 2**31 - 1
+STORED_AS_ZERO = int(Drop.UNKNOWN_ID)
+"""Fates are stored less this, so that memory which was never touched reads as unknown."""
+IDS_AT_ONCE = 1 << 22
+
+
+class IdTable:
+    def __init__(self, dump: Path, spill: Path, memory: int) -> None:
+        self._dump, self._spill, self._memory = dump, spill, memory
+        self.stored: Ids = np.zeros(1024, np.int32)
+
+    def set(self, ids: Counts, fates: Ids | int) -> None:
+        if not len(ids):
+            return
+        if ids.min() < 0 or ids.max() > LARGEST_ID:
+            raise ConvertError(
+                f"{self._dump} has an id that is NULL, or not in 0 to {LARGEST_ID:,}"
+            )
+        if ids.max() >= len(self.stored):
+            self._grow(min(int(ids.max()) * 5 // 4 + 1, LARGEST_ID + 1))
+        self.stored[ids] = fates - np.int32(STORED_AS_ZERO)
+
+    def get(self, ids: Counts) -> Ids:
+        known = (ids >= 0) & (ids < len(self.stored))
+        return np.where(known, self.stored[ids * known], 0) + np.int32(STORED_AS_ZERO)
+
+    def _grow(self, size: int) -> None:
+        if 4 * size <= self._memory:
+            larger = np.zeros(size, np.int32)
+            larger[: len(self.stored)] = self.stored
+            self.stored = larger
+            return
+        # Written out, not left sparse: a full disk under a mapping would kill the process.
+        with self._spill.open("ab") as file:
+            if not file.tell():
+                file.write(self.stored.data)
+            for start in range(len(self.stored), size, IDS_AT_ONCE):
+                file.write(bytes(4 * min(IDS_AT_ONCE, size - start)))
+        self.stored = np.asarray(np.memmap(self._spill, np.int32, "r+"))

@@ -1,0 +1,79 @@
+"""Scan the rows of an INSERT statement, `(1,0,'A'),(2,0,'B');`, in compiled code."""
+
+import numpy as np
+from numba import njit
+
+from idmap.arrays import Bytes, Counts
+
+SKIP, INTEGER, TEXT = range(3)
+"""What to do with a column. A text's value is `start << 32 | end`, of its escaped bytes."""
+NULL = np.iinfo(np.int64).min
+MORE, END, MALFORMED = range(3)
+"""The text ran out; the statement ended; the row at the returned position is wrong."""
+LONGEST_TEXT = 4096
+LONGEST_INTEGER = 18
+
+_OPEN, _CLOSE, _COMMA, _SEMICOLON, _QUOTE, _BACKSLASH, _MINUS, _ZERO, _NINE, _SPACE = b"(),;'\\-09 "
+_NULL_WORD = int.from_bytes(b"NULL", "big")
+
+
+@njit(cache=True, nogil=True)
+def scan_rows(
+    text: Bytes, at: int, kinds: Counts, slots: Counts, values: Counts, rows: int
+) -> tuple[int, int, int]:
+    """Append whole rows to `values`. Return the status, the position reached and the row count.
+
+    The last byte of `text` is a zero that is no part of it, at which every loop stops.
+    """
+    end, last = len(text) - 1, len(kinds) - 1
+    while rows < len(values):
+        while at < end and text[at] <= _SPACE:
+            at += 1
+        start = at
+        if text[at] != _OPEN:
+            return (MORE if at == end else MALFORMED), start, rows
+        for column in range(len(kinds)):
+            at, value, kind = _value(text, at + 1, end)
+            if at + 1 >= end:
+                return MORE, start, rows
+            if text[np.uint64(at)] != (_CLOSE if column == last else _COMMA):
+                return MALFORMED, start, rows
+            if kinds[column] != SKIP:
+                if kind != kinds[column] and value != NULL:
+                    return MALFORMED, start, rows
+                values[np.uint64(rows), np.uint64(slots[column])] = value
+        after = text[at + 1]
+        if after not in (_COMMA, _SEMICOLON):
+            return MALFORMED, start, rows
+        at += 2
+        rows += 1
+        if after == _SEMICOLON:
+            return END, at, rows
+    return MORE, at, rows
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _value(text: Bytes, at: int, end: int) -> tuple[int, int, int]:
+    """Return the position after a value, the value, and its kind."""
+    start, value = at, 0
+    negative = text[np.uint64(at)] == _MINUS
+    at += negative
+    while _ZERO <= text[np.uint64(at)] <= _NINE:
+        value = value * 10 + (text[np.uint64(at)] - _ZERO)
+        at += 1
+    byte = text[np.uint64(at)]
+    if byte in (_COMMA, _CLOSE) and negative < at - start <= LONGEST_INTEGER:
+        return at, (-value if negative else value), INTEGER
+    # A float, NULL, or MySQL's `_binary ` before a string.
+    word = 0
+    while at < end and byte not in (_COMMA, _CLOSE, _QUOTE, _OPEN):
+        word = word << 8 | byte
+        at += 1
+        byte = text[np.uint64(at)]
+    if byte != _QUOTE:
+        return at, (NULL if word == _NULL_WORD and at - start == 4 else 0), SKIP
+    at += 1
+    start = at
+    while at < end and text[np.uint64(at)] != _QUOTE:
+        at += 2 if text[np.uint64(at)] == _BACKSLASH else 1
+    return at + 1, start << 32 | at, (TEXT if at - start <= LONGEST_TEXT else SKIP)

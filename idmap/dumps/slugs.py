@@ -1,0 +1,86 @@
+"""Turn a dump's namespace numbers and escaped titles into slugs, in compiled code."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from crawler.titles import to_slug
+from idmap.arrays import Bytes, Counts, Flags, Ids
+from idmap.dumps.scanner import NULL
+from idmap.naming import Naming
+from idmap.rank_input import print_number
+
+_TAB, _NEWLINE, _BACKSLASH = b"\t\n\\"
+_ESCAPES = {"0": 0, "b": 8, "t": 9, "n": 10, "r": 13, "Z": 26}
+_UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.uint8)
+# How each byte is spelled in a slug, padded with zeros.
+_SPELLED = np.array(
+    [
+        list((to_slug(chr(b)) if b < 128 else f"%{b:02X}").encode().ljust(3, b"\0"))
+        for b in range(256)
+    ],
+    np.uint8,
+)
+
+
+class Lines(NamedTuple):
+    """`id<TAB>slug` lines, and where the slugs are in them."""
+
+    text: Bytes
+    starts: Ids
+    ends: Ids
+
+
+class SlugPrinter:
+    def __init__(self, naming: Naming) -> None:
+        self._namespaces = np.array(sorted(naming.namespaces))
+        names = naming.wiki.namespaces if naming.wiki else {}
+        prefixes = [to_slug(f"{names[id_]}:" if id_ else "").encode() for id_ in self._namespaces]
+        width = max(map(len, prefixes)) + 1
+        self._prefixes = np.array([list(p.ljust(width, b"\0")) for p in prefixes], np.uint8)
+
+    def wanted(self, namespaces: Counts, titles: Counts) -> Flags:
+        return np.isin(namespaces, self._namespaces) & (text_lengths(titles) > 0)
+
+    def lines(self, text: Bytes, ids: Counts, namespaces: Counts, titles: Counts) -> Lines:
+        """For rows that are wanted."""
+        size = 3 * int(text_lengths(titles).sum()) + len(ids) * (self._prefixes.shape[1] + 16)
+        lines = Lines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
+        prefix_rows = np.searchsorted(self._namespaces, namespaces)
+        used = _print(text, ids, titles, self._prefixes, prefix_rows, *lines)
+        return lines._replace(text=lines.text[:used])
+
+
+def text_lengths(texts: Counts) -> Counts:
+    return np.where(texts == NULL, 0, (texts & 0xFFFFFFFF) - (texts >> 32))
+
+
+@njit(cache=True, nogil=True)
+def _print(
+    text: Bytes, ids: Counts, titles: Counts, prefixes: Bytes, prefix_rows: Counts,
+    out: Bytes, starts: Ids, ends: Ids,
+) -> int:  # fmt: skip
+    used = 0
+    for row in range(len(ids)):
+        used = print_number(np.uint32(ids[row]), out, used)
+        out[used] = _TAB
+        used += 1
+        starts[row] = used
+        for byte in prefixes[prefix_rows[row]]:
+            out[used] = byte
+            used += byte != 0
+        at, end = titles[row] >> 32, titles[row] & 0xFFFFFFFF
+        while at < end:
+            byte = text[at]
+            if byte == _BACKSLASH:
+                at += 1
+                byte = _UNESCAPED[text[at]]
+            at += 1
+            for place in range(3):
+                out[used + place] = _SPELLED[byte, place]
+            used += 3 if _SPELLED[byte, 1] else 1
+        ends[row] = used
+        out[used] = _NEWLINE
+        used += 1
+    return used

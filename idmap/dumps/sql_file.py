@@ -1,0 +1,100 @@
+"""Read a dump of one table: columns by name, rows through the scanner, and the closing line."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from idmap.arrays import Bytes, Counts
+from idmap.background import ahead
+from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
+from idmap.errors import ConvertError
+from idmap.inputs import Reading
+
+CHUNK_BYTES = 4 << 20
+LONGEST_ROW_BYTES = HEAD_BYTES = 1 << 20
+
+_INSERT = re.compile(
+    rb"^(?:INSERT|REPLACE)[ A-Z]* INTO `(\w+)` (?:\(([^)]*)\) )?VALUES", re.MULTILINE
+)
+_COMPLETED = re.compile(rb"-- Dump completed(?: on +(\d{4}-\d\d-\d\d).*)?\s*\Z")
+
+
+class SqlFile:
+    def __init__(self, path: Path, table: str) -> None:
+        self.path, self._table = path, table
+        self.completed: str | None = None
+        """The day on which the dump ended, known once it is read."""
+        with Reading([], lambda *progress: None).open(path) as stream:
+            head = stream.read(HEAD_BYTES).decode(errors="replace")
+        create = re.search(
+            rf"CREATE TABLE (?:IF NOT EXISTS )?`{table}` \((.*?)\n\)", head, re.DOTALL
+        )
+        if not create:
+            raise ConvertError(f"{path} does not define the table `{table}`; download it again")
+        self.columns: list[str] = re.findall(r"^\s*`(\w+)`", create[1], re.MULTILINE)
+
+    def require(self, *columns: str) -> None:
+        for column in columns:
+            if column not in self.columns:
+                raise ConvertError(
+                    f"{self.path} has no column {column}, only {', '.join(self.columns)}; "
+                    "if the dumps have a new layout, upgrade wikisurf or use an older dump"
+                )
+
+    def rows(self, reading: Reading, wanted: Mapping[str, int]) -> Iterator[tuple[Bytes, Counts]]:
+        """Yield text, and a column of values for each wanted name: NULL if the table lacks it.
+
+        The values are overwritten by the next batch.
+        """
+        kinds = np.array([wanted.get(column, SKIP) for column in self.columns])
+        slots = np.array([list(wanted).index(c) if c in wanted else 0 for c in self.columns])
+        values = np.full((CHUNK_BYTES // 8 + 1, len(wanted)), NULL)
+        rest, in_statement = b"", False
+        with reading.open(self.path) as stream:
+            for chunk in ahead(iter(partial(stream.read, CHUNK_BYTES), b"")):
+                data, at, count = b"".join((rest, chunk, b"\0")), 0, 0
+                text = np.frombuffer(data, np.uint8)
+                while in_statement or (insert := _INSERT.search(data, at)):
+                    if not in_statement and insert:
+                        at = self._after(insert)
+                    status, at, count = scan_rows(text, at, kinds, slots, values, count)
+                    in_statement = status != END
+                    if status == MALFORMED or (
+                        in_statement and self._is_endless(data, at, count, values)
+                    ):
+                        raise self._malformed(data[at : at + 120])
+                    if count == len(values):
+                        yield text, values
+                        count = 0
+                    elif in_statement:
+                        break
+                yield text, values[:count]
+                rest = data[at:-1] if in_statement else data[at:-1][-HEAD_BYTES:]
+        ending = None if in_statement else _COMPLETED.search(rest)
+        if not ending:
+            raise ConvertError(
+                f"{self.path} is cut off, as `-- Dump completed` is not its end; download it again"
+            )
+        self.completed = ending[1] and ending[1].decode()
+
+    def _after(self, insert: re.Match[bytes]) -> int:
+        listed = (
+            re.findall(r"\w+", insert[2].decode(errors="replace")) if insert[2] else self.columns
+        )
+        if insert[1].decode() != self._table or listed != self.columns:
+            raise self._malformed(insert[0])
+        return insert.end()
+
+    @staticmethod
+    def _is_endless(data: bytes, at: int, count: int, values: Counts) -> bool:
+        return count < len(values) and len(data) - at > LONGEST_ROW_BYTES
+
+    def _malformed(self, text: bytes) -> ConvertError:
+        shown = text.rstrip(b"\0").decode(errors="replace")
+        return ConvertError(
+            f"{self.path}: {shown!r} is no row of the {len(self.columns)} columns of "
+            f"`{self._table}`; download the file again"
+        )

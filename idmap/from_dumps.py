@@ -1,0 +1,56 @@
+"""Convert SQL dumps: catalogue the pages, then stream pagelinks through arrays."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from idmap.arrays import Counts
+from idmap.database import open_database
+from idmap.dumps.dump_set import DumpSet, open_dumps
+from idmap.dumps.links import LinkReader
+from idmap.dumps.pages import PageReader
+from idmap.errors import ConvertError
+from idmap.fates import Drop
+from idmap.graph_files import Conversion, write_graph
+from idmap.inputs import Reading
+from idmap.rank_input import LinkSorter
+from idmap.summary import ConvertSummary
+
+# In real dumps well under 1% of ids dangle, and even on the smallest wikis, where most links are
+# red, several per cent reach an article.
+MOST_UNKNOWN_IDS = 0.1
+FEWEST_MATCHES = 0.01
+
+
+def convert_dumps(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
+    dumps = open_dumps(files, conversion.settings)
+    reading = Reading([file.path for file in dumps.tables.values()], conversion.progress)
+    with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
+        reader = PageReader(dumps, conversion, reading, database)
+        catalogue = reader.catalogue()
+        targets = reader.link_targets(catalogue) if "linktarget" in dumps.tables else None
+    pagelinks = dumps.tables["pagelinks"]
+
+    def add_links(sorter: LinkSorter, drops: Counts) -> None:
+        for keys in LinkReader(pagelinks, catalogue, targets, conversion).keys(reading, drops):
+            sorter.add(keys)
+        dumps.checked_date()
+        _check_join(dumps, sorter.links, drops)
+
+    summary = write_graph(conversion, catalogue.pages, add_links, str(pagelinks.path), "dump")
+    return replace(summary, date=dumps.checked_date())
+
+
+def _check_join(dumps: DumpSet, links: int, drops: Counts) -> None:
+    rows, matched = links + int(drops.sum()), links + drops[Drop.EXCLUDED] + drops[Drop.SELF_LINK]
+    if drops[Drop.UNKNOWN_ID] > MOST_UNKNOWN_IDS * rows:
+        problem = f"{drops[Drop.UNKNOWN_ID]:,} of its {rows:,} rows have an id that is not in"
+    elif matched < FEWEST_MATCHES * drops[Drop.MISSING_PAGE]:
+        problem = f"only {matched:,} of its {rows:,} rows lead to a page in"
+    else:
+        return
+    others = (str(dumps.tables[t].path) for t in ("page", "linktarget") if t in dumps.tables)
+    raise ConvertError(
+        f"{dumps.tables['pagelinks'].path}: {problem} {' and '.join(others)}; "
+        "give files of one run of one wiki"
+    )

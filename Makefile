@@ -19,7 +19,7 @@ test: $(VENV)/.has-test
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 test-integration: $(VENV)/.has-dev
-	$(BIN)/pytest -m integration $(ARGS)
+	$(BIN)/pytest -m integration --numprocesses 2 --dist worksteal $(ARGS)
 
 test-cluster: $(VENV)/.has-test $(VENV)/.has-spark $(VENV)/.has-mpi
 	@$(PIP) mpich

@@ -16,14 +16,13 @@ WIKISPEEDIA = Path("../shared/data/wikispeedia/links.tsv")
 def iterate(rank_input: str, folder: str, settings: dict[str, object], times: int = 3) -> float:
     """The seconds inside the iterations, with the kernel loaded and the blocks packed."""
     from pipeline.mrjob_options import mrjob_args
-    from pipeline.request import Request
     from rank import RankSettings, rank
     from rank.convergence import read_convergence
 
     chosen, output, seconds = RankSettings(**settings), Path(folder, "out"), []
-    args = mrjob_args(chosen.runner, chosen.worker_count, Request())
     for _ in range(times):
-        rank(Path(rank_input), output, chosen, cache=Path(folder, "cache"), mrjob_args=args)
+        with mrjob_args(chosen.runner, "rank", chosen.worker_count, {}) as args:
+            rank(Path(rank_input), output, chosen, cache=Path(folder, "cache"), mrjob_args=args)
         history, _ = read_convergence(output / "convergence.tsv")
         seconds.append(sum(step.seconds for step in history))
     return min(seconds)

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from crawler.errors import CrawlError
-from crawler.outcomes import Kind, Outcome, Outcomes, Source
+from crawler.outcomes import FAILURES_IN_A_ROW, Kind, Outcome, Outcomes, Source
 from crawler.state import CrawlState
 
-FAILURES_IN_A_ROW = 20
 ASKED_AGAIN = (Kind.FAILED, Kind.BARRED)
 
 

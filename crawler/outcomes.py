@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
+
+FAILURES_IN_A_ROW = 20
+"""After so many, the fault lies with the network or with us, not with the pages."""
 
 
 class Kind(StrEnum):
@@ -19,6 +22,10 @@ class Outcome(NamedTuple):
     """A page's links as sorted slugs between spaces, a redirect's target, or why it failed."""
     page_id: int = 0
     """The wiki's own number for a page, which stays the same when the page is moved."""
+
+
+def outcome_from_json(value: Any) -> Outcome:
+    return Outcome(Kind(value[0]), value[1], value[2])
 
 
 def page(links: Iterable[str], page_id: int = 0) -> Outcome:

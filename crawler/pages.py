@@ -44,6 +44,8 @@ def crawl_pages(
         raise CrawlError(
             f"{folder} holds dumps; use another --dir, or add --restart to discard them"
         )
+    if settings.fetch_runner != "threads" and (settings.source, settings.max_depth) != ("html", 0):
+        raise CrawlError("a fetch job takes a fixed list of pages; add --source html --max-depth 0")
     limits = limits_for(settings.site, settings)
     agent = user_agent(settings.contact)
     with (
@@ -127,7 +129,11 @@ def _source(
     if settings.source == "api":
         return ApiSource(api, wiki.namespace_ids(settings.namespaces))
     robots = fetch_robots(client, wiki.origin)
-    return HtmlSource(client, wiki, robots, settings)
+    if settings.fetch_runner == "threads":
+        return HtmlSource(client, wiki, robots, settings)
+    from crawler.fetch_job import JobSource
+
+    return JobSource(client, wiki, robots, settings, folder / "scratch", mrjob_args)
 
 
 def _keeps_all(state: CrawlState, settings: CrawlSettings, seeds: list[str], limit: float) -> bool:

@@ -17,7 +17,7 @@ from sqlitedict import SqliteDict
 
 from crawler.crawl_files import STATE_FILE
 from crawler.errors import CrawlError
-from crawler.outcomes import Kind, Outcome, Outcomes
+from crawler.outcomes import Outcome, Outcomes, outcome_from_json
 
 TABLE = "state"
 COMMIT_SECONDS = 0.5
@@ -37,7 +37,7 @@ class CrawlState:
 
     def outcomes(self, slugs: Iterable[str], section: str = FETCHED) -> Outcomes:
         found = self._read([section + slug for slug in slugs])
-        return {key.removeprefix(section): _outcome(value) for key, value in found.items()}
+        return {key.removeprefix(section): outcome_from_json(value) for key, value in found.items()}
 
     def record(self, outcomes: Outcomes, section: str = FETCHED) -> None:
         self._unsaved.update({section + slug: outcome for slug, outcome in outcomes.items()})
@@ -64,7 +64,7 @@ class CrawlState:
         after, end = section, f"{section}\x7f"
         while rows := list(self._table.conn.select(query, (after, end, ROWS_PER_QUERY))):
             for key, value in rows:
-                yield key.removeprefix(section), _outcome(json.loads(value))
+                yield key.removeprefix(section), outcome_from_json(json.loads(value))
             after = rows[-1][0]
 
     def save(self) -> None:
@@ -125,10 +125,6 @@ def count_pages(folder: Path) -> int:
         query = f"SELECT value FROM {TABLE} WHERE key = ?"
         row = database.execute(query, (f"{NOTE}pages",)).fetchone()
         return int(row[0]) if row else 0
-
-
-def _outcome(value: Any) -> Outcome:
-    return Outcome(Kind(value[0]), value[1], value[2])
 
 
 @contextmanager

@@ -57,10 +57,11 @@ class IdMap:
 
     def doc_id(self, page: str) -> int | None:
         """For a URL, a title in any spelling, or a redirect."""
+        page = _as_text(page)
         names = [page, page.strip()]
         if self._wiki and (slug := self._wiki.slug_of_typed(page.strip())):
             names.append(self._wiki.url_prefix + slug)
-        for name in filter(_is_text, names):
+        for name in names:
             for table in (URL_TO_ID, REDIRECT_TO_ID):
                 if rows := self._rows(f"SELECT value FROM {table} WHERE key = ?", name):
                     return int(rows[0][0])
@@ -103,10 +104,16 @@ class IdMap:
         return [title for title, _, _ in sorted(best, key=lambda found: -found[1])[:SUGGESTIONS]]
 
     def require(self, page: str) -> int:
-        """Like `doc_id`, but an unknown page is an error that suggests near titles."""
-        if (doc_id := self.doc_id(page)) is not None:
+        """Like `doc_id`, but it forgives wrong capitals, and an unknown page is an error."""
+        guesses = (page.title(), page.upper()) if self._wiki else ()
+        for doc_id in map(self.doc_id, (page, *guesses)):
+            if doc_id is not None:
+                return doc_id
+        similar = self.similar_titles(page)
+        same = [title for title in similar if title.casefold() == page.replace("_", " ").casefold()]
+        if self._wiki and len(same) == 1 and (doc_id := self.doc_id(same[0])) is not None:
             return doc_id
-        near = ", ".join(map(repr, self.similar_titles(page)))
+        near = ", ".join(map(repr, similar))
         advice = f"did you mean {near}?" if near else f"{self.folder / TSV_FILE} lists the pages"
         raise ConvertError(f"the graph has no page {page!r}; {advice}")
 
@@ -141,6 +148,9 @@ def _merged(first: IdMap, second: IdMap) -> Iterator[tuple[int, int]]:
             yield doc_id, other[0]
 
 
-def _is_text(name: str) -> bool:
-    """A command line's undecodable bytes arrive as surrogates, which SQLite refuses."""
-    return not any("\ud800" <= letter <= "\udfff" for letter in name)
+def _as_text(page: str) -> str:
+    """Under an ASCII locale, a command line's UTF-8 arrives as surrogates."""
+    try:
+        return page.encode(errors="surrogateescape").decode(errors="replace")
+    except UnicodeEncodeError:
+        return page.encode(errors="replace").decode()

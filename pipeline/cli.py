@@ -1,6 +1,7 @@
 """The commands. Each one parses, calls the steps, and prints."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 
 import click
@@ -9,11 +10,16 @@ from pipeline import options as groups
 from pipeline.commands import command
 from pipeline.demo import demo_request, say_goodbye
 from pipeline.folder import WorkFolder
-from pipeline.request import Request
+from pipeline.inspecting import compare_rankings, explain_page
+from pipeline.request import Request, SettingError
+from pipeline.status import write_status
 from pipeline.steps.convert import convert_step, uses_crawl
 from pipeline.steps.crawl import crawl_step
 from pipeline.steps.rank import rank_step, ranking_name
-from pipeline.steps.report import print_top_list, refresh_reports, report_settings
+from pipeline.steps.report import print_top_list, refresh_reports, report_settings, result_stream
+from reports.compare import write_comparison
+from reports.explain import write_explanation
+from reports.stage import PAGE_FILE
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +28,23 @@ CONVERTING = (groups.READ, groups.GRAPH, groups.MEMORY)
 RANKING = (groups.NAME, groups.RANK, groups.WORKERS)
 
 restart_option = click.option("--restart", is_flag=True, help="Discard the crawl and start anew.")
+format_option = click.option(
+    "--format", "format_", type=click.Choice(["table", "json"]), default="table", show_default=True,
+    help="For people, or for programs.",
+)  # fmt: skip
+
+
+def _top_option(default: int, help_: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def at_least_one(ctx: click.Context, parameter: click.Parameter, top: int | None) -> int | None:
+        if top is not None and top < 1:
+            raise SettingError(f"--top must be at least 1, or `all`, not {top}")
+        return top
+
+    kind = groups.CountOrAll(None)
+    return click.option(
+        "--top", type=kind, metavar=kind.name, default=default, show_default=True,
+        callback=at_least_one, help=help_,
+    )  # fmt: skip
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -58,7 +81,7 @@ def run(request: Request, demo: bool, restart: bool) -> None:
         rank_step(folder, request, name, only_if_stale=True)
         refresh_reports(folder, name)
     print_top_list(folder, name, settings, request.values.get("output"))
-    log.info(f"report: {folder.reports / name}")
+    log.info(f"report: {folder.reports / name / PAGE_FILE}")
     if demo:
         say_goodbye()
 
@@ -122,3 +145,50 @@ def report(request: Request) -> None:
     name = ranking_name(folder, request)
     print_top_list(folder, name, settings, request.values.get("output"))
     refresh_reports(folder, name, if_possible=True)
+
+
+@command(cli, groups.NAME)
+@click.argument("page")
+@_top_option(10, "How many of the linking pages to list.")
+@format_option
+def explain(request: Request, page: str, top: int | None, format_: str) -> None:
+    """Show where a page's rank comes from. PAGE is a title, a URL or a redirect.
+
+    \b
+    Example:
+      wikisurf explain "United States"
+    """
+    found = explain_page(request, page, top)
+    with result_stream() as stream:
+        write_explanation(found, stream, format_)
+
+
+@command(cli, groups.NAME)
+@click.argument("first", metavar="A")
+@click.argument("second", metavar="B")
+@_top_option(25, "How many leading pages to look at for overlap, risers and fallers.")
+@format_option
+def compare(request: Request, first: str, second: str, top: int | None, format_: str) -> None:
+    """Show how ranking B differs from A. Each is a ranking's name or a work folder.
+
+    \b
+    Example:
+      wikisurf compare default chess
+      wikisurf compare data-2025 data-2026
+    """
+    found = compare_rankings(request, first, second, top)
+    with result_stream() as stream:
+        write_comparison(found, stream, format_)
+
+
+@command(cli)
+@format_option
+def status(request: Request, format_: str) -> None:
+    """Show what the work folder holds, what is stale, and what to run next.
+
+    \b
+    Example:
+      wikisurf status --dir demo-data
+    """
+    with result_stream() as stream:
+        write_status(WorkFolder.of(request), stream, format_)

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from click.core import ParameterSource
 from click.shell_completion import CompletionItem
 
 from pipeline.options import FOLDER, Group, Option
-from pipeline.request import read_request
+from pipeline.request import Request, read_request
 
 DEBUG = "debug"
 
@@ -41,7 +42,10 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
             source = click.get_current_context().get_parameter_source
             settings = {name: parameters.pop(name) for group in groups for name in group.names}
             typed = {k: v for k, v in settings.items() if source(k) == ParameterSource.COMMANDLINE}
-            function(read_request(groups, typed, config), **parameters)
+            request = read_request(groups, typed, config)
+            with _one_of_many_processes(request) as is_leader:
+                if is_leader:
+                    function(request, **parameters)
 
         made = click.command(cls=GroupedCommand)(callback)
         parent.add_command(made)
@@ -53,6 +57,16 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
         return made
 
     return decorate
+
+
+def _one_of_many_processes(request: Request) -> AbstractContextManager[bool]:
+    """Under the user's own mpiexec or srun, only one process carries out the command."""
+    if request.values.get("runner") == "mpi":
+        from rank.runners import mpi
+
+        if mpi.has_launcher():
+            return mpi.taking_part()
+    return nullcontext(True)
 
 
 def default_text(group: Group, option: Option) -> str | None:

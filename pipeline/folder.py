@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.errors import PipelineError
-from pipeline.meta import META_FILE, Meta, file_sizes, read_meta
+from pipeline.meta import META_FILE, Meta, file_stamps, read_meta
 from pipeline.options import DEFAULT_DIR
 from pipeline.request import Request
 
@@ -106,7 +106,7 @@ def publish(target: Path, build: Callable[[Path], Meta]) -> Meta:
     new.mkdir(parents=True)
     try:
         meta = build(new)
-        meta = replace(meta, files=file_sizes(new), seconds=round(time.monotonic() - started, 3))
+        meta = replace(meta, files=file_stamps(new), seconds=round(time.monotonic() - started, 3))
         meta.write(new)
         with set_aside(target):
             new.rename(target)

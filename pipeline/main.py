@@ -10,6 +10,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from pipeline.kernel_cache import ensure_kernel_cache
+
 log = logging.getLogger(__name__)
 
 FAILURE, INTERRUPTED = 1, 130
@@ -25,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    ensure_kernel_cache()
     try:
         code = run_command(arguments)
     except ModuleNotFoundError as error:

@@ -1,6 +1,7 @@
 """`meta.json`: how a folder was made, from which its staleness is read."""
 
 import json
+import zlib
 from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
 from pathlib import Path
@@ -10,6 +11,7 @@ from pipeline.errors import PipelineError
 
 META_FILE = "meta.json"
 FORMAT_VERSION = 1
+STAMPED_BYTES = 1 << 16
 
 
 def now() -> str:
@@ -32,8 +34,8 @@ class Meta:
     made: str = field(default_factory=now)
     asked: str = field(default_factory=now)
     """When the user last chose this as the graph's input."""
-    files: dict[str, int] = field(default_factory=dict)
-    """Each file's size, by which a deleted or cut-off one shows."""
+    files: dict[str, str] = field(default_factory=dict)
+    """Each file's stamp, by which a deleted or damaged one shows."""
     format_version: int = FORMAT_VERSION
 
     def write(self, folder: Path) -> None:
@@ -45,10 +47,10 @@ class Meta:
             unfinished.unlink(missing_ok=True)
 
     def damage(self, folder: Path) -> str | None:
-        for name, size in self.files.items():
+        for name, stamp in self.files.items():
             if not (folder / name).is_file():
                 return f"{folder / name} is missing"
-            if (folder / name).stat().st_size != size:
+            if _stamp(folder / name) != stamp:
                 return f"{folder / name} is damaged"
         return None
 
@@ -68,9 +70,17 @@ def read_meta(folder: Path) -> Meta | None:
     return Meta(**stored) if stored.keys() == {known.name for known in fields(Meta)} else None
 
 
-def file_sizes(folder: Path) -> dict[str, int]:
+def file_stamps(folder: Path) -> dict[str, str]:
     files = (path for path in sorted(folder.rglob("*")) if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.stat().st_size for path in files}
+    return {path.relative_to(folder).as_posix(): _stamp(path) for path in files}
+
+
+def _stamp(path: Path) -> str:
+    """The size and a checksum of both ends: as quick for gigabytes, and the same in a copy."""
+    with path.open("rb") as file:
+        head, size = file.read(STAMPED_BYTES), path.stat().st_size
+        file.seek(max(len(head), size - STAMPED_BYTES))
+        return f"{size} {zlib.crc32(head + file.read()):08x}"
 
 
 def as_stored(value: object) -> Any:

@@ -1,18 +1,138 @@
 """The mrjob options for a runner. What is not set here comes from the user's `mrjob.conf`."""
 
+import importlib.util
+import logging
 import os
+import shlex
+import shutil
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from pipeline.request import Request
+from pipeline.errors import PipelineError
+from pipeline.request import Values
+
+PACKAGES = Path(__file__).resolve().parent.parent
+REDUCERS = "mapreduce.job.reduces"
+LINES_OF_FAILURE = 25
 
 
-def mrjob_args(runner: str, workers: int, request: Request) -> list[str]:
-    if runner == "inline":
-        # Its tasks run one after another, so more of them would only add overhead.
-        return ["--num-cores=1"]
-    if runner == "local":
-        # Tasks import this very installation, and so share its compiled kernels.
-        packages = str(Path(__file__).resolve().parent.parent)
-        path = os.pathsep.join(filter(None, [packages, os.environ.get("PYTHONPATH")]))
-        return [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
-    return []
+@contextmanager
+def mrjob_args(runner: str, package: str, workers: int, cluster: Values) -> Iterator[list[str]]:
+    """For jobs of a package. Inside the block, a failed task raises an error with its cause."""
+    if runner in ("threads", "mpi"):
+        yield []
+        return
+    with _explained_failures(), tempfile.TemporaryDirectory(prefix="wikisurf-") as folder:
+        if runner == "inline":
+            # Its tasks run one after another, so more of them would only add overhead.
+            yield ["--num-cores=1"]
+        elif runner == "local":
+            # Tasks import this very installation, and so share its compiled kernels.
+            path = os.pathsep.join(filter(None, [str(PACKAGES), os.environ.get("PYTHONPATH")]))
+            yield [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
+        else:
+            yield _cluster_args(runner, workers, cluster, _zipped(package, Path(folder)))
+
+
+def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> list[str]:
+    from mrjob.conf import combine_dicts, load_opts_from_mrjob_confs
+
+    if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
+        raise PipelineError(
+            f"the {runner} runner needs Java 17 or newer; install it, or set JAVA_HOME"
+        )
+    conf = combine_dicts(*(options for _, options in load_opts_from_mrjob_confs(runner)))
+    args = [f"--py-files={package}", "--no-bootstrap-mrjob", "--no-check-input-paths"]
+    if "reducers" in cluster or REDUCERS not in conf.get("jobconf", {}):
+        args += ["-D", f"{REDUCERS}={cluster.get('reducers') or workers}"]
+    if scratch := cluster.get("scratch"):
+        args.append(f"--{runner}-tmp-dir={scratch}")
+    if python := cluster.get("worker_python"):
+        args.append(f"--task-python-bin={shlex.quote(python)}")
+    if runner == "hadoop":
+        return args + _hadoop_args(cluster, conf, runner)
+    master = cluster.get("spark_master") or conf.get("spark_master") or f"local[{workers}]"
+    args += [f"--spark-master={master}", *_spark_submit(conf)]
+    if "python_bin" not in conf:
+        args.append(f"--python-bin={shlex.quote(sys.executable)}")
+    if master.startswith("local"):
+        return [*args, f"--cmdenv=SPARK_LOCAL_IP={os.environ.get('SPARK_LOCAL_IP', '127.0.0.1')}"]
+    if not python and not conf.keys() & {"python_bin", "task_python_bin"}:
+        args.append("--task-python-bin=python3")
+    return args + _hadoop_args(cluster, conf, runner)
+
+
+def _hadoop_args(cluster: Values, conf: dict[str, Any], runner: str) -> list[str]:
+    home = cluster.get("hadoop_home")
+    if not home and conf.get("hadoop_bin"):
+        return []
+    home = home or os.environ.get("HADOOP_HOME")
+    hadoop = shutil.which("hadoop", path=Path(home).expanduser() / "bin" if home else None)
+    if not hadoop:
+        raise PipelineError(
+            f"the {runner} runner needs the `hadoop` command, which is not in "
+            f"{f'{home}/bin' if home else 'the PATH'}; install Hadoop 3 and give --hadoop-home"
+        )
+    return [f"--hadoop-bin={shlex.quote(str(Path(hadoop).absolute()))}"]
+
+
+def _spark_submit(conf: dict[str, Any]) -> list[str]:
+    pyspark = importlib.util.find_spec("pyspark")
+    if conf.get("spark_submit_bin") or os.environ.get("SPARK_HOME"):
+        return []
+    if pyspark and pyspark.origin:
+        return [
+            f"--spark-submit-bin={shlex.quote(str(Path(pyspark.origin).parent / 'bin/spark-submit'))}"
+        ]
+    if shutil.which("spark-submit"):
+        return []
+    raise PipelineError(
+        "the spark runner needs Spark; run `pip install '.[spark]'` in wikisurf's folder"
+    )
+
+
+def _zipped(package: str, folder: Path) -> Path:
+    """mrjob ships only a job's own file."""
+    path = folder / f"wikisurf_{package}.zip"
+    with zipfile.ZipFile(path, "w", strict_timestamps=False) as archive:
+        for source in sorted((PACKAGES / package).rglob("*.py")):
+            archive.write(source, source.relative_to(PACKAGES))
+    return path
+
+
+class _Collected(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # Java's stack frames would crowd out the cause.
+        lines = record.getMessage().splitlines()
+        self.lines += [
+            line for line in lines if line.strip() and not line.lstrip().startswith(("at ", "... "))
+        ]
+
+
+@contextmanager
+def _explained_failures() -> Iterator[None]:
+    """mrjob logs a failed task's traceback, but raises only that some step failed."""
+    from mrjob.step import StepFailedException
+
+    collected, logger = _Collected(), logging.getLogger("mrjob")
+    logger.addHandler(collected)
+    try:
+        yield
+    except (StepFailedException, OSError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        cause = "\n".join(collected.lines[-LINES_OF_FAILURE:] or [str(error)])
+        raise PipelineError(
+            f"a job failed; mend the cause, then run the same command:\n{cause}"
+        ) from error
+    finally:
+        logger.removeHandler(collected)

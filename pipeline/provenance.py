@@ -39,8 +39,9 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
     sources_of = link_sources(folder) if is_of_current_graph(folder, ranking) else None
+    subject = (origin["site"] or "").partition("//")[2] or files
     known = {label: value for label, value in facts.items() if value}
-    return Provenance(name, known, _caveat(origin, crawled, pages), sources_of)
+    return Provenance(name, subject, known, _caveat(origin, crawled, pages), sources_of)
 
 
 def link_sources(folder: WorkFolder) -> SourcesOf:
@@ -57,11 +58,12 @@ def link_sources(folder: WorkFolder) -> SourcesOf:
 
 
 def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:
-    if origin["site"] == DEMO_SITE and not origin.get("partial"):
-        return "This is the demo wiki. Its topics are real, but its links are made up."
+    sentences = []
+    if origin["site"] == DEMO_SITE:
+        sentences.append("This is the demo wiki. Its topics are real, but its links are made up.")
     if crawled < pages or origin.get("partial"):
-        return (
+        sentences.append(
             f"This is a partial crawl of {crawled:,} pages. The ranks describe that sample, "
             "not the whole site: pages near the starting points are favoured."
         )
-    return None
+    return " ".join(sentences) or None

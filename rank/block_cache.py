@@ -5,8 +5,6 @@ import logging
 import shutil
 from pathlib import Path
 
-from isal.isal_zlib import crc32
-
 from rank.blocks import Blocks, Tiling
 from rank.errors import RankError
 from rank.settings import Progress
@@ -62,6 +60,8 @@ def load_blocks(rank_input: Path, cache: Path, progress: Progress) -> Blocks:
 
 
 def checksum(blocks: Blocks) -> int:
+    from isal.isal_zlib import crc32  # Not on top: workers load this package, but need no isal.
+
     return crc32(blocks.words.data)
 
 

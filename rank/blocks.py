@@ -10,6 +10,7 @@ into cells by the tile that they enter. The file is 32-bit words: the slot table
 """
 
 import shlex
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -124,6 +125,8 @@ def open_for_task(
     with tempfile.TemporaryDirectory(prefix="blocks-", dir=Path.cwd()) as folder:
         path = Path(folder, "blocks.bin")
         with path.open("wb") as file:
-            command = [*shlex.split(fs_command), "fs", "-cat", *pieces]
+            hadoop = shlex.split(fs_command)
+            # This is where the driver has it. A worker may have it elsewhere, on its PATH.
+            command = [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *pieces]
             subprocess.run(command, stdin=subprocess.DEVNULL, stdout=file, check=True)
         yield Blocks(path, tiling, tiles)

@@ -1,5 +1,6 @@
 """The compiled loops of one iteration. They take arrays, do no I/O and release the GIL."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,15 @@ from numba.extending import intrinsic
 
 from rank.arrays import Floats, Ints, Offsets, Words
 
+# On a cluster this file is inside a zip that lives for one job, so a cache would only be litter.
+ON_DISK = Path(__file__).exists()
 SOURCE_SHIFT = np.uint64(16)
 # Once for every GROUP links, the links and shares this far AHEAD are asked for. Shares are read
 # in order but at uneven steps, which the processor does not foresee by itself.
 GROUP, AHEAD = 4, np.uint64(384)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+def _emit_prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """A hint to load `array[index]` into the cache. It is harmless beyond the array's end."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -31,8 +33,11 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return void(array, index), generate
 
 
+_prefetch: Any = intrinsic(_emit_prefetch)
+
+
 # "reassoc" lets a sum use vector lanes. The lanes are fixed at compile time, so runs repeat.
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
+@njit(cache=ON_DISK, nogil=True, error_model="numpy", fastmath={"reassoc"})
 def divide(ranks: Floats, out_degrees: Words, shares: Floats) -> float:
     """Set what each page gives to each of its links. Return the rank of pages that have none."""
     dangling = 0.0
@@ -42,7 +47,7 @@ def divide(ranks: Floats, out_degrees: Words, shares: Floats) -> float:
     return dangling
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=ON_DISK, nogil=True)
 def push(
     words: Words,
     block_starts: Ints,
@@ -74,7 +79,7 @@ def push(
         inflow[page] = sums[np.uint64(slots[page]) & mask]
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@njit(cache=ON_DISK, nogil=True, fastmath={"reassoc"})
 def overwrite(old: Floats, new: Floats) -> tuple[float, float]:
     """Copy `new` over `old`. Return their L1 distance and the sum of `new`, from the same pass."""
     change = total = 0.0

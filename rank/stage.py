@@ -52,7 +52,8 @@ def rank(
     `cache` keeps the packed links and checkpoints between calls; one call at a time may use it.
     `start` replaces the formula's first vector. `mrjob_args` go to mrjob's own runners.
     """
-    from rank.driver import Run, iterate  # Numba and mrjob are slow to import.
+    from rank.driver import Run  # Numba and mrjob are slow to import.
+    from rank.runners.choice import run_to_the_end
 
     settings = settings or RankSettings()
     with ExitStack() as cleanup:
@@ -68,14 +69,7 @@ def rank(
         )
         shutil.rmtree(run.scratch, ignore_errors=True)
         cleanup.callback(shutil.rmtree, run.scratch, ignore_errors=True)
-        if settings.runner == "threads":
-            from rank.runners.threads import run_in_threads
-
-            iterate(run, state, run_in_threads, progress)
-        else:
-            from rank.runners.streaming import run_with_mrjob
-
-            iterate(run, state, run_with_mrjob, progress)
+        state = run_to_the_end(run, state, progress)
         output = Path(output)
         output.mkdir(parents=True, exist_ok=True)
         np.save(output / SCORES_FILE, state.ranks)

@@ -13,6 +13,8 @@ class Provenance:
     """What the HTML page tells of a ranking beyond its own files."""
 
     name: str = "default"
+    subject: str | None = None
+    """The site or file that was ranked."""
     facts: Mapping[str, str] = field(default_factory=dict)
     """Where the numbers come from, as labels and values."""
     caveat: str | None = None

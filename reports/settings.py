@@ -4,6 +4,8 @@ from typing import Literal
 from reports.errors import ReportError
 
 FORMATS = ("table", "csv", "tsv", "json", "md", "html")
+MOST_ROWS_IN_FILES = 1000
+"""In the HTML page, and in each file of a reports folder."""
 
 
 @dataclass(frozen=True)

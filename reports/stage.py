@@ -5,12 +5,11 @@ from typing import TextIO
 
 from reports.provenance import Provenance
 from reports.ranking import Ranking
-from reports.settings import ReportSettings
+from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
 from reports.top_list import WRITERS
 
-ROWS_IN_FOLDER = 1000
 PAGE_FILE = "index.html"
-FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md"}
+FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md", PAGE_FILE: "html"}
 
 
 def report(
@@ -24,10 +23,17 @@ def report(
     """Write a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
     with Ranking(ranking, pages) as opened:
-        WRITERS[settings.format](opened.top(settings.top, settings.match), stream)
+        if settings.format == "html":
+            from reports.page.render import write_page  # Matplotlib is slow to import.
+
+            write_page(opened, settings, provenance or Provenance(), stream)
+        else:
+            WRITERS[settings.format](opened.top(settings.top, settings.match), stream)
 
 
 def write_folder(ranking: Path, output: Path, provenance: Provenance) -> None:
     for name, format_ in FOLDER_FILES.items():
         with (output / name).open("w", encoding="utf-8", newline="\n") as stream:
-            report(ranking, stream, ReportSettings(ROWS_IN_FOLDER, format_), provenance=provenance)
+            report(
+                ranking, stream, ReportSettings(MOST_ROWS_IN_FILES, format_), provenance=provenance
+            )

@@ -17,9 +17,13 @@ BOLD, PLAIN = "\x1b[1m", "\x1b[0m"
 
 
 def write_table(
-    stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[str]], title_column: int = 1
+    stream: TextIO,
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    title_column: int = 1,
+    left: Sequence[int] = (),
 ) -> None:
-    """The title column is aligned left, and shortened to fit a terminal. Others align right."""
+    """The title column is shortened to fit a terminal. It and the `left` ones align left."""
     cells = ([printable(cell) for cell in row] for row in rows)
     first = [list(header), *islice(cells, ROWS_MEASURED)]
     widths = [max(_width(row[column]) for row in first) for column in range(len(header))]
@@ -28,10 +32,14 @@ def write_table(
         excess = sum(widths) + len(GAP) * (len(widths) - 1) - shutil.get_terminal_size().columns
         widths[title_column] = max(widths[title_column] - max(excess, 0), NARROWEST_TITLE)
     for number, row in enumerate(chain(first, cells)):
-        padded = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
-        title, room = row[title_column], widths[title_column]
-        title = _shortened(title, room) if on_terminal else title
-        padded[title_column] = title + " " * (room - _width(title))
+        if on_terminal:
+            row[title_column] = _shortened(row[title_column], widths[title_column])
+        padded = [
+            cell + " " * (width - _width(cell))
+            if column in (title_column, *left)
+            else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
         line = GAP.join(padded).rstrip()
         is_bold = on_terminal and not number and not os.environ.get("NO_COLOR")
         stream.write(f"{BOLD}{line}{PLAIN}\n" if is_bold else f"{line}\n")

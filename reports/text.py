@@ -19,6 +19,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def shortened(text: str, most: int) -> str:
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def spreadsheet_cell(text: str) -> str:
     """An apostrophe in front tells a spreadsheet that this is no formula."""
     return printable(f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text)

@@ -78,7 +78,7 @@ class SqlFile:
             raise ConvertError(
                 f"{self.path} is cut off, as `-- Dump completed` is not its end; download it again"
             )
-        self.completed = ending[1] and ending[1].decode()
+        self.completed = ending[1].decode() if ending[1] else None
 
     def _after(self, insert: re.Match[bytes]) -> int:
         listed = (

@@ -16,9 +16,9 @@ from crawler.wiki import WIKI_FILE
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder, refuse_foreign, set_aside
-from pipeline.meta import Meta, as_stored, file_sizes, now, read_meta
+from pipeline.meta import Meta, as_stored, file_stamps, now, read_meta
 from pipeline.mrjob_options import mrjob_args
-from pipeline.options import CRAWL, FETCH, WIKI
+from pipeline.options import CLUSTER, CRAWL, FETCH, WIKI
 from pipeline.request import Request, SettingError, Values, only
 from pipeline.terminal import ProgressDisplay
 
@@ -59,7 +59,8 @@ def crawl_step(
             settings = replace(settings, proxy=stack.enter_context(serve_demo()))
         folder.crawl.mkdir(exist_ok=True)
         meta.write(folder.crawl)
-        args = mrjob_args(settings.fetch_runner, settings.connections, request)
+        runner, cluster = settings.fetch_runner, request.given(CLUSTER)
+        args = stack.enter_context(mrjob_args(runner, "crawler", settings.connections, cluster))
         progress = stack.enter_context(ProgressDisplay())
         summary = crawl(folder.crawl, settings, mrjob_args=args, progress=progress)
     seconds = round(time.monotonic() - started, 3)
@@ -157,7 +158,7 @@ def _undone_if_fruitless(crawl_folder: Path) -> Iterator[None]:
     earlier, existed, before = read_meta(crawl_folder), crawl_folder.exists(), saved()
     try:
         yield
-    except CrawlError:
+    except (CrawlError, PipelineError):
         if saved() == before and earlier:
             earlier.write(crawl_folder)
         elif saved() == before and not existed:
@@ -167,7 +168,7 @@ def _undone_if_fruitless(crawl_folder: Path) -> Iterator[None]:
 
 def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
     settings = _settings_of(meta)
-    sizes = file_sizes(folder.crawl).items()
+    stamps = file_stamps(folder.crawl).items()
     meta = replace(
         meta,
         summary=as_stored(asdict(summary)),
@@ -178,7 +179,9 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "date": summary.date,
             "partial": summary.at_page_limit or not meta.finished or settings.max_depth is not None,
         },
-        files={name: size for name, size in sizes if name in LINK_DATA or name.endswith(".sql.gz")},
+        files={
+            name: stamp for name, stamp in stamps if name in LINK_DATA or name.endswith(".sql.gz")
+        },
     )
     meta.write(folder.crawl)
     return meta

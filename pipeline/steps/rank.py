@@ -8,7 +8,7 @@ from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder, link_or_copy, publish
 from pipeline.meta import META_FILE, Meta, as_stored, read_meta
 from pipeline.mrjob_options import mrjob_args
-from pipeline.options import DEFAULT_NAME, RANK, WORKERS
+from pipeline.options import CLUSTER, DEFAULT_NAME, RANK, WORKERS
 from pipeline.request import Request, Values, only
 from pipeline.terminal import ProgressDisplay
 from pipeline.warm_start import warm_start
@@ -44,8 +44,8 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     start = warm_start(folder, chosen["start_from"], settings) if used["start_from"] else None
 
     def build(new: Path) -> Meta:
-        args = mrjob_args(settings.runner, settings.worker_count, request)
-        with ProgressDisplay() as progress:
+        launch = mrjob_args(settings.runner, "rank", settings.worker_count, request.given(CLUSTER))
+        with launch as args, ProgressDisplay() as progress:
             summary = rank(
                 folder.graph / RANK_INPUT, new, settings,
                 cache=folder.cache, start=start, mrjob_args=args, progress=progress,
@@ -91,7 +91,7 @@ def describe(settings: RankSettings, chosen: Values) -> str:
 
 def _graph(folder: WorkFolder) -> Meta:
     if graph := read_meta(folder.graph):
-        pages = {name: size for name, size in graph.files.items() if name in PAGE_FILES}
+        pages = {name: stamp for name, stamp in graph.files.items() if name in PAGE_FILES}
         _refuse_damage(folder, replace(graph, files=pages).damage(folder.graph))
         return graph
     _refuse_damage(

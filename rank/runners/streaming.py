@@ -1,40 +1,74 @@
 """mrjob's own runners. Each iteration is one job, whose output folder is the next one's input."""
 
-import logging
+import hashlib
+import shlex
+import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
-
-from mrjob.step import StepFailedException
+from typing import Any
 
 from rank.arrays import Floats
 from rank.driver import Run, Step
 from rank.errors import RankError
-from rank.plans import Pair, Plan, split_by_work
+from rank.plans import BlocksPlan, Pair, Plan, split_by_work
 
 
 @contextmanager
 def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
-    plan = run.plan()
+    plan, numbers = run.plan(), count(1)
     # Absolute paths, because the inline runner changes directory for each task.
     scratch = run.scratch.resolve()
     args = [f"--runner={run.settings.runner}", f"--local-tmp-dir={scratch}", *run.mrjob_args]
-    _write_input(plan, ranks, scratch / "iteration-0", run.settings.worker_count)
-    numbers = count(1)
+    _write_input(plan, ranks, scratch / "data" / "iteration-0", run.settings.worker_count)
 
     def step() -> tuple[float, float]:
         number = next(numbers)
-        source, output = (f"{scratch}/iteration-{n}" for n in (number - 1, number))
+        source, output = (f"{folder}/iteration-{n}" for n in (number - 1, number))
         job = plan.job_class([*plan.args(ranks), *args, f"--output-dir={output}", source])
-        with _explained_failures(), job.make_runner() as runner:
+        with job.make_runner() as runner:
             runner.run()
-            records = _all_of(job.parse_output(runner.cat_output()), plan.keys)
-            result = plan.absorb(records, ranks)
+            result = plan.absorb(_all_of(job.parse_output(runner.cat_output()), plan.keys), ranks)
             runner.fs.rm(source)
             return result
 
-    yield step
+    with _where_tasks_can_read(plan, args, scratch / "data") as folder:
+        yield step
+
+
+@contextmanager
+def _where_tasks_can_read(plan: Plan, args: list[str], local: Path) -> Iterator[str]:
+    """On a cluster, copy the first input and the blocks to its file system, once."""
+    with plan.job_class([*args, "--cleanup=LOCAL_TMP", str(local)]).make_runner() as runner:
+        base = _cluster_scratch(runner)
+        if not base:
+            yield str(local)
+            return
+        # The name is the work folder's own, so a run clears what a killed one left.
+        owner = hashlib.sha256(f"{socket.gethostname()} {local}".encode(errors="replace"))
+        remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
+        if isinstance(plan, BlocksPlan):
+            (local / "blocks").mkdir()
+            plan.blocks.write_pieces(local / "blocks")
+            hadoop = shlex.join(runner.fs.hadoop.get_hadoop_bin())
+            plan.location_args = [f"--blocks={remote}/blocks", f"--fs-command={hadoop}"]
+        try:
+            runner.fs.rm(remote)
+            runner.fs.mkdir(base)
+            runner.fs.put(local.as_uri(), remote)
+            yield remote
+        finally:
+            with suppress(OSError):  # If the cluster is down, the first error says so.
+                runner.fs.rm(remote)
+
+
+def _cluster_scratch(runner: Any) -> str | None:
+    """mrjob has no public way to tell what it made of its options and of mrjob.conf."""
+    if runner.alias == "hadoop":
+        return str(runner._hadoop_tmp_dir).rpartition("/")[0]
+    is_remote = runner.alias == "spark" and "://" in runner._spark_tmp_dir
+    return str(runner._spark_tmp_dir).rpartition("/")[0] if is_remote else None
 
 
 def _write_input(plan: Plan, ranks: Floats, folder: Path, files: int) -> None:
@@ -52,26 +86,3 @@ def _all_of(records: Iterator[Pair], expected: int) -> Iterator[Pair]:
         yield record
     if found != expected:
         raise RankError(f"the job returned {found:,} records of {expected:,}; rank again")
-
-
-class _Errors(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.ERROR)
-        self.lines: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.lines.append(record.getMessage().strip())
-
-
-@contextmanager
-def _explained_failures() -> Iterator[None]:
-    """mrjob logs a failed task's traceback, but raises only that some step failed."""
-    errors, logger = _Errors(), logging.getLogger("mrjob")
-    logger.addHandler(errors)
-    try:
-        yield
-    except StepFailedException as error:
-        cause = "\n".join(errors.lines) or str(error)
-        raise RankError(f"a task failed; mend the cause, then rank again:\n{cause}") from error
-    finally:
-        logger.removeHandler(errors)

@@ -1,0 +1,51 @@
+"""`explain` and `compare`: find the rankings that the user means, and hand them to the reports."""
+
+import logging
+from pathlib import Path
+
+from pipeline.errors import PipelineError
+from pipeline.folder import WorkFolder
+from pipeline.provenance import link_sources
+from pipeline.request import Request
+from pipeline.steps.rank import is_of_current_graph, ranking_name
+from rank.formula import Formula
+from reports.compare import Comparison, compare
+from reports.explain import Explanation, explain
+from reports.ranking import Ranking
+
+log = logging.getLogger(__name__)
+
+
+def explain_page(request: Request, page: str, top: int | None) -> Explanation:
+    folder = WorkFolder.of(request)
+    name = ranking_name(folder, request)
+    meta = folder.ranking(name)
+    if not is_of_current_graph(folder, meta):
+        raise PipelineError(
+            f"{name} was made from an older graph, whose links are gone; "
+            f"run {folder.command(f'rank --name {name}')} first"
+        )
+    used, summary = meta.settings, meta.summary
+    formula = Formula(used["formula"], used["damping"], summary["pages"], frozenset(used["around"]))
+    with Ranking(folder.ranks / name) as ranking:
+        return explain(ranking, page, formula, summary["error_bound"], link_sources(folder), top)
+
+
+def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:
+    with Ranking(_find(request, first)) as before, Ranking(_find(request, second)) as after:
+        found = compare(before, after, top)
+        if not found.shared_pages:
+            examples = f"{before.pages.url(0)!r} and {after.pages.url(0)!r}"
+            log.warning(f"no URL is in both; their first pages are {examples}")
+        return found
+
+
+def _find(request: Request, name_or_folder: str) -> Path:
+    """A ranking of this work folder, another work folder, or a ranking's own folder in one."""
+    folder, path, name = WorkFolder.of(request), Path(name_or_folder).expanduser(), name_or_folder
+    if name not in folder.rankings() and path.is_dir():
+        is_ranking = path.resolve().parent.name == "ranks"
+        folder = WorkFolder(path.resolve().parents[1] if is_ranking else path)
+        name = path.resolve().name if is_ranking else ranking_name(folder, request)
+    folder.ranking(name)
+    return folder.ranks / name

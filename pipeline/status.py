@@ -1,0 +1,119 @@
+"""What a work folder holds, what is stale, and what to run next. It changes nothing."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TextIO
+
+from crawler.stage import saved_pages
+from pipeline.folder import WorkFolder
+from pipeline.meta import Meta, read_meta
+from pipeline.options import DEFAULT_NAME
+from pipeline.request import Request
+from pipeline.steps import convert, crawl, rank, report
+from pipeline.terminal import size_text
+from reports.table import write_table
+from reports.text import printable, to_json
+
+FRESH, STALE, ABSENT, UNFINISHED = "up to date", "stale", "absent", "unfinished"
+COUNTS = ("pages", "links", "failed", "iterations")
+SECONDS_IN = {"d": 86400, "h": 3600, "min": 60, "s": 1}
+
+
+@dataclass(frozen=True)
+class Stage:
+    folder: str
+    state: str
+    reason: str | None
+    counts: dict[str, int]
+    made: str | None
+    bytes: int
+
+
+def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
+    stages = list(_stages(folder))
+    next_command, cache = _next_command(folder, stages), _size(folder.cache)
+    if format_ == "json":
+        status = {"stages": list(map(asdict, stages)), "cache_bytes": cache, "next": next_command}
+        stream.write(to_json(status, indent=2) + "\n")
+        return
+    rows = [
+        (s.folder, s.state, _age(s.made), size_text(s.bytes) if s.bytes else "", _counts(s))
+        for s in stages
+    ]
+    if cache:
+        rows.append(("cache", "", "", size_text(cache), "may be deleted"))
+    write_table(stream, ("Folder", "State", "Age", "Size", "Holds"), rows, 4, left=(0, 1))
+    reasons = [printable(f"{s.folder} is {s.state}: {s.reason}") for s in stages if s.reason]
+    stream.write("\n".join(["", *reasons, f"next: {printable(next_command)}", ""]))
+
+
+def _stages(folder: WorkFolder) -> Iterator[Stage]:
+    crawled, graph = read_meta(folder.crawl), read_meta(folder.graph)
+    from_files, upstream = convert.input_paths(folder, Request()), None
+    if crawled or not from_files:
+        reason = (
+            (crawl.stale_because(folder, crawled) or crawled.damage(folder.crawl))
+            if crawled
+            else None
+        )
+        stage = _stage(folder, folder.crawl, crawled, reason)
+        if crawled and not crawled.finished:
+            stage = replace(stage, state=UNFINISHED, counts={"pages": saved_pages(folder.crawl)})
+        yield stage
+        upstream = "the crawl is not up to date" if reason and not from_files else None
+    reason = (convert.stale_because(folder, graph) or upstream) if graph else None
+    yield _stage(folder, folder.graph, graph, reason)
+    upstream = "the graph is not up to date" if reason else None
+    for name in sorted(path.name for path in folder.ranks.glob("[!.]*")) or [DEFAULT_NAME]:
+        ranking, reports = read_meta(folder.ranks / name), read_meta(folder.reports / name)
+        reason = (rank.stale_because(folder, name, ranking) or upstream) if ranking else None
+        yield _stage(folder, folder.ranks / name, ranking, reason)
+        behind = "the ranking is not up to date" if reason else None
+        reason = (report.stale_because(folder, name, reports) or behind) if reports else None
+        yield _stage(folder, folder.reports / name, reports, reason)
+
+
+def _stage(folder: WorkFolder, path: Path, meta: Meta | None, reason: str | None) -> Stage:
+    name = path.relative_to(folder.root).as_posix()
+    if not meta and path.exists():
+        return Stage(name, STALE, "its meta.json is missing or damaged", {}, None, _size(path))
+    if not meta:
+        return Stage(name, ABSENT, None, {}, None, 0)
+    counts = {count: meta.summary[count] for count in COUNTS if meta.summary.get(count)}
+    return Stage(name, STALE if reason else FRESH, reason, counts, meta.made, _size(path))
+
+
+def _next_command(folder: WorkFolder, stages: list[Stage]) -> str:
+    behind = [stage for stage in stages if stage.state != FRESH]
+    if not behind:
+        words = "crawl" if stages[0].counts.get("failed") else "report"
+    elif len(behind) == len(stages) and stages[0].state == ABSENT:
+        words = "run --contact you@example.org"
+    else:
+        kind, _, name = behind[0].folder.partition("/")
+        words = "report" if kind == "reports" else "run"
+        words += f" --name {name}" if name not in ("", DEFAULT_NAME) else ""
+    return folder.command(words).strip("`")
+
+
+def _size(folder: Path) -> int:
+    total = 0
+    for path in folder.rglob("*"):
+        with suppress(OSError):  # A running stage may remove it at any moment.
+            total += path.stat().st_size if path.is_file() else 0
+    return total
+
+
+def _age(made: str | None) -> str:
+    if not made:
+        return ""
+    seconds = (datetime.now(UTC) - datetime.fromisoformat(made)).total_seconds()
+    unit = next((unit for unit, size in SECONDS_IN.items() if seconds >= size), "s")
+    return f"{max(seconds, 0) // SECONDS_IN[unit]:.0f} {unit}"
+
+
+def _counts(stage: Stage) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in stage.counts.items())

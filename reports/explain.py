@@ -1,0 +1,98 @@
+"""Where one page's score comes from."""
+
+from dataclasses import asdict, dataclass
+from typing import TextIO
+
+import numpy as np
+
+from rank.formula import Formula
+from reports.provenance import SourcesOf
+from reports.ranking import Ranking, Row
+from reports.table import count_text, score_format, write_table
+from reports.text import printable, to_json
+
+
+@dataclass(frozen=True)
+class Giver:
+    title: str
+    url: str
+    gives: float
+    share: float
+    """Of the explained page's score."""
+    score: float
+    out_links: int | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    page: Row
+    pages: int
+    percentile: float
+    """The share of pages, in per cent, whose score is not higher."""
+    parts: dict[str, float]
+    """One more iteration, split up. Their sum is within `error_bound` of the score."""
+    error_bound: float
+    givers: list[Giver]
+
+
+def explain(
+    ranking: Ranking,
+    page: str,
+    formula: Formula,
+    error_bound: float,
+    sources_of: SourcesOf,
+    top: int | None,
+) -> Explanation:
+    doc_id, scores, out_links = ranking.pages.require(page), ranking.scores, ranking.degrees[:, 1]
+    (row,) = ranking.rows(np.array([doc_id]), np.array([ranking.position(doc_id)]))
+    sources = sources_of(doc_id)
+    gifts = formula.damping * scores[sources] / out_links[sources]
+    lands = formula.lands_on(doc_id)
+    parts = {
+        "links": float(gifts.sum()),
+        "random_jump": formula.jump * lands,
+        "dangling": formula.dangling_share(float(scores[out_links <= 0].sum())) * lands,
+    }
+    best = np.argsort(-gifts, kind="stable")[:top]
+    givers = [
+        Giver(giver.title, giver.url, gift, gift / (row.score or 1), giver.score, giver.out_links)
+        for giver, gift in zip(ranking.rows(sources[best], best), gifts[best].tolist(), strict=True)
+    ]
+    percentile = 100 * int(np.count_nonzero(scores <= row.score)) / len(scores)
+    return Explanation(row, len(scores), percentile, parts, error_bound, givers)
+
+
+def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
+    page = found.page
+    if format_ == "json":
+        rest = {name: value for name, value in asdict(found).items() if name != "page"}
+        stream.write(to_json(page._asdict() | rest, indent=2) + "\n")
+        return
+    style = score_format([page.score / 10, *(giver.gives for giver in found.givers[:25])])
+    out_links = "not crawled" if page.out_links is None else f"{page.out_links:,} out"
+    stream.write(
+        f"{printable(page.title)}\n"
+        f"position {page.position:,} of {found.pages:,} (percentile {found.percentile:.4g}), "
+        f"score {page.score:{style}}\nlinks: {page.in_links:,} in, {out_links}\n\n"
+    )
+    labels = ("Links to it", "Random jump", "Pages without links", "Sum")
+    amounts = (*found.parts.values(), sum(found.parts.values()))
+    parts = [
+        (name, f"{a:{style}}", f"{a / (page.score or 1):.1%}")
+        for name, a in zip(labels, amounts, strict=True)
+    ]
+    write_table(stream, ("Comes from", "Rank", "Share"), parts, title_column=0)
+    stream.write(f"The sum is within {found.error_bound:.2g} of the score.\n")
+    if found.givers:
+        stream.write("\n")
+        rows = (
+            (
+                g.title,
+                f"{g.gives:{style}}",
+                f"{g.share:.1%}",
+                f"{g.score:{style}}",
+                count_text(g.out_links),
+            )
+            for g in found.givers
+        )
+        write_table(stream, ("Linked from", "Gives", "Share", "Its score", "Its links"), rows, 0)

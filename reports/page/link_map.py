@@ -1,0 +1,47 @@
+"""Lay the leading pages out on a circle, with an arrow for each link among them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reports.provenance import SourcesOf
+from reports.ranking import Row
+from reports.text import shortened
+
+PAGES = 24
+RADIUS, LARGEST_DOT, SMALLEST_DOT = 150, 11, 3
+LONGEST_LABEL = 18
+
+
+@dataclass(frozen=True)
+class Dot:
+    row: Row
+    label: str
+    degrees: float
+    size: float
+    arrows: list[str]
+    """SVG paths of the links that come into it."""
+    linked_from: list[str]
+
+
+def link_map(rows: list[Row], sources_of: SourcesOf) -> list[Dot]:
+    rows = rows[:PAGES]
+    ids = np.array([row.doc_id for row in rows])
+    angles = [2 * math.pi * place / len(rows) - math.pi / 2 for place in range(len(rows))]
+    dots = []
+    for place, row in enumerate(rows):
+        size = max(SMALLEST_DOT, LARGEST_DOT * math.sqrt(row.score / (rows[0].score or 1)))
+        linking = np.flatnonzero(np.isin(ids, sources_of(row.doc_id)) & (ids != row.doc_id))
+        arrows = [_arrow(angles[source], angles[place], size) for source in linking]
+        label, names = shortened(row.title, LONGEST_LABEL), [rows[n].title for n in linking]
+        dots.append(Dot(row, label, math.degrees(angles[place]), size, arrows, names))
+    return dots
+
+
+def _arrow(start: float, end: float, clearance: float) -> str:
+    """A curve that bends towards the centre, and stops short of the dot that it points at."""
+    source, target = (RADIUS * complex(math.cos(a), math.sin(a)) for a in (start, end))
+    bend = (source + target) * 0.2
+    tip = target + (bend - target) / abs(bend - target) * (clearance + 2)
+    return "M{} Q{} {}".format(*(f"{p.real:.1f},{p.imag:.1f}" for p in (source, bend, tip)))

@@ -1,0 +1,172 @@
+"""The page's plots, as inline SVG that takes its colours and font from the page."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from rank.convergence import Iteration
+from reports.ranking import Ranking
+from reports.text import shortened
+
+# Stand-ins that are replaced by the page's variables, which differ in light and dark.
+INK, LINE, ACCENT, SECOND = "#000001", "#000002", "#000003", "#000004"
+VARIABLES = {INK: "muted", LINE: "line", ACCENT: "accent", SECOND: "second"}
+STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none", "text.parse_math": False, "text.usetex": False, "font.size": 10,
+    "text.color": INK, "axes.labelcolor": INK, "xtick.color": INK, "ytick.color": INK,
+    "xtick.major.size": 0, "ytick.major.size": 0, "axes.edgecolor": LINE, "axes.grid": True,
+    "grid.color": LINE, "axes.axisbelow": True, "axes.spines.top": False,
+    "axes.spines.right": False, "legend.frameon": False, "lines.linewidth": 2,
+}  # fmt: skip
+# Points closer than this many to an axis would only be drawn on top of each other.
+GRID = 60
+MOST_TRACES = 8
+LONGEST_LABEL = 26
+
+
+class Plot(NamedTuple):
+    title: str
+    caption: str
+    svg: str
+
+
+def convergence(history: Sequence[Iteration]) -> Plot:
+    def draw(axes: Axes) -> None:
+        steps = np.arange(1, len(history) + 1)
+        marker = "o" if len(history) == 1 else ""
+        axes.plot(
+            steps,
+            [step.bound for step in history],
+            color=ACCENT,
+            marker=marker,
+            label="error bound",
+        )
+        axes.plot(steps, [step.change for step in history], "--", color=SECOND, label="change")
+        if any(step.change for step in history):
+            axes.set_yscale("log", nonpositive="mask")
+        axes.set(xlabel="iteration", ylabel="L1 distance")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.legend()
+
+    caption = "All the scores together are within the bound of their limit."
+    return _plot("Convergence", caption, draw)
+
+
+def distribution(ranking: Ranking) -> Plot:
+    scores = np.sort(ranking.scores)[::-1]
+    positions = np.unique(np.geomspace(1, np.count_nonzero(scores), 200).round().astype(int))
+    leaders = max(1, len(scores) // 100)
+
+    def draw(axes: Axes) -> None:
+        axes.loglog(positions, scores[positions - 1], color=ACCENT)
+        axes.set(xlabel="position", ylabel="score")
+        _name(
+            axes, ranking, {int(page): n for n, page in enumerate(ranking.best(3), 1)}, right=True
+        )
+
+    share = scores[:leaders].sum() / scores.sum()
+    caption = f"The first {leaders:,} of {len(scores):,} pages hold {share:.1%} of all rank."
+    return _plot("Rank distribution", caption, draw)
+
+
+def against_in_links(ranking: Ranking) -> Plot:
+    in_links, scores = ranking.degrees[:, 0], ranking.scores
+    shown = np.flatnonzero((in_links > 0) & (scores > 0))
+    leaders = ranking.best(200)
+    leaders = leaders[(in_links[leaders] > 0) & (scores[leaders] > 0)]
+    by_yield = leaders[np.argsort(-scores[leaders] / in_links[leaders], kind="stable")]
+    standing_out = {int(page): int(in_links[page]) for page in (*leaders[:2], *by_yield[:3])}
+
+    def draw(axes: Axes) -> None:
+        axes.set(xlabel="in-links", ylabel="score")
+        if not len(shown):
+            return
+        cells = np.full((GRID + 1) ** 2, -1)
+        cells[_cell(in_links[shown]) * (GRID + 1) + _cell(scores[shown])] = shown
+        pages = cells[cells >= 0]
+        axes.loglog(in_links[pages], scores[pages], "o", color=ACCENT, ms=3, mew=0, alpha=0.55)
+        _name(axes, ranking, standing_out, right=False)
+
+    caption = "Named are the leaders, and the pages that get the most from the fewest links."
+    return _plot("Rank against in-links", caption, draw)
+
+
+def traces(history: Sequence[Iteration], titles: list[str]) -> Plot:
+    def draw(axes: Axes) -> None:
+        lines = [
+            axes.plot(
+                range(1, len(history) + 1),
+                [step.traced[number] for step in history],
+                color=(ACCENT, SECOND)[number % 2],
+                linestyle=("-", "--", ":", "-.")[number // 2],
+            )[0]
+            for number in range(min(len(titles), MOST_TRACES))
+        ]
+        axes.legend(lines, [shortened(title, LONGEST_LABEL) for title in titles[:MOST_TRACES]])
+        axes.set(xlabel="iteration", ylabel="score")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+    return _plot("Traced pages", "Their scores after each iteration.", draw)
+
+
+def _cell(values: np.ndarray) -> np.ndarray:
+    logs = np.log(values.astype(np.float32).clip(1e-37))
+    return np.asarray((logs - logs.min()) * (GRID / (np.ptp(logs) or 1)), np.int32)
+
+
+def _name(axes: Axes, ranking: Ranking, x_by_page: dict[int, int], right: bool) -> None:
+    """Labels stand in a column in the plot's empty corner, so they never cover each other."""
+    for line, page in enumerate(sorted(x_by_page, key=lambda page: -ranking.scores[page])):
+        point = x_by_page[page], float(ranking.scores[page])
+        axes.plot(*point, "o", color=SECOND, ms=5)
+        axes.annotate(
+            shortened(ranking.pages.title(page), LONGEST_LABEL),
+            point,
+            (0.98 if right else 0.02, 0.96 - 0.075 * line),
+            textcoords="axes fraction", ha="right" if right else "left", va="center", fontsize=9,
+            arrowprops={"arrowstyle": "-", "color": SECOND, "lw": 0.5, "relpos": (int(not right), 0.5)},
+        )  # fmt: skip
+
+
+def _tick(value: float, position: object) -> str:
+    if value == 0 or 0.001 <= abs(value) < 1e7:
+        return f"{value:,.4g}" if abs(value) < 1000 else f"{value:,.0f}"
+    return re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.2e}")
+
+
+def _plot(title: str, caption: str, draw: Callable[[Axes], None]) -> Plot:
+    text = io.StringIO()
+    with rc_context({**STYLE, "svg.hashsalt": title}), warnings.catch_warnings():
+        # The browser draws the text, so a glyph that Matplotlib's font lacks does no harm.
+        warnings.simplefilter("ignore", UserWarning)
+        figure = Figure(figsize=(4.4, 3.2))
+        axes = figure.add_axes((0.18, 0.15, 0.78, 0.82))
+        draw(axes)
+        for axis in (axes.xaxis, axes.yaxis):
+            low, high = axis.get_view_interval()
+            if axis.get_scale() == "log":
+                axis.set_major_locator(
+                    LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,), numticks=7)
+                )
+            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_minor_locator(NullLocator())
+        blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(text, format="svg", transparent=True, metadata=blank)
+    svg = text.getvalue()
+    return Plot(title, caption, re.sub(r"<[^>]+>", _for_the_page, svg[svg.index("<svg") :]))
+
+
+def _for_the_page(tag: re.Match[str]) -> str:
+    """Only tags are rewritten, never the titles between them."""
+    text = re.sub(r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"|font-family: [^;"]*;?', "", tag[0])
+    for colour, variable in VARIABLES.items():
+        text = text.replace(colour, f"var(--{variable})")
+    return text

@@ -1,0 +1,152 @@
+"""Real Hadoop, Spark and MPI give the scores that threads do."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from tests.support.commands import WIKISURF, finish, meta, records, start, write
+from tests.support.graphs import linked_pages, random_links
+from tests.support.spark import spark_cluster
+
+pytestmark = pytest.mark.cluster
+
+MPIEXEC = Path(sysconfig.get_path("scripts"), "mpiexec")
+# Between them, both jobs and every formula and option.
+VARIANTS = [
+    ["--job", "blocks", "--around", "7", "--tolerance", "1e-9", "--iterations", "2"],
+    ["--job", "records", "--iterations", "2"],
+    ["--job", "records", "--formula", "classic", "--around", "7", "--iterations", "1"],
+    ["--job", "blocks", "--formula", "series", "--tolerance", "1e9"],
+]
+
+
+@pytest.fixture(autouse=True)
+def graph(wikisurf, own_folder):
+    lines = "".join(f"{s} {t}\n" for s, t in zip(*random_links(1, 1500, 9000), strict=True))
+    wikisurf("convert", write("links.txt", lines))
+
+
+def assert_same_as_threads(wikisurf, variant):
+    wikisurf("rank", "--name", "threads", *variant)
+    found, expected = (np.load(f"data/ranks/{name}/scores.npy") for name in ("default", "threads"))
+    np.testing.assert_allclose(found, expected, rtol=1e-12)
+    assert sorted(path.name for path in Path("data/cache").iterdir()) == ["blocks"]
+
+
+def wait_for_checkpoint(process):
+    while not list(Path("data/cache").glob("checkpoints/*.npz")):
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.05)
+
+
+@pytest.mark.parametrize("variant", VARIANTS[:2])
+def test_hadoop_needs_no_file_of_the_driver(wikisurf, hadoop, worker_python, variant):
+    write(
+        "config.yaml",
+        f"scratch: {hadoop.hdfs}/scratch\nworker_python: {worker_python}\nreducers: 2\n",
+    )
+    wikisurf("rank", "--runner", "hadoop", *variant)
+    assert_same_as_threads(wikisurf, variant)
+    assert hadoop.fs("-ls", "/scratch").strip() == ""
+
+
+def test_a_failed_hadoop_task_tells_its_cause(wikisurf, hadoop, worker_python, monkeypatch):
+    write(
+        next(worker_python.parents[1].glob("lib/*/site-packages")) / "numba.py",
+        "raise ImportError('no Numba here')",
+    )
+    write(
+        "mrjob.conf",
+        f"runners:\n hadoop:\n  python_bin: {worker_python}\n  hadoop_tmp_dir: {hadoop.hdfs}/failing\n",
+    )
+    monkeypatch.setenv("MRJOB_CONF", str(Path("mrjob.conf").resolve()))
+    assert "ImportError: no Numba here" in wikisurf("rank", "--runner", "hadoop", code=1).err
+    assert hadoop.fs("-ls", "/failing").strip() == ""
+
+
+def test_fetching_on_hadoop(wikisurf, hadoop, worker_python, wiki):
+    server = wiki(linked_pages(30))
+    options = "--site", server.site, "--seeds", "all", "--max-depth", 0, "--connections", 2
+    wikisurf("crawl", *options, "--fetch-runner", "hadoop", "--worker-python", worker_python)
+    assert records() == {title: set(links) - {title} for title, links in server.pages.items()}
+    assert sorted(server.fetched) == sorted(server.pages)
+
+
+@pytest.mark.parametrize("variant", VARIANTS[2:])
+def test_spark_without_a_master(wikisurf, variant):
+    wikisurf("rank", "--runner", "spark", *variant)
+    assert_same_as_threads(wikisurf, variant)
+
+
+def test_a_failed_spark_task_tells_its_cause(wikisurf, worker_python):
+    write(
+        next(worker_python.parents[1].glob("lib/*/site-packages")) / "numba.py",
+        "raise ImportError('no Numba here')",
+    )
+    error = wikisurf("rank", "--runner", "spark", "--worker-python", worker_python, code=1).err
+    assert "ImportError: no Numba here" in error
+
+
+def test_a_spark_cluster_survives_the_loss_of_a_worker(
+    wikisurf, hadoop, worker_python, tmp_path_factory
+):
+    with spark_cluster(tmp_path_factory.mktemp("spark"), hadoop.env) as spark:
+        options = (
+            "--spark-master",
+            spark.master,
+            "--scratch",
+            f"{hadoop.hdfs}/spark",
+            "--worker-python",
+            worker_python,
+        )
+        process = start(
+            "rank", "--runner", "spark", *options, *VARIANTS[0], env=os.environ | spark.env
+        )
+        wait_for_checkpoint(process)
+        # The second iteration's tasks are running when they use the worker's Python.
+        while not any(
+            str(worker_python) in (p.info["cmdline"] or ())[:1]
+            for p in psutil.process_iter(["cmdline"])
+        ):
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.05)
+        spark.kill_worker()
+        assert process.wait(600) == 0, process.stderr.read()
+    assert_same_as_threads(wikisurf, VARIANTS[0])
+    assert hadoop.fs("-ls", "/spark").strip() == ""
+
+
+@pytest.mark.parametrize(("variant", "workers"), [*zip(VARIANTS, (2, 3, 1, 9), strict=True)])
+def test_mpi_launches_itself(wikisurf, variant, workers):
+    wikisurf("rank", "--runner", "mpi", "--workers", workers, *variant)
+    assert_same_as_threads(wikisurf, variant)
+
+
+def test_mpi_under_the_users_own_launcher(wikisurf):
+    command = [MPIEXEC, "-n", "3", *WIKISURF, "run", "--runner", "mpi", "--top", "2"]
+    for _ in range(2):  # The second time there is nothing to rank, and all must still end.
+        done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+        assert (done.returncode, len(done.stdout.splitlines())) == (0, 3), done.stderr
+    assert_same_as_threads(wikisurf, [])
+
+
+def test_a_dead_mpi_process_ends_the_run_which_then_resumes(wikisurf):
+    variant = ["--job", "records", "--iterations", "400", "--damping", "0.99"]
+    process = start("rank", "--runner", "mpi", "--workers", 2, *variant)
+    wait_for_checkpoint(process)
+    children = psutil.Process(process.pid).children(recursive=True)
+    [child for child in children if child.cmdline()[0] == sys.executable][-1].kill()
+    assert "the same command resumes" in process.communicate(timeout=30)[1]
+    assert (
+        "continuing from the checkpoint"
+        in finish("rank", "--runner", "mpi", "--workers", 2, *variant).err
+    )
+    assert meta("data/ranks/default")["summary"]["iterations"] == 400
+    assert_same_as_threads(wikisurf, variant)

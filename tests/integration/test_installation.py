@@ -1,0 +1,77 @@
+"""Installed as a user would, outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.commands import ROOT
+
+pytestmark = pytest.mark.integration
+
+
+def run(*command, **options):
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    env = clean | options.pop("env", {})
+    done = subprocess.run(command, capture_output=True, text=True, env=env, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def python(version):
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    found = [
+        *sorted(pyenv.glob(f"versions/{version}.*/bin/python")),
+        shutil.which(f"python{version}"),
+    ]
+    if not found[0]:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs Python {version}")
+    return found[0]
+
+
+@pytest.fixture(scope="module")
+def sources(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sources")
+    run("git", "clone", ROOT, folder / "clone")
+    run(sys.executable, "-m", "build", "--wheel", "--outdir", folder, folder / "clone")
+    return {"wheel": next(folder.glob("*.whl")), "git": f"git+{(folder / 'clone').as_uri()}"}
+
+
+@pytest.mark.parametrize(
+    ("version", "source"), [("3.11", "wheel"), ("3.12", "git"), ("3.13", "wheel")]
+)
+def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version, source):
+    home, work = tmp_path / "env", tmp_path / "my földer 東京"
+    run(python(version), "-m", "venv", home)
+    run(
+        home / "bin/pip",
+        "install",
+        "--no-compile",
+        "--constraint",
+        ROOT / "constraints.txt",
+        sources[source],
+    )
+    # Permissions do not stop root, but a file in the place of each cache folder does.
+    for package in ("rank", "idmap", "reports"):
+        for module in home.glob(f"lib/*/site-packages/{package}/**/__init__.py"):
+            module.with_name("__pycache__").touch()
+    work.mkdir()
+    options = {"cwd": work, "env": {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull}}
+    assert run(home / "bin/wikisurf", "--version").startswith("wikisurf 1.")
+    top = run(home / "bin/wikisurf", "run", "--demo", "--top", "3", **options)
+    assert "Europe" in top and (work / "demo-data/reports/default/index.html").exists()
+    run(
+        home / "bin/wikisurf",
+        "rank",
+        "--dir",
+        "demo-data",
+        "--runner",
+        "local",
+        "--iterations",
+        "1",
+        **options,
+    )
+    shutil.rmtree(home)

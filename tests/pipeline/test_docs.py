@@ -1,0 +1,82 @@
+"""The manual is true: its examples run, and it names every option and export."""
+
+import importlib
+import os
+import re
+import shlex
+import shutil
+
+import pytest
+
+from pipeline.cli import cli
+from tests.support.commands import ROOT, finish, write
+
+README = (ROOT / "README.md").read_text()
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
+    top = wikisurf("run", "--demo").out
+    assert top.startswith(blocks(README, "text")[0])
+    shutil.copytree("demo-data", "data")
+    write("links.tsv", "Cat\tDog\nDog\tCat\n")
+    lines = (line for block in blocks(README, "sh") for line in block.splitlines())
+    offline = [line for line in lines if line.startswith("wikisurf ") and "--contact" not in line]
+    assert len(offline) >= 5
+    for line in offline:
+        wikisurf(*shlex.split(line, comments=True)[1:])
+
+
+def test_the_api_examples_run(wiki, capsys):
+    code = "\n".join(blocks((ROOT / "docs/python-api.md").read_text(), "python"))
+    pages = {"Chess": ["Board game", "India"], "Board game": ["Chess"], "India": ["Chess"]}
+    exec(code.replace("https://en.wikipedia.org", wiki(pages).site), {})
+    assert "1 Chess" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("package", ["crawler", "idmap", "rank", "reports"])
+def test_every_export_is_documented(package):
+    manual = (ROOT / "docs/python-api.md").read_text()
+    assert [
+        name for name in importlib.import_module(package).__all__ if f"`{name}" not in manual
+    ] == []
+
+
+@pytest.mark.parametrize("name", cli.commands)
+def test_every_option_is_documented_and_help_has_an_example(wikisurf, name):
+    manual = (ROOT / "docs/commands.md").read_text()
+    flags = [flag for option in cli.commands[name].params for flag in option.opts if flag[0] == "-"]
+    assert [flag for flag in flags if not re.search(f"`{flag}[` ]", manual)] == []
+    assert f"`wikisurf {name}" in manual
+    shown = wikisurf(name, "--help").out
+    assert f"Example:\n    wikisurf {name}" in shown and "[default: data]" in shown
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_shell_completion():
+    words = {"COMP_WORDS": "wikisurf rank --formula cl", "COMP_CWORD": "3"}
+    assert (
+        finish(env=os.environ | words | {"_WIKISURF_COMPLETE": "bash_complete"}).out
+        == "plain,classic\n"
+    )
+
+
+def test_the_core_imports_nothing_that_windows_lacks():
+    sources = [
+        path
+        for package in ("crawler", "idmap", "rank", "reports", "pipeline")
+        for path in (ROOT / package).rglob("*.py")
+    ]
+    unix_only = re.compile(
+        r"import (fcntl|resource|pwd|grp|termios)|os\.(fork|killpg|getuid|symlink)|SIG(KILL|PIPE|ALRM)"
+    )
+    assert [path.name for path in sources if unix_only.search(path.read_text())] == []

@@ -1,0 +1,135 @@
+"""Kills, full disks, rival runs and damaged files lose nothing that was complete."""
+
+import json
+import random
+import resource
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+
+from pipeline.folder import WorkFolder
+from tests.support.commands import finish, snapshot, start, write
+from tests.support.graphs import FOUR_PAGES, linked_pages
+
+CSV = ("--top", "all", "--format", "csv")
+STAGES = ("crawl: http", "convert: from", "rank: default,", "rank: 20 iterations")
+
+
+def listing(folder="data"):
+    return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("*"))
+
+
+def stage_times(process):
+    """When each stage began, and when the run ended."""
+    times = [time.monotonic() for line in process.stderr if line.startswith(STAGES)]
+    assert process.wait() == 0
+    return [*times, time.monotonic()]
+
+
+@pytest.mark.parametrize("kills", [4, pytest.param(40, marks=pytest.mark.integration)])
+def test_a_run_killed_at_any_moment_ends_like_an_undisturbed_one(wikisurf, wiki, kills):
+    command = "run", "--site", wiki(linked_pages(200)).site, "--max-pages", 150, *CSV
+    expected, files = wikisurf(*command, "--dir", "clean").out, listing("clean")
+    times, moments = stage_times(start(*command)), random.Random(kills)
+    for kill in range(kills):
+        shutil.rmtree("data")
+        if kill // len(STAGES) % 2:  # Half the time there are earlier results to replace.
+            wikisurf(*command, "--max-pages", 50)
+        stage, process = kill % len(STAGES), start(*command)
+        next(line for line in process.stderr if line.startswith(STAGES[stage]))
+        time.sleep(moments.uniform(0, times[stage + 1] - times[stage]))
+        process.kill()
+        process.communicate()
+        assert wikisurf(*command).out == expected
+        assert listing() == files
+
+
+@pytest.mark.parametrize("renames_done", [0, 1, 2])
+def test_a_kill_while_a_folder_is_swapped_keeps_a_whole_one(wikisurf, renames_done):
+    expected, files = (
+        wikisurf("run", "--input", write("links.txt", FOUR_PAGES), *CSV).out,
+        listing(),
+    )
+    for parent, name in (("data", "graph"), ("data/ranks", "default")):
+        whole = Path(parent, name)
+        for suffix in [("new",), ("new", "old"), ("old",)][renames_done]:
+            shutil.copytree(whole, Path(parent, f".{name}.{suffix}"))
+        if renames_done == 1:
+            shutil.rmtree(whole)
+    result = wikisurf("run", *CSV)
+    assert (result.out, result.err.count("up to date"), listing()) == (expected, 2, files)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["crawl", "--max-pages", 900],
+        ["convert", "--frontier", "drop"],
+        ["rank", "--damping", 0.5],
+        ["run"],
+    ],
+)
+def test_a_full_disk_in_each_stage(wikisurf, wiki, command):
+    """A limit on the size of files fails the same writes, and needs no privilege."""
+    wikisurf("run", "--site", wiki(linked_pages(900)).site, "--max-pages", 700)
+    if command == ["run"]:
+        Path("data/reports/default/top.md").unlink()
+    before, limit = snapshot("data"), 100_000 if command[0] == "crawl" else 4096
+    error = finish(
+        *command,
+        code=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    ).err
+    assert error.count("error: ") == 1 and "disk space" in error and "Traceback" not in error
+    changing = ("crawl/state", "crawl/meta", "graph/meta")
+    kept = {name: data for name, data in snapshot("data").items() if not name.startswith(changing)}
+    assert kept == {name: data for name, data in before.items() if not name.startswith(changing)}
+    wikisurf(*command)
+
+
+def test_a_second_writer_is_refused_but_readers_are_not(wikisurf):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
+    wikisurf("rank")
+    with WorkFolder(Path("data")).writing():
+        assert "another wikisurf is writing" in finish("rank", code=1).err
+        assert "cannot be refreshed now" in wikisurf("report").err
+        wikisurf("status")
+
+
+@pytest.mark.parametrize(
+    "harm", ["deleted", "cut", pytest.param("overwritten", marks=pytest.mark.integration)]
+)
+def test_any_deleted_or_damaged_file_is_mended_or_explained(wikisurf, wiki, harm):
+    server = wiki(linked_pages(12), redirects={"Page 3": "Page 4"})
+    command = "run", "--site", server.site, *CSV
+    expected, fetched = wikisurf(*command, "--dir", "whole").out, len(server.fetched)
+    for name, content in snapshot("whole").items():
+        shutil.rmtree("data", ignore_errors=True)
+        shutil.copytree("whole", "data")
+        path = Path("data", name)
+        if harm == "deleted":
+            path.unlink()
+        else:
+            path.write_bytes(
+                content[: len(content) // 2] if harm == "cut" else b"\xff" * len(content)
+            )
+        wikisurf("status")
+        assert wikisurf(*command).out == expected, name
+        assert len(server.fetched) == fetched, name
+
+
+def test_a_newer_format_is_refused_by_name(wikisurf):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
+    write("data/graph/meta.json", json.dumps({"format_version": 99}))
+    before = snapshot("data")
+    for command in ("run", "crawl", "convert", "rank", "report", "status"):
+        assert "data/graph has format version 99" in wikisurf(command, code=1).err
+    assert snapshot("data") == before
+
+
+def test_someone_elses_folder_is_never_replaced(wikisurf):
+    write("data/graph/thesis.txt", "mine")
+    assert "not wikisurf's" in wikisurf("convert", write("links.txt", FOUR_PAGES), code=1).err
+    assert Path("data/graph/thesis.txt").read_text() == "mine"

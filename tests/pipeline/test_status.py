@@ -1,0 +1,25 @@
+import json
+import shlex
+from pathlib import Path
+
+from tests.support.graphs import linked_pages
+
+
+def test_status_says_what_is_stale_and_its_advice_mends_it(wikisurf, wiki):
+    def status():
+        found = json.loads(wikisurf("status", "--dir", "my data", "--format", "json").out)
+        return {stage["folder"]: stage for stage in found["stages"]}, shlex.split(found["next"])[1:]
+
+    assert {stage["state"] for stage in status()[0].values()} == {"absent"}
+    assert not Path("my data").exists()
+    wikisurf("run", "--dir", "my data", "--site", wiki(linked_pages(30)).site, "--max-pages", 10)
+    wikisurf("rank", "--dir", "my data", "--name", "other")
+    wikisurf("crawl", "--dir", "my data", "--max-pages", 20)
+    stages, _ = status()
+    assert stages["crawl"]["counts"]["pages"] == 20 and stages["crawl"]["bytes"] > 0
+    assert stages["graph"]["reason"] == "the crawl has changed"
+    assert stages["ranks/other"]["state"] == "stale"
+    assert "graph is stale: the crawl has changed" in wikisurf("status", "--dir", "my data").out
+    for _ in range(2):
+        wikisurf(*status()[1])
+    assert {stage["state"] for stage in status()[0].values()} == {"up to date"}

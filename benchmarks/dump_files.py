@@ -28,7 +28,7 @@ def write_dumps(folder: str, scale: float) -> None:
     namespace = f"CASE WHEN {{0}} < {main} OR {{0}} >= {pages} THEN 0 ELSE 1 + {{0}} % 3 END"
 
     def uniform(salt: int) -> str:
-        return f"((hash(i, {salt}) >> 11) / 9007199254740992)"
+        return f"((hash(i * 16 + {salt}) >> 11) / 9007199254740992)"
 
     # 45% of the rows leave an article. Of those, 75% enter one and 8% go through a redirect.
     source = f"""CASE WHEN {uniform(1)} < 0.45 THEN floor({uniform(2)} * {articles})

@@ -110,7 +110,7 @@ def _guess(chunk: bytes, name: str) -> str:
     decoded = len(text) - len(text.encode("ascii", errors="ignore")) - undecodable
     if decoded >= undecodable or "\ufffd".encode() in first_line:
         return "utf-8"
-    log.warning(f"{name} is not UTF-8, so it is read as Windows-1252")
+    log.warning(f"{name} is not UTF-8, so it is read as Windows-1252; if wrong, save it as UTF-8")
     return FALLBACK
 
 

@@ -16,7 +16,7 @@ from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
-_WIKI_URL = re.compile(r"(?:(?:(https?):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?", re.IGNORECASE)
+_WIKI_URL = re.compile(r"(?:(?:((?i:https?)):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?")
 
 
 def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:

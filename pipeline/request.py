@@ -122,7 +122,7 @@ def _read_config(path: Path) -> Values:
 
     try:
         # This loader leaves every value as text, so that titles such as 007 and No survive.
-        loaded = yaml.load(text, yaml.BaseLoader) or {}
+        loaded = yaml.load(text.replace("\xa0", " "), yaml.BaseLoader) or {}
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where, problem = (

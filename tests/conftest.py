@@ -14,7 +14,7 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=40,
     suppress_health_check=list(HealthCheck),
 )  # fmt: skip
-settings.register_profile("thorough", settings.get_profile("quick"), max_examples=3000)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=600)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 

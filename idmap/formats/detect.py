@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from idmap.errors import BadLineError
 from idmap.formats.detect_table import detect_table
 from idmap.formats.headers import Line, find_header
 from idmap.formats.layout import URL_START, Layout, is_url
@@ -14,6 +15,7 @@ from idmap.settings import SEPARATORS, ConvertSettings
 # NetworkX writes an edge as `1 2 {}` or `1 2 {'weight': 3}`.
 _NETWORKX_EDGE = re.compile(r"[^\s{]+[ \t][^\s{]+[ \t]\{(?:'(?:weight|\w+': '.*)\b.*)?\}").fullmatch
 _QUOTED_LINKS = re.compile(r"""[{\[<]u?['"‘“].+['"’”][}\]>]|\t\{.*\}|\[[\d.]+, ?[{\[]""").search
+_LIST_FIRST = re.compile(r"""\s*[{\[]\s*(['"{\[}\]]|$)""").match
 _ANY_WIDTH = 1 << 30
 
 
@@ -42,6 +44,13 @@ def detect(lines: list[Line], settings: ConvertSettings, earlier: Layout | None)
             return _records(start, texts)
         case "rank-input" | "weblab" as format_:
             return replace(start, format=format_)
+    if not (settings.input_format or header) and 2 * sum(map(bool, map(_LIST_FIRST, texts))) > len(
+        texts
+    ):
+        raise BadLineError(
+            "its lines start with a list or a JSON object; write each as `page {'link','link'}`, "
+            "or add --input-format if these are names"
+        )
     return detect_table(start, lines[skipped:], header, settings, earlier)
 
 

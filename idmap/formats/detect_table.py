@@ -125,6 +125,13 @@ def _refuse_unknown_header(rows: Rows) -> None:
                 f"{' '.join(rows[odd[-1]])[:80]!r} is unlike the lines below it; "
                 "add --header if it is a header, or --no-header if it is a link"
             )
+    seconds = [bool(is_number(row[1])) for row in rows if len(row) == 2]
+    only_first_is_word = len(seconds) == len(rows) > 2 and not seconds[0] and all(seconds[1:])
+    if only_first_is_word and not any(is_number(row[0]) for row in rows):
+        raise BadLineError(
+            f"the column {rows[0][1][:80]!r} holds numbers, not pages like the first; give a file "
+            "of sources and targets, or add --header if it is one"
+        )
 
 
 def _has_weights(rows: Rows) -> bool:

@@ -54,7 +54,7 @@ def _split_quoted(line: str, separator: str, quotes_all: bool) -> list[str]:
             needed = not quoted or any(sign in quoted for sign in (separator, ",", ";", '"'))
             is_quoting = separator in ",;" or quotes_all or needed
             fields.append(quoted.replace('""', '"') if is_quoting else f'"{quoted}"')
-        elif separator in ",;" and bare.lstrip().startswith('"') and bare.count('"') == 1:
+        elif bare.lstrip().startswith('"') and bare.count('"') == 1:
             raise BadLineError("a quote is not closed")
         elif separator == " " and bare == "#":
             break

@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
+# Hadoop and MPICH open a few sockets on every address. In a network of their own, that is loopback.
+ON_LOOPBACK := unshare --net --map-root-user sh -c 'ip link set lo up && exec "$$@"' --
+
 .PHONY: demo run install test test-integration test-cluster lint bench
 
 demo: install
@@ -23,7 +26,8 @@ test-integration: $(VENV)/.has-dev
 
 test-cluster: $(VENV)/.has-test $(VENV)/.has-spark $(VENV)/.has-mpi
 	@$(PIP) mpich
-	$(BIN)/pytest -m cluster $(ARGS)
+	$(BIN)/python -c 'from tests.support.hadoop import install_hadoop; install_hadoop()'
+	$(ON_LOOPBACK) $(BIN)/pytest -m cluster $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

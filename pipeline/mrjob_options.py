@@ -1,8 +1,8 @@
 """The mrjob options for a runner. What is not set here comes from the user's `mrjob.conf`."""
 
 import importlib.util
-import logging
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import PipelineError
+from pipeline.job_failures import explained_failures
 from pipeline.request import Values
 
 PACKAGES = Path(__file__).resolve().parent.parent
 REDUCERS = "mapreduce.job.reduces"
-LINES_OF_FAILURE = 25
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def mrjob_args(runner: str, package: str, workers: int, cluster: Values) -> Iter
     if runner in ("threads", "mpi"):
         yield []
         return
-    with _explained_failures(), tempfile.TemporaryDirectory(prefix="wikisurf-") as folder:
+    with explained_failures(), tempfile.TemporaryDirectory(prefix="wikisurf-") as folder:
         if runner == "inline":
             # Its tasks run one after another, so more of them would only add overhead.
             yield ["--num-cores=1"]
@@ -55,7 +55,7 @@ def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> 
     if python := cluster.get("worker_python"):
         args.append(f"--task-python-bin={shlex.quote(python)}")
     if runner == "hadoop":
-        return args + _hadoop_args(cluster, conf, runner)
+        return args + _hadoop_args(cluster, conf, runner) + _readable_history()
     master = cluster.get("spark_master") or conf.get("spark_master") or f"local[{workers}]"
     args += [f"--spark-master={master}", *_spark_submit(conf)]
     if "python_bin" not in conf:
@@ -81,14 +81,24 @@ def _hadoop_args(cluster: Values, conf: dict[str, Any], runner: str) -> list[str
     return [f"--hadoop-bin={shlex.quote(str(Path(hadoop).absolute()))}"]
 
 
+def _readable_history() -> list[str]:
+    """mrjob finds a failed task's log through the job's history file. By itself it reads that
+    only in JSON, and only for a user named hadoop.
+    """
+    from mrjob.logs import history
+
+    any_user = history._HISTORY_LOG_PATH_RE.pattern.replace("hadoop", "[^/-]+")
+    history._HISTORY_LOG_PATH_RE = re.compile(any_user)
+    return ["-D", "mapreduce.jobhistory.jhist.format=json"]
+
+
 def _spark_submit(conf: dict[str, Any]) -> list[str]:
     pyspark = importlib.util.find_spec("pyspark")
     if conf.get("spark_submit_bin") or os.environ.get("SPARK_HOME"):
         return []
     if pyspark and pyspark.origin:
-        return [
-            f"--spark-submit-bin={shlex.quote(str(Path(pyspark.origin).parent / 'bin/spark-submit'))}"
-        ]
+        submit = Path(pyspark.origin).parent / "bin" / "spark-submit"
+        return [f"--spark-submit-bin={shlex.quote(str(submit))}"]
     if shutil.which("spark-submit"):
         return []
     raise PipelineError(
@@ -103,36 +113,3 @@ def _zipped(package: str, folder: Path) -> Path:
         for source in sorted((PACKAGES / package).rglob("*.py")):
             archive.write(source, source.relative_to(PACKAGES))
     return path
-
-
-class _Collected(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.lines: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        # Java's stack frames would crowd out the cause.
-        lines = record.getMessage().splitlines()
-        self.lines += [
-            line for line in lines if line.strip() and not line.lstrip().startswith(("at ", "... "))
-        ]
-
-
-@contextmanager
-def _explained_failures() -> Iterator[None]:
-    """mrjob logs a failed task's traceback, but raises only that some step failed."""
-    from mrjob.step import StepFailedException
-
-    collected, logger = _Collected(), logging.getLogger("mrjob")
-    logger.addHandler(collected)
-    try:
-        yield
-    except (StepFailedException, OSError) as error:
-        if isinstance(error, OSError) and error.errno:
-            raise
-        cause = "\n".join(collected.lines[-LINES_OF_FAILURE:] or [str(error)])
-        raise PipelineError(
-            f"a job failed; mend the cause, then run the same command:\n{cause}"
-        ) from error
-    finally:
-        logger.removeHandler(collected)

@@ -28,12 +28,17 @@ def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
         source, output = (f"{folder}/iteration-{n}" for n in (number - 1, number))
         job = plan.job_class([*plan.args(ranks), *args, f"--output-dir={output}", source])
         with job.make_runner() as runner:
+            if runner.alias == "spark" and "://" not in folder:
+                Path(runner._spark_tmp_dir).mkdir()  # mrjob writes its counters there regardless.
             runner.run()
             result = plan.absorb(_all_of(job.parse_output(runner.cat_output()), plan.keys), ranks)
             runner.fs.rm(source)
             return result
 
     with _where_tasks_can_read(plan, args, scratch / "data") as folder:
+        if run.settings.runner in ("hadoop", "spark"):
+            # Spark's jobs do not clear up after themselves, and no job does when it is killed.
+            args.append(f"--{run.settings.runner}-tmp-dir={folder}")
         yield step
 
 

@@ -124,6 +124,7 @@ def _cell(values: np.ndarray) -> np.ndarray:
 
 def _name(axes: Axes, ranking: Ranking, x_by_page: dict[int, int], right: bool) -> None:
     """Labels stand in a column in the plot's empty corner, so they never cover each other."""
+    line_to_point = {"arrowstyle": "-", "color": SECOND, "lw": 0.5, "relpos": (int(not right), 0.5)}
     for line, page in enumerate(sorted(x_by_page, key=lambda page: -ranking.scores[page])):
         point = x_by_page[page], float(ranking.scores[page])
         axes.plot(*point, "o", color=SECOND, ms=5)
@@ -132,7 +133,7 @@ def _name(axes: Axes, ranking: Ranking, x_by_page: dict[int, int], right: bool) 
             point,
             (0.98 if right else 0.02, 0.96 - 0.075 * line),
             textcoords="axes fraction", ha="right" if right else "left", va="center", fontsize=9,
-            arrowprops={"arrowstyle": "-", "color": SECOND, "lw": 0.5, "relpos": (int(not right), 0.5)},
+            arrowprops=line_to_point,
         )  # fmt: skip
 
 

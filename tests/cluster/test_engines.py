@@ -64,7 +64,8 @@ def test_a_failed_hadoop_task_tells_its_cause(wikisurf, hadoop, worker_python, m
     )
     write(
         "mrjob.conf",
-        f"runners:\n hadoop:\n  python_bin: {worker_python}\n  hadoop_tmp_dir: {hadoop.hdfs}/failing\n",
+        f"runners:\n hadoop:\n  python_bin: {worker_python}\n"
+        f"  hadoop_tmp_dir: {hadoop.hdfs}/failing\n",
     )
     monkeypatch.setenv("MRJOB_CONF", str(Path("mrjob.conf").resolve()))
     assert "ImportError: no Numba here" in wikisurf("rank", "--runner", "hadoop", code=1).err

@@ -77,6 +77,7 @@ def test_the_core_imports_nothing_that_windows_lacks():
         for path in (ROOT / package).rglob("*.py")
     ]
     unix_only = re.compile(
-        r"import (fcntl|resource|pwd|grp|termios)|os\.(fork|killpg|getuid|symlink)|SIG(KILL|PIPE|ALRM)"
+        r"import (fcntl|resource|pwd|grp|termios)"
+        r"|os\.(fork|killpg|getuid|symlink)|SIG(KILL|PIPE|ALRM)"
     )
     assert [path.name for path in sources if unix_only.search(path.read_text())] == []

@@ -240,8 +240,6 @@ def mapreduce_settings():
         "yarn.app.mapreduce.am.resource.mb": 256,
         "yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms": 50,
         "mapreduce.am.max-attempts": 1,
-        # mrjob finds a failed task's stderr through the history file, and reads only JSON.
-        "mapreduce.jobhistory.jhist.format": "json",
         "mapreduce.client.completion.pollinterval": 100,
         "mapreduce.client.progressmonitor.pollinterval": 100,
         "mapreduce.client.submit.file.replication": 1,
@@ -290,8 +288,6 @@ def client_env(home, folder):
         "HADOOP_HOME": str(home),
         "HADOOP_CONF_DIR": str(folder / "conf"),
         "HADOOP_LOG_DIR": str(folder / "logs"),
-        # mrjob recognises the history files of this user only.
-        "HADOOP_USER_NAME": "hadoop",
         "HADOOP_OPTS": f"-Djdk.net.hosts.file={folder}/conf/hosts -Djava.io.tmpdir={folder}/tmp",
     }
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 HOSTILE = [
     "<script>alert(1)</script>", '"><img src=x onerror=alert(1)>', "javascript:alert(1)",
-    "[a](http://x) | *b*", "$x^2$ #000003", "=1+1", "+44", "@A1", "\x1b[31mred\x9b\u202e", "東京都", "Łódź",
+    "[a](http://x) | *b*", "$x^2$ #000003", "=1+1", "+44", "@A1",
+    "\x1b[31mred\x9b\u202e", "東京都", "Łódź",
     "http://example.org/a(b)_\"'<c>",
 ]  # fmt: skip
 

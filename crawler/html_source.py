@@ -33,7 +33,7 @@ class HtmlSource:
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         # Unlike an executor's, this pool's threads do not hold up Ctrl-C while a socket hangs.
         with ThreadPool(min(self._client.limits.connections, len(slugs))) as pool:
-            results = pool.imap_unordered(self.fetch_one, slugs)
+            results = pool.imap_unordered(self._fetch_one, slugs)
             while True:
                 try:
                     yield results.next(IDLE_SECONDS)
@@ -42,7 +42,7 @@ class HtmlSource:
                 except StopIteration:
                     return
 
-    def fetch_one(self, slug: str) -> Outcomes:
+    def _fetch_one(self, slug: str) -> Outcomes:
         url = self._wiki.url_prefix + slug
         if not self._robots.allows(url):
             return {slug: Outcome(Kind.BARRED)}

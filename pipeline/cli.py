@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
 
 import click
 
@@ -76,6 +75,7 @@ def run(request: Request, demo: bool, restart: bool) -> None:
     with folder.writing():
         if uses_crawl(folder, request, restart):
             crawl_step(folder, request, restart=restart, only_if_stale=True)
+            request = request.without("input")  # The settings file may name one.
         convert_step(folder, request, only_if_stale=True)
         name = ranking_name(folder, request)
         rank_step(folder, request, name, only_if_stale=True)
@@ -110,10 +110,7 @@ def convert(request: Request, paths: tuple[str, ...]) -> None:
       wikisurf convert --exclude '* (identifier)'
       wikisurf convert edges.csv.gz
     """
-    if paths:
-        request = replace(
-            request, values=request.values | {"input": paths}, flags=request.flags | {"input"}
-        )
+    request = request.with_flag("input", paths) if paths else request
     folder = WorkFolder.of(request)
     with folder.writing():
         convert_step(folder, request)

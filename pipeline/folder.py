@@ -1,6 +1,7 @@
 """The work folder: its layout, its one writer, and replacing a result without ever losing it."""
 
 import os
+import shlex
 import shutil
 import time
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from pipeline.errors import PipelineError
 from pipeline.meta import META_FILE, Meta, file_stamps, read_meta
-from pipeline.options import DEFAULT_DIR
+from pipeline.options import DEFAULT_DIR, DEMO_DIR
 from pipeline.request import Request
 
 LOCK_FILE = ".lock"
@@ -37,8 +38,6 @@ class WorkFolder:
 
     def command(self, words: str) -> str:
         """A command for the user to run on this folder."""
-        import shlex
-
         place = "" if self.root == Path(DEFAULT_DIR) else f" --dir {shlex.quote(str(self.root))}"
         return f"`wikisurf {words}{place}`"
 
@@ -58,7 +57,10 @@ class WorkFolder:
         if names := ", ".join(self.rankings()):
             raise PipelineError(f"{self.root} has no ranking named {name!r}; it has: {names}")
         first = again if read_meta(self.graph) else self.command("run")
-        raise PipelineError(f"{self.root} holds no ranking yet; run {first} first")
+        demo = (
+            f", or add --dir {DEMO_DIR} for the demo's" if Path(DEMO_DIR, "ranks").exists() else ""
+        )
+        raise PipelineError(f"{self.root} holds no ranking yet; run {first} first{demo}")
 
     @contextmanager
     def writing(self) -> Iterator[None]:

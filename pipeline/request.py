@@ -47,6 +47,13 @@ class Request:
     def has_flag(self, *groups: Group) -> bool:
         return any(self.flags & group.names for group in groups)
 
+    def with_flag(self, name: str, value: Any) -> "Request":
+        return Request(self.values | {name: value}, self.flags | {name})
+
+    def without(self, *names: str) -> "Request":
+        values = {name: value for name, value in self.values.items() if name not in names}
+        return Request(values, self.flags.difference(names))
+
     def over(self, earlier: Mapping[str, Any], group: Group) -> Values:
         """The group's earlier choices stand, unless any of its flags is given."""
         return ({} if self.has_flag(group) else only(earlier, group)) | self.given(group)

@@ -20,9 +20,9 @@ def demo_request(request: Request) -> Request:
             "--demo crawls its own wiki's pages; leave out --site, --source and --input"
         )
     ignored = request.given(FOLDER, WIKI, CRAWL, FETCH, INPUT).keys() - request.flags
-    values = {name: value for name, value in request.values.items() if name not in ignored}
+    request = request.without(*ignored).with_flag("site", DEMO_SITE)
     log.info("demo: this wiki is made up, and is served on this machine")
-    return Request({"dir": DEMO_DIR, "site": DEMO_SITE, **values}, request.flags | {"site"})
+    return request if "dir" in request.flags else request.with_flag("dir", DEMO_DIR)
 
 
 @contextmanager

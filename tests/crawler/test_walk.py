@@ -13,6 +13,7 @@ import pytest
 
 from crawler import CrawlError, CrawlSettings, crawl
 from crawler.seeds import BROAD_ARTICLES
+from crawler.state import open_state
 from tests.support.commands import graph, records, start, table, write
 from tests.support.graphs import linked_pages
 
@@ -185,6 +186,11 @@ def test_a_lost_state_is_rebuilt_from_the_records(wiki):
     assert text("data/crawl") == before and server.fetched == []
 
 
+def test_the_state_is_synced_to_disk_although_sqlitedict_turns_that_off(tmp_path):
+    with open_state(tmp_path) as state:
+        assert state._table.conn.select_one("PRAGMA synchronous") == (2,)  # FULL
+
+
 def test_ctrl_c_stops_while_sockets_hang(wiki):
     server = wiki(linked_pages(100))
     server.interfere = lambda seen: len(server.fetched) > 20 and time.sleep(60)
@@ -223,7 +229,6 @@ def test_importance_finds_the_top_pages_of_wikispeedia(wiki, public_data):
     for order in ("importance", "breadth"):
         crawled(server, order, seed=BROAD_ARTICLES, max_pages=460, order=order)
         found[order] = len(top & records(order).keys())
-    print(found)
     assert found["importance"] >= 90 > found["breadth"]
 
 

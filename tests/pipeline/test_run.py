@@ -75,6 +75,14 @@ def test_the_input_asked_for_last_feeds_the_graph(wikisurf, wiki):
     assert set(wikisurf("run", *CSV).scores) == set(server.pages)
 
 
+def test_a_crawl_flag_beats_an_input_in_the_settings_file(wikisurf, wiki):
+    write("config.yaml", f"input: {write('links.txt', FOUR_PAGES)}")
+    assert set(wikisurf("run", *CSV).scores) == set("ABCD")
+    assert set(wikisurf("run", "--site", wiki({"X": ["Y"], "Y": []}).site, *CSV).scores) == set(
+        "XY"
+    )
+
+
 def test_how_a_file_is_read_holds_as_long_as_the_file_does(wikisurf):
     wikisurf("run", "--input", write("links.txt", "a_b c\nc a_b\nc d\n"), "--titles")
     assert set(wikisurf("run", "--exclude", "D", *CSV).scores) == {"A b", "C"}

@@ -1,10 +1,18 @@
 """Generate SQL dumps in today's layout, with English Wikipedia's estimated proportions."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 import duckdb
+import numpy as np
 from isal import isal_zlib
+from numba import njit
+
+from idmap.arrays import Bytes
+from idmap.background import in_parallel
+from idmap.rank_input import print_number
+from rank.arrays import Floats
 
 ARTICLES, REDIRECTS, PAGES, RED_TARGETS, PAGELINKS = 7.3e6, 11e6, 60e6, 20e6, 1.6e9
 ROWS_PER_INSERT, ROWS_PER_QUERY = 20_000, 2_000_000
@@ -21,21 +29,10 @@ def write_dumps(folder: str, scale: float) -> None:
     links = int(PAGELINKS * scale)
     # Multiplying by a prime shuffles; a gap after every third id is left by deletions.
     page_id = f"(1 + ({{}} * 1000003 % {pages}) * 4 // 3)"
-    target_id = f"(1 + {{}} * 1000003 % {targets})"
     # The tables are in order of id, so each row works out which k it is.
     page_k = f"(i * {pow(1000003, -1, pages)} % {pages})"
     target_k = f"(i * {pow(1000003, -1, targets)} % {targets})"
     namespace = f"CASE WHEN {{0}} < {main} OR {{0}} >= {pages} THEN 0 ELSE 1 + {{0}} % 3 END"
-
-    def uniform(salt: int) -> str:
-        return f"((hash(i * 16 + {salt}) >> 11) / 9007199254740992)"
-
-    # 45% of the rows leave an article. Of those, 75% enter one and 8% go through a redirect.
-    source = f"""CASE WHEN {uniform(1)} < 0.45 THEN floor({uniform(2)} * {articles})
-        ELSE {main} + floor({uniform(2)} * {pages - main}) END::BIGINT"""
-    target = f"""CASE WHEN {uniform(3)} < 0.75 THEN floor({uniform(4)} ** 3 * {articles})
-        WHEN {uniform(3)} < 0.83 THEN {articles} + floor({uniform(4)} * {main - articles})
-        ELSE {main} + floor({uniform(4)} * {targets - main}) END::BIGINT"""
 
     def text(expression: str) -> str:
         return f"'''' || {expression} || ''''"
@@ -46,7 +43,7 @@ def write_dumps(folder: str, scale: float) -> None:
         "page_title": text(TITLE),
         "page_is_redirect": f"(k >= {articles} AND k < {main})::INT",
         "page_is_new": "0",
-        "page_random": f"round({uniform(5)}, 12)",
+        "page_random": "round((hash(i * 3) >> 11) / 2 ** 53, 12)",
         "page_touched": text("(20260801000000 + hash(i) % 240000)"),
         "page_links_updated": text("(20260701000000 + hash(i, 6) % 240000)"),
         "page_latest": "hash(i, 7) % 1300000000",
@@ -66,37 +63,89 @@ def write_dumps(folder: str, scale: float) -> None:
         "lt_namespace": namespace.format("k"),
         "lt_title": text(TITLE),
     }
-    pagelinks = {
-        "pl_from": page_id.format("k"),
-        "pl_from_namespace": namespace.format("k"),
-        "pl_target_id": target_id.format(f"({target})"),
-    }
-    _write(Path(folder), "page", page, pages, page_k)
-    _write(Path(folder), "redirect", redirect, main - articles, f"(hash(i) % {articles})::BIGINT")
-    _write(Path(folder), "linktarget", linktarget, targets, target_k)
-    _write(Path(folder), "pagelinks", pagelinks, links, source)
+    for table, columns, rows, k in (
+        ("page", page, pages, page_k),
+        ("redirect", redirect, main - articles, f"(hash(i) % {articles})::BIGINT"),
+        ("linktarget", linktarget, targets, target_k),
+    ):
+        _write(Path(folder), table, columns, rows, partial(_select, columns, k))
+    link_columns = ("pl_from", "pl_from_namespace", "pl_target_id")
+    _write(
+        Path(folder),
+        "pagelinks",
+        link_columns,
+        links,
+        partial(_links, articles, main, pages, targets),
+    )
 
 
-def _write(folder: Path, table: str, columns: dict[str, str], rows: int, k: str) -> None:
-    def member(text: str) -> bytes:
-        return isal_zlib.compress(text.encode(), 2, wbits=31)
+def _select(columns: dict[str, str], k: str, rows: range) -> list[bytes]:
+    query = f"""
+        SELECT encode(string_agg(concat_ws(',', {", ".join(columns.values())}), '),('))
+        FROM (SELECT i, {k} AS k FROM range({rows.start}, {rows.stop}) t(i))
+        GROUP BY i // {ROWS_PER_INSERT} ORDER BY i // {ROWS_PER_INSERT}"""
+    with duckdb.connect() as database:
+        database.execute("SET enable_progress_bar = false")
+        return [group for (group,) in database.execute(query).fetchall()]
+
+
+def _links(articles: int, main: int, pages: int, targets: int, rows: range) -> list[bytes]:
+    random, text, groups = (
+        np.random.default_rng(rows.start),
+        np.empty(32 * ROWS_PER_INSERT, np.uint8),
+        [],
+    )
+    for start in rows[::ROWS_PER_INSERT]:
+        draws = random.random((min(ROWS_PER_INSERT, rows.stop - start), 4))
+        groups.append(text[: _print_links(draws, articles, main, pages, targets, text)].tobytes())
+    return groups
+
+
+@njit(nogil=True)
+def _print_links(
+    draws: Floats, articles: int, main: int, pages: int, targets: int, text: Bytes
+) -> int:
+    """45% of the rows leave an article. Of those, 75% enter one and 8% go through a redirect."""
+    at = 0
+    for row in range(len(draws)):
+        side, source, kind, target = draws[row, 0], draws[row, 1], draws[row, 2], draws[row, 3]
+        k = int(source * articles) if side < 0.45 else main + int(source * (pages - main))
+        if kind < 0.75:
+            t = int(target**3 * articles)
+        elif kind < 0.83:
+            t = articles + int(target * (main - articles))
+        else:
+            t = main + int(target * (targets - main))
+        for number in (
+            1 + k * 1000003 % pages * 4 // 3,
+            (1 + k % 3) * (k >= main),
+            1 + t * 1000003 % targets,
+        ):
+            at = print_number(np.uint32(number), text, at) + 1
+            text[at - 1] = ord(",")
+        text[at - 1], text[at], text[at + 1] = ord(")"), ord(","), ord("(")
+        at += 2
+    return at - 3
+
+
+def _write(
+    folder: Path,
+    table: str,
+    columns: Iterable[str],
+    count: int,
+    groups: Callable[[range], list[bytes]],
+) -> None:
+    def member(text: bytes) -> bytes:
+        return isal_zlib.compress(text, 2, wbits=31)
 
     def statements(start: int) -> bytes:
-        query = f"""
-            SELECT string_agg(concat_ws(',', {", ".join(columns.values())}), '),(')
-            FROM (SELECT i, {k} AS k FROM range({start}, {min(start + ROWS_PER_QUERY, rows)}) t(i))
-            GROUP BY i // {ROWS_PER_INSERT} ORDER BY i // {ROWS_PER_INSERT}"""
-        with duckdb.connect() as database:
-            database.execute("SET enable_progress_bar = false")
-            groups = database.execute(query).fetchall()
-        return member("".join(f"INSERT INTO `{table}` VALUES ({g});\n" for (g,) in groups))
+        rows = range(start, min(start + ROWS_PER_QUERY, count))
+        insert = f"INSERT INTO `{table}` VALUES (%b);\n".encode()
+        return member(b"".join(insert % group for group in groups(rows)))
 
     folder.mkdir(exist_ok=True)
     definition = "".join(f"  `{name}` varbinary(255),\n" for name in columns)
-    with (
-        (folder / f"enwiki-20260901-{table}.sql.gz").open("wb") as file,
-        ThreadPoolExecutor(2) as pool,
-    ):
-        file.write(member(f"CREATE TABLE `{table}` (\n{definition}  KEY `k` (`k`)\n);\n"))
-        file.writelines(pool.map(statements, range(0, rows, ROWS_PER_QUERY)))
-        file.write(member("\n-- Dump completed on 2026-09-01 12:00:00\n"))
+    with (folder / f"enwiki-20260901-{table}.sql.gz").open("wb") as file:
+        file.write(member(f"CREATE TABLE `{table}` (\n{definition}  KEY `k` (`k`)\n);\n".encode()))
+        file.writelines(in_parallel(statements, range(0, count, ROWS_PER_QUERY)))
+        file.write(member(b"\n-- Dump completed on 2026-09-01 12:00:00\n"))

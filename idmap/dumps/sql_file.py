@@ -57,19 +57,21 @@ class SqlFile:
             for chunk in ahead(iter(partial(stream.read, CHUNK_BYTES), b"")):
                 data, at, count = b"".join((rest, chunk, b"\0")), 0, 0
                 text = np.frombuffer(data, np.uint8)
-                while in_statement or (insert := _INSERT.search(data, at)):
-                    if not in_statement and insert:
+                while True:
+                    if not in_statement:
+                        if not (insert := _INSERT.search(data, at)):
+                            break
                         at = self._after(insert)
                     status, at, count = scan_rows(text, at, kinds, slots, values, count)
                     in_statement = status != END
-                    if status == MALFORMED or (
-                        in_statement and self._is_endless(data, at, count, values)
-                    ):
-                        raise self._malformed(data[at : at + 120])
                     if count == len(values):
                         yield text, values
                         count = 0
-                    elif in_statement:
+                    elif status == MALFORMED or (
+                        in_statement and len(data) - at > LONGEST_ROW_BYTES
+                    ):
+                        raise self._malformed(data[at : at + 120])
+                    elif in_statement:  # The rest of this row is in the next chunk.
                         break
                 yield text, values[:count]
                 rest = data[at:-1] if in_statement else data[at:-1][-HEAD_BYTES:]
@@ -87,10 +89,6 @@ class SqlFile:
         if insert[1].decode() != self._table or listed != self.columns:
             raise self._malformed(insert[0])
         return insert.end()
-
-    @staticmethod
-    def _is_endless(data: bytes, at: int, count: int, values: Counts) -> bool:
-        return count < len(values) and len(data) - at > LONGEST_ROW_BYTES
 
     def _malformed(self, text: bytes) -> ConvertError:
         shown = text.rstrip(b"\0").decode(errors="replace")

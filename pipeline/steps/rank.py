@@ -17,6 +17,9 @@ from reports.ranking import PAGES_FOLDER
 
 log = logging.getLogger(__name__)
 
+# The bound is of exact arithmetic. Below this share of the total, float64's own error rivals it.
+ROUNDING = 1e-14
+
 
 def ranking_name(folder: WorkFolder, request: Request) -> str:
     """Without a name or new settings, a folder that has no default ranking shows its newest."""
@@ -59,9 +62,11 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         return Meta(used, chosen, graph.summary["fingerprint"], asdict(summary), origin)
 
     made = publish(target, build)
+    bound = made.summary["error_bound"]
+    rounding = ", apart from rounding" if bound < ROUNDING * made.summary["total_rank"] else ""
     log.info(
         f"rank: {made.summary['iterations']} iterations in {made.seconds:.1f} s; "
-        f"the L1 error is at most {made.summary['error_bound']:.2g}"
+        f"the L1 error is at most {bound:.2g}{rounding}"
     )
 
 

@@ -168,6 +168,7 @@ def _undone_if_fruitless(crawl_folder: Path) -> Iterator[None]:
 
 def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
     settings = _settings_of(meta)
+    is_sample = summary.at_page_limit or not meta.finished or settings.max_depth is not None
     stamps = file_stamps(folder.crawl).items()
     meta = replace(
         meta,
@@ -177,7 +178,7 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "source": settings.source,
             "links": settings.link_scope,
             "date": summary.date,
-            "partial": summary.at_page_limit or not meta.finished or settings.max_depth is not None,
+            "partial": is_sample and settings.source != "dump",
         },
         files={
             name: stamp for name, stamp in stamps if name in LINK_DATA or name.endswith(".sql.gz")

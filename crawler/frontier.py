@@ -1,6 +1,7 @@
 """Every title seen so far, and which to fetch next, at a cost that stays flat as they grow."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ class Frontier:
 
     def add_links(self, pages: Sequence[tuple[int, list[str]]], count: bool = True) -> list[str]:
         """Note each page's links, given with its depth. Return taken titles now found nearer."""
-        ids = self._ids(slug for _, links in pages for slug in links)
+        ids = self._ids(chain.from_iterable(links for _, links in pages))
         depths = np.repeat(
             np.array([depth + 1 for depth, _ in pages], np.int32), [len(ls) for _, ls in pages]
         )

@@ -1,7 +1,7 @@
 """A crawl of 500,000 pages that discovers 6M URLs, on a simulated site.
 
 Fetching and parsing cost the same for every page, so they are replaced by a generator. The walk,
-the state and the records are the real ones.
+the state, the redirect look-ups and the records are the real ones.
 """
 
 import time
@@ -14,10 +14,13 @@ import numpy as np
 from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
 from crawler.builtin_wikis import builtin_wiki
-from crawler.outcomes import Outcomes, page
+from crawler.lookups import resolve_uncrawled
+from crawler.outcomes import Kind, Outcome, Outcomes, page
+from crawler.seeds import read_seed_file, usable_slugs
 
 SITE = "http://127.0.0.1"
 PAGES, TITLES, LINKS_PER_PAGE = 500_000, 6_100_000, 100
+ONE_REDIRECT_IN = 5
 
 
 class SimulatedSite:
@@ -29,38 +32,65 @@ class SimulatedSite:
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         self.first_fetch = self.first_fetch or time.perf_counter()
         for slug in slugs:
-            number = int(slug.rpartition("_")[2])
+            number = _number(slug)
             targets = self.titles * np.random.default_rng(number).random(LINKS_PER_PAGE) ** 2
-            links = (f"Some_article_title_{n}" for n in targets.astype(int).tolist())
-            yield {slug: page(links, number + 1)}
+            links = map(_slug, targets.astype(int).tolist())
+            yield {slug: _redirect(number) or page(links, number + 1)}
+
+    def look_up(self, api: object, slugs: Sequence[str]) -> Outcomes:
+        return {slug: _redirect(_number(slug)) or page((), _number(slug) + 1) for slug in slugs}
+
+
+def _slug(number: int) -> str:
+    return f"Some_article_title_{number}"
+
+
+def _number(slug: str) -> int:
+    return int(slug.rpartition("_")[2])
+
+
+def _redirect(number: int) -> Outcome | None:
+    return Outcome(Kind.REDIRECT, _slug(number - 1)) if number % ONE_REDIRECT_IN == 1 else None
 
 
 def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
-    site, started, times, discovered = SimulatedSite(titles), time.perf_counter(), {}, []
+    site, started, times = SimulatedSite(titles), time.perf_counter(), {}
 
     def progress(task: str, done: int, total: int | None) -> None:
-        times[done * 10 // pages] = times.get(done * 10 // pages) or time.perf_counter()
-
-    def count(api: object, walk: object, *rest: object) -> None:
-        discovered.append(sum(1 for _ in walk.frontier.by_in_links()))
+        if task == "crawling":
+            times.setdefault(done * 10 // pages, time.perf_counter())
 
     with (
         mock.patch("crawler.pages.discover", return_value=builtin_wiki(SITE)),
         mock.patch("crawler.pages._source", return_value=site),
-        mock.patch("crawler.pages.resolve_uncrawled", count),
+        mock.patch("crawler.lookups.look_up", site.look_up),
+        mock.patch("crawler.pages.resolve_uncrawled", wraps=resolve_uncrawled) as resolving,
     ):
-        settings = CrawlSettings(SITE, seed=("Some article title 0",), max_pages=pages)
+        settings = CrawlSettings(SITE, seed=(_slug(0),), max_pages=pages)
         crawl(Path(folder), settings, progress=progress)
-    tenths = np.diff(sorted(times.values())) / (pages / 10)
-    return {"tenths": tenths.tolist(), "resumed": site.first_fetch - started, "urls": discovered[0]}
+    return {
+        "tenths": (np.diff(sorted(times.values())) / (pages / 10)).tolist(),
+        "resumed": site.first_fetch - started,
+        "urls": len(resolving.call_args.args[1].frontier),
+    }
+
+
+def read_seeds(path: str) -> int:
+    return len(usable_slugs(read_seed_file(Path(path)), builtin_wiki(SITE)))
 
 
 def run(folder: Path, scale: float) -> None:
     pages, titles = int(PAGES * scale), int(TITLES * scale)
-    first = call(simulate, folder, pages, titles)
+    seeds = folder / "seeds.csv"
+    rows = (f"{number},{SITE}/wiki/{_slug(number)}_%C3%A9\r\n" for number in range(pages))
+    seeds.write_text("position,url\r\n" + "".join(rows), encoding="utf-16", newline="")
+    reading = call(read_seeds, seeds)
+    show(f"reading {reading.result:,} seeds from a UTF-16 CSV file", reading)
+    first = call(simulate, folder / "crawl", pages, titles)
     show(f"{pages:,} pages, {first.result['urls']:,} URLs", first)
     tenths = first.result["tenths"]
     show("ms a page, by tenth of the crawl", " ".join(f"{cost * 1e3:.2f}" for cost in tenths))
-    resumed = call(simulate, folder, pages + 100, titles)
+    resumed = call(simulate, folder / "crawl", pages + 100, titles)
+    show("100 pages more, to the new records", resumed)
     target("peak memory, GB", max(first.peak_bytes, resumed.peak_bytes) / 1e9, at_most=2)
     target("seconds to resume", resumed.result["resumed"], at_most=60)

@@ -32,6 +32,10 @@ def page(links: Iterable[str], page_id: int = 0) -> Outcome:
     return Outcome(Kind.PAGE, " ".join(sorted(set(links))), page_id)
 
 
+def count_slugs(links: str) -> int:
+    return links.count(" ") + 1 if links else 0
+
+
 Outcomes = dict[str, Outcome]
 
 

@@ -179,7 +179,7 @@ def _check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
 
 
 def _check_pages(walk: Walk, folder: Path) -> None:
-    if walk.pages >= PAGES_THAT_MUST_HOLD_A_LINK and not walk.links:
+    if walk.pages >= PAGES_THAT_MUST_HOLD_A_LINK and not walk.has_links:
         raise CrawlError(
             f"{walk.pages:,} pages hold no link at all, so the site's HTML is of an unknown kind; "
             "try --source api with --restart"

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from crawler.crawl_files import FAILED_FILE, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
 from crawler.errors import CrawlError
-from crawler.outcomes import Kind, Outcome
+from crawler.outcomes import Kind, Outcome, count_slugs
 from crawler.state import LOOKED_UP, CrawlState
 from crawler.summary import CrawlSummary
 from crawler.wiki import Wiki
@@ -38,8 +38,8 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
         }
         for slug, outcome in _best_knowledge(state):
             counts[outcome.kind] += 1
-            if outcome.kind == Kind.PAGE and outcome.text:
-                counts["links"] += outcome.text.count(" ") + 1
+            if outcome.kind == Kind.PAGE:
+                counts["links"] += count_slugs(outcome.text)
             if outcome.kind in files:
                 files[outcome.kind].write(_line(wiki.url_prefix, slug, outcome).encode())
             if outcome.kind not in (Kind.FAILED, Kind.BARRED):

@@ -58,14 +58,13 @@ class CrawlState:
         self._save_if_due()
 
     def all_outcomes(self, section: str = FETCHED) -> Iterator[tuple[str, Outcome]]:
-        """In order of slug. Read a part at a time, as sqlitedict would queue up every row."""
+        """In order of slug."""
         self.save()
-        query = f"SELECT key, value FROM {TABLE} WHERE key > ? AND key < ? ORDER BY key LIMIT ?"
-        after, end = section, f"{section}\x7f"
-        while rows := list(self._table.conn.select(query, (after, end, ROWS_PER_QUERY))):
-            for key, value in rows:
-                yield key.removeprefix(section), outcome_from_json(json.loads(value))
-            after = rows[-1][0]
+        key, end = section, f"{section}\x7f"
+        next_part = "key > ? AND key < ? ORDER BY key LIMIT ?"
+        while rows := self._select(next_part, key, end, ROWS_PER_QUERY):
+            for key in sorted(rows):
+                yield key.removeprefix(section), outcome_from_json(rows[key])
 
     def save(self) -> None:
         unsaved, self._unsaved, self._saved_at = self._unsaved, {}, time.monotonic()
@@ -83,10 +82,15 @@ class CrawlState:
     def _read(self, keys: list[str]) -> dict[str, Any]:
         if not keys:
             return {}
-        query = f"SELECT key, value FROM {TABLE} WHERE key IN (SELECT value FROM json_each(?))"
-        rows = self._table.conn.select(query, (json.dumps(keys),))
-        found = {key: json.loads(value) for key, value in rows}
+        found = self._select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
         return found | {key: self._unsaved[key] for key in keys if key in self._unsaved}
+
+    def _select(self, condition: str, *values: object) -> dict[str, Any]:
+        """The rows come as one, since sqlitedict is slow to hand each over from its thread."""
+        rows = f"SELECT key, value FROM {TABLE} WHERE {condition}"
+        query = f"SELECT group_concat(json_quote(key) || ':' || value) FROM ({rows})"
+        (members,) = self._table.conn.select_one(query, values)
+        return dict(json.loads(f"{{{members or ''}}}"))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from crawler.answers import Answers
-from crawler.frontier import Frontier
+from crawler.frontier import Found, Frontier
 from crawler.outcomes import Kind, Outcome, Outcomes
 from crawler.settings import CrawlSettings, Progress
 
@@ -28,12 +28,12 @@ class Walk:
         self.frontier = Frontier(settings.order, settings.max_depth)
         self.visited: dict[str, Kind] = {}
         self.failures: dict[str, str] = {}
-        self.pages = self.links = 0
+        self.pages, self.has_links = 0, False
         self._expected: float = math.inf
 
     def visit_seeds(self, seeds: Sequence[str], limit: float) -> None:
         self._expected = min(limit, len(seeds)) if self._settings.max_depth == 0 else limit
-        self.frontier.withdraw(seeds, depth=0)
+        self.frontier.withdraw([Found(" ".join(seeds), depth=0)])
         self._visit(seeds, limit)
 
     def follow_links(self, limit: float) -> str:
@@ -54,11 +54,7 @@ class Walk:
             size = int(min(limit - self.pages, self._answers.batch_size))
             part = [slug for slug in slugs[start : start + size] if slug not in self.visited]
             start += size
-            outcomes = self._resolve(part)
-            found = list(filter(None, (self._arrive(slug, outcomes) for slug in part)))
-            nearer = self.frontier.add_links(found)
-            if self._settings.max_depth is not None:
-                self._pass_on_depths(nearer)
+            self._arrive(part, self._resolve(part))
             self._report(self.pages)
 
     def _resolve(self, slugs: list[str]) -> Outcomes:
@@ -79,29 +75,31 @@ class Walk:
             slugs = list(filter(self._follows, slugs))
         return outcomes
 
-    def _arrive(self, slug: str, outcomes: Outcomes) -> tuple[int, list[str]] | None:
-        """Follow a title to its page. Return that page's depth and links, if it is a new one."""
-        depth = self.frontier.depth(slug)
-        while slug in outcomes and slug not in self.visited:
-            kind, text, _ = outcomes[slug]
-            self.visited[slug] = kind
-            if kind == Kind.PAGE:
-                links = text.split()
-                self.pages += 1
-                self.links += len(links)
-                return depth, links
-            if kind == Kind.FAILED:
-                self.failures[slug] = text
-            if kind == Kind.REDIRECT:
-                slug = text
-                self.frontier.withdraw([slug], depth)
-        return None
+    def _arrive(self, slugs: list[str], outcomes: Outcomes) -> None:
+        """Follow each title to its page, and note the links of the pages that are new."""
+        targets, links = [], []
+        for slug, depth in zip(slugs, self.frontier.depths(slugs), strict=True):
+            while slug in outcomes and slug not in self.visited:
+                outcome = outcomes[slug]
+                self.visited[slug] = outcome.kind
+                if outcome.kind == Kind.PAGE:
+                    self.pages += 1
+                    self.has_links |= bool(outcome.text)
+                    links.append(_leads_to(outcome, depth))
+                elif outcome.kind == Kind.FAILED:
+                    self.failures[slug] = outcome.text
+                elif outcome.kind == Kind.REDIRECT:
+                    targets.append(_leads_to(outcome, depth))
+                    slug = outcome.text
+        nearer = self.frontier.withdraw(targets) + self.frontier.add_links(links)
+        if self._settings.max_depth is not None:
+            self._pass_on_depths(nearer)
 
     def _pass_on_depths(self, nearer: list[str]) -> None:
         """A shorter way to a crawled page may bring its links within the depth limit."""
         while nearer := [slug for slug in nearer if slug in self.visited]:
-            saved = self._answers.saved(nearer).items()
-            steps = [_step(self.frontier.depth(slug), outcome) for slug, outcome in saved]
+            saved = self._answers.saved(nearer)
+            steps = list(map(_leads_to, saved.values(), self.frontier.depths(list(saved))))
             nearer = self.frontier.add_links(steps, count=False)
 
     def _report(self, pages: int) -> None:
@@ -110,7 +108,7 @@ class Walk:
         )
 
 
-def _step(depth: int, outcome: Outcome) -> tuple[int, list[str]]:
+def _leads_to(outcome: Outcome, depth: int) -> Found:
     if outcome.kind == Kind.REDIRECT:  # Following a redirect adds no depth.
-        return depth - 1, [outcome.text]
-    return depth, outcome.text.split() if outcome.kind == Kind.PAGE else []
+        return Found(outcome.text, depth)
+    return Found(outcome.text if outcome.kind == Kind.PAGE else "", depth + 1)

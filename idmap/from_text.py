@@ -11,6 +11,7 @@ import numpy as np
 
 from crawler.crawl_files import MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
 from crawler.decoding import DecodingError, utf8_chunks
+from crawler.name_table import fingerprints
 from crawler.wiki import Wiki
 from idmap.arrays import Counts, Flags, Ids
 from idmap.background import ahead
@@ -24,9 +25,9 @@ from idmap.inputs import Reading
 from idmap.line_files import create, read_names
 from idmap.link_stream import LinkStream
 from idmap.lookup import TSV_FILE
-from idmap.name_table import NameTable, fingerprints
 from idmap.naming import Naming, assumed_wiki, wiki_of_pages
 from idmap.rank_input import LinkSorter
+from idmap.spilling_table import SpillingTable
 from idmap.summary import ConvertSummary
 
 log = logging.getLogger(__name__)
@@ -68,7 +69,10 @@ def _read(conversion: Conversion, files: Sequence[Path], crawl: Path | None = No
     spellings = _Spellings(scratch / "names", LinkStream(scratch / "link-stream"))
     beside = [crawl / name for name in (REDIRECTS_FILE, MISSING_FILE)] if crawl else []
     reading = Reading([*files, *filter(Path.exists, beside)], conversion.progress)
-    with NameTable(spellings.names, memory // 2) as table, create(scratch / "renames") as renames:
+    with (
+        SpillingTable(spellings.names, memory // 2) as table,
+        create(scratch / "renames") as renames,
+    ):
         reader = TextReader(conversion.settings, reading, renames)
 
         def numbered(path: Path, layout: Layout | None) -> Iterator[tuple[Ids, Flags]]:

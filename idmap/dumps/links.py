@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
+from crawler.name_table import fingerprints
 from idmap.arrays import Counts, Ids, Keys
 from idmap.database import open_database, with_ids
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
@@ -17,7 +18,7 @@ from idmap.fates import Drop
 from idmap.graph_files import Conversion
 from idmap.inputs import Reading
 from idmap.link_stream import NUMBERS_PER_READ, add_link
-from idmap.name_table import NameTable, fingerprints
+from idmap.spilling_table import SpillingTable
 
 
 class LinkReader:
@@ -48,7 +49,7 @@ class LinkReader:
         """Before mid-2024, a row names its target. Such rows wait until the names are joined."""
         names, waiting = self._scratch / "link-titles", self._scratch / "links-by-title"
         printer = SlugPrinter(self._catalogue.pages.naming)
-        with NameTable(names, self._memory // 4) as table, waiting.open("wb") as file:
+        with SpillingTable(names, self._memory // 4) as table, waiting.open("wb") as file:
             for text, values in self._file.rows(reading, columns):
                 if self._targets:
                     has_id = (values[:, 1] != NULL) & (values[:, 1] != 0)

@@ -121,6 +121,14 @@ def test_depth_is_the_shortest_way_whatever_the_order(wiki):
     assert "--max-depth 3" in summary.stopped_because
 
 
+def test_a_redirect_can_be_the_shortest_way_to_a_crawled_page(wiki):
+    crowd = [f"Crowd {number}" for number in range(60)]
+    pages = {"Seed": [*crowd, "Short"], "Near": ["Far"], "Far": []}
+    pages |= {name: ["Near"] for name in crowd}
+    crawled(wiki(pages, redirects={"Short": "Near"}), max_depth=2)
+    assert set(records()) == pages.keys()
+
+
 def test_redirects_among_uncrawled_pages_do_not_split_a_rank(wiki, wikisurf):
     pages = {"A": ["USA", "Red"], "B": ["United States"], "United States": []}
     server = wiki(pages, redirects={"USA": "United States"})

@@ -107,6 +107,6 @@ def test_spilling_names_and_links_changes_no_byte(monkeypatch):
         (f"page-{s}", f"page-{t}") for s, t in pairs
     }
     monkeypatch.setattr("idmap.rank_input.MEMORY_PER_LINK", 10_000)
-    monkeypatch.setattr("idmap.name_table.SLOT_BYTES", 10**9)
+    monkeypatch.setattr("idmap.spilling_table.SLOT_BYTES", 10**9)
     monkeypatch.setattr("crawler.decoding.CHUNK_BYTES", 100_000)
     assert text_files(lines, memory="256MB") == roomy

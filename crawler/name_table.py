@@ -1,23 +1,21 @@
-"""Give each spelling of a name a provisional number, at the speed of a compiled hash table.
+"""Number names in the order they are first seen, in a compiled hash table.
 
-When the table reaches its share of memory it is written out and emptied. A name may then get a
-second number; sorting the names merges them later, as it does different spellings.
+With millions of names, a dict waits on several cache misses for each one that it looks up.
 """
-
-from pathlib import Path
-from typing import Self
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
-from idmap.arrays import Bytes, Ids, Keys
-from idmap.batches import LONGEST_NAME_BYTES
-from idmap.errors import ConvertError
+Bytes = NDArray[np.uint8]
+Ids = NDArray[np.int32]
+Keys = NDArray[np.uint64]
 
-MOST_NAMES = 2**31 - 1
 FIRST_SLOTS = 1 << 16
+FIRST_TEXT_BYTES = 1 << 20
+# A slot has 32 bits for a name's place in the text.
+MOST_TEXT_BYTES = 1 << 32
 FULLEST = 0.7
-SLOT_BYTES = 16
 # Slots are touched this many at a time, so that their cache misses overlap.
 LOOKAHEAD = 64
 
@@ -26,29 +24,23 @@ _SHORT = 7
 
 
 class NameTable:
-    """Writes the names to a file, one a line, in the order of their numbers."""
-
-    def __init__(self, path: Path, memory: int) -> None:
+    def __init__(self, text_bytes: int = FIRST_TEXT_BYTES) -> None:
         self.count = 0
-        self._file = path.open("wb")
-        self._most_slots = max(FIRST_SLOTS, memory // 3 // SLOT_BYTES)
         # Untouched pages of the arena take no memory.
-        self._arena = np.empty(min(memory // 2, 2**31) + 2 * LONGEST_NAME_BYTES, np.uint8)
+        self._arena = np.empty(text_bytes, np.uint8)
         self._slots = np.zeros((FIRST_SLOTS, 2), np.uint64)
         self._held = self._used = 0
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        with self._file:
-            self._write_out()
-            del self._arena, self._slots
+    @property
+    def text(self) -> Bytes:
+        """The names, one a line, in the order of their numbers."""
+        return self._arena[: self._used]
 
     def numbers(self, text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> Ids:
+        """For names given as spans of a text, with their `fingerprints`. None may be empty."""
         numbers, done = np.empty(len(starts), np.int32), 0
         while True:
-            room = min(int(len(self._slots) * FULLEST) - self._held, MOST_NAMES - self.count)
+            room = int(len(self._slots) * FULLEST) - self._held
             done, added, self._used, _ = _intern(
                 self._slots, self._arena, self._used, self.count, room,
                 text, starts, ends, prints, numbers, done,
@@ -57,17 +49,20 @@ class NameTable:
             self.count += added
             if done == len(starts):
                 return numbers
-            if self.count == MOST_NAMES:
-                raise ConvertError(f"the input has more than the limit of {MOST_NAMES:,} names")
-            if added == room and 2 * len(self._slots) <= self._most_slots:
-                self._slots = _moved(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
+            if added == room:
+                self._add_slots()
             else:
-                self._write_out()
-                self._slots[:] = 0
+                self._add_text_room()
 
-    def _write_out(self) -> None:
-        self._file.write(self._arena[: self._used].data)
-        self._held = self._used = 0
+    def _add_slots(self) -> None:
+        self._slots = _moved(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
+
+    def _add_text_room(self) -> None:
+        if 2 * len(self._arena) > MOST_TEXT_BYTES:
+            raise MemoryError
+        larger = np.empty(2 * len(self._arena), np.uint8)
+        larger[: self._used] = self.text
+        self._arena = larger
 
 
 def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
@@ -122,7 +117,7 @@ def _intern(
                 break
             slot = (slot + np.uint64(1)) & mask
         if not slots[slot, 0]:
-            if added == room or used + size + LONGEST_NAME_BYTES >= len(arena):
+            if added == room or used + size >= len(arena):
                 return index, added, used, touched
             for offset in range(size):
                 arena[used + offset] = text[start + offset]
@@ -137,6 +132,8 @@ def _intern(
 
 @njit(cache=True, nogil=True, inline="always")
 def _holds(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -> bool:
+    if place + np.uint64(size) >= len(arena):
+        return False
     difference = arena[place + np.uint64(size)] ^ _NEWLINE
     for offset in range(np.uint64(size)):
         difference |= arena[place + offset] ^ text[np.uint64(start) + offset]

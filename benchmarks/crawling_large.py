@@ -16,7 +16,8 @@ from crawler import CrawlSettings, crawl
 from crawler.builtin_wikis import builtin_wiki
 from crawler.lookups import resolve_uncrawled
 from crawler.outcomes import Kind, Outcome, Outcomes, page
-from crawler.seeds import read_seed_file, usable_slugs
+from crawler.seed_files import read_seed_file
+from crawler.seeds import usable_slugs
 
 SITE = "http://127.0.0.1"
 PAGES, TITLES, LINKS_PER_PAGE = 500_000, 6_100_000, 100

@@ -3,6 +3,7 @@
 import codecs
 import logging
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Protocol
 
 log = logging.getLogger(__name__)
@@ -51,6 +52,11 @@ def utf8_chunks(
             decided = decided or _guess(chunk, name)
             chunk = _as_utf8(chunk, decided, name, line)
         yield line, chunk
+
+
+def read_text(path: Path) -> str:
+    with path.open("rb") as file:
+        return b"".join(chunk for _, chunk in utf8_chunks(file, str(path))).decode()
 
 
 def _marked_encoding(head: bytes) -> str | None:

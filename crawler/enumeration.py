@@ -31,6 +31,7 @@ def all_pages(
                     ) from error
                 listed = answer.get("query", {}).get("allpages", ())
                 part = [[to_slug(found["title"]) for found in listed], answer.get("continue")]
+                state.set_note("listed", (state.note("listed") or 0) + len(listed))
                 state.set_note(key, part)
             slugs += part[0]
             resume, number = part[1], number + 1

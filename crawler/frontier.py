@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.numbering import Ids, Numbering
+from crawler.numbering import Ints, Numbering
 from crawler.outcomes import count_slugs
 
 # Titles are kept in groups that each know their best priority, so choosing a batch looks at the
@@ -70,7 +70,7 @@ class Frontier:
         for start in range(0, len(order), SLUGS_AT_ONCE):
             yield from self._numbering.slugs(order[start : start + SLUGS_AT_ONCE])
 
-    def _reach(self, found: Sequence[Found]) -> tuple[Ids, list[str]]:
+    def _reach(self, found: Sequence[Found]) -> tuple[Ints, list[str]]:
         ids = self._ids(" ".join(slugs for slugs, _ in found if slugs))
         depths = np.repeat(
             np.array([depth for _, depth in found], np.int32),
@@ -80,20 +80,20 @@ class Frontier:
         np.minimum.at(self._depths, ids, depths)
         return ids, self._numbering.slugs(nearer)
 
-    def _take(self, ids: Ids) -> None:
+    def _take(self, ids: Ints) -> None:
         self._taken[ids] = True
         groups = np.unique(ids // GROUP)
         members = groups[:, None] * GROUP + np.arange(GROUP)
         self._best[groups] = self._priorities(members).max(axis=1)
 
-    def _priorities(self, ids: Ids) -> Ids:
+    def _priorities(self, ids: Ints) -> Ints:
         """Higher goes first; 0 is never taken."""
         priorities = (1 << 32) - 1 - ids
         if self._by_importance:
             priorities |= self._in_links[ids] << 32
         return priorities * (~self._taken[ids] & (self._depths[ids] <= self._max_depth))
 
-    def _ids(self, slugs: str) -> Ids:
+    def _ids(self, slugs: str) -> Ints:
         ids = self._numbering.ids(slugs)
         while (size := len(self._taken)) < len(self):
             self._in_links = np.pad(self._in_links, (0, size))
@@ -103,7 +103,7 @@ class Frontier:
         return ids
 
 
-def _largest(values: Ids, count: int) -> Ids:
+def _largest(values: Ints, count: int) -> Ints:
     """Where the largest values above 0 are, the largest first."""
     places = np.flatnonzero(values)
     if len(places) > count:

@@ -5,9 +5,9 @@ from array import array
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.name_table import NameTable, fingerprints
+from crawler.name_table import NameTable, fingerprints, spans
 
-Ids = NDArray[np.int64]
+Ints = NDArray[np.int64]
 
 
 class Numbering:
@@ -18,18 +18,16 @@ class Numbering:
     def __len__(self) -> int:
         return self._table.count
 
-    def ids(self, slugs: str) -> Ids:
+    def ids(self, slugs: str) -> Ints:
         """For slugs between single spaces, which is how a page's links are saved."""
         text = np.frombuffer(f"{slugs} ".encode() if slugs else b"", np.uint8)
-        ends = np.flatnonzero(text == ord(" ")).astype(np.int32)
-        starts = np.zeros_like(ends)
-        starts[1:] = ends[:-1] + 1
+        starts, ends = spans(text, " ")
         ids = self._table.numbers(text, starts, ends, fingerprints(text, starts, ends))
         known = self._starts[-1]
         new_ends = np.flatnonzero(self._table.text[known:] == ord("\n"))
         self._starts.extend((known + new_ends + 1).tolist())
         return ids.astype(np.int64)
 
-    def slugs(self, ids: Ids) -> list[str]:
+    def slugs(self, ids: Ints) -> list[str]:
         text, starts = self._table.text.data, self._starts
         return [str(text[starts[id_] : starts[id_ + 1] - 1], "utf-8") for id_ in ids.tolist()]

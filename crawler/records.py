@@ -3,19 +3,18 @@
 import hashlib
 import heapq
 import logging
-import os
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from itertools import groupby
 from pathlib import Path
-from typing import BinaryIO
 
 from crawler.crawl_files import FAILED_FILE, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
 from crawler.errors import CrawlError
 from crawler.outcomes import Kind, Outcome, count_slugs
 from crawler.state import LOOKED_UP, CrawlState
 from crawler.summary import CrawlSummary
+from crawler.whole_file import replacing
 from crawler.wiki import Wiki
 
 log = logging.getLogger(__name__)
@@ -34,14 +33,14 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
     digest = hashlib.sha256(state.note("wiki").encode())
     with ExitStack() as stack:
         files = {
-            kind: stack.enter_context(_replacing(folder / name)) for kind, name in FILES.items()
+            kind: stack.enter_context(replacing(folder / name)) for kind, name in FILES.items()
         }
         for slug, outcome in _best_knowledge(state):
             counts[outcome.kind] += 1
             if outcome.kind == Kind.PAGE:
                 counts["links"] += count_slugs(outcome.text)
             if outcome.kind in files:
-                files[outcome.kind].write(_line(wiki.url_prefix, slug, outcome).encode())
+                files[outcome.kind].write(_line(wiki.url_prefix, slug, outcome))
             if outcome.kind not in (Kind.FAILED, Kind.BARRED):
                 digest.update(f"{slug}\t{outcome.kind}\t{outcome.text}\n".encode())
     wiki.save(folder)
@@ -92,16 +91,3 @@ def _line(prefix: str, slug: str, outcome: Outcome) -> str:
     if outcome.kind == Kind.REDIRECT:
         return f"{prefix}{slug}\t{prefix}{outcome.text}\n"
     return f"{prefix}{slug}\t{' '.join(outcome.text.split())}".rstrip() + "\n"
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    unfinished = path.with_name(f"{path.name}.partial")
-    try:
-        with unfinished.open("wb", buffering=1 << 20) as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)

@@ -1,15 +1,19 @@
 """Where a crawl starts: given titles, a file of them, every page, or the defaults."""
 
-import csv
 import logging
+import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
+from crawler.api import Api
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA
-from crawler.decoding import DecodingError, utf8_chunks
+from crawler.enumeration import all_pages
 from crawler.errors import CrawlError
 from crawler.hosts import plain_host
+from crawler.seed_files import read_seed_file, seed_file_digest
+from crawler.settings import ALL, CrawlSettings, Progress
+from crawler.state import CrawlState
 from crawler.wiki import Wiki
 
 log = logging.getLogger(__name__)
@@ -17,36 +21,31 @@ log = logging.getLogger(__name__)
 BROAD_ARTICLES = (
     "Philosophy", "Science", "History", "Geography", "Mathematics", "Technology", "Art", "Society",
 )  # fmt: skip
-COLUMNS = ("url", "title")
-LINES_ABOVE_HEADER = 5
 EXAMPLES_SHOWN = 3
 
-# Our own CSV puts an apostrophe before what a spreadsheet would take for a formula.
-_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 _WITHOUT_SCHEME = re.compile(r"([\w.:-]+\.[\w:-]+)/")
 
 
-def default_seeds(wiki: Wiki) -> tuple[str, ...]:
-    return BROAD_ARTICLES if wiki.origin == ENGLISH_WIKIPEDIA else (wiki.main_page,)
-
-
-def read_seed_file(path: Path) -> list[tuple[str, str]]:
-    """Each seed as it is written, after the place where it stands."""
-    try:
-        with path.open("rb") as file:
-            text = b"".join(chunk for _, chunk in utf8_chunks(file, str(path))).decode()
-        numbered = enumerate((line.strip() for line in text.split("\n")), 1)
-        lines = [(number, line) for number, line in numbered if line and not line.startswith("#")]
-        return [(f"{path}:{number}", seed) for number, seed in _column(lines) if seed]
-    except OSError as error:
-        raise CrawlError(
-            f"cannot read the seeds file {path}: {error.strerror}; give --seeds a file of titles "
-            "or URLs, or `all`, or give one title with --seed"
-        ) from error
-    except DecodingError as error:
-        raise CrawlError(str(error)) from error
-    except csv.Error as error:
-        raise CrawlError(f"{path} is not a readable CSV file: {error}") from error
+def chosen_seeds(
+    settings: CrawlSettings, wiki: Wiki, api: Api, state: CrawlState, progress: Progress
+) -> list[str]:
+    typed = [("--seed", seed) for seed in settings.seed]
+    if settings.seeds == ALL:
+        enough = settings.max_pages if isinstance(settings.max_pages, int) else math.inf
+        listed = all_pages(api, wiki.namespace_ids(settings.namespaces), state, enough, progress)
+        return [*(usable_slugs(typed, wiki) if typed else ()), *listed]
+    if not settings.seeds:
+        defaults = BROAD_ARTICLES if wiki.origin == ENGLISH_WIKIPEDIA else (wiki.main_page,)
+        return usable_slugs(typed or [("default", seed) for seed in defaults], wiki)
+    # With a copy, the crawl resumes sooner, and can go on when the file has moved.
+    path, digest, copy = Path(settings.seeds), seed_file_digest(settings), state.note("seeds")
+    given = [settings.seeds, *settings.seed]
+    is_current = copy and copy["given"] == given and digest in (copy["digest"], None)
+    if is_current and (digest or not path.exists()):
+        return list(copy["slugs"])
+    slugs = usable_slugs(typed + read_seed_file(path), wiki)
+    state.set_note("seeds", {"given": given, "digest": digest, "slugs": slugs})
+    return slugs
 
 
 def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:
@@ -68,25 +67,3 @@ def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:
             f"skipped {len(unusable):,} seeds that are no page of {wiki.origin}: {examples}"
         )
     return list(slugs)
-
-
-def _column(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """The `url` or `title` column if the lines are a table, and otherwise each whole line."""
-    for index, (_, line) in enumerate(lines[:LINES_ABOVE_HEADER]):
-        delimiter = max("\t;,", key=line.count)
-        header = [name.strip(' "').lower() for name in line.split(delimiter)]
-        columns = [header.index(name) for name in COLUMNS if name in header]
-        # Further down, a lone `URL` or `Title` is the article of that name.
-        if columns and (index == 0 or len(header) > 1):
-            for number, row in lines[index + 1 :]:
-                cells = _cells(row, delimiter, len(header))
-                values = (cells[column].strip() for column in columns if column < len(cells))
-                yield number, _FORMULA_GUARD.sub("", next(filter(None, values), ""))
-            return
-    yield from lines
-
-
-def _cells(row: str, delimiter: str, width: int) -> list[str]:
-    if width == 1 and not (row.startswith('"') and row.endswith('"')):
-        return [row]
-    return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))

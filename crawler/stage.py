@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from crawler.crawl_files import DUMP_FILES
 from crawler.settings import CrawlSettings, Progress
 from crawler.summary import CrawlSummary
 
 
 def crawl(
-    folder: Path,
+    folder: Path | str,
     settings: CrawlSettings | None = None,
     *,
     mrjob_args: Sequence[str] = (),
@@ -37,6 +38,14 @@ def export_unfinished(folder: Path) -> CrawlSummary:
 
 def saved_pages(folder: Path) -> int:
     """How many pages a crawl has saved. Safe while it runs."""
-    from crawler.state import count_pages
+    from crawler.state import saved_count
 
-    return count_pages(folder)
+    return saved_count(folder, "pages")
+
+
+def saved_work(folder: Path) -> tuple[int, int, int]:
+    """The pages fetched, the titles listed and the bytes downloaded."""
+    from crawler.state import saved_count
+
+    downloaded = sum(path.stat().st_size for path in folder.glob(DUMP_FILES))
+    return saved_pages(folder), saved_count(folder, "listed"), downloaded

@@ -75,6 +75,10 @@ class CrawlState:
             self._table.conn.select_one("SELECT 1")
             self._table.conn.select_one("COMMIT")
 
+    def clear(self) -> None:
+        self._unsaved = {}
+        self._table.conn.select_one(f"DELETE FROM {TABLE}")
+
     def _save_if_due(self) -> None:
         if time.monotonic() - self._saved_at >= COMMIT_SECONDS:
             self.save()
@@ -118,8 +122,8 @@ def open_state(folder: Path) -> Iterator[CrawlState]:
                 table.close()
 
 
-def count_pages(folder: Path) -> int:
-    """How many pages a crawl has saved. Safe while it runs."""
+def saved_count(folder: Path, note: str) -> int:
+    """Read a note that holds a count. Safe while the crawl runs."""
     path = folder / STATE_FILE
     if not path.exists():
         return 0
@@ -127,7 +131,7 @@ def count_pages(folder: Path) -> int:
         if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
             return 0
         query = f"SELECT value FROM {TABLE} WHERE key = ?"
-        row = database.execute(query, (f"{NOTE}pages",)).fetchone()
+        row = database.execute(query, (NOTE + note,)).fetchone()
         return int(row[0]) if row else 0
 
 

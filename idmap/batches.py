@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crawler.name_table import spans
 from idmap.arrays import Bytes, Flags, Ids
 from idmap.errors import BadLineError
 
@@ -44,9 +45,7 @@ class BatchBuilder:
 
     def build(self) -> Batch:
         text = np.frombuffer(b"\n".join([*self._rows, b""]), np.uint8)
-        ends = np.flatnonzero(text == ord("\n")).astype(np.int32)
-        starts = np.zeros_like(ends)
-        starts[1:] = ends[:-1] + 1
+        starts, ends = spans(text, "\n")
         sizes = np.array(self._sizes, np.int64)
         is_page = np.zeros(len(ends), bool)
         is_page[np.cumsum(sizes) - sizes] = True

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import click
 
 from pipeline import options as groups
-from pipeline.commands import command
+from pipeline.commands import command, share_with_main
 from pipeline.demo import demo_request, say_goodbye
 from pipeline.folder import WorkFolder
 from pipeline.inspecting import compare_rankings, explain_page
@@ -26,7 +26,9 @@ CRAWLING = (groups.WIKI, groups.CRAWL, groups.FETCH)
 CONVERTING = (groups.READ, groups.GRAPH, groups.MEMORY)
 RANKING = (groups.NAME, groups.RANK, groups.WORKERS)
 
-restart_option = click.option("--restart", is_flag=True, help="Discard the crawl and start anew.")
+restart_option = click.option(
+    "--restart", is_flag=True, callback=share_with_main, help="Discard the crawl and start anew."
+)
 format_option = click.option(
     "--format", "format_", type=click.Choice(["table", "json"]), default="table", show_default=True,
     help="For people, or for programs.",

@@ -13,8 +13,6 @@ from click.shell_completion import CompletionItem
 from pipeline.options import FOLDER, Group, Option
 from pipeline.request import Request, read_request
 
-DEBUG = "debug"
-
 
 class GroupedCommand(click.Command):
     """Lists its options under headings, since `run` has dozens."""
@@ -101,10 +99,13 @@ def _click_option(group: Group, option: Option) -> click.Option:
     )
 
 
-def _general_options() -> list[click.Option]:
-    def remember(ctx: click.Context, parameter: click.Parameter, value: bool) -> None:
-        ctx.ensure_object(dict)[DEBUG] = value
+def share_with_main(ctx: click.Context, parameter: click.Parameter, value: bool) -> bool:
+    """For the flags that change how a failure is told."""
+    ctx.ensure_object(dict)[parameter.name] = value
+    return value
 
+
+def _general_options() -> list[click.Option]:
     return [
         click.Option(
             ["--config"],
@@ -116,7 +117,7 @@ def _general_options() -> list[click.Option]:
             ["--debug"],
             is_flag=True,
             expose_value=False,
-            callback=remember,
+            callback=share_with_main,
             help="Show a failure's traceback.",
         ),
     ]

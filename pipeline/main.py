@@ -7,6 +7,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -24,6 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
+    sys.unraisablehook = _repeat_lost_interrupt
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
@@ -32,43 +34,57 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         code = run_command(arguments)
     except ModuleNotFoundError as error:
         sys.exit(f"error: {_not_installed(error)}")
-    except KeyboardInterrupt:
-        print(
-            "\nStopped. What was finished is saved; run the same command to resume.",
-            file=sys.stderr,
-        )
-        # Not sys.exit, which would wait for threads and free a crawl's millions of titles.
-        os._exit(INTERRUPTED)
+    except KeyboardInterrupt:  # While modules were loading, or for the second time.
+        code = INTERRUPTED
+    if code == INTERRUPTED:
+        # Not sys.exit, which would wait for threads.
+        os._exit(code)
     gc.freeze()  # Spares the interpreter a last, long collection.
     sys.exit(code)
 
 
 def run_command(arguments: Sequence[str] | None) -> int:
+    from pipeline.terminal import messages_on_stderr
+
+    flags: dict[str, bool] = {}
+    with messages_on_stderr():
+        code = _exit_code(arguments, flags)
+        if code in (FAILURE, INTERRUPTED) and flags.get("restart"):
+            log.warning("each --restart discards the crawl; leave it out to keep what is saved")
+    return code
+
+
+def _exit_code(arguments: Sequence[str] | None, flags: dict[str, bool]) -> int:
     import click
 
     from pipeline.cli import cli
-    from pipeline.commands import DEBUG
-    from pipeline.terminal import messages_on_stderr
 
-    context: dict[str, bool] = {}
-    with messages_on_stderr():
-        try:
-            cli.main(arguments, "wikisurf", standalone_mode=False, obj=context)
-            sys.stdout.flush()
-        except click.Abort:
-            raise KeyboardInterrupt from None
-        except click.UsageError as error:
-            error.show()
-            return error.exit_code
-        except click.ClickException as error:
-            log.error(error.message)
-            return error.exit_code
-        except Exception as error:
-            if context.get(DEBUG):
-                raise
-            log.error(_explained(error))
-            return FAILURE
+    try:
+        cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags)
+        sys.stdout.flush()
+    except click.Abort:
+        log.info("Stopped. What was finished is saved; run the same command to resume.")
+        return INTERRUPTED
+    except click.UsageError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        log.error(error.message)
+        return error.exit_code
+    except Exception as error:
+        if flags.get("debug"):
+            raise
+        log.error(_explained(error))
+        return FAILURE
     return 0
+
+
+def _repeat_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a destructor, or in a callback of Numba's compiler."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(unraisable)
 
 
 def _explained(error: Exception) -> str:

@@ -14,7 +14,7 @@ from crawler.errors import CrawlError
 from crawler.limits import limits_for
 from crawler.settings import CrawlSettings, Progress
 from crawler.siteinfo import discover
-from crawler.state import count_pages
+from crawler.state import saved_count
 from crawler.summary import CrawlSummary
 from crawler.wiki import Wiki
 
@@ -61,7 +61,7 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     """A folder keeps to the run that it began with."""
     names = (parse_name(Path(path.name.removesuffix(".partial"))) for path in folder.iterdir())
     begun = next(filter(None, names), None)
-    if count_pages(folder):
+    if saved_count(folder, "pages"):
         held = "a crawl of pages"
     elif begun and (begun.database != database or date not in (None, begun.date)):
         held = f"the dumps of {begun.database} from {begun.date}"

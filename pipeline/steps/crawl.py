@@ -11,7 +11,7 @@ from pathlib import Path
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
 from crawler.crawl_files import MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE, STATE_FILE
 from crawler.settings import ALL
-from crawler.stage import export_unfinished, saved_pages
+from crawler.stage import export_unfinished, saved_pages, saved_work
 from crawler.wiki import WIKI_FILE
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError
@@ -150,19 +150,17 @@ def _seeds_digest(settings: CrawlSettings) -> str | None:
 
 @contextmanager
 def _undone_if_fruitless(crawl_folder: Path) -> Iterator[None]:
-    """A command that failed without saving anything new is not remembered."""
-
-    def saved() -> tuple[int, list[Path]]:
-        return saved_pages(crawl_folder), sorted(crawl_folder.glob("*.sql.gz*"))
-
-    earlier, existed, before = read_meta(crawl_folder), crawl_folder.exists(), saved()
+    """A command that ended without saving anything new is not remembered."""
+    earlier, existed = read_meta(crawl_folder), crawl_folder.exists()
+    before = saved_work(crawl_folder)
     try:
         yield
-    except (CrawlError, PipelineError):
-        if saved() == before and earlier:
-            earlier.write(crawl_folder)
-        elif saved() == before and not existed:
-            shutil.rmtree(crawl_folder)
+    except (CrawlError, PipelineError, KeyboardInterrupt):
+        if saved_work(crawl_folder) == before:
+            if earlier:
+                earlier.write(crawl_folder)
+            elif not existed:
+                shutil.rmtree(crawl_folder, ignore_errors=True)
         raise
 
 

@@ -4,7 +4,8 @@ import pytest
 
 from crawler import CrawlError
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.seeds import read_seed_file, usable_slugs
+from crawler.seed_files import read_seed_file
+from crawler.seeds import usable_slugs
 from tests.support.commands import records, write
 from tests.support.graphs import linked_pages
 

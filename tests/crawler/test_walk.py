@@ -103,6 +103,24 @@ def test_api_and_html_give_the_same_records(wiki):
     assert max(len(seen.path) for seen in server.log) < 8000
 
 
+def test_a_listing_that_fails_is_continued(wiki, wikisurf):
+    server = wiki(linked_pages(30))
+    server.interfere = lambda seen: "next=21" in seen.path and (500, {}, "")
+    command = "crawl", "--site", server.site, "--seeds", "all"
+    assert "the same command continues" in wikisurf(*command, code=1).err
+    server.interfere, server.log = (lambda seen: False), []
+    wikisurf(*command)
+    assert len(records()) == 30
+    assert len([seen for seen in server.log if "allpages" in seen.path]) == 2
+
+
+def test_what_a_wrong_site_said_is_forgotten(wiki):
+    with pytest.raises(CrawlError, match="no seed leads"):
+        crawled(wiki({"Other": []}), seed=("A",))
+    crawled(wiki({"A": ["B"], "B": []}), seed=("A",))
+    assert records() == {"A": {"B"}, "B": set()}
+
+
 def test_more_seeds_extend_a_full_crawl(wiki):
     server = wiki(linked_pages(30) | {"Island": []})
     crawled(server, max_pages=10)
@@ -209,6 +227,21 @@ def test_ctrl_c_stops_while_sockets_hang(wiki):
     # Far less than a socket's time-out. The benchmark measures how quick it is.
     assert "same command to resume" in process.communicate(timeout=15)[1]
     assert process.returncode == 130
+
+
+@pytest.mark.parametrize("pages_before_ctrl_c", [0, 20])
+def test_ctrl_c_during_a_restart_loses_nothing_by_surprise(wiki, wikisurf, pages_before_ctrl_c):
+    server = wiki(linked_pages(100))
+    wikisurf("crawl", "--site", server.site)
+    server.log = []
+    server.interfere = lambda seen: len(server.fetched) > pages_before_ctrl_c and time.sleep(60)
+    process = start("crawl", "--restart")
+    while len(server.fetched) <= pages_before_ctrl_c:
+        time.sleep(0.02)
+    process.send_signal(signal.SIGINT)
+    assert "leave it out" in process.communicate(timeout=15)[1]
+    wikisurf("convert")
+    assert (len(records()) == 100) == (pages_before_ctrl_c == 0)
 
 
 def test_a_killed_crawl_refetches_only_its_last_moments(wiki, wikisurf):

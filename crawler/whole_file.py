@@ -1,0 +1,22 @@
+"""Replace a text file so that it is whole or unchanged, even after a kill or a power cut."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+UNFINISHED_FILES = ".*.partial"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[TextIO]:
+    unfinished = path.with_name(f".{path.name}.partial")
+    try:
+        with unfinished.open("w", buffering=1 << 20, encoding="utf-8", newline="\n") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)

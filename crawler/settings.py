@@ -1,4 +1,5 @@
 import math
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,6 +44,8 @@ class CrawlSettings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "site", site_address(self.site))
+        object.__setattr__(self, "seeds", self.seeds and os.fspath(self.seeds))
+        hold_as_tuples(self, "seed", "namespaces")
         for name, choices in (
             ("source", SOURCES),
             ("links", LINK_SCOPES),
@@ -66,6 +69,14 @@ class CrawlSettings:
     @property
     def link_scope(self) -> str:
         return self.links or ("prose" if self.source == "html" else "content")
+
+
+def hold_as_tuples(settings: object, *names: str) -> None:
+    """A lone `"Chess"` is one value, not five, and a list is as good as a tuple."""
+    for name in names:
+        value = getattr(settings, name)
+        values = (value,) if isinstance(value, str | int) else value
+        object.__setattr__(settings, name, tuple(map(str, values)))
 
 
 _SHAPES = {

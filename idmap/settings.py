@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA
 from crawler.errors import CrawlError
 from crawler.hosts import site_address
+from crawler.settings import hold_as_tuples
 from idmap.errors import ConvertError
 
 INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
@@ -32,6 +33,7 @@ class ConvertSettings:
     memory: str | None = None
 
     def __post_init__(self) -> None:
+        hold_as_tuples(self, "namespaces", "exclude")
         for name, choices in (
             ("input_format", INPUT_FORMATS),
             ("separator", tuple(SEPARATORS)),

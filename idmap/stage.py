@@ -15,17 +15,18 @@ from idmap.summary import ConvertSummary
 
 
 def convert(
-    paths: Sequence[Path],
-    output: Path,
+    paths: Path | str | Sequence[Path | str],
+    output: Path | str,
     settings: ConvertSettings | None = None,
     *,
     progress: Progress = lambda task, done, total: None,
 ) -> ConvertSummary:
     """Build a graph in a new or empty folder, from a crawl folder, SQL dumps or text files."""
-    paths, output = [Path(path) for path in paths], Path(output)
-    files = [] if len(paths) == 1 and is_crawl(paths[0]) else list_files(paths)
-    if not paths:
+    given = [Path(paths)] if isinstance(paths, Path | str) else list(map(Path, paths))
+    if not given:
         raise ConvertError("there is no input; give a crawl folder or files of link data")
+    files = [] if len(given) == 1 and is_crawl(given[0]) else list_files(given)
+    output = Path(output)
     if output.exists() and any(output.iterdir()):
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
     from idmap.from_dumps import convert_dumps
@@ -36,7 +37,7 @@ def convert(
     conversion.scratch.mkdir(parents=True)
     try:
         if not files:
-            summary = convert_crawl(paths[0], conversion)
+            summary = convert_crawl(given[0], conversion)
         elif any(map(parse_name, files)):
             summary = convert_dumps(files, conversion)
         else:

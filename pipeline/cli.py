@@ -8,14 +8,18 @@ import click
 from pipeline import options as groups
 from pipeline.commands import command, share_with_main
 from pipeline.demo import demo_request, say_goodbye
+from pipeline.errors import SettingError
 from pipeline.folder import WorkFolder
 from pipeline.inspecting import compare_rankings, explain_page
-from pipeline.request import Request, SettingError
+from pipeline.option_types import CountOrAll
+from pipeline.output import result_stream
+from pipeline.remembered import ranking_name, uses_crawl
+from pipeline.request import Request
 from pipeline.status import write_status
-from pipeline.steps.convert import convert_step, uses_crawl
+from pipeline.steps.convert import convert_step
 from pipeline.steps.crawl import crawl_step
-from pipeline.steps.rank import rank_step, ranking_name
-from pipeline.steps.report import print_top_list, refresh_reports, report_settings, result_stream
+from pipeline.steps.rank import rank_step
+from pipeline.steps.report import print_top_list, refresh_reports, report_settings
 from reports.compare import write_comparison
 from reports.explain import write_explanation
 from reports.stage import PAGE_FILE
@@ -41,7 +45,7 @@ def _top_option(default: int, help_: str) -> Callable[[Callable[..., None]], Cal
             raise SettingError(f"--top must be at least 1, or `all`, not {top}")
         return top
 
-    kind = groups.CountOrAll(None)
+    kind = CountOrAll(None)
     return click.option(
         "--top", type=kind, metavar=kind.name, default=default, show_default=True,
         callback=at_least_one, help=help_,

@@ -10,7 +10,8 @@ import click
 from click.core import ParameterSource
 from click.shell_completion import CompletionItem
 
-from pipeline.options import FOLDER, Group, Option
+from pipeline.option_types import Group, Option
+from pipeline.options import FOLDER
 from pipeline.request import Request, read_request
 
 

@@ -1,21 +1,18 @@
-"""The work folder: its layout, its one writer, and replacing a result without ever losing it."""
+"""The work folder: its layout, its rankings and its one writer."""
 
-import os
 import shlex
 import shutil
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pipeline.errors import PipelineError
-from pipeline.meta import META_FILE, Meta, file_stamps, read_meta
+from pipeline.meta import META_FILE, Meta, read_meta
 from pipeline.options import DEFAULT_DIR, DEMO_DIR
+from pipeline.publishing import clear_leftovers, interrupted_in
 from pipeline.request import Request
 
 LOCK_FILE = ".lock"
-NEW, OLD = ".new", ".old"
 
 
 class BusyError(PipelineError):
@@ -81,73 +78,12 @@ class WorkFolder:
             ) from None
         self._is_writing = True
         try:
-            self._clear_leftovers()
+            named = interrupted_in(self.ranks) | interrupted_in(self.reports)
+            for target in (self.crawl, self.graph, *named):
+                clear_leftovers(target)
             yield
         finally:
             self._is_writing = False
             lock.release()
             if is_new and not any(self.root.glob("[!.]*")):
                 shutil.rmtree(self.root, ignore_errors=True)
-
-    def _clear_leftovers(self) -> None:
-        """Finish or undo what a killed run was publishing."""
-        named = (path for parent in (self.ranks, self.reports) for path in parent.glob(".*"))
-        targets = {path.with_name(path.stem[1:]) for path in named if path.suffix in (NEW, OLD)}
-        for target in {self.crawl, self.graph, *targets}:
-            shutil.rmtree(_beside(target, NEW), ignore_errors=True)
-            if _beside(target, OLD).exists() and not target.exists():
-                _beside(target, OLD).rename(target)
-            shutil.rmtree(_beside(target, OLD), ignore_errors=True)
-            (target / f"{META_FILE}.partial").unlink(missing_ok=True)
-
-
-def publish(target: Path, build: Callable[[Path], Meta]) -> Meta:
-    """Build a folder under another name, and put it in place only when it is whole."""
-    refuse_foreign(target)
-    new, started = _beside(target, NEW), time.monotonic()
-    new.mkdir(parents=True)
-    try:
-        meta = build(new)
-        meta = replace(meta, files=file_stamps(new), seconds=round(time.monotonic() - started, 3))
-        meta.write(new)
-        with set_aside(target):
-            new.rename(target)
-    finally:
-        shutil.rmtree(new, ignore_errors=True)
-        with suppress(OSError):
-            if target.parent.name in ("ranks", "reports"):
-                target.parent.rmdir()
-    return meta
-
-
-@contextmanager
-def set_aside(target: Path) -> Iterator[None]:
-    """Move a folder out of the way. It comes back unless the block puts another in its place."""
-    old = _beside(target, OLD)
-    if target.exists():
-        target.rename(old)
-    try:
-        yield
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        shutil.rmtree(old, ignore_errors=True)
-
-
-def refuse_foreign(target: Path) -> None:
-    """`data` is a common name, and a `graph` in it may be someone's own."""
-    names = {path.name for path in target.glob("*")}
-    ours = {META_FILE, "state.sqlite", "idmap.sqlite", "scores.npy", "top.json"}
-    if names and not names & ours and not any(".sql.gz" in name for name in names):
-        raise PipelineError(f"{target} holds files that are not wikisurf's; use another --dir")
-
-
-def link_or_copy(source: Path, target: Path) -> None:
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copyfile(source, target)
-
-
-def _beside(target: Path, suffix: str) -> Path:
-    return target.with_name(f".{target.name}{suffix}")

@@ -6,8 +6,9 @@ from pathlib import Path
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
 from pipeline.provenance import link_sources
+from pipeline.remembered import ranking_name
 from pipeline.request import Request
-from pipeline.steps.rank import is_of_current_graph, ranking_name
+from pipeline.staleness import is_of_current_graph
 from rank.formula import Formula
 from reports.compare import Comparison, compare
 from reports.explain import Explanation, explain

@@ -1,17 +1,17 @@
 """`meta.json`: how a folder was made, from which its staleness is read."""
 
 import json
-import zlib
 from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from crawler.whole_file import replacing
 from pipeline.errors import PipelineError
+from pipeline.stamps import damage_of
 
 META_FILE = "meta.json"
 FORMAT_VERSION = 1
-STAMPED_BYTES = 1 << 16
 
 
 def now() -> str:
@@ -39,20 +39,12 @@ class Meta:
     format_version: int = FORMAT_VERSION
 
     def write(self, folder: Path) -> None:
-        unfinished = folder / f"{META_FILE}.partial"
-        try:
-            unfinished.write_text(json.dumps(asdict(self), indent=2) + "\n", "utf-8", newline="\n")
-            unfinished.replace(folder / META_FILE)
-        finally:
-            unfinished.unlink(missing_ok=True)
+        with replacing(folder / META_FILE) as file:
+            file.write(json.dumps(asdict(self), indent=2) + "\n")
 
-    def damage(self, folder: Path) -> str | None:
-        for name, stamp in self.files.items():
-            if not (folder / name).is_file():
-                return f"{folder / name} is missing"
-            if _stamp(folder / name) != stamp:
-                return f"{folder / name} is damaged"
-        return None
+    def damage(self, folder: Path, thorough: bool = False) -> str | None:
+        found = (damage_of(folder / name, stamp, thorough) for name, stamp in self.files.items())
+        return next(filter(None, found), None)
 
 
 def read_meta(folder: Path) -> Meta | None:
@@ -68,19 +60,6 @@ def read_meta(folder: Path) -> Meta | None:
             f"up to {FORMAT_VERSION}; upgrade wikisurf, or use another --dir"
         )
     return Meta(**stored) if stored.keys() == {known.name for known in fields(Meta)} else None
-
-
-def file_stamps(folder: Path) -> dict[str, str]:
-    files = (path for path in sorted(folder.rglob("*")) if path.is_file())
-    return {path.relative_to(folder).as_posix(): _stamp(path) for path in files}
-
-
-def _stamp(path: Path) -> str:
-    """The size and a checksum of both ends: as quick for gigabytes, and the same in a copy."""
-    with path.open("rb") as file:
-        head, size = file.read(STAMPED_BYTES), path.stat().st_size
-        file.seek(max(len(head), size - STAMPED_BYTES))
-        return f"{size} {zlib.crc32(head + file.read()):08x}"
 
 
 def as_stored(value: object) -> Any:

@@ -6,7 +6,8 @@ from idmap.lookup import RANK_INPUT
 from pipeline.demo import DEMO_SITE
 from pipeline.folder import WorkFolder
 from pipeline.meta import Meta
-from pipeline.steps.rank import is_of_current_graph
+from pipeline.staleness import is_of_current_graph
+from pipeline.steps.rank import usable_graph
 from pipeline.terminal import ProgressDisplay
 from rank.block_cache import cached_blocks, load_blocks
 from rank.blocks import Blocks
@@ -51,6 +52,7 @@ def link_sources(folder: WorkFolder) -> SourcesOf:
     def blocks() -> Blocks:
         if found := cached_blocks(folder.graph / RANK_INPUT, folder.cache):
             return found
+        usable_graph(folder, thorough=True)
         with folder.writing(), ProgressDisplay() as progress:
             return load_blocks(folder.graph / RANK_INPUT, folder.cache, progress)
 

@@ -1,6 +1,5 @@
 """What the user asked for: flags over `WIKISURF_*` variables over `config.yaml`."""
 
-import difflib
 import logging
 import os
 from collections.abc import Iterable, Mapping
@@ -11,15 +10,16 @@ from typing import Any
 import click
 
 from crawler import CrawlError
-from crawler.decoding import DecodingError, utf8_chunks
 from idmap import ConvertError
-from pipeline.options import AUTO, GROUPS, Group, Option
+from pipeline.config_file import CONFIG_FILE, read_config
+from pipeline.errors import SettingError
+from pipeline.option_types import Group, Option
+from pipeline.options import AUTO, NAMES, no_such_setting
 from rank import RankError
 from reports import ReportError
 
 log = logging.getLogger(__name__)
 
-CONFIG_FILE = Path("config.yaml")
 VARIABLE_PREFIX = "WIKISURF_"
 # No title can hold it.
 BETWEEN_VALUES = "|"
@@ -28,10 +28,6 @@ UNSET = ("", "~", "null")
 _BY_NAME = ("around", "trace", "start_from", "output")
 
 Values = dict[str, Any]
-
-
-class SettingError(click.ClickException):
-    exit_code = 2
 
 
 @dataclass(frozen=True)
@@ -71,7 +67,7 @@ def only(values: Mapping[str, Any], *groups: Group) -> Values:
 def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path | None) -> Request:
     """`flags` holds only what was typed."""
     path = config or CONFIG_FILE
-    configured = _read_config(path) if config or path.exists() else {}
+    configured = read_config(path) if config or path.exists() else {}
     _note_unknown_variables()
     values = {}
     for group in groups:
@@ -115,47 +111,8 @@ def _converted(option: Option, raw: Any) -> Any:
     return values if option.multiple else values[0]
 
 
-def _read_config(path: Path) -> Values:
-    try:
-        with path.open("rb") as file:
-            text = b"".join(chunk for _, chunk in utf8_chunks(file, str(path))).decode()
-    except OSError as error:
-        raise SettingError(f"cannot read {path}: {error.strerror}; check --config") from error
-    except DecodingError as error:
-        raise SettingError(str(error)) from error
-    if all(not line.strip() or line.lstrip().startswith("#") for line in text.split("\n")):
-        return {}
-    import yaml
-
-    try:
-        # This loader leaves every value as text, so that titles such as 007 and No survive.
-        loaded = yaml.load(text.replace("\xa0", " "), yaml.BaseLoader) or {}
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        where, problem = (
-            f"{path}:{mark.line + 1}" if mark else path,
-            getattr(error, "problem", error),
-        )
-        raise SettingError(f"{where}: {problem}; write `key: value`, with no indent") from error
-    if not isinstance(loaded, dict):
-        raise SettingError(f"{path} must hold lines such as `damping: 0.9`")
-    values = {key.lower().replace("-", "_"): value for key, value in loaded.items()}
-    for key in values.keys() - _names():
-        raise SettingError(f"{path}: {_unknown(key)}")
-    return values
-
-
 def _note_unknown_variables() -> None:
     for variable in os.environ:
         name = variable.removeprefix(VARIABLE_PREFIX).lower()
-        if variable.startswith(VARIABLE_PREFIX) and name not in {*_names(), "config"}:
-            log.warning(f"{variable} is ignored: {_unknown(name)}")
-
-
-def _names() -> list[str]:
-    return [option.name for group in GROUPS for option in group.options]
-
-
-def _unknown(name: str) -> str:
-    nearest = difflib.get_close_matches(name, _names(), 1, cutoff=0)[0]
-    return f"there is no setting {name!r}; did you mean {nearest!r}?"
+        if variable.startswith(VARIABLE_PREFIX) and name not in (*NAMES, "config"):
+            log.warning(f"{variable} is ignored: {no_such_setting(name)}")

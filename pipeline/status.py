@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import TextIO
 
 from crawler.stage import saved_pages
+from pipeline import staleness
 from pipeline.folder import WorkFolder
 from pipeline.meta import Meta, read_meta
 from pipeline.options import DEFAULT_NAME
+from pipeline.remembered import input_paths
 from pipeline.request import Request
-from pipeline.steps import convert, crawl, rank, report
 from pipeline.terminal import size_text
 from reports.table import write_table
 from reports.text import printable, to_json
@@ -52,27 +53,25 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
 
 def _stages(folder: WorkFolder) -> Iterator[Stage]:
     crawled, graph = read_meta(folder.crawl), read_meta(folder.graph)
-    from_files, upstream = convert.input_paths(folder, Request()), None
+    from_files, upstream = input_paths(folder, Request()), None
     if crawled or not from_files:
-        reason = (
-            (crawl.stale_because(folder, crawled) or crawled.damage(folder.crawl))
-            if crawled
-            else None
-        )
+        reason = None
+        if crawled:
+            reason = staleness.of_crawl(folder, crawled) or crawled.damage(folder.crawl)
         stage = _stage(folder, folder.crawl, crawled, reason)
         if crawled and not crawled.finished:
             stage = replace(stage, state=UNFINISHED, counts={"pages": saved_pages(folder.crawl)})
         yield stage
         upstream = "the crawl is not up to date" if reason and not from_files else None
-    reason = (convert.stale_because(folder, graph) or upstream) if graph else None
+    reason = (staleness.of_graph(folder, graph) or upstream) if graph else None
     yield _stage(folder, folder.graph, graph, reason)
     upstream = "the graph is not up to date" if reason else None
     for name in sorted(path.name for path in folder.ranks.glob("[!.]*")) or [DEFAULT_NAME]:
         ranking, reports = read_meta(folder.ranks / name), read_meta(folder.reports / name)
-        reason = (rank.stale_because(folder, name, ranking) or upstream) if ranking else None
+        reason = (staleness.of_ranking(folder, name, ranking) or upstream) if ranking else None
         yield _stage(folder, folder.ranks / name, ranking, reason)
         behind = "the ranking is not up to date" if reason else None
-        reason = (report.stale_because(folder, name, reports) or behind) if reports else None
+        reason = (staleness.of_reports(folder, name, reports) or behind) if reports else None
         yield _stage(folder, folder.reports / name, reports, reason)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from idmap import IdMap
-from idmap.lookup import shared_pages
+from idmap.page_search import shared_pages
 from pipeline.folder import WorkFolder
 from pipeline.meta import read_meta
 from rank import RankSettings

@@ -3,7 +3,9 @@
 import json
 import logging
 import shutil
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from rank.blocks import Blocks, Tiling
 from rank.errors import RankError
@@ -12,6 +14,7 @@ from rank.settings import Progress
 log = logging.getLogger(__name__)
 
 LAYOUT_VERSION = 1
+BLOCKS_FILE, LABEL_FILE = "blocks/blocks.bin", "blocks/blocks.json"
 
 
 def part_files(rank_input: Path) -> list[Path]:
@@ -21,20 +24,20 @@ def part_files(rank_input: Path) -> list[Path]:
     return parts
 
 
+def is_packed(rank_input: Path, cache: Path) -> bool:
+    """A quick look, which does not check the blocks."""
+    return bool(_label(rank_input, cache))
+
+
 def cached_blocks(rank_input: Path, cache: Path) -> Blocks | None:
     """The blocks of this rank-input, if the cache has them whole."""
-    path = cache / "blocks" / "blocks.bin"
-    try:
-        label = json.loads(path.with_suffix(".json").read_bytes())
-        if label["source"] != _stamp(part_files(rank_input)):
-            return None
-        blocks = Blocks(path, Tiling(label["pages"]))
-        if checksum(blocks) == label["checksum"]:
-            return blocks
-    except FileNotFoundError:
+    if (label := _label(rank_input, cache)) is None:
         return None
-    except (ValueError, LookupError, TypeError, RankError):
-        pass
+    path = cache / BLOCKS_FILE
+    with suppress(FileNotFoundError, ValueError, LookupError, TypeError, RankError):
+        blocks = Blocks(path, Tiling(label["pages"]))
+        if blocks.checksum == label["checksum"]:
+            return blocks
     log.warning(f"{path.parent} is damaged, so the links are packed again")
     return None
 
@@ -45,24 +48,30 @@ def load_blocks(rank_input: Path, cache: Path, progress: Progress) -> Blocks:
     from rank.packing import pack
 
     parts = part_files(rank_input)
-    path = cache / "blocks" / "blocks.bin"
+    path = cache / BLOCKS_FILE
     shutil.rmtree(path.parent, ignore_errors=True)
     path.parent.mkdir(parents=True)
     try:
         blocks = Blocks(path, pack(parts, path, progress))
         # The label comes last: without it the folder counts as empty.
         label = {"source": _stamp(parts), "pages": blocks.tiling.pages}
-        path.with_suffix(".json").write_text(json.dumps({**label, "checksum": checksum(blocks)}))
+        (cache / LABEL_FILE).write_text(json.dumps({**label, "checksum": blocks.checksum}))
     except BaseException:
         shutil.rmtree(path.parent, ignore_errors=True)
         raise
     return blocks
 
 
-def checksum(blocks: Blocks) -> int:
-    from isal.isal_zlib import crc32  # Not on top: workers load this package, but need no isal.
-
-    return crc32(blocks.words.data)
+def _label(rank_input: Path, cache: Path) -> dict[str, Any] | None:
+    """None if it is absent or of other files, and empty if it is damaged."""
+    source = _stamp(part_files(rank_input))
+    try:
+        label: dict[str, Any] = json.loads((cache / LABEL_FILE).read_bytes())
+        return label if label["source"] == source else None
+    except FileNotFoundError:
+        return None
+    except (ValueError, LookupError, TypeError):
+        return {}
 
 
 def _stamp(parts: list[Path]) -> list[object]:

@@ -9,12 +9,7 @@ into cells by the tile that they enter. The file is 32-bit words: the slot table
                  the tile's out-degrees; the links, each `source offset << 16 | target slot`
 """
 
-import shlex
-import shutil
-import subprocess
-import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -29,7 +24,6 @@ WIDEST_TILE = 1 << 16
 NARROWEST_TILE = 1 << 8
 # A small graph is still cut into about this many tiles, so that every worker gets some.
 TILES_OF_SMALL_GRAPH = 16
-SLOTS_PIECE = "slots"
 
 
 @dataclass(frozen=True)
@@ -72,6 +66,12 @@ class Blocks:
             raise RankError(f"{path} is damaged; delete it and rank again")
         _OPEN[str(path.resolve())] = self
 
+    @cached_property
+    def checksum(self) -> int:
+        from isal.isal_zlib import crc32  # Not on top: workers load this module, but need no isal.
+
+        return crc32(self.words.data)
+
     def slots(self, tile: int) -> Offsets:
         pages = self.tiling.pages_of(tile)
         return self.words.view(np.uint16)[pages.start : pages.stop]
@@ -98,35 +98,10 @@ class Blocks:
             found.append(offsets.astype(np.int64) + tile * self.tiling.width)
         return np.concatenate(found)
 
-    def write_pieces(self, folder: Path) -> None:
-        """Write a file per block, so that a task on a cluster can fetch only its own."""
-        self.words[: self.tiling.slot_words].tofile(folder / SLOTS_PIECE)
-        for tile in self.starts:
-            self.block(tile).tofile(folder / _piece_name(tile))
 
-
-# Tasks in the driver's process share its mapping, and so do not fault every page in again.
 _OPEN: WeakValueDictionary[str, Blocks] = WeakValueDictionary()
 
 
-def _piece_name(tile: int) -> str:
-    return f"block-{tile:05d}"
-
-
-@contextmanager
-def open_for_task(
-    location: str, fs_command: str, tiling: Tiling, tiles: list[int]
-) -> Iterator[Blocks]:
-    """Open the local file, or fetch these tiles' pieces from a cluster's file system."""
-    if "://" not in location:
-        yield _OPEN.get(location) or Blocks(Path(location), tiling)
-        return
-    pieces = [f"{location}/{name}" for name in (SLOTS_PIECE, *map(_piece_name, tiles))]
-    with tempfile.TemporaryDirectory(prefix="blocks-", dir=Path.cwd()) as folder:
-        path = Path(folder, "blocks.bin")
-        with path.open("wb") as file:
-            hadoop = shlex.split(fs_command)
-            # This is where the driver has it. A worker may have it elsewhere, on its PATH.
-            command = [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *pieces]
-            subprocess.run(command, stdin=subprocess.DEVNULL, stdout=file, check=True)
-        yield Blocks(path, tiling, tiles)
+def shared_blocks(path: str, tiling: Tiling) -> Blocks:
+    """Tasks in the driver's process share its mapping, and so do not fault every page in again."""
+    return _OPEN.get(path) or Blocks(Path(path), tiling)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rank.arrays import Floats
-from rank.blocks import Tiling, open_for_task
+from rank.block_pieces import open_for_task
+from rank.blocks import Tiling
 from rank.job_options import FormulaJob
 from rank.protocols import VectorProtocol
 

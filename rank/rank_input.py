@@ -52,6 +52,11 @@ def read_links(parts: list[Path], pages: int) -> Iterator[tuple[Words, Words]]:
             yield out_degrees[:lines], targets[:links]
 
 
+def check_lines(parts: list[Path]) -> None:
+    for _ in read_links(parts, count_pages(parts)):
+        pass
+
+
 def _chunks(part: Path) -> Iterator[bytes]:
     """Whole lines, each ending in a line feed: `_scan` relies on that to stay in bounds."""
     with part.open("rb") as file:

@@ -1,7 +1,8 @@
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from numbers import Integral
 
 from rank.errors import RankError
 
@@ -31,6 +32,12 @@ class RankSettings:
     workers: int | None = None
 
     def __post_init__(self) -> None:
+        for name in ("around", "trace"):
+            pages = getattr(self, name)
+            pages = list(pages) if isinstance(pages, Iterable) else [pages]
+            if not all(isinstance(page, Integral) for page in pages):
+                raise RankError(f"{name} must hold docIDs, which IdMap.doc_id finds, not {pages}")
+            object.__setattr__(self, name, tuple(map(int, pages)))
         if not 0 <= self.damping < 1:
             raise RankError(f"damping must be at least 0 and below 1, not {self.damping}")
         if self.tolerance is not None and not 0 < self.tolerance < math.inf:

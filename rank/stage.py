@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from rank.arrays import Floats
-from rank.block_cache import checksum, load_blocks
+from rank.block_cache import load_blocks
 from rank.blocks import Blocks
 from rank.checkpoint import State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
@@ -38,11 +38,11 @@ class RankSummary:
 
 
 def rank(
-    rank_input: Path,
-    output: Path,
+    rank_input: Path | str,
+    output: Path | str,
     settings: RankSettings | None = None,
     *,
-    cache: Path | None = None,
+    cache: Path | str | None = None,
     start: Floats | None = None,
     mrjob_args: Sequence[str] = (),
     progress: Progress = lambda task, done, total: None,
@@ -55,22 +55,19 @@ def rank(
     from rank.driver import Run  # Numba and mrjob are slow to import.
     from rank.runners.choice import run_to_the_end
 
-    settings = settings or RankSettings()
+    rank_input, output, settings = Path(rank_input), Path(output), settings or RankSettings()
     with ExitStack() as cleanup:
         cache = Path(cache or cleanup.enter_context(tempfile.TemporaryDirectory()))
-        blocks = load_blocks(Path(rank_input), cache, progress)
+        blocks = load_blocks(rank_input, cache, progress)
         first = _first_vector(blocks.tiling.pages, settings, start)
         checkpoint = cache / "checkpoints" / f"{_identity(blocks, settings, start)}.npz"
         state = load_checkpoint(checkpoint) or State(first)
         if state.history:
             log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
-        run = Run(
-            Path(rank_input), blocks, settings, checkpoint, cache / "scratch", tuple(mrjob_args)
-        )
+        run = Run(rank_input, blocks, settings, checkpoint, cache / "scratch", tuple(mrjob_args))
         shutil.rmtree(run.scratch, ignore_errors=True)
         cleanup.callback(shutil.rmtree, run.scratch, ignore_errors=True)
         state = run_to_the_end(run, state, progress)
-        output = Path(output)
         output.mkdir(parents=True, exist_ok=True)
         np.save(output / SCORES_FILE, state.ranks)
         write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
@@ -92,7 +89,7 @@ def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> F
 
 def _identity(blocks: Blocks, settings: RankSettings, start: Floats | None) -> str:
     """Names a computation. Where it runs is left out, so any runner can continue it."""
-    what = (checksum(blocks), len(blocks.words), replace(settings, runner="threads", workers=None))
+    what = (blocks.checksum, len(blocks.words), replace(settings, runner="threads", workers=None))
     digest = hashlib.sha256(repr(what).encode())
     if start is not None:
         digest.update(np.ascontiguousarray(start).data)

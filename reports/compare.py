@@ -5,7 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
-from idmap.lookup import shared_pages
+from idmap.page_search import shared_pages
 from reports.ranking import Ints, Ranking
 from reports.table import count_text, write_table
 from reports.text import to_json

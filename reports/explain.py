@@ -5,6 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
+from idmap.page_search import find_page
 from rank.formula import Formula
 from reports.provenance import SourcesOf
 from reports.ranking import Ranking, Row
@@ -43,7 +44,11 @@ def explain(
     sources_of: SourcesOf,
     top: int | None,
 ) -> Explanation:
-    doc_id, scores, out_links = ranking.pages.require(page), ranking.scores, ranking.degrees[:, 1]
+    doc_id, scores, out_links = (
+        find_page(ranking.pages, page),
+        ranking.scores,
+        ranking.degrees[:, 1],
+    )
     (row,) = ranking.rows(np.array([doc_id]), np.array([ranking.position(doc_id)]))
     sources = sources_of(doc_id)
     gifts = formula.damping * scores[sources] / out_links[sources]

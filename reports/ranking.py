@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 
 class Ranking:
-    def __init__(self, folder: Path, pages: Path | None = None) -> None:
+    def __init__(self, folder: Path | str, pages: Path | str | None = None) -> None:
         self.folder = Path(folder)
         pages = Path(pages or self.folder / PAGES_FOLDER)
         self.scores: NDArray[np.float64] = _mapped(self.folder / SCORES_FILE)
@@ -87,12 +87,12 @@ class Ranking:
 
     def _matching(self, glob: str) -> NDArray[np.bool_]:
         matches = glob_pattern([glob], self.pages.is_wiki).match
-        titles = (self.pages.title_of(url) for urls in self.pages.all_urls() for url in urls)
+        titles = map(self.pages.title_of, self.pages)
         return np.fromiter((bool(matches(title)) for title in titles), bool, len(self.scores))
 
 
 def top_pages(
-    ranking: Path, settings: ReportSettings | None = None, *, pages: Path | None = None
+    ranking: Path | str, settings: ReportSettings | None = None, *, pages: Path | str | None = None
 ) -> Iterator[Row]:
     """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()

@@ -13,27 +13,29 @@ FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md", PAGE_FILE:
 
 
 def report(
-    ranking: Path,
+    ranking: Path | str,
     stream: TextIO,
     settings: ReportSettings | None = None,
     *,
-    pages: Path | None = None,
-    provenance: Provenance | None = None,
+    pages: Path | str | None = None,
 ) -> None:
     """Write a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
-    settings = settings or ReportSettings()
     with Ranking(ranking, pages) as opened:
-        if settings.format == "html":
-            from reports.page.render import write_page  # Matplotlib is slow to import.
-
-            write_page(opened, settings, provenance or Provenance(), stream)
-        else:
-            WRITERS[settings.format](opened.top(settings.top, settings.match), stream)
+        write_report(opened, stream, settings or ReportSettings(), None)
 
 
-def write_folder(ranking: Path, output: Path, provenance: Provenance) -> None:
+def write_report(
+    ranking: Ranking, stream: TextIO, settings: ReportSettings, about: Provenance | None
+) -> None:
+    if settings.format == "html":
+        from reports.page.render import write_page  # Matplotlib is slow to import.
+
+        write_page(ranking, settings, about or Provenance(), stream)
+    else:
+        WRITERS[settings.format](ranking.top(settings.top, settings.match), stream)
+
+
+def write_folder(ranking: Ranking, output: Path, about: Provenance) -> None:
     for name, format_ in FOLDER_FILES.items():
         with (output / name).open("w", encoding="utf-8", newline="\n") as stream:
-            report(
-                ranking, stream, ReportSettings(MOST_ROWS_IN_FILES, format_), provenance=provenance
-            )
+            write_report(ranking, stream, ReportSettings(MOST_ROWS_IN_FILES, format_), about)

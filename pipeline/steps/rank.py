@@ -1,49 +1,45 @@
 import logging
-from dataclasses import asdict, replace
+import os
+import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 from idmap import IdMap
 from idmap.lookup import PAGE_FILES, RANK_INPUT
+from idmap.page_search import find_page
+from pipeline import staleness
 from pipeline.errors import PipelineError
-from pipeline.folder import WorkFolder, link_or_copy, publish
+from pipeline.folder import WorkFolder
 from pipeline.meta import META_FILE, Meta, as_stored, read_meta
 from pipeline.mrjob_options import mrjob_args
-from pipeline.options import CLUSTER, DEFAULT_NAME, RANK, WORKERS
+from pipeline.narration import rank_outcome, rank_plan
+from pipeline.options import CLUSTER, RANK, WORKERS
+from pipeline.publishing import publish
+from pipeline.remembered import rank_choices
 from pipeline.request import Request, Values, only
 from pipeline.terminal import ProgressDisplay
 from pipeline.warm_start import warm_start
 from rank import RankSettings, rank
+from rank.block_cache import is_packed, part_files
 from reports.ranking import PAGES_FOLDER
 
 log = logging.getLogger(__name__)
 
-# The bound is of exact arithmetic. Below this share of the total, float64's own error rivals it.
-ROUNDING = 1e-14
-
-
-def ranking_name(folder: WorkFolder, request: Request) -> str:
-    """Without a name or new settings, a folder that has no default ranking shows its newest."""
-    rankings = folder.rankings()
-    if "name" in request.values or request.has_flag(RANK) or not rankings:
-        return str(request.values.get("name", DEFAULT_NAME))
-    if (folder.ranks / DEFAULT_NAME).exists():
-        return DEFAULT_NAME
-    return max(rankings, key=lambda name: rankings[name].made)
-
 
 def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bool = False) -> None:
-    graph, target = _graph(folder), folder.ranks / name
-    earlier = read_meta(target)
-    kept = earlier.chosen if earlier else {}
-    chosen = request.over(kept, RANK) | request.over(kept, WORKERS)
+    earlier = read_meta(folder.ranks / name)
+    chosen = rank_choices(earlier, request)
+    graph = usable_graph(folder, thorough=False)
     settings = _with_doc_ids(chosen, folder.graph)
     used = as_stored(asdict(settings) | {"start_from": chosen.get("start_from")})
     if only_if_stale and earlier and _is_same(earlier.settings, used):
-        if not (reason := stale_because(folder, name, earlier)):
-            log.info(f"rank: {name} is up to date ({describe(settings, chosen)})")
+        if not (reason := staleness.of_ranking(folder, name, earlier)):
+            log.info(f"rank: {name} is up to date ({rank_plan(settings, chosen)})")
             return
         log.info(f"rank: {name} is out of date, as {reason}")
-    log.info(f"rank: {name}, {describe(settings, chosen)}")
+    if settings.job == "records" or not is_packed(folder.graph / RANK_INPUT, folder.cache):
+        usable_graph(folder, thorough=True)
+    log.info(f"rank: {name}, {rank_plan(settings, chosen)}")
     start = warm_start(folder, chosen["start_from"], settings) if used["start_from"] else None
 
     def build(new: Path) -> Meta:
@@ -53,73 +49,51 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
                 folder.graph / RANK_INPUT, new, settings,
                 cache=folder.cache, start=start, mrjob_args=args, progress=progress,
             )  # fmt: skip
-        # Looked at only now, since for a bad line the ranker can say which.
-        _refuse_damage(folder, graph.damage(folder.graph))
-        (new / PAGES_FOLDER).mkdir()
-        for file in filter(graph.files.__contains__, PAGE_FILES):
-            link_or_copy(folder.graph / file, new / PAGES_FOLDER / file)
         origin = graph.origin | {"crawled_pages": graph.summary["crawled_pages"]}
-        return Meta(used, chosen, graph.summary["fingerprint"], asdict(summary), origin)
+        stamps = _keep_pages(folder.graph, graph, new)
+        return Meta(
+            used, chosen, graph.summary["fingerprint"], asdict(summary), origin, files=stamps
+        )
 
-    made = publish(target, build)
-    bound = made.summary["error_bound"]
-    rounding = ", apart from rounding" if bound < ROUNDING * made.summary["total_rank"] else ""
-    log.info(
-        f"rank: {made.summary['iterations']} iterations in {made.seconds:.1f} s; "
-        f"the L1 error is at most {bound:.2g}{rounding}"
-    )
+    log.info(f"rank: {rank_outcome(publish(folder.ranks / name, build))}")
 
 
-def stale_because(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
-    if damage := ranking.damage(folder.ranks / name):
-        return damage
-    return None if is_of_current_graph(folder, ranking) else "it was made from an older graph"
-
-
-def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
+def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
+    if not folder.graph.exists():
+        raise PipelineError(
+            f"{folder.root} holds no graph; run {folder.command('convert')} first, "
+            f"or {folder.command('run')} for every stage"
+        )
     graph = read_meta(folder.graph)
-    return graph is not None and graph.summary["fingerprint"] == ranking.input
-
-
-def describe(settings: RankSettings, chosen: Values) -> str:
-    words = [f"{settings.formula} formula", f"damping {settings.damping:g}"]
-    if settings.tolerance:
-        words.append(f"tolerance {settings.tolerance:g}")
-    if settings.iteration_cap:
-        words.append(f"{'at most ' * bool(settings.tolerance)}{settings.iteration_cap} iterations")
-    if settings.around:
-        words.append(f"around {' and '.join(chosen['around'])}")
-    if chosen.get("start_from"):
-        words.append(f"starting from {chosen['start_from']}")
-    return ", ".join([*words, f"{settings.job} job on the {settings.runner} runner"])
-
-
-def _graph(folder: WorkFolder) -> Meta:
-    if graph := read_meta(folder.graph):
-        pages = {name: stamp for name, stamp in graph.files.items() if name in PAGE_FILES}
-        _refuse_damage(folder, replace(graph, files=pages).damage(folder.graph))
+    damage = (
+        graph.damage(folder.graph, thorough) if graph else f"{folder.graph / META_FILE} is damaged"
+    )
+    if graph and not damage:
         return graph
-    _refuse_damage(
-        folder, f"{folder.graph / META_FILE} is damaged" if folder.graph.exists() else None
-    )
-    raise PipelineError(
-        f"{folder.root} holds no graph; run {folder.command('convert')} first, "
-        f"or {folder.command('run')} for every stage"
-    )
+    from rank.rank_input import check_lines
+
+    check_lines(part_files(folder.graph / RANK_INPUT))  # For a bad line, it can say which.
+    raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")
 
 
-def _refuse_damage(folder: WorkFolder, damage: str | None) -> None:
-    if damage:
-        raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")
+def _keep_pages(graph_folder: Path, graph: Meta, ranking_folder: Path) -> dict[str, str]:
+    """With these, a ranking can be reported after the graph has changed. Return their stamps."""
+    names = [name for name in PAGE_FILES if name in graph.files]
+    (ranking_folder / PAGES_FOLDER).mkdir()
+    for name in names:
+        try:
+            os.link(graph_folder / name, ranking_folder / PAGES_FOLDER / name)
+        except OSError:
+            shutil.copyfile(graph_folder / name, ranking_folder / PAGES_FOLDER / name)
+    return {f"{PAGES_FOLDER}/{name}": graph.files[name] for name in names}
 
 
 def _with_doc_ids(chosen: Values, graph: Path) -> RankSettings:
-    values = {
-        name: value for name, value in only(chosen, RANK, WORKERS).items() if name != "start_from"
-    }
+    values = only(chosen, RANK, WORKERS)
+    values.pop("start_from", None)
     for name in values.keys() & {"around", "trace"}:
         with IdMap(graph) as pages:
-            values[name] = tuple(dict.fromkeys(map(pages.require, values[name])))
+            values[name] = tuple(dict.fromkeys(find_page(pages, page) for page in values[name]))
     return RankSettings(**values)
 
 

@@ -1,21 +1,19 @@
 import logging
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
 
+from pipeline import staleness
 from pipeline.errors import PipelineError
-from pipeline.folder import BusyError, WorkFolder, publish
+from pipeline.folder import BusyError, WorkFolder
 from pipeline.meta import Meta, read_meta
 from pipeline.options import REPORT
+from pipeline.output import result_stream
 from pipeline.provenance import provenance
+from pipeline.publishing import publish
 from pipeline.request import Request
-from pipeline.steps.rank import is_of_current_graph
-from reports import ReportSettings, report
+from reports import ReportSettings
+from reports.ranking import Ranking
 from reports.settings import FORMATS
-from reports.stage import write_folder
+from reports.stage import write_folder, write_report
 
 log = logging.getLogger(__name__)
 
@@ -38,23 +36,24 @@ def print_top_list(
     folder: WorkFolder, name: str, settings: ReportSettings, output: str | None
 ) -> None:
     ranking = folder.ranking(name)
-    if not is_of_current_graph(folder, ranking):
+    if not staleness.is_of_current_graph(folder, ranking):
         log.warning(
             f"{name} was made from an older graph, and is reported as it was; "
             f"{folder.command(f'rank --name {name}')} brings it up to date"
         )
     about = provenance(folder, name, ranking) if settings.format == "html" else None
-    with result_stream(output) as stream:
-        report(folder.ranks / name, stream, settings, provenance=about)
+    with Ranking(folder.ranks / name) as opened, result_stream(output) as stream:
+        write_report(opened, stream, settings, about)
 
 
 def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) -> None:
     ranking, target = folder.ranking(name), folder.reports / name
-    if (earlier := read_meta(target)) and not stale_because(folder, name, earlier):
+    if (earlier := read_meta(target)) and not staleness.of_reports(folder, name, earlier):
         return
 
     def build(new: Path) -> Meta:
-        write_folder(folder.ranks / name, new, provenance(folder, name, ranking))
+        with Ranking(folder.ranks / name) as opened:
+            write_folder(opened, new, provenance(folder, name, ranking))
         return Meta(input=ranking.made, origin=ranking.origin)
 
     try:
@@ -64,47 +63,3 @@ def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) ->
         if not if_possible:
             raise
         log.warning(f"{target} is out of date and cannot be refreshed now: {error}")
-
-
-def stale_because(folder: WorkFolder, name: str, reports: Meta) -> str | None:
-    ranking = read_meta(folder.ranks / name)
-    is_current = ranking and ranking.made == reports.input
-    return reports.damage(folder.reports / name) or (
-        None if is_current else "the ranking has changed"
-    )
-
-
-@contextmanager
-def result_stream(output: str | None = None) -> Iterator[TextIO]:
-    if output not in (None, "-"):
-        with _whole_file(Path(str(output)).expanduser()) as stream:
-            yield stream
-        log.info(f"wrote {output}")
-        return
-    try:
-        yield sys.stdout
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader, such as `head`, has what it wanted. Python would flush again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-@contextmanager
-def _whole_file(path: Path) -> Iterator[TextIO]:
-    """A file that appears whole or not at all. A device or a pipe is written directly."""
-    is_special = path.exists() and not path.is_file()
-    final = path if is_special else path.resolve()
-    unfinished = final if is_special else final.with_name(f".{final.name}.partial")
-    try:
-        try:
-            with unfinished.open("w", encoding="utf-8", newline="\n") as stream:
-                yield stream
-            if not is_special:
-                unfinished.replace(final)
-        finally:
-            if not is_special:
-                unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise PipelineError(
-            f"cannot write {path}: {error.strerror}; give another --output"
-        ) from error

@@ -61,9 +61,7 @@ def _main(description: str) -> None:
             return
         paths, pages, values = json.loads(description)
         rank_input, blocks, checkpoint, scratch = map(Path, paths)
-        settings = RankSettings(
-            **values | {name: tuple(values[name]) for name in ("around", "trace")}
-        )
+        settings = RankSettings(**values)
         run = Run(rank_input, Blocks(blocks, Tiling(pages)), settings, checkpoint, scratch)
         state = load_checkpoint(scratch / STATE_FILE)
         assert state

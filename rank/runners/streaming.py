@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rank.arrays import Floats
+from rank.block_pieces import write_pieces
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import BlocksPlan, Pair, Plan, split_by_work
@@ -54,8 +55,7 @@ def _where_tasks_can_read(plan: Plan, args: list[str], local: Path) -> Iterator[
         owner = hashlib.sha256(f"{socket.gethostname()} {local}".encode(errors="replace"))
         remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
         if isinstance(plan, BlocksPlan):
-            (local / "blocks").mkdir()
-            plan.blocks.write_pieces(local / "blocks")
+            write_pieces(plan.blocks, local / "blocks")
             hadoop = shlex.join(runner.fs.hadoop.get_hadoop_bin())
             plan.location_args = [f"--blocks={remote}/blocks", f"--fs-command={hadoop}"]
         try:

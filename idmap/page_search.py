@@ -1,0 +1,58 @@
+"""Searches that may read a whole ID map: for a mistyped title, and for another map's pages."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from crawler.titles import to_title
+from idmap.arrays import Counts
+from idmap.errors import ConvertError
+from idmap.lookup import TSV_FILE, IdMap
+
+SUGGESTIONS = 5
+LEAST_SIMILARITY = 65
+
+
+def find_page(pages: IdMap, page: str) -> int:
+    """Like `IdMap.doc_id`, but it forgives wrong capitals, and an unknown page is an error."""
+    guesses = (page.title(), page.upper()) if pages.is_wiki else ()
+    for doc_id in map(pages.doc_id, (page, *guesses)):
+        if doc_id is not None:
+            return doc_id
+    title = to_title(page.rpartition("/wiki/")[2]) if pages.is_wiki else page
+    similar = _similar_titles(pages, title)
+    same = [doc_id for doc_id, other in similar.items() if other.casefold() == title.casefold()]
+    if pages.is_wiki and len(same) == 1:
+        return same[0]
+    near = ", ".join(map(repr, similar.values()))
+    advice = f"did you mean {near}?" if near else f"{pages.folder / TSV_FILE} lists the pages"
+    raise ConvertError(f"the graph has no page {page!r}; {advice}")
+
+
+def shared_pages(first: IdMap, second: IdMap) -> tuple[Counts, Counts]:
+    """The docIDs in each map of the URLs that are in both."""
+    pairs = np.fromiter(_merged(first, second), (np.int64, 2))
+    return pairs[:, 0], pairs[:, 1]
+
+
+def _merged(first: IdMap, second: IdMap) -> Iterator[tuple[int, int]]:
+    others = enumerate(second)
+    other = next(others, None)
+    for doc_id, url in enumerate(first):
+        while other and other[1] < url:
+            other = next(others, None)
+        if other and other[1] == url:
+            yield doc_id, other[0]
+
+
+def _similar_titles(pages: IdMap, wanted: str) -> dict[int, str]:
+    """By docID, the nearest first."""
+    from rapidfuzz import fuzz, process
+
+    found = process.extract_iter(
+        wanted, map(pages.title_of, pages),
+        scorer=fuzz.ratio, processor=str.casefold, score_cutoff=LEAST_SIMILARITY,
+    )  # fmt: skip
+    nearest = heapq.nlargest(SUGGESTIONS, found, key=lambda match: match[1])
+    return {doc_id: title for title, _, doc_id in nearest}

@@ -1,0 +1,99 @@
+"""What holds for a command: its own options, over those that the work folder remembers."""
+
+from pathlib import Path
+
+from crawler import CrawlSettings
+from crawler.settings import ALL
+from pipeline.errors import SettingError
+from pipeline.folder import WorkFolder
+from pipeline.meta import Meta, read_meta
+from pipeline.options import (
+    CRAWL,
+    DEFAULT_NAME,
+    FETCH,
+    GRAPH,
+    INPUT,
+    MEMORY,
+    RANK,
+    READ,
+    WIKI,
+    WORKERS,
+)
+from pipeline.request import Request, Values, only
+
+# A proxy's URL may hold a password, and a fetch runner suits only a crawl of seeds.
+NEVER_REMEMBERED = ("proxy", "fetch_runner")
+
+
+def crawl_choices(earlier: Meta | None, request: Request) -> Values:
+    """Every choice holds until it is given again, or stops making sense."""
+    given = request.given(WIKI, CRAWL, FETCH)
+    if given.get("seeds") not in (None, ALL):
+        given["seeds"] = str(Path(given["seeds"]).expanduser().resolve())
+    if not earlier:
+        return given
+    made, outdated = crawl_settings(earlier), set()
+    if CrawlSettings(given.get("site", made.site)).site != made.site:
+        outdated |= {"seeds", "seed", "rate", "connections", "namespaces", "dump_date"}
+    if given.keys() & {"seeds", "seed"}:
+        outdated |= {"seeds", "seed"}
+    if given.get("source", made.source) != made.source:
+        outdated |= {"links"}
+    kept = only(earlier.chosen, WIKI, CRAWL, FETCH)
+    return {name: value for name, value in kept.items() if name not in outdated} | given
+
+
+def crawl_settings(meta: Meta) -> CrawlSettings:
+    return CrawlSettings(**only(meta.settings, WIKI, CRAWL, FETCH))
+
+
+def uses_crawl(folder: WorkFolder, request: Request, restart: bool = False) -> bool:
+    """Whether `run` feeds the graph from the crawl, and not from files."""
+    asks_for_crawl = restart or request.has_flag(CRAWL)
+    if "input" in request.flags:
+        if asks_for_crawl:
+            raise SettingError(
+                "--input replaces the crawl; leave out either it or the crawl's options"
+            )
+        return False
+    if asks_for_crawl or ("site" in request.flags and "titles" not in request.flags):
+        return True
+    return not input_paths(folder, request)
+
+
+def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
+    """The files that feed the graph. Of a crawl and files, the one asked for last does."""
+    graph, crawl = read_meta(folder.graph), read_meta(folder.crawl)
+    if paths := request.values.get("input"):
+        resolved = tuple(p if p == "-" else str(Path(p).expanduser().resolve()) for p in paths)
+        return () if resolved == (str(folder.crawl.resolve()),) else resolved
+    if not graph or (crawl and crawl.asked > graph.asked):
+        return ()
+    return tuple(graph.chosen.get("input", ()))
+
+
+def convert_choices(earlier: Meta | None, request: Request, paths: tuple[str, ...]) -> Values:
+    """How to read an input holds as long as that input does."""
+    same_input = earlier and only(earlier.chosen, INPUT).get("input", ()) == paths
+    kept = earlier.chosen if earlier and same_input and "input" not in request.flags else {}
+    chosen = request.over(kept, GRAPH) | only(kept, MEMORY) | request.given(MEMORY)
+    if paths:
+        return chosen | only(kept, WIKI, READ) | request.given(WIKI, READ) | {"input": paths}
+    # A crawl knows its own site, and `run` has just passed any namespaces on to it.
+    narrowed = {} if request.has_flag(GRAPH) else only(kept, WIKI)
+    return chosen | narrowed | {k: v for k, v in request.given(WIKI).items() if k == "namespaces"}
+
+
+def ranking_name(folder: WorkFolder, request: Request) -> str:
+    """Without a name or new settings, a folder that has no default ranking shows its newest."""
+    rankings = folder.rankings()
+    if "name" in request.values or request.has_flag(RANK) or not rankings:
+        return str(request.values.get("name", DEFAULT_NAME))
+    if (folder.ranks / DEFAULT_NAME).exists():
+        return DEFAULT_NAME
+    return max(rankings, key=lambda name: rankings[name].made)
+
+
+def rank_choices(earlier: Meta | None, request: Request) -> Values:
+    kept = earlier.chosen if earlier else {}
+    return request.over(kept, RANK) | request.over(kept, WORKERS)

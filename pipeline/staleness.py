@@ -1,0 +1,85 @@
+"""Why a stage's folder must be made again, or None if it need not be."""
+
+import math
+from pathlib import Path
+
+from crawler import CrawlSettings
+from crawler.crawl_files import STATE_FILE
+from crawler.seed_files import seed_file_digest
+from idmap import ConvertError
+from idmap.inputs import STANDARD_INPUT, list_files
+from idmap.stage import is_crawl
+from pipeline.folder import WorkFolder
+from pipeline.meta import Meta, read_meta
+from pipeline.remembered import crawl_settings, input_paths
+from pipeline.request import Request
+
+DEFINING = ("site", "source", "seeds", "seed", "link_scope", "namespaces", "order", "dump_date")
+
+
+def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None) -> str | None:
+    """Why `run` must contact the site, if it must."""
+    made = crawl_settings(meta)
+    wanted = wanted or made
+    if not meta.finished:
+        return "it was interrupted"
+    if (damage := meta.damage(folder.crawl)) and not (folder.crawl / STATE_FILE).exists():
+        return damage
+    for name in DEFINING:
+        if getattr(wanted, name) != getattr(made, name):
+            return f"{name} has changed"
+    if seed_file_digest(wanted) not in (None, meta.input):
+        return "the seeds file has changed"
+    if _limit(wanted.max_depth) > _limit(made.max_depth):
+        return "max_depth has grown"
+    if wanted.max_pages == made.max_pages or not meta.summary["at_page_limit"]:
+        return None
+    return "max_pages has grown" if _limit(wanted.max_pages) > meta.summary["pages"] else None
+
+
+def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
+    if damage := graph.damage(folder.graph):
+        return damage
+    if paths := input_paths(folder, Request()):
+        return "its input has changed" if input_stamps(paths) not in (None, graph.input) else None
+    crawl = read_meta(folder.crawl)
+    is_current = not crawl or crawl.summary.get("fingerprint") == graph.input
+    return None if is_current else "the crawl has changed"
+
+
+def of_ranking(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
+    if damage := ranking.damage(folder.ranks / name):
+        return damage
+    return None if is_of_current_graph(folder, ranking) else "it was made from an older graph"
+
+
+def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:
+    if damage := reports.damage(folder.reports / name):
+        return damage
+    ranking = read_meta(folder.ranks / name)
+    return None if ranking and ranking.made == reports.input else "the ranking has changed"
+
+
+def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
+    graph = read_meta(folder.graph)
+    return graph is not None and graph.summary["fingerprint"] == ranking.input
+
+
+def input_stamps(paths: tuple[str, ...]) -> list[list[object]] | None:
+    """Names, sizes and times: hashing gigabytes would cost as much as converting them."""
+    files = input_files(paths)
+    if not files or not all(path.is_file() and path != STANDARD_INPUT for path in files):
+        return None
+    return [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in files]
+
+
+def input_files(paths: tuple[str, ...]) -> list[Path]:
+    given = [Path(path) for path in paths]
+    try:
+        return sorted(given[0].glob("*.t??")) if is_crawl(given[0]) else list_files(given)
+    except ConvertError:
+        return []
+
+
+def _limit(value: object) -> float:
+    return value if isinstance(value, int) else math.inf

@@ -1,0 +1,49 @@
+"""A file's stamp shows that it is damaged: its size, a checksum of both ends, and one of it all.
+
+The first two take no longer for gigabytes, so every command looks at them. The third is compared
+only by a stage that is about to read the whole file anyway.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from isal.isal_zlib import crc32
+
+END_BYTES = 1 << 16
+BYTES_PER_READ = 1 << 20
+# Arrays take milliseconds to check, and nothing else would reveal a wrong number in one.
+ALWAYS_CHECKED_WHOLE = "*.npy"
+
+
+def stamp(path: Path) -> str:
+    return f"{_size_and_ends(path)} {_whole(path)}"
+
+
+def file_stamps(folder: Path, known: Mapping[str, str]) -> dict[str, str]:
+    files = {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*"))}
+    return {name: known.get(name) or stamp(path) for name, path in files.items() if path.is_file()}
+
+
+def damage_of(path: Path, stamped: str, thorough: bool) -> str | None:
+    if not path.is_file():
+        return f"{path} is missing"
+    size_and_ends, _, whole = stamped.rpartition(" ")
+    thorough = thorough or path.match(ALWAYS_CHECKED_WHOLE)
+    if _size_and_ends(path) != size_and_ends or (thorough and _whole(path) != whole):
+        return f"{path} is damaged"
+    return None
+
+
+def _size_and_ends(path: Path) -> str:
+    with path.open("rb") as file:
+        head, size = file.read(END_BYTES), path.stat().st_size
+        file.seek(max(len(head), size - END_BYTES))
+        return f"{size} {crc32(head + file.read()):08x}"
+
+
+def _whole(path: Path) -> str:
+    checksum = 0
+    with path.open("rb") as file:
+        while chunk := file.read(BYTES_PER_READ):
+            checksum = crc32(chunk, checksum)
+    return f"{checksum:08x}"

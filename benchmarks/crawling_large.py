@@ -1,7 +1,8 @@
 """A crawl of 500,000 pages that discovers 6M URLs, on a simulated site.
 
 Fetching and parsing cost the same for every page, so they are replaced by a generator. The walk,
-the state, the redirect look-ups and the records are the real ones.
+the state, the redirect look-ups and the records are the real ones. The generator's own
+time is the yardstick for theirs, so that a change in the machine's speed is not taken for growth.
 """
 
 import time
@@ -28,15 +29,17 @@ class SimulatedSite:
     batch_size = 500
 
     def __init__(self, titles: int) -> None:
-        self.titles, self.first_fetch = titles, 0.0
+        self.titles, self.first_fetch, self.seconds = titles, 0.0, 0.0
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         self.first_fetch = self.first_fetch or time.perf_counter()
         for slug in slugs:
-            number = _number(slug)
+            started, number = time.perf_counter(), _number(slug)
             targets = self.titles * np.random.default_rng(number).random(LINKS_PER_PAGE) ** 2
             links = map(_slug, targets.astype(int).tolist())
-            yield {slug: _redirect(number) or page(links, number + 1)}
+            outcome = _redirect(number) or page(links, number + 1)
+            self.seconds += time.perf_counter() - started
+            yield {slug: outcome}
 
     def look_up(self, api: object, slugs: Sequence[str]) -> Outcomes:
         return {slug: _redirect(_number(slug)) or page((), _number(slug) + 1) for slug in slugs}
@@ -59,7 +62,7 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
 
     def progress(task: str, done: int, total: int | None) -> None:
         if task == "crawling":
-            times.setdefault(done * 10 // pages, time.perf_counter())
+            times.setdefault(done * 10 // pages, (time.perf_counter(), site.seconds))
 
     with (
         mock.patch("crawler.pages.discover", return_value=builtin_wiki(SITE)),
@@ -70,7 +73,7 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
         settings = CrawlSettings(SITE, seed=(_slug(0),), max_pages=pages)
         crawl(Path(folder), settings, progress=progress)
     return {
-        "tenths": (np.diff(sorted(times.values())) / (pages / 10)).tolist(),
+        "tenths": np.diff(sorted(times.values()), axis=0).tolist(),
         "resumed": site.first_fetch - started,
         "urls": len(resolving.call_args.args[1].frontier),
     }
@@ -89,8 +92,10 @@ def run(folder: Path, scale: float) -> None:
     show(f"reading {reading.result:,} seeds from a UTF-16 CSV file", reading)
     first = call(simulate, folder / "crawl", pages, titles)
     show(f"{pages:,} pages, {first.result['urls']:,} URLs", first)
-    tenths = first.result["tenths"]
-    show("ms a page, by tenth of the crawl", " ".join(f"{cost * 1e3:.2f}" for cost in tenths))
+    whole, generating = np.array(first.result["tenths"]).T
+    own = whole - generating
+    show("ms a page, by tenth of the crawl", np.round(own / pages * 1e4, 2))
+    show("the same, as a multiple of the generator's", np.round(own / generating, 1))
     resumed = call(simulate, folder / "crawl", pages + 100, titles)
     show("100 pages more, to the new records", resumed)
     target("peak memory, GB", max(first.peak_bytes, resumed.peak_bytes) / 1e9, at_most=2)

@@ -16,7 +16,7 @@ FIRST_TEXT_BYTES = 1 << 20
 # A slot has 32 bits for a name's place in the text.
 MOST_TEXT_BYTES = 1 << 32
 FULLEST = 0.7
-# Slots are touched this many at a time, so that their cache misses overlap.
+# Slots, and then their names, are touched this many at a time, so that their cache misses overlap.
 LOOKAHEAD = 64
 
 _NEWLINE = ord("\n")
@@ -116,6 +116,9 @@ def _intern(
         if index % LOOKAHEAD == 0:
             for coming in range(index, min(index + LOOKAHEAD, len(starts))):
                 touched ^= slots[_home(prints[coming], slots), 0]
+            for coming in range(index, min(index + LOOKAHEAD, len(starts))):
+                if ends[coming] - starts[coming] > _SHORT:
+                    touched ^= arena[slots[_home(prints[coming], slots), 1] >> np.uint64(32)]
         print_, start, size = prints[index], starts[index], ends[index] - starts[index]
         slot = _home(print_, slots)
         while slots[slot, 0]:

@@ -3,11 +3,8 @@
 from array import array
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.name_table import NameTable, fingerprints, spans
-
-Ints = NDArray[np.int64]
+from crawler.name_table import Ids, NameTable, fingerprints, spans
 
 
 class Numbering:
@@ -18,7 +15,7 @@ class Numbering:
     def __len__(self) -> int:
         return self._table.count
 
-    def ids(self, slugs: str) -> Ints:
+    def ids(self, slugs: str) -> Ids:
         """For slugs between single spaces, which is how a page's links are saved."""
         text = np.frombuffer(f"{slugs} ".encode() if slugs else b"", np.uint8)
         starts, ends = spans(text, " ")
@@ -26,8 +23,8 @@ class Numbering:
         known = self._starts[-1]
         new_ends = np.flatnonzero(self._table.text[known:] == ord("\n"))
         self._starts.extend((known + new_ends + 1).tolist())
-        return ids.astype(np.int64)
+        return ids
 
-    def slugs(self, ids: Ints) -> list[str]:
+    def slugs(self, ids: Ids) -> list[str]:
         text, starts = self._table.text.data, self._starts
         return [str(text[starts[id_] : starts[id_ + 1] - 1], "utf-8") for id_ in ids.tolist()]

@@ -22,6 +22,8 @@ from crawler.outcomes import Outcome, Outcomes, outcome_from_json
 TABLE = "state"
 COMMIT_SECONDS = 0.5
 ROWS_PER_QUERY = 2000
+# Enough for the keys of a million pages, which resuming looks up in no order.
+CACHE_KIB = 100_000
 # Key prefixes: what fetching a title gave, what a look-up gave, a page id's title, and the rest.
 FETCHED, LOOKED_UP, PAGE_ID, NOTE = "fetched:", "looked-up:", "id:", "note:"
 
@@ -30,8 +32,10 @@ logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
 
 
 class CrawlState:
-    def __init__(self, table: SqliteDict) -> None:
-        self._table = table
+    """Reads have their own connection, as sqlitedict passes each query through a thread."""
+
+    def __init__(self, table: SqliteDict, reader: sqlite3.Connection) -> None:
+        self._table, self._reader = table, reader
         self._unsaved: dict[str, Any] = {}
         self._saved_at = time.monotonic()
 
@@ -70,14 +74,18 @@ class CrawlState:
         unsaved, self._unsaved, self._saved_at = self._unsaved, {}, time.monotonic()
         if unsaved:
             self._table.update(unsaved)
-            # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it
-            # raises. The query before it raises any error of the writes.
-            self._table.conn.select_one("SELECT 1")
-            self._table.conn.select_one("COMMIT")
+            self._commit()
 
     def clear(self) -> None:
         self._unsaved = {}
         self._table.conn.select_one(f"DELETE FROM {TABLE}")
+        self._commit()
+
+    def _commit(self) -> None:
+        # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it
+        # raises. The query before it raises any error of the writes.
+        self._table.conn.select_one("SELECT 1")
+        self._table.conn.select_one("COMMIT")
 
     def _save_if_due(self) -> None:
         if time.monotonic() - self._saved_at >= COMMIT_SECONDS:
@@ -90,10 +98,10 @@ class CrawlState:
         return found | {key: self._unsaved[key] for key in keys if key in self._unsaved}
 
     def _select(self, condition: str, *values: object) -> dict[str, Any]:
-        """The rows come as one, since sqlitedict is slow to hand each over from its thread."""
+        """The rows come as one JSON object, which is far quicker to parse than many."""
         rows = f"SELECT key, value FROM {TABLE} WHERE {condition}"
         query = f"SELECT group_concat(json_quote(key) || ':' || value) FROM ({rows})"
-        (members,) = self._table.conn.select_one(query, values)
+        [(members,)] = self._reader.execute(query, values)
         return dict(json.loads(f"{{{members or ''}}}"))
 
 
@@ -101,16 +109,17 @@ class CrawlState:
 def open_state(folder: Path) -> Iterator[CrawlState]:
     """Whatever ends the block, what was recorded in it is saved."""
     path = folder / STATE_FILE
-    with _explained_errors(path):
+    with _explained_errors(path), closing(sqlite3.connect(path)) as reader:
         # An error while sqlitedict connects would come from its thread, with a traceback.
-        with closing(sqlite3.connect(path)) as probe:
-            probe.execute("PRAGMA journal_mode = WAL")
-            probe.execute(f"CREATE TABLE IF NOT EXISTS {TABLE} (key TEXT PRIMARY KEY, value BLOB)")
+        reader.executescript(
+            f"PRAGMA journal_mode = WAL; PRAGMA cache_size = -{CACHE_KIB}; "
+            f"CREATE TABLE IF NOT EXISTS {TABLE} (key TEXT PRIMARY KEY, value BLOB)"
+        )
         table = SqliteDict(
             str(path), TABLE, journal_mode="WAL", outer_stack=False,
             encode=json.dumps, decode=json.loads,
         )  # fmt: skip
-        state = CrawlState(table)
+        state = CrawlState(table, reader)
         try:
             # sqlitedict turns syncing off, with which a power cut can corrupt the file.
             table.conn.select_one("PRAGMA synchronous = FULL")

@@ -6,7 +6,7 @@ import lzma
 import re
 import sys
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from crawler.decoding import Readable
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
 from idmap.errors import ConvertError
+from idmap.lookup import RANK_INPUT
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -24,6 +25,20 @@ else:
     from backports import zstd
 
 STANDARD_INPUT = Path("-")
+DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
+    rb"\x1f\x8b": igzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": zstd.open,
+}
+DAMAGE: tuple[Any, ...] = (
+    EOFError,
+    OSError,
+    zlib.error,
+    isal_zlib.error,
+    lzma.LZMAError,
+    zstd.ZstdError,
+)
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:
@@ -33,7 +48,7 @@ def list_files(paths: Sequence[Path]) -> list[Path]:
             files.append(path)
         elif not path.exists():
             raise ConvertError(f"{path} does not exist; give a file or folder of link data")
-        elif found := _in_folder(path) or _in_folder(path / "rank-input"):
+        elif found := _in_folder(path) or _in_folder(path / RANK_INPUT):
             files += found
         else:
             raise ConvertError(
@@ -60,14 +75,11 @@ class Reading:
     def open(self, path: Path) -> Iterator[Readable]:
         with ExitStack() as stack:
             try:
-                raw = (
-                    sys.stdin.buffer
-                    if path == STANDARD_INPUT
-                    else stack.enter_context(path.open("rb"))
-                )
+                file = None if path == STANDARD_INPUT else stack.enter_context(path.open("rb"))
             except OSError as error:
                 raise ConvertError(f"cannot read {path}: {error.strerror}") from error
-            yield _Decompressed(io.BufferedReader(_Counted(raw, self), 1 << 20), path)
+            counted = _Counted(file or sys.stdin.buffer, self)
+            yield _Decompressed(io.BufferedReader(counted, 1 << 20), path)
 
     def advance(self, size: int) -> None:
         self._done += size
@@ -91,27 +103,14 @@ class _Decompressed:
     def __init__(self, raw: io.BufferedReader, path: Path) -> None:
         self._path = path
         self._stream: Readable = raw
-        self._errors: tuple[Any, ...] = (
-            EOFError,
-            OSError,
-            zlib.error,
-            isal_zlib.error,
-            lzma.LZMAError,
-            zstd.ZstdError,
-        )
-        for signature, opener in (
-            (rb"\x1f\x8b", igzip.open),
-            (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-            (rb"\xfd7zXZ\x00", lzma.open),
-            (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", zstd.open),
-        ):
+        for signature, opener in DECOMPRESSORS.items():
             if re.match(signature, raw.peek(10)):
                 self._stream = opener(raw, "rb")
 
     def read(self, size: int) -> bytes:
         try:
             return self._stream.read(size)
-        except self._errors as error:
+        except DAMAGE as error:
             raise ConvertError(
                 f"{self._path} is cut off or damaged ({error}); download or copy it again"
             ) from error

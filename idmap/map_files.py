@@ -47,9 +47,8 @@ def write_map(
                 pages += len(names)
                 is_alias = ~is_page[span] & (fates[span] >= 0)
                 aliases = (prefix + key for key in compress(chunk, is_alias.tolist()))
-                redirects = json.dumps(
-                    dict(zip(aliases, fates[span][is_alias].tolist(), strict=True))
-                )
+                targets = fates[span][is_alias].tolist()
+                redirects = json.dumps(dict(zip(aliases, targets, strict=True)))
                 database.execute(_ADD_REDIRECTS, (redirects,))
                 digest.update(lines.encode())
                 digest.update(redirects[1:-1].encode())

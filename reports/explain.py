@@ -90,14 +90,10 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
     stream.write(f"The sum is within {found.error_bound:.2g} of the score.\n")
     if found.givers:
         stream.write("\n")
-        rows = (
-            (
-                g.title,
-                f"{g.gives:{style}}",
-                f"{g.share:.1%}",
-                f"{g.score:{style}}",
-                count_text(g.out_links),
-            )
-            for g in found.givers
-        )
+        rows = (_cells(giver, style) for giver in found.givers)
         write_table(stream, ("Linked from", "Gives", "Share", "Its score", "Its links"), rows, 0)
+
+
+def _cells(giver: Giver, style: str) -> tuple[str, ...]:
+    numbers = f"{giver.gives:{style}}", f"{giver.share:.1%}", f"{giver.score:{style}}"
+    return giver.title, *numbers, count_text(giver.out_links)

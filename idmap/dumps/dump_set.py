@@ -8,6 +8,7 @@ from pathlib import Path
 from crawler.builtin_wikis import builtin_wiki
 from crawler.dumps.names import parse_name, site_of
 from crawler.wiki import Wiki
+from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.naming import assumed_wiki
@@ -16,10 +17,16 @@ from idmap.settings import ConvertSettings
 # Runs are at least this many days apart, and a run dumps its tables within a few.
 DAYS_BETWEEN_RUNS = 10
 COLUMNS = {
-    "page": ("page_id", "page_namespace", "page_title", "page_is_redirect"),
-    "redirect": ("rd_from", "rd_namespace", "rd_title"),
-    "linktarget": ("lt_id", "lt_namespace", "lt_title"),
-}
+    "page": {
+        "page_id": INTEGER, "page_namespace": INTEGER, "page_title": TEXT,
+        "page_is_redirect": INTEGER,
+    },
+    "redirect": {
+        "rd_from": INTEGER, "rd_namespace": INTEGER, "rd_title": TEXT, "rd_interwiki": TEXT,
+    },
+    "linktarget": {"lt_id": INTEGER, "lt_namespace": INTEGER, "lt_title": TEXT},
+}  # fmt: skip
+NOT_IN_OLD_DUMPS = ("rd_interwiki",)
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
             )
             raise ConvertError(f"the table {table} is missing; add {sibling}")
         file = SqlFile(paths[table], table)
-        file.require(*COLUMNS.get(table, ()))
+        file.require(*(name for name in COLUMNS.get(table, ()) if name not in NOT_IN_OLD_DUMPS))
         return file
 
     tables = {table: opened(table) for table in ("page", "redirect", "pagelinks")}

@@ -1,15 +1,15 @@
 """Number the articles, and learn where each page id, redirect and link target leads."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from idmap.arrays import Counts, Flags, Ids
+from idmap.arrays import Bytes, Counts, Flags, Ids
 from idmap.database import Database
-from idmap.dumps.dump_set import DumpSet
+from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
-from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.slugs import SlugPrinter, text_lengths
 from idmap.errors import ConvertError
 from idmap.fates import Drop, doc_ids, follow_redirects, then
@@ -41,24 +41,19 @@ class PageReader:
         self._memory = conversion.settings.memory_bytes
         self._naming = Naming(dumps.wiki, conversion.settings)
         self._has_exclusions = bool(conversion.settings.exclude)
-        self.printer = SlugPrinter(self._naming)
+        self._printer = SlugPrinter(self._naming)
 
     def catalogue(self) -> Catalogue:
-        titles, keys, by_id = (
-            self._scratch / "titles",
-            self._scratch / "keys",
-            self._id_table("page"),
-        )
+        titles, keys = self._scratch / "titles", self._scratch / "keys"
+        by_id = self._id_table("page")
         page_ids, is_redirect = self._read_pages(titles, by_id)
         key_of_title = np.empty(len(page_ids), np.int32)
         count = self._database.number(titles, keys, key_of_title)
         by_id.set(page_ids, key_of_title)
         is_page = np.zeros(count, bool)
         is_page[key_of_title[~is_redirect]] = True
-        fates, redirects = (
-            np.arange(count, dtype=np.int32),
-            np.flatnonzero(~is_page).astype(np.int32),
-        )
+        fates = np.arange(count, dtype=np.int32)
+        redirects = np.flatnonzero(~is_page).astype(np.int32)
         targets = self._redirect_targets(by_id, titles, key_of_title, is_page)
         if self._has_exclusions:
             names = (name for _, chunk in read_names(keys) for name in chunk)
@@ -69,40 +64,34 @@ class PageReader:
         fates = then(fates, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
         fate_of_title = fates[key_of_title]
         by_id.set(page_ids, np.where(is_redirect, np.int32(Drop.FROM_REDIRECT), fate_of_title))
-        return Catalogue(
-            Pages(self._naming, keys, is_page, is_page, fates), by_id, titles, fate_of_title
-        )
+        pages = Pages(self._naming, keys, is_page, is_page, fates)
+        return Catalogue(pages, by_id, titles, fate_of_title)
 
     def link_targets(self, catalogue: Catalogue) -> IdTable:
         """By `lt_id`, which is not a page id."""
         by_id, table = self._id_table("linktarget"), self._scratch / "targets"
-        columns = {"lt_id": INTEGER, "lt_namespace": INTEGER, "lt_title": TEXT}
         with table.open("wb") as file:
-            for text, values in self._tables["linktarget"].rows(self._reading, columns):
-                wanted = self.printer.wanted(values[:, 1], values[:, 2])
+            for text, values in self._rows("linktarget"):
+                wanted = self._printer.wanted(values[:, 1], values[:, 2])
                 by_id.set(values[:, 0], _if_unmatched(wanted))
-                file.write(self.printer.lines(text, *_columns(values[wanted])).text.data)
+                file.write(self._printer.lines(text, *_columns(values[wanted])).text.data)
         ids, titles = self._database.join(table, catalogue.titles)
         by_id.set(ids, catalogue.fate_of_title[titles])
         table.unlink()
         return by_id
 
     def _read_pages(self, titles: Path, by_id: IdTable) -> tuple[Counts, Flags]:
-        columns = {
-            "page_id": INTEGER,
-            "page_namespace": INTEGER,
-            "page_title": TEXT,
-            "page_is_redirect": INTEGER,
-        }
         ids, redirects, count = [], [], 0
         with titles.open("wb") as file:
-            for text, values in self._tables["page"].rows(self._reading, columns):
+            for text, values in self._rows("page"):
                 by_id.set(values[:, 0], Drop.OTHER_NAMESPACE)
-                kept = _columns(values[self.printer.wanted(values[:, 1], values[:, 2])])
-                numbers = np.arange(count, count := count + len(kept[0]))
-                file.write(self.printer.lines(text, numbers, kept[1], kept[2]).text.data)
-                ids.append(kept[0].astype(np.int32))
-                redirects.append(kept[3] > 0)
+                wanted = self._printer.wanted(values[:, 1], values[:, 2])
+                page_ids, namespaces, names, is_redirect = _columns(values[wanted])
+                numbers = np.arange(count, count + len(page_ids))
+                file.write(self._printer.lines(text, numbers, namespaces, names).text.data)
+                ids.append(page_ids.astype(np.int32))
+                redirects.append(is_redirect > 0)
+                count += len(page_ids)
         if all(flags.all() for flags in redirects):
             raise ConvertError(
                 f"{self._tables['page'].path} holds no page in --namespaces; check both"
@@ -115,20 +104,14 @@ class PageReader:
         """For each key that is a redirect, the key one hop on."""
         dump, table = self._tables["redirect"], self._scratch / "redirects"
         targets = np.full(len(is_page), Drop.UNKNOWN_ID, np.int32)
-        columns = {
-            "rd_from": INTEGER,
-            "rd_namespace": INTEGER,
-            "rd_title": TEXT,
-            "rd_interwiki": TEXT,
-        }
         with table.open("wb") as file:
-            for text, values in dump.rows(self._reading, columns):
+            for text, values in self._rows("redirect"):
                 values[:, 0] = by_id.get(values[:, 0])
                 keys, namespaces, names, interwiki = _columns(values[values[:, 0] >= 0])
                 leaves = text_lengths(interwiki) > 0
-                wanted = self.printer.wanted(namespaces, names) & ~leaves
+                wanted = self._printer.wanted(namespaces, names) & ~leaves
                 targets[keys] = np.where(leaves, Drop.NOT_ON_WIKI, _if_unmatched(wanted))
-                lines = self.printer.lines(text, keys[wanted], namespaces[wanted], names[wanted])
+                lines = self._printer.lines(text, keys[wanted], namespaces[wanted], names[wanted])
                 file.write(lines.text.data)
         without_row = targets[~is_page] == Drop.UNKNOWN_ID
         if without_row.sum() > MOST_REDIRECTS_WITHOUT_A_ROW * len(without_row):
@@ -141,6 +124,9 @@ class PageReader:
         targets[keys] = key_of_title[found]
         table.unlink()
         return targets
+
+    def _rows(self, table: str) -> Iterator[tuple[Bytes, Counts]]:
+        return self._tables[table].rows(self._reading, COLUMNS[table])
 
     def _id_table(self, table: str) -> IdTable:
         return IdTable(self._tables[table].path, self._scratch / f"{table}-ids", self._memory // 5)

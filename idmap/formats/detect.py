@@ -44,9 +44,8 @@ def detect(lines: list[Line], settings: ConvertSettings, earlier: Layout | None)
             return _records(start, texts)
         case "rank-input" | "weblab" as format_:
             return replace(start, format=format_)
-    if not (settings.input_format or header) and 2 * sum(map(bool, map(_LIST_FIRST, texts))) > len(
-        texts
-    ):
+    lists = sum(1 for text in texts if _LIST_FIRST(text))
+    if lists > len(texts) / 2 and not (settings.input_format or header):
         raise BadLineError(
             "its lines start with a list or a JSON object; write each as `page {'link','link'}`, "
             "or add --input-format if these are names"

@@ -42,13 +42,8 @@ def convergence(history: Sequence[Iteration]) -> Plot:
     def draw(axes: Axes) -> None:
         steps = np.arange(1, len(history) + 1)
         marker = "o" if len(history) == 1 else ""
-        axes.plot(
-            steps,
-            [step.bound for step in history],
-            color=ACCENT,
-            marker=marker,
-            label="error bound",
-        )
+        bounds = [step.bound for step in history]
+        axes.plot(steps, bounds, color=ACCENT, marker=marker, label="error bound")
         axes.plot(steps, [step.change for step in history], "--", color=SECOND, label="change")
         if any(step.change for step in history):
             axes.set_yscale("log", nonpositive="mask")
@@ -68,9 +63,8 @@ def distribution(ranking: Ranking) -> Plot:
     def draw(axes: Axes) -> None:
         axes.loglog(positions, scores[positions - 1], color=ACCENT)
         axes.set(xlabel="position", ylabel="score")
-        _name(
-            axes, ranking, {int(page): n for n, page in enumerate(ranking.best(3), 1)}, right=True
-        )
+        first = {int(page): position for position, page in enumerate(ranking.best(3), 1)}
+        _name(axes, ranking, first, right=True)
 
     share = scores[:leaders].sum() / scores.sum()
     caption = f"The first {leaders:,} of {len(scores):,} pages hold {share:.1%} of all rank."

@@ -46,7 +46,7 @@ def wait_for_checkpoint(process):
         time.sleep(0.05)
 
 
-@pytest.mark.parametrize("variant", VARIANTS[:2])
+@pytest.mark.parametrize("variant", VARIANTS)
 def test_hadoop_needs_no_file_of_the_driver(wikisurf, hadoop, worker_python, variant):
     write(
         "config.yaml",
@@ -84,6 +84,17 @@ def test_fetching_on_hadoop(wikisurf, hadoop, worker_python, wiki):
 def test_spark_without_a_master(wikisurf, variant):
     wikisurf("rank", "--runner", "spark", *variant)
     assert_same_as_threads(wikisurf, variant)
+
+
+@pytest.mark.parametrize("runner", ["spark", "hadoop", "mpi"])
+def test_a_work_folder_with_spaces_and_other_letters(wikisurf, runner, request, monkeypatch):
+    if runner == "hadoop":
+        request.getfixturevalue("hadoop")
+    Path("my földer 東京").mkdir()
+    Path("data").rename("my földer 東京/data")
+    monkeypatch.chdir("my földer 東京")
+    wikisurf("rank", "--runner", runner, "--worker-python", sys.executable, "--iterations", 1)
+    assert_same_as_threads(wikisurf, ["--iterations", 1])
 
 
 def test_a_failed_spark_task_tells_its_cause(wikisurf, worker_python):

@@ -67,6 +67,17 @@ def test_the_newest_complete_run_is_ranked_despite_dropped_connections(wikisurf,
     assert server.log == []
 
 
+def test_a_dump_that_was_damaged_later_is_downloaded_again(wikisurf, server):
+    wikisurf("crawl", *server.options)
+    path = Path("data/crawl/dewiki-20260901-page.sql.gz")
+    path.write_bytes(path.read_bytes()[::-1])
+    assert "is damaged; run `wikisurf crawl`" in wikisurf("convert", code=1).err
+    server.log = []
+    wikisurf("run")
+    assert graph() == GRAPH
+    assert [Path(seen.path).name for seen in server.log] == ["dumpstatus.json", path.name]
+
+
 def test_an_interrupted_download_keeps_its_date_on_a_server_that_ignores_range(wikisurf, server):
     server.honours_range, server.drops_after = False, 40
     assert "the same command resumes" in wikisurf("run", *server.options, code=1).err

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from itertools import count
 from pathlib import Path
 
@@ -40,3 +42,8 @@ def test_all_tasks_together_stay_within_wikimedias_limits(tasks):
 
 def test_a_fetch_job_does_not_follow_links(wikisurf):
     assert "--max-depth 0" in wikisurf("crawl", "--fetch-runner", "local", code=1).err
+
+
+def test_a_task_needs_neither_numpy_nor_numba():
+    program = "import sys; sys.modules['numpy'] = None; import crawler.fetch_job"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -55,7 +55,7 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version,
         sources[source],
     )
     # Permissions do not stop root, but a file in the place of each cache folder does.
-    for package in ("rank", "idmap", "reports"):
+    for package in ("crawler", "rank", "idmap", "reports"):
         for module in home.glob(f"lib/*/site-packages/{package}/**/__init__.py"):
             module.with_name("__pycache__").touch()
     work.mkdir()

@@ -8,6 +8,7 @@ import shutil
 
 import pytest
 
+from idmap import IdMap
 from pipeline.cli import cli
 from tests.support.commands import ROOT, finish, write
 
@@ -44,6 +45,11 @@ def test_every_export_is_documented(package):
     assert [
         name for name in importlib.import_module(package).__all__ if f"`{name}" not in manual
     ] == []
+
+
+def test_every_method_of_the_id_map_is_documented():
+    manual = (ROOT / "docs/python-api.md").read_text()
+    assert [name for name in vars(IdMap) if name[0] != "_" and f"`{name}" not in manual] == []
 
 
 @pytest.mark.parametrize("name", cli.commands)

@@ -4,6 +4,8 @@ import json
 import random
 import resource
 import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -118,6 +120,55 @@ def test_any_deleted_or_damaged_file_is_mended_or_explained(wikisurf, wiki, harm
         wikisurf("status")
         assert wikisurf(*command).out == expected, name
         assert len(server.fetched) == fetched, name
+
+
+@pytest.mark.parametrize(
+    ("name", "noticed_by", "mended_by"),
+    [
+        ("crawl/records.txt", "convert", None),
+        ("graph/rank-input/part-00000.txt", "rank", "convert"),
+        ("graph/idmap.sqlite", "rank", "convert"),
+        ("ranks/default/scores.npy", "report", "run"),
+    ],
+)
+def test_one_wrong_digit_in_the_middle_of_a_file(
+    wikisurf, wiki, monkeypatch, name, noticed_by, mended_by
+):
+    monkeypatch.setattr("pipeline.stamps.END_BYTES", 8)
+    expected = wikisurf("run", "--site", wiki(linked_pages(90)).site, *CSV).out
+    content = bytearray(Path("data", name).read_bytes())
+    middle = len(content) // 2
+    content[middle if name.endswith("npy") else content.index(b"2", middle)] ^= 1
+    write(f"data/{name}", content)
+    shutil.rmtree("data/cache")
+    told = wikisurf(noticed_by, code=1 if mended_by else 0).err
+    assert name in told
+    if mended_by:
+        assert f"`wikisurf {mended_by}" in told
+        wikisurf(mended_by)
+    wikisurf("rank")
+    assert wikisurf("report", *CSV).out == expected
+
+
+def test_a_ctrl_c_that_python_drops_still_stops_the_command():
+    """Python drops exceptions in destructors, as it does in the callbacks of Numba's compiler."""
+    program = """
+import signal, time, pipeline.cli, pipeline.main
+
+class Unlucky:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+@pipeline.cli.cli.command()
+def work():
+    Unlucky()
+    for _ in range(1000):
+        time.sleep(0.01)
+
+pipeline.main.main(["work"])
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == 130 and "Traceback" not in done.stderr
 
 
 def test_a_newer_format_is_refused_by_name(wikisurf):

@@ -1,0 +1,97 @@
+"""Read text input once, and keep it with a provisional number in place of each name."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from crawler.crawl_files import MISSING_FILE, REDIRECTS_FILE
+from crawler.decoding import DecodingError, utf8_chunks
+from crawler.name_table import fingerprints
+from idmap.arrays import Flags, Ids
+from idmap.background import ahead
+from idmap.database import open_database
+from idmap.errors import ConvertError
+from idmap.formats.layout import Layout
+from idmap.formats.reader import TextReader
+from idmap.graph_files import Conversion
+from idmap.inputs import Reading
+from idmap.line_files import create
+from idmap.link_stream import LinkStream
+from idmap.lookup import TSV_FILE
+from idmap.spilling_table import SpillingTable
+
+log = logging.getLogger(__name__)
+
+_NONE = np.empty(0, np.int32)
+
+
+@dataclass(frozen=True)
+class Spellings:
+    names: Path
+    """A line for each number."""
+    count: int
+    links: LinkStream
+    formats: set[str]
+    bad_lines: int
+    redirect_pairs: Ids
+    missing: Ids
+
+
+def read_spellings(
+    conversion: Conversion, files: Sequence[Path], crawl: Path | None = None
+) -> Spellings:
+    """A crawl's files are of known formats, and include its redirects and missing pages."""
+    scratch, memory = conversion.scratch, conversion.settings.memory_bytes // 2
+    names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch / "links")
+    beside = [crawl / name for name in (REDIRECTS_FILE, MISSING_FILE)] if crawl else []
+    reading = Reading([*files, *filter(Path.exists, beside)], conversion.progress)
+    with SpillingTable(names, memory) as table, create(renames) as renames_file:
+        reader = TextReader(conversion.settings, reading, renames_file)
+
+        def numbered(path: Path, layout: Layout | None) -> Iterator[tuple[Ids, Flags]]:
+            hashed = ((batch, fingerprints(*batch[:3])) for batch in reader.batches(path, layout))
+            for batch, prints in ahead(hashed):
+                yield table.numbers(*batch[:3], prints), batch.is_page
+
+        def of_crawl(name: str, format_: str) -> Ids:
+            if not crawl or not (crawl / name).exists():
+                return _NONE
+            batches = numbered(crawl / name, Layout(format_, separator="\t"))
+            return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
+
+        for path in files:
+            for numbers, is_page in numbered(path, Layout("records") if crawl else None):
+                links.append(numbers, is_page)
+        redirects, missing = of_crawl(REDIRECTS_FILE, "edges"), of_crawl(MISSING_FILE, "adjacency")
+        id_maps = _copy_id_maps(files, renames_file) if "rank-input" in reader.formats else []
+    if renames.stat().st_size:
+        with open_database(scratch, memory) as database:
+            nameless = database.rename(names, renames)
+        if nameless and id_maps:
+            raise ConvertError(f"docID {nameless} is not in {id_maps[0]}; give the matching map")
+    formats = {"records"} if crawl else reader.formats
+    return Spellings(names, table.count, links, formats, reader.bad_lines, redirects, missing)
+
+
+def _copy_id_maps(files: Sequence[Path], renames: TextIO) -> list[Path]:
+    """Rank-input gets its names from an `idmap.tsv` beside the file, or beside its folder."""
+    id_maps: dict[Path, None] = {}
+    for path in files:
+        folder = path.resolve().parent
+        places = [folder, folder.parent] if path.name.startswith("part-") else [folder]
+        if id_map := next(filter(Path.exists, (place / TSV_FILE for place in places)), None):
+            id_maps[id_map] = None
+    for id_map in id_maps:
+        log.info(f"naming the pages from {id_map}")
+        with id_map.open("rb") as file:
+            try:
+                for _, chunk in utf8_chunks(file, str(id_map)):
+                    pairs = (line.split(maxsplit=1) for line in chunk.decode().split("\n"))
+                    renames.writelines(f"{p[0]}\t{p[1].strip()}\n" for p in pairs if len(p) == 2)
+            except DecodingError as error:
+                raise ConvertError(str(error)) from error
+    return list(id_maps)

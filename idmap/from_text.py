@@ -1,5 +1,7 @@
 """Convert a crawl or text files: number the spellings, merge them into pages, write the graph."""
 
+import logging
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -19,6 +21,12 @@ from idmap.rank_input import LinkSorter
 from idmap.spellings import Spellings, read_spellings
 from idmap.summary import ConvertSummary
 
+log = logging.getLogger(__name__)
+
+NAMES_LOOKED_AT = 5000
+
+_is_encoded_title = re.compile(r"[^/%]*%[0-9A-F]{2}[^/]*").fullmatch
+
 
 def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
     plain = replace(conversion.settings, encoding="utf-8", titles=False)
@@ -31,8 +39,16 @@ def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
 def convert_files(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
     spellings = read_spellings(conversion, files)
     naming = Naming(_wiki(spellings, conversion), conversion.settings)
+    if not naming.wiki:
+        _suggest_titles(spellings)
     origin = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
     return _build(conversion, spellings, naming, origin)
+
+
+def _suggest_titles(spellings: Spellings) -> None:
+    _, names = next(read_names(spellings.names), (0, []))
+    if encoded := next(filter(_is_encoded_title, names[:NAMES_LOOKED_AT]), None):
+        log.info(f"names such as {encoded[:60]} stay as written; if they are titles, add --titles")
 
 
 def _wiki(spellings: Spellings, conversion: Conversion) -> Wiki | None:

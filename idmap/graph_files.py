@@ -13,6 +13,7 @@ from crawler.settings import Progress
 from idmap.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
 from idmap.fates import by_reason, no_drops
+from idmap.inputs import is_crawl
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, RANK_INPUT
 from idmap.map_files import write_map
 from idmap.naming import Naming
@@ -86,7 +87,9 @@ def write_graph(
 def _without_links(origin: str, drops: Counts) -> str:
     dropped = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in by_reason(drops).items())
     if not dropped:
-        return f"{origin} holds no links; crawl other pages, or check the file and --input-format"
+        if is_crawl(Path(origin)):
+            return f"{origin} holds no links; crawl other pages, with --seed or --seeds all"
+        return f"{origin} holds no links; check the file and --input-format"
     return (
         f"no links are left of {origin} (dropped: {dropped}); crawl more pages, or check "
         "--namespaces, --exclude, --frontier, --self-links and --titles"

@@ -13,9 +13,11 @@ from typing import Any
 
 from isal import igzip, isal_zlib
 
+from crawler.crawl_files import RECORDS_FILE
 from crawler.decoding import Readable
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
+from crawler.wiki import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.lookup import RANK_INPUT
 
@@ -39,6 +41,10 @@ DAMAGE: tuple[Any, ...] = (
     lzma.LZMAError,
     zstd.ZstdError,
 )
+
+
+def is_crawl(path: Path) -> bool:
+    return (path / RECORDS_FILE).exists() and (path / WIKI_FILE).exists()
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:

@@ -4,12 +4,10 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.crawl_files import RECORDS_FILE
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
-from crawler.wiki import WIKI_FILE
 from idmap.errors import ConvertError
-from idmap.inputs import list_files
+from idmap.inputs import is_crawl, list_files
 from idmap.settings import ConvertSettings
 from idmap.summary import ConvertSummary
 
@@ -47,7 +45,3 @@ def convert(
         raise
     shutil.rmtree(conversion.scratch)
     return summary
-
-
-def is_crawl(path: Path) -> bool:
-    return (path / RECORDS_FILE).exists() and (path / WIKI_FILE).exists()

@@ -76,7 +76,7 @@ def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
             sibling = files[0].with_name(
                 files[0].name.replace(f"{first.table}.sql", f"{table}.sql")
             )
-            raise ConvertError(f"the table {table} is missing; add {sibling}")
+            raise ConvertError(f"the table {table} is missing; add {sibling}, or give its folder")
         file = SqlFile(paths[table], table)
         file.require(*(name for name in COLUMNS.get(table, ()) if name not in NOT_IN_OLD_DUMPS))
         return file

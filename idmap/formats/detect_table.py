@@ -5,12 +5,18 @@ from collections import Counter
 from dataclasses import replace
 
 from idmap.errors import BadLineError
-from idmap.formats.headers import LINES_ABOVE_HEADER, Header, Line
+from idmap.formats.detect_marks import detect_marks
+from idmap.formats.doubts import (
+    Rows,
+    refuse_matrix,
+    refuse_mixed_separators,
+    refuse_stray_commas,
+    refuse_unknown_header,
+)
+from idmap.formats.headers import Header, Line
 from idmap.formats.layout import Layout, is_number, is_url
 from idmap.formats.tables import split_fields
 from idmap.settings import SEPARATORS, ConvertSettings
-
-Rows = list[list[str]]
 
 
 def detect_table(
@@ -21,6 +27,10 @@ def detect_table(
     earlier: Layout | None,
 ) -> Layout:
     texts = [text for _, text in lines]
+    has_columns = header and header.separator != " "
+    if not has_columns and (marked := detect_marks(start, texts, settings)):
+        names = [re.sub(f"{marked.after_page}|;$", " ", text) for text in texts]
+        return replace(marked, quotes_all=_quotes_all(names, marked.separator))
     if settings.separator:
         separator = SEPARATORS[settings.separator]
     elif header and header.separator != "\t":
@@ -33,15 +43,18 @@ def detect_table(
     layout = replace(start, separator=separator, quotes_all=_quotes_all(texts, separator))
     if not rows:
         return layout
+    if not settings.input_format:
+        refuse_matrix(rows)
+    if separator == " " and not settings.separator:
+        refuse_stray_commas(rows)
     if settings.header is None and not header:
-        _refuse_unknown_header(rows)
+        refuse_unknown_header(rows)
     names_columns = header and (header.width > 2 or header.columns != (0, 1))
     if header and names_columns and settings.input_format != "adjacency":
         return replace(layout, columns=header.columns, width=header.width)
     format_ = settings.input_format or _format(rows, earlier)
     if format_ == "adjacency":
-        colons = all(row[0].endswith(":") for row in rows)
-        return replace(layout, format=format_, colon_after_page=colons)
+        return replace(layout, format=format_)
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     width = max(map(len, rows)) if _has_weights(rows) else usual
     return replace(layout, width=max(width, 2))
@@ -57,7 +70,7 @@ def _separator(texts: list[str]) -> str:
     for separator in ";,":
         share = _share(divided, separator)
         if share == 1 or (share >= 0.5 and words != {2}):
-            _refuse_mixed_separators(_rows(texts, separator))
+            refuse_mixed_separators(_rows(texts, separator))
             return separator
     return " "
 
@@ -71,24 +84,8 @@ def _tab_or_blanks(rows: Rows) -> str:
     phrases = [field.split() for row in rows for field in row if " " in field]
     if phrases and all(is_number(word) or is_url(word) for words in phrases for word in words):
         return " "
-    _refuse_mixed_separators(rows)
+    refuse_mixed_separators(rows)
     return "\t"
-
-
-def _refuse_mixed_separators(rows: Rows) -> None:
-    """Stop if what would be read as one link's name is really a list of pages."""
-    pages = {row[0] for row in rows}
-    names = {name for row in rows for name in row[1:]} - pages
-    for pattern, advice in ((" +", "add --separator space"), (", *", "put them in {braces}")):
-        if any(re.search(pattern, page) for page in pages):
-            continue
-        lists = [words for name in names if len(words := re.split(pattern, name)) > 1]
-        known = sum(all(w in pages or is_url(w) or w.isdigit() for w in words) for words in lists)
-        if known > len(lists) / 2 and len(pages) == len(rows):
-            raise BadLineError(
-                f"{' and '.join(min(lists)[:2])} may be separate links or one name; for separate "
-                f"links {advice}, and for one name give the file's own --separator"
-            )
 
 
 def _rows(texts: list[str], separator: str) -> Rows:
@@ -113,25 +110,6 @@ def _below_title(start: Layout, lines: list[Line], separator: str) -> tuple[Layo
         (number, text), *lines = lines
         start = replace(start, first_line=number + 1, header=text)
     return start, [text for _, text in lines]
-
-
-def _refuse_unknown_header(rows: Rows) -> None:
-    for is_kind in (is_number, is_url):
-        odd = [index for index, row in enumerate(rows) if not any(map(is_kind, row[:2]))]
-        rest = rows[len(odd) :]
-        on_top = odd and odd[-1] == len(odd) - 1 and len(odd) <= LINES_ABOVE_HEADER
-        if on_top and len(rest) > 1 and all(is_kind(name) for row in rest for name in row[:2]):
-            raise BadLineError(
-                f"{' '.join(rows[odd[-1]])[:80]!r} is unlike the lines below it; "
-                "add --header if it is a header, or --no-header if it is a link"
-            )
-    seconds = [bool(is_number(row[1])) for row in rows if len(row) == 2]
-    only_first_is_word = len(seconds) == len(rows) > 2 and not seconds[0] and all(seconds[1:])
-    if only_first_is_word and not any(is_number(row[0]) for row in rows):
-        raise BadLineError(
-            f"the column {rows[0][1][:80]!r} holds numbers, not pages like the first; give a file "
-            "of sources and targets, or add --header if it is one"
-        )
 
 
 def _has_weights(rows: Rows) -> bool:

@@ -9,6 +9,8 @@ from idmap.settings import SEPARATORS
 PADDING = " \t\xa0"
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 URL_START = r"(?:(?i:https?:)//|/wiki/)"
+ARROW = r"(?:--?>|=>|→)[ \t\xa0]*"
+COLON = r":(?:[ \t\xa0]+|$)"
 
 is_number = re.compile(NUMBER).fullmatch
 is_url = re.compile(URL_START).match
@@ -28,13 +30,16 @@ class Layout:
     width: int = 2
     quotes_all: bool = False
     """Whether quotes around a name are never part of it."""
-    colon_after_page: bool = False
+    after_page: str | None = None
+    """ARROW or COLON, if one stands between a page and its links."""
     lone_name: str = r"[^\t]+"
     """What a record without links looks like."""
 
     def describe(self) -> str:
         words = self.format
-        if self.format in ("edges", "adjacency"):
+        if self.after_page:
+            words += " with arrows" if self.after_page == ARROW else " with colons"
+        if self.format == "adjacency" or (self.format == "edges" and not self.after_page):
             name = next(name for name, sign in SEPARATORS.items() if sign == self.separator)
             words += f", {name}-separated"
         return words + (f", with the header {self.header[:60]!r}" if self.header else "")

@@ -16,7 +16,7 @@ _GAVE_UP = -1
 
 
 def read_plain(chunk: bytes, layout: Layout) -> Batch | None:
-    if layout.columns != (0, 1) or layout.colon_after_page or layout.quotes_all:
+    if layout.columns != (0, 1) or layout.after_page or layout.quotes_all:
         return None
     if b'"' in chunk or (layout.header and layout.header.encode() in chunk):
         return None

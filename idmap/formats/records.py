@@ -13,6 +13,7 @@ NO_LINKS = ("", "set()", "frozenset()", "null", "None")
 _OPENING = r'"?(?:[{\[<]|(?:frozen)?set\()'
 _LINKS_START = re.compile(rf"(?<=[\s,;:]){_OPENING}|\{{")
 _STARTS_LINKS = re.compile(_OPENING).match
+_QUOTED_PAGE = re.compile(r"""(?:'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+")(?=[ ,;:]++[{\[<"])""")
 _SET_CALL = re.compile(r"(?:frozen)?set\((.+)\)")
 _ANY_QUOTE = "['\"‘“’”]"
 # A quote closes a name only if the next name or the end follows, so 'Gödel's theorem' survives.
@@ -36,7 +37,8 @@ def cut_record(line: str) -> tuple[str, str] | None:
     if tab:
         links = links.lstrip(PADDING)
         return (page.rstrip(PADDING), links) if _STARTS_LINKS(links) or links in NO_LINKS else None
-    opening = _LINKS_START.search(line)
+    quoted = _QUOTED_PAGE.match(line)  # A bracket inside it opens no links.
+    opening = _LINKS_START.search(line, quoted.end() if quoted else 0)
     if not opening or line[0] in "{[<":
         return None
     page, links = line[: opening.start()], line[opening.start() :]

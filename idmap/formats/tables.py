@@ -4,14 +4,14 @@ import re
 from functools import cache
 
 from idmap.errors import BadLineError
-from idmap.formats.layout import PADDING, Layout
+from idmap.formats.layout import ARROW, PADDING, Layout
 
 _BLANKS = re.compile(r"[ \t]+")
 _COMMENT = re.compile(r"[ \t]#(?:[ \t]|$)")
 
 
 def read_edge(line: str, layout: Layout) -> list[str]:
-    fields = split_fields(line, layout.separator, layout.quotes_all)
+    fields = _names(line, layout)
     if layout.header is None:
         fields = list(filter(None, fields))
     source, target = layout.columns
@@ -24,8 +24,20 @@ def read_edge(line: str, layout: Layout) -> list[str]:
 
 
 def read_adjacency(line: str, layout: Layout) -> list[str]:
-    page, *links = split_fields(line, layout.separator, layout.quotes_all) or [""]
-    return [page.removesuffix(":") if layout.colon_after_page else page, *filter(None, links)]
+    page, *links = _names(line, layout) or [""]
+    return [page, *filter(None, links)]
+
+
+def _names(line: str, layout: Layout) -> list[str]:
+    if not layout.after_page:
+        return split_fields(line, layout.separator, layout.quotes_all)
+    page, *links = re.split(layout.after_page, line.rstrip(f";{PADDING}"), maxsplit=1)
+    if links and layout.after_page == ARROW and re.search(ARROW, links[0]):
+        raise BadLineError("a line may have only one arrow")
+    if not links and re.search("[{}]", page):
+        raise BadLineError("expected a page and its links, such as `A -> B`")
+    names = split_fields(page, "\t", layout.quotes_all) or [""]
+    return [" ".join(names), *split_fields("".join(links), layout.separator, layout.quotes_all)]
 
 
 def split_fields(line: str, separator: str, quotes_all: bool = False) -> list[str]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -28,7 +29,7 @@ from tests.support.converting import converted
 
 MANY = settings(max_examples=settings.default.max_examples * 15)
 letters = st.one_of(
-    st.sampled_from("'\",;:\\{}[]<>()#%/ 0’“"), st.characters(exclude_categories=("Cs", "Cc"))
+    st.sampled_from("'\",;:\\{}[]<>()#%/ 0’“→"), st.characters(exclude_categories=("Cs", "Cc"))
 )
 names = st.text(letters, min_size=1, max_size=8).filter(lambda n: n == n.strip(" \xa0\ufeff"))
 graphs = st.dictionaries(names, st.sets(names, min_size=1, max_size=3), min_size=1, max_size=4)
@@ -39,6 +40,7 @@ PIECES = [
     "http://a/wiki/",
     "[1.0,{",
     "\\u",
+    "->",
     "from",
     "to",
 ]
@@ -64,7 +66,10 @@ WRITERS = {
 @given(graphs, st.sampled_from(sorted(WRITERS)))
 def test_any_names_survive_any_writer_and_our_own_files(links, writer):
     expected = {target: set() for targets in links.values() for target in targets} | links
-    converted(WRITERS[writer](links), self_links="keep")
+    # Only the user can tell a cell with the name ['A'] from one with a list of links.
+    is_listlike = any(re.search("[{[<]['\"“]", name) for name in expected)
+    told = "edges" if is_listlike and writer not in ("python", "json") else None
+    converted(WRITERS[writer](links), self_links="keep", input_format=told)
     assert graph("graph") == expected
     with IdMap("graph") as pages:
         assert [pages.doc_id(name) for name in sorted(expected, key=str.encode)] == [

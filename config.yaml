@@ -1,6 +1,8 @@
 # Settings for wikisurf. Each is commented out at its default, so this file changes nothing
 # until you remove a `# `. A flag beats a WIKISURF_* variable, which beats this file.
 # Settings that repeat take a list, such as [Chess, Go].
+# A work folder remembers what it was made with, even after a line is removed from here.
+# `wikisurf rank --damping 0.85`, like any ranking flag, resets that ranking's other settings.
 
 ## Work folder
 

@@ -46,10 +46,12 @@ def crawl_pages(
         open_state(folder) as state,
         Client(settings.site, limits, agent, settings.proxy) as client,
     ):
-        refuse_mixing(state, folder, site=settings.site, links=settings.link_scope)
+        refuse_mixing(
+            state, folder, site=settings.site, source=settings.source, links=settings.link_scope
+        )
         wiki = discover(client, settings.site)
         namespaces = wiki.namespace_ids(settings.namespaces)
-        refuse_mixing(state, folder, source=settings.source, namespaces=sorted(namespaces))
+        refuse_mixing(state, folder, namespaces=sorted(namespaces))
         api_url = wiki.origin + wiki.api_path
         api = Api(client, api_url)
         seeds = chosen_seeds(settings, wiki, api, state, progress)

@@ -67,7 +67,8 @@ def cli() -> None:
 @command(cli, *CRAWLING, groups.INPUT, *CONVERTING, *RANKING, groups.REPORT, groups.CLUSTER)
 @click.option("--demo", is_flag=True, help="Crawl a small made-up wiki, with no network.")
 @restart_option
-def run(request: Request, demo: bool, restart: bool) -> None:
+@click.argument("more_input", nargs=-1, metavar="", type=click.Path(readable=False))
+def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]) -> None:
     """Run every stage that is out of date, and print the top list.
 
     \b
@@ -76,6 +77,13 @@ def run(request: Request, demo: bool, restart: bool) -> None:
       wikisurf run --damping 0.9 --top 100
       wikisurf run --input links.tsv --titles
     """
+    if more_input and "input" not in request.flags:
+        raise click.UsageError(
+            f"{more_input[0]!r} belongs to no option; put --input before a file, and quotes "
+            "around a title with spaces"
+        )
+    if more_input:  # From a pattern that the shell expanded, as in --input *.gz.
+        request = request.with_flag("input", request.values["input"] + more_input)
     request = demo_request(request) if demo else request
     folder, settings = WorkFolder.of(request), report_settings(request)
     with folder.writing():

@@ -23,7 +23,7 @@ class GroupedCommand(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 heading = self.headings.get(parameter.name or "", "Options")
                 sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
@@ -46,7 +46,8 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
                 if is_leader:
                     function(request, **parameters)
 
-        made = click.command(cls=GroupedCommand)(callback)
+        summary = (function.__doc__ or "").partition(".")[0] + "."
+        made = click.command(cls=GroupedCommand, short_help=summary)(callback)
         parent.add_command(made)
         made.params += [
             _click_option(group, option) for group in groups for option in group.options

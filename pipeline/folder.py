@@ -1,5 +1,6 @@
 """The work folder: its layout, its rankings and its one writer."""
 
+import os
 import shlex
 import shutil
 from collections.abc import Iterator
@@ -8,11 +9,13 @@ from pathlib import Path
 
 from pipeline.errors import PipelineError
 from pipeline.meta import META_FILE, Meta, read_meta
-from pipeline.options import DEFAULT_DIR, DEMO_DIR
+from pipeline.options import DEFAULT_DIR
 from pipeline.publishing import clear_leftovers, interrupted_in
 from pipeline.request import Request
 
 LOCK_FILE = ".lock"
+# `status` takes the lock for an instant, to see whether it is free.
+LOCK_SECONDS = 0.2
 
 
 class BusyError(PipelineError):
@@ -54,10 +57,26 @@ class WorkFolder:
         if names := ", ".join(self.rankings()):
             raise PipelineError(f"{self.root} has no ranking named {name!r}; it has: {names}")
         first = again if read_meta(self.graph) else self.command("run")
-        demo = (
-            f", or add --dir {DEMO_DIR} for the demo's" if Path(DEMO_DIR, "ranks").exists() else ""
-        )
-        raise PipelineError(f"{self.root} holds no ranking yet; run {first} first{demo}")
+        raise PipelineError(f"{self.root} holds no ranking; run {first} first{self.elsewhere()}")
+
+    def elsewhere(self) -> str:
+        """For a message that this folder lacks something: a hint at one that may be meant."""
+        around = map(Path, map(os.path.relpath, self.root.resolve().parents[:3]))
+        beside = sorted(path for path in self.root.parent.glob("*/") if path != self.root)
+        others = (path for path in (*around, *beside) if _has_graph(path))
+        other = None if self.crawl.exists() or self.graph.exists() else next(others, None)
+        return f"; or did you mean --dir {shlex.quote(str(other))}?" if other else ""
+
+    def is_being_written(self) -> bool:
+        if not (self.root / LOCK_FILE).exists():
+            return False
+        from filelock import FileLock, Timeout
+
+        try:
+            with FileLock(self.root / LOCK_FILE, timeout=0):
+                return False
+        except OSError as error:  # On a read-only disk, nobody is writing.
+            return isinstance(error, Timeout)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -69,7 +88,7 @@ class WorkFolder:
 
         is_new = not self.root.exists()
         self.root.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.root / LOCK_FILE, timeout=0)
+        lock = FileLock(self.root / LOCK_FILE, timeout=LOCK_SECONDS)
         try:
             lock.acquire()
         except Timeout:
@@ -87,3 +106,7 @@ class WorkFolder:
             lock.release()
             if is_new and not any(self.root.glob("[!.]*")):
                 shutil.rmtree(self.root, ignore_errors=True)
+
+
+def _has_graph(root: Path) -> bool:
+    return os.access(root / "graph" / META_FILE, os.R_OK)

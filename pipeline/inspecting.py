@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
+from pipeline.meta import read_meta
 from pipeline.provenance import link_sources
 from pipeline.remembered import ranking_name
 from pipeline.request import Request
@@ -35,6 +36,9 @@ def explain_page(request: Request, page: str, top: int | None) -> Explanation:
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:
     with Ranking(_find(request, first)) as before, Ranking(_find(request, second)) as after:
         found = compare(before, after, top)
+        old, new = read_meta(before.folder), read_meta(after.folder)
+        if old and new and old.input != new.input:
+            log.info("the two rankings were made from different graphs")
         if not found.shared_pages:
             examples = f"{before.pages.url(0)!r} and {after.pages.url(0)!r}"
             log.warning(f"no URL is in both; their first pages are {examples}")

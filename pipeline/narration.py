@@ -7,12 +7,14 @@ from crawler import CrawlSettings, CrawlSummary
 from idmap import ConvertSettings
 from pipeline.meta import Meta
 from pipeline.request import Values
+from pipeline.terminal import counted
 from rank import RankSettings
 
 CRAWL_CHOICES = ("seeds", "seed", "max_pages", "max_depth", "namespaces", "order", "dump_date")
 CRAWL_COUNTS = ("pages", "links", "redirects", "missing", "failed", "barred")
 # The bound is of exact arithmetic. Below this share of the total, float64's own error rivals it.
 ROUNDING = 1e-14
+NOTICEABLE_ERROR = 0.01
 
 
 def crawl_plan(settings: CrawlSettings) -> str:
@@ -22,7 +24,7 @@ def crawl_plan(settings: CrawlSettings) -> str:
 
 def crawl_outcome(summary: CrawlSummary, seconds: float) -> str:
     counts = ((name, getattr(summary, name)) for name in CRAWL_COUNTS)
-    held = ", ".join(f"{count:,} {name}" for name, count in counts if count)
+    held = ", ".join(counted(count, name) for name, count in counts if count)
     held = held or f"dumps of {summary.date}"
     return f"{held} in {seconds:.1f} s; stopped as {summary.stopped_because}"
 
@@ -39,10 +41,11 @@ def convert_plan(paths: tuple[str, ...], settings: ConvertSettings) -> str:
 
 def convert_outcome(graph: Meta) -> str:
     pages, crawled, links = (graph.summary[name] for name in ("pages", "crawled_pages", "links"))
-    of_them = f" ({crawled:,} of them crawled)" if crawled < pages else ""
+    of_them = f" ({pages - crawled:,} only linked to)" if crawled < pages else ""
     drops = graph.summary["dropped"].items()
     dropped = ", ".join(f"{reason.replace('_', ' ')} {count:,}" for reason, count in drops)
-    made = f"{pages:,} pages{of_them} and {links:,} links in {graph.seconds:.1f} s"
+    made = f"{counted(pages, 'pages')}{of_them} and {counted(links, 'links')}"
+    made += f" in {graph.seconds:.1f} s"
     return f"{made}; dropped: {dropped}" if dropped else made
 
 
@@ -51,7 +54,8 @@ def rank_plan(settings: RankSettings, chosen: Values) -> str:
     if settings.tolerance:
         words.append(f"tolerance {settings.tolerance:g}")
     if settings.iteration_cap:
-        words.append(f"{'at most ' * bool(settings.tolerance)}{settings.iteration_cap} iterations")
+        cap = counted(settings.iteration_cap, "iterations")
+        words.append(f"at most {cap}" if settings.tolerance else cap)
     if settings.around:
         words.append(f"around {' and '.join(chosen['around'])}")
     if chosen.get("start_from"):
@@ -61,10 +65,14 @@ def rank_plan(settings: RankSettings, chosen: Values) -> str:
 
 def rank_outcome(ranking: Meta) -> str:
     bound, total = ranking.summary["error_bound"], ranking.summary["total_rank"]
-    rounding = ", apart from rounding" if bound < ROUNDING * total else ""
+    remark = ""
+    if bound < ROUNDING * total:
+        remark = ", apart from rounding"
+    elif bound > NOTICEABLE_ERROR * total and ranking.settings["tolerance"] is None:
+        remark = "; --tolerance 1e-9 would go on until the scores settle"
     return (
-        f"{ranking.summary['iterations']} iterations in {ranking.seconds:.1f} s; "
-        f"the L1 error is at most {bound:.2g}{rounding}"
+        f"{counted(ranking.summary['iterations'], 'iterations')} in {ranking.seconds:.1f} s; "
+        f"the L1 error is at most {bound:.2g}{remark}"
     )
 
 

@@ -31,6 +31,7 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         + (f" in {files}" if files else ""),
         "Date of the links": origin["date"],
         "Link scope": SCOPES.get(origin.get("links", "")),
+        "Titles left out": ", ".join(origin["exclude"]),
         "Pages crawled": f"{crawled:,}",
         "Pages only linked to": f"{pages - crawled:,}",
         "Links": f"{summary['links']:,}",
@@ -65,7 +66,7 @@ def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:
         sentences.append("This is the demo wiki. Its topics are real, but its links are made up.")
     if crawled < pages or origin.get("partial"):
         sentences.append(
-            f"This is a partial crawl of {crawled:,} pages. The ranks describe that sample, "
-            "not the whole site: pages near the starting points are favoured."
+            f"This is a partial crawl, with the links of {crawled:,} pages. The ranks describe "
+            "that sample, not the whole site: pages near the starting points are favoured."
         )
     return " ".join(sentences) or None

@@ -1,5 +1,6 @@
 """What holds for a command: its own options, over those that the work folder remembers."""
 
+import logging
 from pathlib import Path
 
 from crawler import CrawlSettings
@@ -7,6 +8,7 @@ from crawler.settings import ALL
 from pipeline.errors import SettingError
 from pipeline.folder import WorkFolder
 from pipeline.meta import Meta, read_meta
+from pipeline.option_types import Group
 from pipeline.options import (
     CRAWL,
     DEFAULT_NAME,
@@ -21,6 +23,8 @@ from pipeline.options import (
 )
 from pipeline.request import Request, Values, only
 
+log = logging.getLogger(__name__)
+
 # A proxy's URL may hold a password, and a fetch runner suits only a crawl of seeds.
 NEVER_REMEMBERED = ("proxy", "fetch_runner")
 
@@ -30,6 +34,8 @@ def crawl_choices(earlier: Meta | None, request: Request) -> Values:
     given = request.given(WIKI, CRAWL, FETCH)
     if given.get("seeds") not in (None, ALL):
         given["seeds"] = str(Path(given["seeds"]).expanduser().resolve())
+    if "/wiki/" in given.get("site", "") and not given.keys() & {"seed", "seeds"}:
+        log.warning("--site names only the wiki; to start from that page, give it as --seed too")
     if not earlier:
         return given
     made, outdated = crawl_settings(earlier), set()
@@ -76,7 +82,7 @@ def convert_choices(earlier: Meta | None, request: Request, paths: tuple[str, ..
     """How to read an input holds as long as that input does."""
     same_input = earlier and only(earlier.chosen, INPUT).get("input", ()) == paths
     kept = earlier.chosen if earlier and same_input and "input" not in request.flags else {}
-    chosen = request.over(kept, GRAPH) | only(kept, MEMORY) | request.given(MEMORY)
+    chosen = _whole_group(kept, request, GRAPH) | only(kept, MEMORY) | request.given(MEMORY)
     if paths:
         return chosen | only(kept, WIKI, READ) | request.given(WIKI, READ) | {"input": paths}
     # A crawl knows its own site, and `run` has just passed any namespaces on to it.
@@ -96,4 +102,23 @@ def ranking_name(folder: WorkFolder, request: Request) -> str:
 
 def rank_choices(earlier: Meta | None, request: Request) -> Values:
     kept = earlier.chosen if earlier else {}
-    return request.over(kept, RANK) | request.over(kept, WORKERS)
+    return _whole_group(kept, request, RANK) | only(kept, WORKERS) | request.given(WORKERS)
+
+
+def _whole_group(kept: Values, request: Request, group: Group) -> Values:
+    """The group's earlier choices stand, unless any of its flags is given. Either is told."""
+    earlier, given = only(kept, group), request.given(group)
+    silent = [
+        option.flag
+        for option in group.options
+        if option.name not in given
+        and earlier.get(option.name) not in (None, group.default(option))
+    ]
+    flags, title = ", ".join(silent), group.title.lower()
+    if request.has_flag(group):
+        if silent:
+            log.warning(f"new flags for {title} replace all earlier ones; dropped: {flags}")
+        return given
+    if silent:
+        log.info(f"remembered: {flags} (until any flag for {title} is given)")
+    return earlier | given

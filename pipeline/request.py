@@ -50,10 +50,6 @@ class Request:
         values = {name: value for name, value in self.values.items() if name not in names}
         return Request(values, self.flags.difference(names))
 
-    def over(self, earlier: Mapping[str, Any], group: Group) -> Values:
-        """The group's earlier choices stand, unless any of its flags is given."""
-        return ({} if self.has_flag(group) else only(earlier, group)) | self.given(group)
-
 
 def only(values: Mapping[str, Any], *groups: Group) -> Values:
     """These groups' share of stored values, with tuples where JSON made lists."""

@@ -4,11 +4,10 @@ import math
 from pathlib import Path
 
 from crawler import CrawlSettings
-from crawler.crawl_files import STATE_FILE
+from crawler.crawl_files import LINK_FILES, STATE_FILE
 from crawler.seed_files import seed_file_digest
 from idmap import ConvertError
-from idmap.inputs import STANDARD_INPUT, list_files
-from idmap.stage import is_crawl
+from idmap.inputs import STANDARD_INPUT, is_crawl, list_files
 from pipeline.folder import WorkFolder
 from pipeline.meta import Meta, read_meta
 from pipeline.remembered import crawl_settings, input_paths
@@ -75,8 +74,10 @@ def input_stamps(paths: tuple[str, ...]) -> list[list[object]] | None:
 
 def input_files(paths: tuple[str, ...]) -> list[Path]:
     given = [Path(path) for path in paths]
+    if given and is_crawl(given[0]):
+        return list(filter(Path.exists, (given[0] / name for name in LINK_FILES)))
     try:
-        return sorted(given[0].glob("*.t??")) if is_crawl(given[0]) else list_files(given)
+        return list_files(given)
     except ConvertError:
         return []
 

@@ -14,11 +14,11 @@ from pipeline.meta import Meta, read_meta
 from pipeline.options import DEFAULT_NAME
 from pipeline.remembered import input_paths
 from pipeline.request import Request
-from pipeline.terminal import size_text
+from pipeline.terminal import counted, size_text
 from reports.table import write_table
 from reports.text import printable, to_json
 
-FRESH, STALE, ABSENT, UNFINISHED = "up to date", "stale", "absent", "unfinished"
+FRESH, STALE, ABSENT, UNFINISHED, RUNNING = "up to date", "stale", "absent", "unfinished", "running"
 COUNTS = ("pages", "links", "failed", "iterations")
 SECONDS_IN = {"d": 86400, "h": 3600, "min": 60, "s": 1}
 
@@ -34,8 +34,11 @@ class Stage:
 
 
 def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
-    stages = list(_stages(folder))
-    next_command, cache = _next_command(folder, stages), _size(folder.cache)
+    stages, cache = list(_stages(folder)), _size(folder.cache)
+    is_busy = any(stage.state != FRESH for stage in stages) and folder.is_being_written()
+    if is_busy and stages[0].state == UNFINISHED:
+        stages[0] = replace(stages[0], state=RUNNING, reason=None)
+    next_command = folder.command("status" if is_busy else _next_words(stages)).strip("`")
     if format_ == "json":
         status = {"stages": list(map(asdict, stages)), "cache_bytes": cache, "next": next_command}
         stream.write(to_json(status, indent=2) + "\n")
@@ -47,8 +50,13 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
     if cache:
         rows.append(("cache", "", "", size_text(cache), "may be deleted"))
     write_table(stream, ("Folder", "State", "Age", "Size", "Holds"), rows, 4, left=(0, 1))
-    reasons = [printable(f"{s.folder} is {s.state}: {s.reason}") for s in stages if s.reason]
-    stream.write("\n".join(["", *reasons, f"next: {printable(next_command)}", ""]))
+    lines = [f"{s.folder} is {s.state}: {s.reason}" for s in stages if s.reason]
+    if is_busy:
+        lines.append(f"another wikisurf is writing to {folder.root} now")
+    elif all(stage.state == ABSENT for stage in stages):
+        lines.append(f"{folder.root} holds nothing yet{folder.elsewhere()}")
+        lines.append("`run` crawls English Wikipedia, unless given --site, --input or --demo")
+    stream.write("\n".join(["", *map(printable, [*lines, f"next: {next_command}"]), ""]))
 
 
 def _stages(folder: WorkFolder) -> Iterator[Stage]:
@@ -85,17 +93,15 @@ def _stage(folder: WorkFolder, path: Path, meta: Meta | None, reason: str | None
     return Stage(name, STALE if reason else FRESH, reason, counts, meta.made, _size(path))
 
 
-def _next_command(folder: WorkFolder, stages: list[Stage]) -> str:
+def _next_words(stages: list[Stage]) -> str:
     behind = [stage for stage in stages if stage.state != FRESH]
     if not behind:
-        words = "crawl" if stages[0].counts.get("failed") else "report"
-    elif len(behind) == len(stages) and stages[0].state == ABSENT:
-        words = "run --contact you@example.org"
-    else:
-        kind, _, name = behind[0].folder.partition("/")
-        words = "report" if kind == "reports" else "run"
-        words += f" --name {name}" if name not in ("", DEFAULT_NAME) else ""
-    return folder.command(words).strip("`")
+        return "crawl" if stages[0].counts.get("failed") else "report"
+    if all(stage.state == ABSENT for stage in stages):
+        return "run --contact you@example.org"
+    kind, _, name = behind[0].folder.partition("/")
+    words = "report" if kind == "reports" else "run"
+    return words if name in ("", DEFAULT_NAME) else f"{words} --name {name}"
 
 
 def _size(folder: Path) -> int:
@@ -115,4 +121,5 @@ def _age(made: str | None) -> str:
 
 
 def _counts(stage: Stage) -> str:
-    return ", ".join(f"{count:,} {name}" for name, count in stage.counts.items())
+    names = ["iterations"] if "iterations" in stage.counts else stage.counts
+    return ", ".join(counted(stage.counts[name], name) for name in names)

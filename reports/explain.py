@@ -86,8 +86,8 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
         (name, f"{a:{style}}", f"{a / (page.score or 1):.1%}")
         for name, a in zip(labels, amounts, strict=True)
     ]
-    write_table(stream, ("Comes from", "Rank", "Share"), parts, title_column=0)
-    stream.write(f"The sum is within {found.error_bound:.2g} of the score.\n")
+    write_table(stream, ("Comes from", "Score", "Share"), parts, title_column=0)
+    stream.write(f"The sum differs from the score by at most {found.error_bound:.2g}.\n")
     if found.givers:
         stream.write("\n")
         rows = (_cells(giver, style) for giver in found.givers)

@@ -1,5 +1,6 @@
 """A ranking folder, with its scores joined to its own copy of the pages."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
@@ -13,6 +14,8 @@ from rank.stage import SCORES_FILE
 from reports.errors import ReportError
 from reports.settings import ReportSettings
 from reports.text import is_web_address
+
+log = logging.getLogger(__name__)
 
 PAGES_FOLDER = "pages"
 ROWS_AT_ONCE = 5000
@@ -68,6 +71,11 @@ class Ranking:
             return self.rows(order, range(1, len(order) + 1))
         order = self.best("all")
         places = np.flatnonzero(self._matching(match)[order])[: None if top == "all" else top]
+        if not len(places):
+            log.warning(
+                f"no title matches {match!r}; a pattern minds capitals and covers the whole "
+                "title, as '*Chess*' does"
+            )
         return self.rows(order[places], places + 1)
 
     def rows(self, doc_ids: Ints, positions: Ints | range) -> Iterator[Row]:

@@ -9,7 +9,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
-from crawler.crawl_files import DUMP_FILES, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE, STATE_FILE
+from crawler.crawl_files import DUMP_FILES, LINK_FILES, STATE_FILE
 from crawler.seed_files import seed_file_digest
 from crawler.stage import export_unfinished, saved_pages, saved_work
 from crawler.wiki import WIKI_FILE
@@ -29,7 +29,7 @@ from pipeline.terminal import ProgressDisplay
 
 log = logging.getLogger(__name__)
 
-LINK_DATA = (RECORDS_FILE, REDIRECTS_FILE, MISSING_FILE, WIKI_FILE, DUMP_FILES)
+LINK_DATA = (*LINK_FILES, WIKI_FILE, DUMP_FILES)
 
 
 def crawl_step(
@@ -44,6 +44,7 @@ def crawl_step(
     if earlier and not restart:
         if only_if_stale and not staleness.of_crawl(folder, earlier, settings):
             log.info(f"crawl: up to date ({crawl_plan(crawl_settings(earlier))})")
+            _note_surplus(request, earlier.summary["pages"])
             replace(earlier, asked=now()).write(folder.crawl)
             return
         _remove_damaged_dumps(folder.crawl, earlier)
@@ -59,6 +60,7 @@ def crawl_step(
     seconds = round(time.monotonic() - started, 3)
     _record(folder, replace(meta, finished=True, seconds=seconds, made=now()), summary)
     log.info(f"crawl: {crawl_outcome(summary, seconds)}")
+    _note_surplus(request, summary.pages)
 
 
 def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
@@ -72,7 +74,7 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
             )
         raise PipelineError(
             f"{folder.root} holds no crawl; run {folder.command('crawl')} first, "
-            "or give files of link data"
+            f"or give files of link data{folder.elsewhere()}"
         )
     problem = meta.damage(folder.crawl, thorough) if meta.finished else "the crawl is unfinished"
     if not problem:
@@ -95,6 +97,12 @@ def _crawl(crawl_folder: Path, settings: CrawlSettings, cluster: Values) -> Craw
     ):
         settings = replace(settings, proxy=proxy)
         return crawl(crawl_folder, settings, mrjob_args=args, progress=progress)
+
+
+def _note_surplus(request: Request, pages: int) -> None:
+    limit = request.values.get("max_pages")
+    if "max_pages" in request.flags and isinstance(limit, int) and limit < pages:
+        log.warning(f"the crawl keeps all its {pages:,} pages; for {limit:,}, use another --dir")
 
 
 def _remove_damaged_dumps(crawl_folder: Path, earlier: Meta) -> None:

@@ -21,6 +21,8 @@ from pipeline.terminal import ProgressDisplay
 from pipeline.warm_start import warm_start
 from rank import RankSettings, rank
 from rank.block_cache import is_packed, part_files
+from rank.convergence import TRACE_PREFIX
+from rank.stage import CONVERGENCE_FILE
 from reports.ranking import PAGES_FOLDER
 
 log = logging.getLogger(__name__)
@@ -49,20 +51,26 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
                 folder.graph / RANK_INPUT, new, settings,
                 cache=folder.cache, start=start, mrjob_args=args, progress=progress,
             )  # fmt: skip
-        origin = graph.origin | {"crawled_pages": graph.summary["crawled_pages"]}
+        origin = graph.origin | {
+            "crawled_pages": graph.summary["crawled_pages"],
+            "exclude": graph.settings["exclude"],
+        }
         stamps = _keep_pages(folder.graph, graph, new)
         return Meta(
             used, chosen, graph.summary["fingerprint"], asdict(summary), origin, files=stamps
         )
 
     log.info(f"rank: {rank_outcome(publish(folder.ranks / name, build))}")
+    if settings.trace:
+        columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
+        log.info(f"rank: traced as {columns} in {folder.ranks / name / CONVERGENCE_FILE}")
 
 
 def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
     if not folder.graph.exists():
         raise PipelineError(
             f"{folder.root} holds no graph; run {folder.command('convert')} first, "
-            f"or {folder.command('run')} for every stage"
+            f"or {folder.command('run')} for every stage{folder.elsewhere()}"
         )
     graph = read_meta(folder.graph)
     damage = (

@@ -2,11 +2,10 @@ import logging
 from pathlib import Path
 
 from pipeline import staleness
-from pipeline.errors import PipelineError
 from pipeline.folder import BusyError, WorkFolder
 from pipeline.meta import Meta, read_meta
 from pipeline.options import REPORT
-from pipeline.output import result_stream
+from pipeline.output import check_output, result_stream
 from pipeline.provenance import provenance
 from pipeline.publishing import publish
 from pipeline.request import Request
@@ -23,12 +22,11 @@ FORMAT_BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".htm": "html", ".m
 def report_settings(request: Request) -> ReportSettings:
     """Checked before any stage runs, so that a long run does not end in a bad path."""
     values = request.given(REPORT)
-    output = Path(values.pop("output", "-")).expanduser()
-    if "format" not in request.flags and output.suffix.lower() in FORMAT_BY_SUFFIX:
-        values["format"] = FORMAT_BY_SUFFIX[output.suffix.lower()]
-    inside_work_folder = output.parent == WorkFolder.of(request).root
-    if not output.parent.is_dir() and not inside_work_folder:
-        raise PipelineError(f"cannot write {output}: there is no folder {output.parent}; create it")
+    if (output := values.pop("output", "-")) != "-":
+        path = Path(output).expanduser()
+        check_output(path, request)
+        if "format" not in request.flags and path.suffix.lower() in FORMAT_BY_SUFFIX:
+            values["format"] = FORMAT_BY_SUFFIX[path.suffix.lower()]
     return ReportSettings(**values)
 
 
@@ -44,6 +42,8 @@ def print_top_list(
     about = provenance(folder, name, ranking) if settings.format == "html" else None
     with Ranking(folder.ranks / name) as opened, result_stream(output) as stream:
         write_report(opened, stream, settings, about)
+    if settings.format == "table" and ranking.origin["crawled_pages"] < ranking.summary["pages"]:
+        log.info("a dash under Out-links marks a page that is only linked to")
 
 
 def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) -> None:

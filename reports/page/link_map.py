@@ -11,7 +11,7 @@ from reports.text import shortened
 
 PAGES = 24
 RADIUS, LARGEST_DOT, SMALLEST_DOT = 150, 11, 3
-LONGEST_LABEL = 18
+LONGEST_LABEL = 17
 
 
 @dataclass(frozen=True)

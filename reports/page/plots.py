@@ -10,15 +10,15 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from rank.convergence import Iteration
 from reports.ranking import Ranking
 from reports.text import shortened
 
 # Stand-ins that are replaced by the page's variables, which differ in light and dark.
-INK, LINE, ACCENT, SECOND = "#000001", "#000002", "#000003", "#000004"
-VARIABLES = {INK: "muted", LINE: "line", ACCENT: "accent", SECOND: "second"}
+INK, LINE, ACCENT, SECOND, CARD = "#000001", "#000002", "#000003", "#000004", "#000005"
+VARIABLES = {INK: "muted", LINE: "line", ACCENT: "accent", SECOND: "second", CARD: "card"}
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none", "text.parse_math": False, "text.usetex": False, "font.size": 10,
     "text.color": INK, "axes.labelcolor": INK, "xtick.color": INK, "ytick.color": INK,
@@ -118,17 +118,23 @@ def _cell(values: np.ndarray) -> np.ndarray:
 
 def _name(axes: Axes, ranking: Ranking, x_by_page: dict[int, int], right: bool) -> None:
     """Labels stand in a column in the plot's empty corner, so they never cover each other."""
-    line_to_point = {"arrowstyle": "-", "color": SECOND, "lw": 0.5, "relpos": (int(not right), 0.5)}
+    line_style = {"arrowstyle": "-", "color": SECOND, "lw": 0.5}
     for line, page in enumerate(sorted(x_by_page, key=lambda page: -ranking.scores[page])):
         point = x_by_page[page], float(ranking.scores[page])
-        axes.plot(*point, "o", color=SECOND, ms=5)
-        axes.annotate(
-            shortened(ranking.pages.title(page), LONGEST_LABEL),
-            point,
-            (0.98 if right else 0.02, 0.96 - 0.075 * line),
-            textcoords="axes fraction", ha="right" if right else "left", va="center", fontsize=9,
-            arrowprops=line_to_point,
+        place = 0.98 if right else 0.02, 0.96 - 0.075 * line
+        axes.plot(*point, "o", color=SECOND, ms=5, zorder=5)
+        axes.annotate("", point, place, textcoords="axes fraction", arrowprops=line_style)
+        axes.text(
+            *place, shortened(ranking.pages.title(page), LONGEST_LABEL), transform=axes.transAxes,
+            ha="right" if right else "left", va="center", fontsize=9,
+            zorder=4, bbox={"facecolor": CARD, "linewidth": 0, "pad": 1.5},  # Over the lines.
         )  # fmt: skip
+
+
+def _log_ticks(low: float, high: float) -> Locator:
+    if high < 5 * low:
+        return MaxNLocator(5)
+    return LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,), numticks=8)
 
 
 def _tick(value: float, position: object) -> str:
@@ -146,11 +152,8 @@ def _plot(title: str, caption: str, draw: Callable[[Axes], None]) -> Plot:
         axes = figure.add_axes((0.18, 0.15, 0.78, 0.82))
         draw(axes)
         for axis in (axes.xaxis, axes.yaxis):
-            low, high = axis.get_view_interval()
             if axis.get_scale() == "log":
-                axis.set_major_locator(
-                    LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,), numticks=7)
-                )
+                axis.set_major_locator(_log_ticks(*axis.get_view_interval()))
             axis.set_major_formatter(FuncFormatter(_tick))
             axis.set_minor_locator(NullLocator())
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))

@@ -4,7 +4,6 @@ import importlib
 import os
 import re
 import shlex
-import shutil
 
 import pytest
 
@@ -23,20 +22,22 @@ def blocks(text, language):
 def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
     top = wikisurf("run", "--demo").out
     assert top.startswith(blocks(README, "text")[0])
-    shutil.copytree("demo-data", "data")
     write("links.tsv", "Cat\tDog\nDog\tCat\n")
     lines = (line for block in blocks(README, "sh") for line in block.splitlines())
     offline = [line for line in lines if line.startswith("wikisurf ") and "--contact" not in line]
     assert len(offline) >= 5
     for line in offline:
-        wikisurf(*shlex.split(line, comments=True)[1:])
+        on_the_demo = () if "--dir" in line else ("--dir", "demo-data")
+        wikisurf(*shlex.split(line, comments=True)[1:], *on_the_demo)
 
 
 def test_the_api_examples_run(wiki, capsys):
     code = "\n".join(blocks((ROOT / "docs/python-api.md").read_text(), "python"))
     pages = {"Chess": ["Board game", "India"], "Board game": ["Chess"], "India": ["Chess"]}
-    exec(code.replace("https://en.wikipedia.org", wiki(pages).site), {})
-    assert "1 Chess" in capsys.readouterr().out
+    code = code.replace("https://en.wikipedia.org", wiki(pages).site)
+    for _ in range(2):
+        exec(code, {})
+        assert "1 Chess" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("package", ["crawler", "idmap", "rank", "reports"])

@@ -1,0 +1,89 @@
+"""A new user's likely mistakes lose nothing, and are answered with advice that works."""
+
+import json
+import time
+
+import pytest
+
+from tests.support.commands import graph, snapshot, start, write
+from tests.support.graphs import FOUR_PAGES, linked_pages
+
+CYCLE = "Home About\nAbout Home\nNews Home\n"
+
+
+@pytest.mark.parametrize(
+    ("output", "cause"),
+    [
+        ("links.csv", "part of the input"),
+        ("./data/../links.csv", "part of the input"),
+        ("data/graph/idmap.tsv", "a stage owns"),
+        ("top.xlsx", ".csv"),
+    ],
+)
+def test_a_report_never_replaces_link_data_or_poses_as_a_spreadsheet(wikisurf, output, cause):
+    wikisurf("run", "--input", write("links.csv", FOUR_PAGES))
+    before = snapshot(".")
+    for command in (["report"], ["run"], ["run", "--input", "links.csv"]):
+        assert cause in wikisurf(*command, "--output", output, code=1).err
+    assert snapshot(".") == before
+
+
+def test_settings_that_are_remembered_or_dropped_are_told(wikisurf):
+    wikisurf("run", "--input", write("links.txt", CYCLE), "--around", "Home", "--exclude", "News")
+    told = wikisurf("run").err
+    assert "remembered: --exclude" in told and "remembered: --around" in told
+    assert "dropped: --around" in wikisurf("rank", "--damping", 0.85).err
+    assert "dropped: --exclude" in wikisurf("convert", "--frontier", "keep").err
+    assert "remembered" not in wikisurf("run").err
+
+
+def test_scores_that_have_not_settled_are_pointed_out(wikisurf):
+    assert "--tolerance 1e-9" in wikisurf("run", "--input", write("links.txt", CYCLE)).err
+    assert "would go on" not in wikisurf("rank", "--tolerance", 1e-9).err
+
+
+def test_input_takes_all_the_files_of_a_shell_pattern(wikisurf):
+    wikisurf("run", "--input", write("a.txt", "A B\n"), write("b.txt", "B C\n"))
+    assert graph() == {"A": {"B"}, "B": {"C"}, "C": set()}
+    assert "put --input before" in wikisurf("run", "a.txt", code=2).err
+
+
+def test_encoded_titles_and_a_pattern_that_matches_nothing_get_a_hint(wikisurf):
+    assert "--titles" in wikisurf("run", "--input", write("links.txt", "%C3%85land Finland\n")).err
+    assert "no title matches 'finland'" in wikisurf("report", "--match", "finland").err
+
+
+@pytest.mark.parametrize("command", ["convert", "rank", "report", "status"])
+@pytest.mark.parametrize("wrong", ["data", "mine/ranks/default"])
+def test_the_work_folder_that_was_meant_is_suggested(wikisurf, command, wrong):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES), "--dir", "mine")
+    told = wikisurf(command, "--dir", wrong, code=int(command != "status"))
+    assert "did you mean --dir mine?" in told.out + told.err
+
+
+def test_a_main_page_without_links_leads_to_other_seeds(wikisurf, wiki):
+    server = wiki({"Main Page": [], "Hub": ["Main Page"]})
+    told = wikisurf("run", "--site", f"{server.site}/wiki/Hub", code=1).err
+    assert "give it as --seed too" in told and "--seeds all" in told
+    assert "Hub" in wikisurf("run", "--seeds", "all").out
+
+
+def test_a_lower_page_limit_is_not_ignored_in_silence(wikisurf, wiki):
+    wikisurf("crawl", "--site", wiki(linked_pages(30)).site)
+    for command in ("run", "crawl"):
+        assert "keeps all its 30 pages" in wikisurf(command, "--max-pages", 10).err
+
+
+def test_status_tells_a_running_crawl_from_an_interrupted_one(wikisurf, wiki):
+    def state():
+        return json.loads(wikisurf("status", "--format", "json").out)["stages"][0]["state"]
+
+    server = wiki(linked_pages(30))
+    server.interfere = lambda seen: bool(seen.title) and time.sleep(60)
+    process = start("crawl", "--site", server.site)
+    while not server.fetched:
+        time.sleep(0.02)
+    assert state() == "running"
+    process.kill()
+    process.communicate()
+    assert state() == "unfinished"

@@ -6,10 +6,10 @@ more tasks fetch at once than there are lines, and each keeps to its part of the
 
 import json
 import math
-import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from mrjob.job import MRJob
@@ -59,10 +59,9 @@ class JobSource:
 
     def __init__(
         self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings,
-        scratch: Path, mrjob_args: Sequence[str],
+        mrjob_args: Sequence[str],
     ) -> None:  # fmt: skip
         self._tasks = min(client.limits.connections, MOST_TASKS)
-        self._scratch = scratch.resolve()
         self._args = [f"--runner={settings.fetch_runner}", *mrjob_args]
         self._context = {
             "settings": asdict(settings),
@@ -73,19 +72,16 @@ class JobSource:
         }
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
-        shutil.rmtree(self._scratch, ignore_errors=True)
-        self._scratch.mkdir()
-        try:
-            inputs = [self._scratch / f"share-{n}" for n in range(min(self._tasks, len(slugs)))]
+        # Not in the work folder: Hadoop cannot read from a path with spaces in it.
+        with TemporaryDirectory(prefix="wikisurf-") as scratch:
+            inputs = [Path(scratch, f"share-{n}") for n in range(min(self._tasks, len(slugs)))]
             for number, path in enumerate(inputs):
                 share = self._context | {"slugs": slugs[number :: self._tasks]}
                 path.write_text(json.dumps(share) + "\n")
-            job = FetchJob([*self._args, f"--local-tmp-dir={self._scratch}", *map(str, inputs)])
+            job = FetchJob([*self._args, f"--local-tmp-dir={scratch}", *map(str, inputs)])
             with job.make_runner() as runner:
                 runner.run()
                 results = list(job.parse_output(runner.cat_output()))
-        finally:
-            shutil.rmtree(self._scratch, ignore_errors=True)
         # Failures come last, as a run of them stops the crawl.
         for slug, value in sorted(results, key=lambda result: result[1][0] == Kind.FAILED):
             yield {slug: outcome_from_json(value)}

@@ -61,7 +61,7 @@ def crawl_pages(
             state.set_note("date", datetime.now(UTC).date().isoformat())
             if (folder / RECORDS_FILE).exists():
                 restore_state(state, folder, wiki)
-        source = _source(client, api, wiki, settings, folder, mrjob_args)
+        source = _source(client, api, wiki, settings, mrjob_args)
         keeps_all = has_changed_course(state, settings, seeds, limit)
 
         def follows(slug: str) -> bool:
@@ -85,12 +85,7 @@ def _page_limit(settings: CrawlSettings, seeds: int) -> float:
 
 
 def _source(
-    client: Client,
-    api: Api,
-    wiki: Wiki,
-    settings: CrawlSettings,
-    folder: Path,
-    mrjob_args: Sequence[str],
+    client: Client, api: Api, wiki: Wiki, settings: CrawlSettings, mrjob_args: Sequence[str]
 ) -> Source:
     if settings.source == "api":
         return ApiSource(api, wiki.namespace_ids(settings.namespaces))
@@ -99,4 +94,4 @@ def _source(
         return HtmlSource(client, wiki, robots, settings)
     from crawler.fetch_job import JobSource
 
-    return JobSource(client, wiki, robots, settings, folder / "scratch", mrjob_args)
+    return JobSource(client, wiki, robots, settings, mrjob_args)

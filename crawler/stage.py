@@ -43,9 +43,16 @@ def saved_pages(folder: Path) -> int:
     return saved_count(folder, "pages")
 
 
+def has_link_data(folder: Path) -> bool:
+    return bool(saved_pages(folder) or _downloaded_bytes(folder))
+
+
 def saved_work(folder: Path) -> tuple[int, int, int]:
     """The pages fetched, the titles listed and the bytes downloaded."""
     from crawler.state import saved_count
 
-    downloaded = sum(path.stat().st_size for path in folder.glob(DUMP_FILES))
-    return saved_pages(folder), saved_count(folder, "listed"), downloaded
+    return saved_pages(folder), saved_count(folder, "listed"), _downloaded_bytes(folder)
+
+
+def _downloaded_bytes(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.glob(DUMP_FILES))

@@ -1,6 +1,7 @@
 """Replace a text file so that it is whole or unchanged, even after a kill or a power cut."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ def replacing(path: Path) -> Iterator[TextIO]:
     unfinished = path.with_name(f".{path.name}.partial")
     try:
         with unfinished.open("w", buffering=1 << 20, encoding="utf-8", newline="\n") as file:
+            if path.exists():
+                shutil.copymode(path, unfinished)
             yield file
             file.flush()
             os.fsync(file.fileno())

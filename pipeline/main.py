@@ -49,7 +49,7 @@ def run_command(arguments: Sequence[str] | None) -> int:
     flags: dict[str, bool] = {}
     with messages_on_stderr():
         code = _exit_code(arguments, flags)
-        if code in (FAILURE, INTERRUPTED) and flags.get("restart"):
+        if code == FAILURE and flags.get("restart"):
             log.warning("each --restart discards the crawl; leave it out to keep what is saved")
     return code
 
@@ -63,7 +63,8 @@ def _exit_code(arguments: Sequence[str] | None, flags: dict[str, bool]) -> int:
         cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags)
         sys.stdout.flush()
     except click.Abort:
-        log.info("Stopped. What was finished is saved; run the same command to resume.")
+        again = "the same command without --restart" if flags.get("restart") else "the same command"
+        log.info(f"Stopped. What was finished is saved; run {again} to resume.")
         return INTERRUPTED
     except click.UsageError as error:
         error.show()

@@ -11,6 +11,7 @@ from typing import TextIO
 from crawler.whole_file import replacing
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
+from pipeline.meta import read_meta
 from pipeline.remembered import input_paths
 from pipeline.request import Request
 from pipeline.staleness import input_files
@@ -22,11 +23,10 @@ NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".pdf", ".docx", ".parquet", ".png", ".g
 
 def check_output(path: Path, request: Request) -> None:
     folder, place = WorkFolder.of(request), path.resolve()
-    inputs = input_files(input_paths(folder, request)) + input_files(input_paths(folder, Request()))
     stages = (folder.crawl, folder.graph, folder.ranks, folder.cache, *folder.reports.glob("*/"))
     if path.suffix.lower() in NOT_WRITTEN:
         problem = "wikisurf writes text, such as .csv, which spreadsheets open, or .html"
-    elif any(place == file.resolve() for file in inputs):
+    elif place in map(Path.resolve, _inputs(folder, request)):
         problem = "it is part of the input; give another --output"
     elif any(place.is_relative_to(stage.resolve()) for stage in stages):
         problem = "a stage owns that folder; give another --output"
@@ -52,11 +52,22 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
+    """Those that are given now, and those that the folder remembers."""
+    crawl = read_meta(folder.crawl)
+    for seeds in (request.values.get("seeds"), crawl and crawl.settings["seeds"]):
+        if seeds:
+            yield Path(seeds).expanduser()
+    for asked in (request, Request()):
+        yield from input_files(input_paths(folder, asked))
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[TextIO]:
     try:
-        if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
-            with path.open("w", encoding="utf-8", newline="\n") as stream:
+        # A device or a pipe cannot be replaced, and nor may the file behind /dev/stdout.
+        if (path.exists() and not path.is_file()) or path.parent.as_posix() in ("/dev", "/dev/fd"):
+            with path.open("a", encoding="utf-8", newline="\n") as stream:
                 yield stream
         else:
             with replacing(path.resolve()) as stream:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from crawler.crawl_files import DUMP_FILES, STATE_FILE
+from crawler.stage import has_link_data
 from crawler.whole_file import UNFINISHED_FILES
 from idmap.lookup import SQLITE_FILE
 from pipeline.errors import PipelineError
@@ -73,6 +74,9 @@ def clear_leftovers(target: Path) -> None:
 
 def _restore_or_discard(target: Path) -> None:
     old = _beside(target, OLD)
+    # Other folders are whole as soon as they exist. A new crawl counts from its first page.
+    if old.exists() and target.name == "crawl" and not has_link_data(target):
+        shutil.rmtree(target, ignore_errors=True)
     if old.exists() and not target.exists():
         old.rename(target)
     shutil.rmtree(old, ignore_errors=True)

@@ -3,11 +3,11 @@
 import hashlib
 import logging
 import shutil
-import tempfile
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -52,27 +52,36 @@ def rank(
     `cache` keeps the packed links and checkpoints between calls; one call at a time may use it.
     `start` replaces the formula's first vector. `mrjob_args` go to mrjob's own runners.
     """
+    rank_input, output, settings = Path(rank_input), Path(output), settings or RankSettings()
+    with nullcontext(cache) if cache else TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        # In a function of its own, so that the blocks are unmapped before their folder is removed.
+        return _rank(rank_input, output, settings, Path(folder), start, mrjob_args, progress)
+
+
+def _rank(
+    rank_input: Path, output: Path, settings: RankSettings, cache: Path, start: Floats | None,
+    mrjob_args: Sequence[str], progress: Progress,
+) -> RankSummary:  # fmt: skip
     from rank.driver import Run  # Numba and mrjob are slow to import.
     from rank.runners.choice import run_to_the_end
 
-    rank_input, output, settings = Path(rank_input), Path(output), settings or RankSettings()
-    with ExitStack() as cleanup:
-        cache = Path(cache or cleanup.enter_context(tempfile.TemporaryDirectory()))
-        blocks = load_blocks(rank_input, cache, progress)
-        first = _first_vector(blocks.tiling.pages, settings, start)
-        checkpoint = cache / "checkpoints" / f"{_identity(blocks, settings, start)}.npz"
-        state = load_checkpoint(checkpoint) or State(first)
-        if state.history:
-            log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
-        run = Run(rank_input, blocks, settings, checkpoint, cache / "scratch", tuple(mrjob_args))
-        shutil.rmtree(run.scratch, ignore_errors=True)
-        cleanup.callback(shutil.rmtree, run.scratch, ignore_errors=True)
+    blocks = load_blocks(rank_input, cache, progress)
+    first = _first_vector(blocks.tiling.pages, settings, start)
+    checkpoint = cache / "checkpoints" / f"{_identity(blocks, settings, start)}.npz"
+    state = load_checkpoint(checkpoint) or State(first)
+    if state.history:
+        log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
+    run = Run(rank_input, blocks, settings, checkpoint, cache / "scratch", tuple(mrjob_args))
+    shutil.rmtree(run.scratch, ignore_errors=True)
+    try:
         state = run_to_the_end(run, state, progress)
-        output.mkdir(parents=True, exist_ok=True)
-        np.save(output / SCORES_FILE, state.ranks)
-        write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
-        remove_checkpoint(checkpoint)
-        return _summary(blocks, state, settings)
+    finally:
+        shutil.rmtree(run.scratch, ignore_errors=True)
+    output.mkdir(parents=True, exist_ok=True)
+    np.save(output / SCORES_FILE, state.ranks)
+    write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
+    remove_checkpoint(checkpoint)
+    return _summary(blocks, state, settings)
 
 
 def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> Floats:

@@ -16,6 +16,7 @@ from idmap.settings import SEPARATORS, ConvertSettings
 _NETWORKX_EDGE = re.compile(r"[^\s{]+[ \t][^\s{]+[ \t]\{(?:'(?:weight|\w+': '.*)\b.*)?\}").fullmatch
 _QUOTED_LINKS = re.compile(r"""[{\[<]u?['"‘“].+['"’”][}\]>]|\t\{.*\}|\[[\d.]+, ?[{\[]""").search
 _LIST_FIRST = re.compile(r"""\s*[{\[]\s*(['"{\[}\]]|$)""").match
+_GRAPHVIZ_EDGE = re.compile(r"[^\t\[]+ -> [^\t\[]+ \[\w+ ?=").match
 _ANY_WIDTH = 1 << 30
 
 
@@ -37,6 +38,8 @@ def detect(lines: list[Line], settings: ConvertSettings, earlier: Layout | None)
     )
     if settings.input_format in (None, "edges") and texts and all(map(_NETWORKX_EDGE, texts)):
         return replace(start, width=_ANY_WIDTH)
+    if not settings.input_format and any(map(_GRAPHVIZ_EDGE, texts)):
+        raise BadLineError("it looks like Graphviz; keep only the `A -> B` of each line")
     # Under a header, brackets in names are likelier than records, unless they hold quoted links.
     is_table = header and not any(_QUOTED_LINKS(text) for text in texts)
     match settings.input_format or (None if is_table else _marked_format(texts, earlier)):

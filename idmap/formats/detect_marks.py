@@ -1,9 +1,13 @@
-"""Know the lists that people write by hand: `A -> B` and `A: B, C`."""
+"""Know the lists that people write by hand: `A -> B` and `A: B, C`.
+
+Titles hold colons, commas and spaces too, so a reading counts only where the file bears it out.
+"""
 
 import re
 from dataclasses import replace
 
-from idmap.formats.layout import ARROW, COLON, PADDING, Layout, is_number, is_url
+from idmap.errors import BadLineError
+from idmap.formats.layout import ARROW, COLON, PADDING, Layout, is_url, without_comment
 from idmap.settings import SEPARATORS, ConvertSettings
 
 Marked = list[tuple[str, str]]
@@ -11,44 +15,65 @@ Marked = list[tuple[str, str]]
 
 
 def detect_marks(start: Layout, texts: list[str], settings: ConvertSettings) -> Layout | None:
-    """The layout, if most lines have one sign between a page and its links."""
-    for mark in (ARROW, COLON):
-        cuts = [re.split(mark, text.strip(PADDING), maxsplit=1) for text in texts]
-        marked = [(cut[0].rstrip(), cut[1].rstrip(";")) for cut in cuts if len(cut) == 2]
-        others = [cut[0] for cut in cuts if len(cut) == 1]
-        is_mark = _arrows_are_marks(marked) if mark == ARROW else _colons_are_marks(marked, others)
-        is_quoted = any(page.count('"') % 2 for page, _ in marked)
-        rivals = sum(1 for text in others if re.search(r"[\s,;]", text))
-        if is_mark and not is_quoted and len(marked) > rivals:
-            separator = SEPARATORS[settings.separator] if settings.separator else _between(marked)
-            are_pairs = all(links and separator not in links for _, links in marked)
-            format_ = "edges" if mark == ARROW and are_pairs and not others else "adjacency"
-            format_ = settings.input_format or format_
-            return replace(start, format=format_, after_page=mark, separator=separator)
+    if settings.separator and settings.input_format:  # Together, they describe a plain table.
+        return None
+    marked, lone, rivals = _cut(texts, ARROW)
+    if len(marked) > rivals and not all(re.search("[,;]", page) for page, _ in marked):
+        return _with_arrows(start, marked + lone, settings)
+    marked, lone, rivals = _cut(texts, COLON)
+    if marked and not rivals and not settings.separator and _has_comma_lists(marked + lone):
+        return replace(start, format="adjacency", after_page=COLON, separator=",")
     return None
 
 
-def _arrows_are_marks(marked: Marked) -> bool:
-    """And not part of names in a table, as in `Sum<TAB>A → B`."""
-    return not any(re.search(r"\t|[,;](?![ _])", page) for page, _ in marked)
+def _cut(texts: list[str], mark: str) -> tuple[Marked, Marked, int]:
+    """The lines with the mark, those with a lone name, and how many are of some other form."""
+    marked, lone = [], []
+    for text in texts:
+        page, *rest = re.split(mark, without_comment(text).strip(f"{PADDING};"), maxsplit=1)
+        page = page.rstrip(PADDING)
+        if rest and page.count('"') % 2 == 0 and "\t" not in page + rest[0]:
+            marked.append((page, rest[0]))
+        elif not rest and not re.search(r"[\s,;]", page):
+            lone.append((page, ""))
+    return marked, lone, len(texts) - len(marked) - len(lone)
 
 
-def _colons_are_marks(marked: Marked, others: list[str]) -> bool:
-    """And not part of titles in a table, as in `Star Trek: Voyager,Borg`."""
-    pages = [page for page, _ in marked]
-    if any(re.search(r"\t|[,;](?!_)", text) for text in pages + others):
-        return False
-    is_table = all(len(re.split(r"\t|[,;](?![ _])", links)) == 2 for _, links in marked)
-    is_plain = not any(" " in text for text in pages + others)
-    return not is_table and (is_plain or len(set(pages)) == len(pages))
+def _with_arrows(start: Layout, marked: Marked, settings: ConvertSettings) -> Layout:
+    start = replace(start, after_page=ARROW, separator="\t")
+    if settings.input_format == "edges":
+        return start
+    separator = SEPARATORS[settings.separator] if settings.separator else _between_links(marked)
+    if separator or settings.input_format or not all(links for _, links in marked):
+        return replace(start, format="adjacency", separator=separator or "\t")
+    # If no name has a space so far, one that has is more likely a list, and so is a bad line.
+    has_spaces = any(" " in page + link for page, link in marked)
+    return replace(start, separator="\t" if has_spaces else " ")
 
 
-def _between(marked: Marked) -> str:
-    """What stands between a page's links. A tab also serves where each line has only one."""
-    for separator in "\t;,":
-        if any(re.search(f"{separator}(?!_)", links) for _, links in marked):
-            return separator
+def _between_links(marked: Marked) -> str | None:
+    """None if each line has one link."""
     pages = {page for page, _ in marked}
-    phrases = [links.split() for _, links in marked if " " in links]
-    has_pages = any(w in pages or is_number(w) or is_url(w) for words in phrases for w in words)
-    return " " if has_pages and not any(" " in page for page in pages) else "\t"
+    for name in ("comma", "semicolon", "space"):
+        sign = SEPARATORS[name]
+        between = re.compile(f"{sign}(?!_)[{PADDING}]*")
+        lists = [links for _, links in marked if between.search(links) and links not in pages]
+        known = pages | {links for _, links in marked}
+        parts = [part for links in lists for part in between.split(links)]
+        if sum(bool(part in known or is_url(part)) for part in parts) > len(parts) / 2:
+            return sign
+        if lists and not any(sign in page for page in pages):
+            raise BadLineError(
+                f"{lists[0][:80]!r} may be one name or several; add --input-format edges if each "
+                f"line has one link, or else --separator {name}"
+            )
+    return None
+
+
+def _has_comma_lists(marked: Marked) -> bool:
+    """And is neither `A: B C`, nor a table such as `Star Trek: Voyager, Borg`."""
+    pages, lists = {page for page, _ in marked}, [links.split(", ") for _, links in marked]
+    has_spaced_page = any(" " in page and '"' not in page for page in pages)
+    if len(pages) < len(marked) or not (has_spaced_page or max(map(len, lists)) > 1):
+        return False
+    return len(set(map(len, lists))) > 1 or any(link in pages for links in lists for link in links)

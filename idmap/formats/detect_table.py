@@ -8,6 +8,7 @@ from idmap.errors import BadLineError
 from idmap.formats.detect_marks import detect_marks
 from idmap.formats.doubts import (
     Rows,
+    refuse_arrow_column,
     refuse_matrix,
     refuse_mixed_separators,
     refuse_stray_commas,
@@ -45,6 +46,7 @@ def detect_table(
         return layout
     if not settings.input_format:
         refuse_matrix(rows)
+        refuse_arrow_column(rows)
     if separator == " " and not settings.separator:
         refuse_stray_commas(rows)
     if settings.header is None and not header:
@@ -52,6 +54,9 @@ def detect_table(
     names_columns = header and (header.width > 2 or header.columns != (0, 1))
     if header and names_columns and settings.input_format != "adjacency":
         return replace(layout, columns=header.columns, width=header.width)
+    colons = [row[0].endswith(":") for row in rows if len(row) > 1]
+    if colons and all(colons) and settings.input_format != "edges":
+        return replace(layout, format="adjacency", colon_after_page=True)
     format_ = settings.input_format or _format(rows, earlier)
     if format_ == "adjacency":
         return replace(layout, format=format_)

@@ -4,7 +4,7 @@ import re
 
 from idmap.errors import BadLineError
 from idmap.formats.headers import LINES_ABOVE_HEADER
-from idmap.formats.layout import is_number, is_url
+from idmap.formats.layout import ARROW, is_number, is_url
 
 Rows = list[list[str]]
 
@@ -35,9 +35,14 @@ def refuse_stray_commas(rows: Rows) -> None:
         )
 
 
+def refuse_arrow_column(rows: Rows) -> None:
+    if sum(1 for row in rows if row[1:] and re.fullmatch(ARROW, row[1])) > len(rows) / 2:
+        raise BadLineError("its second column is an arrow; remove that, or write `A -> B, C`")
+
+
 def refuse_matrix(rows: Rows) -> None:
     labels = [row[0] for row in rows[1:]]
-    if len(labels) > 1 and rows[0][-len(labels) :] == labels:
+    if len(labels) > 1 and rows[0][-len(labels) :] == labels and not is_number(rows[0][0]):
         cells = [row[1:] for row in rows[1:]]
         is_matrix = all(is_number(cell) for row in cells for cell in row)
     else:
@@ -46,7 +51,7 @@ def refuse_matrix(rows: Rows) -> None:
     if is_matrix and all(len(row) == len(cells) for row in cells):
         raise BadLineError(
             "it looks like a matrix, which wikisurf does not read; write a line for each link, "
-            "with its source and its target"
+            "with its source and its target, or add --input-format if these are names"
         )
 
 

@@ -11,11 +11,16 @@ NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 URL_START = r"(?:(?i:https?:)//|/wiki/)"
 ARROW = r"(?:--?>|=>|→)[ \t\xa0]*"
 COLON = r":(?:[ \t\xa0]+|$)"
+_COMMENT = re.compile(r"[ \t]#(?:[ \t]|$)")
 
 is_number = re.compile(NUMBER).fullmatch
 is_url = re.compile(URL_START).match
 # `%C3%89` starts a name, but `% ` is how some graph collections write comments.
 is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|"")*+$)""").match
+
+
+def without_comment(line: str) -> str:
+    return _COMMENT.split(line, 1)[0] if "#" in line else line
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Layout:
     width: int = 2
     quotes_all: bool = False
     """Whether quotes around a name are never part of it."""
+    colon_after_page: bool = False
+    """Whether the first column ends in a colon that is no part of the name."""
     after_page: str | None = None
     """ARROW or COLON, if one stands between a page and its links."""
     lone_name: str = r"[^\t]+"

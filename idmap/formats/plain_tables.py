@@ -16,7 +16,8 @@ _GAVE_UP = -1
 
 
 def read_plain(chunk: bytes, layout: Layout) -> Batch | None:
-    if layout.columns != (0, 1) or layout.after_page or layout.quotes_all:
+    has_marks = layout.after_page or layout.colon_after_page
+    if layout.columns != (0, 1) or has_marks or layout.quotes_all:
         return None
     if b'"' in chunk or (layout.header and layout.header.encode() in chunk):
         return None

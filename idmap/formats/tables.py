@@ -4,10 +4,9 @@ import re
 from functools import cache
 
 from idmap.errors import BadLineError
-from idmap.formats.layout import ARROW, PADDING, Layout
+from idmap.formats.layout import ARROW, PADDING, Layout, without_comment
 
 _BLANKS = re.compile(r"[ \t]+")
-_COMMENT = re.compile(r"[ \t]#(?:[ \t]|$)")
 
 
 def read_edge(line: str, layout: Layout) -> list[str]:
@@ -25,16 +24,17 @@ def read_edge(line: str, layout: Layout) -> list[str]:
 
 def read_adjacency(line: str, layout: Layout) -> list[str]:
     page, *links = _names(line, layout) or [""]
-    return [page, *filter(None, links)]
+    return [page.removesuffix(":") if layout.colon_after_page else page, *filter(None, links)]
 
 
 def _names(line: str, layout: Layout) -> list[str]:
     if not layout.after_page:
         return split_fields(line, layout.separator, layout.quotes_all)
-    page, *links = re.split(layout.after_page, line.rstrip(f";{PADDING}"), maxsplit=1)
+    line = without_comment(line).rstrip(f";{PADDING}")
+    page, *links = re.split(layout.after_page, line, maxsplit=1)
     if links and layout.after_page == ARROW and re.search(ARROW, links[0]):
         raise BadLineError("a line may have only one arrow")
-    if not links and re.search("[{}]", page):
+    if not links and re.search("[{} ]", page.strip(PADDING)):
         raise BadLineError("expected a page and its links, such as `A -> B`")
     names = split_fields(page, "\t", layout.quotes_all) or [""]
     return [" ".join(names), *split_fields("".join(links), layout.separator, layout.quotes_all)]
@@ -47,7 +47,7 @@ def split_fields(line: str, separator: str, quotes_all: bool = False) -> list[st
     if '"' in line:
         fields = _split_quoted(line, separator, quotes_all)
     elif separator == " ":
-        fields = _BLANKS.split(_COMMENT.split(line, 1)[0] if "#" in line else line)
+        fields = _BLANKS.split(without_comment(line))
     else:
         fields = line.split(separator)
     fields = [field.strip(PADDING) for field in fields]

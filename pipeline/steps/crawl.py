@@ -47,7 +47,7 @@ def crawl_step(
             _note_surplus(request, earlier.summary["pages"])
             replace(earlier, asked=now()).write(folder.crawl)
             return
-        _remove_damaged_dumps(folder.crawl, earlier)
+        _deal_with_damage(folder.crawl, earlier)
     log.info(f"crawl: {crawl_plan(settings)}")
     refuse_foreign(folder.crawl)
     kept = {name: value for name, value in chosen.items() if name not in NEVER_REMEMBERED}
@@ -105,12 +105,21 @@ def _note_surplus(request: Request, pages: int) -> None:
         log.warning(f"the crawl keeps all its {pages:,} pages; for {limit:,}, use another --dir")
 
 
-def _remove_damaged_dumps(crawl_folder: Path, earlier: Meta) -> None:
-    """The download takes a file of the right size for whole."""
-    for path in crawl_folder.glob(DUMP_FILES):
-        if path.name in earlier.files and damage_of(path, earlier.files[path.name], thorough=True):
-            log.warning(f"{path} is damaged, so it is downloaded again")
-            path.unlink()
+def _deal_with_damage(crawl_folder: Path, earlier: Meta) -> None:
+    """Without a state, the crawl takes its files as they are, and would stamp them as whole."""
+    if saved_pages(crawl_folder):
+        return
+    for name, stamped in earlier.files.items():
+        path = crawl_folder / name
+        if path.exists() and damage_of(path, stamped, thorough=True):
+            if path.match(DUMP_FILES):
+                log.warning(f"{path} is damaged, so it is downloaded again")
+                path.unlink()
+            elif name in LINK_FILES:
+                log.warning(
+                    f"{path} is damaged and {STATE_FILE} is gone, so some links may be wrong; "
+                    "only --restart fetches them all again"
+                )
 
 
 @contextmanager

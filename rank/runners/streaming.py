@@ -4,10 +4,12 @@ import hashlib
 import shlex
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import count, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import quote
 
 from rank.arrays import Floats
 from rank.block_pieces import write_pieces
@@ -15,12 +17,25 @@ from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import BlocksPlan, Pair, Plan, split_by_work
 
+CLUSTER_RUNNERS = ("hadoop", "spark")
+
 
 @contextmanager
 def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
-    plan, numbers = run.plan(), count(1)
     # Absolute paths, because the inline runner changes directory for each task.
     scratch = run.scratch.resolve()
+    # Hadoop's file code, which Spark uses too, fails on a path that a URI must escape.
+    moves = run.settings.runner in CLUSTER_RUNNERS and quote(str(scratch)) != str(scratch)
+    with (
+        TemporaryDirectory(prefix="wikisurf-") if moves else nullcontext(scratch) as folder,
+        _jobs(run, ranks, Path(folder)) as step,
+    ):
+        yield step
+
+
+@contextmanager
+def _jobs(run: Run, ranks: Floats, scratch: Path) -> Iterator[Step]:
+    plan, numbers = run.plan(), count(1)
     args = [f"--runner={run.settings.runner}", f"--local-tmp-dir={scratch}", *run.mrjob_args]
     _write_input(plan, ranks, scratch / "data" / "iteration-0", run.settings.worker_count)
 
@@ -37,7 +52,7 @@ def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
             return result
 
     with _where_tasks_can_read(plan, args, scratch / "data") as folder:
-        if run.settings.runner in ("hadoop", "spark"):
+        if run.settings.runner in CLUSTER_RUNNERS:
             # Spark's jobs do not clear up after themselves, and no job does when it is killed.
             args.append(f"--{run.settings.runner}-tmp-dir={folder}")
         yield step
@@ -52,7 +67,8 @@ def _where_tasks_can_read(plan: Plan, args: list[str], local: Path) -> Iterator[
             yield str(local)
             return
         # The name is the work folder's own, so a run clears what a killed one left.
-        owner = hashlib.sha256(f"{socket.gethostname()} {local}".encode(errors="replace"))
+        place = plan.blocks.path.resolve()
+        owner = hashlib.sha256(f"{socket.gethostname()} {place}".encode(errors="replace"))
         remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
         if isinstance(plan, BlocksPlan):
             write_pieces(plan.blocks, local / "blocks")

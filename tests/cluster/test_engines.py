@@ -75,8 +75,11 @@ def test_a_failed_hadoop_task_tells_its_cause(wikisurf, hadoop, worker_python, m
 def test_fetching_on_hadoop(wikisurf, hadoop, worker_python, wiki):
     server = wiki(linked_pages(30))
     options = "--site", server.site, "--seeds", "all", "--max-depth", 0, "--connections", 2
-    wikisurf("crawl", *options, "--fetch-runner", "hadoop", "--worker-python", worker_python)
-    assert records() == {title: set(links) - {title} for title, links in server.pages.items()}
+    options += "--fetch-runner", "hadoop", "--worker-python", worker_python
+    wikisurf("crawl", *options, "--dir", "my földer")
+    assert records("my földer/crawl") == {
+        title: set(links) - {title} for title, links in server.pages.items()
+    }
     assert sorted(server.fetched) == sorted(server.pages)
 
 

@@ -23,7 +23,7 @@ def test_tasks_share_the_budget_and_give_the_ordinary_crawl(wikisurf, wiki):
     wikisurf(*options, "--fetch-runner", "local", "--rate", 19)
     for name in ("records.txt", "redirects.tsv"):
         assert snapshot("data/crawl")[name] == snapshot("plain/crawl")[name]
-    assert not Path("data/crawl/scratch").exists()
+    assert not list(Path("data/crawl").glob("*/"))
     times = [seen.time for seen in server.log if seen.title]
     assert all(later - time > 0.85 for time, later in zip(times, times[19:], strict=False))
     first, second = (seen.time for seen in server.log if seen.title == "Page 9")

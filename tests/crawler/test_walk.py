@@ -229,19 +229,36 @@ def test_ctrl_c_stops_while_sockets_hang(wiki):
     assert process.returncode == 130
 
 
-@pytest.mark.parametrize("pages_before_ctrl_c", [0, 20])
-def test_ctrl_c_during_a_restart_loses_nothing_by_surprise(wiki, wikisurf, pages_before_ctrl_c):
+@pytest.mark.parametrize(
+    ("pages_before", "stop"), [(0, signal.SIGINT), (20, signal.SIGINT), (0, signal.SIGKILL)]
+)
+def test_stopping_a_restart_loses_nothing_by_surprise(wiki, wikisurf, pages_before, stop):
     server = wiki(linked_pages(100))
     wikisurf("crawl", "--site", server.site)
     server.log = []
-    server.interfere = lambda seen: len(server.fetched) > pages_before_ctrl_c and time.sleep(60)
+    server.interfere = lambda seen: len(server.fetched) > pages_before and time.sleep(60)
     process = start("crawl", "--restart")
-    while len(server.fetched) <= pages_before_ctrl_c:
+    while len(server.fetched) <= pages_before:
         time.sleep(0.02)
-    process.send_signal(signal.SIGINT)
-    assert "leave it out" in process.communicate(timeout=15)[1]
+    process.send_signal(stop)
+    assert ("without --restart" in process.communicate(timeout=15)[1]) == (stop == signal.SIGINT)
     wikisurf("convert")
-    assert (len(records()) == 100) == (pages_before_ctrl_c == 0)
+    assert (len(records()) == 100) == (pages_before == 0)
+
+
+def test_a_restart_that_lists_titles_but_gets_no_page_keeps_the_old_crawl(wiki, wikisurf):
+    server = wiki(linked_pages(10))
+    wikisurf("crawl", "--site", server.site)
+    server.robots = "User-agent: *\nDisallow: /wiki/\n"
+    assert "leave it out" in wikisurf("crawl", "--restart", "--seeds", "all", code=1).err
+    assert len(records()) == 10
+
+
+def test_damaged_records_are_not_taken_for_whole_when_the_state_is_lost_too(wiki, wikisurf):
+    wikisurf("crawl", "--site", wiki(linked_pages(10)).site)
+    write("data/crawl/records.txt", text("data/crawl").replace("Page_7'", "Qage_7'", 1))
+    Path("data/crawl/state.sqlite").unlink()
+    assert "some links may be wrong" in wikisurf("crawl").err
 
 
 def test_a_killed_crawl_refetches_only_its_last_moments(wiki, wikisurf):

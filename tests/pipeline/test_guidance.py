@@ -2,10 +2,11 @@
 
 import json
 import time
+from pathlib import Path
 
 import pytest
 
-from tests.support.commands import graph, snapshot, start, write
+from tests.support.commands import finish, graph, snapshot, start, write
 from tests.support.graphs import FOUR_PAGES, linked_pages
 
 CYCLE = "Home About\nAbout Home\nNews Home\n"
@@ -26,6 +27,19 @@ def test_a_report_never_replaces_link_data_or_poses_as_a_spreadsheet(wikisurf, o
     for command in (["report"], ["run"], ["run", "--input", "links.csv"]):
         assert cause in wikisurf(*command, "--output", output, code=1).err
     assert snapshot(".") == before
+
+
+def test_a_report_keeps_the_seeds_a_files_mode_and_what_a_stream_holds(wikisurf, wiki):
+    command = "run", "--site", wiki(linked_pages(5)).site, "--seeds", write("seeds.csv", "Page 1")
+    assert "part of the input" in wikisurf(*command, "--output", "seeds.csv", code=1).err
+    private = write("top.csv", "")
+    private.chmod(0o600)
+    wikisurf(*command, "--output", private)
+    assert private.stat().st_mode & 0o777 == 0o600
+    assert "part of the input" in wikisurf("report", "--output", "seeds.csv", code=1).err
+    with write("log.txt", "earlier\n").open("a") as log:
+        finish("report", "--output", "/dev/stdout", stdout=log)
+    assert Path("log.txt").read_text().startswith("earlier\n#")
 
 
 def test_settings_that_are_remembered_or_dropped_are_told(wikisurf):

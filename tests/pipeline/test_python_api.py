@@ -1,8 +1,10 @@
 """The exported names are supported for good, and take values as people write them."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from crawler import CrawlSettings, crawl
@@ -35,3 +37,17 @@ def test_paths_may_be_text_or_path_objects(wiki):
     with IdMap("graph") as pages:
         assert list(pages) == [f"{server.site}/wiki/{slug}" for slug in ("Big_cat", "Lion")]
         assert "big cat" in pages and "Main" not in pages
+
+
+def test_the_blocks_are_unmapped_before_they_are_deleted_as_windows_demands(monkeypatch):
+    def remove(folder, **options):
+        held.extend(
+            m.path for m in psutil.Process().memory_maps() if m.path.startswith(str(folder))
+        )
+        rmtree(folder, **options)
+
+    convert(write("links.txt", "A B\nB C\n"), "graph")
+    held, rmtree = [], shutil.rmtree
+    monkeypatch.setattr(shutil, "rmtree", remove)
+    rank("graph/rank-input", "ranks")
+    assert held == []

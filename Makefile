@@ -19,7 +19,7 @@ run: install
 install: $(VENV)/.has-core
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 test-integration: $(VENV)/.has-dev
 	$(BIN)/pytest -m integration --numprocesses 2 --dist worksteal $(ARGS)

@@ -58,13 +58,25 @@ def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> 
         return args + _hadoop_args(cluster, conf, runner) + _readable_history()
     master = cluster.get("spark_master") or conf.get("spark_master") or f"local[{workers}]"
     args += [f"--spark-master={master}", *_spark_submit(conf)]
-    if "python_bin" not in conf:
-        args.append(f"--python-bin={shlex.quote(sys.executable)}")
+    args += _spark_pythons(conf, python, is_local=master.startswith("local"))
     if master.startswith("local"):
         return [*args, f"--cmdenv=SPARK_LOCAL_IP={os.environ.get('SPARK_LOCAL_IP', '127.0.0.1')}"]
-    if not python and not conf.keys() & {"python_bin", "task_python_bin"}:
-        args.append("--task-python-bin=python3")
     return args + _hadoop_args(cluster, conf, runner)
+
+
+def _spark_pythons(conf: dict[str, Any], worker: str | None, is_local: bool) -> list[str]:
+    args, variables = [], {}
+    if "python_bin" not in conf:
+        args.append(f"--python-bin={shlex.quote(sys.executable)}")
+        variables["PYSPARK_DRIVER_PYTHON"] = sys.executable
+    if not worker and not conf.keys() & {"python_bin", "task_python_bin"}:
+        worker = sys.executable if is_local else "python3"
+        args.append(f"--task-python-bin={shlex.quote(worker)}")
+    if worker:
+        variables["PYSPARK_PYTHON"] = worker
+    # mrjob would pass a path with spaces on in quotes, which Spark takes for part of it.
+    odd = {name: path for name, path in variables.items() if shlex.quote(path) != path}
+    return args + [f"--cmdenv={name}={path}" for name, path in odd.items()]
 
 
 def _hadoop_args(cluster: Values, conf: dict[str, Any], runner: str) -> list[str]:

@@ -90,13 +90,16 @@ def test_spark_without_a_master(wikisurf, variant):
 
 
 @pytest.mark.parametrize("runner", ["spark", "hadoop", "mpi"])
-def test_a_work_folder_with_spaces_and_other_letters(wikisurf, runner, request, monkeypatch):
+def test_a_folder_with_spaces_and_other_letters(wikisurf, runner, request, monkeypatch):
     if runner == "hadoop":
         request.getfixturevalue("hadoop")
     Path("my földer 東京").mkdir()
     Path("data").rename("my földer 東京/data")
     monkeypatch.chdir("my földer 東京")
-    wikisurf("rank", "--runner", runner, "--worker-python", sys.executable, "--iterations", 1)
+    Path("env").symlink_to(sys.prefix)
+    command = [Path("env/bin/python").absolute(), *WIKISURF[1:], "rank", "--runner", runner]
+    options = "--worker-python", sys.executable if runner == "hadoop" else "auto"
+    subprocess.run([*command, *options, "--iterations", "1"], check=True)
     assert_same_as_threads(wikisurf, ["--iterations", 1])
 
 

@@ -4,6 +4,7 @@ import importlib
 import os
 import platform
 import tempfile
+from multiprocessing import get_context
 from pathlib import Path
 
 import click
@@ -24,7 +25,14 @@ def main(names: tuple[str, ...], scale: float) -> None:
     for name in names or USUAL:
         print(f"\n== {name} ==", flush=True)
         with tempfile.TemporaryDirectory(dir="bench-data") as folder:
-            importlib.import_module(f"benchmarks.{name}").run(Path(folder).resolve(), scale)
+            # A process starts with its parent's peak memory as its own, so each has a new parent.
+            run = importlib.import_module(f"benchmarks.{name}").run
+            process = get_context("spawn").Process(target=run, args=(Path(folder).resolve(), scale))
+            process.start()
+            process.join()
+        if process.exitcode:
+            raise SystemExit(process.exitcode)
 
 
-main()
+if __name__ == "__main__":
+    main()

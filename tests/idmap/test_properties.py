@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -66,10 +65,7 @@ WRITERS = {
 @given(graphs, st.sampled_from(sorted(WRITERS)))
 def test_any_names_survive_any_writer_and_our_own_files(links, writer):
     expected = {target: set() for targets in links.values() for target in targets} | links
-    # Only the user can tell a cell with the name ['A'] from one with a list of links.
-    is_listlike = any(re.search("[{[<]['\"“]", name) for name in expected)
-    told = "edges" if is_listlike and writer not in ("python", "json") else None
-    converted(WRITERS[writer](links), self_links="keep", input_format=told)
+    converted(WRITERS[writer](links), self_links="keep")
     assert graph("graph") == expected
     with IdMap("graph") as pages:
         assert [pages.doc_id(name) for name in sorted(expected, key=str.encode)] == [

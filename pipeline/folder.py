@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from crawler.stage import has_link_data
 from pipeline.errors import PipelineError
 from pipeline.meta import META_FILE, Meta, read_meta
 from pipeline.options import DEFAULT_DIR
@@ -61,10 +62,11 @@ class WorkFolder:
 
     def elsewhere(self) -> str:
         """For a message that this folder lacks something: a hint at one that may be meant."""
+        if self.crawl.exists() or self.graph.exists():
+            return ""
         around = map(Path, map(os.path.relpath, self.root.resolve().parents[:3]))
         beside = sorted(path for path in self.root.parent.glob("*/") if path != self.root)
-        others = (path for path in (*around, *beside) if _has_graph(path))
-        other = None if self.crawl.exists() or self.graph.exists() else next(others, None)
+        other = next(filter(_has_graph, (*around, *beside)), None)
         return f"; or did you mean --dir {shlex.quote(str(other))}?" if other else ""
 
     def is_being_written(self) -> bool:
@@ -97,8 +99,8 @@ class WorkFolder:
             ) from None
         self._is_writing = True
         try:
-            named = interrupted_in(self.ranks) | interrupted_in(self.reports)
-            for target in (self.crawl, self.graph, *named):
+            clear_leftovers(self.crawl, has_link_data)
+            for target in (self.graph, *interrupted_in(self.ranks), *interrupted_in(self.reports)):
                 clear_leftovers(target)
             yield
         finally:

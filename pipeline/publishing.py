@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from crawler.crawl_files import DUMP_FILES, STATE_FILE
-from crawler.stage import has_link_data
 from crawler.whole_file import UNFINISHED_FILES
 from idmap.lookup import SQLITE_FILE
 from pipeline.errors import PipelineError
@@ -18,6 +17,9 @@ from rank.stage import SCORES_FILE
 
 NEW, OLD = ".new", ".old"
 OUR_FILES = (META_FILE, STATE_FILE, DUMP_FILES, SQLITE_FILE, SCORES_FILE, "top.json")
+
+IsReplacement = Callable[[Path], bool]
+"""Whether a folder has come far enough for the one that was set aside to be discarded."""
 
 
 def publish(target: Path, build: Callable[[Path], Meta]) -> Meta:
@@ -41,14 +43,14 @@ def publish(target: Path, build: Callable[[Path], Meta]) -> Meta:
 
 
 @contextmanager
-def set_aside(target: Path) -> Iterator[None]:
+def set_aside(target: Path, is_replacement: IsReplacement = Path.exists) -> Iterator[None]:
     """Move a folder out of the way. It comes back unless the block puts another in its place."""
     if target.exists():
         target.rename(_beside(target, OLD))
     try:
         yield
     finally:
-        _restore_or_discard(target)
+        _restore_or_discard(target, is_replacement)
 
 
 def refuse_foreign(target: Path) -> None:
@@ -64,18 +66,17 @@ def interrupted_in(parent: Path) -> set[Path]:
     return {path.with_name(path.stem[1:]) for path in beside}
 
 
-def clear_leftovers(target: Path) -> None:
+def clear_leftovers(target: Path, is_replacement: IsReplacement = Path.exists) -> None:
     """Finish or undo what a killed run was doing to a folder."""
     shutil.rmtree(_beside(target, NEW), ignore_errors=True)
-    _restore_or_discard(target)
+    _restore_or_discard(target, is_replacement)
     for path in target.glob(UNFINISHED_FILES):
         path.unlink()
 
 
-def _restore_or_discard(target: Path) -> None:
+def _restore_or_discard(target: Path, is_replacement: IsReplacement) -> None:
     old = _beside(target, OLD)
-    # Other folders are whole as soon as they exist. A new crawl counts from its first page.
-    if old.exists() and target.name == "crawl" and not has_link_data(target):
+    if old.exists() and not is_replacement(target):
         shutil.rmtree(target, ignore_errors=True)
     if old.exists() and not target.exists():
         old.rename(target)

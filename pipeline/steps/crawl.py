@@ -11,7 +11,7 @@ from pathlib import Path
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
 from crawler.crawl_files import DUMP_FILES, LINK_FILES, STATE_FILE
 from crawler.seed_files import seed_file_digest
-from crawler.stage import export_unfinished, saved_pages, saved_work
+from crawler.stage import export_unfinished, has_link_data, saved_pages, saved_work
 from crawler.wiki import WIKI_FILE
 from pipeline import staleness
 from pipeline.demo import DEMO_SITE, serve_demo
@@ -53,7 +53,10 @@ def crawl_step(
     kept = {name: value for name, value in chosen.items() if name not in NEVER_REMEMBERED}
     meta = Meta(asdict(CrawlSettings(**kept)), kept, seed_file_digest(settings), finished=False)
     started = time.monotonic()
-    with set_aside(folder.crawl) if restart else nullcontext(), _undone_if_fruitless(folder.crawl):
+    with (
+        set_aside(folder.crawl, has_link_data) if restart else nullcontext(),
+        _undone_if_fruitless(folder.crawl),
+    ):
         folder.crawl.mkdir(exist_ok=True)
         meta.write(folder.crawl)
         summary = _crawl(folder.crawl, settings, request.given(CLUSTER))

@@ -171,6 +171,12 @@ pipeline.main.main(["work"])
     assert done.returncode == 130 and "Traceback" not in done.stderr
 
 
+def test_a_ranking_named_crawl_is_replaced_like_any_other(wikisurf):
+    first = wikisurf("run", "--input", write("links.txt", FOUR_PAGES), "--name", "crawl").out
+    again = wikisurf("run", "--name", "crawl", "--damping", 0.5).out
+    assert first != again == wikisurf("run", "--name", "other", "--damping", 0.5).out
+
+
 def test_a_newer_format_is_refused_by_name(wikisurf):
     wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
     write("data/graph/meta.json", json.dumps({"format_version": 99}))

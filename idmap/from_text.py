@@ -30,7 +30,7 @@ _is_encoded_title = re.compile(r"[^/%]*%[0-9A-F]{2}[^/]*").fullmatch
 
 def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
     plain = replace(conversion.settings, encoding="utf-8", titles=False)
-    conversion = replace(conversion, settings=plain)
+    conversion = replace(conversion, settings=plain, is_of_crawl=True)
     spellings = read_spellings(conversion, [folder / RECORDS_FILE], crawl=folder)
     naming = Naming(Wiki.load(folder), plain, trusted=True)
     return _build(conversion, spellings, naming, str(folder))

@@ -13,7 +13,6 @@ from crawler.settings import Progress
 from idmap.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
 from idmap.fates import by_reason, no_drops
-from idmap.inputs import is_crawl
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, RANK_INPUT
 from idmap.map_files import write_map
 from idmap.naming import Naming
@@ -28,6 +27,7 @@ class Conversion:
     scratch: Path
     settings: ConvertSettings
     progress: Progress
+    is_of_crawl: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def write_graph(
             )
             add_links(sorter, drops)
             if not sorter.links:
-                raise ConvertError(_without_links(origin, drops))
+                raise ConvertError(_without_links(origin, drops, conversion.is_of_crawl))
             degrees, links_digest = sorter.write(output / RANK_INPUT, drops, conversion.progress)
             digest = hashlib.sha256(map_digest.result() + links_digest)
         finally:
@@ -84,10 +84,10 @@ def write_graph(
     )
 
 
-def _without_links(origin: str, drops: Counts) -> str:
+def _without_links(origin: str, drops: Counts, is_of_crawl: bool) -> str:
     dropped = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in by_reason(drops).items())
     if not dropped:
-        if is_crawl(Path(origin)):
+        if is_of_crawl:
             return f"{origin} holds no links; crawl other pages, with --seed or --seeds all"
         return f"{origin} holds no links; check the file and --input-format"
     return (

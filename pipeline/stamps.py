@@ -1,7 +1,7 @@
 """A file's stamp shows that it is damaged: its size, a checksum of both ends, and one of it all.
 
-The first two take no longer for gigabytes, so every command looks at them. The third is compared
-only by a stage that is about to read the whole file anyway.
+The first two are quick at any size, so every command looks at them. The third is compared for
+arrays, and otherwise only by a stage that is about to read the whole file anyway.
 """
 
 from collections.abc import Mapping

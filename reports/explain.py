@@ -44,11 +44,8 @@ def explain(
     sources_of: SourcesOf,
     top: int | None,
 ) -> Explanation:
-    doc_id, scores, out_links = (
-        find_page(ranking.pages, page),
-        ranking.scores,
-        ranking.degrees[:, 1],
-    )
+    doc_id = find_page(ranking.pages, page)
+    scores, out_links = ranking.scores, ranking.degrees[:, 1]
     (row,) = ranking.rows(np.array([doc_id]), np.array([ranking.position(doc_id)]))
     sources = sources_of(doc_id)
     gifts = formula.damping * scores[sources] / out_links[sources]

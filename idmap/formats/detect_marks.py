@@ -54,11 +54,11 @@ def _with_arrows(start: Layout, marked: Marked, settings: ConvertSettings) -> La
 def _between_links(marked: Marked) -> str | None:
     """None if each line has one link."""
     pages = {page for page, _ in marked}
+    known = pages | {links for _, links in marked}
     for name in ("comma", "semicolon", "space"):
         sign = SEPARATORS[name]
         between = re.compile(f"{sign}(?!_)[{PADDING}]*")
         lists = [links for _, links in marked if between.search(links) and links not in pages]
-        known = pages | {links for _, links in marked}
         parts = [part for links in lists for part in between.split(links)]
         if sum(bool(part in known or is_url(part)) for part in parts) > len(parts) / 2:
             return sign

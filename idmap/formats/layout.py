@@ -9,8 +9,8 @@ from idmap.settings import SEPARATORS
 PADDING = " \t\xa0"
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 URL_START = r"(?:(?i:https?:)//|/wiki/)"
-ARROW = r"(?:--?>|=>|→)[ \t\xa0]*"
-COLON = r":(?:[ \t\xa0]+|$)"
+ARROW = f"(?:--?>|=>|→)[{PADDING}]*"
+COLON = f":(?:[{PADDING}]+|$)"
 _COMMENT = re.compile(r"[ \t]#(?:[ \t]|$)")
 
 is_number = re.compile(NUMBER).fullmatch

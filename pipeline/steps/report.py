@@ -47,9 +47,10 @@ def print_top_list(
 
 
 def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) -> None:
-    ranking, target = folder.ranking(name), folder.reports / name
+    target = folder.reports / name
     if (earlier := read_meta(target)) and not staleness.of_reports(folder, name, earlier):
         return
+    ranking = folder.ranking(name)
 
     def build(new: Path) -> Meta:
         with Ranking(folder.ranks / name) as opened:

@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-# Hadoop and MPICH open a few sockets on every address. In a network of their own, that is loopback.
+# Tests run in a network that has only loopback, so that no program can reach any other address.
+# Hadoop and MPICH, which listen on every address, always do; the others where the system allows it.
 ON_LOOPBACK := unshare --net --map-root-user sh -c 'ip link set lo up && exec "$$@"' --
+IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON_LOOPBACK))
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo run install test test-integration test-cluster lint bench
+.PHONY: demo run install test test-integration test-installation test-cluster lint bench
 
 demo: install
 	@$(BIN)/wikisurf run --demo
@@ -19,10 +22,13 @@ run: install
 install: $(VENV)/.has-core
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(IF_POSSIBLE_ON_LOOPBACK) $(PYTEST) $(ARGS)
 
 test-integration: $(VENV)/.has-dev
-	$(BIN)/pytest -m integration --numprocesses 2 --dist worksteal $(ARGS)
+	$(IF_POSSIBLE_ON_LOOPBACK) $(PYTEST) -m 'integration and not installs' $(ARGS)
+
+test-installation: $(VENV)/.has-dev
+	$(PYTEST) -m installs $(ARGS)
 
 test-cluster: $(VENV)/.has-test $(VENV)/.has-spark $(VENV)/.has-mpi
 	@$(PIP) mpich

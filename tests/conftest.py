@@ -1,4 +1,5 @@
 import os
+import runpy
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
@@ -8,7 +9,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 from pipeline.main import run_command
-from tests.support.commands import SHARED, Result
+from tests.support.commands import LOOPBACK_ONLY, SHARED, Result
 from tests.support.fake_wiki import FakeWiki
 
 # Hypothesis also draws on the constants of whichever modules are loaded, so despite its seed, a
@@ -22,11 +23,34 @@ settings.register_profile("thorough", settings.get_profile("quick"), max_example
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def refused_hosts_file(tmp_path_factory):
+    """Guards this process and every Python process that it starts."""
+    path = tmp_path_factory.mktemp("guard") / "refused"
+    path.touch()
+    os.environ["REFUSED_HOSTS_FILE"] = str(path)
+    search_path = filter(None, [str(LOOPBACK_ONLY), os.environ.get("PYTHONPATH")])
+    os.environ["PYTHONPATH"] = os.pathsep.join(search_path)
+    runpy.run_path(LOOPBACK_ONLY / "sitecustomize.py")
+    return path
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(refused_hosts_file, monkeypatch):
+    # A proxy on loopback would pass a request on to anywhere.
+    for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(variable)
+    yield
+    refused = refused_hosts_file.read_text()
+    refused_hosts_file.write_text("")
+    assert not refused, f"the test tried to reach:\n{refused}"
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     """No test sees the checkout's config.yaml or the developer's variables."""
     monkeypatch.chdir(tmp_path)
-    for variable in [name for name in os.environ if name.startswith("WIKISURF_")]:
+    for variable in [name for name in os.environ if name.startswith(("WIKISURF_", "SLURM_"))]:
         monkeypatch.delenv(variable)
 
 

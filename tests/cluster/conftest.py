@@ -39,7 +39,7 @@ def hadoop(running_hadoop, monkeypatch):
 @pytest.fixture
 def worker_python(tmp_path, tmp_path_factory, monkeypatch):
     """Has our libraries but not wikisurf, and may open neither the checkout nor the work folder."""
-    monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.delenv("PYTHONPATH")
     home = tmp_path_factory.mktemp("worker")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
     packages, libraries = next(home.glob("lib/*/site-packages")), sysconfig.get_path("purelib")

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
+LOOPBACK_ONLY = ROOT / "tests/support/loopback_only"
 WIKISURF = [sys.executable, "-m", "pipeline"]
 
 

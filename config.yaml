@@ -2,7 +2,8 @@
 # until you remove a `# `. A flag beats a WIKISURF_* variable, which beats this file.
 # Settings that repeat take a list, such as [Chess, Go].
 # A work folder remembers what it was made with, even after a line is removed from here.
-# `wikisurf rank --damping 0.85`, like any ranking flag, resets that ranking's other settings.
+# `wikisurf rank --damping 0.85`, like any ranking flag but --runner and --job, resets that
+# ranking's other settings.
 
 ## Work folder
 
@@ -107,7 +108,8 @@
 
 ## Memory
 
-# Memory for converting, such as 2GB; the rest spills to disk. Auto is a third of the machine's.
+# Memory for converting, such as 2GB; the rest spills to disk. Auto is a third of what the machine,
+# container or Slurm job allows.
 # memory: auto
 
 ## Ranking name
@@ -146,7 +148,7 @@
 
 ## Workers
 
-# Threads, processes or cores to rank with. Auto is the machine's cores, at most 8.
+# Threads, processes or cores to rank with. Auto is the cores that this process may use, at most 8.
 # workers: auto
 
 ## Clusters

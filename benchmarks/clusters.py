@@ -24,7 +24,7 @@ def per_iteration(rank_input: str, runner: str, workers: int) -> float:
 
     settings = RankSettings(40 if runner in IN_MEMORY else 1, runner=runner, workers=workers)
     output, cache = Path(f"{rank_input}-out"), Path(f"{rank_input}-cache")
-    with mrjob_args(runner, "rank", workers, {"worker_python": sys.executable}) as args:
+    with mrjob_args(runner, "rank", workers, {"worker_python": sys.executable}, cache) as args:
         rank(Path(rank_input), output, settings, cache=cache, mrjob_args=args)
     history, _ = read_convergence(output / "convergence.tsv")
     return float(np.median([step.seconds for step in history]))

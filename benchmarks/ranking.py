@@ -21,8 +21,9 @@ def iterate(rank_input: str, folder: str, settings: dict[str, object], times: in
 
     chosen, output, seconds = RankSettings(**settings), Path(folder, "out"), []
     for _ in range(times):
-        with mrjob_args(chosen.runner, "rank", chosen.worker_count, {}) as args:
-            rank(Path(rank_input), output, chosen, cache=Path(folder, "cache"), mrjob_args=args)
+        cache = Path(folder, "cache")
+        with mrjob_args(chosen.runner, "rank", chosen.worker_count, {}, cache) as args:
+            rank(Path(rank_input), output, chosen, cache=cache, mrjob_args=args)
         history, _ = read_convergence(output / "convergence.tsv")
         seconds.append(sum(step.seconds for step in history))
     return min(seconds)

@@ -1,12 +1,15 @@
 """How a run relates to the earlier runs on the same state."""
 
 import hashlib
+import logging
 from pathlib import Path
 
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings
 from crawler.state import CrawlState
 from crawler.walk import Walk
+
+log = logging.getLogger(__name__)
 
 
 def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
@@ -36,8 +39,21 @@ def has_changed_course(
     return keeps_all
 
 
-def surplus(state: CrawlState, walk: Walk) -> list[str]:
-    """Titles fetched only because another failed. Without them, failures leave no trace."""
-    if state.note("pages") <= walk.pages:
-        return []
-    return [slug for slug, _ in state.all_outcomes() if slug not in walk.visited]
+def choose_records(state: CrawlState, walk: Walk, looked_up: set[str], keeps_all: bool) -> None:
+    """Leave out of the records whatever a new crawl with these settings would not have learnt.
+
+    That is pages fetched in place of failed ones, and look-ups made for a smaller crawl. They stay
+    in the state, so a later run need not ask for them again.
+    """
+    earlier_pages = (state.note("pages") or 0) - walk.pages
+    if keeps_all and earlier_pages > 0:
+        log.warning(
+            f"the records also keep {earlier_pages:,} pages that were crawled under earlier "
+            "settings; for a crawl of these settings alone, use another --dir"
+        )
+        fetched, stale = [], []
+    else:
+        fetched = [slug for slug in state.slugs() if slug not in walk.visited]
+        stale = [slug for slug, _ in state.detours() if slug not in looked_up]
+    state.set_note("surplus", fetched)
+    state.set_note("surplus look-ups", stale)

@@ -4,9 +4,12 @@ An input line is one task's whole share of the titles. So however the runner spl
 more tasks fetch at once than there are lines, and each keeps to its part of the budget.
 """
 
+import hashlib
 import json
 import math
+import socket
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -59,10 +62,12 @@ class JobSource:
 
     def __init__(
         self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings,
-        mrjob_args: Sequence[str],
+        mrjob_args: Sequence[str], folder: Path,
     ) -> None:  # fmt: skip
         self._tasks = min(client.limits.connections, MOST_TASKS)
         self._args = [f"--runner={settings.fetch_runner}", *mrjob_args]
+        place = f"{socket.gethostname()} {folder.resolve()}".encode(errors="replace")
+        self._remote_name = f"wikisurf-{hashlib.sha256(place).hexdigest()[:16]}"
         self._context = {
             "settings": asdict(settings),
             "wiki": json.dumps(asdict(wiki)),
@@ -72,19 +77,39 @@ class JobSource:
         }
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
-        # Not in the work folder: Hadoop cannot read from a path with spaces in it.
-        with TemporaryDirectory(prefix="wikisurf-") as scratch:
+        parent = FetchJob(self._args).options.local_tmp_dir
+        with (
+            TemporaryDirectory(prefix="wikisurf-", dir=parent) as scratch,
+            self._cluster_scratch(scratch) as on_cluster,
+        ):
             inputs = [Path(scratch, f"share-{n}") for n in range(min(self._tasks, len(slugs)))]
             for number, path in enumerate(inputs):
                 share = self._context | {"slugs": slugs[number :: self._tasks]}
                 path.write_text(json.dumps(share) + "\n")
-            job = FetchJob([*self._args, f"--local-tmp-dir={scratch}", *map(str, inputs)])
+            args = [*self._args, *on_cluster, f"--local-tmp-dir={scratch}"]
+            job = FetchJob([*args, *map(str, inputs)])
             with job.make_runner() as runner:
                 runner.run()
                 results = list(job.parse_output(runner.cat_output()))
         # Failures come last, as a run of them stops the crawl.
         for slug, value in sorted(results, key=lambda result: result[1][0] == Kind.FAILED):
             yield {slug: outcome_from_json(value)}
+
+    @contextmanager
+    def _cluster_scratch(self, local: str) -> Iterator[list[str]]:
+        """The folder is named after the crawl, so that each job clears what a killed one left."""
+        job = FetchJob([*self._args, "--cleanup=NONE", local])
+        with job.make_runner() as runner:
+            if runner.alias != "hadoop":
+                yield []
+                return
+            # mrjob has no public way to tell what it made of its options and of mrjob.conf.
+            remote = f"{runner._hadoop_tmp_dir.rpartition('/')[0]}/{self._remote_name}"
+            try:
+                yield [f"--hadoop-tmp-dir={remote}"]
+            finally:
+                with suppress(OSError):  # If the cluster is down, the first error says so.
+                    runner.fs.rm(remote)
 
 
 def share_of(limits: Limits, tasks: int, crawl_delay: float) -> Limits:

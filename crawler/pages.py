@@ -12,8 +12,8 @@ from crawler.api import Api
 from crawler.api_source import ApiSource
 from crawler.checks import check_pages, check_seeds
 from crawler.client import Client, user_agent
-from crawler.course import has_changed_course, refuse_mixing, surplus
-from crawler.crawl_files import DUMP_FILES, RECORDS_FILE
+from crawler.course import choose_records, has_changed_course, refuse_mixing
+from crawler.crawl_files import RECORDS_FILE, holds_dumps
 from crawler.errors import CrawlError
 from crawler.html_source import HtmlSource
 from crawler.limits import limits_for
@@ -34,7 +34,7 @@ from crawler.wiki import Wiki
 def crawl_pages(
     folder: Path, settings: CrawlSettings, mrjob_args: Sequence[str], progress: Progress
 ) -> CrawlSummary:
-    if any(folder.glob(DUMP_FILES)):
+    if holds_dumps(folder):
         raise CrawlError(
             f"{folder} holds dumps; use another --dir, or add --restart to discard them"
         )
@@ -61,7 +61,7 @@ def crawl_pages(
             state.set_note("date", datetime.now(UTC).date().isoformat())
             if (folder / RECORDS_FILE).exists():
                 restore_state(state, folder, wiki)
-        source = _source(client, api, wiki, settings, mrjob_args)
+        source = _source(client, api, wiki, settings, mrjob_args, folder)
         keeps_all = has_changed_course(state, settings, seeds, limit)
 
         def follows(slug: str) -> bool:
@@ -72,8 +72,8 @@ def crawl_pages(
         check_seeds(walk, seeds, wiki)
         stopped_because = walk.follow_links(limit)
         check_pages(walk, folder)
-        resolve_uncrawled(Api(client, api_url, attempts=2), walk, state, progress)
-        state.set_note("surplus", [] if keeps_all else surplus(state, walk))
+        aliases = resolve_uncrawled(Api(client, api_url, attempts=2), walk, state, progress)
+        choose_records(state, walk, aliases, keeps_all)
         summary = write_records(state, folder, stopped_because)
         return replace(summary, at_page_limit=walk.pages >= limit)
 
@@ -85,7 +85,12 @@ def _page_limit(settings: CrawlSettings, seeds: int) -> float:
 
 
 def _source(
-    client: Client, api: Api, wiki: Wiki, settings: CrawlSettings, mrjob_args: Sequence[str]
+    client: Client,
+    api: Api,
+    wiki: Wiki,
+    settings: CrawlSettings,
+    mrjob_args: Sequence[str],
+    folder: Path,
 ) -> Source:
     if settings.source == "api":
         return ApiSource(api, wiki.namespace_ids(settings.namespaces))
@@ -94,4 +99,4 @@ def _source(
         return HtmlSource(client, wiki, robots, settings)
     from crawler.fetch_job import JobSource
 
-    return JobSource(client, wiki, robots, settings, mrjob_args)
+    return JobSource(client, wiki, robots, settings, mrjob_args, folder)

@@ -12,7 +12,7 @@ from pathlib import Path
 from crawler.crawl_files import FAILED_FILE, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
 from crawler.errors import CrawlError
 from crawler.outcomes import Kind, Outcome, count_slugs
-from crawler.state import LOOKED_UP, CrawlState
+from crawler.state import CrawlState
 from crawler.summary import CrawlSummary
 from crawler.whole_file import replacing
 from crawler.wiki import Wiki
@@ -79,7 +79,8 @@ def _best_knowledge(state: CrawlState) -> Iterator[tuple[str, Outcome]]:
     """One outcome per title, in order. What was fetched beats what was only looked up."""
     surplus = set(state.note("surplus") or ())
     fetched = (item for item in state.all_outcomes() if item[0] not in surplus)
-    looked_up = (item for item in state.all_outcomes(LOOKED_UP) if item[1].kind != Kind.PAGE)
+    stale = set(state.note("surplus look-ups") or ())
+    looked_up = (item for item in state.detours() if item[0] not in stale)
     merged = heapq.merge(fetched, looked_up, key=lambda item: item[0])
     return (next(same) for _, same in groupby(merged, key=lambda item: item[0]))
 

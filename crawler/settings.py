@@ -3,6 +3,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
 
 from crawler.errors import CrawlError
@@ -56,19 +57,36 @@ class CrawlSettings:
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise CrawlError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         for name, least in (("max_pages", 1), ("max_depth", 0), ("connections", 1)):
-            if (value := getattr(self, name)) not in (None, ALL) and value < least:
-                raise CrawlError(f"{name} must be at least {least}, not {value}")
-        if self.rate is not None and not 0 < self.rate < math.inf:
-            raise CrawlError(f"rate must be above 0 requests a second, not {self.rate}")
+            value = getattr(self, name)
+            if name != "connections" and value == math.inf:
+                object.__setattr__(self, name, ALL)
+            elif name == "connections" or value not in (None, ALL):
+                if not (_is_number(value) and value >= least and value % 1 == 0):
+                    raise CrawlError(
+                        f"{name} must be a whole number of at least {least}, not {value!r}"
+                    )
+                object.__setattr__(self, name, int(value))
+        if self.max_depth == ALL:  # type: ignore[comparison-overlap]
+            object.__setattr__(self, "max_depth", None)
+        if self.rate is not None:
+            if not (_is_number(self.rate) and self.rate > 0):
+                raise CrawlError(f"rate must be above 0 requests a second, not {self.rate!r}")
+            object.__setattr__(self, "rate", float(self.rate))
         if self.source != "html" and self.links not in (None, "content"):
             raise CrawlError(f"--source {self.source} knows only --links content; leave it out")
         for name, (pattern, example) in _SHAPES.items():
-            if (value := getattr(self, name)) is not None and not re.fullmatch(pattern, value):
+            if (value := getattr(self, name)) is not None and not (
+                isinstance(value, str) and re.fullmatch(pattern, value)
+            ):
                 raise CrawlError(f"{name} must be {example}, not {value!r}")
 
     @property
     def link_scope(self) -> str:
         return self.links or ("prose" if self.source == "html" else "content")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
 
 
 def hold_as_tuples(settings: object, *names: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.crawl_files import DUMP_FILES
+from crawler.crawl_files import DUMP_FILES, made_files
 from crawler.settings import CrawlSettings, Progress
 from crawler.summary import CrawlSummary
 
@@ -55,4 +55,4 @@ def saved_work(folder: Path) -> tuple[int, int, int]:
 
 
 def _downloaded_bytes(folder: Path) -> int:
-    return sum(path.stat().st_size for path in folder.glob(DUMP_FILES))
+    return sum(path.stat().st_size for path in made_files(folder) if path.match(DUMP_FILES))

@@ -17,7 +17,7 @@ from sqlitedict import SqliteDict
 
 from crawler.crawl_files import STATE_FILE
 from crawler.errors import CrawlError
-from crawler.outcomes import Outcome, Outcomes, outcome_from_json
+from crawler.outcomes import Kind, Outcome, Outcomes, outcome_from_json
 
 TABLE = "state"
 COMMIT_SECONDS = 0.5
@@ -61,14 +61,20 @@ class CrawlState:
         self._unsaved[NOTE + name] = value
         self._save_if_due()
 
-    def all_outcomes(self, section: str = FETCHED) -> Iterator[tuple[str, Outcome]]:
-        """In order of slug."""
+    def all_outcomes(self) -> Iterator[tuple[str, Outcome]]:
+        """Of every title that was fetched, in order of slug."""
+        return self._scan(FETCHED)
+
+    def detours(self) -> Iterator[tuple[str, Outcome]]:
+        """The look-ups that found a redirect or a missing page, in order of slug."""
+        return self._scan(LOOKED_UP, f"""value NOT LIKE '["{Kind.PAGE}"%'""")
+
+    def slugs(self) -> Iterator[str]:
+        """Those of `all_outcomes`, without the cost of reading their links."""
         self.save()
-        key, end = section, f"{section}\x7f"
-        next_part = "key > ? AND key < ? ORDER BY key LIMIT ?"
-        while rows := self._select(next_part, key, end, ROWS_PER_QUERY):
-            for key in sorted(rows):
-                yield key.removeprefix(section), outcome_from_json(rows[key])
+        query = f"SELECT key FROM {TABLE} WHERE key > ? AND key < ?"
+        keys = self._reader.execute(query, (FETCHED, f"{FETCHED}\x7f"))
+        return (key.removeprefix(FETCHED) for (key,) in keys)
 
     def save(self) -> None:
         unsaved, self._unsaved, self._saved_at = self._unsaved, {}, time.monotonic()
@@ -80,6 +86,14 @@ class CrawlState:
         self._unsaved = {}
         self._table.conn.select_one(f"DELETE FROM {TABLE}")
         self._commit()
+
+    def _scan(self, section: str, condition: str = "TRUE") -> Iterator[tuple[str, Outcome]]:
+        self.save()
+        key, end = section, f"{section}\x7f"
+        next_part = f"key > ? AND key < ? AND {condition} ORDER BY key LIMIT ?"
+        while rows := self._select(next_part, key, end, ROWS_PER_QUERY):
+            for key in sorted(rows):
+                yield key.removeprefix(section), outcome_from_json(rows[key])
 
     def _commit(self) -> None:
         # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it

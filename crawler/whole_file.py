@@ -7,12 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-UNFINISHED_FILES = ".*.partial"
+
+def unfinished_name(name: str) -> str:
+    return f".{name}.partial"
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
-    unfinished = path.with_name(f".{path.name}.partial")
+    unfinished = path.with_name(unfinished_name(path.name))
     try:
         with unfinished.open("w", buffering=1 << 20, encoding="utf-8", newline="\n") as file:
             if path.exists():

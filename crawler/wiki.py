@@ -3,16 +3,17 @@
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from crawler.crawl_files import WIKI_FILE
 from crawler.errors import CrawlError
 from crawler.hosts import plain_host
 from crawler.titles import capitalise, is_valid, tidy, to_slug, to_title
+from crawler.whole_file import replacing
 
-WIKI_FILE = "site.json"
 SPECIAL = -1
 
 _URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*)", re.IGNORECASE)
@@ -107,19 +108,26 @@ class Wiki:
         return to_slug(title) if title else None
 
     def save(self, folder: Path) -> None:
-        text = json.dumps(asdict(self), ensure_ascii=False)
-        (folder / WIKI_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
+        with replacing(folder / WIKI_FILE) as file:
+            file.write(json.dumps(asdict(self), ensure_ascii=False) + "\n")
 
     @classmethod
     def from_json(cls, text: str) -> "Wiki":
-        fields = {k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(text).items()}
-        fields["namespaces"] = {int(id_): name for id_, name in dict(fields["namespaces"]).items()}
-        return cls(**fields)  # type: ignore[arg-type]
+        """Keys that a later release added are ignored."""
+        stored = json.loads(text)
+        values = {known.name: stored[known.name] for known in fields(cls) if known.name in stored}
+        values = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items()}
+        values["namespaces"] = {int(id_): name for id_, name in values["namespaces"].items()}
+        return cls(**values)
 
     @classmethod
     def load(cls, folder: Path) -> "Wiki | None":
+        """Raises ValueError if the file is damaged."""
         path = folder / WIKI_FILE
-        return cls.from_json(path.read_text(encoding="utf-8")) if path.exists() else None
+        try:
+            return cls.from_json(path.read_text(encoding="utf-8")) if path.exists() else None
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+            raise ValueError(f"{path} does not describe a wiki") from error
 
     @cached_property
     def _namespace_by_name(self) -> dict[str, int]:

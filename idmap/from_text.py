@@ -16,7 +16,7 @@ from idmap.database import Database, open_database, with_ids
 from idmap.fates import Drop, doc_ids, follow_redirects, then
 from idmap.graph_files import Conversion, Pages, write_graph
 from idmap.line_files import create, read_names
-from idmap.naming import Naming, assumed_wiki, wiki_of_pages
+from idmap.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.rank_input import LinkSorter
 from idmap.spellings import Spellings, read_spellings
 from idmap.summary import ConvertSummary
@@ -32,13 +32,19 @@ def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
     plain = replace(conversion.settings, encoding="utf-8", titles=False)
     conversion = replace(conversion, settings=plain, is_of_crawl=True)
     spellings = read_spellings(conversion, [folder / RECORDS_FILE], crawl=folder)
-    naming = Naming(Wiki.load(folder), plain, trusted=True)
+    naming = Naming(saved_wiki(folder), plain, trusted=True)
+    if plain.self_links == "keep":
+        log.warning(
+            "a crawl stores no page's direct link to itself, so --self-links keep finds only "
+            "those that go through a redirect"
+        )
     return _build(conversion, spellings, naming, str(folder))
 
 
 def convert_files(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
     spellings = read_spellings(conversion, files)
-    naming = Naming(_wiki(spellings, conversion), conversion.settings)
+    wiki = saved_wiki(spellings.graph) if spellings.graph else None
+    naming = Naming(wiki or _wiki(spellings, conversion), conversion.settings, trusted=bool(wiki))
     if not naming.wiki:
         _suggest_titles(spellings)
     origin = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
@@ -81,6 +87,8 @@ def _build(
     follow_redirects(fates, redirects[redirects >= 0], targets[redirects >= 0])
 
     listed, linked = spellings.links.roles(then(key_of_spelling, fates), count)
+    only_linked_to = key_of_spelling[spellings.not_crawled]
+    listed[only_linked_to[only_linked_to >= 0]] = False
     is_page = listed if settings.frontier == "drop" else listed | linked
     fates = then(fates, doc_ids(is_page, otherwise=Drop.NOT_CRAWLED))
     # An edge list cannot list a page without links, so it never shows that one was not crawled.

@@ -13,11 +13,10 @@ from typing import Any
 
 from isal import igzip, isal_zlib
 
-from crawler.crawl_files import RECORDS_FILE
+from crawler.crawl_files import RECORDS_FILE, WIKI_FILE, holds_dumps
 from crawler.decoding import Readable
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
-from crawler.wiki import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.lookup import RANK_INPUT
 
@@ -66,7 +65,8 @@ def list_files(paths: Sequence[Path]) -> list[Path]:
 def _in_folder(folder: Path) -> list[Path]:
     files = sorted(path for path in folder.glob("*") if path.is_file())
     parts = [path for path in files if path.name.startswith("part-") and path.suffix != ".crc"]
-    return parts or list(filter(parse_name, files))
+    dumps = list(filter(parse_name, files))
+    return dumps if holds_dumps(folder) else parts or dumps
 
 
 class Reading:

@@ -11,8 +11,6 @@ from idmap.fates import Drop
 
 NUMBERS_PER_READ = 1 << 21
 
-_SELF_LINK = int(Drop.SELF_LINK)
-
 
 class LinkStream:
     def __init__(self, path: Path) -> None:
@@ -35,13 +33,33 @@ class LinkStream:
         page = 0
         for numbers in self._read():
             keys = np.empty(len(numbers), np.uint64)
-            count, page = _to_keys(numbers, fates, page, keep_self_links, keys, drops)
+            count, page = _to_keys(
+                numbers, fates, page, _self_link_drop(keep_self_links), keys, drops
+            )
             yield keys[:count]
 
     def _read(self) -> Iterator[Ids]:
         with self._path.open("rb") as file:
             while len(numbers := np.fromfile(file, np.int32, NUMBERS_PER_READ)):
                 yield numbers
+
+
+def keys_of_pairs(pairs: Ids, keep_self_links: bool, drops: Counts) -> Keys:
+    """For rows of a source's fate and a target's."""
+    keys = np.empty(len(pairs), np.uint64)
+    return keys[: _pair_up(pairs, _self_link_drop(keep_self_links), keys, drops)]
+
+
+def _self_link_drop(keep_self_links: bool) -> int:
+    return 0 if keep_self_links else int(Drop.SELF_LINK)
+
+
+@njit(cache=True, nogil=True)
+def _pair_up(pairs: Ids, self_link_drop: int, keys: Keys, drops: Counts) -> int:
+    count = 0
+    for row in range(len(pairs)):
+        count = _add_link(pairs[row, 0], pairs[row, 1], self_link_drop, keys, count, drops)
+    return count
 
 
 @njit(cache=True, nogil=True)
@@ -58,26 +76,26 @@ def _mark(numbers: Ids, fates: Ids, page: int, listed: Flags, linked: Flags) -> 
 
 @njit(cache=True, nogil=True)
 def _to_keys(
-    numbers: Ids, fates: Ids, page: int, keep_self_links: bool, keys: Keys, drops: Counts
+    numbers: Ids, fates: Ids, page: int, self_link_drop: int, keys: Keys, drops: Counts
 ) -> tuple[int, int]:
     count = 0
     for number in numbers:
         if number < 0:
             page = fates[~number]
         else:
-            count = add_link(page, fates[number], keep_self_links, keys, count, drops)
+            count = _add_link(page, fates[number], self_link_drop, keys, count, drops)
     return count, page
 
 
 @njit(cache=True, nogil=True, inline="always")
-def add_link(
-    source: int, target: int, keep_self_links: bool, keys: Keys, count: int, drops: Counts
+def _add_link(
+    source: int, target: int, self_link_drop: int, keys: Keys, count: int, drops: Counts
 ) -> int:
     """Append the link between two fates, or count why not. Return the new number of keys."""
     if source < 0 or target < 0:
         drops[source if source < 0 else target] += 1
-    elif source == target and not keep_self_links:
-        drops[_SELF_LINK] += 1
+    elif source == target and self_link_drop:
+        drops[self_link_drop] += 1
     else:
         keys[count] = np.uint64(source) << np.uint64(32) | np.uint64(target)
         count += 1

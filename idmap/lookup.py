@@ -2,26 +2,32 @@
 
 import json
 import sqlite3
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
+from crawler.crawl_files import WIKI_FILE
 from crawler.titles import to_title
-from crawler.wiki import WIKI_FILE, Wiki
+from crawler.wiki import Wiki
 from idmap.errors import ConvertError
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"
 RANK_INPUT = "rank-input"
 PAGE_FILES = (TSV_FILE, SQLITE_FILE, DEGREES_FILE, WIKI_FILE)
 """All that a report needs of a graph."""
+GRAPH_FILES = (*PAGE_FILES, f"{RANK_INPUT}/part-{'[0-9]' * 5}.txt")
 URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID = "url_to_id", "id_to_url", "redirect_to_id"
 NOT_CRAWLED = -1
 """In place of a page's number of out-links."""
 
 
 class IdMap:
-    """The pages of a `graph/` folder, or of a ranking's `pages/`. Close it, or use `with`."""
+    """The pages of a `graph/` folder, or of a ranking's `pages/`. Close it, or use `with`.
+
+    Several threads may share one.
+    """
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
@@ -31,7 +37,9 @@ class IdMap:
         with self._explained_errors():
             self._wiki = Wiki.load(self.folder)
             # The tables are sqlitedict's, but it cannot open a file on a read-only disk.
-            self._database = sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
+            address = f"{path.resolve().as_uri()}?immutable=1"
+            self._database = sqlite3.connect(address, uri=True, check_same_thread=False)
+        self._lock, self._is_closed = threading.Lock(), False
 
     def __enter__(self) -> Self:
         return self
@@ -40,10 +48,12 @@ class IdMap:
         self.close()
 
     def close(self) -> None:
-        self._database.close()
+        with self._lock:
+            self._database.close()
+            self._is_closed = True
 
     def __len__(self) -> int:
-        return int(self._rows(f"SELECT max(rowid) FROM {ID_TO_URL}")[0][0])
+        return int(self._rows(f"SELECT max(rowid) FROM {ID_TO_URL}")[0][0] or 0)
 
     def __iter__(self) -> Iterator[str]:
         """The URLs in order of docID, which is their byte order."""
@@ -88,7 +98,9 @@ class IdMap:
         return to_title(url.removeprefix(self._wiki.url_prefix)) if self._wiki else url
 
     def _rows(self, query: str, *parameters: object) -> list[Any]:
-        with self._explained_errors():
+        with self._lock, self._explained_errors():
+            if self._is_closed:
+                raise ConvertError(f"the ID map of {self.folder} is closed; open it again")
             return self._database.execute(query, parameters).fetchall()
 
     @contextmanager
@@ -100,6 +112,15 @@ class IdMap:
                 f"the ID map in {self.folder} is damaged ({error}); "
                 "run `wikisurf convert`, then `wikisurf rank`"
             ) from error
+
+
+def redirects_of(pages: IdMap) -> Iterator[tuple[str, int]]:
+    """Each redirect's URL, and the docID that it leads to."""
+    query = f"SELECT key, value FROM {REDIRECT_TO_ID} WHERE key > ? ORDER BY key LIMIT 10000"
+    last = ""
+    while rows := pages._rows(query, last):
+        yield from ((alias, int(doc_id)) for alias, doc_id in rows)
+        last = rows[-1][0]
 
 
 def _as_text(page: str) -> str:

@@ -4,6 +4,7 @@ import fnmatch
 import logging
 import re
 from collections.abc import Iterable
+from pathlib import Path
 
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.errors import CrawlError
@@ -44,6 +45,13 @@ def wiki_of_pages(names: Iterable[str], site: str) -> str | None:
         return f"https:{origin}" if secure or is_wikimedia(origin) else f"http:{origin}"
     except ValueError:
         return None
+
+
+def saved_wiki(folder: Path) -> Wiki | None:
+    try:
+        return Wiki.load(folder)
+    except ValueError as error:
+        raise ConvertError(f"{error}; if it is damaged, repeat the command that made it") from error
 
 
 def assumed_wiki(origin: str) -> Wiki:

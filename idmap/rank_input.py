@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,14 @@ KEYS_PER_READ = 1 << 20
 
 _ZERO, _COMMA = b"0,"
 _BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")
+
+
+class _Unsorted(NamedTuple):
+    pages: range
+    path: Path
+    """Absent if these pages have no links."""
+    digits: int
+    """Of the graph's largest docID."""
 
 
 class _Piece(NamedTuple):
@@ -56,12 +65,9 @@ class LinkSorter:
         folder.mkdir()
         in_links, out_links = np.zeros((2, self._pages), np.int32)
         digest = hashlib.sha256()
-        for piece in in_parallel(self._sort, self._ranges()):
-            part = piece.pages.start >> PART_BITS
-            with (folder / f"part-{part:05d}.txt").open("ab") as file:
+        for piece in in_parallel(_sort, self._unsorted_pieces()):
+            with (folder / f"part-{piece.pages.start >> PART_BITS:05d}.txt").open("ab") as file:
                 file.write(piece.text.data)
-            if piece.pages.stop == self._pages_of(part).stop:
-                self._waiting(part).unlink(missing_ok=True)
             digest.update(piece.text.data)
             out_links[piece.pages.start : piece.pages.stop] = piece.out_links
             _count(piece.targets, in_links)
@@ -69,44 +75,54 @@ class LinkSorter:
             progress("writing pages", piece.pages.stop, self._pages)
         return np.stack([in_links, out_links], axis=1), digest.digest()
 
-    def _ranges(self) -> Iterator[range]:
-        """Each part's pages, cut smaller where their links would not fit in memory."""
-        for part, size in enumerate(self._sizes.tolist()):
-            pages = self._pages_of(part)
-            if size <= self._most_links:
-                yield pages
-                continue
-            counts = np.zeros(len(pages), np.int64)
-            for keys in self._read(part):
-                counts += np.bincount((keys >> 32).astype(np.int64) - pages.start, None, len(pages))
-            cuts = np.flatnonzero(np.diff(np.cumsum(counts) // self._most_links)) + 1
-            for start, stop in zip([0, *cuts], [*cuts, len(pages)], strict=True):
-                yield pages[start:stop]
-
-    def _sort(self, pages: range) -> _Piece:
-        part = pages.start >> PART_BITS
-        if pages == self._pages_of(part) and self._sizes[part]:
-            keys = np.fromfile(self._waiting(part), np.uint64)
-        else:
-            low, high = pages.start << 32, pages.stop << 32
-            wanted = [keys[(keys >= low) & (keys < high)] for keys in self._read(part)]
-            keys = np.concatenate([np.empty(0, np.uint64), *wanted])
-        keys.sort()
+    def _unsorted_pieces(self) -> Iterator[_Unsorted]:
+        """Each part, cut smaller where its links would not fit in memory."""
         digits = len(str(self._pages))
-        text = np.empty(len(keys) * (digits + 1) + len(pages) * (digits + 10), np.uint8)
-        out_links, targets = np.zeros(len(pages), np.int32), np.empty(len(keys), np.int32)
-        size, links = _print(keys, pages.start, out_links, targets, text)
-        return _Piece(pages, text[:size], out_links, targets[:links], len(keys) - links)
-
-    def _read(self, part: int) -> Iterator[Keys]:
-        for start in range(0, self._sizes[part], KEYS_PER_READ):
-            yield np.fromfile(self._waiting(part), np.uint64, KEYS_PER_READ, offset=start * 8)
-
-    def _pages_of(self, part: int) -> range:
-        return range(part << PART_BITS, min((part + 1) << PART_BITS, self._pages))
+        for part, size in enumerate(self._sizes.tolist()):
+            pages = range(part << PART_BITS, min((part + 1) << PART_BITS, self._pages))
+            whole = _Unsorted(pages, self._waiting(part), digits)
+            yield from [whole] if size <= self._most_links else _cut(whole, self._most_links)
 
     def _waiting(self, part: int) -> Path:
         return self._scratch / f"links-{part:05d}"
+
+
+def _cut(whole: _Unsorted, most_links: int) -> list[_Unsorted]:
+    """Read the file twice, however many pieces it takes: to count, and to deal the links out."""
+    pages, counts = whole.pages, np.zeros(len(whole.pages), np.int64)
+    for keys in _read(whole.path):
+        counts += np.bincount((keys >> 32).astype(np.int64) - pages.start, None, len(pages))
+    cuts = (np.flatnonzero(np.diff(np.cumsum(counts) // most_links)) + 1).tolist()
+    pieces = [
+        whole._replace(pages=pages[start:stop], path=Path(f"{whole.path}-{start}"))
+        for start, stop in pairwise([0, *cuts, len(pages)])
+    ]
+    first_keys = np.array([piece.pages.start << 32 for piece in pieces[1:]], np.uint64)
+    for keys in _read(whole.path):
+        keys.sort()
+        for piece, share in zip(pieces, np.split(keys, keys.searchsorted(first_keys)), strict=True):
+            if len(share):
+                with piece.path.open("ab") as file:
+                    file.write(share.data)
+    whole.path.unlink()
+    return pieces
+
+
+def _read(path: Path) -> Iterator[Keys]:
+    with path.open("rb") as file:
+        while len(keys := np.fromfile(file, np.uint64, KEYS_PER_READ)):
+            yield keys
+
+
+def _sort(piece: _Unsorted) -> _Piece:
+    pages, path, digits = piece
+    keys = np.fromfile(path, np.uint64) if path.exists() else np.empty(0, np.uint64)
+    path.unlink(missing_ok=True)
+    keys.sort()
+    text = np.empty(len(keys) * (digits + 1) + len(pages) * (digits + 10), np.uint8)
+    out_links, targets = np.zeros(len(pages), np.int32), np.empty(len(keys), np.int32)
+    size, links = _print(keys, pages.start, out_links, targets, text)
+    return _Piece(pages, text[:size], out_links, targets[:links], len(keys) - links)
 
 
 @njit(cache=True, nogil=True)

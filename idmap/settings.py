@@ -7,6 +7,7 @@ from crawler.errors import CrawlError
 from crawler.hosts import site_address
 from crawler.settings import hold_as_tuples
 from idmap.errors import ConvertError
+from idmap.memory import usable_memory
 
 INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
 SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -42,7 +43,10 @@ class ConvertSettings:
         ):
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise ConvertError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-        if self.memory is not None and _parse_size(self.memory) < LEAST_MEMORY:
+        for name in ("header", "skip_bad_lines", "titles"):
+            if (value := getattr(self, name)) not in (True, False, None):
+                raise ConvertError(f"{name} must be True or False, not {value!r}")
+        if self.memory is not None and _parse_size(str(self.memory)) < LEAST_MEMORY:
             raise ConvertError(f"memory must be a size of 256MB or more, not {self.memory!r}")
         try:
             "".encode(self.encoding or "utf-8")
@@ -59,9 +63,7 @@ class ConvertSettings:
     def memory_bytes(self) -> int:
         if self.memory is not None:
             return _parse_size(self.memory)
-        import psutil
-
-        return max(LEAST_MEMORY, int(psutil.virtual_memory().total * DEFAULT_MEMORY_SHARE))
+        return max(LEAST_MEMORY, int(usable_memory() * DEFAULT_MEMORY_SHARE))
 
 
 def _parse_size(text: str) -> int:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -13,6 +14,7 @@ from crawler.decoding import DecodingError, utf8_chunks
 from crawler.name_table import fingerprints
 from idmap.arrays import Flags, Ids
 from idmap.background import ahead
+from idmap.batches import BatchBuilder
 from idmap.database import open_database
 from idmap.errors import ConvertError
 from idmap.formats.layout import Layout
@@ -21,10 +23,12 @@ from idmap.graph_files import Conversion
 from idmap.inputs import Reading
 from idmap.line_files import create
 from idmap.link_stream import LinkStream
-from idmap.lookup import TSV_FILE
+from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, SQLITE_FILE, TSV_FILE, IdMap, redirects_of
 from idmap.spilling_table import SpillingTable
 
 log = logging.getLogger(__name__)
+
+ROWS_AT_ONCE = 100_000
 
 _NONE = np.empty(0, np.int32)
 
@@ -39,6 +43,10 @@ class Spellings:
     bad_lines: int
     redirect_pairs: Ids
     missing: Ids
+    not_crawled: Ids
+    """Pages that have a line in rank-input, although their links are unknown."""
+    graph: Path | None
+    """The graph folder that the input is, if it is one."""
 
 
 def read_spellings(
@@ -68,13 +76,53 @@ def read_spellings(
                 links.append(numbers, is_page)
         redirects, missing = of_crawl(REDIRECTS_FILE, "edges"), of_crawl(MISSING_FILE, "adjacency")
         id_maps = _copy_id_maps(files, renames_file) if "rank-input" in reader.formats else []
+        graph, not_crawled = None, _NONE
+        if len(id_maps) == 1 and _is_graph(id_maps[0].parent):
+            graph = id_maps[0].parent
+            not_crawled = _numbers(table, _uncrawled_doc_ids(graph))
+            redirects = _numbers(table, _named_aliases(graph, renames_file))
     if renames.stat().st_size:
         with open_database(scratch, memory) as database:
             nameless = database.rename(names, renames)
         if nameless and id_maps:
             raise ConvertError(f"docID {nameless} is not in {id_maps[0]}; give the matching map")
     formats = {"records"} if crawl else reader.formats
-    return Spellings(names, table.count, links, formats, reader.bad_lines, redirects, missing)
+    return Spellings(
+        names, table.count, links, formats, reader.bad_lines, redirects, missing, not_crawled, graph
+    )
+
+
+def _numbers(table: SpillingTable, rows: Iterator[Sequence[str]]) -> Ids:
+    numbers = [_NONE]
+    while some := list(islice(rows, ROWS_AT_ONCE)):
+        builder = BatchBuilder()
+        for row in some:
+            builder.add(row)
+        names = builder.build()[:3]
+        numbers.append(table.numbers(*names, fingerprints(*names)))
+    return np.concatenate(numbers)
+
+
+def _is_graph(folder: Path) -> bool:
+    return (folder / DEGREES_FILE).exists() and (folder / SQLITE_FILE).exists()
+
+
+def _uncrawled_doc_ids(graph: Path) -> Iterator[Sequence[str]]:
+    try:
+        out_links = np.load(graph / DEGREES_FILE)[:, 1]
+    except (ValueError, IndexError, EOFError) as error:
+        raise ConvertError(
+            f"{graph / DEGREES_FILE} is damaged; convert that graph's own input instead"
+        ) from error
+    return ([str(doc_id)] for doc_id in np.flatnonzero(out_links == NOT_CRAWLED))
+
+
+def _named_aliases(graph: Path, renames: TextIO) -> Iterator[Sequence[str]]:
+    """Each redirect and its docID. All keys get renamed, so the redirect is renamed to itself."""
+    with IdMap(graph) as pages:
+        for alias, doc_id in redirects_of(pages):
+            renames.write(f"{alias}\t{alias}\n")
+            yield alias, str(doc_id)
 
 
 def _copy_id_maps(files: Sequence[Path], renames: TextIO) -> list[Path]:

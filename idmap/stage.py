@@ -1,15 +1,31 @@
 """The convert stage. Its modules load only when it runs: Numba and DuckDB are slow to import."""
 
-import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from crawler.crawl_files import WIKI_FILE
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
+from crawler.whole_file import unfinished_name
 from idmap.errors import ConvertError
 from idmap.inputs import is_crawl, list_files
+from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ConvertSettings
 from idmap.summary import ConvertSummary
+
+_SCRATCH_NAMES = (
+    "names", "names.numbered", "renames", "spellings", "keys", "links", "links-[0-9]*",
+    "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
+    "link-titles.table", "links-by-title", "duckdb/duckdb_temp_*",
+)  # fmt: skip
+SCRATCH_FILES = (
+    unfinished_name(WIKI_FILE),
+    f"{SQLITE_FILE}-journal",
+    *(f"scratch*/{name}" for name in _SCRATCH_NAMES),
+)
+"""Globs of what a killed conversion may leave in its output folder."""
 
 
 def convert(
@@ -31,17 +47,26 @@ def convert(
     from idmap.from_text import convert_crawl, convert_files
     from idmap.graph_files import Conversion
 
-    conversion = Conversion(output, output / "scratch", settings or ConvertSettings(), progress)
-    conversion.scratch.mkdir(parents=True)
+    is_new = not output.exists()
+    output.mkdir(parents=True, exist_ok=True)
     try:
-        if not files:
-            summary = convert_crawl(given[0], conversion)
-        elif any(map(parse_name, files)):
-            summary = convert_dumps(files, conversion)
-        else:
-            summary = convert_files(files, conversion)
+        with TemporaryDirectory("", "scratch-", output, ignore_cleanup_errors=True) as scratch:
+            conversion = Conversion(output, Path(scratch), settings or ConvertSettings(), progress)
+            if not files:
+                return convert_crawl(given[0], conversion)
+            if any(map(parse_name, files)):
+                return convert_dumps(files, conversion)
+            return convert_files(files, conversion)
     except BaseException:
-        shutil.rmtree(output, ignore_errors=True)
+        _remove_unfinished_graph(output, is_new)
         raise
-    shutil.rmtree(conversion.scratch)
-    return summary
+
+
+def _remove_unfinished_graph(output: Path, is_new: bool) -> None:
+    for path in [path for pattern in GRAPH_FILES for path in output.glob(pattern)]:
+        path.unlink()
+    with suppress(OSError):
+        (output / RANK_INPUT).rmdir()
+    if is_new:
+        with suppress(OSError):
+            output.rmdir()

@@ -95,7 +95,7 @@ def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]
         rank_step(folder, request, name, only_if_stale=True)
         refresh_reports(folder, name)
     print_top_list(folder, name, settings, request.values.get("output"))
-    log.info(f"report: {folder.reports / name / PAGE_FILE}")
+    log.info(f"report: {folder.reports(name).path / PAGE_FILE}")
     if demo:
         say_goodbye()
 

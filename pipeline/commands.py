@@ -10,9 +10,12 @@ import click
 from click.core import ParameterSource
 from click.shell_completion import CompletionItem
 
+from pipeline.folder import WorkFolder
 from pipeline.option_types import Group, Option
-from pipeline.options import FOLDER
+from pipeline.options import FOLDER, RANK
+from pipeline.remembered import runner_of
 from pipeline.request import Request, read_request
+from rank.runners.launchers import is_under_launcher
 
 
 class GroupedCommand(click.Command):
@@ -42,7 +45,7 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
             settings = {name: parameters.pop(name) for group in groups for name in group.names}
             typed = {k: v for k, v in settings.items() if source(k) == ParameterSource.COMMANDLINE}
             request = read_request(groups, typed, config)
-            with _one_of_many_processes(request) as is_leader:
+            with _one_of_many_processes(request, RANK in groups) as is_leader:
                 if is_leader:
                     function(request, **parameters)
 
@@ -59,13 +62,12 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
     return decorate
 
 
-def _one_of_many_processes(request: Request) -> AbstractContextManager[bool]:
+def _one_of_many_processes(request: Request, can_rank: bool) -> AbstractContextManager[bool]:
     """Under the user's own mpiexec or srun, only one process carries out the command."""
-    if request.values.get("runner") == "mpi":
+    if is_under_launcher() and can_rank and runner_of(WorkFolder.of(request), request) == "mpi":
         from rank.runners import mpi
 
-        if mpi.has_launcher():
-            return mpi.taking_part()
+        return mpi.taking_part()
     return nullcontext(True)
 
 

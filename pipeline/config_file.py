@@ -29,6 +29,10 @@ def read_config(path: Path) -> dict[str, Any]:
         where = f"{path}:{mark.line + 1}" if mark else path
         problem = getattr(error, "problem", error)
         raise SettingError(f"{where}: {problem}; write `key: value`, with no indent") from error
+    except RecursionError as error:
+        raise SettingError(
+            f"{path} is nested too deeply; it must hold lines such as `damping: 0.9`"
+        ) from error
     if not isinstance(loaded, dict):
         raise SettingError(f"{path} must hold lines such as `damping: 0.9`")
     values = {key.lower().replace("-", "_"): value for key, value in loaded.items()}

@@ -2,62 +2,83 @@
 
 import os
 import shlex
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crawler.stage import has_link_data
+from idmap.lookup import RANK_INPUT
 from pipeline.errors import PipelineError
 from pipeline.meta import META_FILE, Meta, read_meta
 from pipeline.options import DEFAULT_DIR
-from pipeline.publishing import clear_leftovers, interrupted_in
+from pipeline.own_files import delete, in_the_way
+from pipeline.publishing import created, recover
 from pipeline.request import Request
+from pipeline.scratch import clear_scratch
+from pipeline.stage_folders import (
+    CrawlFolder,
+    GraphFolder,
+    RankingFolder,
+    ReportsFolder,
+    StageFolder,
+)
 
 LOCK_FILE = ".lock"
 # `status` takes the lock for an instant, to see whether it is free.
 LOCK_SECONDS = 0.2
 
 
-class BusyError(PipelineError):
-    """Another process is writing to the folder."""
-
-
 class WorkFolder:
     def __init__(self, root: Path) -> None:
-        self.root = root
-        self.crawl, self.graph, self.cache = root / "crawl", root / "graph", root / "cache"
-        self.ranks, self.reports = root / "ranks", root / "reports"
-        self._is_writing = False
+        self.root, self.cache = root, root / "cache"
+        self.crawl, self.graph = CrawlFolder(root / "crawl"), GraphFolder(root / "graph")
+        self.all_ranks, self.all_reports = root / "ranks", root / "reports"
+        self._lock_file, self._is_writing = root / LOCK_FILE, False
         # Reading a folder's meta.json refuses a newer format before anything is touched.
-        for stage in (self.crawl, self.graph, *self.ranks.glob("*"), *self.reports.glob("*")):
-            read_meta(stage)
+        for stage in self.stages():
+            read_meta(stage.path)
 
     @classmethod
     def of(cls, request: Request) -> "WorkFolder":
         return cls(Path(request.values.get("dir", DEFAULT_DIR)).expanduser())
+
+    def ranks(self, name: str) -> RankingFolder:
+        return RankingFolder(self.all_ranks / name)
+
+    def reports(self, name: str) -> ReportsFolder:
+        return ReportsFolder(self.all_reports / name)
+
+    def stages(self) -> list[StageFolder]:
+        return [
+            self.crawl,
+            self.graph,
+            *map(self.ranks, _names_in(self.all_ranks)),
+            *map(self.reports, _names_in(self.all_reports)),
+        ]
 
     def command(self, words: str) -> str:
         """A command for the user to run on this folder."""
         place = "" if self.root == Path(DEFAULT_DIR) else f" --dir {shlex.quote(str(self.root))}"
         return f"`wikisurf {words}{place}`"
 
+    def ranking_names(self) -> list[str]:
+        """Damaged rankings are included."""
+        return [name for name in _names_in(self.all_ranks) if self.ranks(name).exists()]
+
     def rankings(self) -> dict[str, Meta]:
-        found = {path.name: read_meta(path) for path in sorted(self.ranks.glob("[!.]*"))}
-        return {name: meta for name, meta in found.items() if meta}
+        return {name: meta for name in self.ranking_names() if (meta := self.ranks(name).meta())}
 
     def ranking(self, name: str) -> Meta:
         """A ranking that is whole."""
-        folder, again = self.ranks / name, self.command(f"rank --name {name}")
-        if meta := read_meta(folder):
-            if damage := meta.damage(folder):
+        stage, again = self.ranks(name), self.command(f"rank --name {name}")
+        if meta := stage.meta():
+            if damage := meta.damage(stage.path):
                 raise PipelineError(f"{damage}; {self.command(f'run --name {name}')} mends it")
             return meta
-        if folder.exists():
-            raise PipelineError(f"{folder / META_FILE} is missing or damaged; run {again}")
+        if stage.exists():
+            raise PipelineError(f"{stage.path / META_FILE} is missing or damaged; run {again}")
         if names := ", ".join(self.rankings()):
             raise PipelineError(f"{self.root} has no ranking named {name!r}; it has: {names}")
-        first = again if read_meta(self.graph) else self.command("run")
+        first = again if self.graph.meta() else self.command("run")
         raise PipelineError(f"{self.root} holds no ranking; run {first} first{self.elsewhere()}")
 
     def elsewhere(self) -> str:
@@ -70,44 +91,78 @@ class WorkFolder:
         return f"; or did you mean --dir {shlex.quote(str(other))}?" if other else ""
 
     def is_being_written(self) -> bool:
-        if not (self.root / LOCK_FILE).exists():
+        if not self._lock_file.exists() or self._lock_file.stat().st_size:
             return False
         from filelock import FileLock, Timeout
 
         try:
-            with FileLock(self.root / LOCK_FILE, timeout=0):
+            with FileLock(self._lock_file, timeout=0):
                 return False
         except OSError as error:  # On a read-only disk, nobody is writing.
             return isinstance(error, Timeout)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Be the only writer. The lock is the system's, so it dies with its process."""
+        """Be the only writer, and first clear up after any that was killed."""
         if self._is_writing:
             yield
             return
+        self._check_links()
+        with created(self.root), self._locked():
+            for stage in self.stages():
+                recover(stage)
+            clear_scratch(self.cache)
+            yield
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        """The lock is the system's, so it dies with its process."""
         from filelock import FileLock, Timeout
 
-        is_new = not self.root.exists()
-        self.root.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.root / LOCK_FILE, timeout=LOCK_SECONDS)
+        # Ours is always empty, and taking the lock would empty any other.
+        if self._lock_file.exists() and self._lock_file.stat().st_size:
+            raise in_the_way(self._lock_file)
+        lock = FileLock(self._lock_file, timeout=LOCK_SECONDS)
         try:
             lock.acquire()
         except Timeout:
-            raise BusyError(
+            raise PipelineError(
                 f"another wikisurf is writing to {self.root}; wait for it, or use another --dir"
             ) from None
         self._is_writing = True
         try:
-            clear_leftovers(self.crawl, has_link_data)
-            for target in (self.graph, *interrupted_in(self.ranks), *interrupted_in(self.reports)):
-                clear_leftovers(target)
             yield
         finally:
             self._is_writing = False
             lock.release()
-            if is_new and not any(self.root.glob("[!.]*")):
-                shutil.rmtree(self.root, ignore_errors=True)
+            if list(self.root.iterdir()) == [self._lock_file]:
+                delete([self._lock_file])
+
+    def _check_links(self) -> None:
+        """Any of the folders may be a link to another disk."""
+        stages = [stage.path for stage in self.stages()]
+        parents = (self.root, self.all_ranks, self.all_reports, self.cache)
+        for path in (*parents, *stages, self.graph.path / RANK_INPUT):
+            if path.is_symlink() and not path.exists():
+                raise PipelineError(
+                    f"{path} is a link to {path.readlink()}, which does not exist; "
+                    "mount that disk or create that folder, or remove the link"
+                )
+        # One ranking under two names is harmless, but two kinds of stage would share a meta.json.
+        by_place: dict[Path, StageFolder] = {}
+        for stage in self.stages():
+            other = by_place.setdefault(stage.path.resolve(), stage)
+            if type(other) is not type(stage):
+                raise PipelineError(
+                    f"{other.path} and {stage.path} lead to one folder; give each its own"
+                )
+
+
+def _names_in(parent: Path) -> list[str]:
+    """Includes a folder that the first release was killed in swapping, as `.NAME.old`."""
+    present = (path.name for path in parent.glob("[!.]*") if not path.is_file())
+    swapped = (path.stem[1:] for kind in ("new", "old") for path in parent.glob(f".*.{kind}/"))
+    return sorted({*present, *swapped})
 
 
 def _has_graph(root: Path) -> bool:

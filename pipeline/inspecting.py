@@ -1,6 +1,7 @@
 """`explain` and `compare`: find the rankings that the user means, and hand them to the reports."""
 
 import logging
+import os
 from pathlib import Path
 
 from pipeline.errors import PipelineError
@@ -29,7 +30,7 @@ def explain_page(request: Request, page: str, top: int | None) -> Explanation:
         )
     used, summary = meta.settings, meta.summary
     formula = Formula(used["formula"], used["damping"], summary["pages"], frozenset(used["around"]))
-    with Ranking(folder.ranks / name) as ranking:
+    with Ranking(folder.ranks(name).path) as ranking:
         return explain(ranking, page, formula, summary["error_bound"], link_sources(folder), top)
 
 
@@ -49,8 +50,9 @@ def _find(request: Request, name_or_folder: str) -> Path:
     """A ranking of this work folder, another work folder, or a ranking's own folder in one."""
     folder, path, name = WorkFolder.of(request), Path(name_or_folder).expanduser(), name_or_folder
     if name not in folder.rankings() and path.is_dir():
-        is_ranking = path.resolve().parent.name == "ranks"
-        folder = WorkFolder(path.resolve().parents[1] if is_ranking else path)
-        name = path.resolve().name if is_ranking else ranking_name(folder, request)
+        place = Path(os.path.abspath(path))  # noqa: PTH100  (It may be a link to another disk.)
+        is_ranking = place.parent.name == "ranks"
+        folder = WorkFolder(place.parents[1] if is_ranking else path)
+        name = place.name if is_ranking else ranking_name(folder, request)
     folder.ranking(name)
-    return folder.ranks / name
+    return folder.ranks(name).path

@@ -12,7 +12,7 @@ MOST_LINES = 12
 LONGEST_LINE = 300
 
 _TELLING = re.compile(
-    r"\w(Error|Exception)\b(?!\.)|No such file|not found|refused|denied", re.ASCII
+    r"\w(Error|Exception)\b(?!\.)|No such file|not found|refused|denied|memory limit", re.ASCII
 )
 _PYTHON_EXCEPTION = re.compile(r"\s*(?!py4j|java\.|org\.)[\w.]+Error: ")
 _JAVA_FRAME = re.compile(r"\s*at ")

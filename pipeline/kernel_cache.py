@@ -2,9 +2,11 @@
 
 import atexit
 import os
-import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+
+PREFIX = "wikisurf-kernels-"
 
 
 def ensure_kernel_cache() -> None:
@@ -13,8 +15,21 @@ def ensure_kernel_cache() -> None:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     if "NUMBA_CACHE_DIR" not in os.environ and not any(map(_can_write, (installation, user_cache))):
         # Not a fixed name under /tmp, nor the work folder: the cache is code that will be run.
-        os.environ["NUMBA_CACHE_DIR"] = folder = tempfile.mkdtemp(prefix="wikisurf-")
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix=f"{PREFIX}{os.getpid()}-")
+        atexit.register(_clear_temporary_caches)
+
+
+def _clear_temporary_caches() -> None:
+    """This process's, and those of processes that were killed."""
+    import psutil
+
+    from pipeline.own_files import clear_temporary
+
+    for folder in Path(tempfile.gettempdir()).glob(f"{PREFIX}*-*/"):
+        owner = folder.name.removeprefix(PREFIX).partition("-")[0]
+        if owner.isdecimal() and (int(owner) == os.getpid() or not psutil.pid_exists(int(owner))):
+            with suppress(OSError):  # It may be another user's.
+                clear_temporary(folder, ["*/*.nb[ic]*"])
 
 
 def _can_write(folder: Path) -> bool:

@@ -1,4 +1,8 @@
-"""`meta.json`: how a folder was made, from which its staleness is read."""
+"""`meta.json`: how a folder was made, from which its staleness is read.
+
+Releases add keys without a new format version. So a key that is missing takes its default, and one
+that is unknown is ignored, and kept when the file is written again.
+"""
 
 import json
 from dataclasses import asdict, dataclass, field, fields
@@ -37,29 +41,49 @@ class Meta:
     files: dict[str, str] = field(default_factory=dict)
     """Each file's stamp, by which a deleted or damaged one shows."""
     format_version: int = FORMAT_VERSION
+    unknown: dict[str, Any] = field(default_factory=dict)
+    """The keys that a later release wrote."""
 
     def write(self, folder: Path) -> None:
+        known = asdict(self)
+        unknown = known.pop("unknown")
         with replacing(folder / META_FILE) as file:
-            file.write(json.dumps(asdict(self), indent=2) + "\n")
+            file.write(json.dumps(known | unknown, indent=2) + "\n")
 
     def damage(self, folder: Path, thorough: bool = False) -> str | None:
         found = (damage_of(folder / name, stamp, thorough) for name, stamp in self.files.items())
         return next(filter(None, found), None)
 
+    def has_settings(self, wanted: dict[str, Any]) -> bool:
+        return all(self.settings.get(name) == value for name, value in as_stored(wanted).items())
+
 
 def read_meta(folder: Path) -> Meta | None:
-    """None if it is absent or unreadable, as nothing is then known of the folder."""
+    """None if it is absent, unreadable or not wikisurf's."""
+    path = folder / META_FILE
     try:
-        stored = json.loads((folder / META_FILE).read_bytes())
-        is_newer = stored["format_version"] > FORMAT_VERSION
-    except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
+        stored = json.loads(path.read_bytes())
+        written = datetime.fromtimestamp(path.stat().st_mtime, UTC).isoformat()
+        version = stored.get("format_version", 1)
+        is_newer = version > FORMAT_VERSION
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        return None
+    except (ValueError, TypeError, AttributeError, RecursionError):
         return None
     if is_newer:
         raise PipelineError(
-            f"{folder} has format version {stored['format_version']}, and this wikisurf reads "
+            f"{folder} has format version {version}, and this wikisurf reads "
             f"up to {FORMAT_VERSION}; upgrade wikisurf, or use another --dir"
         )
-    return Meta(**stored) if stored.keys() == {known.name for known in fields(Meta)} else None
+    # No default can stand in for what the user chose. Other programs' files lack this key too.
+    if not isinstance(stored.get("chosen"), dict):
+        return None
+    names = {known.name for known in fields(Meta)} - {"unknown"}
+    values = {name: value for name, value in stored.items() if name in names and value is not None}
+    made = values.get("made", written)
+    defaults = {"made": made, "asked": made, "finished": bool(values.get("summary"))}
+    unknown = {name: value for name, value in stored.items() if name not in names}
+    return Meta(**(defaults | values), unknown=unknown)
 
 
 def as_stored(value: object) -> Any:

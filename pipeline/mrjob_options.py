@@ -6,7 +6,6 @@ import re
 import shlex
 import shutil
 import sys
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,27 +15,31 @@ from typing import Any
 from pipeline.errors import PipelineError
 from pipeline.job_failures import explained_failures
 from pipeline.request import Values
+from pipeline.scratch import job_folder
 
 PACKAGES = Path(__file__).resolve().parent.parent
 REDUCERS = "mapreduce.job.reduces"
 
 
 @contextmanager
-def mrjob_args(runner: str, package: str, workers: int, cluster: Values) -> Iterator[list[str]]:
+def mrjob_args(
+    runner: str, package: str, workers: int, cluster: Values, cache: Path
+) -> Iterator[list[str]]:
     """For jobs of a package. Inside the block, a failed task raises an error with its cause."""
     if runner in ("threads", "mpi"):
         yield []
         return
-    with explained_failures(), tempfile.TemporaryDirectory(prefix="wikisurf-") as folder:
+    with explained_failures(), job_folder(cache, runner not in ("inline", "local")) as folder:
         if runner == "inline":
             # Its tasks run one after another, so more of them would only add overhead.
-            yield ["--num-cores=1"]
+            args = ["--num-cores=1"]
         elif runner == "local":
             # Tasks import this very installation, and so share its compiled kernels.
             path = os.pathsep.join(filter(None, [str(PACKAGES), os.environ.get("PYTHONPATH")]))
-            yield [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
+            args = [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
         else:
-            yield _cluster_args(runner, workers, cluster, _zipped(package, Path(folder)))
+            args = _cluster_args(runner, workers, cluster, _zipped(package, folder))
+        yield [*args, f"--local-tmp-dir={folder}"]
 
 
 def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> list[str]:

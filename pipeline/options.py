@@ -77,7 +77,7 @@ GRAPH = Group("What the graph keeps", ConvertSettings, (
 ))
 MEMORY = Group("Memory", ConvertSettings, (
     Option("memory", "Memory for converting, such as 2GB; the rest spills to disk.",
-           metavar="SIZE", auto="a third of the machine's"),
+           metavar="SIZE", auto="a third of what the machine, container or Slurm job allows"),
 ))
 NAME = Group("Ranking name", None, (
     Option("name", "The ranking's name; several live side by side.", RankingName(),
@@ -97,7 +97,7 @@ RANK = Group("How to rank", RankSettings, (
 ))
 WORKERS = Group("Workers", RankSettings, (
     Option("workers", "Threads, processes or cores to rank with.", int, "N",
-           auto="the machine's cores, at most 8"),
+           auto="the cores that this process may use, at most 8"),
 ))
 CLUSTER = Group("Clusters", None, (
     Option("spark_master", "The Spark master.", metavar="URL", auto="local, on --workers cores"),

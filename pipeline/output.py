@@ -11,7 +11,6 @@ from typing import TextIO
 from crawler.whole_file import replacing
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
-from pipeline.meta import read_meta
 from pipeline.remembered import input_paths
 from pipeline.request import Request
 from pipeline.staleness import input_files
@@ -23,7 +22,7 @@ NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".pdf", ".docx", ".parquet", ".png", ".g
 
 def check_output(path: Path, request: Request) -> None:
     folder, place = WorkFolder.of(request), path.resolve()
-    stages = (folder.crawl, folder.graph, folder.ranks, folder.cache, *folder.reports.glob("*/"))
+    stages = (folder.all_ranks, folder.cache, *(stage.path for stage in folder.stages()))
     if path.suffix.lower() in NOT_WRITTEN:
         problem = "wikisurf writes text, such as .csv, which spreadsheets open, or .html"
     elif place in map(Path.resolve, _inputs(folder, request)):
@@ -54,7 +53,7 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
 
 def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
     """Those that are given now, and those that the folder remembers."""
-    crawl = read_meta(folder.crawl)
+    crawl = folder.crawl.meta()
     for seeds in (request.values.get("seeds"), crawl and crawl.settings["seeds"]):
         if seeds:
             yield Path(seeds).expanduser()

@@ -23,7 +23,7 @@ SCOPES = {
 
 def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
     origin, settings, summary = ranking.origin, ranking.settings, ranking.summary
-    crawled, pages = origin["crawled_pages"], summary["pages"]
+    crawled, pages = origin.get("crawled_pages", summary["pages"]), summary["pages"]
     files = ", ".join(origin.get("files", ())[:3])
     facts = {
         "Site": origin["site"],
@@ -31,7 +31,7 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         + (f" in {files}" if files else ""),
         "Date of the links": origin["date"],
         "Link scope": SCOPES.get(origin.get("links", "")),
-        "Titles left out": ", ".join(origin["exclude"]),
+        "Titles left out": ", ".join(origin.get("exclude", ())),
         "Pages crawled": f"{crawled:,}",
         "Pages only linked to": f"{pages - crawled:,}",
         "Links": f"{summary['links']:,}",
@@ -51,11 +51,11 @@ def link_sources(folder: WorkFolder) -> SourcesOf:
 
     @cache
     def blocks() -> Blocks:
-        if found := cached_blocks(folder.graph / RANK_INPUT, folder.cache):
+        if found := cached_blocks(folder.graph.path / RANK_INPUT, folder.cache):
             return found
         usable_graph(folder, thorough=True)
         with folder.writing(), ProgressDisplay() as progress:
-            return load_blocks(folder.graph / RANK_INPUT, folder.cache, progress)
+            return load_blocks(folder.graph.path / RANK_INPUT, folder.cache, progress)
 
     return lambda doc_id: blocks().sources_of(doc_id)
 

@@ -1,87 +1,130 @@
-"""Replace a stage's folder without ever losing the earlier result."""
+"""Replace a stage's results without losing the earlier ones, and recover after a kill.
 
+The stage's folder itself is never moved, as it may hold a user's files, be a link to another disk,
+or be a mount point. Only wikisurf's own files move, between it and hidden folders inside it:
+
+    .new-*      a result that is being built; once it has its meta.json, it is moved into place
+    .old-*      all of an earlier result, set aside until another has replaced it
+    .moving-*   files on their way to or from .old-*, which belong back in the stage's folder
+"""
+
+import logging
+import os
 import shutil
+import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.crawl_files import DUMP_FILES, STATE_FILE
-from crawler.whole_file import UNFINISHED_FILES
-from idmap.lookup import SQLITE_FILE
-from pipeline.errors import PipelineError
-from pipeline.meta import META_FILE, Meta
+from crawler.whole_file import unfinished_name
+from pipeline.meta import META_FILE, Meta, read_meta
+from pipeline.own_files import clear_temporary, delete, matching, remove_if_empty
+from pipeline.stage_folders import StageFolder
 from pipeline.stamps import file_stamps
-from rank.stage import SCORES_FILE
 
-NEW, OLD = ".new", ".old"
-OUR_FILES = (META_FILE, STATE_FILE, DUMP_FILES, SQLITE_FILE, SCORES_FILE, "top.json")
+log = logging.getLogger(__name__)
 
-IsReplacement = Callable[[Path], bool]
-"""Whether a folder has come far enough for the one that was set aside to be discarded."""
+NEW, OLD, MOVING = ".new-", ".old-", ".moving-"
 
 
-def publish(target: Path, build: Callable[[Path], Meta]) -> Meta:
-    """Build a folder under another name, and put it in place only when it is whole."""
-    refuse_foreign(target)
-    new, started = _beside(target, NEW), time.monotonic()
-    new.mkdir(parents=True)
-    try:
-        meta = build(new)
-        files = file_stamps(new, known=meta.files)
-        meta = replace(meta, files=files, seconds=round(time.monotonic() - started, 3))
-        meta.write(new)
-        with set_aside(target):
-            new.rename(target)
-    finally:
-        shutil.rmtree(new, ignore_errors=True)
-        with suppress(OSError):
-            if target.parent.name in ("ranks", "reports"):
-                target.parent.rmdir()
+def publish(stage: StageFolder, build: Callable[[Path], Meta]) -> Meta:
+    """Build a result in a hidden folder, and put it in place only when it is whole."""
+    stage.refuse_files_in_the_way()
+    started = time.monotonic()
+    with created(stage.path):
+        new = Path(tempfile.mkdtemp(prefix=NEW, dir=stage.path))
+        try:
+            meta = build(new)
+            files = file_stamps(new, matching(new, stage.results), known=meta.files)
+            meta = replace(meta, files=files, seconds=round(time.monotonic() - started, 3))
+            stage.refuse_files_in_the_way()  # Building may have taken hours.
+            meta.write(new)
+        finally:
+            _finish_or_discard(stage, new)
     return meta
 
 
 @contextmanager
-def set_aside(target: Path, is_replacement: IsReplacement = Path.exists) -> Iterator[None]:
-    """Move a folder out of the way. It comes back unless the block puts another in its place."""
-    if target.exists():
-        target.rename(_beside(target, OLD))
+def set_aside(stage: StageFolder) -> Iterator[None]:
+    """Move a result out of the way. It comes back unless the block puts another in its place."""
+    try:
+        if files := stage.own_files():
+            moving = Path(tempfile.mkdtemp(prefix=MOVING, dir=stage.path))
+            for path in files:
+                _move(path, moving / path.relative_to(stage.path))
+            _renamed(moving, MOVING, OLD)
+        yield
+    finally:
+        recover(stage)
+
+
+@contextmanager
+def created(folder: Path) -> Iterator[None]:
+    """Make a folder and its parents. Those that the block leaves empty are removed again."""
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
     try:
         yield
     finally:
-        _restore_or_discard(target, is_replacement)
+        for path in missing:
+            remove_if_empty(path)
 
 
-def refuse_foreign(target: Path) -> None:
-    """`data` is a common name, and a `graph` in it may be someone's own."""
-    files = [path for path in target.glob("*") if not path.match(UNFINISHED_FILES)]
-    if files and not any(path.match(pattern) for path in files for pattern in OUR_FILES):
-        raise PipelineError(f"{target} holds files that are not wikisurf's; use another --dir")
-
-
-def interrupted_in(parent: Path) -> set[Path]:
-    """The folders that a killed run was publishing."""
-    beside = (path for suffix in (NEW, OLD) for path in parent.glob(f".*{suffix}"))
-    return {path.with_name(path.stem[1:]) for path in beside}
-
-
-def clear_leftovers(target: Path, is_replacement: IsReplacement = Path.exists) -> None:
+def recover(stage: StageFolder) -> None:
     """Finish or undo what a killed run was doing to a folder."""
-    shutil.rmtree(_beside(target, NEW), ignore_errors=True)
-    _restore_or_discard(target, is_replacement)
-    for path in target.glob(UNFINISHED_FILES):
-        path.unlink()
+    _take_over_from_first_release(stage)
+    for new in stage.path.glob(f"{NEW}*/"):
+        _finish_or_discard(stage, new)
+    delete(matching(stage.path, map(unfinished_name, (META_FILE, *stage.results))))
+    for old in list(stage.path.glob(f"{OLD}*/")):
+        unwanted = type(stage)(old) if stage.is_complete() else stage
+        delete(unwanted.own_files())
+        _renamed(old, OLD, MOVING)
+    for moving in stage.path.glob(f"{MOVING}*/"):
+        _move_back(moving, stage.path)
 
 
-def _restore_or_discard(target: Path, is_replacement: IsReplacement) -> None:
-    old = _beside(target, OLD)
-    if old.exists() and not is_replacement(target):
-        shutil.rmtree(target, ignore_errors=True)
-    if old.exists() and not target.exists():
-        old.rename(target)
-    shutil.rmtree(old, ignore_errors=True)
+def _finish_or_discard(stage: StageFolder, new: Path) -> None:
+    """After a kill at any point, calling this again ends the same way."""
+    if meta := read_meta(new):
+        replaced = {stage.path / name for name in (*meta.files, META_FILE)}
+        delete(path for path in stage.own_files() if path not in replaced)
+        # Without a meta.json, no reader takes a mix of old and new files for a result.
+        delete([stage.path / META_FILE])
+        for path in matching(new, (*stage.results, META_FILE)):
+            _move(path, stage.path / path.relative_to(new))
+    clear_temporary(new, (*stage.results, *stage.scratch, unfinished_name(META_FILE)))
 
 
-def _beside(target: Path, suffix: str) -> Path:
-    return target.with_name(f".{target.name}{suffix}")
+def _move_back(moving: Path, folder: Path) -> None:
+    for path in matching(moving, ["**/*"]):
+        place = folder / path.relative_to(moving)
+        if os.path.lexists(place):
+            log.warning(f"{path} stays where it is, because {place} exists too")
+        else:
+            _move(path, place)
+    clear_temporary(moving, ())
+
+
+def _take_over_from_first_release(stage: StageFolder) -> None:
+    """It swapped whole folders, and a kill left `.NAME.new` and `.NAME.old` beside the stage's."""
+    new, old = (stage.path.with_name(f".{stage.path.name}.{kind}") for kind in ("new", "old"))
+    clear_temporary(new, (*stage.results, *stage.scratch, META_FILE, unfinished_name(META_FILE)))
+    if old.is_dir() and not os.path.lexists(stage.path):
+        old.rename(stage.path)
+    elif old.is_dir() and not old.is_symlink():
+        shutil.move(old, stage.path / f"{OLD}folder")
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # If a subfolder is on another disk, the file is copied. That must not write into the old
+    # one, which a ranking may share as a hard link.
+    target.unlink(missing_ok=True)
+    shutil.move(source, target)
+
+
+def _renamed(folder: Path, old_prefix: str, new_prefix: str) -> None:
+    folder.rename(folder.with_name(new_prefix + folder.name.removeprefix(old_prefix)))

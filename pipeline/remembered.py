@@ -5,9 +5,9 @@ from pathlib import Path
 
 from crawler import CrawlSettings
 from crawler.settings import ALL
-from pipeline.errors import SettingError
+from pipeline.errors import PipelineError, SettingError
 from pipeline.folder import WorkFolder
-from pipeline.meta import Meta, read_meta
+from pipeline.meta import META_FILE, Meta, read_meta
 from pipeline.option_types import Group
 from pipeline.options import (
     CRAWL,
@@ -27,9 +27,11 @@ log = logging.getLogger(__name__)
 
 # A proxy's URL may hold a password, and a fetch runner suits only a crawl of seeds.
 NEVER_REMEMBERED = ("proxy", "fetch_runner")
+# These choose how a ranking is computed. They change no score, so they keep the other settings.
+HOW_NOT_WHAT = frozenset({"job", "runner"})
 
 
-def crawl_choices(earlier: Meta | None, request: Request) -> Values:
+def crawl_choices(earlier: Values | None, request: Request) -> Values:
     """Every choice holds until it is given again, or stops making sense."""
     given = request.given(WIKI, CRAWL, FETCH)
     if given.get("seeds") not in (None, ALL):
@@ -38,14 +40,14 @@ def crawl_choices(earlier: Meta | None, request: Request) -> Values:
         log.warning("--site names only the wiki; to start from that page, give it as --seed too")
     if not earlier:
         return given
-    made, outdated = crawl_settings(earlier), set()
+    kept = only(earlier, WIKI, CRAWL, FETCH)
+    made, outdated = CrawlSettings(**kept), set()
     if CrawlSettings(given.get("site", made.site)).site != made.site:
         outdated |= {"seeds", "seed", "rate", "connections", "namespaces", "dump_date"}
     if given.keys() & {"seeds", "seed"}:
         outdated |= {"seeds", "seed"}
     if given.get("source", made.source) != made.source:
         outdated |= {"links"}
-    kept = only(earlier.chosen, WIKI, CRAWL, FETCH)
     return {name: value for name, value in kept.items() if name not in outdated} | given
 
 
@@ -64,24 +66,31 @@ def uses_crawl(folder: WorkFolder, request: Request, restart: bool = False) -> b
         return False
     if asks_for_crawl or ("site" in request.flags and "titles" not in request.flags):
         return True
-    return not input_paths(folder, request)
+    if input_paths(folder, request):
+        return False
+    if folder.graph.exists() and not folder.graph.meta() and not folder.crawl.exists():
+        raise PipelineError(
+            f"{folder.graph.path / META_FILE} is missing or damaged, so the graph's input is "
+            "unknown; give it again with --input, or name a --site to crawl"
+        )
+    return True
 
 
 def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
     """The files that feed the graph. Of a crawl and files, the one asked for last does."""
-    graph, crawl = read_meta(folder.graph), read_meta(folder.crawl)
+    graph, crawl = read_meta(folder.graph.path), read_meta(folder.crawl.path)
     if paths := request.values.get("input"):
         resolved = tuple(p if p == "-" else str(Path(p).expanduser().resolve()) for p in paths)
-        return () if resolved == (str(folder.crawl.resolve()),) else resolved
+        return () if resolved == (str(folder.crawl.path.resolve()),) else resolved
     if not graph or (crawl and crawl.asked > graph.asked):
         return ()
     return tuple(graph.chosen.get("input", ()))
 
 
-def convert_choices(earlier: Meta | None, request: Request, paths: tuple[str, ...]) -> Values:
+def convert_choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -> Values:
     """How to read an input holds as long as that input does."""
-    same_input = earlier and only(earlier.chosen, INPUT).get("input", ()) == paths
-    kept = earlier.chosen if earlier and same_input and "input" not in request.flags else {}
+    same_input = earlier and only(earlier, INPUT).get("input", ()) == paths
+    kept = earlier if earlier and same_input and "input" not in request.flags else {}
     chosen = _whole_group(kept, request, GRAPH) | only(kept, MEMORY) | request.given(MEMORY)
     if paths:
         return chosen | only(kept, WIKI, READ) | request.given(WIKI, READ) | {"input": paths}
@@ -93,16 +102,24 @@ def convert_choices(earlier: Meta | None, request: Request, paths: tuple[str, ..
 def ranking_name(folder: WorkFolder, request: Request) -> str:
     """Without a name or new settings, a folder that has no default ranking shows its newest."""
     rankings = folder.rankings()
-    if "name" in request.values or request.has_flag(RANK) or not rankings:
+    if "name" in request.values or request.flags & RANK.names - HOW_NOT_WHAT or not rankings:
         return str(request.values.get("name", DEFAULT_NAME))
-    if (folder.ranks / DEFAULT_NAME).exists():
+    if folder.ranks(DEFAULT_NAME).exists():
         return DEFAULT_NAME
     return max(rankings, key=lambda name: rankings[name].made)
 
 
-def rank_choices(earlier: Meta | None, request: Request) -> Values:
-    kept = earlier.chosen if earlier else {}
+def rank_choices(earlier: Values | None, request: Request) -> Values:
+    kept = earlier or {}
     return _whole_group(kept, request, RANK) | only(kept, WORKERS) | request.given(WORKERS)
+
+
+def runner_of(folder: WorkFolder, request: Request) -> str | None:
+    """The runner that was chosen, for a decision that must be made before any step."""
+    is_reset = request.flags & RANK.names - HOW_NOT_WHAT
+    kept = None if is_reset else folder.ranks(ranking_name(folder, request)).chosen()
+    runner: str | None = request.values.get("runner", (kept or {}).get("runner"))
+    return runner
 
 
 def _whole_group(kept: Values, request: Request, group: Group) -> Values:
@@ -115,7 +132,7 @@ def _whole_group(kept: Values, request: Request, group: Group) -> Values:
         and earlier.get(option.name) not in (None, group.default(option))
     ]
     flags, title = ", ".join(silent), group.title.lower()
-    if request.has_flag(group):
+    if request.flags & group.names - HOW_NOT_WHAT:
         if silent:
             log.warning(f"new flags for {title} replace all earlier ones; dropped: {flags}")
         return given

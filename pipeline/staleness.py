@@ -9,7 +9,7 @@ from crawler.seed_files import seed_file_digest
 from idmap import ConvertError
 from idmap.inputs import STANDARD_INPUT, is_crawl, list_files
 from pipeline.folder import WorkFolder
-from pipeline.meta import Meta, read_meta
+from pipeline.meta import Meta
 from pipeline.remembered import crawl_settings, input_paths
 from pipeline.request import Request
 
@@ -22,7 +22,7 @@ def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None
     wanted = wanted or made
     if not meta.finished:
         return "it was interrupted"
-    if (damage := meta.damage(folder.crawl)) and not (folder.crawl / STATE_FILE).exists():
+    if (damage := meta.damage(folder.crawl.path)) and not (folder.crawl.path / STATE_FILE).exists():
         return damage
     for name in DEFINING:
         if getattr(wanted, name) != getattr(made, name):
@@ -37,30 +37,30 @@ def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None
 
 
 def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
-    if damage := graph.damage(folder.graph):
+    if damage := graph.damage(folder.graph.path):
         return damage
     if paths := input_paths(folder, Request()):
         return "its input has changed" if input_stamps(paths) not in (None, graph.input) else None
-    crawl = read_meta(folder.crawl)
+    crawl = folder.crawl.meta()
     is_current = not crawl or crawl.summary.get("fingerprint") == graph.input
     return None if is_current else "the crawl has changed"
 
 
 def of_ranking(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
-    if damage := ranking.damage(folder.ranks / name):
+    if damage := ranking.damage(folder.ranks(name).path):
         return damage
     return None if is_of_current_graph(folder, ranking) else "it was made from an older graph"
 
 
 def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:
-    if damage := reports.damage(folder.reports / name):
+    if damage := reports.damage(folder.reports(name).path):
         return damage
-    ranking = read_meta(folder.ranks / name)
+    ranking = folder.ranks(name).meta()
     return None if ranking and ranking.made == reports.input else "the ranking has changed"
 
 
 def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
-    graph = read_meta(folder.graph)
+    graph = folder.graph.meta()
     return graph is not None and graph.summary["fingerprint"] == ranking.input
 
 

@@ -4,7 +4,7 @@ The first two are quick at any size, so every command looks at them. The third i
 arrays, and otherwise only by a stage that is about to read the whole file anyway.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from isal.isal_zlib import crc32
@@ -19,9 +19,9 @@ def stamp(path: Path) -> str:
     return f"{_size_and_ends(path)} {_whole(path)}"
 
 
-def file_stamps(folder: Path, known: Mapping[str, str]) -> dict[str, str]:
-    files = {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*"))}
-    return {name: known.get(name) or stamp(path) for name, path in files.items() if path.is_file()}
+def file_stamps(folder: Path, files: Iterable[Path], known: Mapping[str, str]) -> dict[str, str]:
+    named = {path.relative_to(folder).as_posix(): path for path in sorted(files)}
+    return {name: known.get(name) or stamp(path) for name, path in named.items()}
 
 
 def damage_of(path: Path, stamped: str, thorough: bool) -> str | None:

@@ -10,10 +10,11 @@ from typing import TextIO
 from crawler.stage import saved_pages
 from pipeline import staleness
 from pipeline.folder import WorkFolder
-from pipeline.meta import Meta, read_meta
+from pipeline.meta import Meta
 from pipeline.options import DEFAULT_NAME
 from pipeline.remembered import input_paths
 from pipeline.request import Request
+from pipeline.stage_folders import StageFolder
 from pipeline.terminal import counted, size_text
 from reports.table import write_table
 from reports.text import printable, to_json
@@ -60,32 +61,34 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
 
 
 def _stages(folder: WorkFolder) -> Iterator[Stage]:
-    crawled, graph = read_meta(folder.crawl), read_meta(folder.graph)
+    crawled, graph = folder.crawl.meta(), folder.graph.meta()
     from_files, upstream = input_paths(folder, Request()), None
     if crawled or not from_files:
         reason = None
         if crawled:
-            reason = staleness.of_crawl(folder, crawled) or crawled.damage(folder.crawl)
+            reason = staleness.of_crawl(folder, crawled) or crawled.damage(folder.crawl.path)
         stage = _stage(folder, folder.crawl, crawled, reason)
         if crawled and not crawled.finished:
-            stage = replace(stage, state=UNFINISHED, counts={"pages": saved_pages(folder.crawl)})
+            counts = {"pages": saved_pages(folder.crawl.path)}
+            stage = replace(stage, state=UNFINISHED, counts=counts)
         yield stage
         upstream = "the crawl is not up to date" if reason and not from_files else None
     reason = (staleness.of_graph(folder, graph) or upstream) if graph else None
     yield _stage(folder, folder.graph, graph, reason)
     upstream = "the graph is not up to date" if reason else None
-    for name in sorted(path.name for path in folder.ranks.glob("[!.]*")) or [DEFAULT_NAME]:
-        ranking, reports = read_meta(folder.ranks / name), read_meta(folder.reports / name)
+    for name in folder.ranking_names() or [DEFAULT_NAME]:
+        ranking, reports = folder.ranks(name).meta(), folder.reports(name).meta()
         reason = (staleness.of_ranking(folder, name, ranking) or upstream) if ranking else None
-        yield _stage(folder, folder.ranks / name, ranking, reason)
+        yield _stage(folder, folder.ranks(name), ranking, reason)
         behind = "the ranking is not up to date" if reason else None
         reason = (staleness.of_reports(folder, name, reports) or behind) if reports else None
-        yield _stage(folder, folder.reports / name, reports, reason)
+        yield _stage(folder, folder.reports(name), reports, reason)
 
 
-def _stage(folder: WorkFolder, path: Path, meta: Meta | None, reason: str | None) -> Stage:
+def _stage(folder: WorkFolder, stage: StageFolder, meta: Meta | None, reason: str | None) -> Stage:
+    path = stage.path
     name = path.relative_to(folder.root).as_posix()
-    if not meta and path.exists():
+    if not meta and stage.exists():
         return Stage(name, STALE, "its meta.json is missing or damaged", {}, None, _size(path))
     if not meta:
         return Stage(name, ABSENT, None, {}, None, 0)

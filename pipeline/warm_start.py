@@ -5,15 +5,14 @@ import numpy as np
 from idmap import IdMap
 from idmap.page_search import shared_pages
 from pipeline.folder import WorkFolder
-from pipeline.meta import read_meta
 from rank import RankSettings
 from rank.arrays import Floats
 from reports.ranking import Ranking
 
 
 def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> Floats:
-    earlier, graph = folder.ranking(name), read_meta(folder.graph)
-    with Ranking(folder.ranks / name) as old, IdMap(folder.graph) as pages:
+    earlier, graph = folder.ranking(name), folder.graph.meta()
+    with Ranking(folder.ranks(name).path) as old, IdMap(folder.graph.path) as pages:
         if graph and graph.summary["fingerprint"] == earlier.input:
             start = old.scores.copy()
         else:

@@ -14,6 +14,9 @@ from rank.convergence import Iteration
 
 log = logging.getLogger(__name__)
 
+CHECKPOINTS_FOLDER = "checkpoints"
+UNFINISHED_CHECKPOINTS = f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.partial"
+
 
 @dataclass
 class State:
@@ -41,7 +44,7 @@ def load_checkpoint(path: Path) -> State | None:
         with path.open("rb") as file, np.load(file) as saved:
             history = [Iteration(*step) for step in json.loads(saved["history"].tobytes())]
             return State(saved["ranks"], history)
-    except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    except (ValueError, KeyError, EOFError, RecursionError, zipfile.BadZipFile):
         log.warning(f"{path} is damaged, so the ranking starts from the beginning")
         return None
 

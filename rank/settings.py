@@ -1,9 +1,12 @@
 import math
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
+from rank.cores import usable_cores
 from rank.errors import RankError
 
 FORMULAS = ("standard", "classic", "series")
@@ -12,6 +15,9 @@ RUNNERS = ("threads", "inline", "local", "spark", "hadoop", "mpi")
 DEFAULT_ITERATIONS = 20
 # Each worker fills a partial vector of its own, so more mostly add memory traffic.
 MOST_DEFAULT_WORKERS = 8
+
+SCRATCH_FOLDER = "scratch"
+"""In the cache. A running job has a temporary folder there."""
 
 Progress = Callable[[str, int, int | None], None]
 """Called with a task's name, the units done and the units in all, if known."""
@@ -38,13 +44,18 @@ class RankSettings:
             if not all(isinstance(page, Integral) for page in pages):
                 raise RankError(f"{name} must hold docIDs, which IdMap.doc_id finds, not {pages}")
             object.__setattr__(self, name, tuple(map(int, pages)))
-        if not 0 <= self.damping < 1:
-            raise RankError(f"damping must be at least 0 and below 1, not {self.damping}")
-        if self.tolerance is not None and not 0 < self.tolerance < math.inf:
-            raise RankError(f"tolerance must be a number above 0, not {self.tolerance}")
-        for name, count in (("iterations", self.iterations), ("workers", self.workers)):
-            if count is not None and count < 1:
-                raise RankError(f"{name} must be at least 1, not {count}")
+        if not (isinstance(self.damping, Real) and 0 <= self.damping < 1):
+            raise RankError(f"damping must be at least 0 and below 1, not {self.damping!r}")
+        object.__setattr__(self, "damping", float(self.damping))
+        if self.tolerance is not None:
+            if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < math.inf):
+                raise RankError(f"tolerance must be a number above 0, not {self.tolerance!r}")
+            object.__setattr__(self, "tolerance", float(self.tolerance))
+        for name in ("iterations", "workers"):
+            if (count := getattr(self, name)) is not None:
+                if not is_count(count):
+                    raise RankError(f"{name} must be a whole number of at least 1, not {count!r}")
+                object.__setattr__(self, name, int(count))
         for name, choices in (("formula", FORMULAS), ("job", JOBS), ("runner", RUNNERS)):
             if (value := getattr(self, name)) not in choices:
                 raise RankError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
@@ -57,4 +68,14 @@ class RankSettings:
 
     @property
     def worker_count(self) -> int:
-        return self.workers or min(os.cpu_count() or 1, MOST_DEFAULT_WORKERS)
+        return self.workers or min(usable_cores(), MOST_DEFAULT_WORKERS)
+
+
+def is_count(value: Any) -> bool:
+    """Whether it is a whole number of at least 1, of any numeric type: 20, 20.0 or NumPy's."""
+    return isinstance(value, Real) and 1 <= float(value) < math.inf and value % 1 == 0
+
+
+def is_safe_in_uri(path: Path) -> bool:
+    """Hadoop's file code, which Spark uses too, fails on a path that a URI must escape."""
+    return quote(str(path), errors="replace") == str(path)

@@ -2,9 +2,8 @@
 
 import hashlib
 import logging
-import shutil
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,11 +13,11 @@ import numpy as np
 from rank.arrays import Floats
 from rank.block_cache import load_blocks
 from rank.blocks import Blocks
-from rank.checkpoint import State, load_checkpoint, remove_checkpoint
+from rank.checkpoint import CHECKPOINTS_FOLDER, State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula
-from rank.settings import Progress, RankSettings
+from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
 
 log = logging.getLogger(__name__)
 
@@ -67,16 +66,17 @@ def _rank(
 
     blocks = load_blocks(rank_input, cache, progress)
     first = _first_vector(blocks.tiling.pages, settings, start)
-    checkpoint = cache / "checkpoints" / f"{_identity(blocks, settings, start)}.npz"
+    checkpoint = cache / CHECKPOINTS_FOLDER / f"{_identity(blocks, settings, start)}.npz"
     state = load_checkpoint(checkpoint) or State(first)
     if state.history:
         log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
-    run = Run(rank_input, blocks, settings, checkpoint, cache / "scratch", tuple(mrjob_args))
-    shutil.rmtree(run.scratch, ignore_errors=True)
+    run = Run(rank_input, blocks, settings, checkpoint, cache / SCRATCH_FOLDER, tuple(mrjob_args))
+    run.scratch.mkdir(exist_ok=True)
     try:
         state = run_to_the_end(run, state, progress)
     finally:
-        shutil.rmtree(run.scratch, ignore_errors=True)
+        with suppress(OSError):  # It goes only if it is empty.
+            run.scratch.rmdir()
     output.mkdir(parents=True, exist_ok=True)
     np.save(output / SCORES_FILE, state.ranks)
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)

@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from idmap.errors import ConvertError
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, IdMap
 from idmap.naming import glob_pattern
 from rank.stage import SCORES_FILE
@@ -44,6 +46,8 @@ class Ranking:
         if len(self.scores) != len(self.degrees):
             raise ReportError(f"{self.folder} was not made from {pages}; run `wikisurf rank`")
         self.pages = IdMap(pages)
+        if len(self.pages) != len(self.scores):
+            raise ReportError(f"the ID map in {pages} is of another graph; run `wikisurf rank`")
 
     def __enter__(self) -> Self:
         return self
@@ -104,8 +108,17 @@ def top_pages(
 ) -> Iterator[Row]:
     """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
-    with Ranking(ranking, pages) as opened:
+    with as_report_errors(), Ranking(ranking, pages) as opened:
         yield from opened.top(settings.top, settings.match)
+
+
+@contextmanager
+def as_report_errors() -> Iterator[None]:
+    """The ID map is read by the converter's code, but callers of this stage catch ReportError."""
+    try:
+        yield
+    except ConvertError as error:
+        raise ReportError(str(error)) from error
 
 
 def _mapped(path: Path) -> Any:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TextIO
 
 from reports.provenance import Provenance
-from reports.ranking import Ranking
+from reports.ranking import Ranking, as_report_errors
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
 from reports.top_list import WRITERS
 
@@ -20,7 +20,7 @@ def report(
     pages: Path | str | None = None,
 ) -> None:
     """Write a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
-    with Ranking(ranking, pages) as opened:
+    with as_report_errors(), Ranking(ranking, pages) as opened:
         write_report(opened, stream, settings or ReportSettings(), None)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.client import Client, user_agent
+from crawler.crawl_files import PARTIAL, downloaded_names, holds_dumps
 from crawler.dumps.names import database_of, parse_name
 from crawler.dumps.runs import DumpFile, find_run
 from crawler.dumps.transfer import download, partial_path, size_of
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 
 # For the graph, its scratch files and the ranker's blocks, on top of the dumps themselves.
 LATER_NEED_PER_BYTE = 2
+START_ANEW = "use another --dir, or add --restart to discard that"
 
 
 def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
@@ -59,15 +61,22 @@ def _client(url: str, settings: CrawlSettings) -> Client:
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     """A folder keeps to the run that it began with."""
-    names = (parse_name(Path(path.name.removesuffix(".partial"))) for path in folder.iterdir())
-    begun = next(filter(None, names), None)
     if saved_count(folder, "pages"):
-        held = "a crawl of pages"
-    elif begun and (begun.database != database or date not in (None, begun.date)):
-        held = f"the dumps of {begun.database} from {begun.date}"
-    else:
-        return begun.date if begun else date
-    raise CrawlError(f"{folder} holds {held}; use another --dir, or add --restart to discard that")
+        raise CrawlError(f"{folder} holds a crawl of pages; {START_ANEW}")
+    for name in (*downloaded_names(folder), *sorted(path.name for path in folder.iterdir())):
+        if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
+            continue
+        if begun.database == database and date in (None, begun.date):
+            return begun.date
+        if holds_dumps(folder) or name.endswith(PARTIAL):
+            raise CrawlError(
+                f"{folder} holds the dumps of {begun.database} from {begun.date}; {START_ANEW}"
+            )
+        raise CrawlError(
+            f"{folder / name} is of another dump run, and wikisurf did not download it; "
+            "move it, or use another --dir"
+        )
+    return date
 
 
 def _check_disk(folder: Path, wanted: list[DumpFile], total: int) -> None:

@@ -64,7 +64,7 @@ def _complete_files(client: Client, url: str, database: str, date: str) -> list[
                 files.append(DumpFile(name, f"{url}/{name}", size, algorithm, checksum))
             elif table != "linktarget" or date >= LINKTARGET_NEEDED_FROM:
                 return None
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise CrawlError(
             f"{url}/dumpstatus.json is of an unknown kind; try another --dump-url"
         ) from error

@@ -10,15 +10,16 @@ import urllib3
 
 from crawler import retry
 from crawler.client import Client, describe
+from crawler.crawl_files import PARTIAL, downloaded_names, note_download
 from crawler.dumps.runs import DumpFile
 from crawler.errors import CrawlError, FetchError
 
 BYTES_PER_READ = 1 << 20
-WHOLE, PARTIAL, BAD_RANGE = 200, 206, 416
+WHOLE, PART, BAD_RANGE = 200, 206, 416
 
 
 def partial_path(folder: Path, file: DumpFile) -> Path:
-    return folder / f"{file.name}.partial"
+    return folder / (file.name + PARTIAL)
 
 
 def size_of(path: Path) -> int:
@@ -26,6 +27,12 @@ def size_of(path: Path) -> int:
 
 
 def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[int], None]) -> None:
+    if (folder / file.name).exists() and file.name not in downloaded_names(folder):
+        raise CrawlError(
+            f"{folder / file.name} was not downloaded by wikisurf, and differs from {file.url}; "
+            "move or delete it, then run the same command"
+        )
+    note_download(folder, file.name)
     partial = partial_path(folder, file)
     # A second try, since the damage may lie in a part that was saved earlier.
     for _ in range(2):
@@ -70,10 +77,10 @@ def _request_rest(
         if retry.is_retryable(status):
             client.obey(response.headers, status == retry.TOO_MANY_REQUESTS, 1)
             raise FetchError(f"HTTP {status}")
-        if status not in (WHOLE, PARTIAL, BAD_RANGE):
+        if status not in (WHOLE, PART, BAD_RANGE):
             raise CrawlError(f"{file.url} answered HTTP {status}; check --contact and --dump-url")
         continues = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
-        with partial.open("ab" if status == PARTIAL and continues else "wb") as output:
+        with partial.open("ab" if status == PART and continues else "wb") as output:
             if status != WHOLE and not continues:
                 raise FetchError("the server sent another range")
             # read1 returns what has arrived, so a dropped connection loses none of it.

@@ -11,7 +11,7 @@ from crawler.wiki import Wiki
 from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
-from idmap.naming import assumed_wiki
+from idmap.naming import assumed_wiki, saved_wiki
 from idmap.settings import ConvertSettings
 
 # Runs are at least this many days apart, and a run dumps its tables within a few.
@@ -96,7 +96,7 @@ def _wiki(folder: Path, database: str | None, settings: ConvertSettings) -> Wiki
     site = settings.site if is_given else site_of(database or "")
     if not site:
         raise ConvertError(f"the names of the dumps in {folder} do not tell the wiki; add --site")
-    if (stored := Wiki.load(folder)) and stored.origin == site:
+    if (stored := saved_wiki(folder)) and stored.origin == site:
         return stored
     only_articles = settings.namespaces == ConvertSettings.namespaces
     return builtin_wiki(site) if only_articles else assumed_wiki(site)

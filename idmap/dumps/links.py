@@ -17,7 +17,7 @@ from idmap.dumps.sql_file import SqlFile
 from idmap.fates import Drop
 from idmap.graph_files import Conversion
 from idmap.inputs import Reading
-from idmap.link_stream import NUMBERS_PER_READ, add_link
+from idmap.link_stream import NUMBERS_PER_READ, keys_of_pairs
 from idmap.spilling_table import SpillingTable
 
 
@@ -40,7 +40,9 @@ class LinkReader:
     def _by_id(self, values: Counts, drops: Counts) -> Keys:
         assert self._targets
         fates = np.empty((len(values), 2), np.int32)
-        _look_up(values, self._catalogue.sources.stored, self._targets.stored, fates)
+        _look_up(
+            values, self._catalogue.sources.stored, self._targets.stored, STORED_AS_ZERO, fates
+        )
         return self._to_keys(fates, drops)
 
     def _with_titles(
@@ -78,22 +80,13 @@ class LinkReader:
         return fates
 
     def _to_keys(self, fates: Ids, drops: Counts) -> Keys:
-        keys = np.empty(len(fates), np.uint64)
-        return keys[: _pair_up(fates, self._keep_self_links, keys, drops)]
+        return keys_of_pairs(fates, self._keep_self_links, drops)
 
 
 @njit(cache=True, nogil=True)
-def _look_up(values: Counts, sources: Ids, targets: Ids, fates: Ids) -> None:
+def _look_up(values: Counts, sources: Ids, targets: Ids, unknown: int, fates: Ids) -> None:
     """Apart from the loop that branches on them, so that these cache misses overlap."""
     for row in range(len(values)):
         source, target = np.uint64(values[row, 0]), np.uint64(values[row, 1])
-        fates[row, 0] = (sources[source] if source < len(sources) else 0) + STORED_AS_ZERO
-        fates[row, 1] = (targets[target] if target < len(targets) else 0) + STORED_AS_ZERO
-
-
-@njit(cache=True, nogil=True)
-def _pair_up(fates: Ids, keep_self_links: bool, keys: Keys, drops: Counts) -> int:
-    count = 0
-    for row in range(len(fates)):
-        count = add_link(fates[row, 0], fates[row, 1], keep_self_links, keys, count, drops)
-    return count
+        fates[row, 0] = (sources[source] if source < len(sources) else 0) + unknown
+        fates[row, 1] = (targets[target] if target < len(targets) else 0) + unknown

@@ -9,9 +9,9 @@ from crawler.titles import to_slug
 from idmap.arrays import Bytes, Counts, Flags, Ids
 from idmap.dumps.scanner import NULL
 from idmap.naming import Naming
-from idmap.rank_input import print_number
 
-_TAB, _NEWLINE, _BACKSLASH = b"\t\n\\"
+_TAB, _NEWLINE, _BACKSLASH, _ZERO = b"\t\n\\0"
+_ID_DIGITS = 10
 _ESCAPES = {"0": 0, "b": 8, "t": 9, "n": 10, "r": 13, "Z": 26}
 _UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.uint8)
 # How each byte is spelled in a slug, padded with zeros.
@@ -48,7 +48,7 @@ class SlugPrinter:
         size = 3 * int(text_lengths(titles).sum()) + len(ids) * (self._prefixes.shape[1] + 16)
         lines = Lines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
         prefix_rows = np.searchsorted(self._namespaces, namespaces)
-        used = _print(text, ids, titles, self._prefixes, prefix_rows, *lines)
+        used = _print(text, ids, titles, self._prefixes, prefix_rows, _SPELLED, *lines)
         return lines._replace(text=lines.text[:used])
 
 
@@ -59,11 +59,14 @@ def text_lengths(texts: Counts) -> Counts:
 @njit(cache=True, nogil=True)
 def _print(
     text: Bytes, ids: Counts, titles: Counts, prefixes: Bytes, prefix_rows: Counts,
-    out: Bytes, starts: Ids, ends: Ids,
+    spelled: Bytes, out: Bytes, starts: Ids, ends: Ids,
 ) -> int:  # fmt: skip
     used = 0
     for row in range(len(ids)):
-        used = print_number(np.uint32(ids[row]), out, used)
+        id_ = np.uint32(ids[row])
+        for place in range(used + _ID_DIGITS - 1, used - 1, -1):
+            out[place], id_ = _ZERO + id_ % np.uint32(10), np.uint32(id_ // np.uint32(10))
+        used += _ID_DIGITS
         out[used] = _TAB
         used += 1
         starts[row] = used
@@ -78,8 +81,8 @@ def _print(
                 byte = _UNESCAPED[text[at]]
             at += 1
             for place in range(3):
-                out[used + place] = _SPELLED[byte, place]
-            used += 3 if _SPELLED[byte, 1] else 1
+                out[used + place] = spelled[byte, place]
+            used += 3 if spelled[byte, 1] else 1
         ends[row] = used
         out[used] = _NEWLINE
         used += 1

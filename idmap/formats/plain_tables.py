@@ -24,12 +24,14 @@ def read_plain(chunk: bytes, layout: Layout) -> Batch | None:
     text, most = np.frombuffer(chunk, np.uint8), len(chunk) // 2 + 1
     starts, ends, is_page = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, bool)
     width = layout.width if layout.format == "edges" else 0
-    count = _split(text, ord(layout.separator), width, starts, ends, is_page)
+    count = _split(text, ord(layout.separator), width, LONGEST_NAME_BYTES, starts, ends, is_page)
     return None if count == _GAVE_UP else Batch(text, starts[:count], ends[:count], is_page[:count])
 
 
 @njit(cache=True, nogil=True)
-def _split(text: Bytes, separator: int, width: int, starts: Ids, ends: Ids, is_page: Flags) -> int:
+def _split(
+    text: Bytes, separator: int, width: int, longest: int, starts: Ids, ends: Ids, is_page: Flags
+) -> int:
     """The text ends in a line feed. A `width` of 0 allows any number of columns."""
     count = column = start = 0
     for at in range(len(text)):
@@ -46,7 +48,7 @@ def _split(text: Bytes, separator: int, width: int, starts: Ids, ends: Ids, is_p
         while first < end and text[end - 1] == _SPACE:
             end -= 1
         if first < end:
-            if end - first > LONGEST_NAME_BYTES or _is_doubtful(text, first, end):
+            if end - first > longest or _is_doubtful(text, first, end):
                 return _GAVE_UP
             if column < 2 or not width:
                 starts[count], ends[count], is_page[count] = first, end, column == 0

@@ -6,7 +6,7 @@ from pathlib import Path
 from idmap import ConvertSettings, ConvertSummary, convert
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
-from pipeline.meta import Meta, as_stored, now, read_meta
+from pipeline.meta import Meta, as_stored, now
 from pipeline.narration import convert_outcome, convert_plan
 from pipeline.options import GRAPH, MEMORY, READ, WIKI
 from pipeline.publishing import publish
@@ -20,17 +20,17 @@ log = logging.getLogger(__name__)
 
 
 def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = False) -> None:
-    earlier, paths = read_meta(folder.graph), input_paths(folder, request)
+    earlier, paths = folder.graph.meta(), input_paths(folder, request)
     crawl = None if paths else usable_crawl(folder, thorough=False)
-    chosen = convert_choices(earlier, request, paths)
+    chosen = convert_choices(folder.graph.chosen(), request, paths)
     inherited = only(crawl.settings, WIKI) if crawl else {}
     settings = ConvertSettings(**(inherited | only(chosen, WIKI, READ, GRAPH, MEMORY)))
     fingerprint = crawl.summary["fingerprint"] if crawl else input_stamps(paths)
     meta = Meta(as_stored(asdict(settings)), chosen, fingerprint)
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
-        if not (damage := earlier.damage(folder.graph)):
+        if not (damage := earlier.damage(folder.graph.path)):
             log.info(f"convert: up to date ({convert_plan(paths, settings)})")
-            replace(earlier, asked=now()).write(folder.graph)
+            replace(earlier, asked=now()).write(folder.graph.path)
             return
         log.warning(f"{damage}, so the graph is built again")
     if "-" in paths and "input" not in request.values:
@@ -41,7 +41,7 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
 
     def build(new: Path) -> Meta:
         with ProgressDisplay() as progress:
-            summary = convert(paths or folder.crawl, new, settings, progress=progress)
+            summary = convert(paths or folder.crawl.path, new, settings, progress=progress)
         origin = crawl.origin if crawl else _origin_of_files(paths, summary)
         return replace(meta, summary=asdict(summary), origin=origin)
 
@@ -49,12 +49,11 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
 
 
 def _is_same(earlier: Meta, wanted: Meta, input_is_given: bool) -> bool:
-    def meaning(meta: Meta) -> object:
-        return as_stored([meta.chosen.get("input"), meta.settings | {"memory": None}])
-
+    same_paths = earlier.chosen.get("input") == as_stored(wanted.chosen.get("input"))
+    settings = {name: value for name, value in wanted.settings.items() if name != "memory"}
     # Without stamps, the input is a stream or is gone. If only remembered, its graph still holds.
     same_input = wanted.input == earlier.input if wanted.input else not input_is_given
-    return same_input and meaning(earlier) == meaning(wanted)
+    return same_paths and same_input and earlier.has_settings(settings)
 
 
 def _origin_of_files(paths: tuple[str, ...], summary: ConvertSummary) -> Values:

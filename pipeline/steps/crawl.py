@@ -1,7 +1,6 @@
 """The crawl is the one folder that is written in place, since it grows over many runs."""
 
 import logging
-import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -9,21 +8,22 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
-from crawler.crawl_files import DUMP_FILES, LINK_FILES, STATE_FILE
+from crawler.crawl_files import DUMP_FILES, LINK_FILES, STATE_FILE, WIKI_FILE
 from crawler.seed_files import seed_file_digest
-from crawler.stage import export_unfinished, has_link_data, saved_pages, saved_work
-from crawler.wiki import WIKI_FILE
+from crawler.stage import export_unfinished, saved_pages, saved_work
 from pipeline import staleness
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError, SettingError
 from pipeline.folder import WorkFolder
-from pipeline.meta import META_FILE, Meta, as_stored, now, read_meta
+from pipeline.meta import META_FILE, Meta, as_stored, now
 from pipeline.mrjob_options import mrjob_args
 from pipeline.narration import crawl_outcome, crawl_plan
 from pipeline.options import CLUSTER
-from pipeline.publishing import refuse_foreign, set_aside
+from pipeline.own_files import delete
+from pipeline.publishing import created, set_aside
 from pipeline.remembered import NEVER_REMEMBERED, crawl_choices, crawl_settings
 from pipeline.request import Request, Values
+from pipeline.stage_folders import CrawlFolder
 from pipeline.stamps import damage_of, stamp
 from pipeline.terminal import ProgressDisplay
 
@@ -35,8 +35,8 @@ LINK_DATA = (*LINK_FILES, WIKI_FILE, DUMP_FILES)
 def crawl_step(
     folder: WorkFolder, request: Request, restart: bool = False, only_if_stale: bool = False
 ) -> None:
-    earlier = read_meta(folder.crawl)
-    chosen = crawl_choices(earlier, request)
+    stage, path = folder.crawl, folder.crawl.path
+    earlier, chosen = stage.meta(), crawl_choices(stage.chosen(), request)
     try:
         settings = CrawlSettings(**chosen)
     except CrawlError as error:
@@ -45,21 +45,19 @@ def crawl_step(
         if only_if_stale and not staleness.of_crawl(folder, earlier, settings):
             log.info(f"crawl: up to date ({crawl_plan(crawl_settings(earlier))})")
             _note_surplus(request, earlier.summary["pages"])
-            replace(earlier, asked=now()).write(folder.crawl)
+            replace(earlier, asked=now()).write(path)
             return
-        _deal_with_damage(folder.crawl, earlier)
+        _deal_with_damage(path, earlier)
     log.info(f"crawl: {crawl_plan(settings)}")
-    refuse_foreign(folder.crawl)
+    stage.refuse_files_in_the_way()
     kept = {name: value for name, value in chosen.items() if name not in NEVER_REMEMBERED}
     meta = Meta(asdict(CrawlSettings(**kept)), kept, seed_file_digest(settings), finished=False)
+    if earlier and not restart:  # The list of files shows which dumps are wikisurf's.
+        meta = replace(meta, files=earlier.files)
     started = time.monotonic()
-    with (
-        set_aside(folder.crawl, has_link_data) if restart else nullcontext(),
-        _undone_if_fruitless(folder.crawl),
-    ):
-        folder.crawl.mkdir(exist_ok=True)
-        meta.write(folder.crawl)
-        summary = _crawl(folder.crawl, settings, request.given(CLUSTER))
+    with created(path), set_aside(stage) if restart else nullcontext(), _undone_if_fruitless(stage):
+        meta.write(path)
+        summary = _crawl(folder, settings, request.given(CLUSTER))
     seconds = round(time.monotonic() - started, 3)
     _record(folder, replace(meta, finished=True, seconds=seconds, made=now()), summary)
     log.info(f"crawl: {crawl_outcome(summary, seconds)}")
@@ -68,38 +66,39 @@ def crawl_step(
 
 def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
     """The crawl as it stands, with records that hold all it has saved. Makes no request."""
-    meta = read_meta(folder.crawl)
+    meta, path = folder.crawl.meta(), folder.crawl.path
     if not meta:
-        if (folder.crawl / STATE_FILE).exists():
+        if (path / STATE_FILE).exists():
             raise PipelineError(
-                f"{folder.crawl / META_FILE} is missing or damaged; repeat the crawl's command, "
+                f"{path / META_FILE} is missing or damaged; repeat the crawl's command, "
                 "which fetches nothing twice"
             )
         raise PipelineError(
             f"{folder.root} holds no crawl; run {folder.command('crawl')} first, "
             f"or give files of link data{folder.elsewhere()}"
         )
-    problem = meta.damage(folder.crawl, thorough) if meta.finished else "the crawl is unfinished"
+    problem = meta.damage(path, thorough) if meta.finished else "the crawl is unfinished"
     if not problem:
         return meta
-    if not saved_pages(folder.crawl):
+    if not saved_pages(path):
         raise PipelineError(f"{problem}; run {folder.command('crawl')}")
     log.warning(f"{problem}, so its records are written from the pages saved so far")
-    summary = export_unfinished(folder.crawl)
+    summary = export_unfinished(path)
     if meta.finished:
         kept = {name: meta.summary[name] for name in ("stopped_because", "at_page_limit")}
         summary = replace(summary, **kept)
     return _record(folder, meta, summary)
 
 
-def _crawl(crawl_folder: Path, settings: CrawlSettings, cluster: Values) -> CrawlSummary:
+def _crawl(folder: WorkFolder, settings: CrawlSettings, cluster: Values) -> CrawlSummary:
+    runner, tasks = settings.fetch_runner, settings.connections
     with (
         serve_demo() if settings.site == DEMO_SITE else nullcontext(settings.proxy) as proxy,
-        mrjob_args(settings.fetch_runner, "crawler", settings.connections, cluster) as args,
+        mrjob_args(runner, "crawler", tasks, cluster, folder.cache) as args,
         ProgressDisplay() as progress,
     ):
         settings = replace(settings, proxy=proxy)
-        return crawl(crawl_folder, settings, mrjob_args=args, progress=progress)
+        return crawl(folder.crawl.path, settings, mrjob_args=args, progress=progress)
 
 
 def _note_surplus(request: Request, pages: int) -> None:
@@ -117,7 +116,7 @@ def _deal_with_damage(crawl_folder: Path, earlier: Meta) -> None:
         if path.exists() and damage_of(path, stamped, thorough=True):
             if path.match(DUMP_FILES):
                 log.warning(f"{path} is damaged, so it is downloaded again")
-                path.unlink()
+                delete([path])
             elif name in LINK_FILES:
                 log.warning(
                     f"{path} is damaged and {STATE_FILE} is gone, so some links may be wrong; "
@@ -126,25 +125,25 @@ def _deal_with_damage(crawl_folder: Path, earlier: Meta) -> None:
 
 
 @contextmanager
-def _undone_if_fruitless(crawl_folder: Path) -> Iterator[None]:
+def _undone_if_fruitless(stage: CrawlFolder) -> Iterator[None]:
     """A command that ended without saving anything new is not remembered."""
-    earlier, existed = read_meta(crawl_folder), crawl_folder.exists()
-    before = saved_work(crawl_folder)
+    earlier, existed = stage.meta(), stage.exists()
+    before = saved_work(stage.path)
     try:
         yield
     except (CrawlError, PipelineError, KeyboardInterrupt):
-        if saved_work(crawl_folder) == before:
+        if saved_work(stage.path) == before:
             if earlier:
-                earlier.write(crawl_folder)
+                earlier.write(stage.path)
             elif not existed:
-                shutil.rmtree(crawl_folder, ignore_errors=True)
+                delete(stage.own_files())
         raise
 
 
 def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
     settings = crawl_settings(meta)
     is_sample = summary.at_page_limit or not meta.finished or settings.max_depth is not None
-    files = (path for pattern in LINK_DATA for path in sorted(folder.crawl.glob(pattern)))
+    files = [path for path in folder.crawl.own_files() if any(map(path.match, LINK_DATA))]
     meta = replace(
         meta,
         summary=as_stored(asdict(summary)),
@@ -157,5 +156,5 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
         },
         files={path.name: stamp(path) for path in files},
     )
-    meta.write(folder.crawl)
+    meta.write(folder.crawl.path)
     return meta

@@ -10,7 +10,7 @@ from idmap.page_search import find_page
 from pipeline import staleness
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
-from pipeline.meta import META_FILE, Meta, as_stored, read_meta
+from pipeline.meta import META_FILE, Meta, as_stored
 from pipeline.mrjob_options import mrjob_args
 from pipeline.narration import rank_outcome, rank_plan
 from pipeline.options import CLUSTER, RANK, WORKERS
@@ -29,41 +29,44 @@ log = logging.getLogger(__name__)
 
 
 def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bool = False) -> None:
-    earlier = read_meta(folder.ranks / name)
-    chosen = rank_choices(earlier, request)
+    stage, rank_input = folder.ranks(name), folder.graph.path / RANK_INPUT
+    earlier, chosen = stage.meta(), rank_choices(stage.chosen(), request)
+    if stage.exists() and stage.chosen() is None:
+        log.warning(f"{stage.path / META_FILE} is missing or damaged, so its settings are lost")
     graph = usable_graph(folder, thorough=False)
-    settings = _with_doc_ids(chosen, folder.graph)
+    settings = _with_doc_ids(chosen, folder.graph.path)
     used = as_stored(asdict(settings) | {"start_from": chosen.get("start_from")})
-    if only_if_stale and earlier and _is_same(earlier.settings, used):
+    if only_if_stale and earlier and _is_same(earlier, used):
         if not (reason := staleness.of_ranking(folder, name, earlier)):
             log.info(f"rank: {name} is up to date ({rank_plan(settings, chosen)})")
             return
         log.info(f"rank: {name} is out of date, as {reason}")
-    if settings.job == "records" or not is_packed(folder.graph / RANK_INPUT, folder.cache):
+    if settings.job == "records" or not is_packed(rank_input, folder.cache):
         usable_graph(folder, thorough=True)
     log.info(f"rank: {name}, {rank_plan(settings, chosen)}")
     start = warm_start(folder, chosen["start_from"], settings) if used["start_from"] else None
 
     def build(new: Path) -> Meta:
-        launch = mrjob_args(settings.runner, "rank", settings.worker_count, request.given(CLUSTER))
+        cluster = request.given(CLUSTER)
+        launch = mrjob_args(settings.runner, "rank", settings.worker_count, cluster, folder.cache)
         with launch as args, ProgressDisplay() as progress:
             summary = rank(
-                folder.graph / RANK_INPUT, new, settings,
+                rank_input, new, settings,
                 cache=folder.cache, start=start, mrjob_args=args, progress=progress,
             )  # fmt: skip
         origin = graph.origin | {
             "crawled_pages": graph.summary["crawled_pages"],
             "exclude": graph.settings["exclude"],
         }
-        stamps = _keep_pages(folder.graph, graph, new)
+        stamps = _keep_pages(folder.graph.path, graph, new)
         return Meta(
             used, chosen, graph.summary["fingerprint"], asdict(summary), origin, files=stamps
         )
 
-    log.info(f"rank: {rank_outcome(publish(folder.ranks / name, build))}")
+    log.info(f"rank: {rank_outcome(publish(stage, build))}")
     if settings.trace:
         columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
-        log.info(f"rank: traced as {columns} in {folder.ranks / name / CONVERGENCE_FILE}")
+        log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")
 
 
 def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
@@ -72,28 +75,27 @@ def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
             f"{folder.root} holds no graph; run {folder.command('convert')} first, "
             f"or {folder.command('run')} for every stage{folder.elsewhere()}"
         )
-    graph = read_meta(folder.graph)
-    damage = (
-        graph.damage(folder.graph, thorough) if graph else f"{folder.graph / META_FILE} is damaged"
-    )
+    folder.graph.refuse_files_in_the_way()
+    graph, path = folder.graph.meta(), folder.graph.path
+    damage = graph.damage(path, thorough) if graph else f"{path / META_FILE} is damaged"
     if graph and not damage:
         return graph
     from rank.rank_input import check_lines
 
-    check_lines(part_files(folder.graph / RANK_INPUT))  # For a bad line, it can say which.
+    check_lines(part_files(path / RANK_INPUT))  # For a bad line, it can say which.
     raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")
 
 
 def _keep_pages(graph_folder: Path, graph: Meta, ranking_folder: Path) -> dict[str, str]:
     """With these, a ranking can be reported after the graph has changed. Return their stamps."""
-    names = [name for name in PAGE_FILES if name in graph.files]
+    names = [name for name in PAGE_FILES if (graph_folder / name).exists()]
     (ranking_folder / PAGES_FOLDER).mkdir()
     for name in names:
         try:
             os.link(graph_folder / name, ranking_folder / PAGES_FOLDER / name)
         except OSError:
             shutil.copyfile(graph_folder / name, ranking_folder / PAGES_FOLDER / name)
-    return {f"{PAGES_FOLDER}/{name}": graph.files[name] for name in names}
+    return {f"{PAGES_FOLDER}/{name}": graph.files[name] for name in names if name in graph.files}
 
 
 def _with_doc_ids(chosen: Values, graph: Path) -> RankSettings:
@@ -105,9 +107,9 @@ def _with_doc_ids(chosen: Values, graph: Path) -> RankSettings:
     return RankSettings(**values)
 
 
-def _is_same(first: Values, second: Values) -> bool:
-    def meaning(values: Values) -> Values:
-        cap = RankSettings(values["iterations"], tolerance=values["tolerance"]).iteration_cap
-        return values | {"workers": None, "iterations": cap}
+def _is_same(earlier: Meta, wanted: Values) -> bool:
+    def cap(values: Values) -> int | None:
+        return RankSettings(values["iterations"], tolerance=values["tolerance"]).iteration_cap
 
-    return meaning(first) == meaning(second)
+    rest = {name: value for name, value in wanted.items() if name not in ("workers", "iterations")}
+    return cap(earlier.settings) == cap(wanted) and earlier.has_settings(rest)

@@ -2,8 +2,9 @@ import logging
 from pathlib import Path
 
 from pipeline import staleness
-from pipeline.folder import BusyError, WorkFolder
-from pipeline.meta import Meta, read_meta
+from pipeline.errors import PipelineError
+from pipeline.folder import WorkFolder
+from pipeline.meta import Meta
 from pipeline.options import REPORT
 from pipeline.output import check_output, result_stream
 from pipeline.provenance import provenance
@@ -40,27 +41,28 @@ def print_top_list(
             f"{folder.command(f'rank --name {name}')} brings it up to date"
         )
     about = provenance(folder, name, ranking) if settings.format == "html" else None
-    with Ranking(folder.ranks / name) as opened, result_stream(output) as stream:
+    with Ranking(folder.ranks(name).path) as opened, result_stream(output) as stream:
         write_report(opened, stream, settings, about)
-    if settings.format == "table" and ranking.origin["crawled_pages"] < ranking.summary["pages"]:
+    pages = ranking.summary["pages"]
+    if settings.format == "table" and ranking.origin.get("crawled_pages", pages) < pages:
         log.info("a dash under Out-links marks a page that is only linked to")
 
 
 def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) -> None:
-    target = folder.reports / name
-    if (earlier := read_meta(target)) and not staleness.of_reports(folder, name, earlier):
+    target = folder.reports(name)
+    if (earlier := target.meta()) and not staleness.of_reports(folder, name, earlier):
         return
     ranking = folder.ranking(name)
 
     def build(new: Path) -> Meta:
-        with Ranking(folder.ranks / name) as opened:
+        with Ranking(folder.ranks(name).path) as opened:
             write_folder(opened, new, provenance(folder, name, ranking))
         return Meta(input=ranking.made, origin=ranking.origin)
 
     try:
         with folder.writing():
             publish(target, build)
-    except (BusyError, OSError) as error:
+    except (PipelineError, OSError) as error:
         if not if_possible:
             raise
-        log.warning(f"{target} is out of date and cannot be refreshed now: {error}")
+        log.warning(f"{target.path} is out of date and cannot be refreshed now: {error}")

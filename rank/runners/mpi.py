@@ -2,7 +2,6 @@
 owners. Process 0 leads: it runs the driver's loop, and tells the others when to take a step.
 """
 
-import os
 import threading
 import time
 import traceback
@@ -17,12 +16,11 @@ from rank.blocks import Blocks, Tiling
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import Pair, split_by_work
+from rank.runners.launchers import note_other_size, refuse_lone_processes
 from rank.runners.tasks import Tasks, partition
 
 LEADER = 0
 IDLE_SECONDS = 0.05
-# Set by MPICH and its relatives, by Open MPI, and by srun.
-LAUNCHER_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_STEP_ID")
 INSTALL = "run `pip install '.[mpi]' mpich` in wikisurf's folder, or load your cluster's MPI"
 
 _leading = threading.Event()
@@ -30,10 +28,6 @@ _leading = threading.Event()
 
 def is_leading() -> bool:
     return _leading.is_set()
-
-
-def has_launcher() -> bool:
-    return any(variable in os.environ for variable in LAUNCHER_VARIABLES)
 
 
 def world() -> Any:
@@ -52,6 +46,7 @@ def taking_part() -> Iterator[bool]:
     the others serve its rankings first, and get False when it has left.
     """
     processes = world()
+    refuse_lone_processes(processes.size)
     if processes.rank != LEADER:
         with _aborting(processes):
             while setup := _wait(processes, None):
@@ -69,6 +64,7 @@ def taking_part() -> Iterator[bool]:
 @contextmanager
 def run_as_leader(run: Run, ranks: Floats) -> Iterator[Step]:
     processes, plan = world(), run.plan()
+    note_other_size(processes.size, run.settings.workers)
     shares = split_by_work(plan, processes.size)
     _wait(processes, (plan.job_class, shares, run.blocks.path.resolve(), run.blocks.tiling))
     tasks = Tasks(plan.job_class)

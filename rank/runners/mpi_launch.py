@@ -7,8 +7,9 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rank.blocks import Blocks, Tiling
 from rank.checkpoint import State, load_checkpoint, save_checkpoint
@@ -27,14 +28,20 @@ def launch(run: Run, state: State, progress: Progress) -> State:
     mpiexec = shutil.which("mpiexec", path=places)
     if not mpiexec or not importlib.util.find_spec("mpi4py"):
         raise RankError(f"the mpi runner needs mpi4py and mpiexec; {mpi.INSTALL}")
+    with TemporaryDirectory(prefix="wikisurf-", dir=run.scratch) as folder:
+        return _run_processes(mpiexec, replace(run, scratch=Path(folder)), state, progress)
+
+
+def _run_processes(mpiexec: str, run: Run, state: State, progress: Progress) -> State:
     save_checkpoint(run.scratch / STATE_FILE, state)
     paths = [
         str(p.resolve()) for p in (run.rank_input, run.blocks.path, run.checkpoint, run.scratch)
     ]
-    description = json.dumps([paths, run.blocks.tiling.pages, asdict(run.settings)])
+    settings = replace(run.settings, workers=run.settings.worker_count)
+    description = json.dumps([paths, run.blocks.tiling.pages, asdict(settings)])
     # With mpi4py in front, an exception in one process ends them all.
     program = [sys.executable, "-m", "mpi4py", "-m", __name__, description]
-    command, said = [mpiexec, "-n", str(run.settings.worker_count), *program], []
+    command, said = [mpiexec, "-n", str(settings.workers), *program], []
     with subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
         text=True, errors="replace", cwd=Path(__file__).parents[2],

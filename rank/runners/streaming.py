@@ -4,30 +4,32 @@ import hashlib
 import shlex
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import quote
 
 from rank.arrays import Floats
 from rank.block_pieces import write_pieces
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import BlocksPlan, Pair, Plan, split_by_work
+from rank.runners.yarn import cluster_settings, container_settings
+from rank.settings import is_safe_in_uri
 
 CLUSTER_RUNNERS = ("hadoop", "spark")
 
 
 @contextmanager
 def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
-    # Absolute paths, because the inline runner changes directory for each task.
-    scratch = run.scratch.resolve()
-    # Hadoop's file code, which Spark uses too, fails on a path that a URI must escape.
-    moves = run.settings.runner in CLUSTER_RUNNERS and quote(str(scratch)) != str(scratch)
+    chosen = run.plan().job_class(list(run.mrjob_args)).options.local_tmp_dir
+    # An absolute path, because the inline runner changes directory for each task.
+    parent = Path(chosen or run.scratch).resolve()
+    parent.mkdir(parents=True, exist_ok=True)
+    is_usable = run.settings.runner not in CLUSTER_RUNNERS or is_safe_in_uri(parent)
     with (
-        TemporaryDirectory(prefix="wikisurf-") if moves else nullcontext(scratch) as folder,
+        TemporaryDirectory(prefix="wikisurf-", dir=parent if is_usable else None) as folder,
         _jobs(run, ranks, Path(folder)) as step,
     ):
         yield step
@@ -36,7 +38,7 @@ def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
 @contextmanager
 def _jobs(run: Run, ranks: Floats, scratch: Path) -> Iterator[Step]:
     plan, numbers = run.plan(), count(1)
-    args = [f"--runner={run.settings.runner}", f"--local-tmp-dir={scratch}", *run.mrjob_args]
+    args = [f"--runner={run.settings.runner}", *run.mrjob_args, f"--local-tmp-dir={scratch}"]
     _write_input(plan, ranks, scratch / "data" / "iteration-0", run.settings.worker_count)
 
     def step() -> tuple[float, float]:
@@ -51,37 +53,46 @@ def _jobs(run: Run, ranks: Floats, scratch: Path) -> Iterator[Step]:
             runner.fs.rm(source)
             return result
 
-    with _where_tasks_can_read(plan, args, scratch / "data") as folder:
+    with (
+        plan.job_class(
+            [*args, "--cleanup=LOCAL_TMP", str(scratch / "data")]
+        ).make_runner() as helper,
+        _where_tasks_can_read(plan, helper, scratch / "data") as folder,
+    ):
         if run.settings.runner in CLUSTER_RUNNERS:
             # Spark's jobs do not clear up after themselves, and no job does when it is killed.
             args.append(f"--{run.settings.runner}-tmp-dir={folder}")
+        if run.settings.runner == "hadoop":
+            configured = cluster_settings(helper.get_hadoop_bin()[0]) | helper._opts["jobconf"]
+            args += [f"-D{k}={value}" for k, value in container_settings(plan, configured).items()]
         yield step
 
 
 @contextmanager
-def _where_tasks_can_read(plan: Plan, args: list[str], local: Path) -> Iterator[str]:
+def _where_tasks_can_read(plan: Plan, runner: Any, local: Path) -> Iterator[str]:
     """On a cluster, copy the first input and the blocks to its file system, once."""
-    with plan.job_class([*args, "--cleanup=LOCAL_TMP", str(local)]).make_runner() as runner:
-        base = _cluster_scratch(runner)
-        if not base:
-            yield str(local)
-            return
-        # The name is the work folder's own, so a run clears what a killed one left.
-        place = plan.blocks.path.resolve()
-        owner = hashlib.sha256(f"{socket.gethostname()} {place}".encode(errors="replace"))
-        remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
-        if isinstance(plan, BlocksPlan):
-            write_pieces(plan.blocks, local / "blocks")
-            hadoop = shlex.join(runner.fs.hadoop.get_hadoop_bin())
-            plan.location_args = [f"--blocks={remote}/blocks", f"--fs-command={hadoop}"]
-        try:
-            runner.fs.rm(remote)
-            runner.fs.mkdir(base)
-            runner.fs.put(local.as_uri(), remote)
-            yield remote
-        finally:
-            with suppress(OSError):  # If the cluster is down, the first error says so.
-                runner.fs.rm(remote)
+    base = _cluster_scratch(runner)
+    if not base:
+        yield str(local)
+        return
+    # The name is the work folder's own, so a run clears what a killed one left.
+    place = plan.blocks.path.resolve()
+    owner = hashlib.sha256(f"{socket.gethostname()} {place}".encode(errors="replace"))
+    remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
+    if isinstance(plan, BlocksPlan):
+        write_pieces(plan.blocks, local / "blocks")
+        hadoop = shlex.join(runner.fs.hadoop.get_hadoop_bin())
+        plan.location_args = [f"--blocks={remote}/blocks", f"--fs-command={hadoop}"]
+    # Not `runner.fs`, which for s3a:// and gs:// prefers uploaders that take no folder.
+    files = runner.fs.hadoop
+    try:
+        files.rm(remote)
+        files.mkdir(base)
+        files.put(local.as_uri(), remote)
+        yield remote
+    finally:
+        with suppress(OSError):  # If the cluster is down, the first error says so.
+            files.rm(remote)
 
 
 def _cluster_scratch(runner: Any) -> str | None:

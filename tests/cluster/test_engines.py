@@ -57,6 +57,47 @@ def test_hadoop_needs_no_file_of_the_driver(wikisurf, hadoop, worker_python, var
     assert hadoop.fs("-ls", "/scratch").strip() == ""
 
 
+def test_yarn_kills_a_task_in_the_clusters_default_container(wikisurf, hadoop, monkeypatch):
+    """So the other tests on Hadoop pass only because a ranking asks for more."""
+    monkeypatch.setattr("rank.runners.streaming.container_settings", lambda *arguments: {})
+    options = "--runner", "hadoop", "--iterations", 1, "--worker-python", sys.executable
+    assert "'PHYSICAL' memory limit" in wikisurf("rank", *options, code=1).err
+
+
+@pytest.mark.parametrize("job", ["rank", "fetch"])
+def test_the_next_run_removes_what_a_killed_hadoop_job_left(
+    wikisurf, hadoop, wiki, monkeypatch, tmp_path_factory, job
+):
+    monkeypatch.setenv("TMPDIR", str(temporary := tmp_path_factory.mktemp("temporary")))
+    monkeypatch.setattr("tempfile.tempdir", None)
+    Path("data").rename("my földer")
+    scratch = f"/killed-{job}"
+    options = "--dir", "my földer", "--scratch", scratch, "--worker-python", sys.executable
+    fetch = "--site", wiki({"A": ["B"]}).site, "--max-depth", 0, "--fetch-runner", "hadoop"
+    command = ("crawl", *fetch) if job == "fetch" else ("rank", "--runner", "hadoop")
+    command += options if job == "fetch" else (*options, "--iterations", 1)
+    hadoop.fs("-mkdir", scratch)
+    process = start(*command, start_new_session=True)
+    while "wikisurf-" not in hadoop.fs("-ls", scratch):
+        assert process.poll() is None, process.stderr.read()
+    os.killpg(process.pid, 9)
+    process.communicate()
+    assert list(temporary.glob("wikisurf-*"))
+    wikisurf(*command)
+    assert (list(temporary.iterdir()), hadoop.fs("-ls", scratch).strip()) == ([], "")
+
+
+def test_the_next_run_removes_what_a_killed_spark_job_left(wikisurf):
+    process = start("rank", "--runner", "spark", start_new_session=True)
+    while not list(Path("data/cache").glob("scratch/**/_SUCCESS")):
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.05)
+    os.killpg(process.pid, 9)
+    process.communicate()
+    wikisurf("rank")
+    assert list(Path("data/cache").glob("scratch/**/*")) == []
+
+
 def test_a_failed_hadoop_task_tells_its_cause(wikisurf, hadoop, worker_python, monkeypatch):
     write(
         next(worker_python.parents[1].glob("lib/*/site-packages")) / "numba.py",
@@ -152,6 +193,28 @@ def test_mpi_under_the_users_own_launcher(wikisurf):
     for _ in range(2):  # The second time there is nothing to rank, and all must still end.
         done = subprocess.run(command, capture_output=True, text=True, timeout=120)
         assert (done.returncode, len(done.stdout.splitlines())) == (0, 3), done.stderr
+    assert_same_as_threads(wikisurf, [])
+
+
+def test_tasks_that_srun_could_not_join_are_told_what_to_do():
+    """Without a matching PMI plugin, srun's tasks have these variables and no others."""
+    slurm = {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "4"}
+    error = finish("rank", "--runner", "mpi", env=os.environ | slurm, code=1).err
+    assert "started 4 processes, but MPI sees only this one" in error and "--mpi=pmi2" in error
+    assert not Path("data/ranks").exists()
+
+
+@pytest.mark.parametrize("tasks", ["1", "4"])
+def test_an_interactive_slurm_step_says_how_to_get_more_processes(wikisurf, tasks):
+    slurm = {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": tasks, "SLURM_PTY_PORT": "1"}
+    command = "rank", "--runner", "mpi", "--workers", "2"
+    told = finish(*command, env=os.environ | slurm).err
+    assert "which is 1, not --workers 2; for another number, run `mpiexec -n 2 wikisurf" in told
+    # The second time, the folder remembers the runner.
+    for words in (command, ["rank"]):
+        advised = [MPIEXEC, "-n", "2", *WIKISURF, *words]
+        done = subprocess.run(advised, env=os.environ | slurm, capture_output=True, text=True)
+        assert done.returncode == 0 and "notice" not in done.stderr, done.stderr
     assert_same_as_threads(wikisurf, [])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from crawler.dumps.names import database_of, site_of
-from tests.support.commands import graph, meta
+from tests.support.commands import graph, meta, snapshot, write
 from tests.support.dumps import GRAPH, tables
 from tests.support.fake_wiki import LoopbackServer
 
@@ -81,7 +81,7 @@ def test_a_dump_that_was_damaged_later_is_downloaded_again(wikisurf, server):
 def test_an_interrupted_download_keeps_its_date_on_a_server_that_ignores_range(wikisurf, server):
     server.honours_range, server.drops_after = False, 40
     assert "the same command resumes" in wikisurf("run", *server.options, code=1).err
-    assert "unfinished" in wikisurf("convert", code=1).err
+    assert "the crawl is unfinished; run `wikisurf crawl`" in wikisurf("convert", code=1).err
     server.finished["20261001"], server.drops_after = True, None
     wikisurf("run")
     assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260901"}
@@ -101,7 +101,7 @@ def test_a_date_is_taken_but_never_mixed(wikisurf, server):
     )
     wikisurf("crawl", *server.options, "--dump-date", 20260801)
     for change in (["--dump-date", 20260901], ["--source", "api"]):
-        assert "--restart" in wikisurf("crawl", *change, code=1).err
+        assert "add --restart to discard" in wikisurf("crawl", *change, code=1).err
     wikisurf("crawl", "--dump-date", 20260901, "--restart")
     assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260901"}
 
@@ -124,3 +124,25 @@ def test_too_little_disk_is_refused_before_any_download(wikisurf, server, monkey
 )
 def test_sites_and_their_database_names(host, database):
     assert (database_of(f"https://{host}"), site_of(database)) == (database, f"https://{host}")
+
+
+def test_dumps_that_the_user_supplied_are_used_but_never_deleted(wikisurf, server):
+    page = write("data/crawl/dewiki-20260901-page.sql.gz", server.content["page"])
+    redirect = write("data/crawl/dewiki-20260901-redirect.sql.gz", "my own")
+    error = wikisurf("crawl", *server.options, code=1).err
+    assert f"{redirect} was not downloaded by wikisurf" in error
+    assert redirect.read_text() == "my own"
+    redirect.unlink()
+    wikisurf("run", *server.options)
+    assert graph() == GRAPH and not any(page.name in seen.path for seen in server.log)
+    before = snapshot("data")
+    error = wikisurf("crawl", "--dump-date", 20260801, "--restart", code=1).err
+    assert f"{page} is of another dump run" in error and snapshot("data") == before
+
+
+def test_a_restart_discards_the_dumps_that_the_first_release_downloaded(wikisurf, server):
+    wikisurf("crawl", *server.options)
+    Path("data/crawl/downloads.txt").unlink()
+    wikisurf("crawl")
+    wikisurf("crawl", "--dump-date", 20260801, "--restart")
+    assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260801"}

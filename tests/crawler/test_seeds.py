@@ -42,9 +42,17 @@ def test_unusable_lines_are_counted_and_the_first_shown(caplog):
     assert "[x]" not in caplog.text
 
 
-@pytest.mark.parametrize("content", [b"", b"# nothing\n", bytes(range(256)), b"PK\x03\x04rest"])
-def test_a_file_without_seeds_is_refused(content):
-    with pytest.raises(CrawlError):
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "there are none"),
+        (b"# nothing\n", "there are none"),
+        (bytes(range(256)), "binary data"),
+        (b"PK\x03\x04rest", "a ZIP archive"),
+    ],
+)
+def test_a_file_without_seeds_is_refused(content, cause):
+    with pytest.raises(CrawlError, match=cause):
         slugs(content)
 
 

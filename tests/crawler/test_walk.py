@@ -67,6 +67,23 @@ def test_connections_faults_and_extension_do_not_change_the_records(wiki, order)
     assert text("rough") == text("clean") and len(records("clean")) == 130
 
 
+@pytest.mark.parametrize("source", ["html", "api"])
+@pytest.mark.parametrize("steps", [{"max_pages": (20, 50, 100)}, {"max_depth": (0, 1, 2)}])
+def test_an_extended_crawl_has_the_files_of_a_direct_one(wiki, monkeypatch, source, steps):
+    """Far more aliases are linked than are looked up, and the most-linked change as it grows."""
+    monkeypatch.setattr("crawler.lookups.FEWEST_TITLES", 50)
+    chance, pages = random.Random(1), linked_pages(300, links=3)
+    aliases = {f"Alias {number}": f"Page {number % 330}" for number in range(3000)}
+    for links in pages.values():
+        links += chance.sample(sorted(aliases), 40 if "max_pages" in steps else 12)
+    server, [(name, values)] = wiki(pages, redirects=aliases), steps.items()
+    crawled(server, "direct", source=source, **{name: values[-1]})
+    for value in values:
+        crawled(server, "extended", source=source, **{name: value})
+    for file in ("records.txt", "redirects.tsv", "missing.txt"):
+        assert Path("extended", file).read_text() == Path("direct", file).read_text()
+
+
 def test_a_page_that_keeps_failing_is_retried_and_then_leaves_no_trace(wiki, caplog):
     server = wiki(linked_pages(400))
     crawled(server, "clean", max_pages=100)
@@ -83,7 +100,7 @@ def test_a_run_of_failures_stops_the_crawl_which_can_be_ranked_and_resumed(wiki,
     server = wiki(linked_pages(300))
     server.interfere = lambda seen: len(set(server.fetched)) > 60 and answer
     assert "same command to resume" in wikisurf("crawl", "--site", server.site, code=1).err
-    assert "unfinished" in wikisurf("convert").err
+    assert "the crawl is unfinished, so its records" in wikisurf("convert").err
     wikisurf("rank")
     saved = set(records())
     assert 40 < len(saved) <= 60
@@ -121,12 +138,13 @@ def test_what_a_wrong_site_said_is_forgotten(wiki):
     assert records() == {"A": {"B"}, "B": set()}
 
 
-def test_more_seeds_extend_a_full_crawl(wiki):
+def test_more_seeds_extend_a_full_crawl(wiki, caplog):
     server = wiki(linked_pages(30) | {"Island": []})
     crawled(server, max_pages=10)
     before = set(records())
     crawled(server, max_pages=10, seed=("Island",))
     assert set(records()) == before | {"Island"}
+    assert "also keep 10 pages that were crawled under earlier settings" in caplog.text
 
 
 def test_depth_is_the_shortest_way_whatever_the_order(wiki):
@@ -205,7 +223,7 @@ def test_a_lost_state_is_rebuilt_from_the_records(wiki):
     crawled(server, max_pages=40)
     before, server.log = text("data/crawl"), []
     write("data/crawl/state.sqlite", "damaged" * 100)
-    with pytest.raises(CrawlError, match="delete it"):
+    with pytest.raises(CrawlError, match=r"state.sqlite is damaged .* delete it"):
         crawled(server, max_pages=40)
     Path("data/crawl/state.sqlite").unlink()
     crawled(server, max_pages=40)

@@ -7,7 +7,8 @@ import pytest
 from sqlitedict import SqliteDict
 
 from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
-from idmap import IdMap
+from crawler.wiki import Wiki
+from idmap import ConvertSettings, IdMap, convert
 from idmap.fates import Drop, follow_redirects
 from tests.support.commands import graph, write
 from tests.support.converting import converted, text_files
@@ -110,3 +111,30 @@ def test_spilling_names_and_links_changes_no_byte(monkeypatch):
     monkeypatch.setattr("idmap.spilling_table.SLOT_BYTES", 10**9)
     monkeypatch.setattr("crawler.decoding.CHUNK_BYTES", 100_000)
     assert text_files(lines, memory="256MB") == roomy
+
+
+def test_an_oversized_part_is_read_a_fixed_number_of_times(monkeypatch):
+    def counted(*arguments, **options):
+        keys = fromfile(*arguments, **options)
+        read.append(len(keys) * (keys.dtype == np.uint64))
+        return keys
+
+    fromfile, read = np.fromfile, []
+    monkeypatch.setattr(np, "fromfile", counted)
+    monkeypatch.setattr("idmap.rank_input.MEMORY_PER_LINK", 256 * 10**6 // 100)
+    converted("".join(f"{n // 10} {n % 10}\n" for n in range(5000)), memory="256MB")
+    assert sum(read) == 3 * 5000  # To count the links, to deal them into 50 pieces, to sort those.
+
+
+@pytest.mark.parametrize("given", ["graph", "graph/rank-input"])
+def test_a_graph_as_input_keeps_its_uncrawled_pages_redirects_and_wiki(given):
+    site = "https://wiki.example.org/w/"
+    write("crawl/records.txt", f"{site}a\t{{'{site}Alias','{site}b'}}\n{site}b\t{{}}\n")
+    redirects = write("crawl/redirects.tsv", f"{site}Alias\t{site}c\n")
+    Wiki("https://wiki.example.org", {0: ""}, article_path="/w/").save(redirects.parent)
+    first = converted(["crawl"])
+    again = convert(given, "again")
+    assert (again.pages, again.crawled_pages, again.fingerprint) == (3, 2, first.fingerprint)
+    with IdMap("again") as pages:
+        assert pages.title(pages.doc_id("Alias")) == "c"
+    assert convert(given, "crawled", ConvertSettings(frontier="drop")).pages == 2

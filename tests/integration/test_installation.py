@@ -8,13 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import ROOT
+from tests.support.commands import LOOPBACK_ONLY, ROOT
 
-pytestmark = pytest.mark.integration
+pytestmark = [pytest.mark.integration, pytest.mark.installs]
+
+# Taken before any test changes it: pip needs the user's proxy, and no guard against the network.
+ENVIRONMENT = dict(os.environ)
 
 
 def run(*command, **options):
-    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    clean = {name: value for name, value in ENVIRONMENT.items() if name != "PYTHONPATH"}
     env = clean | options.pop("env", {})
     done = subprocess.run(command, capture_output=True, text=True, env=env, **options)
     assert done.returncode == 0, done.stderr
@@ -59,7 +62,11 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version,
         for module in home.glob(f"lib/*/site-packages/{package}/**/__init__.py"):
             module.with_name("__pycache__").touch()
     work.mkdir()
-    options = {"cwd": work, "env": {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull}}
+    (tmp_path / "tmp/wikisurf-kernels-99999999-killed/rank_0").mkdir(parents=True)
+    (tmp_path / "tmp/wikisurf-kernels-99999999-killed/rank_0/kernel.push-1.py311.nbi").touch()
+    env = {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull, "TMPDIR": tmp_path / "tmp"}
+    env |= {"PYTHONPATH": LOOPBACK_ONLY, "REFUSED_HOSTS_FILE": os.environ["REFUSED_HOSTS_FILE"]}
+    options = {"cwd": work, "env": env}
     assert run(home / "bin/wikisurf", "--version").startswith("wikisurf 1.")
     top = run(home / "bin/wikisurf", "run", "--demo", "--top", "3", **options)
     assert "Europe" in top and (work / "demo-data/reports/default/index.html").exists()
@@ -74,4 +81,5 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version,
         "1",
         **options,
     )
+    assert list((tmp_path / "tmp").iterdir()) == []
     shutil.rmtree(home)

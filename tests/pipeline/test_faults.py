@@ -49,7 +49,7 @@ def test_a_run_killed_at_any_moment_ends_like_an_undisturbed_one(wikisurf, wiki,
 
 
 @pytest.mark.parametrize("renames_done", [0, 1, 2])
-def test_a_kill_while_a_folder_is_swapped_keeps_a_whole_one(wikisurf, renames_done):
+def test_a_kill_while_the_first_release_swapped_a_folder_keeps_a_whole_one(wikisurf, renames_done):
     expected, files = (
         wikisurf("run", "--input", write("links.txt", FOUR_PAGES), *CSV).out,
         listing(),
@@ -184,9 +184,3 @@ def test_a_newer_format_is_refused_by_name(wikisurf):
     for command in ("run", "crawl", "convert", "rank", "report", "status"):
         assert "data/graph has format version 99" in wikisurf(command, code=1).err
     assert snapshot("data") == before
-
-
-def test_someone_elses_folder_is_never_replaced(wikisurf):
-    write("data/graph/thesis.txt", "mine")
-    assert "not wikisurf's" in wikisurf("convert", write("links.txt", FOUR_PAGES), code=1).err
-    assert Path("data/graph/thesis.txt").read_text() == "mine"

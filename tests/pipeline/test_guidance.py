@@ -18,7 +18,7 @@ CYCLE = "Home About\nAbout Home\nNews Home\n"
         ("links.csv", "part of the input"),
         ("./data/../links.csv", "part of the input"),
         ("data/graph/idmap.tsv", "a stage owns"),
-        ("top.xlsx", ".csv"),
+        ("top.xlsx", "wikisurf writes text"),
     ],
 )
 def test_a_report_never_replaces_link_data_or_poses_as_a_spreadsheet(wikisurf, output, cause):
@@ -51,6 +51,21 @@ def test_settings_that_are_remembered_or_dropped_are_told(wikisurf):
     assert "remembered" not in wikisurf("run").err
 
 
+def test_the_runner_and_the_job_change_how_and_keep_what(wikisurf):
+    command = "run", "--format", "csv"
+    chosen = "--name", "home", "--around", "Home", "--damping", 0.5, "--iterations", 2
+    expected = wikisurf(*command, "--input", write("links.txt", CYCLE), *chosen).scores
+    for how in (["--runner", "inline"], ["--job", "records"]):
+        result = wikisurf(*command, *how)
+        assert result.scores == pytest.approx(expected) and "dropped" not in result.err
+    assert "records job on the inline runner" in result.err
+
+
+def test_a_crawl_says_that_it_has_no_self_links_to_keep(wikisurf, wiki):
+    told = wikisurf("run", "--site", wiki({"A": ["A", "B"], "B": []}).site, "--self-links", "keep")
+    assert "notice: a crawl stores no page's direct link to itself" in told.err
+
+
 def test_scores_that_have_not_settled_are_pointed_out(wikisurf):
     assert "--tolerance 1e-9" in wikisurf("run", "--input", write("links.txt", CYCLE)).err
     assert "would go on" not in wikisurf("rank", "--tolerance", 1e-9).err
@@ -63,7 +78,10 @@ def test_input_takes_all_the_files_of_a_shell_pattern(wikisurf):
 
 
 def test_encoded_titles_and_a_pattern_that_matches_nothing_get_a_hint(wikisurf):
-    assert "--titles" in wikisurf("run", "--input", write("links.txt", "%C3%85land Finland\n")).err
+    assert (
+        "if they are titles, add --titles"
+        in wikisurf("run", "--input", write("links.txt", "%C3%85land Finland\n")).err
+    )
     assert "no title matches 'finland'" in wikisurf("report", "--match", "finland").err
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import ROOT, records
+from tests.support.commands import ROOT, meta, records, write
 from tests.support.fake_wiki import FakeWiki
 
 PAGES = {"A": ["B", "Sea", "Red"], "B": ["C"], "C": ["A", "D"], "D": ["C", "E"], "E": ["A"]}
@@ -35,3 +35,53 @@ def test_it_is_reported_ranked_again_and_resumed(wikisurf, stored):
         wikisurf("run", "--max-pages", "all", "--proxy", server.site)
     assert sorted(server.fetched) == ["D", "E"]
     assert records() == {title: set(links) for title, links in PAGES.items()}
+
+
+def key_paths(stored):
+    for key, value in stored.items():
+        yield (key,)
+        if key in ("settings", "summary", "origin"):
+            yield from ((key, inner) for inner in value)
+
+
+STAGES = ["crawl", "graph", "ranks/default", "reports/default"]
+
+
+def test_keys_of_a_later_release_are_ignored_and_kept(wikisurf):
+    shutil.copytree(ROOT / "tests/stored/format-1", "data")
+    for stage in STAGES:
+        stored = meta(f"data/{stage}") | {"later": [1]}
+        for part in ("settings", "chosen", "summary", "origin"):
+            stored[part]["later"] = 1
+        write(f"data/{stage}/meta.json", json.dumps(stored))
+    assert wikisurf("run").err.count("up to date") == 3
+    assert wikisurf("status").out.count("up to date") == 4
+    assert [meta(f"data/{stage}")["later"] for stage in STAGES] == [[1]] * 4
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_any_key_of_meta_json_may_be_missing(wikisurf, stage):
+    """One that has a default changes nothing. Without any other, `run` makes the folder again."""
+    stored = ROOT / "tests/stored/format-1"
+    expected, made_again = json.loads((stored / "reports/default/top.json").read_text()), set()
+    crawl = meta(stored / "crawl")["chosen"]
+    with FakeWiki(PAGES, REDIRECTS) as server:
+        options = "--site", crawl["site"], "--max-pages", crawl["max_pages"], "--proxy", server.site
+        for keys in key_paths(meta(stored / stage)):
+            shutil.rmtree("data", ignore_errors=True)
+            shutil.copytree(stored, "data")
+            edited = meta(f"data/{stage}")
+            del (edited[keys[0]] if keys[1:] else edited)[keys[-1]]
+            write(f"data/{stage}/meta.json", json.dumps(edited))
+            wikisurf("status")
+            result = wikisurf("run", *options, "--format", "json")
+            assert json.loads(result.out) == expected, keys
+            if result.err.count("up to date") < 3:
+                made_again.add(keys[0])
+    assert made_again <= {"settings", "chosen", "input", "summary"}
+
+
+def test_a_graph_whose_input_is_forgotten_does_not_start_a_crawl(wikisurf):
+    wikisurf("convert", write("links.txt", "A B\n"))
+    write("data/graph/meta.json", "[" * 100_000)
+    assert "give it again with --input" in wikisurf("run", code=1).err

@@ -1,5 +1,7 @@
 """Bad input, damaged caches, stopping and continuing."""
 
+import os
+import re
 import subprocess
 import sys
 import time
@@ -48,7 +50,7 @@ def test_any_bytes_give_scores_or_the_rankers_own_error(edits):
     try:
         summary = rank(Path("in"), OUT)
     except RankError as error:
-        assert "in" in str(error)
+        assert re.match(r"in/part-00000.txt:\d+: (expected|a docID)|in holds no rank-", str(error))
     else:
         assert summary.total_rank == pytest.approx(1)
 
@@ -61,10 +63,14 @@ def test_any_bytes_give_scores_or_the_rankers_own_error(edits):
         {"damping": float("nan")},
         {"iterations": 0},
         {"tolerance": 0},
+        {"iterations": 2.5},
+        {"iterations": float("inf")},
+        {"workers": "2"},
+        {"damping": "0.5"},
     ],
 )
 def test_impossible_settings_are_refused(settings):
-    with pytest.raises(RankError, match=next(iter(settings))):
+    with pytest.raises(RankError, match=f"^{next(iter(settings))} must be"):
         RankSettings(**settings)
 
 
@@ -86,6 +92,26 @@ def test_damaged_cache_is_rebuilt(name, damage, caplog):
     rank(folder, OUT, cache=CACHE)
     assert np.array_equal(np.load("out/scores.npy"), expected)
     assert "packed again" in caplog.text
+
+
+@pytest.mark.parametrize("clock_tick", [2, 0])
+@pytest.mark.parametrize("second", ["in", "other"])
+def test_a_graph_with_the_same_names_sizes_and_times_is_packed_anew(
+    monkeypatch, clock_tick, second
+):
+    monkeypatch.setattr("rank.block_cache.CLOCK_TICK_SECONDS", clock_tick)
+    for folder, best in (("in", 1), (second, 2)):
+        os.utime(write_rank_input(folder, [0], [best], 3) / "part-00000.txt", (1e9, 1e9))
+        rank(folder, OUT, cache=CACHE)
+        assert np.load("out/scores.npy").argmax() == best
+
+
+def test_a_copy_of_a_graph_is_not_packed_again():
+    tasks = []
+    for folder in ("in", "copy"):
+        folder = write_rank_input(folder, [0], [1], 2)
+        rank(folder, OUT, cache=CACHE, progress=lambda task, *counts: tasks.append(task))
+    assert tasks.count("packing links") == 1
 
 
 def test_blocks_tell_who_links_to_a_page():

@@ -138,7 +138,10 @@ def test_report_refreshes_its_folder(wikisurf):
 
 def test_bad_requests_get_one_message_and_leave_no_file(wikisurf):
     wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
-    assert "at least 1" in wikisurf("report", "--top", 0, "--output", "a.csv", code=2).err
+    assert (
+        "top must be a whole number of at least 1"
+        in wikisurf("report", "--top", 0, "--output", "a.csv", code=2).err
+    )
     assert "at least 1" in wikisurf("explain", "A", "--top", 0, code=2).err
     assert "no folder nowhere" in wikisurf("report", "--output", "nowhere/a.csv", code=1).err
     assert "No space left" in wikisurf("report", "--output", "/dev/full", code=1).err

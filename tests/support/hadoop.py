@@ -211,10 +211,13 @@ def yarn_settings(folder):
             "JAVA_HOME,HADOOP_HOME,HADOOP_CONF_DIR,HADOOP_OPTS,PATH,LANG,TZ"
         ),
         # Room for two tasks, their application master and those that linger from earlier jobs.
-        "yarn.nodemanager.resource.memory-mb": 3000,
-        "yarn.nodemanager.pmem-check-enabled": "false",
+        "yarn.nodemanager.resource.memory-mb": 7000,
+        "yarn.nodemanager.pmem-check-enabled": "true",
+        # Otherwise the check is left to cgroups, which this node manager does not use.
+        "yarn.nodemanager.resource.memory.enforced": "false",
+        "yarn.nodemanager.container-monitor.interval-ms": 200,
+        # Java 17 reserves gigabytes of address space, so this kills even Hadoop's own processes.
         "yarn.nodemanager.vmem-check-enabled": "false",
-        "yarn.nodemanager.container-monitor.enabled": "false",
         "yarn.nodemanager.disk-health-checker.enable": "false",
         "yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage": 100,
     }
@@ -225,7 +228,7 @@ def scheduler_settings():
         "root.queues": "default",
         "root.default.capacity": 100,
         # Three application masters at most, so that parallel jobs leave room for tasks.
-        "maximum-am-resource-percent": 0.25,
+        "maximum-am-resource-percent": 0.3,
         "node-locality-delay": -1,
     }
     return {f"yarn.scheduler.capacity.{name}": value for name, value in settings.items()}
@@ -237,7 +240,7 @@ def mapreduce_settings():
         "mapreduce.framework.name": "yarn",
         "mapreduce.application.classpath": "$HADOOP_CONF_DIR",
         "yarn.app.mapreduce.am.command-opts": java,
-        "yarn.app.mapreduce.am.resource.mb": 256,
+        "yarn.app.mapreduce.am.resource.mb": 640,
         "yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms": 50,
         "mapreduce.am.max-attempts": 1,
         "mapreduce.client.completion.pollinterval": 100,
@@ -247,11 +250,12 @@ def mapreduce_settings():
         # A reducer that starts early takes a core from the mappers.
         "mapreduce.job.reduce.slowstart.completedmaps": 1,
         "mapreduce.map.java.opts": java,
-        "mapreduce.map.memory.mb": 1024,
+        # Enough for Java and a fetch job, but not for Numba: a ranking must ask for more.
+        "mapreduce.map.memory.mb": 384,
         "mapreduce.map.maxattempts": 2,
         "mapreduce.map.speculative": "false",
         "mapreduce.reduce.java.opts": java,
-        "mapreduce.reduce.memory.mb": 1024,
+        "mapreduce.reduce.memory.mb": 384,
         "mapreduce.reduce.maxattempts": 2,
         "mapreduce.reduce.speculative": "false",
     }

@@ -1,0 +1,57 @@
+"""Temporary folders for mrjob, made where the next run finds them if this one is killed."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pipeline.own_files import clear_temporary, delete, matching, remove_if_empty
+from rank.checkpoint import UNFINISHED_CHECKPOINTS
+from rank.settings import SCRATCH_FOLDER, is_safe_in_uri
+
+_NUMBER = "[0-9]" * 5
+# What our runners, mrjob and Spark write below a job's folder.
+_JOB_FILES = tuple(
+    f"**/{pattern}"
+    for pattern in (
+        "wikisurf_*.zip", "state.npz", "state.partial", "share-[0-9]",
+        "blocks/slots", f"blocks/block-{_NUMBER}",
+        f"part-{_NUMBER}", f".part-{_NUMBER}.crc", "_SUCCESS", "._SUCCESS.crc",
+        f"{_NUMBER}/input", f"{_NUMBER}/output", f"{_NUMBER}/stderr", "*_job.*/**/*_job.py",
+        "*_job.*/**/setup-wrapper.sh", "*_job.*/**/mrjob.zip", "*_job.*/**/script.zip",
+    )
+)  # fmt: skip
+# The last two are where the first release put its jobs' files.
+_JOB_FOLDERS = ("wikisurf-*/", "data/", "*_job.*/")
+
+
+@contextmanager
+def job_folder(cache: Path, on_cluster: bool) -> Iterator[Path]:
+    parent = (cache / SCRATCH_FOLDER).resolve()
+    if on_cluster and not is_safe_in_uri(parent):
+        parent = Path(tempfile.gettempdir())
+    parent.mkdir(parents=True, exist_ok=True)
+    try:
+        yield Path(tempfile.mkdtemp(prefix=_prefix(cache), dir=parent))
+    finally:
+        clear_scratch(cache)
+
+
+def clear_scratch(cache: Path) -> None:
+    """Call it only with the work folder's lock, which shows that no job is running."""
+    scratch = cache / SCRATCH_FOLDER
+    folders = [folder for pattern in _JOB_FOLDERS for folder in scratch.glob(pattern)]
+    folders += Path(tempfile.gettempdir()).glob(f"{_prefix(cache)}*/")
+    for folder in folders:
+        if not folder.is_symlink() and os.access(folder, os.W_OK):
+            clear_temporary(folder, _JOB_FILES)
+    delete(matching(cache, [UNFINISHED_CHECKPOINTS]))
+    remove_if_empty(scratch)
+    remove_if_empty(cache)
+
+
+def _prefix(cache: Path) -> str:
+    """It tells this work folder's jobs from those of others in the system's temporary folder."""
+    return f"wikisurf-{hashlib.sha256(os.fsencode(cache.resolve())).hexdigest()[:16]}-"

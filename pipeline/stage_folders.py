@@ -1,0 +1,125 @@
+"""The four kinds of stage folder: which files in each are wikisurf's, and what is known of it."""
+
+import os
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+from crawler import CrawlSettings
+from crawler.crawl_files import CRAWL_FILES, made_files
+from crawler.stage import has_link_data
+from idmap import ConvertSettings
+from idmap.lookup import DEGREES_FILE, GRAPH_FILES, PAGE_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
+from idmap.stage import SCRATCH_FILES
+from pipeline.meta import META_FILE, Meta, as_stored, read_meta
+from pipeline.own_files import in_the_way, matching
+from rank import RankSettings
+from rank.stage import CONVERGENCE_FILE, SCORES_FILE
+from reports.ranking import PAGES_FOLDER
+from reports.stage import FOLDER_FILES
+
+UNKNOWN_ORIGIN = {"site": None, "source": "", "date": None}
+
+
+class StageFolder:
+    results: ClassVar[tuple[str, ...]]
+    """Globs of the files that the stage writes."""
+    also_read: ClassVar[tuple[str, ...]] = ()
+    """Globs of other files that would be taken for results."""
+    scratch: ClassVar[tuple[str, ...]] = ()
+    """Globs of the files that a killed stage may leave among its results."""
+    signature: ClassVar[tuple[str, ...]] = ()
+    """Together, these files show that wikisurf made the folder, even if its meta.json is lost."""
+    default_settings: ClassVar[dict[str, Any]] = {}
+    needed_summary: ClassVar[tuple[str, ...]] = ()
+    """The keys for which no default would be true."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def meta(self) -> Meta | None:
+        """None if the folder is absent, or too little is known to use it."""
+        meta = read_meta(self.path)
+        if not meta or not self._is_usable(meta):
+            return None
+        settings = as_stored(self.default_settings) | meta.chosen | meta.settings
+        return replace(meta, settings=settings, origin=UNKNOWN_ORIGIN | meta.origin)
+
+    def chosen(self) -> dict[str, Any] | None:
+        """What the folder remembers. It outlasts damage to the rest of meta.json."""
+        meta = read_meta(self.path)
+        return meta.chosen if meta else None
+
+    def exists(self) -> bool:
+        """Whether anything of a result is here. The folder may also hold only a user's files."""
+        return bool(matching(self.path, (META_FILE, *self.results)))
+
+    def is_complete(self) -> bool:
+        """Whether it has come far enough for an earlier result to be discarded."""
+        return read_meta(self.path) is not None
+
+    def own_files(self) -> list[Path]:
+        """meta.json comes last, so that after an interrupted deletion the rest is still known."""
+        meta, found = read_meta(self.path), matching(self.path, (*self.results, META_FILE))
+        if meta and meta.files:
+            listed = {self.path / name for name in (*meta.files, META_FILE)}
+            return [path for path in found if path in listed]
+        has_signature = all((self.path / name).exists() for name in self.signature)
+        return found if meta or has_signature else []
+
+    def refuse_files_in_the_way(self) -> None:
+        own = set(self.own_files())
+        for pattern in (META_FILE, *self.results, *self.also_read):
+            subfolder = (self.path / pattern).parent
+            if os.path.lexists(subfolder) and not subfolder.is_dir():
+                raise in_the_way(subfolder)
+            for path in self.path.glob(pattern):
+                if path not in own:
+                    raise in_the_way(path)
+
+    def _is_usable(self, meta: Meta) -> bool:
+        return all(key in meta.summary for key in self.needed_summary)
+
+
+class CrawlFolder(StageFolder):
+    results = CRAWL_FILES
+    default_settings = asdict(CrawlSettings())
+    needed_summary = ("fingerprint", "pages", "at_page_limit", "stopped_because")
+
+    def is_complete(self) -> bool:
+        return has_link_data(self.path)
+
+    def own_files(self) -> list[Path]:
+        meta = read_meta(self.path)
+        # The first release kept no list of its downloads but the one in meta.json.
+        listed = [path for path in self.path.glob("*") if meta and path.name in meta.files]
+        files = list(dict.fromkeys([*listed, *made_files(self.path)]))
+        return [*files, *matching(self.path, [META_FILE])] if meta or files else []
+
+    def _is_usable(self, meta: Meta) -> bool:
+        return not meta.finished or super()._is_usable(meta)
+
+
+class GraphFolder(StageFolder):
+    results = GRAPH_FILES
+    also_read = (f"{RANK_INPUT}/part-*",)
+    scratch = SCRATCH_FILES
+    signature = (TSV_FILE, SQLITE_FILE, DEGREES_FILE)
+    default_settings = asdict(ConvertSettings())
+    needed_summary = ("fingerprint", "pages", "crawled_pages")
+
+
+class RankingFolder(StageFolder):
+    results = (SCORES_FILE, CONVERGENCE_FILE, *(f"{PAGES_FOLDER}/{name}" for name in PAGE_FILES))
+    signature = (SCORES_FILE, CONVERGENCE_FILE)
+    default_settings = asdict(RankSettings())
+    needed_summary = ("pages", "links", "iterations", "error_bound")
+
+    def _is_usable(self, meta: Meta) -> bool:
+        # These are chosen by title, but used by docID, so the one cannot stand in for the other.
+        lost = (meta.chosen.keys() - meta.settings.keys()) & {"around", "trace"}
+        return not lost and super()._is_usable(meta)
+
+
+class ReportsFolder(StageFolder):
+    results = signature = tuple(FOLDER_FILES)

@@ -1,0 +1,31 @@
+"""How many cores this process may use. A container or a Slurm job allows fewer than the machine."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+MEMBERSHIPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+SLURM_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
+
+
+def usable_cores() -> int:
+    present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    granted = (os.environ.get(variable, "") for variable in SLURM_VARIABLES)
+    limits = [present or 1, *_cgroup_quotas(), *map(int, filter(str.isdecimal, granted))]
+    return min(limit for limit in limits if limit > 0)
+
+
+def _cgroup_quotas() -> Iterator[int]:
+    """A quota is so much processor time in each period, as `docker run --cpus` sets it."""
+    for line in MEMBERSHIPS.read_text().splitlines() if MEMBERSHIPS.exists() else ():
+        _, controllers, path = line.split(":", 2)
+        is_version_1 = "cpu" in controllers.split(",")
+        names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if is_version_1 else ("cpu.max",)
+        own = Path(path.lstrip("/"))
+        for group in (own, *own.parents):
+            with suppress(OSError, ValueError):  # Without a quota, the file is absent or `max`.
+                texts = ((CGROUPS / controllers / group / name).read_text() for name in names)
+                quota, period = map(int, " ".join(texts).split())
+                yield math.ceil(quota / period)

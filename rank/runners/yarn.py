@@ -1,0 +1,81 @@
+"""Size a job's tasks for YARN, which kills a container that uses more memory than it asked for.
+
+Hadoop's default container is meant for Java alone. Ours also holds Python, the `hadoop fs` command
+that fetches the task's blocks, and those blocks, which count although they are only mapped.
+"""
+
+import math
+import os
+import re
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from rank.plans import BlocksPlan, Plan
+
+MEBIBYTE = 1 << 20
+# In MiB, with a margin over what tasks were seen to use.
+JAVA_HEAP, JAVA_BEYOND_HEAP, PYTHON, HADOOP_COMMAND = 384, 192, 384, 256
+MOST_DATA_PER_TASK = 512
+# A task holds a rank and a share for each of its pages.
+BYTES_PER_PAGE = 16
+# Hadoop lets the last split of a file be a tenth larger than the others.
+SPLIT_SLACK = 1.1
+
+
+def container_settings(plan: Plan, configured: Mapping[str, str]) -> dict[str, str]:
+    """`configured` is what the cluster and the user have set. Its sizes are raised, never cut."""
+    settings, outside_java = {}, PYTHON
+    if isinstance(plan, BlocksPlan):
+        tasks, data = _map_tasks(plan, _number(configured, "mapreduce.job.maps"))
+        settings["mapreduce.job.maps"] = str(tasks)
+        outside_java += HADOOP_COMMAND + data
+    heap_shares = []
+    for task, others in (("map", outside_java), ("reduce", PYTHON)):
+        key, heap = f"mapreduce.{task}.memory.mb", _heap(task, configured)
+        size = max(heap + JAVA_BEYOND_HEAP + others, _number(configured, key))
+        settings[key] = str(size)
+        heap_shares.append(heap / size)
+    # Without an -Xmx option, Hadoop would let Java take 80% of the container.
+    return settings | {"mapreduce.job.heap.memory-mb.ratio": f"{min(heap_shares):.3f}"}
+
+
+def cluster_settings(hadoop_command: str) -> dict[str, str]:
+    """The properties in the cluster's mapred-site.xml, if it is where Hadoop looks by default."""
+    home = Path(shutil.which(hadoop_command) or hadoop_command).resolve().parent.parent
+    for folder in filter(None, (os.environ.get("HADOOP_CONF_DIR"), f"{home}/etc/hadoop")):
+        with suppress(OSError, ElementTree.ParseError):
+            properties = ElementTree.parse(Path(folder, "mapred-site.xml")).iter("property")
+            return {p.findtext("name", "").strip(): p.findtext("value", "") for p in properties}
+    return {}
+
+
+def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
+    """How many tasks it takes, and the MiB that one needs if it gets the largest tiles."""
+    sizes = 4 * plan.work_by_key() + BYTES_PER_PAGE * plan.blocks.tiling.width
+    of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE
+    tasks = max(fewest, 2)  # Hadoop's default.
+    while True:
+        tiles = min(math.ceil(SPLIT_SLACK * plan.keys / tasks) + 1, plan.keys)
+        if of_largest[tiles - 1] <= MOST_DATA_PER_TASK or tasks >= plan.keys:
+            return tasks, math.ceil(of_largest[tiles - 1])
+        tasks += 1
+
+
+def _heap(task: str, configured: Mapping[str, str]) -> int:
+    options = configured.get(
+        f"mapreduce.{task}.java.opts", configured.get("mapred.child.java.opts")
+    )
+    if limits := re.findall(r"-Xmx(\d+)([mg])", options or "", re.IGNORECASE):
+        number, unit = limits[-1]
+        return int(number) * (1024 if unit in "gG" else 1)
+    return max(JAVA_HEAP, 2 * _number(configured, "mapreduce.task.io.sort.mb"))
+
+
+def _number(configured: Mapping[str, str], key: str) -> int:
+    text = str(configured.get(key, "")).strip()
+    return int(text) if text.isdecimal() else 0

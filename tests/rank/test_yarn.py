@@ -1,0 +1,37 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from rank.blocks import Tiling
+from rank.formula import Formula
+from rank.plans import BlocksPlan
+from rank.runners.yarn import container_settings
+
+WIKIPEDIA = Tiling(7_300_000)
+
+
+def plan_of(links_by_tile):
+    def block(tile):
+        return np.broadcast_to(0, links_by_tile[tile])
+
+    path = SimpleNamespace(resolve=str)
+    return BlocksPlan(SimpleNamespace(tiling=WIKIPEDIA, block=block, path=path), Formula("", 0, 1))
+
+
+@pytest.mark.parametrize("skew", [0, 1])
+def test_wikipedias_links_are_cut_into_tasks_that_fit_their_containers(skew):
+    weights = np.arange(1.0, WIKIPEDIA.tiles + 1) ** -skew
+    links = (600e6 * weights / weights.sum()).astype(int)
+    settings = container_settings(plan_of(links), {})
+    tasks, mebibytes = int(settings["mapreduce.job.maps"]), int(settings["mapreduce.map.memory.mb"])
+    java = mebibytes * float(settings["mapreduce.job.heap.memory-mb.ratio"])
+    heaviest_task = 4 * links[: -(-WIKIPEDIA.tiles // tasks)].sum() / 2**20
+    assert heaviest_task + java + 600 < mebibytes <= 2048
+
+
+def test_a_clusters_larger_sizes_are_kept_and_its_heap_is_allowed_for():
+    configured = {"mapreduce.reduce.memory.mb": "8192", "mapreduce.map.java.opts": "-Xmx3g"}
+    settings = container_settings(plan_of([1] * WIKIPEDIA.tiles), configured)
+    assert settings["mapreduce.reduce.memory.mb"] == "8192"
+    assert int(settings["mapreduce.map.memory.mb"]) > 3072 + 600

@@ -15,7 +15,7 @@ SEEDS = SHARED / "data/pages-2024/seeds.txt"
 
 def with_wikisurf(site: str, seeds: str, folder: str) -> tuple[int, float]:
     """The whole stage: siteinfo, robots.txt, the state, redirect look-ups and the records."""
-    import crawler.pages  # noqa: F401  (The peers' imports are not timed either.)
+    import crawler.walk.page_crawl  # noqa: F401  (The peers' imports are not timed either.)
     from crawler import CrawlSettings, crawl
 
     started = time.perf_counter()

@@ -14,11 +14,11 @@ import numpy as np
 
 from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
-from crawler.builtin_wikis import builtin_wiki
-from crawler.lookups import resolve_uncrawled
-from crawler.outcomes import Kind, Outcome, Outcomes, page
-from crawler.seed_files import read_seed_file
-from crawler.seeds import usable_slugs
+from crawler.store.outcomes import Kind, Outcome, Outcomes, page
+from crawler.walk.lookups import resolve_uncrawled
+from crawler.walk.seed_files import read_seed_file
+from crawler.walk.seeds import usable_slugs
+from crawler.wiki.builtin import builtin_wiki
 
 SITE = "http://127.0.0.1"
 PAGES, TITLES, LINKS_PER_PAGE = 500_000, 6_100_000, 100
@@ -65,10 +65,12 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
             times.setdefault(done * 10 // pages, (time.perf_counter(), site.seconds))
 
     with (
-        mock.patch("crawler.pages.discover", return_value=builtin_wiki(SITE)),
-        mock.patch("crawler.pages._source", return_value=site),
-        mock.patch("crawler.lookups.look_up", site.look_up),
-        mock.patch("crawler.pages.resolve_uncrawled", wraps=resolve_uncrawled) as resolving,
+        mock.patch("crawler.walk.page_crawl.discover", return_value=builtin_wiki(SITE)),
+        mock.patch("crawler.walk.page_crawl._source", return_value=site),
+        mock.patch("crawler.walk.lookups.look_up", site.look_up),
+        mock.patch(
+            "crawler.walk.page_crawl.resolve_uncrawled", wraps=resolve_uncrawled
+        ) as resolving,
     ):
         settings = CrawlSettings(SITE, seed=(_slug(0),), max_pages=pages)
         crawl(Path(folder), settings, progress=progress)

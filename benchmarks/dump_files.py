@@ -9,7 +9,7 @@ import numpy as np
 from isal import isal_zlib
 from numba import njit
 
-from idmap.arrays import Bytes
+from crawler.text.arrays import Bytes
 from idmap.background import in_parallel
 from idmap.rank_input import print_number
 from rank.arrays import Floats

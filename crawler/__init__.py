@@ -3,6 +3,6 @@
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings
 from crawler.stage import crawl
-from crawler.summary import CrawlSummary
+from crawler.store.summary import CrawlSummary
 
 __all__ = ["CrawlError", "CrawlSettings", "CrawlSummary", "crawl"]

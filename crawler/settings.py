@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Literal
 
 from crawler.errors import CrawlError
-from crawler.hosts import site_address
+from crawler.wiki.hosts import site_address
 
 SOURCES = ("html", "api", "dump")
 LINK_SCOPES = ("prose", "content", "all")

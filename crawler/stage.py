@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.crawl_files import DUMP_FILES, made_files
 from crawler.settings import CrawlSettings, Progress
-from crawler.summary import CrawlSummary
+from crawler.store.file_names import DUMP_FILES, made_files
+from crawler.store.summary import CrawlSummary
 
 
 def crawl(
@@ -22,15 +22,15 @@ def crawl(
         from crawler.dumps.download import download_dumps
 
         return download_dumps(folder, settings, progress)
-    from crawler.pages import crawl_pages
+    from crawler.walk.page_crawl import crawl_pages
 
     return crawl_pages(folder, settings, mrjob_args, progress)
 
 
 def export_unfinished(folder: Path) -> CrawlSummary:
     """Write the records of whatever a crawl has saved so far, without a request."""
-    from crawler.records import write_records
-    from crawler.state import open_state
+    from crawler.store.record_files import write_records
+    from crawler.store.state import open_state
 
     with open_state(folder) as state:
         return write_records(state, folder, "it was interrupted")
@@ -38,7 +38,7 @@ def export_unfinished(folder: Path) -> CrawlSummary:
 
 def saved_pages(folder: Path) -> int:
     """How many pages a crawl has saved. Safe while it runs."""
-    from crawler.state import saved_count
+    from crawler.store.state import saved_count
 
     return saved_count(folder, "pages")
 
@@ -49,7 +49,7 @@ def has_link_data(folder: Path) -> bool:
 
 def saved_work(folder: Path) -> tuple[int, int, int]:
     """The pages fetched, the titles listed and the bytes downloaded."""
-    from crawler.state import saved_count
+    from crawler.store.state import saved_count
 
     return saved_pages(folder), saved_count(folder, "listed"), _downloaded_bytes(folder)
 

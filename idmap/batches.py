@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.name_table import spans
-from idmap.arrays import Bytes, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Ids
+from crawler.text.name_table import spans
 from idmap.errors import BadLineError
 
 LONGEST_NAME_BYTES = 1 << 16

@@ -12,7 +12,7 @@ from typing import Any
 import duckdb
 import numpy as np
 
-from idmap.arrays import Ids
+from crawler.text.arrays import Ids
 from idmap.errors import ConvertError
 from idmap.line_files import create, read_names
 

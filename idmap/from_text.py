@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.crawl_files import RECORDS_FILE
-from crawler.wiki import Wiki
-from idmap.arrays import Counts, Ids
+from crawler.store.file_names import RECORDS_FILE
+from crawler.text.arrays import Counts, Ids
+from crawler.wiki.rules import Wiki
 from idmap.database import Database, open_database, with_ids
 from idmap.fates import Drop, doc_ids, follow_redirects, then
 from idmap.graph_files import Conversion, Pages, write_graph

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.settings import Progress
-from idmap.arrays import Counts, Flags, Ids
+from crawler.text.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
 from idmap.fates import by_reason, no_drops
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, RANK_INPUT

@@ -13,10 +13,11 @@ from typing import Any
 
 from isal import igzip, isal_zlib
 
-from crawler.crawl_files import RECORDS_FILE, WIKI_FILE, holds_dumps
-from crawler.decoding import Readable
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
+from crawler.store.file_names import RECORDS_FILE, holds_dumps
+from crawler.text.decoding import Readable
+from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.lookup import RANK_INPUT
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from idmap.arrays import Counts, Flags, Ids, Keys
+from crawler.text.arrays import Counts, Flags, Ids, Keys
 from idmap.fates import Drop
 
 NUMBERS_PER_READ = 1 << 21

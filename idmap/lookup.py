@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from crawler.crawl_files import WIKI_FILE
-from crawler.titles import to_title
-from crawler.wiki import Wiki
+from crawler.wiki.rules import WIKI_FILE, Wiki
+from crawler.wiki.titles import to_title
 from idmap.errors import ConvertError
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"

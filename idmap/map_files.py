@@ -8,7 +8,7 @@ from contextlib import closing
 from itertools import compress
 from pathlib import Path
 
-from idmap.arrays import Flags, Ids
+from crawler.text.arrays import Flags, Ids
 from idmap.errors import ConvertError
 from idmap.line_files import read_names
 from idmap.lookup import ID_TO_URL, REDIRECT_TO_ID, SQLITE_FILE, TSV_FILE, URL_TO_ID

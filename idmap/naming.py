@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.errors import CrawlError
-from crawler.hosts import is_wikimedia, plain_host
-from crawler.titles import is_plain_slug, to_title
-from crawler.wiki import Wiki, looks_like_url
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.hosts import is_wikimedia, plain_host
+from crawler.wiki.rules import Wiki, looks_like_url
+from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
 from idmap.fates import Drop
 from idmap.settings import ConvertSettings

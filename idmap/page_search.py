@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crawler.titles import to_title
-from idmap.arrays import Counts
+from crawler.text.arrays import Counts
+from crawler.wiki.titles import to_title
 from idmap.errors import ConvertError
 from idmap.lookup import TSV_FILE, IdMap
 

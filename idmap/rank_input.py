@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from crawler.settings import Progress
-from idmap.arrays import Bytes, Counts, Ids, Keys
+from crawler.text.arrays import Bytes, Counts, Ids, Keys
 from idmap.background import in_parallel
 from idmap.fates import Drop
 

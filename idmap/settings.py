@@ -2,10 +2,10 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from crawler.builtin_wikis import ENGLISH_WIKIPEDIA
 from crawler.errors import CrawlError
-from crawler.hosts import site_address
 from crawler.settings import hold_as_tuples
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
+from crawler.wiki.hosts import site_address
 from idmap.errors import ConvertError
 from idmap.memory import usable_memory
 

@@ -9,10 +9,10 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.crawl_files import MISSING_FILE, REDIRECTS_FILE
-from crawler.decoding import DecodingError, utf8_chunks
-from crawler.name_table import fingerprints
-from idmap.arrays import Flags, Ids
+from crawler.store.file_names import MISSING_FILE, REDIRECTS_FILE
+from crawler.text.arrays import Flags, Ids
+from crawler.text.decoding import DecodingError, utf8_chunks
+from crawler.text.name_table import fingerprints
 from idmap.background import ahead
 from idmap.batches import BatchBuilder
 from idmap.database import open_database

@@ -7,8 +7,8 @@ number; sorting the names merges them later, as it does different spellings.
 from pathlib import Path
 from typing import Self
 
-from crawler.name_table import NameTable
-from idmap.arrays import Bytes, Ids, Keys
+from crawler.text.arrays import Bytes, Ids, Keys
+from crawler.text.name_table import NameTable
 from idmap.batches import LONGEST_NAME_BYTES
 from idmap.errors import ConvertError
 

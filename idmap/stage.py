@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from crawler.crawl_files import WIKI_FILE
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
-from crawler.whole_file import unfinished_name
+from crawler.text.atomic_write import unfinished_name
+from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import is_crawl, list_files
 from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from crawler.decoding import DecodingError, read_text
+from crawler.text.decoding import DecodingError, read_text
 from pipeline.errors import SettingError
 from pipeline.options import NAMES, no_such_setting
 

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from crawler.whole_file import replacing
+from crawler.text.atomic_write import replacing
 from pipeline.errors import PipelineError
 from pipeline.stamps import damage_of
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from crawler.whole_file import replacing
+from crawler.text.atomic_write import replacing
 from pipeline.errors import PipelineError
 from pipeline.folder import WorkFolder
 from pipeline.remembered import input_paths

@@ -18,7 +18,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.whole_file import unfinished_name
+from crawler.text.atomic_write import unfinished_name
 from pipeline.meta import META_FILE, Meta, read_meta
 from pipeline.own_files import clear_temporary, delete, matching, remove_if_empty
 from pipeline.stage_folders import StageFolder

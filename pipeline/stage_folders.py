@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from crawler import CrawlSettings
-from crawler.crawl_files import CRAWL_FILES, made_files
 from crawler.stage import has_link_data
+from crawler.store.file_names import CRAWL_FILES, made_files
 from idmap import ConvertSettings
 from idmap.lookup import DEGREES_FILE, GRAPH_FILES, PAGE_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.stage import SCRATCH_FILES

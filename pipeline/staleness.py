@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 
 from crawler import CrawlSettings
-from crawler.crawl_files import LINK_FILES, STATE_FILE
-from crawler.seed_files import seed_file_digest
+from crawler.store.file_names import LINK_FILES, STATE_FILE
+from crawler.walk.seed_files import seed_file_digest
 from idmap import ConvertError
 from idmap.inputs import STANDARD_INPUT, is_crawl, list_files
 from pipeline.folder import WorkFolder

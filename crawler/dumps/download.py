@@ -5,19 +5,19 @@ import logging
 import shutil
 from pathlib import Path
 
-from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.client import Client, user_agent
-from crawler.crawl_files import PARTIAL, downloaded_names, holds_dumps
 from crawler.dumps.names import database_of, parse_name
 from crawler.dumps.runs import DumpFile, find_run
 from crawler.dumps.transfer import download, partial_path, size_of
 from crawler.errors import CrawlError
-from crawler.limits import limits_for
+from crawler.net.client import Client, user_agent
+from crawler.net.limits import limits_for
+from crawler.net.siteinfo import discover
 from crawler.settings import CrawlSettings, Progress
-from crawler.siteinfo import discover
-from crawler.state import saved_count
-from crawler.summary import CrawlSummary
-from crawler.wiki import Wiki
+from crawler.store.file_names import PARTIAL, downloaded_names, holds_dumps
+from crawler.store.state import saved_count
+from crawler.store.summary import CrawlSummary
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from crawler.hosts import host_name
+from crawler.wiki.hosts import host_name
 
 TABLES = ("page", "redirect", "linktarget", "pagelinks")
 

@@ -5,9 +5,9 @@ import logging
 import re
 from dataclasses import dataclass
 
-from crawler.client import Client
 from crawler.dumps.names import TABLES
 from crawler.errors import CrawlError, FetchError
+from crawler.net.client import Client
 
 log = logging.getLogger(__name__)
 

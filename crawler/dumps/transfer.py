@@ -8,11 +8,11 @@ from pathlib import Path
 import requests
 import urllib3
 
-from crawler import retry
-from crawler.client import Client, describe
-from crawler.crawl_files import PARTIAL, downloaded_names, note_download
 from crawler.dumps.runs import DumpFile
 from crawler.errors import CrawlError, FetchError
+from crawler.net import retry
+from crawler.net.client import Client, describe
+from crawler.store.file_names import PARTIAL, downloaded_names, note_download
 
 BYTES_PER_READ = 1 << 20
 WHOLE, PART, BAD_RANGE = 200, 206, 416

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from crawler.builtin_wikis import builtin_wiki
 from crawler.dumps.names import parse_name, site_of
-from crawler.wiki import Wiki
+from crawler.wiki.builtin import builtin_wiki
+from crawler.wiki.rules import Wiki
 from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from idmap.arrays import Counts, Ids
+from crawler.text.arrays import Counts, Ids
 from idmap.errors import ConvertError
 from idmap.fates import Drop
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from crawler.name_table import fingerprints
-from idmap.arrays import Counts, Ids, Keys
+from crawler.text.arrays import Counts, Ids, Keys
+from crawler.text.name_table import fingerprints
 from idmap.database import open_database, with_ids
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
 from idmap.dumps.pages import Catalogue

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from idmap.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.arrays import Bytes, Counts, Flags, Ids
 from idmap.database import Database
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from idmap.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Counts
 
 SKIP, INTEGER, TEXT = range(3)
 """What to do with a column. A text's value is `start << 32 | end`, of its escaped bytes."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from crawler.titles import to_slug
-from idmap.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import NULL
 from idmap.naming import Naming
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from idmap.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Counts
 from idmap.background import ahead
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError

@@ -6,7 +6,7 @@ It gives up on anything else, and `tables` then reads that chunk: the rules live
 import numpy as np
 from numba import njit
 
-from idmap.arrays import Bytes, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Ids
 from idmap.batches import LONGEST_NAME_BYTES, Batch
 from idmap.formats.layout import Layout
 

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from crawler.decoding import DecodingError, utf8_chunks
+from crawler.text.decoding import DecodingError, utf8_chunks
 from idmap.batches import Batch, BatchBuilder
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats import numbered, records, tables

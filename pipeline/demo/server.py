@@ -9,8 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib.resources import files
 from urllib.parse import parse_qsl, urlsplit
 
-from crawler.builtin_wikis import builtin_wiki
-from crawler.titles import to_slug, to_title
+from crawler.wiki.builtin import builtin_wiki
+from crawler.wiki.titles import to_slug, to_title
 from pipeline.demo import DEMO_SITE
 
 MAIN_PAGE = "Main Page"

@@ -8,9 +8,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
-from crawler.crawl_files import DUMP_FILES, LINK_FILES, STATE_FILE, WIKI_FILE
-from crawler.seed_files import seed_file_digest
 from crawler.stage import export_unfinished, saved_pages, saved_work
+from crawler.store.file_names import DUMP_FILES, LINK_FILES, STATE_FILE
+from crawler.walk.seed_files import seed_file_digest
+from crawler.wiki.rules import WIKI_FILE
 from pipeline import staleness
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError, SettingError

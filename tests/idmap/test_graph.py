@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from sqlitedict import SqliteDict
 
-from crawler.builtin_wikis import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki import Wiki
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.rules import Wiki
 from idmap import ConvertSettings, IdMap, convert
 from idmap.fates import Drop, follow_redirects
 from tests.support.commands import graph, write
@@ -109,7 +109,7 @@ def test_spilling_names_and_links_changes_no_byte(monkeypatch):
     }
     monkeypatch.setattr("idmap.rank_input.MEMORY_PER_LINK", 10_000)
     monkeypatch.setattr("idmap.spilling_table.SLOT_BYTES", 10**9)
-    monkeypatch.setattr("crawler.decoding.CHUNK_BYTES", 100_000)
+    monkeypatch.setattr("crawler.text.decoding.CHUNK_BYTES", 100_000)
     assert text_files(lines, memory="256MB") == roomy
 
 

@@ -11,10 +11,10 @@ from unittest import mock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crawler.decoding import utf8_chunks
-from crawler.outcomes import page
-from crawler.records import _line
-from crawler.titles import is_valid, tidy, to_slug
+from crawler.store.outcomes import page
+from crawler.store.record_files import _line
+from crawler.text.decoding import utf8_chunks
+from crawler.wiki.titles import is_valid, tidy, to_slug
 from idmap import ConvertError, IdMap
 from idmap.batches import BatchBuilder
 from idmap.errors import BadLineError
@@ -139,7 +139,7 @@ def test_the_compiled_short_cut_reads_as_the_rules_do(pieces, format_, separator
     st.integers(4, 9),
 )
 def test_lines_do_not_depend_on_where_reads_end(lines, ending, encoding, size):
-    with mock.patch("crawler.decoding.CHUNK_BYTES", size):
+    with mock.patch("crawler.text.decoding.CHUNK_BYTES", size):
         chunks = list(utf8_chunks(io.BytesIO(ending.join(lines).encode(encoding)), "name"))
     numbered = [
         pair

@@ -1,0 +1,1 @@
+"""Polite HTTP: rate limits, retries, robots.txt and the Action API."""

@@ -1,0 +1,92 @@
+"""How hard a host may be asked, and the one throttle that all connections share."""
+
+import logging
+import math
+import threading
+import time
+from dataclasses import dataclass
+
+from crawler.errors import CrawlError
+from crawler.settings import CrawlSettings
+from crawler.wiki.hosts import host_name, is_loopback, is_wikimedia
+
+log = logging.getLogger(__name__)
+
+DEFAULT_RATE = 15.0
+# Wikimedia's robot policy: under 10 page requests at once and under 20 a second; 200 API
+# requests a minute, with a pause after a slow one; without Retry-After, wait 5 s or more.
+WIKIMEDIA_CONNECTIONS = 9
+WIKIMEDIA_RATE = 19.0
+API_INTERVAL = 0.3
+SLOW_API_REPLY = 1.0
+PAUSE_AFTER_SLOW_API_REPLY = 5.0
+BACKOFF = 5.0
+LOOPBACK_BACKOFF = 0.1
+
+
+@dataclass(frozen=True)
+class Limits:
+    connections: int
+    page_interval: float
+    api_interval: float
+    pause_after_slow_api_reply: float
+    backoff: float
+
+
+def limits_for(url: str, settings: CrawlSettings) -> Limits:
+    connections, rate = settings.connections, settings.rate
+    if is_wikimedia(url):
+        if not settings.contact:
+            raise CrawlError(
+                f"{host_name(url)} asks every robot for its operator's address; "
+                "add --contact with your own email address or URL"
+            )
+        if connections > WIKIMEDIA_CONNECTIONS or (rate or 0) > WIKIMEDIA_RATE:
+            log.warning(
+                f"Wikimedia allows at most {WIKIMEDIA_CONNECTIONS} connections and "
+                f"{WIKIMEDIA_RATE:g} requests a second, so the crawl keeps to that"
+            )
+        interval = 1 / min(rate or DEFAULT_RATE, WIKIMEDIA_RATE)
+        connections = min(connections, WIKIMEDIA_CONNECTIONS)
+        api_interval = max(interval, API_INTERVAL)
+        return Limits(connections, interval, api_interval, PAUSE_AFTER_SLOW_API_REPLY, BACKOFF)
+    if is_loopback(url):
+        interval = 1 / (rate or math.inf)
+        return Limits(connections, interval, interval, 0.0, LOOPBACK_BACKOFF)
+    interval, api_interval = (1 / rate, 1 / rate) if rate else (1 / DEFAULT_RATE, API_INTERVAL)
+    return Limits(connections, interval, api_interval, PAUSE_AFTER_SLOW_API_REPLY, BACKOFF)
+
+
+class StoppedError(Exception):
+    """The crawl ended while this connection was waiting."""
+
+
+class Throttle:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._stopped = threading.Event()
+        self._not_before = 0.0
+
+    def take_turn(self, interval: float) -> None:
+        """Wait until a request may start, and keep the next one `interval` seconds away."""
+        delay = 0.0
+        while True:
+            self.sleep(delay)
+            # Looked up again after every sleep, since a pause may have begun meanwhile.
+            with self._lock:
+                now = time.monotonic()
+                delay = self._not_before - now
+                if delay <= 0:
+                    self._not_before = now + interval
+                    return
+
+    def pause_all(self, seconds: float) -> None:
+        with self._lock:
+            self._not_before = max(self._not_before, time.monotonic() + seconds)
+
+    def sleep(self, seconds: float) -> None:
+        if self._stopped.wait(min(seconds, threading.TIMEOUT_MAX)):
+            raise StoppedError
+
+    def stop(self) -> None:
+        self._stopped.set()

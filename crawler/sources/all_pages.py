@@ -1,0 +1,39 @@
+"""List every page of a wiki. English Wikipedia takes over an hour, so the list resumes too."""
+
+from crawler.errors import CrawlError, FetchError
+from crawler.net.api import Api, Json
+from crawler.settings import Progress
+from crawler.store.state import CrawlState
+from crawler.wiki.titles import to_slug
+
+
+def all_pages(
+    api: Api, namespaces: frozenset[int], state: CrawlState, enough: float, progress: Progress
+) -> list[str]:
+    slugs: list[str] = []
+    for namespace in sorted(namespaces):
+        query = {
+            "list": "allpages",
+            "apnamespace": str(namespace),
+            "apfilterredir": "nonredirects",
+            "aplimit": "max",
+        }
+        resume: Json | None = {}
+        number = 0
+        while resume is not None and len(slugs) < enough:
+            key = f"allpages {namespace} {number}"
+            if (part := state.note(key)) is None:
+                try:
+                    answer = next(api.replies(query, resume))
+                except FetchError as error:
+                    raise CrawlError(
+                        f"cannot list the wiki's pages: {error}; the same command continues"
+                    ) from error
+                listed = answer.get("query", {}).get("allpages", ())
+                part = [[to_slug(found["title"]) for found in listed], answer.get("continue")]
+                state.set_note("listed", (state.note("listed") or 0) + len(listed))
+                state.set_note(key, part)
+            slugs += part[0]
+            resume, number = part[1], number + 1
+            progress("listing pages", len(slugs), None)
+    return slugs

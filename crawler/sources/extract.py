@@ -1,0 +1,83 @@
+"""Read an article's HTML. Both parsers answer the same selectors, so they give the same links."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from urllib.parse import parse_qs
+
+from crawler.errors import FetchError
+from crawler.sources.html_parsers import PARSERS
+from crawler.wiki.rules import Wiki
+from crawler.wiki.titles import is_plain_slug, to_slug, to_title
+
+BODY = "#mw-content-text"
+LINK = "a[href]:not(.new, .external, .extiw)"
+CHROME = ".printfooter, .mw-editsection"
+NOT_PROSE = (
+    ".navbox, .sidebar, .infobox, .hatnote, .metadata, .noprint, .references, .reflist, "
+    ".refbegin, .citation, .side-box, .portalbox, #coordinates"
+)
+# For each scope: where to look, and what to cut out first.
+SCOPES = {
+    "all": ("html", None),
+    "content": (BODY, CHROME),
+    "prose": (BODY, f"{CHROME}, {NOT_PROSE}"),
+}
+
+_PAGE_ID = re.compile(rb'"wgArticleId":(\d+)')
+_IS_REDIRECT = re.compile(rb'"wgIsRedirect":(true|false)')
+
+
+@dataclass(frozen=True)
+class Article:
+    canonical: str | None
+    page_id: int
+    links: frozenset[str] = frozenset()
+    redirects_to: str | None = None
+    exists: bool = True
+
+
+class Extractor:
+    def __init__(self, wiki: Wiki, scope: str, namespaces: frozenset[int], parser: str) -> None:
+        self._wiki, self._scope, self._namespaces = wiki, scope, namespaces
+        self._parse = PARSERS[parser]
+        # Most links on a page were on some recent page too.
+        self._counted_slug = lru_cache(1 << 16)(self._slug_if_counted)
+
+    def read(self, html: bytes) -> Article:
+        document = self._parse(html)
+        body = document.first(BODY)
+        if body is None or document.first("body.ns-special"):
+            raise FetchError("no article body, as on a login page or with an unknown skin")
+        head = document.first("head") or document
+        hrefs = head.hrefs("link[rel=canonical]")
+        canonical = self._wiki.slug_of_href(hrefs[0]) if hrefs else None
+        page_id = int(match[1]) if (match := _PAGE_ID.search(html)) else 0
+        if not page_id and b"noarticletext" in html and body.first(".noarticletext"):
+            return Article(canonical, page_id, exists=False)
+        # A help page may show what a redirect looks like, so the page's own flag decides.
+        flag = _IS_REDIRECT.search(html)
+        if (not flag or flag[1] == b"true") and (stub := body.hrefs(".redirectMsg a")):
+            target = self._redirect_target(stub[0])
+            return Article(canonical, page_id, redirects_to=target, exists=target is not None)
+        where, excluded = SCOPES[self._scope]
+        region = body if where == BODY else document
+        if excluded:
+            region.cut(excluded)
+        links = frozenset(filter(None, map(self._counted_slug, set(region.hrefs(LINK)))))
+        return Article(canonical, page_id, links)
+
+    def _slug_if_counted(self, href: str) -> str | None:
+        tail = href.removeprefix(self._wiki.origin).removeprefix(self._wiki.article_path)
+        if is_plain_slug(tail) and href.endswith(self._wiki.article_path + tail):
+            return tail if 0 in self._namespaces else None
+        slug = self._wiki.slug_of_href(href)
+        if slug and self._wiki.namespace_of(to_title(slug)) in self._namespaces:
+            return slug
+        return None
+
+    def _redirect_target(self, href: str) -> str | None:
+        """A stub links with `?redirect=no`, or to an edit form if its target is missing."""
+        path, _, query = href.partition("#")[0].partition("?")
+        titles = None if "//" in path else parse_qs(query).get("title")
+        return to_slug(titles[0]) if titles else self._wiki.slug_of_href(path)

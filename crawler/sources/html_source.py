@@ -1,0 +1,92 @@
+"""Fetch pages as a reader would, over several connections."""
+
+import multiprocessing
+from collections.abc import Iterator, Sequence
+from multiprocessing.pool import ThreadPool
+from urllib.parse import urljoin
+
+from crawler.errors import FetchError
+from crawler.net.client import Client, Reply
+from crawler.net.robots import Robots
+from crawler.settings import CrawlSettings
+from crawler.sources.extract import Extractor
+from crawler.store.outcomes import Kind, Outcome, Outcomes, page
+from crawler.wiki.hosts import host_name
+from crawler.wiki.rules import SPECIAL, Wiki
+from crawler.wiki.titles import to_title
+
+# MediaWiki answers 400 to a title that can never exist.
+NO_SUCH_PAGE = (400, 404, 410)
+MOVED_FOR_GOOD = 301
+IDLE_SECONDS = 0.2
+
+
+class HtmlSource:
+    batch_size = 500
+
+    def __init__(self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings) -> None:
+        self._client, self._wiki, self._robots = client, wiki, robots
+        self._namespaces = wiki.namespace_ids(settings.namespaces)
+        self._extractor = Extractor(wiki, settings.link_scope, self._namespaces, settings.parser)
+        self._interval = max(client.limits.page_interval, robots.crawl_delay)
+
+    def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
+        # Unlike an executor's, this pool's threads do not hold up Ctrl-C while a socket hangs.
+        with ThreadPool(min(self._client.limits.connections, len(slugs))) as pool:
+            results = pool.imap_unordered(self._fetch_one, slugs)
+            while True:
+                try:
+                    yield results.next(IDLE_SECONDS)
+                except multiprocessing.TimeoutError:
+                    yield {}
+                except StopIteration:
+                    return
+
+    def _fetch_one(self, slug: str) -> Outcomes:
+        url = self._wiki.url_prefix + slug
+        if not self._robots.allows(url):
+            return {slug: Outcome(Kind.BARRED)}
+        try:
+            reply = self._client.get(url, interval=self._interval)
+            if reply.status == 200:
+                return self._article(slug, reply.body)
+            if 300 <= reply.status < 400:
+                return {slug: self._http_redirect(slug, url, reply)}
+            if reply.status in NO_SUCH_PAGE:
+                return {slug: Outcome(Kind.MISSING)}
+            raise FetchError(f"HTTP {reply.status}")
+        except FetchError as error:
+            return {slug: Outcome(Kind.FAILED, str(error))}
+
+    def _article(self, slug: str, html: bytes) -> Outcomes:
+        article = self._extractor.read(html)
+        canonical = article.canonical or slug
+        if article.redirects_to:
+            outcome = Outcome(Kind.REDIRECT, article.redirects_to)
+        elif article.exists:
+            # Only Parsoid gives a page's link to itself an href, and the API never lists one.
+            outcome = page(article.links - {canonical}, article.page_id)
+        else:
+            outcome = Outcome(Kind.MISSING)
+        if canonical == slug:
+            return {slug: outcome}
+        outcomes = {slug: Outcome(Kind.REDIRECT, canonical)}
+        if self._wiki.namespace_of(to_title(canonical)) in self._namespaces:
+            outcomes[canonical] = outcome
+        return outcomes
+
+    def _http_redirect(self, slug: str, url: str, reply: Reply) -> Outcome:
+        try:
+            location = urljoin(url, reply.headers.get("Location", ""))
+        except ValueError as error:
+            raise FetchError("redirected to an invalid address") from error
+        target = self._wiki.slug_of_href(location)
+        if target and target != slug and self._wiki.namespace_of(to_title(target)) != SPECIAL:
+            return Outcome(Kind.REDIRECT, target)
+        # A captive portal also redirects off the site, but not for good, nor to a sister wiki.
+        to_other_wiki = (
+            reply.status == MOVED_FOR_GOOD or host_name(location) in self._wiki.sister_hosts
+        )
+        if to_other_wiki and not location.startswith(f"{self._wiki.origin}/"):
+            return Outcome(Kind.MISSING)
+        raise FetchError(f"redirected to {location[:200]}, which is no article")

@@ -1,0 +1,1 @@
+"""The crawl folder: the saved state, and the text files that are written from it."""

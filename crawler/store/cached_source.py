@@ -1,0 +1,64 @@
+"""Answer "what is this title?" from the state, and from the site only where the state cannot."""
+
+from collections.abc import Callable, Sequence
+
+from crawler.errors import CrawlError
+from crawler.store.outcomes import FAILURES_IN_A_ROW, Kind, Outcome, Outcomes, Source
+from crawler.store.state import CrawlState
+
+ASKED_AGAIN = (Kind.FAILED, Kind.BARRED)
+
+
+class Answers:
+    def __init__(self, source: Source, state: CrawlState) -> None:
+        self._source, self._state = source, state
+        self._saved_pages: int = state.note("pages") or 0
+        self._failures_in_a_row = 0
+        self.batch_size = source.batch_size
+
+    def saved(self, slugs: Sequence[str]) -> Outcomes:
+        return self._state.outcomes(slugs)
+
+    def get(self, slugs: Sequence[str], on_fetch: Callable[[Outcomes], None]) -> Outcomes:
+        known = self.saved(slugs)
+        unknown = [slug for slug in slugs if slug not in known or known[slug].kind in ASKED_AGAIN]
+        for outcomes in self._source.fetch(unknown) if unknown else ():
+            on_fetch(outcomes)
+            earlier = self.saved(list(outcomes))
+            known |= earlier | self._store(outcomes, earlier)
+            self._watch_failures(outcomes, earlier)
+        return known
+
+    def _store(self, outcomes: Outcomes, earlier: Outcomes) -> Outcomes:
+        """Return the outcomes that were news. A saved page yields only to a redirect."""
+        was_page = {slug for slug, outcome in earlier.items() if outcome.kind == Kind.PAGE}
+        news = {s: o for s, o in outcomes.items() if s not in was_page or o.kind == Kind.REDIRECT}
+        pages = {slug: outcome for slug, outcome in news.items() if outcome.kind == Kind.PAGE}
+        old_names = self._state.slugs_by_page_id(page.page_id for page in pages.values())
+        for slug, page in pages.items():
+            old_name = old_names.get(page.page_id, slug)
+            old = self.saved([old_name]).get(old_name) if old_name != slug else None
+            if old and old.page_id == page.page_id:  # The page was moved since we fetched it.
+                news[old_name] = Outcome(Kind.REDIRECT, slug)
+                was_page.add(old_name)
+            if page.page_id:
+                self._state.set_page_id(page.page_id, slug)
+        self._state.record(news)
+        if gained := len(pages) - len(was_page & news.keys()):
+            self._saved_pages += gained
+            self._state.set_note("pages", self._saved_pages)
+        return news
+
+    def _watch_failures(self, outcomes: Outcomes, earlier: Outcomes) -> None:
+        for slug, outcome in outcomes.items():
+            if outcome.kind not in ASKED_AGAIN:
+                self._failures_in_a_row = 0
+            # Pages that failed last time too say nothing about the network now.
+            elif outcome.kind == Kind.FAILED and slug not in earlier:
+                self._failures_in_a_row += 1
+                if self._failures_in_a_row >= FAILURES_IN_A_ROW:
+                    raise CrawlError(
+                        f"{FAILURES_IN_A_ROW} pages in a row failed, the last being {slug}: "
+                        f"{outcome.text}. The crawl is saved; check the network and --contact, "
+                        "then run the same command to resume"
+                    )

@@ -1,0 +1,173 @@
+"""Everything that the site has told us, in one sqlitedict table, so one commit covers it all.
+
+The state is a memory of answers, not a queue: to resume, the walk starts again and finds its
+earlier answers here. Nothing in it can therefore be out of step with anything else.
+"""
+
+import json
+import logging
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlitedict import SqliteDict
+
+from crawler.errors import CrawlError
+from crawler.store.file_names import STATE_FILE
+from crawler.store.outcomes import Kind, Outcome, Outcomes, outcome_from_json
+
+TABLE = "state"
+COMMIT_SECONDS = 0.5
+ROWS_PER_QUERY = 2000
+# Enough for the keys of a million pages, which resuming looks up in no order.
+CACHE_KIB = 100_000
+# Key prefixes: what fetching a title gave, what a look-up gave, a page id's title, and the rest.
+FETCHED, LOOKED_UP, PAGE_ID, NOTE = "fetched:", "looked-up:", "id:", "note:"
+
+# It logs a traceback for each error that it also raises.
+logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
+
+
+class CrawlState:
+    """Reads have their own connection, as sqlitedict passes each query through a thread."""
+
+    def __init__(self, table: SqliteDict, reader: sqlite3.Connection) -> None:
+        self._table, self._reader = table, reader
+        self._unsaved: dict[str, Any] = {}
+        self._saved_at = time.monotonic()
+
+    def outcomes(self, slugs: Iterable[str], section: str = FETCHED) -> Outcomes:
+        found = self._read([section + slug for slug in slugs])
+        return {key.removeprefix(section): outcome_from_json(value) for key, value in found.items()}
+
+    def record(self, outcomes: Outcomes, section: str = FETCHED) -> None:
+        self._unsaved.update({section + slug: outcome for slug, outcome in outcomes.items()})
+        self._save_if_due()
+
+    def slugs_by_page_id(self, ids: Iterable[int]) -> dict[int, str]:
+        found = self._read([f"{PAGE_ID}{id_}" for id_ in ids if id_])
+        return {int(key.removeprefix(PAGE_ID)): slug for key, slug in found.items()}
+
+    def set_page_id(self, page_id: int, slug: str) -> None:
+        self._unsaved[f"{PAGE_ID}{page_id}"] = slug
+
+    def note(self, name: str) -> Any:
+        return self._read([NOTE + name]).get(NOTE + name)
+
+    def set_note(self, name: str, value: object) -> None:
+        self._unsaved[NOTE + name] = value
+        self._save_if_due()
+
+    def all_outcomes(self) -> Iterator[tuple[str, Outcome]]:
+        """Of every title that was fetched, in order of slug."""
+        return self._scan(FETCHED)
+
+    def detours(self) -> Iterator[tuple[str, Outcome]]:
+        """The look-ups that found a redirect or a missing page, in order of slug."""
+        return self._scan(LOOKED_UP, f"""value NOT LIKE '["{Kind.PAGE}"%'""")
+
+    def slugs(self) -> Iterator[str]:
+        """Those of `all_outcomes`, without the cost of reading their links."""
+        self.save()
+        query = f"SELECT key FROM {TABLE} WHERE key > ? AND key < ?"
+        keys = self._reader.execute(query, (FETCHED, f"{FETCHED}\x7f"))
+        return (key.removeprefix(FETCHED) for (key,) in keys)
+
+    def save(self) -> None:
+        unsaved, self._unsaved, self._saved_at = self._unsaved, {}, time.monotonic()
+        if unsaved:
+            self._table.update(unsaved)
+            self._commit()
+
+    def clear(self) -> None:
+        self._unsaved = {}
+        self._table.conn.select_one(f"DELETE FROM {TABLE}")
+        self._commit()
+
+    def _scan(self, section: str, condition: str = "TRUE") -> Iterator[tuple[str, Outcome]]:
+        self.save()
+        key, end = section, f"{section}\x7f"
+        next_part = f"key > ? AND key < ? AND {condition} ORDER BY key LIMIT ?"
+        while rows := self._select(next_part, key, end, ROWS_PER_QUERY):
+            for key in sorted(rows):
+                yield key.removeprefix(section), outcome_from_json(rows[key])
+
+    def _commit(self) -> None:
+        # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it
+        # raises. The query before it raises any error of the writes.
+        self._table.conn.select_one("SELECT 1")
+        self._table.conn.select_one("COMMIT")
+
+    def _save_if_due(self) -> None:
+        if time.monotonic() - self._saved_at >= COMMIT_SECONDS:
+            self.save()
+
+    def _read(self, keys: list[str]) -> dict[str, Any]:
+        if not keys:
+            return {}
+        found = self._select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
+        return found | {key: self._unsaved[key] for key in keys if key in self._unsaved}
+
+    def _select(self, condition: str, *values: object) -> dict[str, Any]:
+        """The rows come as one JSON object, which is far quicker to parse than many."""
+        rows = f"SELECT key, value FROM {TABLE} WHERE {condition}"
+        query = f"SELECT group_concat(json_quote(key) || ':' || value) FROM ({rows})"
+        [(members,)] = self._reader.execute(query, values)
+        return dict(json.loads(f"{{{members or ''}}}"))
+
+
+@contextmanager
+def open_state(folder: Path) -> Iterator[CrawlState]:
+    """Whatever ends the block, what was recorded in it is saved."""
+    path = folder / STATE_FILE
+    with _explained_errors(path), closing(sqlite3.connect(path)) as reader:
+        # An error while sqlitedict connects would come from its thread, with a traceback.
+        reader.executescript(
+            f"PRAGMA journal_mode = WAL; PRAGMA cache_size = -{CACHE_KIB}; "
+            f"CREATE TABLE IF NOT EXISTS {TABLE} (key TEXT PRIMARY KEY, value BLOB)"
+        )
+        table = SqliteDict(
+            str(path), TABLE, journal_mode="WAL", outer_stack=False,
+            encode=json.dumps, decode=json.loads,
+        )  # fmt: skip
+        state = CrawlState(table, reader)
+        try:
+            # sqlitedict turns syncing off, with which a power cut can corrupt the file.
+            table.conn.select_one("PRAGMA synchronous = FULL")
+            yield state
+        finally:
+            try:
+                state.save()
+            finally:
+                table.close()
+
+
+def saved_count(folder: Path, note: str) -> int:
+    """Read a note that holds a count. Safe while the crawl runs."""
+    path = folder / STATE_FILE
+    if not path.exists():
+        return 0
+    with _explained_errors(path), closing(sqlite3.connect(path)) as database:
+        if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+            return 0
+        query = f"SELECT value FROM {TABLE} WHERE key = ?"
+        row = database.execute(query, (NOTE + note,)).fetchone()
+        return int(row[0]) if row else 0
+
+
+@contextmanager
+def _explained_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise CrawlError(
+            f"cannot write {path}: {error}; free some disk space or check the permissions, "
+            "then run the same command to resume"
+        ) from error
+    except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        raise CrawlError(
+            f"{path} is damaged ({error}); delete it, and the crawl goes on from records.txt"
+        ) from error

@@ -1,0 +1,1 @@
+"""Bytes, lines and names, with no knowledge of wikis. The converter uses these too."""

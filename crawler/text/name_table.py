@@ -1,0 +1,159 @@
+"""Number names in the order they are first seen, in a compiled hash table.
+
+With millions of names, a dict waits on several cache misses for each one that it looks up.
+"""
+
+import numpy as np
+from numba import njit
+
+from crawler.text.arrays import Bytes, Ids, Keys
+
+FIRST_SLOTS = 1 << 16
+FIRST_TEXT_BYTES = 1 << 20
+# A slot has 32 bits for a name's place in the text.
+MOST_TEXT_BYTES = 1 << 32
+FULLEST = 0.7
+# Slots, and then their names, are touched this many at a time, so that their cache misses overlap.
+LOOKAHEAD = 64
+
+_NEWLINE = ord("\n")
+_SHORT = 7
+
+
+class NameTable:
+    def __init__(self, text_bytes: int = FIRST_TEXT_BYTES) -> None:
+        self.count = 0
+        # Untouched pages of the arena take no memory.
+        self._arena = np.empty(text_bytes, np.uint8)
+        self._slots = np.zeros((FIRST_SLOTS, 2), np.uint64)
+        self._held = self._used = 0
+
+    @property
+    def text(self) -> Bytes:
+        """The names, one a line, in the order of their numbers."""
+        return self._arena[: self._used]
+
+    def numbers(self, text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> Ids:
+        """For names given as spans of a text, with their `fingerprints`. None may be empty."""
+        numbers, done = np.empty(len(starts), np.int32), 0
+        while True:
+            room = int(len(self._slots) * FULLEST) - self._held
+            done, added, self._used, _ = _intern(
+                self._slots, self._arena, self._used, self.count, room,
+                text, starts, ends, prints, numbers, done,
+            )  # fmt: skip
+            self._held += added
+            self.count += added
+            if done == len(starts):
+                return numbers
+            if added == room:
+                self._add_slots()
+            else:
+                self._add_text_room()
+
+    def _add_slots(self) -> None:
+        self._slots = _moved(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
+
+    def _add_text_room(self) -> None:
+        if 2 * len(self._arena) > MOST_TEXT_BYTES:
+            raise MemoryError
+        larger = np.empty(2 * len(self._arena), np.uint8)
+        larger[: self._used] = self.text
+        self._arena = larger
+
+
+def spans(text: Bytes, ending: str) -> tuple[Ids, Ids]:
+    """Where each name starts and ends, in a text that has this character after each."""
+    ends = np.flatnonzero(text == ord(ending)).astype(np.int32)
+    starts = np.zeros_like(ends)
+    starts[1:] = ends[:-1] + 1
+    return starts, ends
+
+
+def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
+    prints = np.empty(len(starts), np.uint64)
+    _fingerprint(text, starts, ends, prints)
+    return prints
+
+
+@njit(cache=True, nogil=True)
+def _fingerprint(text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> None:
+    """A short name is its own fingerprint, so it needs no comparing. Others get an FNV-1a hash."""
+    for index in range(len(starts)):
+        start, end = np.uint64(starts[index]), np.uint64(ends[index])
+        if end - start <= _SHORT:
+            value = np.uint64(0)
+            for at in range(start, end):
+                value = value << np.uint64(8) | np.uint64(text[at])
+        else:
+            value = np.uint64(0xCBF29CE484222325)
+            for at in range(start, end):
+                value = (value ^ np.uint64(text[at])) * np.uint64(0x100000001B3)
+            value |= np.uint64(1 << 63)
+        prints[index] = value
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _home(print_: np.uint64, slots: Keys) -> np.uint64:
+    mixed = (print_ ^ print_ >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed >> np.uint64(32) & np.uint64(len(slots) - 1)
+
+
+@njit(cache=True, nogil=True)
+def _intern(
+    slots: Keys, arena: Bytes, used: int, first_new: int, room: int,
+    text: Bytes, starts: Ids, ends: Ids, prints: Keys, numbers: Ids, done: int,
+) -> tuple[int, int, int, np.uint64]:  # fmt: skip
+    """A slot is a fingerprint, then `place in the arena << 32 | number`. Stops when full.
+
+    The last result only keeps the compiler from removing the look-ahead's loads.
+    """
+    added, touched, mask = 0, np.uint64(0), np.uint64(len(slots) - 1)
+    for index in range(done, len(starts)):
+        if index % LOOKAHEAD == 0:
+            for coming in range(index, min(index + LOOKAHEAD, len(starts))):
+                touched ^= slots[_home(prints[coming], slots), 0]
+            for coming in range(index, min(index + LOOKAHEAD, len(starts))):
+                if ends[coming] - starts[coming] > _SHORT:
+                    touched ^= arena[slots[_home(prints[coming], slots), 1] >> np.uint64(32)]
+        print_, start, size = prints[index], starts[index], ends[index] - starts[index]
+        slot = _home(print_, slots)
+        while slots[slot, 0]:
+            if slots[slot, 0] == print_ and (
+                size <= _SHORT or _holds(arena, slots[slot, 1] >> np.uint64(32), text, start, size)
+            ):
+                break
+            slot = (slot + np.uint64(1)) & mask
+        if not slots[slot, 0]:
+            if added == room or used + size >= len(arena):
+                return index, added, used, touched
+            for offset in range(size):
+                arena[used + offset] = text[start + offset]
+            arena[used + size] = _NEWLINE
+            slots[slot, 0] = print_
+            slots[slot, 1] = np.uint64(used) << np.uint64(32) | np.uint64(first_new + added)
+            used += size + 1
+            added += 1
+        numbers[index] = slots[slot, 1] & np.uint64(0x7FFFFFFF)
+    return len(starts), added, used, touched
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _holds(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -> bool:
+    if place + np.uint64(size) >= len(arena):
+        return False
+    difference = arena[place + np.uint64(size)] ^ _NEWLINE
+    for offset in range(np.uint64(size)):
+        difference |= arena[place + offset] ^ text[np.uint64(start) + offset]
+    return bool(difference == 0)
+
+
+@njit(cache=True, nogil=True)
+def _moved(slots: Keys, larger: Keys) -> Keys:
+    for old in range(len(slots)):
+        if slots[old, 0]:
+            slot = _home(slots[old, 0], larger)
+            while larger[slot, 0]:
+                slot = (slot + np.uint64(1)) & np.uint64(len(larger) - 1)
+            larger[slot, 0], larger[slot, 1] = slots[old, 0], slots[old, 1]
+    return larger

@@ -1,0 +1,1 @@
+"""Which page comes next: the seeds, the frontier, and the loop that fetches them."""

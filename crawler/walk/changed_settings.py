@@ -1,0 +1,59 @@
+"""How a run relates to the earlier runs on the same state."""
+
+import hashlib
+import logging
+from pathlib import Path
+
+from crawler.errors import CrawlError
+from crawler.settings import CrawlSettings
+from crawler.store.state import CrawlState
+from crawler.walk.loop import Walk
+
+log = logging.getLogger(__name__)
+
+
+def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
+    for name, value in settings.items():
+        if (earlier := state.note(name)) not in (None, value):
+            if state.note("pages"):
+                raise CrawlError(
+                    f"{folder} holds a crawl with --{name} {earlier}, which cannot be mixed with "
+                    f"{value}; use another --dir, or add --restart to discard it"
+                )
+            if name == "site":  # Its lists and its missing pages are not this site's.
+                state.clear()
+        state.set_note(name, value)
+
+
+def has_changed_course(
+    state: CrawlState, settings: CrawlSettings, seeds: list[str], limit: float
+) -> bool:
+    """Whether the crawl ever changed course, after which every saved page stays in the records."""
+    digest = hashlib.sha256(" ".join(seeds).encode()).hexdigest()
+    course = [digest, settings.order, settings.max_depth]
+    earlier = state.note("course")
+    changed = earlier is None or earlier != course or limit < float(state.note("limit"))
+    keeps_all = bool(state.note("pages") and (changed or state.note("keeps all")))
+    for name, value in (("course", course), ("limit", str(limit)), ("keeps all", keeps_all)):
+        state.set_note(name, value)
+    return keeps_all
+
+
+def choose_records(state: CrawlState, walk: Walk, looked_up: set[str], keeps_all: bool) -> None:
+    """Leave out of the records whatever a new crawl with these settings would not have learnt.
+
+    That is pages fetched in place of failed ones, and look-ups made for a smaller crawl. They stay
+    in the state, so a later run need not ask for them again.
+    """
+    earlier_pages = (state.note("pages") or 0) - walk.pages
+    if keeps_all and earlier_pages > 0:
+        log.warning(
+            f"the records also keep {earlier_pages:,} pages that were crawled under earlier "
+            "settings; for a crawl of these settings alone, use another --dir"
+        )
+        fetched, stale = [], []
+    else:
+        fetched = [slug for slug in state.slugs() if slug not in walk.visited]
+        stale = [slug for slug, _ in state.detours() if slug not in looked_up]
+    state.set_note("surplus", fetched)
+    state.set_note("surplus look-ups", stale)

@@ -1,0 +1,68 @@
+"""Resolve redirects among uncrawled pages, so that USA and United States do not split a rank."""
+
+import logging
+from collections.abc import Iterator
+from itertools import islice
+from typing import TypeVar
+
+from crawler.errors import FetchError
+from crawler.net.api import TITLES_PER_REQUEST, Api
+from crawler.settings import Progress
+from crawler.sources.api_source import look_up
+from crawler.store.outcomes import Kind, Outcome, Outcomes
+from crawler.store.state import LOOKED_UP, ROWS_PER_QUERY, CrawlState
+from crawler.walk.loop import Walk
+
+log = logging.getLogger(__name__)
+
+# At Wikimedia's limits, this many take about as long as fetching the page did.
+TITLES_PER_CRAWLED_PAGE = 10
+FEWEST_TITLES = 500
+
+T = TypeVar("T")
+
+
+def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progress) -> set[str]:
+    """Return the titles that turned out to be redirects or missing, and those they lead through."""
+    uncrawled = (slug for slug in walk.frontier.by_in_links() if slug not in walk.visited)
+    allowed = max(FEWEST_TITLES, TITLES_PER_CRAWLED_PAGE * walk.pages)
+    total = min(allowed, len(walk.frontier) - len(walk.visited))
+    detours: set[str] = set()
+    can_ask = True
+    for number, part in enumerate(_batches(islice(uncrawled, total), ROWS_PER_QUERY)):
+        known = state.outcomes(part, LOOKED_UP)
+        unknown = ((place, slug) for place, slug in enumerate(part, 1) if slug not in known)
+        try:
+            for batch in _batches(unknown, TITLES_PER_REQUEST) if can_ask else ():
+                known |= _ask(api, [slug for _, slug in batch], state)
+                progress("resolving redirects", number * ROWS_PER_QUERY + batch[-1][0], total)
+        except FetchError as error:
+            can_ask = False
+            log.warning(
+                f"redirects among uncrawled pages are left unresolved ({error}), so some pages "
+                "may share their rank with an alias; `wikisurf crawl` tries again"
+            )
+        _add_detours({slug: known[slug] for slug in part if slug in known}, state, detours)
+    return detours
+
+
+def _add_detours(outcomes: Outcomes, state: CrawlState, detours: set[str]) -> None:
+    while new := {s: o for s, o in outcomes.items() if o.kind != Kind.PAGE and s not in detours}:
+        detours.update(new)
+        targets = (outcome.text for outcome in new.values() if outcome.kind == Kind.REDIRECT)
+        outcomes = state.outcomes(targets, LOOKED_UP)
+
+
+def _ask(api: Api, slugs: list[str], state: CrawlState) -> Outcomes:
+    outcomes = look_up(api, slugs)
+    crawled_as = state.slugs_by_page_id(outcome.page_id for outcome in outcomes.values())
+    for slug, outcome in outcomes.items():
+        if crawled_as.get(outcome.page_id, slug) != slug:  # It was moved after we crawled it.
+            outcomes[slug] = Outcome(Kind.REDIRECT, crawled_as[outcome.page_id])
+    state.record(outcomes, LOOKED_UP)
+    return outcomes
+
+
+def _batches(items: Iterator[T], size: int) -> Iterator[list[T]]:
+    while batch := list(islice(items, size)):
+        yield batch

@@ -1,0 +1,114 @@
+"""The crawl loop: take a batch of titles, learn what they are, note their links.
+
+Batches have a fixed size, and a batch's links are noted in the batch's order, not as replies
+arrive. So the pages visited depend on the settings and the site, and on nothing else.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+from crawler.settings import CrawlSettings, Progress
+from crawler.store.cached_source import Answers
+from crawler.store.outcomes import Kind, Outcome, Outcomes
+from crawler.walk.frontier import Found, Frontier
+
+BATCH = 50
+
+
+class Walk:
+    def __init__(
+        self,
+        answers: Answers,
+        settings: CrawlSettings,
+        follows: Callable[[str], bool],
+        progress: Progress,
+    ) -> None:
+        self._answers, self._settings = answers, settings
+        self._follows, self._progress = follows, progress
+        self.frontier = Frontier(settings.order, settings.max_depth)
+        self.visited: dict[str, Kind] = {}
+        self.failures: dict[str, str] = {}
+        self.pages, self.has_links = 0, False
+        self._expected: float = math.inf
+
+    def visit_seeds(self, seeds: Sequence[str], limit: float) -> None:
+        self._expected = min(limit, len(seeds)) if self._settings.max_depth == 0 else limit
+        self.frontier.withdraw([Found(" ".join(seeds), depth=0)])
+        self._visit(seeds, limit)
+
+    def follow_links(self, limit: float) -> str:
+        """Return why the walk ended."""
+        while self.pages < limit:
+            batch = self.frontier.take(BATCH)
+            if not batch and self.frontier.has_untaken():
+                return f"it reached --max-depth {self._settings.max_depth}"
+            if not batch:
+                return "no linked page is left"
+            self._visit(batch, limit)
+        return f"it reached --max-pages {limit}"
+
+    def _visit(self, slugs: Sequence[str], limit: float) -> None:
+        start = 0
+        # Redirects and missing pages take no place, so a batch may need several rounds.
+        while start < len(slugs) and self.pages < limit:
+            size = int(min(limit - self.pages, self._answers.batch_size))
+            part = [slug for slug in slugs[start : start + size] if slug not in self.visited]
+            start += size
+            self._arrive(part, self._resolve(part))
+            self._report(self.pages)
+
+    def _resolve(self, slugs: list[str]) -> Outcomes:
+        """The outcomes of these titles, and of every title that they redirect through."""
+        outcomes: Outcomes = {}
+        fetched: set[str] = set()
+
+        def on_fetch(news: Outcomes) -> None:
+            fetched.update(
+                s for s, o in news.items() if o.kind == Kind.PAGE and s not in self.visited
+            )
+            self._report(self.pages + len(fetched))
+
+        while slugs:
+            outcomes |= self._answers.get(slugs, on_fetch)
+            targets = {o.text: None for o in outcomes.values() if o.kind == Kind.REDIRECT}
+            slugs = [t for t in targets if t not in outcomes and t not in self.visited]
+            slugs = list(filter(self._follows, slugs))
+        return outcomes
+
+    def _arrive(self, slugs: list[str], outcomes: Outcomes) -> None:
+        """Follow each title to its page, and note the links of the pages that are new."""
+        targets, links = [], []
+        for slug, depth in zip(slugs, self.frontier.depths(slugs), strict=True):
+            while slug in outcomes and slug not in self.visited:
+                outcome = outcomes[slug]
+                self.visited[slug] = outcome.kind
+                if outcome.kind == Kind.PAGE:
+                    self.pages += 1
+                    self.has_links |= bool(outcome.text)
+                    links.append(_leads_to(outcome, depth))
+                elif outcome.kind == Kind.FAILED:
+                    self.failures[slug] = outcome.text
+                elif outcome.kind == Kind.REDIRECT:
+                    targets.append(_leads_to(outcome, depth))
+                    slug = outcome.text
+        nearer = self.frontier.withdraw(targets) + self.frontier.add_links(links)
+        if self._settings.max_depth is not None:
+            self._pass_on_depths(nearer)
+
+    def _pass_on_depths(self, nearer: list[str]) -> None:
+        """A shorter way to a crawled page may bring its links within the depth limit."""
+        while nearer := [slug for slug in nearer if slug in self.visited]:
+            saved = self._answers.saved(nearer)
+            steps = list(map(_leads_to, saved.values(), self.frontier.depths(list(saved))))
+            nearer = self.frontier.add_links(steps, count=False)
+
+    def _report(self, pages: int) -> None:
+        self._progress(
+            "crawling", pages, None if self._expected == math.inf else int(self._expected)
+        )
+
+
+def _leads_to(outcome: Outcome, depth: int) -> Found:
+    if outcome.kind == Kind.REDIRECT:  # Following a redirect adds no depth.
+        return Found(outcome.text, depth)
+    return Found(outcome.text if outcome.kind == Kind.PAGE else "", depth + 1)

@@ -1,0 +1,62 @@
+"""Read a file of seeds: one a line, or a table with a `url` or `title` column."""
+
+import csv
+import hashlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from crawler.errors import CrawlError
+from crawler.settings import ALL, CrawlSettings
+from crawler.text.decoding import DecodingError, read_text
+
+COLUMNS = ("url", "title")
+LINES_ABOVE_HEADER = 5
+
+# Our own CSV puts an apostrophe before what a spreadsheet would take for a formula.
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
+
+
+def seed_file_digest(settings: CrawlSettings) -> str | None:
+    """None without a file, and for a pipe, which can be read only once."""
+    path = Path(settings.seeds) if settings.seeds and settings.seeds != ALL else None
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16] if path and path.is_file() else None
+
+
+def read_seed_file(path: Path) -> list[tuple[str, str]]:
+    """Each seed as it is written, after the place where it stands."""
+    try:
+        numbered = enumerate((line.strip() for line in read_text(path).split("\n")), 1)
+        lines = [(number, line) for number, line in numbered if line and not line.startswith("#")]
+        return [(f"{path}:{number}", seed) for number, seed in _column(lines) if seed]
+    except OSError as error:
+        raise CrawlError(
+            f"cannot read the seeds file {path}: {error.strerror}; give --seeds a file of titles "
+            "or URLs, or `all`, or give one title with --seed"
+        ) from error
+    except DecodingError as error:
+        raise CrawlError(str(error)) from error
+    except csv.Error as error:
+        raise CrawlError(f"{path} is not a readable CSV file: {error}") from error
+
+
+def _column(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """The `url` or `title` column if the lines are a table, and otherwise each whole line."""
+    for index, (_, line) in enumerate(lines[:LINES_ABOVE_HEADER]):
+        delimiter = max("\t;,", key=line.count)
+        header = [name.strip(' "').lower() for name in line.split(delimiter)]
+        columns = [header.index(name) for name in COLUMNS if name in header]
+        # Further down, a lone `URL` or `Title` is the article of that name.
+        if columns and (index == 0 or len(header) > 1):
+            for number, row in lines[index + 1 :]:
+                cells = _cells(row, delimiter, len(header))
+                values = (cells[column].strip() for column in columns if column < len(cells))
+                yield number, _FORMULA_GUARD.sub("", next(filter(None, values), ""))
+            return
+    yield from lines
+
+
+def _cells(row: str, delimiter: str, width: int) -> list[str]:
+    if width == 1 and not (row.startswith('"') and row.endswith('"')):
+        return [row]
+    return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))

@@ -1,0 +1,69 @@
+"""Where a crawl starts: given titles, a file of them, every page, or the defaults."""
+
+import logging
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from crawler.errors import CrawlError
+from crawler.net.api import Api
+from crawler.settings import ALL, CrawlSettings, Progress
+from crawler.sources.all_pages import all_pages
+from crawler.store.state import CrawlState
+from crawler.walk.seed_files import read_seed_file, seed_file_digest
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
+from crawler.wiki.hosts import plain_host
+from crawler.wiki.rules import Wiki
+
+log = logging.getLogger(__name__)
+
+BROAD_ARTICLES = (
+    "Philosophy", "Science", "History", "Geography", "Mathematics", "Technology", "Art", "Society",
+)  # fmt: skip
+EXAMPLES_SHOWN = 3
+
+_WITHOUT_SCHEME = re.compile(r"([\w.:-]+\.[\w:-]+)/")
+
+
+def chosen_seeds(
+    settings: CrawlSettings, wiki: Wiki, api: Api, state: CrawlState, progress: Progress
+) -> list[str]:
+    typed = [("--seed", seed) for seed in settings.seed]
+    if settings.seeds == ALL:
+        enough = settings.max_pages if isinstance(settings.max_pages, int) else math.inf
+        listed = all_pages(api, wiki.namespace_ids(settings.namespaces), state, enough, progress)
+        return [*(usable_slugs(typed, wiki) if typed else ()), *listed]
+    if not settings.seeds:
+        defaults = BROAD_ARTICLES if wiki.origin == ENGLISH_WIKIPEDIA else (wiki.main_page,)
+        return usable_slugs(typed or [("default", seed) for seed in defaults], wiki)
+    # With a copy, the crawl resumes sooner, and can go on when the file has moved.
+    path, digest, copy = Path(settings.seeds), seed_file_digest(settings), state.note("seeds")
+    given = [settings.seeds, *settings.seed]
+    is_current = copy and copy["given"] == given and digest in (copy["digest"], None)
+    if is_current and (digest or not path.exists()):
+        return list(copy["slugs"])
+    slugs = usable_slugs(typed + read_seed_file(path), wiki)
+    state.set_note("seeds", {"given": given, "digest": digest, "slugs": slugs})
+    return slugs
+
+
+def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:
+    """Unique, and in the order given."""
+    slugs: dict[str, None] = {}
+    unusable = []
+    for place, seed in seeds:
+        bare = _WITHOUT_SCHEME.match(seed)
+        is_address = bare and wiki.origin.endswith(f"//{plain_host(bare[1])}")
+        if slug := wiki.slug_of_typed(f"https://{seed}" if is_address else seed):
+            slugs[slug] = None
+        else:
+            unusable.append(f"{place}: {seed[:100]!r}")
+    examples = "; ".join(unusable[:EXAMPLES_SHOWN]) or "there are none"
+    if not slugs:
+        raise CrawlError(f"no seed is a title or URL of {wiki.origin} ({examples}); check --site")
+    if unusable:
+        log.warning(
+            f"skipped {len(unusable):,} seeds that are no page of {wiki.origin}: {examples}"
+        )
+    return list(slugs)

@@ -1,0 +1,1 @@
+"""One wiki's rules for hosts, titles and namespaces."""

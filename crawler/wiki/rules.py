@@ -1,0 +1,148 @@
+"""One wiki's own rules: where its pages live, its namespaces, and how it spells titles."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from crawler.errors import CrawlError
+from crawler.text.atomic_write import replacing
+from crawler.wiki.hosts import plain_host
+from crawler.wiki.titles import capitalise, is_valid, tidy, to_slug, to_title
+
+WIKI_FILE = "site.json"
+SPECIAL = -1
+
+_URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Wiki:
+    origin: str
+    namespaces: dict[int, str]
+    """The name that URLs use, by id."""
+    aliases: dict[str, int] = field(default_factory=dict)
+    article_path: str = "/wiki/"
+    api_path: str = "/w/api.php"
+    main_page: str = "Main Page"
+    case_sensitive: tuple[int, ...] = ()
+    """The namespaces whose titles may start with a small letter."""
+    interwiki: tuple[str, ...] = ()
+    own_prefixes: tuple[str, ...] = ()
+    """Interwiki prefixes that lead back here, such as `en`."""
+    other_hosts: tuple[str, ...] = ()
+    """Further names of this same server."""
+    sister_hosts: tuple[str, ...] = ()
+    """Other wikis, to which a redirect page may send a reader."""
+
+    @cached_property
+    def url_prefix(self) -> str:
+        return self.origin + self.article_path
+
+    def namespace_of(self, title: str) -> int:
+        prefix, colon, _ = title.partition(":")
+        return self._namespace_by_name.get(prefix.lower(), 0) if colon else 0
+
+    def namespace_ids(self, names: Iterable[str]) -> frozenset[int]:
+        """Namespaces given by id or name. `all` is every one that holds pages."""
+        real = {id_ for id_ in self.namespaces if id_ >= 0}
+        known = {"articles": 0, "main": 0, **self._namespace_by_name, **{str(i): i for i in real}}
+        ids = set()
+        for name in names:
+            spelling = tidy(name).lower()
+            if spelling != "all" and known.get(spelling) not in real:
+                listed = ", ".join(
+                    f"{i} ({self.namespaces[i] or 'articles'})" for i in sorted(real)
+                )
+                raise CrawlError(f"{self.origin} has no namespace {name!r}; it has {listed}")
+            ids |= real if spelling == "all" else {known[spelling]}
+        return frozenset(ids)
+
+    def normalise(self, typed: str) -> str | None:
+        """The title that a person meant, or None if it is invalid or on another wiki."""
+        title, namespace = tidy(typed), 0
+        while ":" in title:
+            prefix, rest = (part.strip(" ") for part in title.split(":", 1))
+            if prefix.lower() in self._namespace_by_name:
+                title, namespace = rest, self._namespace_by_name[prefix.lower()]
+                break
+            if prefix.lower() not in self.own_prefixes:
+                if prefix.lower() in self._interwiki:
+                    return None
+                break
+            title = rest
+        if not is_valid(title) or title.startswith(":"):
+            return None
+        title = title if namespace in self.case_sensitive else capitalise(title)
+        return f"{self.namespaces[namespace]}:{title}" if namespace else title
+
+    def title_in_url(self, url: str) -> str | None:
+        """The title, as spelled there, in a URL or href of one of this wiki's pages."""
+        if url.startswith("./"):
+            tail = url[2:].partition("#")[0]
+        else:
+            match = _URL.match(url)
+            if not match or (match[1] is not None and plain_host(match[1]) not in self._hosts):
+                return None
+            if not match[2].startswith(self.article_path):
+                return None
+            tail = match[2][len(self.article_path) :]
+        has_query = ("&" if "?" in self.article_path else "?") in tail
+        return None if has_query or not tail else to_title(tail)
+
+    def slug_of_href(self, href: str) -> str | None:
+        """For what the server wrote, which is never re-capitalised: Unicode versions differ."""
+        title = self.title_in_url(href)
+        if title is None or not is_valid(title.partition(":")[2] or title):
+            return None
+        return to_slug(title)
+
+    def slug_of_typed(self, text: str) -> str | None:
+        """For a title or URL that a person gave, percent-encoded or not."""
+        # No title holds % and two hex digits, so decoding never harms a plain one.
+        title = self.title_in_url(text) if looks_like_url(text, self) else unquote(text)
+        title = title and self.normalise(title)
+        return to_slug(title) if title else None
+
+    def save(self, folder: Path) -> None:
+        with replacing(folder / WIKI_FILE) as file:
+            file.write(json.dumps(asdict(self), ensure_ascii=False) + "\n")
+
+    @classmethod
+    def from_json(cls, text: str) -> "Wiki":
+        """Keys that a later release added are ignored."""
+        stored = json.loads(text)
+        values = {known.name: stored[known.name] for known in fields(cls) if known.name in stored}
+        values = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items()}
+        values["namespaces"] = {int(id_): name for id_, name in values["namespaces"].items()}
+        return cls(**values)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Wiki | None":
+        """Raises ValueError if the file is damaged."""
+        path = folder / WIKI_FILE
+        try:
+            return cls.from_json(path.read_text(encoding="utf-8")) if path.exists() else None
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+            raise ValueError(f"{path} does not describe a wiki") from error
+
+    @cached_property
+    def _namespace_by_name(self) -> dict[str, int]:
+        names = {**self.aliases, **{name: id_ for id_, name in self.namespaces.items() if id_}}
+        return {name.lower(): id_ for name, id_ in names.items()}
+
+    @cached_property
+    def _hosts(self) -> frozenset[str]:
+        return frozenset(map(plain_host, (urlsplit(self.origin).netloc, *self.other_hosts)))
+
+    @cached_property
+    def _interwiki(self) -> frozenset[str]:
+        return frozenset(self.interwiki)
+
+
+def looks_like_url(text: str, wiki: Wiki) -> bool:
+    starts = ("http://", "https://", "./", f"//{urlsplit(wiki.origin).netloc}")
+    return text.lower().startswith(starts) or text.startswith(wiki.article_path.rstrip("/") + "/")

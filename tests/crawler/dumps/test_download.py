@@ -1,0 +1,148 @@
+import gzip
+import hashlib
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from crawler.dumps.names import database_of, site_of
+from tests.support.commands import graph, meta, snapshot, write
+from tests.support.dumps import GRAPH, tables
+from tests.support.fake_wiki import LoopbackServer
+
+
+class DumpServer(LoopbackServer):
+    """Its newest run is unfinished."""
+
+    def __init__(self):
+        super().__init__()
+        self.finished = {"20260801": True, "20260901": True, "20261001": False}
+        self.content = {table: gzip.compress(text) for table, text in tables().items()}
+        self.honours_range, self.drops_after, self.corrupts = True, None, False
+
+    def answer(self, seen, parameters):
+        _, _, date, *name = seen.path.split("/")
+        if not date:
+            return 200, {}, "".join(f'<a href="{d}/">{d}/</a>' for d in [*self.finished, "latest"])
+        if date not in self.finished:
+            return 404, {}, ""
+        if name == ["dumpstatus.json"]:
+            return 200, {}, json.dumps({"jobs": {t: self.job(date, t) for t in self.content}})
+        body = self.content[name[0].split("-")[2].removesuffix(".sql.gz")]
+        body = body[:-1] + b"!" if self.corrupts else body
+        start = int(seen.headers.get("Range", "bytes=0-")[6:-1]) * self.honours_range
+        headers = {"Content-Length": len(body) - start, "Content-Type": "application/octet-stream"}
+        if start:
+            headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
+        return 206 if start else 200, headers, body[start:][: self.drops_after]
+
+    def job(self, date, table):
+        if table == "pagelinks" and not self.finished[date]:
+            return {"status": "in-progress", "files": {f"dewiki-{date}-{table}.sql.gz": {}}}
+        facts = {
+            "size": len(self.content[table]),
+            "sha1": hashlib.sha1(self.content[table]).hexdigest(),
+        }
+        return {"status": "done", "files": {f"dewiki-{date}-{table}.sql.gz": facts}}
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setattr("crawler.net.limits.LOOPBACK_BACKOFF", 0.001)
+    with DumpServer() as server:
+        server.options = "--source", "dump", "--site", "de.wikipedia.org", "--dump-url", server.site
+        yield server
+
+
+def test_the_newest_complete_run_is_ranked_despite_dropped_connections(wikisurf, server):
+    server.drops_after = 40
+    assert "MB in all" in wikisurf("run", *server.options).err
+    assert graph() == GRAPH and meta("data/graph")["origin"]["date"] == "2026-09-01"
+    assert server.most_at_once == 1 and any(
+        s.headers.get("Range") == "bytes=80-" for s in server.log
+    )
+    server.log = []
+    wikisurf("run", "--damping", 0.5)
+    assert server.log == []
+
+
+def test_a_dump_that_was_damaged_later_is_downloaded_again(wikisurf, server):
+    wikisurf("crawl", *server.options)
+    path = Path("data/crawl/dewiki-20260901-page.sql.gz")
+    path.write_bytes(path.read_bytes()[::-1])
+    assert "is damaged; run `wikisurf crawl`" in wikisurf("convert", code=1).err
+    server.log = []
+    wikisurf("run")
+    assert graph() == GRAPH
+    assert [Path(seen.path).name for seen in server.log] == ["dumpstatus.json", path.name]
+
+
+def test_an_interrupted_download_keeps_its_date_on_a_server_that_ignores_range(wikisurf, server):
+    server.honours_range, server.drops_after = False, 40
+    assert "the same command resumes" in wikisurf("run", *server.options, code=1).err
+    assert "the crawl is unfinished; run `wikisurf crawl`" in wikisurf("convert", code=1).err
+    server.finished["20261001"], server.drops_after = True, None
+    wikisurf("run")
+    assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260901"}
+    assert graph() == GRAPH
+
+
+def test_a_wrong_checksum_is_an_error_and_leaves_no_file(wikisurf, server):
+    server.corrupts = True
+    assert "page.sql.gz does not match" in wikisurf("run", *server.options, code=1).err
+    assert not Path("data").exists()
+
+
+def test_a_date_is_taken_but_never_mixed(wikisurf, server):
+    assert (
+        "not a complete run"
+        in wikisurf("crawl", *server.options, "--dump-date", 20261001, code=1).err
+    )
+    wikisurf("crawl", *server.options, "--dump-date", 20260801)
+    for change in (["--dump-date", 20260901], ["--source", "api"]):
+        assert "add --restart to discard" in wikisurf("crawl", *change, code=1).err
+    wikisurf("crawl", "--dump-date", 20260901, "--restart")
+    assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260901"}
+
+
+def test_too_little_disk_is_refused_before_any_download(wikisurf, server, monkeypatch):
+    monkeypatch.setattr(
+        shutil, "disk_usage", lambda path, real=shutil.disk_usage: real(path)._replace(free=9)
+    )
+    assert "free some space" in wikisurf("crawl", *server.options, code=1).err
+    assert not any(seen.path.endswith(".gz") for seen in server.log)
+
+
+@pytest.mark.parametrize(
+    ("host", "database"),
+    [
+        ("simple.wikipedia.org", "simplewiki"),
+        ("zh-min-nan.wiktionary.org", "zh_min_nanwiktionary"),
+        ("commons.wikimedia.org", "commonswiki"),
+    ],
+)
+def test_sites_and_their_database_names(host, database):
+    assert (database_of(f"https://{host}"), site_of(database)) == (database, f"https://{host}")
+
+
+def test_dumps_that_the_user_supplied_are_used_but_never_deleted(wikisurf, server):
+    page = write("data/crawl/dewiki-20260901-page.sql.gz", server.content["page"])
+    redirect = write("data/crawl/dewiki-20260901-redirect.sql.gz", "my own")
+    error = wikisurf("crawl", *server.options, code=1).err
+    assert f"{redirect} was not downloaded by wikisurf" in error
+    assert redirect.read_text() == "my own"
+    redirect.unlink()
+    wikisurf("run", *server.options)
+    assert graph() == GRAPH and not any(page.name in seen.path for seen in server.log)
+    before = snapshot("data")
+    error = wikisurf("crawl", "--dump-date", 20260801, "--restart", code=1).err
+    assert f"{page} is of another dump run" in error and snapshot("data") == before
+
+
+def test_a_restart_discards_the_dumps_that_the_first_release_downloaded(wikisurf, server):
+    wikisurf("crawl", *server.options)
+    Path("data/crawl/downloads.txt").unlink()
+    wikisurf("crawl")
+    wikisurf("crawl", "--dump-date", 20260801, "--restart")
+    assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260801"}

@@ -41,8 +41,8 @@ def write_edge_list(path: str, pages: int, links: int, skew: int = 3, pad: bool 
 
 
 def write_rank_input(folder: str, pages: int, links: int, skew: int = 3) -> int:
-    from idmap.fates import no_drops
-    from idmap.rank_input import LinkSorter
+    from idmap.graph.link_sorter import LinkSorter
+    from idmap.graph.resolved_ids import no_drops
 
     sorter = LinkSorter(Path(folder).parent, pages, 4 * 10**9)
     for sources, targets in skewed_links(pages, links, skew):

@@ -2,8 +2,7 @@
 
 from idmap.errors import ConvertError
 from idmap.lookup import IdMap
-from idmap.settings import ConvertSettings
+from idmap.settings import ConvertSettings, ConvertSummary
 from idmap.stage import convert
-from idmap.summary import ConvertSummary
 
 __all__ = ["ConvertError", "ConvertSettings", "ConvertSummary", "IdMap", "convert"]

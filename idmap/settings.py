@@ -72,3 +72,19 @@ def _parse_size(text: str) -> int:
     if not match:
         return 0
     return int(float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1))
+
+
+@dataclass(frozen=True)
+class ConvertSummary:
+    pages: int
+    links: int
+    crawled_pages: int
+    """Pages whose links are known. The others were only linked to."""
+    dropped: dict[str, int]
+    """How many links, or lines, were left out, by reason."""
+    input_format: str
+    site: str | None
+    date: str | None
+    """Of the link data, if the input tells."""
+    fingerprint: str
+    """The same for the same graph, whatever it was made from."""

@@ -12,8 +12,7 @@ from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import is_crawl, list_files
 from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
-from idmap.settings import ConvertSettings
-from idmap.summary import ConvertSummary
+from idmap.settings import ConvertSettings, ConvertSummary
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "spellings", "keys", "links", "links-[0-9]*",
@@ -43,9 +42,9 @@ def convert(
     output = Path(output)
     if output.exists() and any(output.iterdir()):
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
-    from idmap.from_dumps import convert_dumps
-    from idmap.from_text import convert_crawl, convert_files
-    from idmap.graph_files import Conversion
+    from idmap.dumps.from_dumps import convert_dumps
+    from idmap.graph.writer import Conversion
+    from idmap.numbering.from_text import convert_crawl, convert_files
 
     is_new = not output.exists()
     output.mkdir(parents=True, exist_ok=True)

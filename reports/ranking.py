@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idmap.errors import ConvertError
+from idmap.graph.naming import glob_pattern
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, IdMap
-from idmap.naming import glob_pattern
 from rank.stage import SCORES_FILE
 from reports.errors import ReportError
 from reports.settings import ReportSettings

@@ -11,7 +11,7 @@ from crawler.wiki.rules import Wiki
 from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
-from idmap.naming import assumed_wiki, saved_wiki
+from idmap.graph.naming import assumed_wiki, saved_wiki
 from idmap.settings import ConvertSettings
 
 # Runs are at least this many days apart, and a run dumps its tables within a few.

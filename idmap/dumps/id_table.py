@@ -6,7 +6,7 @@ import numpy as np
 
 from crawler.text.arrays import Counts, Ids
 from idmap.errors import ConvertError
-from idmap.fates import Drop
+from idmap.graph.resolved_ids import Drop
 
 LARGEST_ID = 2**31 - 1
 STORED_AS_ZERO = int(Drop.UNKNOWN_ID)

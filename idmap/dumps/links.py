@@ -8,17 +8,17 @@ from numba import njit
 
 from crawler.text.arrays import Counts, Ids, Keys
 from crawler.text.name_table import fingerprints
-from idmap.database import open_database, with_ids
+from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
-from idmap.dumps.pages import Catalogue
 from idmap.dumps.scanner import INTEGER, NULL, TEXT
 from idmap.dumps.slugs import SlugPrinter
 from idmap.dumps.sql_file import SqlFile
-from idmap.fates import Drop
-from idmap.graph_files import Conversion
+from idmap.graph.database import open_database, with_ids
+from idmap.graph.resolved_ids import Drop
+from idmap.graph.writer import Conversion
 from idmap.inputs import Reading
-from idmap.link_stream import NUMBERS_PER_READ, keys_of_pairs
-from idmap.spilling_table import SpillingTable
+from idmap.numbering.link_stream import NUMBERS_PER_READ, keys_of_pairs
+from idmap.numbering.spilling_table import SpillingTable
 
 
 class LinkReader:

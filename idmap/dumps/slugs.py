@@ -8,7 +8,7 @@ from numba import njit
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
 from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import NULL
-from idmap.naming import Naming
+from idmap.graph.naming import Naming
 
 _TAB, _NEWLINE, _BACKSLASH, _ZERO = b"\t\n\\0"
 _ID_DIGITS = 10

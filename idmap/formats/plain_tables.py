@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Flags, Ids
-from idmap.batches import LONGEST_NAME_BYTES, Batch
+from idmap.formats.batches import LONGEST_NAME_BYTES, Batch
 from idmap.formats.layout import Layout
 
 _TAB, _NEWLINE, _SPACE, _HASH, _PERCENT, _COMMA, _SEMICOLON = b"\t\n #%,;"

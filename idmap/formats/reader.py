@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TextIO
 
 from crawler.text.decoding import DecodingError, utf8_chunks
-from idmap.batches import Batch, BatchBuilder
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats import numbered, records, tables
+from idmap.formats.batches import Batch, BatchBuilder
 from idmap.formats.detect import detect
 from idmap.formats.headers import Line
 from idmap.formats.layout import Layout, is_ignored

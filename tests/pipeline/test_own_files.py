@@ -185,7 +185,7 @@ def test_every_file_that_converting_writes_is_known_by_name(monkeypatch, link_co
     def check(*progress):
         seen.update(path.relative_to("out") for path in matching(Path("out"), ["**/*"]))
 
-    monkeypatch.setattr("idmap.rank_input.MEMORY_PER_LINK", 256 * 10**6)
+    monkeypatch.setattr("idmap.graph.link_sorter.MEMORY_PER_LINK", 256 * 10**6)
     seen, hashes = set(), "a http://a.org/ 1 b\nb http://b.org/ 1 a\n"
     paths = write_dumps(tables(link_columns)) if link_columns else write("in.txt", hashes)
     convert(paths, "out", ConvertSettings(memory="256MB"), progress=check)

@@ -13,7 +13,13 @@ CHANGES = ("os.mkdir", "os.rename", "os.remove", "os.rmdir", "os.link")
 # Forking from a process that has these loaded saves a second for each command.
 _processes = multiprocessing.get_context("forkserver")
 _processes.set_forkserver_preload(
-    ["pipeline.cli", "idmap.from_text", "rank.runners.choice", "reports.page.render", __name__]
+    [
+        "pipeline.cli",
+        "idmap.numbering.from_text",
+        "rank.runners.choice",
+        "reports.page.render",
+        __name__,
+    ]
 )
 
 

@@ -12,14 +12,14 @@ import numpy as np
 from crawler.store.file_names import RECORDS_FILE
 from crawler.text.arrays import Counts, Ids
 from crawler.wiki.rules import Wiki
-from idmap.database import Database, open_database, with_ids
-from idmap.fates import Drop, doc_ids, follow_redirects, then
-from idmap.graph_files import Conversion, Pages, write_graph
-from idmap.line_files import create, read_names
-from idmap.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
-from idmap.rank_input import LinkSorter
-from idmap.spellings import Spellings, read_spellings
-from idmap.summary import ConvertSummary
+from idmap.graph.database import Database, open_database, with_ids
+from idmap.graph.line_files import create, read_names
+from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
+from idmap.graph.resolved_ids import Drop, doc_ids, follow_redirects, then
+from idmap.graph.writer import Conversion, Pages, write_graph
+from idmap.numbering.raw_names import Spellings, read_spellings
+from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)
 

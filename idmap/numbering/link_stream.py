@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Counts, Flags, Ids, Keys
-from idmap.fates import Drop
+from idmap.graph.resolved_ids import Drop
 
 NUMBERS_PER_READ = 1 << 21
 

@@ -9,7 +9,7 @@ from sqlitedict import SqliteDict
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.rules import Wiki
 from idmap import ConvertSettings, IdMap, convert
-from idmap.fates import Drop, follow_redirects
+from idmap.graph.resolved_ids import Drop, follow_redirects
 from tests.support.commands import graph, write
 from tests.support.converting import converted, text_files
 from tests.support.graphs import random_links
@@ -107,8 +107,8 @@ def test_spilling_names_and_links_changes_no_byte(monkeypatch):
     assert {(s, t) for s, ts in graph("graph").items() for t in ts} == {
         (f"page-{s}", f"page-{t}") for s, t in pairs
     }
-    monkeypatch.setattr("idmap.rank_input.MEMORY_PER_LINK", 10_000)
-    monkeypatch.setattr("idmap.spilling_table.SLOT_BYTES", 10**9)
+    monkeypatch.setattr("idmap.graph.link_sorter.MEMORY_PER_LINK", 10_000)
+    monkeypatch.setattr("idmap.numbering.spilling_table.SLOT_BYTES", 10**9)
     monkeypatch.setattr("crawler.text.decoding.CHUNK_BYTES", 100_000)
     assert text_files(lines, memory="256MB") == roomy
 
@@ -121,7 +121,7 @@ def test_an_oversized_part_is_read_a_fixed_number_of_times(monkeypatch):
 
     fromfile, read = np.fromfile, []
     monkeypatch.setattr(np, "fromfile", counted)
-    monkeypatch.setattr("idmap.rank_input.MEMORY_PER_LINK", 256 * 10**6 // 100)
+    monkeypatch.setattr("idmap.graph.link_sorter.MEMORY_PER_LINK", 256 * 10**6 // 100)
     converted("".join(f"{n // 10} {n % 10}\n" for n in range(5000)), memory="256MB")
     assert sum(read) == 3 * 5000  # To count the links, to deal them into 50 pieces, to sort those.
 

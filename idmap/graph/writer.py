@@ -12,13 +12,12 @@ import numpy as np
 from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
-from idmap.fates import by_reason, no_drops
+from idmap.graph.id_map_writer import write_map
+from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.naming import Naming
+from idmap.graph.resolved_ids import by_reason, no_drops
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, RANK_INPUT
-from idmap.map_files import write_map
-from idmap.naming import Naming
-from idmap.rank_input import LinkSorter
-from idmap.settings import ConvertSettings
-from idmap.summary import ConvertSummary
+from idmap.settings import ConvertSettings, ConvertSummary
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from crawler.store.record_files import _line
 from crawler.text.decoding import utf8_chunks
 from crawler.wiki.titles import is_valid, tidy, to_slug
 from idmap import ConvertError, IdMap
-from idmap.batches import BatchBuilder
 from idmap.errors import BadLineError
+from idmap.formats.batches import BatchBuilder
 from idmap.formats.detect import detect
 from idmap.formats.layout import Layout
 from idmap.formats.plain_tables import read_plain

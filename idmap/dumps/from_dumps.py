@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from crawler.text.arrays import Counts
-from idmap.database import open_database
+from idmap.dumps.catalogue import PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
-from idmap.dumps.pages import PageReader
 from idmap.errors import ConvertError
-from idmap.fates import Drop
-from idmap.graph_files import Conversion, write_graph
+from idmap.graph.database import open_database
+from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.resolved_ids import Drop
+from idmap.graph.writer import Conversion, write_graph
 from idmap.inputs import Reading
-from idmap.rank_input import LinkSorter
-from idmap.summary import ConvertSummary
+from idmap.settings import ConvertSummary
 
 # In real dumps well under 1% of ids dangle, and even on the smallest wikis, where most links are
 # red, several per cent reach an article.

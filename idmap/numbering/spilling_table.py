@@ -9,8 +9,8 @@ from typing import Self
 
 from crawler.text.arrays import Bytes, Ids, Keys
 from crawler.text.name_table import NameTable
-from idmap.batches import LONGEST_NAME_BYTES
 from idmap.errors import ConvertError
+from idmap.formats.batches import LONGEST_NAME_BYTES
 
 MOST_NAMES = 2**31 - 1
 SLOT_BYTES = 16

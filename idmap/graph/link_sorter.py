@@ -12,7 +12,7 @@ from numba import njit
 from crawler.settings import Progress
 from crawler.text.arrays import Bytes, Counts, Ids, Keys
 from idmap.background import in_parallel
-from idmap.fates import Drop
+from idmap.graph.resolved_ids import Drop
 
 PART_BITS = 16
 # A link takes about 20 bytes while its piece is sorted and printed, and three pieces are held.

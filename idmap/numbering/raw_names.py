@@ -14,17 +14,17 @@ from crawler.text.arrays import Flags, Ids
 from crawler.text.decoding import DecodingError, utf8_chunks
 from crawler.text.name_table import fingerprints
 from idmap.background import ahead
-from idmap.batches import BatchBuilder
-from idmap.database import open_database
 from idmap.errors import ConvertError
+from idmap.formats.batches import BatchBuilder
 from idmap.formats.layout import Layout
 from idmap.formats.reader import TextReader
-from idmap.graph_files import Conversion
+from idmap.graph.database import open_database
+from idmap.graph.line_files import create
+from idmap.graph.writer import Conversion
 from idmap.inputs import Reading
-from idmap.line_files import create
-from idmap.link_stream import LinkStream
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, SQLITE_FILE, TSV_FILE, IdMap, redirects_of
-from idmap.spilling_table import SpillingTable
+from idmap.numbering.link_stream import LinkStream
+from idmap.numbering.spilling_table import SpillingTable
 
 log = logging.getLogger(__name__)
 

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
-from idmap.database import Database
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.slugs import SlugPrinter, text_lengths
 from idmap.errors import ConvertError
-from idmap.fates import Drop, doc_ids, follow_redirects, then
-from idmap.graph_files import Conversion, Pages
+from idmap.graph.database import Database
+from idmap.graph.line_files import read_names
+from idmap.graph.naming import Naming
+from idmap.graph.resolved_ids import Drop, doc_ids, follow_redirects, then
+from idmap.graph.writer import Conversion, Pages
 from idmap.inputs import Reading
-from idmap.line_files import read_names
-from idmap.naming import Naming
 
 # Tables are dumped at different times, so a few rows always dangle; this many do not.
 MOST_REDIRECTS_WITHOUT_A_ROW = 0.9

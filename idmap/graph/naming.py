@@ -12,7 +12,7 @@ from crawler.wiki.hosts import is_wikimedia, plain_host
 from crawler.wiki.rules import Wiki, looks_like_url
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
-from idmap.fates import Drop
+from idmap.graph.resolved_ids import Drop
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)

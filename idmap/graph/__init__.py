@@ -1,0 +1,1 @@
+"""Decide which pages and links the graph keeps, and write its folder."""

@@ -1,0 +1,1 @@
+"""Turn the names in crawls and link files into numbers."""

@@ -33,7 +33,7 @@ def per_iteration(rank_input: str, runner: str, workers: int) -> float:
 def shuffled_bytes(rank_input: str, job: str, mappers: int) -> int:
     """What the map tasks write in one iteration, after any combiner, in the job's own format."""
     from rank import RankSettings
-    from rank.block_cache import load_blocks
+    from rank.blocks.cache import load_blocks
     from rank.driver import Run
     from rank.plans import split_by_work
     from rank.runners.tasks import Tasks, partition

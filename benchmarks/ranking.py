@@ -30,7 +30,7 @@ def iterate(rank_input: str, folder: str, settings: dict[str, object], times: in
 
 
 def pack(rank_input: str, cache: str) -> float:
-    from rank.block_cache import load_blocks
+    from rank.blocks.cache import load_blocks
 
     started = time.perf_counter()
     load_blocks(Path(rank_input), Path(cache), lambda *progress: None)

@@ -9,8 +9,8 @@ from pipeline.meta import Meta
 from pipeline.staleness import is_of_current_graph
 from pipeline.steps.rank import usable_graph
 from pipeline.terminal import ProgressDisplay
-from rank.block_cache import cached_blocks, load_blocks
-from rank.blocks import Blocks
+from rank.blocks.cache import cached_blocks, load_blocks
+from rank.blocks.layout import Blocks
 from reports.provenance import Provenance, SourcesOf
 
 SOURCES = {"html": "article pages (HTML)", "api": "the Action API", "dump": "SQL dumps"}

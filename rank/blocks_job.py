@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rank.arrays import Floats
-from rank.block_pieces import open_for_task
-from rank.blocks import Tiling
+from rank.blocks.layout import Tiling
+from rank.blocks.pieces import open_for_task
 from rank.job_options import FormulaJob
 from rank.protocols import VectorProtocol
 
@@ -31,7 +31,7 @@ class BlocksJob(FormulaJob):
         """Emit, for every tile, the rank that flows into it, then this task's part of D."""
         if not self.ranks_by_tile:
             return
-        from rank import kernel  # Reducers do without Numba and its second of start-up.
+        from rank.blocks import kernel  # Not on top: reducers are spared Numba's start-up.
 
         tiling, tiles = Tiling(self.formula.pages), sorted(self.ranks_by_tile)
         with open_for_task(self.options.blocks, self.options.fs_command, tiling, tiles) as blocks:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rank.arrays import Floats
-from rank.block_cache import part_files
-from rank.blocks import Blocks
+from rank.blocks.cache import part_files
+from rank.blocks.layout import Blocks
 from rank.checkpoint import State, save_checkpoint
 from rank.convergence import Iteration, stop_reason
 from rank.formula import Formula, error_bound

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rank import kernel
 from rank.arrays import Floats, Ints
-from rank.blocks import Blocks
+from rank.blocks import kernel
+from rank.blocks.layout import Blocks
 from rank.blocks_job import BlocksJob
 from rank.formula import Formula
 from rank.job_options import FormulaJob, formula_args

@@ -7,17 +7,21 @@ from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rank.arrays import Floats
-from rank.block_cache import load_blocks
-from rank.blocks import Blocks
+from rank.blocks.cache import load_blocks
+from rank.blocks.layout import Blocks
 from rank.checkpoint import CHECKPOINTS_FOLDER, State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula
 from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
+
+if TYPE_CHECKING:
+    from rank.driver import Run
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +66,6 @@ def _rank(
     mrjob_args: Sequence[str], progress: Progress,
 ) -> RankSummary:  # fmt: skip
     from rank.driver import Run  # Numba and mrjob are slow to import.
-    from rank.runners.choice import run_to_the_end
 
     blocks = load_blocks(rank_input, cache, progress)
     first = _first_vector(blocks.tiling.pages, settings, start)
@@ -73,7 +76,7 @@ def _rank(
     run = Run(rank_input, blocks, settings, checkpoint, cache / SCRATCH_FOLDER, tuple(mrjob_args))
     run.scratch.mkdir(exist_ok=True)
     try:
-        state = run_to_the_end(run, state, progress)
+        state = _run_to_the_end(run, state, progress)
     finally:
         with suppress(OSError):  # It goes only if it is empty.
             run.scratch.rmdir()
@@ -82,6 +85,18 @@ def _rank(
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
     remove_checkpoint(checkpoint)
     return _summary(blocks, state, settings)
+
+
+def _run_to_the_end(run: "Run", state: State, progress: Progress) -> State:
+    from rank.driver import Runner, iterate
+    from rank.runners import mpi, mpi_launch, streaming, threads
+
+    if run.settings.runner == "mpi" and not mpi.is_leading():
+        return mpi_launch.launch(run, state, progress)
+    # The other runners are mrjob's own.
+    ours: dict[str, Runner] = {"threads": threads.run_in_threads, "mpi": mpi.run_as_leader}
+    iterate(run, state, ours.get(run.settings.runner, streaming.run_with_mrjob), progress)
+    return state
 
 
 def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> Floats:

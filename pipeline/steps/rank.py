@@ -20,7 +20,7 @@ from pipeline.request import Request, Values, only
 from pipeline.terminal import ProgressDisplay
 from pipeline.warm_start import warm_start
 from rank import RankSettings, rank
-from rank.block_cache import is_packed, part_files
+from rank.blocks.cache import is_packed, part_files
 from rank.convergence import TRACE_PREFIX
 from rank.stage import CONVERGENCE_FILE
 from reports.ranking import PAGES_FOLDER
@@ -80,7 +80,7 @@ def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
     damage = graph.damage(path, thorough) if graph else f"{path / META_FILE} is damaged"
     if graph and not damage:
         return graph
-    from rank.rank_input import check_lines
+    from rank.blocks.rank_input import check_lines
 
     check_lines(part_files(path / RANK_INPUT))  # For a bad line, it can say which.
     raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")

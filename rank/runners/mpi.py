@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rank.arrays import Floats
-from rank.blocks import Blocks, Tiling
+from rank.blocks.layout import Blocks, Tiling
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import Pair, split_by_work

@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rank.blocks import Blocks, Tiling
+from rank.blocks.layout import Blocks, Tiling
 from rank.checkpoint import State, load_checkpoint, save_checkpoint
 from rank.driver import Run, iterate
 from rank.errors import RankError

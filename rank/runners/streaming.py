@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from rank.arrays import Floats
-from rank.block_pieces import write_pieces
+from rank.blocks.pieces import write_pieces
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import BlocksPlan, Pair, Plan, split_by_work

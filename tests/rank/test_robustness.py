@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rank import RankError, RankSettings, rank
-from rank.block_cache import load_blocks
+from rank.blocks.cache import load_blocks
 from tests.support.commands import table, write
 from tests.support.graphs import random_links, write_rank_input
 
@@ -99,7 +99,7 @@ def test_damaged_cache_is_rebuilt(name, damage, caplog):
 def test_a_graph_with_the_same_names_sizes_and_times_is_packed_anew(
     monkeypatch, clock_tick, second
 ):
-    monkeypatch.setattr("rank.block_cache.CLOCK_TICK_SECONDS", clock_tick)
+    monkeypatch.setattr("rank.blocks.cache.CLOCK_TICK_SECONDS", clock_tick)
     for folder, best in (("in", 1), (second, 2)):
         os.utime(write_rank_input(folder, [0], [best], 3) / "part-00000.txt", (1e9, 1e9))
         rank(folder, OUT, cache=CACHE)

@@ -16,7 +16,7 @@ _processes.set_forkserver_preload(
     [
         "pipeline.cli",
         "idmap.numbering.from_text",
-        "rank.runners.choice",
+        "rank.driver",
         "reports.page.render",
         __name__,
     ]

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from rank.blocks import Tiling
+from rank.blocks.layout import Tiling
 from rank.formula import Formula
 from rank.plans import BlocksPlan
 from rank.runners.yarn import container_settings

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rank.blocks import Blocks, Tiling, shared_blocks
+from rank.blocks.layout import Blocks, Tiling, shared_blocks
 
 SLOTS_PIECE = "slots"
 

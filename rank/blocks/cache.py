@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rank.blocks import Blocks, Tiling
+from rank.blocks.layout import Blocks, Tiling
 from rank.errors import RankError
 from rank.settings import Progress
 
@@ -64,7 +64,7 @@ def load_blocks(rank_input: Path, cache: Path, progress: Progress) -> Blocks:
 
 
 def _pack(parts: list[Path], cache: Path, progress: Progress) -> Blocks:
-    from rank.packing import pack
+    from rank.blocks.packing import pack
 
     path = cache / BLOCKS_FILE
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Pack rank-input text into the file that `rank.blocks` describes, one tile at a time."""
+"""Pack rank-input text into the file that `rank.blocks.layout` describes, one tile at a time."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,8 +9,8 @@ import numpy as np
 from numba import njit
 
 from rank.arrays import Offsets, Words
-from rank.blocks import Tiling
-from rank.rank_input import count_pages, read_links
+from rank.blocks.layout import Tiling
+from rank.blocks.rank_input import count_pages, read_links
 from rank.settings import Progress
 
 

@@ -16,8 +16,8 @@ from pipeline.remembered import input_paths
 from pipeline.request import Request
 from pipeline.stage_folders import StageFolder
 from pipeline.terminal import counted, size_text
-from reports.table import write_table
-from reports.text import printable, to_json
+from reports.formats.escaping import printable, to_json
+from reports.formats.table import write_table
 
 FRESH, STALE, ABSENT, UNFINISHED, RUNNING = "up to date", "stale", "absent", "unfinished", "running"
 COUNTS = ("pages", "links", "failed", "iterations")

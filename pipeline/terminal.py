@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
-from reports.text import printable
+from reports.formats.escaping import printable
 
 if TYPE_CHECKING:
     from tqdm import tqdm

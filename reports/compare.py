@@ -6,9 +6,9 @@ from typing import TextIO
 import numpy as np
 
 from idmap.page_search import shared_pages
+from reports.formats.escaping import to_json
+from reports.formats.table import count_text, write_table
 from reports.ranking import Ints, Ranking
-from reports.table import count_text, write_table
-from reports.text import to_json
 
 LISTED = 10
 

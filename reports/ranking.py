@@ -14,8 +14,8 @@ from idmap.graph.naming import glob_pattern
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, IdMap
 from rank.stage import SCORES_FILE
 from reports.errors import ReportError
+from reports.formats.escaping import is_web_address
 from reports.settings import ReportSettings
-from reports.text import is_web_address
 
 log = logging.getLogger(__name__)
 

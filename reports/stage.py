@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import TextIO
 
+from reports.formats.top_list import WRITERS
 from reports.provenance import Provenance
 from reports.ranking import Ranking, as_report_errors
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
-from reports.top_list import WRITERS
 
 PAGE_FILE = "index.html"
 FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md", PAGE_FILE: "html"}

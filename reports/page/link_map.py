@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reports.formats.escaping import shortened
 from reports.provenance import SourcesOf
 from reports.ranking import Row
-from reports.text import shortened
 
 PAGES = 24
 RADIUS, LARGEST_DOT, SMALLEST_DOT = 150, 11, 3

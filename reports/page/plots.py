@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from rank.convergence import Iteration
+from reports.formats.escaping import shortened
 from reports.ranking import Ranking
-from reports.text import shortened
 
 # Stand-ins that are replaced by the page's variables, which differ in light and dark.
 INK, LINE, ACCENT, SECOND, CARD = "#000001", "#000002", "#000003", "#000004", "#000005"

@@ -8,13 +8,13 @@ from jinja2 import Environment, StrictUndefined
 from rank.convergence import read_convergence
 from rank.stage import CONVERGENCE_FILE
 from reports.errors import ReportError
+from reports.formats.escaping import link_address, shortened
+from reports.formats.table import count_text, score_format
 from reports.page import plots
 from reports.page.link_map import link_map
 from reports.provenance import Provenance
 from reports.ranking import Ranking
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
-from reports.table import count_text, score_format
-from reports.text import link_address, shortened
 
 # These two keep the file small whatever the names are.
 LONGEST_TITLE, LONGEST_URL = 255, 1000

@@ -13,8 +13,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reports.formats.table import write_table
 from reports.ranking import Ranking
-from reports.table import write_table
 from tests.support.commands import finish, start, write
 from tests.support.graphs import FOUR_PAGES
 from tests.support.hostile import HOSTILE, write_hostile_links

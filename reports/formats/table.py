@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import TextIO
 
-from reports.text import printable
+from reports.formats.escaping import printable
 
 # Widths are taken from this many rows, so that a long list can stream.
 ROWS_MEASURED = 5000

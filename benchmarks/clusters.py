@@ -18,7 +18,7 @@ Series = dict[str, list[float]]
 
 def per_iteration(rank_input: str, runner: str, workers: int) -> float:
     """The median iteration. A job on mrjob starts everything anew, so one of those is enough."""
-    from pipeline.mrjob_options import mrjob_args
+    from pipeline.cluster.mrjob_options import mrjob_args
     from rank import RankSettings, rank
     from rank.convergence import read_convergence
 

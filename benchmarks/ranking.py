@@ -15,7 +15,7 @@ WIKISPEEDIA = Path("../shared/data/wikispeedia/links.tsv")
 
 def iterate(rank_input: str, folder: str, settings: dict[str, object], times: int = 3) -> float:
     """The seconds inside the iterations, with the kernel loaded and the blocks packed."""
-    from pipeline.mrjob_options import mrjob_args
+    from pipeline.cluster.mrjob_options import mrjob_args
     from rank import RankSettings, rank
     from rank.convergence import read_convergence
 

@@ -11,7 +11,7 @@ PREFIX = "wikisurf-kernels-"
 
 def ensure_kernel_cache() -> None:
     """It tries the installation, then the user's cache. Failing both, compile anew each run."""
-    installation = Path(__file__).resolve().parent.parent / "rank" / "__pycache__"
+    installation = Path(__file__).resolve().parent.parent / "rank/blocks/__pycache__"
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     if "NUMBA_CACHE_DIR" not in os.environ and not any(map(_can_write, (installation, user_cache))):
         # Not a fixed name under /tmp, nor the work folder: the cache is code that will be run.
@@ -23,7 +23,7 @@ def _clear_temporary_caches() -> None:
     """This process's, and those of processes that were killed."""
     import psutil
 
-    from pipeline.own_files import clear_temporary
+    from pipeline.workdir.own_files import clear_temporary
 
     for folder in Path(tempfile.gettempdir()).glob(f"{PREFIX}*-*/"):
         owner = folder.name.removeprefix(PREFIX).partition("-")[0]

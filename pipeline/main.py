@@ -57,7 +57,7 @@ def run_command(arguments: Sequence[str] | None) -> int:
 def _exit_code(arguments: Sequence[str] | None, flags: dict[str, bool]) -> int:
     import click
 
-    from pipeline.cli import cli
+    from pipeline.cli.commands import cli
 
     try:
         cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags)

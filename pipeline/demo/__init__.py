@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, WIKI
+from pipeline.config.request import Request
 from pipeline.errors import SettingError
-from pipeline.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, WIKI
-from pipeline.request import Request
 
 log = logging.getLogger(__name__)
 

@@ -4,17 +4,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from idmap import ConvertSettings, ConvertSummary, convert
+from pipeline.config.options import GRAPH, MEMORY, READ, WIKI
+from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
-from pipeline.folder import WorkFolder
-from pipeline.meta import Meta, as_stored, now
-from pipeline.narration import convert_outcome, convert_plan
-from pipeline.options import GRAPH, MEMORY, READ, WIKI
-from pipeline.publishing import publish
-from pipeline.remembered import convert_choices, input_paths
-from pipeline.request import Request, Values, only
-from pipeline.staleness import input_files, input_stamps
 from pipeline.steps.crawl import usable_crawl
+from pipeline.steps.narration import convert_outcome, convert_plan
 from pipeline.terminal import ProgressDisplay
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta, as_stored, now
+from pipeline.workdir.publishing import publish
+from pipeline.workdir.remembered import convert_choices, input_paths
+from pipeline.workdir.staleness import input_files, input_stamps
 
 log = logging.getLogger(__name__)
 

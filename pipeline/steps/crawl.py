@@ -12,21 +12,21 @@ from crawler.stage import export_unfinished, saved_pages, saved_work
 from crawler.store.file_names import DUMP_FILES, LINK_FILES, STATE_FILE
 from crawler.walk.seed_files import seed_file_digest
 from crawler.wiki.rules import WIKI_FILE
-from pipeline import staleness
+from pipeline.cluster.mrjob_options import mrjob_args
+from pipeline.config.options import CLUSTER
+from pipeline.config.request import Request, Values
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError, SettingError
-from pipeline.folder import WorkFolder
-from pipeline.meta import META_FILE, Meta, as_stored, now
-from pipeline.mrjob_options import mrjob_args
-from pipeline.narration import crawl_outcome, crawl_plan
-from pipeline.options import CLUSTER
-from pipeline.own_files import delete
-from pipeline.publishing import created, set_aside
-from pipeline.remembered import NEVER_REMEMBERED, crawl_choices, crawl_settings
-from pipeline.request import Request, Values
-from pipeline.stage_folders import CrawlFolder
-from pipeline.stamps import damage_of, stamp
+from pipeline.steps.narration import crawl_outcome, crawl_plan
 from pipeline.terminal import ProgressDisplay
+from pipeline.workdir import staleness
+from pipeline.workdir.checksums import damage_of, stamp
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import META_FILE, Meta, as_stored, now
+from pipeline.workdir.own_files import delete
+from pipeline.workdir.publishing import created, set_aside
+from pipeline.workdir.remembered import NEVER_REMEMBERED, crawl_choices, crawl_settings
+from pipeline.workdir.stage_folders import CrawlFolder
 
 log = logging.getLogger(__name__)
 

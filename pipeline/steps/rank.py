@@ -7,18 +7,18 @@ from pathlib import Path
 from idmap import IdMap
 from idmap.lookup import PAGE_FILES, RANK_INPUT
 from idmap.page_search import find_page
-from pipeline import staleness
+from pipeline.cluster.mrjob_options import mrjob_args
+from pipeline.config.options import CLUSTER, RANK, WORKERS
+from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
-from pipeline.folder import WorkFolder
-from pipeline.meta import META_FILE, Meta, as_stored
-from pipeline.mrjob_options import mrjob_args
-from pipeline.narration import rank_outcome, rank_plan
-from pipeline.options import CLUSTER, RANK, WORKERS
-from pipeline.publishing import publish
-from pipeline.remembered import rank_choices
-from pipeline.request import Request, Values, only
+from pipeline.steps.narration import rank_outcome, rank_plan
+from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay
-from pipeline.warm_start import warm_start
+from pipeline.workdir import staleness
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import META_FILE, Meta, as_stored
+from pipeline.workdir.publishing import publish
+from pipeline.workdir.remembered import rank_choices
 from rank import RankSettings, rank
 from rank.blocks.cache import is_packed, part_files
 from rank.convergence import TRACE_PREFIX

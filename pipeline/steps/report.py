@@ -1,15 +1,15 @@
 import logging
 from pathlib import Path
 
-from pipeline import staleness
+from pipeline.config.options import REPORT
+from pipeline.config.request import Request
 from pipeline.errors import PipelineError
-from pipeline.folder import WorkFolder
-from pipeline.meta import Meta
-from pipeline.options import REPORT
-from pipeline.output import check_output, result_stream
-from pipeline.provenance import provenance
-from pipeline.publishing import publish
-from pipeline.request import Request
+from pipeline.steps.output_file import check_output, result_stream
+from pipeline.steps.report_facts import provenance
+from pipeline.workdir import staleness
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.publishing import publish
 from reports import ReportSettings
 from reports.ranking import Ranking
 from reports.settings import FORMATS

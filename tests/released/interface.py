@@ -16,9 +16,9 @@ import re
 import tempfile
 from pathlib import Path
 
-from pipeline.cli import cli
+from pipeline.cli.commands import cli
+from pipeline.config.options import NAMES
 from pipeline.main import run_command
-from pipeline.options import NAMES
 
 PACKAGES = ("crawler", "idmap", "rank", "reports")
 

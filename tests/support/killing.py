@@ -14,7 +14,7 @@ CHANGES = ("os.mkdir", "os.rename", "os.remove", "os.rmdir", "os.link")
 _processes = multiprocessing.get_context("forkserver")
 _processes.set_forkserver_preload(
     [
-        "pipeline.cli",
+        "pipeline.cli.commands",
         "idmap.numbering.from_text",
         "rank.driver",
         "reports.page.render",

@@ -8,7 +8,7 @@ import shlex
 import pytest
 
 from idmap import IdMap
-from pipeline.cli import cli
+from pipeline.cli.commands import cli
 from tests.support.commands import ROOT, finish, write
 
 README = (ROOT / "README.md").read_text()

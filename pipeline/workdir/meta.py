@@ -12,7 +12,7 @@ from typing import Any
 
 from crawler.text.atomic_write import replacing
 from pipeline.errors import PipelineError
-from pipeline.stamps import damage_of
+from pipeline.workdir.checksums import damage_of
 
 META_FILE = "meta.json"
 FORMAT_VERSION = 1

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from idmap.lookup import RANK_INPUT
+from pipeline.config.options import DEFAULT_DIR
+from pipeline.config.request import Request
 from pipeline.errors import PipelineError
-from pipeline.meta import META_FILE, Meta, read_meta
-from pipeline.options import DEFAULT_DIR
-from pipeline.own_files import delete, in_the_way
-from pipeline.publishing import created, recover
-from pipeline.request import Request
-from pipeline.scratch import clear_scratch
-from pipeline.stage_folders import (
+from pipeline.workdir.meta import META_FILE, Meta, read_meta
+from pipeline.workdir.own_files import delete, in_the_way
+from pipeline.workdir.publishing import created, recover
+from pipeline.workdir.scratch import clear_scratch
+from pipeline.workdir.stage_folders import (
     CrawlFolder,
     GraphFolder,
     RankingFolder,

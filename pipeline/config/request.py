@@ -11,10 +11,9 @@ import click
 
 from crawler import CrawlError
 from idmap import ConvertError
-from pipeline.config_file import CONFIG_FILE, read_config
+from pipeline.config.config_file import CONFIG_FILE, read_config
+from pipeline.config.options import AUTO, NAMES, Group, Option, no_such_setting
 from pipeline.errors import SettingError
-from pipeline.option_types import Group, Option
-from pipeline.options import AUTO, NAMES, no_such_setting
 from rank import RankError
 from reports import ReportError
 

@@ -8,10 +8,10 @@ from crawler.store.file_names import LINK_FILES, STATE_FILE
 from crawler.walk.seed_files import seed_file_digest
 from idmap import ConvertError
 from idmap.inputs import STANDARD_INPUT, is_crawl, list_files
-from pipeline.folder import WorkFolder
-from pipeline.meta import Meta
-from pipeline.remembered import crawl_settings, input_paths
-from pipeline.request import Request
+from pipeline.config.request import Request
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.remembered import crawl_settings, input_paths
 
 DEFINING = ("site", "source", "seeds", "seed", "link_scope", "namespaces", "order", "dump_date")
 

@@ -5,11 +5,7 @@ from pathlib import Path
 
 from crawler import CrawlSettings
 from crawler.settings import ALL
-from pipeline.errors import PipelineError, SettingError
-from pipeline.folder import WorkFolder
-from pipeline.meta import META_FILE, Meta, read_meta
-from pipeline.option_types import Group
-from pipeline.options import (
+from pipeline.config.options import (
     CRAWL,
     DEFAULT_NAME,
     FETCH,
@@ -20,8 +16,12 @@ from pipeline.options import (
     READ,
     WIKI,
     WORKERS,
+    Group,
 )
-from pipeline.request import Request, Values, only
+from pipeline.config.request import Request, Values, only
+from pipeline.errors import PipelineError, SettingError
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import META_FILE, Meta, read_meta
 
 log = logging.getLogger(__name__)
 

@@ -19,10 +19,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from crawler.text.atomic_write import unfinished_name
-from pipeline.meta import META_FILE, Meta, read_meta
-from pipeline.own_files import clear_temporary, delete, matching, remove_if_empty
-from pipeline.stage_folders import StageFolder
-from pipeline.stamps import file_stamps
+from pipeline.workdir.checksums import file_stamps
+from pipeline.workdir.meta import META_FILE, Meta, read_meta
+from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
+from pipeline.workdir.stage_folders import StageFolder
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from idmap import IdMap
 from idmap.page_search import shared_pages
-from pipeline.folder import WorkFolder
+from pipeline.workdir.folder import WorkFolder
 from rank import RankSettings
 from rank.arrays import Floats
 from reports.ranking import Ranking

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TextIO
 
 from crawler.stage import saved_pages
-from pipeline import staleness
-from pipeline.folder import WorkFolder
-from pipeline.meta import Meta
-from pipeline.options import DEFAULT_NAME
-from pipeline.remembered import input_paths
-from pipeline.request import Request
-from pipeline.stage_folders import StageFolder
+from pipeline.config.options import DEFAULT_NAME
+from pipeline.config.request import Request
 from pipeline.terminal import counted, size_text
+from pipeline.workdir import staleness
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.remembered import input_paths
+from pipeline.workdir.stage_folders import StageFolder
 from reports.formats.escaping import printable, to_json
 from reports.formats.table import write_table
 

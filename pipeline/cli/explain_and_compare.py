@@ -4,13 +4,13 @@ import logging
 import os
 from pathlib import Path
 
+from pipeline.config.request import Request
 from pipeline.errors import PipelineError
-from pipeline.folder import WorkFolder
-from pipeline.meta import read_meta
-from pipeline.provenance import link_sources
-from pipeline.remembered import ranking_name
-from pipeline.request import Request
-from pipeline.staleness import is_of_current_graph
+from pipeline.steps.report_facts import link_sources
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import read_meta
+from pipeline.workdir.remembered import ranking_name
+from pipeline.workdir.staleness import is_of_current_graph
 from rank.formula import Formula
 from reports.compare import Comparison, compare
 from reports.explain import Explanation, explain

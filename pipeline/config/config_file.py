@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from crawler.text.decoding import DecodingError, read_text
+from pipeline.config.options import NAMES, no_such_setting
 from pipeline.errors import SettingError
-from pipeline.options import NAMES, no_such_setting
 
 CONFIG_FILE = Path("config.yaml")
 

@@ -11,8 +11,8 @@ from crawler.store.file_names import CRAWL_FILES, made_files
 from idmap import ConvertSettings
 from idmap.lookup import DEGREES_FILE, GRAPH_FILES, PAGE_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.stage import SCRATCH_FILES
-from pipeline.meta import META_FILE, Meta, as_stored, read_meta
-from pipeline.own_files import in_the_way, matching
+from pipeline.workdir.meta import META_FILE, Meta, as_stored, read_meta
+from pipeline.workdir.own_files import in_the_way, matching
 from rank import RankSettings
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.ranking import PAGES_FOLDER

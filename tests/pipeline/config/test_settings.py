@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from pipeline.options import GROUPS
-from pipeline.request import read_request
+from pipeline.config.options import GROUPS
+from pipeline.config.request import read_request
 from tests.support.commands import ROOT, meta, write
 from tests.support.graphs import FOUR_PAGES
 

@@ -4,11 +4,11 @@ from functools import cache
 
 from idmap.lookup import RANK_INPUT
 from pipeline.demo import DEMO_SITE
-from pipeline.folder import WorkFolder
-from pipeline.meta import Meta
-from pipeline.staleness import is_of_current_graph
 from pipeline.steps.rank import usable_graph
 from pipeline.terminal import ProgressDisplay
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.staleness import is_of_current_graph
 from rank.blocks.cache import cached_blocks, load_blocks
 from rank.blocks.layout import Blocks
 from reports.provenance import Provenance, SourcesOf

@@ -5,9 +5,9 @@ from dataclasses import fields
 
 from crawler import CrawlSettings, CrawlSummary
 from idmap import ConvertSettings
-from pipeline.meta import Meta
-from pipeline.request import Values
+from pipeline.config.request import Values
 from pipeline.terminal import counted
+from pipeline.workdir.meta import Meta
 from rank import RankSettings
 
 CRAWL_CHOICES = ("seeds", "seed", "max_pages", "max_depth", "namespaces", "order", "dump_date")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.folder import WorkFolder
+from pipeline.workdir.folder import WorkFolder
 from tests.support.commands import finish, snapshot, start, write
 from tests.support.graphs import FOUR_PAGES, linked_pages
 
@@ -134,7 +134,7 @@ def test_any_deleted_or_damaged_file_is_mended_or_explained(wikisurf, wiki, harm
 def test_one_wrong_digit_in_the_middle_of_a_file(
     wikisurf, wiki, monkeypatch, name, noticed_by, mended_by
 ):
-    monkeypatch.setattr("pipeline.stamps.END_BYTES", 8)
+    monkeypatch.setattr("pipeline.workdir.checksums.END_BYTES", 8)
     expected = wikisurf("run", "--site", wiki(linked_pages(90)).site, *CSV).out
     content = bytearray(Path("data", name).read_bytes())
     middle = len(content) // 2
@@ -153,13 +153,13 @@ def test_one_wrong_digit_in_the_middle_of_a_file(
 def test_a_ctrl_c_that_python_drops_still_stops_the_command():
     """Python drops exceptions in destructors, as it does in the callbacks of Numba's compiler."""
     program = """
-import signal, time, pipeline.cli, pipeline.main
+import signal, time, pipeline.cli.commands, pipeline.main
 
 class Unlucky:
     def __del__(self):
         signal.raise_signal(signal.SIGINT)
 
-@pipeline.cli.cli.command()
+@pipeline.cli.commands.cli.command()
 def work():
     Unlucky()
     for _ in range(1000):

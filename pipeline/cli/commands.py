@@ -5,21 +5,21 @@ from collections.abc import Callable
 
 import click
 
-from pipeline import options as groups
-from pipeline.commands import command, share_with_main
+from pipeline.cli.command_builder import command, share_with_main
+from pipeline.cli.explain_and_compare import compare_rankings, explain_page
+from pipeline.cli.status import write_status
+from pipeline.config import options as groups
+from pipeline.config.options import CountOrAll
+from pipeline.config.request import Request
 from pipeline.demo import demo_request, say_goodbye
 from pipeline.errors import SettingError
-from pipeline.folder import WorkFolder
-from pipeline.inspecting import compare_rankings, explain_page
-from pipeline.option_types import CountOrAll
-from pipeline.output import result_stream
-from pipeline.remembered import ranking_name, uses_crawl
-from pipeline.request import Request
-from pipeline.status import write_status
 from pipeline.steps.convert import convert_step
 from pipeline.steps.crawl import crawl_step
+from pipeline.steps.output_file import result_stream
 from pipeline.steps.rank import rank_step
 from pipeline.steps.report import print_top_list, refresh_reports, report_settings
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.remembered import ranking_name, uses_crawl
 from reports.compare import write_comparison
 from reports.explain import write_explanation
 from reports.stage import PAGE_FILE

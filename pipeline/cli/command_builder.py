@@ -10,11 +10,10 @@ import click
 from click.core import ParameterSource
 from click.shell_completion import CompletionItem
 
-from pipeline.folder import WorkFolder
-from pipeline.option_types import Group, Option
-from pipeline.options import FOLDER, RANK
-from pipeline.remembered import runner_of
-from pipeline.request import Request, read_request
+from pipeline.config.options import FOLDER, RANK, Group, Option
+from pipeline.config.request import Request, read_request
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.remembered import runner_of
 from rank.runners.launchers import is_under_launcher
 
 

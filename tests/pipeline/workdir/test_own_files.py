@@ -14,7 +14,7 @@ import pytest
 from idmap import ConvertError, ConvertSettings, convert
 from idmap.lookup import GRAPH_FILES
 from idmap.stage import SCRATCH_FILES
-from pipeline.own_files import matching
+from pipeline.workdir.own_files import matching
 from tests.support.commands import graph, records, snapshot, start, write
 from tests.support.dumps import COLUMNS, GRAPH, tables, write_dumps
 from tests.support.graphs import FOUR_PAGES, linked_pages

@@ -12,12 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from pipeline.cluster.job_failures import explained_failures
+from pipeline.config.request import Values
 from pipeline.errors import PipelineError
-from pipeline.job_failures import explained_failures
-from pipeline.request import Values
-from pipeline.scratch import job_folder
+from pipeline.workdir.scratch import job_folder
 
-PACKAGES = Path(__file__).resolve().parent.parent
+PACKAGES = Path(__file__).resolve().parents[2]
 REDUCERS = "mapreduce.job.reduces"
 
 

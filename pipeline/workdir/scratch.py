@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pipeline.own_files import clear_temporary, delete, matching, remove_if_empty
+from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
 from rank.checkpoint import UNFINISHED_CHECKPOINTS
 from rank.settings import SCRATCH_FOLDER, is_safe_in_uri
 

@@ -1,0 +1,1 @@
+"""Start mrjob's runners with the right options, and explain their failures."""

@@ -1,6 +1,7 @@
 """Time per iteration on each runner, by graph size and by workers. Draws docs/clusters.svg."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +20,15 @@ Series = dict[str, list[float]]
 def per_iteration(rank_input: str, runner: str, workers: int) -> float:
     """The median iteration. A job on mrjob starts everything anew, so one of those is enough."""
     from pipeline.cluster.mrjob_options import mrjob_args
+    from pipeline.workdir.scratch import job_folder
     from rank import RankSettings, rank
     from rank.convergence import read_convergence
 
     settings = RankSettings(40 if runner in IN_MEMORY else 1, runner=runner, workers=workers)
     output, cache = Path(f"{rank_input}-out"), Path(f"{rank_input}-cache")
-    with mrjob_args(runner, "rank", workers, {"worker_python": sys.executable}, cache) as args:
+    with mrjob_args(
+        runner, "rank", workers, {"worker_python": sys.executable}, partial(job_folder, cache)
+    ) as args:
         rank(Path(rank_input), output, settings, cache=cache, mrjob_args=args)
     history, _ = read_convergence(output / "convergence.tsv")
     return float(np.median([step.seconds for step in history]))

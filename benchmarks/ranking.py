@@ -3,6 +3,7 @@
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +17,16 @@ WIKISPEEDIA = Path("../shared/data/wikispeedia/links.tsv")
 def iterate(rank_input: str, folder: str, settings: dict[str, object], times: int = 3) -> float:
     """The seconds inside the iterations, with the kernel loaded and the blocks packed."""
     from pipeline.cluster.mrjob_options import mrjob_args
+    from pipeline.workdir.scratch import job_folder
     from rank import RankSettings, rank
     from rank.convergence import read_convergence
 
     chosen, output, seconds = RankSettings(**settings), Path(folder, "out"), []
     for _ in range(times):
         cache = Path(folder, "cache")
-        with mrjob_args(chosen.runner, "rank", chosen.worker_count, {}, cache) as args:
+        with mrjob_args(
+            chosen.runner, "rank", chosen.worker_count, {}, partial(job_folder, cache)
+        ) as args:
             rank(Path(rank_input), output, chosen, cache=cache, mrjob_args=args)
         history, _ = read_convergence(output / "convergence.tsv")
         seconds.append(sum(step.seconds for step in history))

@@ -1,9 +1,11 @@
+import hashlib
 import math
 import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
 from typing import Literal
 
 from crawler.errors import CrawlError
@@ -83,6 +85,12 @@ class CrawlSettings:
     @property
     def link_scope(self) -> str:
         return self.links or ("prose" if self.source == "html" else "content")
+
+
+def seed_file_digest(settings: CrawlSettings) -> str | None:
+    """None without a file, and for a pipe, which can be read only once."""
+    path = Path(settings.seeds) if settings.seeds and settings.seeds != ALL else None
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16] if path and path.is_file() else None
 
 
 def _is_number(value: object) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.settings import CrawlSettings, Progress
-from crawler.store.file_names import DUMP_FILES, made_files
 from crawler.store.summary import CrawlSummary
 
 
@@ -34,25 +33,3 @@ def export_unfinished(folder: Path) -> CrawlSummary:
 
     with open_state(folder) as state:
         return write_records(state, folder, "it was interrupted")
-
-
-def saved_pages(folder: Path) -> int:
-    """How many pages a crawl has saved. Safe while it runs."""
-    from crawler.store.state import saved_count
-
-    return saved_count(folder, "pages")
-
-
-def has_link_data(folder: Path) -> bool:
-    return bool(saved_pages(folder) or _downloaded_bytes(folder))
-
-
-def saved_work(folder: Path) -> tuple[int, int, int]:
-    """The pages fetched, the titles listed and the bytes downloaded."""
-    from crawler.store.state import saved_count
-
-    return saved_pages(folder), saved_count(folder, "listed"), _downloaded_bytes(folder)
-
-
-def _downloaded_bytes(folder: Path) -> int:
-    return sum(path.stat().st_size for path in made_files(folder) if path.match(DUMP_FILES))

@@ -15,9 +15,8 @@ from isal import igzip, isal_zlib
 
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
-from crawler.store.file_names import RECORDS_FILE, holds_dumps
+from crawler.store.contents import CrawlContents
 from crawler.text.decoding import Readable
-from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.lookup import RANK_INPUT
 
@@ -43,10 +42,6 @@ DAMAGE: tuple[Any, ...] = (
 )
 
 
-def is_crawl(path: Path) -> bool:
-    return (path / RECORDS_FILE).exists() and (path / WIKI_FILE).exists()
-
-
 def list_files(paths: Sequence[Path]) -> list[Path]:
     files = []
     for path in paths:
@@ -67,7 +62,7 @@ def _in_folder(folder: Path) -> list[Path]:
     files = sorted(path for path in folder.glob("*") if path.is_file())
     parts = [path for path in files if path.name.startswith("part-") and path.suffix != ".crc"]
     dumps = list(filter(parse_name, files))
-    return dumps if holds_dumps(folder) else parts or dumps
+    return dumps if CrawlContents(folder).is_of_dumps else parts or dumps
 
 
 class Reading:

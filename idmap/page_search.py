@@ -1,7 +1,9 @@
-"""Searches that may read a whole ID map: for a mistyped title, and for another map's pages."""
+"""Searches that may read a whole ID map: for a mistyped title, a glob, or another map's pages."""
 
+import fnmatch
 import heapq
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -28,6 +30,11 @@ def find_page(pages: IdMap, page: str) -> int:
     near = ", ".join(map(repr, similar.values()))
     advice = f"did you mean {near}?" if near else f"{pages.folder / TSV_FILE} lists the pages"
     raise ConvertError(f"the graph has no page {page!r}; {advice}")
+
+
+def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
+    spelled = (glob.replace("_", " ") if on_wiki else glob for glob in globs)
+    return re.compile("|".join(map(fnmatch.translate, spelled)))
 
 
 def shared_pages(first: IdMap, second: IdMap) -> tuple[Counts, Counts]:

@@ -7,10 +7,11 @@ from tempfile import TemporaryDirectory
 
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
+from crawler.store.contents import CrawlContents
 from crawler.text.atomic_write import unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
-from idmap.inputs import is_crawl, list_files
+from idmap.inputs import list_files
 from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ConvertSettings, ConvertSummary
 
@@ -38,7 +39,7 @@ def convert(
     given = [Path(paths)] if isinstance(paths, Path | str) else list(map(Path, paths))
     if not given:
         raise ConvertError("there is no input; give a crawl folder or files of link data")
-    files = [] if len(given) == 1 and is_crawl(given[0]) else list_files(given)
+    files = [] if len(given) == 1 and CrawlContents(given[0]).has_records else list_files(given)
     output = Path(output)
     if output.exists() and any(output.iterdir()):
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
@@ -59,6 +60,17 @@ def convert(
     except BaseException:
         _remove_unfinished_graph(output, is_new)
         raise
+
+
+def input_files(paths: Sequence[Path | str]) -> list[Path]:
+    """The files that `convert` would read for these paths, or none if it would fail."""
+    given = list(map(Path, paths))
+    if given and (crawl := CrawlContents(given[0])).has_records:
+        return crawl.link_files
+    try:
+        return list_files(given)
+    except ConvertError:
+        return []
 
 
 def _remove_unfinished_graph(output: Path, is_new: bool) -> None:

@@ -3,7 +3,7 @@
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
@@ -87,3 +87,11 @@ def size_text(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.1f} TB"
+
+
+def non_default_settings(settings: object, names: Iterable[str]) -> Iterator[str]:
+    """Those of the named settings that differ from their defaults, as words for a log line."""
+    for name in names:
+        if (value := getattr(settings, name)) != getattr(type(settings), name):
+            shown = "|".join(value) if isinstance(value, tuple) else value
+            yield name.replace("_", " ") + ("" if value is True else f" {shown}")

@@ -14,9 +14,6 @@ from rank.convergence import Iteration
 
 log = logging.getLogger(__name__)
 
-CHECKPOINTS_FOLDER = "checkpoints"
-UNFINISHED_CHECKPOINTS = f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.partial"
-
 
 @dataclass
 class State:

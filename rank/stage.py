@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rank.arrays import Floats
-from rank.blocks.cache import load_blocks
+from rank.blocks.cache import load_blocks, part_files
 from rank.blocks.layout import Blocks
-from rank.checkpoint import CHECKPOINTS_FOLDER, State, load_checkpoint, remove_checkpoint
+from rank.checkpoint import State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula
@@ -27,6 +27,9 @@ log = logging.getLogger(__name__)
 
 SCORES_FILE = "scores.npy"
 CONVERGENCE_FILE = "convergence.tsv"
+CHECKPOINTS_FOLDER = "checkpoints"
+UNFINISHED_CHECKPOINTS = f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.partial"
+"""A glob of what a kill may leave in the cache."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,20 @@ def rank(
     with nullcontext(cache) if cache else TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # In a function of its own, so that the blocks are unmapped before their folder is removed.
         return _rank(rank_input, output, settings, Path(folder), start, mrjob_args, progress)
+
+
+def check_rank_input(rank_input: Path) -> None:
+    """Raise an error that names the first bad line, if there is one."""
+    from rank.blocks.rank_input import check_lines
+
+    check_lines(part_files(rank_input))
+
+
+def taking_part_in_mpi() -> AbstractContextManager[bool]:
+    """Under the user's own mpiexec or srun. It gives True in the one process that goes on."""
+    from rank.runners import mpi
+
+    return mpi.taking_part()
 
 
 def _rank(

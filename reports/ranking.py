@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idmap.errors import ConvertError
-from idmap.graph.naming import glob_pattern
 from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, IdMap
+from idmap.page_copy import pages_of
+from idmap.page_search import glob_pattern
 from rank.stage import SCORES_FILE
 from reports.errors import ReportError
 from reports.formats.escaping import is_web_address
@@ -19,7 +20,6 @@ from reports.settings import ReportSettings
 
 log = logging.getLogger(__name__)
 
-PAGES_FOLDER = "pages"
 ROWS_AT_ONCE = 5000
 
 Ints = NDArray[np.int64]
@@ -40,7 +40,7 @@ class Row(NamedTuple):
 class Ranking:
     def __init__(self, folder: Path | str, pages: Path | str | None = None) -> None:
         self.folder = Path(folder)
-        pages = Path(pages or self.folder / PAGES_FOLDER)
+        pages = Path(pages or pages_of(self.folder))
         self.scores: NDArray[np.float64] = _mapped(self.folder / SCORES_FILE)
         self.degrees: NDArray[np.int32] = _mapped(pages / DEGREES_FILE)
         if len(self.scores) != len(self.degrees):

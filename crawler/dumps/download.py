@@ -13,8 +13,8 @@ from crawler.net.client import Client, user_agent
 from crawler.net.limits import limits_for
 from crawler.net.siteinfo import discover
 from crawler.settings import CrawlSettings, Progress
-from crawler.store.file_names import PARTIAL, downloaded_names, holds_dumps
-from crawler.store.state import saved_count
+from crawler.store.contents import CrawlContents
+from crawler.store.file_names import PARTIAL
 from crawler.store.summary import CrawlSummary
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.rules import Wiki
@@ -61,14 +61,15 @@ def _client(url: str, settings: CrawlSettings) -> Client:
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     """A folder keeps to the run that it began with."""
-    if saved_count(folder, "pages"):
+    contents = CrawlContents(folder)
+    if contents.saved.pages:
         raise CrawlError(f"{folder} holds a crawl of pages; {START_ANEW}")
-    for name in (*downloaded_names(folder), *sorted(path.name for path in folder.iterdir())):
+    for name in (*contents.downloads, *sorted(path.name for path in folder.iterdir())):
         if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
             continue
         if begun.database == database and date in (None, begun.date):
             return begun.date
-        if holds_dumps(folder) or name.endswith(PARTIAL):
+        if contents.is_of_dumps:
             raise CrawlError(
                 f"{folder} holds the dumps of {begun.database} from {begun.date}; {START_ANEW}"
             )

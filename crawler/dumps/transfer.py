@@ -12,7 +12,8 @@ from crawler.dumps.runs import DumpFile
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
-from crawler.store.file_names import PARTIAL, downloaded_names, note_download
+from crawler.store.contents import CrawlContents, note_download
+from crawler.store.file_names import PARTIAL
 
 BYTES_PER_READ = 1 << 20
 WHOLE, PART, BAD_RANGE = 200, 206, 416
@@ -27,7 +28,7 @@ def size_of(path: Path) -> int:
 
 
 def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[int], None]) -> None:
-    if (folder / file.name).exists() and file.name not in downloaded_names(folder):
+    if (folder / file.name).exists() and file.name not in CrawlContents(folder).downloads:
         raise CrawlError(
             f"{folder / file.name} was not downloaded by wikisurf, and differs from {file.url}; "
             "move or delete it, then run the same command"

@@ -17,7 +17,8 @@ from crawler.settings import DEFAULT_PAGES, CrawlSettings, Progress
 from crawler.sources.api_source import ApiSource
 from crawler.sources.html_source import HtmlSource
 from crawler.store.cached_source import Answers
-from crawler.store.file_names import RECORDS_FILE, holds_dumps
+from crawler.store.contents import CrawlContents
+from crawler.store.file_names import RECORDS_FILE
 from crawler.store.outcomes import Source
 from crawler.store.record_files import restore_state, write_records
 from crawler.store.state import open_state
@@ -34,7 +35,7 @@ from crawler.wiki.titles import to_title
 def crawl_pages(
     folder: Path, settings: CrawlSettings, mrjob_args: Sequence[str], progress: Progress
 ) -> CrawlSummary:
-    if holds_dumps(folder):
+    if CrawlContents(folder).is_of_dumps:
         raise CrawlError(
             f"{folder} holds dumps; use another --dir, or add --restart to discard them"
         )

@@ -1,13 +1,11 @@
 """Read a file of seeds: one a line, or a table with a `url` or `title` column."""
 
 import csv
-import hashlib
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from crawler.errors import CrawlError
-from crawler.settings import ALL, CrawlSettings
 from crawler.text.decoding import DecodingError, read_text
 
 COLUMNS = ("url", "title")
@@ -15,12 +13,6 @@ LINES_ABOVE_HEADER = 5
 
 # Our own CSV puts an apostrophe before what a spreadsheet would take for a formula.
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
-
-
-def seed_file_digest(settings: CrawlSettings) -> str | None:
-    """None without a file, and for a pipe, which can be read only once."""
-    path = Path(settings.seeds) if settings.seeds and settings.seeds != ALL else None
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:16] if path and path.is_file() else None
 
 
 def read_seed_file(path: Path) -> list[tuple[str, str]]:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from crawler.errors import CrawlError
 from crawler.net.api import Api
-from crawler.settings import ALL, CrawlSettings, Progress
+from crawler.settings import ALL, CrawlSettings, Progress, seed_file_digest
 from crawler.sources.all_pages import all_pages
 from crawler.store.state import CrawlState
-from crawler.walk.seed_files import read_seed_file, seed_file_digest
+from crawler.walk.seed_files import read_seed_file
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import plain_host
 from crawler.wiki.rules import Wiki

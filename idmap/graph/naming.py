@@ -1,6 +1,5 @@
 """Decide what each spelling stands for: a wiki's page, plain text, or nothing to keep."""
 
-import fnmatch
 import logging
 import re
 from collections.abc import Iterable
@@ -13,16 +12,12 @@ from crawler.wiki.rules import Wiki, looks_like_url
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
+from idmap.page_search import glob_pattern
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
 _WIKI_URL = re.compile(r"(?:(?:((?i:https?)):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?")
-
-
-def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
-    spelled = (glob.replace("_", " ") if on_wiki else glob for glob in globs)
-    return re.compile("|".join(map(fnmatch.translate, spelled)))
 
 
 def wiki_of_pages(names: Iterable[str], site: str) -> str | None:

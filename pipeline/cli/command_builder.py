@@ -13,8 +13,9 @@ from click.shell_completion import CompletionItem
 from pipeline.config.options import FOLDER, RANK, Group, Option
 from pipeline.config.request import Request, read_request
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.remembered import runner_of
+from pipeline.workdir.selection import runner_of
 from rank.runners.launchers import is_under_launcher
+from rank.stage import taking_part_in_mpi
 
 
 class GroupedCommand(click.Command):
@@ -64,9 +65,7 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
 def _one_of_many_processes(request: Request, can_rank: bool) -> AbstractContextManager[bool]:
     """Under the user's own mpiexec or srun, only one process carries out the command."""
     if is_under_launcher() and can_rank and runner_of(WorkFolder.of(request), request) == "mpi":
-        from rank.runners import mpi
-
-        return mpi.taking_part()
+        return taking_part_in_mpi()
     return nullcontext(True)
 
 

@@ -19,7 +19,7 @@ from pipeline.steps.output_file import result_stream
 from pipeline.steps.rank import rank_step
 from pipeline.steps.report import print_top_list, refresh_reports, report_settings
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.remembered import ranking_name, uses_crawl
+from pipeline.workdir.selection import ranking_name, uses_crawl
 from reports.compare import write_comparison
 from reports.explain import write_explanation
 from reports.stage import PAGE_FILE

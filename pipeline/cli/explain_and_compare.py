@@ -9,7 +9,7 @@ from pipeline.errors import PipelineError
 from pipeline.steps.report_facts import link_sources
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import read_meta
-from pipeline.workdir.remembered import ranking_name
+from pipeline.workdir.selection import ranking_name
 from pipeline.workdir.staleness import is_of_current_graph
 from rank.formula import Formula
 from reports.compare import Comparison, compare

@@ -7,14 +7,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TextIO
 
-from crawler.stage import saved_pages
 from pipeline.config.options import DEFAULT_NAME
 from pipeline.config.request import Request
 from pipeline.terminal import counted, size_text
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.remembered import input_paths
+from pipeline.workdir.selection import input_paths
 from pipeline.workdir.stage_folders import StageFolder
 from reports.formats.escaping import printable, to_json
 from reports.formats.table import write_table
@@ -69,7 +68,7 @@ def _stages(folder: WorkFolder) -> Iterator[Stage]:
             reason = staleness.of_crawl(folder, crawled) or crawled.damage(folder.crawl.path)
         stage = _stage(folder, folder.crawl, crawled, reason)
         if crawled and not crawled.finished:
-            counts = {"pages": saved_pages(folder.crawl.path)}
+            counts = {"pages": folder.crawl.contents().saved.pages}
             stage = replace(stage, state=UNFINISHED, counts=counts)
         yield stage
         upstream = "the crawl is not up to date" if reason and not from_files else None

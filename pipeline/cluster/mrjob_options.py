@@ -7,29 +7,31 @@ import shlex
 import shutil
 import sys
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 from pipeline.cluster.job_failures import explained_failures
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError
-from pipeline.workdir.scratch import job_folder
 
 PACKAGES = Path(__file__).resolve().parents[2]
 REDUCERS = "mapreduce.job.reduces"
 
+JobFolder = Callable[[bool], AbstractContextManager[Path]]
+"""Makes a temporary folder. It is told whether Hadoop must be able to read the path."""
+
 
 @contextmanager
 def mrjob_args(
-    runner: str, package: str, workers: int, cluster: Values, cache: Path
+    runner: str, package: str, workers: int, cluster: Values, job_folder: JobFolder
 ) -> Iterator[list[str]]:
     """For jobs of a package. Inside the block, a failed task raises an error with its cause."""
     if runner in ("threads", "mpi"):
         yield []
         return
-    with explained_failures(), job_folder(cache, runner not in ("inline", "local")) as folder:
+    with explained_failures(), job_folder(runner not in ("inline", "local")) as folder:
         if runner == "inline":
             # Its tasks run one after another, so more of them would only add overhead.
             args = ["--num-cores=1"]

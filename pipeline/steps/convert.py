@@ -1,20 +1,21 @@
 import logging
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from idmap import ConvertSettings, ConvertSummary, convert
+from idmap.stage import input_files
 from pipeline.config.options import GRAPH, MEMORY, READ, WIKI
 from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
 from pipeline.steps.crawl import usable_crawl
-from pipeline.steps.narration import convert_outcome, convert_plan
-from pipeline.terminal import ProgressDisplay
+from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta, as_stored, now
 from pipeline.workdir.publishing import publish
-from pipeline.workdir.remembered import convert_choices, input_paths
-from pipeline.workdir.staleness import input_files, input_stamps
+from pipeline.workdir.remembered import FOR_GRAPH_OF_CRAWL, FOR_GRAPH_OF_FILES, choices
+from pipeline.workdir.selection import input_paths
+from pipeline.workdir.staleness import input_stamps
 
 log = logging.getLogger(__name__)
 
@@ -22,14 +23,14 @@ log = logging.getLogger(__name__)
 def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = False) -> None:
     earlier, paths = folder.graph.meta(), input_paths(folder, request)
     crawl = None if paths else usable_crawl(folder, thorough=False)
-    chosen = convert_choices(folder.graph.chosen(), request, paths)
+    chosen = _choices(folder.graph.chosen(), request, paths)
     inherited = only(crawl.settings, WIKI) if crawl else {}
     settings = ConvertSettings(**(inherited | only(chosen, WIKI, READ, GRAPH, MEMORY)))
     fingerprint = crawl.summary["fingerprint"] if crawl else input_stamps(paths)
     meta = Meta(as_stored(asdict(settings)), chosen, fingerprint)
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
         if not (damage := earlier.damage(folder.graph.path)):
-            log.info(f"convert: up to date ({convert_plan(paths, settings)})")
+            log.info(f"convert: up to date ({_plan_text(paths, settings)})")
             replace(earlier, asked=now()).write(folder.graph.path)
             return
         log.warning(f"{damage}, so the graph is built again")
@@ -37,7 +38,7 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
         raise PipelineError("the graph was read from standard input; give that input again, as `-`")
     if crawl and crawl.finished:
         meta = replace(meta, input=usable_crawl(folder, thorough=True).summary["fingerprint"])
-    log.info(f"convert: {convert_plan(paths, settings)}")
+    log.info(f"convert: {_plan_text(paths, settings)}")
 
     def build(new: Path) -> Meta:
         with ProgressDisplay() as progress:
@@ -45,7 +46,14 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
         origin = crawl.origin if crawl else _origin_of_files(paths, summary)
         return replace(meta, summary=asdict(summary), origin=origin)
 
-    log.info(f"convert: {convert_outcome(publish(folder.graph, build))}")
+    log.info(f"convert: {_outcome_text(publish(folder.graph, build))}")
+
+
+def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -> Values:
+    changed = ["input"] if tuple((earlier or {}).get("input", ())) != paths else []
+    if not paths:
+        return choices(FOR_GRAPH_OF_CRAWL, earlier, request, changed)
+    return choices(FOR_GRAPH_OF_FILES, earlier, request, changed) | {"input": paths}
 
 
 def _is_same(earlier: Meta, wanted: Meta, input_is_given: bool) -> bool:
@@ -65,3 +73,23 @@ def _origin_of_files(paths: tuple[str, ...], summary: ConvertSummary) -> Values:
         "files": [Path(path).name for path in paths],
         "date": summary.date or saved.date().isoformat(),
     }
+
+
+def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:
+    more = f" and {len(paths) - 1} more" if paths[1:] else ""
+    source = paths[0] + more if paths else "the crawl"
+    told = {"frontier"} if paths else {"frontier", "site"}
+    names = (field.name for field in fields(settings) if field.name not in told)
+    return ", ".join(
+        [f"from {source}", f"frontier {settings.frontier}", *non_default_settings(settings, names)]
+    )
+
+
+def _outcome_text(graph: Meta) -> str:
+    pages, crawled, links = (graph.summary[name] for name in ("pages", "crawled_pages", "links"))
+    of_them = f" ({pages - crawled:,} only linked to)" if crawled < pages else ""
+    drops = graph.summary["dropped"].items()
+    dropped = ", ".join(f"{reason.replace('_', ' ')} {count:,}" for reason, count in drops)
+    made = f"{counted(pages, 'pages')}{of_them} and {counted(links, 'links')}"
+    made += f" in {graph.seconds:.1f} s"
+    return f"{made}; dropped: {dropped}" if dropped else made

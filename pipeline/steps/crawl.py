@@ -8,48 +8,47 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
-from crawler.stage import export_unfinished, saved_pages, saved_work
-from crawler.store.file_names import DUMP_FILES, LINK_FILES, STATE_FILE
-from crawler.walk.seed_files import seed_file_digest
-from crawler.wiki.rules import WIKI_FILE
+from crawler.settings import ALL, seed_file_digest
+from crawler.stage import export_unfinished
+from crawler.store.contents import CrawlContents
 from pipeline.cluster.mrjob_options import mrjob_args
-from pipeline.config.options import CLUSTER
-from pipeline.config.request import Request, Values
+from pipeline.config.options import CLUSTER, CRAWL, WIKI
+from pipeline.config.request import Request, Values, only
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError, SettingError
-from pipeline.steps.narration import crawl_outcome, crawl_plan
-from pipeline.terminal import ProgressDisplay
+from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir import staleness
 from pipeline.workdir.checksums import damage_of, stamp
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, Meta, as_stored, now
 from pipeline.workdir.own_files import delete
 from pipeline.workdir.publishing import created, set_aside
-from pipeline.workdir.remembered import NEVER_REMEMBERED, crawl_choices, crawl_settings
-from pipeline.workdir.stage_folders import CrawlFolder
+from pipeline.workdir.remembered import FOR_CRAWL, NEVER_REMEMBERED, choices
+from pipeline.workdir.stage_folders import CrawlFolder, crawl_settings
 
 log = logging.getLogger(__name__)
 
-LINK_DATA = (*LINK_FILES, WIKI_FILE, DUMP_FILES)
+CRAWL_CHOICES = ("seeds", "seed", "max_pages", "max_depth", "namespaces", "order", "dump_date")
+CRAWL_COUNTS = ("pages", "links", "redirects", "missing", "failed", "barred")
 
 
 def crawl_step(
     folder: WorkFolder, request: Request, restart: bool = False, only_if_stale: bool = False
 ) -> None:
     stage, path = folder.crawl, folder.crawl.path
-    earlier, chosen = stage.meta(), crawl_choices(stage.chosen(), request)
+    earlier, chosen = stage.meta(), _choices(stage.chosen(), request)
     try:
         settings = CrawlSettings(**chosen)
     except CrawlError as error:
         raise SettingError(str(error)) from error
     if earlier and not restart:
         if only_if_stale and not staleness.of_crawl(folder, earlier, settings):
-            log.info(f"crawl: up to date ({crawl_plan(crawl_settings(earlier))})")
+            log.info(f"crawl: up to date ({_plan_text(crawl_settings(earlier))})")
             _note_surplus(request, earlier.summary["pages"])
             replace(earlier, asked=now()).write(path)
             return
-        _deal_with_damage(path, earlier)
-    log.info(f"crawl: {crawl_plan(settings)}")
+        _deal_with_damage(stage.contents(), earlier)
+    log.info(f"crawl: {_plan_text(settings)}")
     stage.refuse_files_in_the_way()
     kept = {name: value for name, value in chosen.items() if name not in NEVER_REMEMBERED}
     meta = Meta(asdict(CrawlSettings(**kept)), kept, seed_file_digest(settings), finished=False)
@@ -61,15 +60,15 @@ def crawl_step(
         summary = _crawl(folder, settings, request.given(CLUSTER))
     seconds = round(time.monotonic() - started, 3)
     _record(folder, replace(meta, finished=True, seconds=seconds, made=now()), summary)
-    log.info(f"crawl: {crawl_outcome(summary, seconds)}")
+    log.info(f"crawl: {_outcome_text(summary, seconds)}")
     _note_surplus(request, summary.pages)
 
 
 def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
     """The crawl as it stands, with records that hold all it has saved. Makes no request."""
-    meta, path = folder.crawl.meta(), folder.crawl.path
+    meta, contents, path = folder.crawl.meta(), folder.crawl.contents(), folder.crawl.path
     if not meta:
-        if (path / STATE_FILE).exists():
+        if contents.has_state:
             raise PipelineError(
                 f"{path / META_FILE} is missing or damaged; repeat the crawl's command, "
                 "which fetches nothing twice"
@@ -81,7 +80,7 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
     problem = meta.damage(path, thorough) if meta.finished else "the crawl is unfinished"
     if not problem:
         return meta
-    if not saved_pages(path):
+    if not contents.saved.pages:
         raise PipelineError(f"{problem}; run {folder.command('crawl')}")
     log.warning(f"{problem}, so its records are written from the pages saved so far")
     summary = export_unfinished(path)
@@ -91,11 +90,23 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
     return _record(folder, meta, summary)
 
 
+def _choices(earlier: Values | None, request: Request) -> Values:
+    before, given = CrawlSettings(**only(earlier or {}, WIKI, CRAWL)), request.values
+    if "/wiki/" in given.get("site", "") and not given.keys() & {"seed", "seeds"}:
+        log.warning("--site names only the wiki; to start from that page, give it as --seed too")
+    after = CrawlSettings(given.get("site", before.site), given.get("source", before.source))
+    changed = [name for name in ("site", "source") if getattr(after, name) != getattr(before, name)]
+    chosen = choices(FOR_CRAWL, earlier, request, changed)
+    if given.get("seeds") not in (None, ALL):
+        chosen["seeds"] = str(Path(given["seeds"]).expanduser().resolve())
+    return chosen | {name: given[name] for name in NEVER_REMEMBERED & given.keys()}
+
+
 def _crawl(folder: WorkFolder, settings: CrawlSettings, cluster: Values) -> CrawlSummary:
     runner, tasks = settings.fetch_runner, settings.connections
     with (
         serve_demo() if settings.site == DEMO_SITE else nullcontext(settings.proxy) as proxy,
-        mrjob_args(runner, "crawler", tasks, cluster, folder.cache) as args,
+        mrjob_args(runner, "crawler", tasks, cluster, folder.job_folder) as args,
         ProgressDisplay() as progress,
     ):
         settings = replace(settings, proxy=proxy)
@@ -108,32 +119,33 @@ def _note_surplus(request: Request, pages: int) -> None:
         log.warning(f"the crawl keeps all its {pages:,} pages; for {limit:,}, use another --dir")
 
 
-def _deal_with_damage(crawl_folder: Path, earlier: Meta) -> None:
-    """Without a state, the crawl takes its files as they are, and would stamp them as whole."""
-    if saved_pages(crawl_folder):
+def _deal_with_damage(contents: CrawlContents, earlier: Meta) -> None:
+    """A crawl that has saved pages writes its files anew. Any other would keep the damage."""
+    if contents.saved.pages:
         return
-    for name, stamped in earlier.files.items():
-        path = crawl_folder / name
-        if path.exists() and damage_of(path, stamped, thorough=True):
-            if path.match(DUMP_FILES):
-                log.warning(f"{path} is damaged, so it is downloaded again")
-                delete([path])
-            elif name in LINK_FILES:
-                log.warning(
-                    f"{path} is damaged and {STATE_FILE} is gone, so some links may be wrong; "
-                    "only --restart fetches them all again"
-                )
+    for path in (*contents.dumps, *contents.link_files):
+        checksum = earlier.files.get(path.name)
+        if not checksum or not damage_of(path, checksum, thorough=True):
+            continue
+        if path in contents.dumps:
+            log.warning(f"{path} is damaged, so it is downloaded again")
+            delete([path])
+        else:
+            log.warning(
+                f"{path} is damaged and the crawl's state is gone, so some links may be wrong; "
+                "only --restart fetches them all again"
+            )
 
 
 @contextmanager
 def _undone_if_fruitless(stage: CrawlFolder) -> Iterator[None]:
     """A command that ended without saving anything new is not remembered."""
     earlier, existed = stage.meta(), stage.exists()
-    before = saved_work(stage.path)
+    before = stage.contents().saved
     try:
         yield
     except (CrawlError, PipelineError, KeyboardInterrupt):
-        if saved_work(stage.path) == before:
+        if stage.contents().saved == before:
             if earlier:
                 earlier.write(stage.path)
             elif not existed:
@@ -144,7 +156,7 @@ def _undone_if_fruitless(stage: CrawlFolder) -> Iterator[None]:
 def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
     settings = crawl_settings(meta)
     is_sample = summary.at_page_limit or not meta.finished or settings.max_depth is not None
-    files = [path for path in folder.crawl.own_files() if any(map(path.match, LINK_DATA))]
+    files = set(folder.crawl.contents().converted_files).intersection(folder.crawl.own_files())
     meta = replace(
         meta,
         summary=as_stored(asdict(summary)),
@@ -155,7 +167,19 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "date": summary.date,
             "partial": is_sample and settings.source != "dump",
         },
-        files={path.name: stamp(path) for path in files},
+        files={path.name: stamp(path) for path in sorted(files)},
     )
     meta.write(folder.crawl.path)
     return meta
+
+
+def _plan_text(settings: CrawlSettings) -> str:
+    words = [settings.site, f"source {settings.source}", f"links {settings.link_scope}"]
+    return ", ".join([*words, *non_default_settings(settings, CRAWL_CHOICES)])
+
+
+def _outcome_text(summary: CrawlSummary, seconds: float) -> str:
+    counts = ((name, getattr(summary, name)) for name in CRAWL_COUNTS)
+    held = ", ".join(counted(count, name) for name, count in counts if count)
+    held = held or f"dumps of {summary.date}"
+    return f"{held} in {seconds:.1f} s; stopped as {summary.stopped_because}"

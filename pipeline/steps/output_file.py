@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TextIO
 
 from crawler.text.atomic_write import replacing
+from idmap.stage import input_files
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.remembered import input_paths
-from pipeline.workdir.staleness import input_files
+from pipeline.workdir.selection import input_paths
 
 log = logging.getLogger(__name__)
 

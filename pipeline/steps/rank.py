@@ -1,36 +1,37 @@
 import logging
-import os
-import shutil
 from dataclasses import asdict
 from pathlib import Path
 
 from idmap import IdMap
-from idmap.lookup import PAGE_FILES, RANK_INPUT
+from idmap.lookup import RANK_INPUT
+from idmap.page_copy import COPIED_FILES, copy_pages
 from idmap.page_search import find_page
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
 from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
-from pipeline.steps.narration import rank_outcome, rank_plan
 from pipeline.steps.warm_start import warm_start
-from pipeline.terminal import ProgressDisplay
+from pipeline.terminal import ProgressDisplay, counted
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, Meta, as_stored
 from pipeline.workdir.publishing import publish
-from pipeline.workdir.remembered import rank_choices
+from pipeline.workdir.remembered import FOR_RANKING, choices
 from rank import RankSettings, rank
-from rank.blocks.cache import is_packed, part_files
+from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
-from rank.stage import CONVERGENCE_FILE
-from reports.ranking import PAGES_FOLDER
+from rank.stage import CONVERGENCE_FILE, check_rank_input
 
 log = logging.getLogger(__name__)
+
+# The bound is of exact arithmetic. Below this share of the total, float64's own error rivals it.
+ROUNDING = 1e-14
+NOTICEABLE_ERROR = 0.01
 
 
 def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bool = False) -> None:
     stage, rank_input = folder.ranks(name), folder.graph.path / RANK_INPUT
-    earlier, chosen = stage.meta(), rank_choices(stage.chosen(), request)
+    earlier, chosen = stage.meta(), choices(FOR_RANKING, stage.chosen(), request)
     if stage.exists() and stage.chosen() is None:
         log.warning(f"{stage.path / META_FILE} is missing or damaged, so its settings are lost")
     graph = usable_graph(folder, thorough=False)
@@ -38,17 +39,19 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     used = as_stored(asdict(settings) | {"start_from": chosen.get("start_from")})
     if only_if_stale and earlier and _is_same(earlier, used):
         if not (reason := staleness.of_ranking(folder, name, earlier)):
-            log.info(f"rank: {name} is up to date ({rank_plan(settings, chosen)})")
+            log.info(f"rank: {name} is up to date ({_plan_text(settings, chosen)})")
             return
         log.info(f"rank: {name} is out of date, as {reason}")
     if settings.job == "records" or not is_packed(rank_input, folder.cache):
         usable_graph(folder, thorough=True)
-    log.info(f"rank: {name}, {rank_plan(settings, chosen)}")
+    log.info(f"rank: {name}, {_plan_text(settings, chosen)}")
     start = warm_start(folder, chosen["start_from"], settings) if used["start_from"] else None
 
     def build(new: Path) -> Meta:
         cluster = request.given(CLUSTER)
-        launch = mrjob_args(settings.runner, "rank", settings.worker_count, cluster, folder.cache)
+        launch = mrjob_args(
+            settings.runner, "rank", settings.worker_count, cluster, folder.job_folder
+        )
         with launch as args, ProgressDisplay() as progress:
             summary = rank(
                 rank_input, new, settings,
@@ -58,12 +61,14 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
             "crawled_pages": graph.summary["crawled_pages"],
             "exclude": graph.settings["exclude"],
         }
-        stamps = _keep_pages(folder.graph.path, graph, new)
+        copy_pages(folder.graph.path, new)
+        # The copies' checksums are the originals', so they need not be read again.
+        known = {copy: graph.files[of] for copy, of in COPIED_FILES.items() if of in graph.files}
         return Meta(
-            used, chosen, graph.summary["fingerprint"], asdict(summary), origin, files=stamps
+            used, chosen, graph.summary["fingerprint"], asdict(summary), origin, files=known
         )
 
-    log.info(f"rank: {rank_outcome(publish(stage, build))}")
+    log.info(f"rank: {_outcome_text(publish(stage, build))}")
     if settings.trace:
         columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
         log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")
@@ -80,22 +85,8 @@ def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
     damage = graph.damage(path, thorough) if graph else f"{path / META_FILE} is damaged"
     if graph and not damage:
         return graph
-    from rank.blocks.rank_input import check_lines
-
-    check_lines(part_files(path / RANK_INPUT))  # For a bad line, it can say which.
+    check_rank_input(path / RANK_INPUT)  # If the damage is a bad line, its error says which.
     raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")
-
-
-def _keep_pages(graph_folder: Path, graph: Meta, ranking_folder: Path) -> dict[str, str]:
-    """With these, a ranking can be reported after the graph has changed. Return their stamps."""
-    names = [name for name in PAGE_FILES if (graph_folder / name).exists()]
-    (ranking_folder / PAGES_FOLDER).mkdir()
-    for name in names:
-        try:
-            os.link(graph_folder / name, ranking_folder / PAGES_FOLDER / name)
-        except OSError:
-            shutil.copyfile(graph_folder / name, ranking_folder / PAGES_FOLDER / name)
-    return {f"{PAGES_FOLDER}/{name}": graph.files[name] for name in names if name in graph.files}
 
 
 def _with_doc_ids(chosen: Values, graph: Path) -> RankSettings:
@@ -113,3 +104,30 @@ def _is_same(earlier: Meta, wanted: Values) -> bool:
 
     rest = {name: value for name, value in wanted.items() if name not in ("workers", "iterations")}
     return cap(earlier.settings) == cap(wanted) and earlier.has_settings(rest)
+
+
+def _plan_text(settings: RankSettings, chosen: Values) -> str:
+    words = [f"{settings.formula} formula", f"damping {settings.damping:g}"]
+    if settings.tolerance:
+        words.append(f"tolerance {settings.tolerance:g}")
+    if settings.iteration_cap:
+        cap = counted(settings.iteration_cap, "iterations")
+        words.append(f"at most {cap}" if settings.tolerance else cap)
+    if settings.around:
+        words.append(f"around {' and '.join(chosen['around'])}")
+    if chosen.get("start_from"):
+        words.append(f"starting from {chosen['start_from']}")
+    return ", ".join([*words, f"{settings.job} job on the {settings.runner} runner"])
+
+
+def _outcome_text(ranking: Meta) -> str:
+    bound, total = ranking.summary["error_bound"], ranking.summary["total_rank"]
+    remark = ""
+    if bound < ROUNDING * total:
+        remark = ", apart from rounding"
+    elif bound > NOTICEABLE_ERROR * total and ranking.settings["tolerance"] is None:
+        remark = "; --tolerance 1e-9 would go on until the scores settle"
+    return (
+        f"{counted(ranking.summary['iterations'], 'iterations')} in {ranking.seconds:.1f} s; "
+        f"the L1 error is at most {bound:.2g}{remark}"
+    )

@@ -10,7 +10,6 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
 from rank.blocks.cache import cached_blocks, load_blocks
-from rank.blocks.layout import Blocks
 from reports.provenance import Provenance, SourcesOf
 
 SOURCES = {"html": "article pages (HTML)", "api": "the Action API", "dump": "SQL dumps"}
@@ -49,15 +48,17 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
 def link_sources(folder: WorkFolder) -> SourcesOf:
     """Reads the ranker's blocks, and packs them again if they were deleted."""
 
+    rank_input = folder.graph.path / RANK_INPUT
+
     @cache
-    def blocks() -> Blocks:
-        if found := cached_blocks(folder.graph.path / RANK_INPUT, folder.cache):
-            return found
+    def finder() -> SourcesOf:
+        if blocks := cached_blocks(rank_input, folder.cache):
+            return blocks.sources_of
         usable_graph(folder, thorough=True)
         with folder.writing(), ProgressDisplay() as progress:
-            return load_blocks(folder.graph.path / RANK_INPUT, folder.cache, progress)
+            return load_blocks(rank_input, folder.cache, progress).sources_of
 
-    return lambda doc_id: blocks().sources_of(doc_id)
+    return lambda doc_id: finder()(doc_id)
 
 
 def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:

@@ -1,16 +1,16 @@
 """Carry an earlier ranking's scores over to the current graph, by URL."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from idmap import IdMap
 from idmap.page_search import shared_pages
 from pipeline.workdir.folder import WorkFolder
 from rank import RankSettings
-from rank.arrays import Floats
 from reports.ranking import Ranking
 
 
-def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> Floats:
+def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> NDArray[np.float64]:
     earlier, graph = folder.ranking(name), folder.graph.meta()
     with Ranking(folder.ranks(name).path) as old, IdMap(folder.graph.path) as pages:
         if graph and graph.summary["fingerprint"] == earlier.input:

@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from idmap.lookup import RANK_INPUT
@@ -13,7 +13,7 @@ from pipeline.errors import PipelineError
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
 from pipeline.workdir.own_files import delete, in_the_way
 from pipeline.workdir.publishing import created, recover
-from pipeline.workdir.scratch import clear_scratch
+from pipeline.workdir.scratch import clear_scratch, job_folder
 from pipeline.workdir.stage_folders import (
     CrawlFolder,
     GraphFolder,
@@ -54,6 +54,9 @@ class WorkFolder:
             *map(self.ranks, _names_in(self.all_ranks)),
             *map(self.reports, _names_in(self.all_reports)),
         ]
+
+    def job_folder(self, on_cluster: bool) -> AbstractContextManager[Path]:
+        return job_folder(self.cache, on_cluster)
 
     def command(self, words: str) -> str:
         """A command for the user to run on this folder."""

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
-from rank.checkpoint import UNFINISHED_CHECKPOINTS
 from rank.settings import SCRATCH_FOLDER, is_safe_in_uri
+from rank.stage import UNFINISHED_CHECKPOINTS
 
 _NUMBER = "[0-9]" * 5
 # What our runners, mrjob and Spark write below a job's folder.

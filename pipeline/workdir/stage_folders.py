@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from crawler import CrawlSettings
-from crawler.stage import has_link_data
-from crawler.store.file_names import CRAWL_FILES, made_files
+from crawler.store.contents import CRAWL_FILES, CrawlContents
 from idmap import ConvertSettings
-from idmap.lookup import DEGREES_FILE, GRAPH_FILES, PAGE_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
+from idmap.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
+from idmap.page_copy import COPIED_FILES
 from idmap.stage import SCRATCH_FILES
+from pipeline.config.options import CRAWL, FETCH, WIKI
+from pipeline.config.request import only
 from pipeline.workdir.meta import META_FILE, Meta, as_stored, read_meta
 from pipeline.workdir.own_files import in_the_way, matching
 from rank import RankSettings
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
-from reports.ranking import PAGES_FOLDER
 from reports.stage import FOLDER_FILES
 
 UNKNOWN_ORIGIN = {"site": None, "source": "", "date": None}
@@ -86,14 +87,17 @@ class CrawlFolder(StageFolder):
     default_settings = asdict(CrawlSettings())
     needed_summary = ("fingerprint", "pages", "at_page_limit", "stopped_because")
 
+    def contents(self) -> CrawlContents:
+        return CrawlContents(self.path)
+
     def is_complete(self) -> bool:
-        return has_link_data(self.path)
+        return self.contents().saved.has_link_data
 
     def own_files(self) -> list[Path]:
         meta = read_meta(self.path)
         # The first release kept no list of its downloads but the one in meta.json.
         listed = [path for path in self.path.glob("*") if meta and path.name in meta.files]
-        files = list(dict.fromkeys([*listed, *made_files(self.path)]))
+        files = list(dict.fromkeys([*listed, *self.contents().own_files]))
         return [*files, *matching(self.path, [META_FILE])] if meta or files else []
 
     def _is_usable(self, meta: Meta) -> bool:
@@ -110,7 +114,7 @@ class GraphFolder(StageFolder):
 
 
 class RankingFolder(StageFolder):
-    results = (SCORES_FILE, CONVERGENCE_FILE, *(f"{PAGES_FOLDER}/{name}" for name in PAGE_FILES))
+    results = (SCORES_FILE, CONVERGENCE_FILE, *COPIED_FILES)
     signature = (SCORES_FILE, CONVERGENCE_FILE)
     default_settings = asdict(RankSettings())
     needed_summary = ("pages", "links", "iterations", "error_bound")
@@ -123,3 +127,7 @@ class RankingFolder(StageFolder):
 
 class ReportsFolder(StageFolder):
     results = signature = tuple(FOLDER_FILES)
+
+
+def crawl_settings(meta: Meta) -> CrawlSettings:
+    return CrawlSettings(**only(meta.settings, WIKI, CRAWL, FETCH))

@@ -1,17 +1,15 @@
 """Why a stage's folder must be made again, or None if it need not be."""
 
 import math
-from pathlib import Path
 
 from crawler import CrawlSettings
-from crawler.store.file_names import LINK_FILES, STATE_FILE
-from crawler.walk.seed_files import seed_file_digest
-from idmap import ConvertError
-from idmap.inputs import STANDARD_INPUT, is_crawl, list_files
+from crawler.settings import seed_file_digest
+from idmap.stage import input_files
 from pipeline.config.request import Request
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.remembered import crawl_settings, input_paths
+from pipeline.workdir.selection import input_paths
+from pipeline.workdir.stage_folders import crawl_settings
 
 DEFINING = ("site", "source", "seeds", "seed", "link_scope", "namespaces", "order", "dump_date")
 
@@ -22,7 +20,7 @@ def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None
     wanted = wanted or made
     if not meta.finished:
         return "it was interrupted"
-    if (damage := meta.damage(folder.crawl.path)) and not (folder.crawl.path / STATE_FILE).exists():
+    if (damage := meta.damage(folder.crawl.path)) and not folder.crawl.contents().has_state:
         return damage
     for name in DEFINING:
         if getattr(wanted, name) != getattr(made, name):
@@ -67,19 +65,9 @@ def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
 def input_stamps(paths: tuple[str, ...]) -> list[list[object]] | None:
     """Names, sizes and times: hashing gigabytes would cost as much as converting them."""
     files = input_files(paths)
-    if not files or not all(path.is_file() and path != STANDARD_INPUT for path in files):
+    if "-" in paths or not files or not all(path.is_file() for path in files):
         return None
     return [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in files]
-
-
-def input_files(paths: tuple[str, ...]) -> list[Path]:
-    given = [Path(path) for path in paths]
-    if given and is_crawl(given[0]):
-        return list(filter(Path.exists, (given[0] / name for name in LINK_FILES)))
-    try:
-        return list_files(given)
-    except ConvertError:
-        return []
 
 
 def _limit(value: object) -> float:

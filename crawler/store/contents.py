@@ -1,0 +1,95 @@
+"""What a crawl folder holds. Nothing outside the crawler needs to know the names of its files."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from crawler.store.file_names import (
+    DOWNLOADS_FILE,
+    LINK_FILES,
+    PAGE_CRAWL_FILES,
+    PARTIAL,
+    RECORDS_FILE,
+    SQL_DUMP,
+    STATE_FILE,
+)
+from crawler.text.atomic_write import replacing
+from crawler.wiki.rules import WIKI_FILE
+
+CRAWL_FILES = (*PAGE_CRAWL_FILES, DOWNLOADS_FILE)
+"""Every name that the crawler writes, apart from those of dumps."""
+
+_DOWNLOADS_HEADING = "# Downloaded by wikisurf, and deleted by --restart"
+
+
+class SavedWork(NamedTuple):
+    pages: int
+    listed_titles: int
+    downloaded_bytes: int
+
+    @property
+    def has_link_data(self) -> bool:
+        return bool(self.pages or self.downloaded_bytes)
+
+
+class CrawlContents:
+    """A look at the folder as it is now. It changes nothing, and is safe while a crawl runs."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._present = {path.name for path in folder.glob("*") if path.is_file()}
+        self.has_state = STATE_FILE in self._present
+        self.has_records = {RECORDS_FILE, WIKI_FILE} <= self._present
+        self.downloads = _downloaded_names(folder)
+        self.link_files = self._existing(LINK_FILES)
+        self.dumps = self._existing(sorted(n for n in self._present if n.endswith(SQL_DUMP)))
+        """Finished downloads, and any dumps that a user has put here."""
+        self._partial = sorted(n for n in self._present if n.endswith(SQL_DUMP + PARTIAL))
+
+    @property
+    def is_of_dumps(self) -> bool:
+        """Whether `--source dump` made the folder. A user may keep dumps beside other crawls."""
+        is_ours = WIKI_FILE in self._present or self.downloads
+        is_of_pages = self.has_state or RECORDS_FILE in self._present
+        return bool(not is_of_pages and (self._partial or (is_ours and self.dumps)))
+
+    @property
+    def own_files(self) -> list[Path]:
+        """Those that prove the others to be the crawler's come last, to be deleted last."""
+        names = [*PAGE_CRAWL_FILES] if self.has_state or self.has_records else []
+        names += self._partial
+        if self.downloads:
+            names += [*self.downloads, WIKI_FILE, DOWNLOADS_FILE]
+        return self._existing(list(dict.fromkeys(names)))
+
+    @property
+    def converted_files(self) -> list[Path]:
+        """The files that a graph is built from."""
+        return [*self.link_files, *self._existing([WIKI_FILE]), *self.dumps]
+
+    @cached_property
+    def saved(self) -> SavedWork:
+        from crawler.store.state import saved_count  # Not on top: sqlitedict is slow to import.
+
+        downloads = self._existing([*self.downloads, *self._partial])
+        size = sum(path.stat().st_size for path in downloads)
+        return SavedWork(
+            saved_count(self.folder, "pages"), saved_count(self.folder, "listed"), size
+        )
+
+    def _existing(self, names: Sequence[str]) -> list[Path]:
+        return [self.folder / name for name in names if name in self._present]
+
+
+def note_download(folder: Path, name: str) -> None:
+    """Call it before the download begins, so that a kill leaves no file of ours unlisted."""
+    if name not in (names := _downloaded_names(folder)):
+        with replacing(folder / DOWNLOADS_FILE) as file:
+            file.write("\n".join([_DOWNLOADS_HEADING, *names, name, ""]))
+
+
+def _downloaded_names(folder: Path) -> list[str]:
+    path = folder / DOWNLOADS_FILE
+    lines = path.read_text(encoding="utf-8", errors="replace").split("\n") if path.is_file() else []
+    return lines[1:-1] if lines[:1] == [_DOWNLOADS_HEADING] else []

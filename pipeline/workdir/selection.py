@@ -1,0 +1,60 @@
+"""Which input and which ranking a command means, when it does not say."""
+
+from pathlib import Path
+
+from pipeline.config.options import CRAWL, DEFAULT_NAME, RANK
+from pipeline.config.request import Request
+from pipeline.errors import PipelineError, SettingError
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import META_FILE, read_meta
+from pipeline.workdir.remembered import HOW_NOT_WHAT
+
+
+def uses_crawl(folder: WorkFolder, request: Request, restart: bool = False) -> bool:
+    """Whether `run` feeds the graph from the crawl, and not from files."""
+    asks_for_crawl = restart or request.has_flag(CRAWL)
+    if "input" in request.flags:
+        if asks_for_crawl:
+            raise SettingError(
+                "--input replaces the crawl; leave out either it or the crawl's options"
+            )
+        return False
+    if asks_for_crawl or ("site" in request.flags and "titles" not in request.flags):
+        return True
+    if input_paths(folder, request):
+        return False
+    if folder.graph.exists() and not folder.graph.meta() and not folder.crawl.exists():
+        raise PipelineError(
+            f"{folder.graph.path / META_FILE} is missing or damaged, so the graph's input is "
+            "unknown; give it again with --input, or name a --site to crawl"
+        )
+    return True
+
+
+def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
+    """The files that feed the graph. Of a crawl and files, the one asked for last does."""
+    graph, crawl = read_meta(folder.graph.path), read_meta(folder.crawl.path)
+    if paths := request.values.get("input"):
+        resolved = tuple(p if p == "-" else str(Path(p).expanduser().resolve()) for p in paths)
+        return () if resolved == (str(folder.crawl.path.resolve()),) else resolved
+    if not graph or (crawl and crawl.asked > graph.asked):
+        return ()
+    return tuple(graph.chosen.get("input", ()))
+
+
+def ranking_name(folder: WorkFolder, request: Request) -> str:
+    """Without a name or new settings, a folder that has no default ranking shows its newest."""
+    rankings = folder.rankings()
+    if "name" in request.values or request.flags & RANK.names - HOW_NOT_WHAT or not rankings:
+        return str(request.values.get("name", DEFAULT_NAME))
+    if folder.ranks(DEFAULT_NAME).exists():
+        return DEFAULT_NAME
+    return max(rankings, key=lambda name: rankings[name].made)
+
+
+def runner_of(folder: WorkFolder, request: Request) -> str | None:
+    """The runner that was chosen, for a decision that must be made before any step."""
+    is_reset = request.flags & RANK.names - HOW_NOT_WHAT
+    kept = None if is_reset else folder.ranks(ranking_name(folder, request)).chosen()
+    runner: str | None = request.values.get("runner", (kept or {}).get("runner"))
+    return runner

@@ -88,7 +88,7 @@ class CrawlSettings:
 
 
 def seed_file_digest(settings: CrawlSettings) -> str | None:
-    """None without a file, and for a pipe, which can be read only once."""
+    """A hash of the seeds file. None if there is none, or it is a pipe that reading would drain."""
     path = Path(settings.seeds) if settings.seeds and settings.seeds != ALL else None
     return hashlib.sha256(path.read_bytes()).hexdigest()[:16] if path and path.is_file() else None
 
@@ -106,7 +106,7 @@ def hold_as_tuples(settings: object, *names: str) -> None:
 
 
 _SHAPES = {
-    # It goes into a header, so it is printable ASCII.
+    # The contact goes into an HTTP header, so it must be printable ASCII.
     "contact": (r"(?=[ -~]+$).*(\S@\S+\.\S|https?://\S).*", "an email address or URL, in ASCII"),
     "dump_date": (r"\d{8}", "a date such as 20260901"),
     "dump_url": (r"https?://[^\s/\[]+(/\S*)?", "an http or https URL"),

@@ -11,8 +11,8 @@ R = TypeVar("R")
 THREADS = 2
 
 
-def ahead(items: Iterable[T]) -> Iterator[T]:
-    """The same items, the next being made while the caller works on this one."""
+def prefetched(items: Iterable[T]) -> Iterator[T]:
+    """Yield the same items, but make the next in a thread while the caller works on this one."""
     iterator = iter(items)
 
     def take() -> list[T]:

@@ -18,8 +18,8 @@ PAGE_FILES = (TSV_FILE, SQLITE_FILE, DEGREES_FILE, WIKI_FILE)
 """All that a report needs of a graph."""
 GRAPH_FILES = (*PAGE_FILES, f"{RANK_INPUT}/part-{'[0-9]' * 5}.txt")
 URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID = "url_to_id", "id_to_url", "redirect_to_id"
-NOT_CRAWLED = -1
-"""In place of a page's number of out-links."""
+UNKNOWN_OUT_LINKS = -1
+"""Stands in `degrees.npy` for the number of out-links of a page that was not crawled."""
 
 
 class IdMap:

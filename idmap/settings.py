@@ -18,7 +18,7 @@ DEFAULT_MEMORY_SHARE = 1 / 3
 
 @dataclass(frozen=True)
 class ConvertSettings:
-    """How to read the input and what to keep of it. None means "as fits the input"."""
+    """How to read the input and what to keep of it. None leaves a choice to the converter."""
 
     input_format: str | None = None
     separator: str | None = None

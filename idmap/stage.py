@@ -16,9 +16,10 @@ from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ConvertSettings, ConvertSummary
 
 _SCRATCH_NAMES = (
-    "names", "names.numbered", "renames", "spellings", "keys", "links", "links-[0-9]*",
+    "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
     "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
     "link-titles.table", "links-by-title", "duckdb/duckdb_temp_*",
+    "spellings",  # The first release's name for raw-keys.
 )  # fmt: skip
 SCRATCH_FILES = (
     unfinished_name(WIKI_FILE),

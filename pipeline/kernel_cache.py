@@ -10,7 +10,7 @@ PREFIX = "wikisurf-kernels-"
 
 
 def ensure_kernel_cache() -> None:
-    """It tries the installation, then the user's cache. Failing both, compile anew each run."""
+    """If Numba can write neither beside the code nor to the user's cache, use a temporary one."""
     installation = Path(__file__).resolve().parent.parent / "rank/blocks/__pycache__"
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     if "NUMBA_CACHE_DIR" not in os.environ and not any(map(_can_write, (installation, user_cache))):
@@ -20,7 +20,7 @@ def ensure_kernel_cache() -> None:
 
 
 def _clear_temporary_caches() -> None:
-    """This process's, and those of processes that were killed."""
+    """Remove this process's cache, and those of processes that were killed."""
     import psutil
 
     from pipeline.workdir.own_files import clear_temporary

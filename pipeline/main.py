@@ -19,7 +19,7 @@ FAILURE, INTERRUPTED = 1, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    # Start-up makes a great many objects and no garbage, and so does Numba's.
+    # Importing, Numba above all, makes many objects and no garbage, so collect less often.
     gc.set_threshold(100_000)
     # Where SciPy is installed, Numba spends a quarter of a second loading a BLAS that we never use.
     sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]

@@ -28,7 +28,7 @@ class BlocksJob(FormulaJob):
         self.ranks_by_tile[tile] = ranks
 
     def mapper_final(self) -> Iterator[tuple[int, Floats]]:
-        """Emit, for every tile, the rank that flows into it, then this task's part of D."""
+        """Emit each tile's inflow, with this task's rank of pages without links as a last entry."""
         if not self.ranks_by_tile:
             return
         from rank.blocks import kernel  # Not on top: reducers are spared Numba's start-up.

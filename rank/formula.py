@@ -27,7 +27,7 @@ class Formula:
         return per_page * (self.pages / self._landing_pages)
 
     def dangling_share(self, dangling: float) -> float:
-        """What each of those pages gets of the rank held by pages without links."""
+        """What each page that the jump lands on gets of the rank of pages without links."""
         return self.damping * dangling / self._landing_pages if self.name == "standard" else 0.0
 
     @property

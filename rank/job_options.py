@@ -11,7 +11,7 @@ from rank.settings import FORMULAS, RankSettings
 
 class FormulaJob(MRJob):
     kept_arrays: dict[str, Floats] | None = None
-    """Set by a runner that gives this object the same keys in every iteration."""
+    """Arrays to reuse. A runner sets this if it gives the job the same keys in every iteration."""
 
     def configure_args(self) -> None:
         super().configure_args()

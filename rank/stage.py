@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rank.arrays import Floats
-from rank.blocks.cache import load_blocks, part_files
+from rank.blocks.cache import load_blocks, part_files, renew_label
 from rank.blocks.layout import Blocks
 from rank.checkpoint import State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
@@ -101,6 +101,7 @@ def _rank(
     np.save(output / SCORES_FILE, state.ranks)
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
     remove_checkpoint(checkpoint)
+    renew_label(rank_input, cache)
     return _summary(blocks, state, settings)
 
 
@@ -129,7 +130,7 @@ def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> F
 
 
 def _identity(blocks: Blocks, settings: RankSettings, start: Floats | None) -> str:
-    """Names a computation. Where it runs is left out, so any runner can continue it."""
+    """A checkpoint's name. It leaves out the runner and workers, so any runner can resume it."""
     what = (blocks.checksum, len(blocks.words), replace(settings, runner="threads", workers=None))
     digest = hashlib.sha256(repr(what).encode())
     if start is not None:

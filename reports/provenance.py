@@ -10,7 +10,7 @@ SourcesOf = Callable[[int], NDArray[np.int64]]
 
 @dataclass(frozen=True)
 class Provenance:
-    """What the HTML page tells of a ranking beyond its own files."""
+    """What the HTML page says about a ranking that the ranking's own files do not hold."""
 
     name: str = "default"
     subject: str | None = None

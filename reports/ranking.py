@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idmap.errors import ConvertError
-from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, IdMap
+from idmap.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.page_copy import pages_of
 from idmap.page_search import glob_pattern
 from rank.stage import SCORES_FILE
@@ -94,7 +94,7 @@ class Ranking:
                 strict=True,
             ):
                 title, url = self.pages.title_of(name), name if is_web_address(name) else ""
-                known_out_links = None if out_links == NOT_CRAWLED else out_links
+                known_out_links = None if out_links == UNKNOWN_OUT_LINKS else out_links
                 yield Row(position, title, score, in_links, known_out_links, url, doc_id)
 
     def _matching(self, glob: str) -> NDArray[np.bool_]:

@@ -6,7 +6,7 @@ from reports.errors import ReportError
 
 FORMATS = ("table", "csv", "tsv", "json", "md", "html")
 MOST_ROWS_IN_FILES = 1000
-"""In the HTML page, and in each file of a reports folder."""
+"""The limit for the HTML page, and for each file of a reports folder."""
 
 
 @dataclass(frozen=True)

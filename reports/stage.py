@@ -28,7 +28,7 @@ def write_report(
     ranking: Ranking, stream: TextIO, settings: ReportSettings, about: Provenance | None
 ) -> None:
     if settings.format == "html":
-        from reports.page.render import write_page  # Matplotlib is slow to import.
+        from reports.html.render import write_page  # Matplotlib is slow to import.
 
         write_page(ranking, settings, about or Provenance(), stream)
     else:

@@ -60,7 +60,7 @@ def _client(url: str, settings: CrawlSettings) -> Client:
 
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
-    """A folder keeps to the run that it began with."""
+    """The date of the dumps already in the folder, so that runs are never mixed; else `date`."""
     contents = CrawlContents(folder)
     if contents.saved.pages:
         raise CrawlError(f"{folder} holds a crawl of pages; {START_ANEW}")

@@ -1,4 +1,4 @@
-"""Fetch one large file over one connection, resuming by Range. It gets its name once verified."""
+"""Fetch one large file over one connection, resuming by Range. Until verified, it is `.partial`."""
 
 import hashlib
 import os

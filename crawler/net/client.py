@@ -89,7 +89,7 @@ class Client:
         attempts: int = retry.ATTEMPTS,
         asks_to_wait: Callable[[Reply], bool] = lambda reply: False,
     ) -> Reply:
-        """A whole reply whose status no retry would change."""
+        """Fetch a whole reply, retrying until its status is one that a retry would not change."""
         failures = waits = 0
         while True:
             self.throttle.take_turn(self.limits.page_interval if interval is None else interval)
@@ -98,11 +98,11 @@ class Client:
             except requests.RequestException as error:
                 problem = describe(error)
             else:
-                told = reply.status == retry.TOO_MANY_REQUESTS or asks_to_wait(reply)
-                if not told and not retry.is_retryable(reply.status):
+                must_wait = reply.status == retry.TOO_MANY_REQUESTS or asks_to_wait(reply)
+                if not must_wait and not retry.is_retryable(reply.status):
                     return reply
                 problem = "the server is lagging" if reply.status == 200 else f"HTTP {reply.status}"
-                if self.obey(reply.headers, told, waits + 1):
+                if self.obey(reply.headers, must_wait, waits + 1):
                     waits += 1
                     if waits < retry.WAITS * attempts // retry.ATTEMPTS:
                         continue
@@ -143,14 +143,14 @@ class Client:
 
 
 def _is_cut_off(headers: Mapping[str, str], body: bytes) -> bool:
-    """A reply that ends by closing the connection has only its last tag to show it is whole."""
+    """Without a length or chunks, only the closing tag shows that all of a page arrived."""
     framed = "Content-Length" in headers or "Transfer-Encoding" in headers
     is_page = "html" in headers.get("Content-Type", "")
     return is_page and not framed and b"</html>" not in body[-4096:].lower()
 
 
 def describe(error: Exception) -> str:
-    """The cause in a few words, where requests nests several exceptions' reprs."""
+    """The cause in a few words. The message of requests itself is several nested exceptions."""
     if isinstance(error, requests.Timeout) or "timed out" in str(error):
         return "the request timed out"
     if isinstance(error, requests.exceptions.SSLError):

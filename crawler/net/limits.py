@@ -72,7 +72,7 @@ class Throttle:
         delay = 0.0
         while True:
             self.sleep(delay)
-            # Looked up again after every sleep, since a pause may have begun meanwhile.
+            # Read again after every sleep, since another connection may have begun a pause.
             with self._lock:
                 now = time.monotonic()
                 delay = self._not_before - now

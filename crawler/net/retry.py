@@ -5,7 +5,7 @@ import time
 from email.utils import parsedate_to_datetime
 
 ATTEMPTS = 6
-# Being told to wait is no fault of the page, so it is borne for longer.
+# A request to wait says nothing against the page, so it gets more tries than a failure does.
 WAITS = 30
 TOO_MANY_REQUESTS = 429
 LONGEST_BACKOFF = 300.0

@@ -39,7 +39,7 @@ def discover(client: Client, site: str) -> Wiki:
         except FetchError as error:
             problems.append(f"{url}: {error}")
         except (LookupError, TypeError, AttributeError, ValueError):
-            problems.append(f"{url}: the reply is no siteinfo")
+            problems.append(f"{url}: the reply does not describe a wiki")
     raise CrawlError(
         f"found no readable MediaWiki at {site} ({problems[0]}); give --site the address of a "
         "public wiki, or of the folder that holds its api.php"

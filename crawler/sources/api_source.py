@@ -34,7 +34,7 @@ class ApiSource:
         links: dict[int, list[str]] = {}
         finished: set[int] = set()
         for answer in self._api.replies(query):
-            outcomes = _detours(answer.get("query", {}))
+            outcomes = _non_pages(answer.get("query", {}))
             pages = [found for found in _pages(answer) if _exists(found)]
             # Links come in order of page id, so the pages before the last one seen are whole.
             reached = max((found["pageid"] for found in pages if found.get("links")), default=0)
@@ -59,7 +59,7 @@ def look_up(api: Api, slugs: Sequence[str]) -> Outcomes:
     pages = {
         to_slug(p["title"]): page((), p.get("pageid", 0)) for p in _pages(answer) if _exists(p)
     }
-    return pages | _detours(answer.get("query", {}))
+    return pages | _non_pages(answer.get("query", {}))
 
 
 def _about(slugs: Sequence[str]) -> dict[str, str]:
@@ -75,7 +75,7 @@ def _exists(found: Json) -> bool:
     return not found.keys() & {"missing", "invalid", "special"}
 
 
-def _detours(query: Json) -> Outcomes:
+def _non_pages(query: Json) -> Outcomes:
     """The outcome of every title in a reply that is not itself a page."""
     gone = [found for found in _pages({"query": query}) if not _exists(found)]
     outcomes = {

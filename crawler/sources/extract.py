@@ -41,14 +41,14 @@ class Extractor:
     def __init__(self, wiki: Wiki, scope: str, namespaces: frozenset[int], parser: str) -> None:
         self._wiki, self._scope, self._namespaces = wiki, scope, namespaces
         self._parse = PARSERS[parser]
-        # Most links on a page were on some recent page too.
+        # Cached, because most links on a page were on some recent page too.
         self._counted_slug = lru_cache(1 << 16)(self._slug_if_counted)
 
     def read(self, html: bytes) -> Article:
         document = self._parse(html)
         body = document.first(BODY)
         if body is None or document.first("body.ns-special"):
-            raise FetchError("no article body, as on a login page or with an unknown skin")
+            raise FetchError("no article body; it may be a login page, or have an unknown skin")
         head = document.first("head") or document
         hrefs = head.hrefs("link[rel=canonical]")
         canonical = self._wiki.slug_of_href(hrefs[0]) if hrefs else None

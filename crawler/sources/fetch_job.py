@@ -91,7 +91,7 @@ class JobSource:
             with job.make_runner() as runner:
                 runner.run()
                 results = list(job.parse_output(runner.cat_output()))
-        # Failures come last, as a run of them stops the crawl.
+        # Failures come last: many in a row stop the crawl, and the pages must be saved by then.
         for slug, value in sorted(results, key=lambda result: result[1][0] == Kind.FAILED):
             yield {slug: outcome_from_json(value)}
 
@@ -113,7 +113,7 @@ class JobSource:
 
 
 def share_of(limits: Limits, tasks: int, crawl_delay: float) -> Limits:
-    """Tasks share no clock and may all ask at the same moment, so they aim a little lower."""
+    """One task's part of the limits: a little less than its share, as tasks may ask in bursts."""
     interval = max(limits.page_interval, crawl_delay)
     rate = 1 / interval if interval else math.inf
     together = max(rate - tasks + 1, rate / 2)

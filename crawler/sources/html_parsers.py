@@ -31,7 +31,7 @@ class _Lexbor:
         return [found.attrs.get("href") or "" for found in self._node.css(selector)]
 
     def cut(self, selector: str) -> None:
-        # Unlinked, not freed: a match may lie inside an earlier one.
+        # The nodes are detached but not freed, because a later match may lie inside this one.
         for found in self._node.css(selector):
             found.decompose(recursive=False)
 

@@ -31,7 +31,7 @@ class HtmlSource:
         self._interval = max(client.limits.page_interval, robots.crawl_delay)
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
-        # Unlike an executor's, this pool's threads do not hold up Ctrl-C while a socket hangs.
+        # Not ThreadPoolExecutor, which on Ctrl-C would wait for every socket that hangs.
         with ThreadPool(min(self._client.limits.connections, len(slugs))) as pool:
             results = pool.imap_unordered(self._fetch_one, slugs)
             while True:
@@ -83,7 +83,7 @@ class HtmlSource:
         target = self._wiki.slug_of_href(location)
         if target and target != slug and self._wiki.namespace_of(to_title(target)) != SPECIAL:
             return Outcome(Kind.REDIRECT, target)
-        # A captive portal also redirects off the site, but not for good, nor to a sister wiki.
+        # An interwiki redirect is a 301, or leads to a sister wiki. A Wi-Fi login page is neither.
         to_other_wiki = (
             reply.status == MOVED_FOR_GOOD or host_name(location) in self._wiki.sister_hosts
         )

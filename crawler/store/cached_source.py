@@ -1,4 +1,4 @@
-"""Answer "what is this title?" from the state, and from the site only where the state cannot."""
+"""A cache over a source: it asks the site only about titles that the state knows nothing of."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,7 +9,7 @@ from crawler.store.state import CrawlState
 ASKED_AGAIN = (Kind.FAILED, Kind.BARRED)
 
 
-class Answers:
+class CachedSource:
     def __init__(self, source: Source, state: CrawlState) -> None:
         self._source, self._state = source, state
         self._saved_pages: int = state.note("pages") or 0
@@ -30,24 +30,24 @@ class Answers:
         return known
 
     def _store(self, outcomes: Outcomes, earlier: Outcomes) -> Outcomes:
-        """Return the outcomes that were news. A saved page yields only to a redirect."""
+        """Save and return the new outcomes. A saved page is replaced only by a redirect."""
         was_page = {slug for slug, outcome in earlier.items() if outcome.kind == Kind.PAGE}
-        news = {s: o for s, o in outcomes.items() if s not in was_page or o.kind == Kind.REDIRECT}
-        pages = {slug: outcome for slug, outcome in news.items() if outcome.kind == Kind.PAGE}
+        new = {s: o for s, o in outcomes.items() if s not in was_page or o.kind == Kind.REDIRECT}
+        pages = {slug: outcome for slug, outcome in new.items() if outcome.kind == Kind.PAGE}
         old_names = self._state.slugs_by_page_id(page.page_id for page in pages.values())
         for slug, page in pages.items():
             old_name = old_names.get(page.page_id, slug)
             old = self.saved([old_name]).get(old_name) if old_name != slug else None
             if old and old.page_id == page.page_id:  # The page was moved since we fetched it.
-                news[old_name] = Outcome(Kind.REDIRECT, slug)
+                new[old_name] = Outcome(Kind.REDIRECT, slug)
                 was_page.add(old_name)
             if page.page_id:
                 self._state.set_page_id(page.page_id, slug)
-        self._state.record(news)
-        if gained := len(pages) - len(was_page & news.keys()):
+        self._state.record(new)
+        if gained := len(pages) - len(was_page & new.keys()):
             self._saved_pages += gained
             self._state.set_note("pages", self._saved_pages)
-        return news
+        return new
 
     def _watch_failures(self, outcomes: Outcomes, earlier: Outcomes) -> None:
         for slug, outcome in outcomes.items():

@@ -1,11 +1,11 @@
-"""What asking for a title can tell, and the interface of the sources that ask."""
+"""What a title can turn out to be, and the interface of the sources that find out."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
 FAILURES_IN_A_ROW = 20
-"""After so many, the fault lies with the network or with us, not with the pages."""
+"""So many failures in a row mean that the network is down or the crawler is blocked."""
 
 
 class Kind(StrEnum):

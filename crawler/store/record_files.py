@@ -35,7 +35,7 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
         files = {
             kind: stack.enter_context(replacing(folder / name)) for kind, name in FILES.items()
         }
-        for slug, outcome in _best_knowledge(state):
+        for slug, outcome in _recorded_outcomes(state):
             counts[outcome.kind] += 1
             if outcome.kind == Kind.PAGE:
                 counts["links"] += count_slugs(outcome.text)
@@ -75,12 +75,12 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
     state.set_note("pages", pages)
 
 
-def _best_knowledge(state: CrawlState) -> Iterator[tuple[str, Outcome]]:
+def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome]]:
     """One outcome per title, in order. What was fetched beats what was only looked up."""
     surplus = set(state.note("surplus") or ())
     fetched = (item for item in state.all_outcomes() if item[0] not in surplus)
     stale = set(state.note("surplus look-ups") or ())
-    looked_up = (item for item in state.detours() if item[0] not in stale)
+    looked_up = (item for item in state.looked_up_aliases() if item[0] not in stale)
     merged = heapq.merge(fetched, looked_up, key=lambda item: item[0])
     return (next(same) for _, same in groupby(merged, key=lambda item: item[0]))
 

@@ -1,7 +1,7 @@
-"""Everything that the site has told us, in one sqlitedict table, so one commit covers it all.
+"""Every reply of the site, in one sqlitedict table, so that one commit saves it all.
 
-The state is a memory of answers, not a queue: to resume, the walk starts again and finds its
-earlier answers here. Nothing in it can therefore be out of step with anything else.
+The state is a cache of replies, not a queue: to resume, the walk starts again and finds its
+earlier replies here. So there is no saved frontier that could disagree with the saved pages.
 """
 
 import json
@@ -22,7 +22,7 @@ from crawler.store.outcomes import Kind, Outcome, Outcomes, outcome_from_json
 TABLE = "state"
 COMMIT_SECONDS = 0.5
 ROWS_PER_QUERY = 2000
-# Enough for the keys of a million pages, which resuming looks up in no order.
+# Enough for the keys of a million pages, which a resumed crawl looks up in random order.
 CACHE_KIB = 100_000
 # Key prefixes: what fetching a title gave, what a look-up gave, a page id's title, and the rest.
 FETCHED, LOOKED_UP, PAGE_ID, NOTE = "fetched:", "looked-up:", "id:", "note:"
@@ -62,25 +62,27 @@ class CrawlState:
         self._save_if_due()
 
     def all_outcomes(self) -> Iterator[tuple[str, Outcome]]:
-        """Of every title that was fetched, in order of slug."""
+        """The outcome of every title that was fetched, in order of slug."""
         return self._scan(FETCHED)
 
-    def detours(self) -> Iterator[tuple[str, Outcome]]:
+    def looked_up_aliases(self) -> Iterator[tuple[str, Outcome]]:
         """The look-ups that found a redirect or a missing page, in order of slug."""
         return self._scan(LOOKED_UP, f"""value NOT LIKE '["{Kind.PAGE}"%'""")
 
     def slugs(self) -> Iterator[str]:
-        """Those of `all_outcomes`, without the cost of reading their links."""
+        """Every title that was fetched, without the cost of reading its links."""
         self.save()
         query = f"SELECT key FROM {TABLE} WHERE key > ? AND key < ?"
         keys = self._reader.execute(query, (FETCHED, f"{FETCHED}\x7f"))
         return (key.removeprefix(FETCHED) for (key,) in keys)
 
     def save(self) -> None:
-        unsaved, self._unsaved, self._saved_at = self._unsaved, {}, time.monotonic()
-        if unsaved:
-            self._table.update(unsaved)
+        self._saved_at = time.monotonic()
+        if self._unsaved:
+            self._table.update(self._unsaved)
             self._commit()
+            # Only now: if Ctrl-C interrupts the writing, the last save must write it all again.
+            self._unsaved = {}
 
     def clear(self) -> None:
         self._unsaved = {}
@@ -121,7 +123,7 @@ class CrawlState:
 
 @contextmanager
 def open_state(folder: Path) -> Iterator[CrawlState]:
-    """Whatever ends the block, what was recorded in it is saved."""
+    """What was recorded in the block is saved, even if an exception ends it."""
     path = folder / STATE_FILE
     with _explained_errors(path), closing(sqlite3.connect(path)) as reader:
         # An error while sqlitedict connects would come from its thread, with a traceback.

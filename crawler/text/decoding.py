@@ -109,7 +109,7 @@ def _line_feeds(chunk: bytes) -> bytes:
 
 
 def _guess(chunk: bytes, name: str) -> str:
-    """UTF-8 if any of it is: other text almost never forms a valid sequence by chance."""
+    """Choose UTF-8 if most of the non-ASCII text is valid, which never happens by chance."""
     first_line = next(line for line in chunk.split(b"\n") if not line.isascii())
     text = chunk.decode(errors="replace")
     undecodable = text.count("\ufffd")
@@ -131,5 +131,5 @@ def _as_utf8(chunk: bytes, encoding: str, name: str, line: int) -> bytes:
         ) from error
     if encoding != "utf-8":
         return text.encode()
-    # Files joined with `cat` carry a mark at the start of each.
+    # Files joined with `cat` carry a byte-order mark at the start of each.
     return chunk.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")

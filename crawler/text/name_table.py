@@ -13,7 +13,7 @@ FIRST_TEXT_BYTES = 1 << 20
 # A slot has 32 bits for a name's place in the text.
 MOST_TEXT_BYTES = 1 << 32
 FULLEST = 0.7
-# Slots, and then their names, are touched this many at a time, so that their cache misses overlap.
+# This many slots and names are loaded ahead of use, so that their cache misses overlap.
 LOOKAHEAD = 64
 
 _NEWLINE = ord("\n")
@@ -23,7 +23,7 @@ _SHORT = 7
 class NameTable:
     def __init__(self, text_bytes: int = FIRST_TEXT_BYTES) -> None:
         self.count = 0
-        # Untouched pages of the arena take no memory.
+        # The system gives the array memory only as it is filled, so a large one costs nothing.
         self._arena = np.empty(text_bytes, np.uint8)
         self._slots = np.zeros((FIRST_SLOTS, 2), np.uint64)
         self._held = self._used = 0
@@ -33,14 +33,14 @@ class NameTable:
         """The names, one a line, in the order of their numbers."""
         return self._arena[: self._used]
 
-    def numbers(self, text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> Ids:
+    def numbers(self, text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> Ids:
         """For names given as spans of a text, with their `fingerprints`. None may be empty."""
         numbers, done = np.empty(len(starts), np.int32), 0
         while True:
             room = int(len(self._slots) * FULLEST) - self._held
             done, added, self._used, _ = _intern(
                 self._slots, self._arena, self._used, self.count, room,
-                text, starts, ends, prints, numbers, done,
+                text, starts, ends, hashes, numbers, done,
             )  # fmt: skip
             self._held += added
             self.count += added
@@ -52,7 +52,7 @@ class NameTable:
                 self._add_text_room()
 
     def _add_slots(self) -> None:
-        self._slots = _moved(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
+        self._slots = _rehashed(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
 
     def _add_text_room(self) -> None:
         if 2 * len(self._arena) > MOST_TEXT_BYTES:
@@ -71,13 +71,13 @@ def spans(text: Bytes, ending: str) -> tuple[Ids, Ids]:
 
 
 def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
-    prints = np.empty(len(starts), np.uint64)
-    _fingerprint(text, starts, ends, prints)
-    return prints
+    hashes = np.empty(len(starts), np.uint64)
+    _fingerprint(text, starts, ends, hashes)
+    return hashes
 
 
 @njit(cache=True, nogil=True)
-def _fingerprint(text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> None:
+def _fingerprint(text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> None:
     """A short name is its own fingerprint, so it needs no comparing. Others get an FNV-1a hash."""
     for index in range(len(starts)):
         start, end = np.uint64(starts[index]), np.uint64(ends[index])
@@ -90,19 +90,19 @@ def _fingerprint(text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> None:
             for at in range(start, end):
                 value = (value ^ np.uint64(text[at])) * np.uint64(0x100000001B3)
             value |= np.uint64(1 << 63)
-        prints[index] = value
+        hashes[index] = value
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _home(print_: np.uint64, slots: Keys) -> np.uint64:
-    mixed = (print_ ^ print_ >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+def _first_slot(hash_: np.uint64, slots: Keys) -> np.uint64:
+    mixed = (hash_ ^ hash_ >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
     return mixed >> np.uint64(32) & np.uint64(len(slots) - 1)
 
 
 @njit(cache=True, nogil=True)
 def _intern(
     slots: Keys, arena: Bytes, used: int, first_new: int, room: int,
-    text: Bytes, starts: Ids, ends: Ids, prints: Keys, numbers: Ids, done: int,
+    text: Bytes, starts: Ids, ends: Ids, hashes: Keys, numbers: Ids, done: int,
 ) -> tuple[int, int, int, np.uint64]:  # fmt: skip
     """A slot is a fingerprint, then `place in the arena << 32 | number`. Stops when full.
 
@@ -112,15 +112,16 @@ def _intern(
     for index in range(done, len(starts)):
         if index % LOOKAHEAD == 0:
             for coming in range(index, min(index + LOOKAHEAD, len(starts))):
-                touched ^= slots[_home(prints[coming], slots), 0]
+                touched ^= slots[_first_slot(hashes[coming], slots), 0]
             for coming in range(index, min(index + LOOKAHEAD, len(starts))):
                 if ends[coming] - starts[coming] > _SHORT:
-                    touched ^= arena[slots[_home(prints[coming], slots), 1] >> np.uint64(32)]
-        print_, start, size = prints[index], starts[index], ends[index] - starts[index]
-        slot = _home(print_, slots)
+                    touched ^= arena[slots[_first_slot(hashes[coming], slots), 1] >> np.uint64(32)]
+        hash_, start, size = hashes[index], starts[index], ends[index] - starts[index]
+        slot = _first_slot(hash_, slots)
         while slots[slot, 0]:
-            if slots[slot, 0] == print_ and (
-                size <= _SHORT or _holds(arena, slots[slot, 1] >> np.uint64(32), text, start, size)
+            if slots[slot, 0] == hash_ and (
+                size <= _SHORT
+                or _is_same_name(arena, slots[slot, 1] >> np.uint64(32), text, start, size)
             ):
                 break
             slot = (slot + np.uint64(1)) & mask
@@ -130,7 +131,7 @@ def _intern(
             for offset in range(size):
                 arena[used + offset] = text[start + offset]
             arena[used + size] = _NEWLINE
-            slots[slot, 0] = print_
+            slots[slot, 0] = hash_
             slots[slot, 1] = np.uint64(used) << np.uint64(32) | np.uint64(first_new + added)
             used += size + 1
             added += 1
@@ -139,7 +140,7 @@ def _intern(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _holds(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -> bool:
+def _is_same_name(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -> bool:
     if place + np.uint64(size) >= len(arena):
         return False
     difference = arena[place + np.uint64(size)] ^ _NEWLINE
@@ -149,10 +150,10 @@ def _holds(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -
 
 
 @njit(cache=True, nogil=True)
-def _moved(slots: Keys, larger: Keys) -> Keys:
+def _rehashed(slots: Keys, larger: Keys) -> Keys:
     for old in range(len(slots)):
         if slots[old, 0]:
-            slot = _home(slots[old, 0], larger)
+            slot = _first_slot(slots[old, 0], larger)
             while larger[slot, 0]:
                 slot = (slot + np.uint64(1)) & np.uint64(len(larger) - 1)
             larger[slot, 0], larger[slot, 1] = slots[old, 0], slots[old, 1]

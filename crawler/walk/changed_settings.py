@@ -1,4 +1,4 @@
-"""How a run relates to the earlier runs on the same state."""
+"""What happens when a crawl is continued with other settings than it began with."""
 
 import hashlib
 import logging
@@ -20,21 +20,21 @@ def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
                     f"{folder} holds a crawl with --{name} {earlier}, which cannot be mixed with "
                     f"{value}; use another --dir, or add --restart to discard it"
                 )
-            if name == "site":  # Its lists and its missing pages are not this site's.
+            if name == "site":  # The saved title list and 404s are of the earlier site.
                 state.clear()
         state.set_note(name, value)
 
 
-def has_changed_course(
+def have_settings_changed(
     state: CrawlState, settings: CrawlSettings, seeds: list[str], limit: float
 ) -> bool:
-    """Whether the crawl ever changed course, after which every saved page stays in the records."""
+    """Whether the seeds, order or depth ever changed, or the limit fell. Saved pages then stay."""
     digest = hashlib.sha256(" ".join(seeds).encode()).hexdigest()
-    course = [digest, settings.order, settings.max_depth]
-    earlier = state.note("course")
-    changed = earlier is None or earlier != course or limit < float(state.note("limit"))
+    current = [digest, settings.order, settings.max_depth]
+    earlier = state.note("course")  # The name under which released crawls have saved it.
+    changed = earlier is None or earlier != current or limit < float(state.note("limit"))
     keeps_all = bool(state.note("pages") and (changed or state.note("keeps all")))
-    for name, value in (("course", course), ("limit", str(limit)), ("keeps all", keeps_all)):
+    for name, value in (("course", current), ("limit", str(limit)), ("keeps all", keeps_all)):
         state.set_note(name, value)
     return keeps_all
 
@@ -54,6 +54,6 @@ def choose_records(state: CrawlState, walk: Walk, looked_up: set[str], keeps_all
         fetched, stale = [], []
     else:
         fetched = [slug for slug in state.slugs() if slug not in walk.visited]
-        stale = [slug for slug, _ in state.detours() if slug not in looked_up]
+        stale = [slug for slug, _ in state.looked_up_aliases() if slug not in looked_up]
     state.set_note("surplus", fetched)
     state.set_note("surplus look-ups", stale)

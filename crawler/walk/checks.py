@@ -1,4 +1,4 @@
-"""A crawl that found nothing is an error, and one that missed something says so."""
+"""Check a crawl's result: no pages or no links is an error, and a failed page gets a notice."""
 
 import logging
 from pathlib import Path
@@ -43,7 +43,7 @@ def check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
 def check_pages(walk: Walk, folder: Path) -> None:
     if walk.pages >= PAGES_THAT_MUST_HOLD_A_LINK and not walk.has_links:
         raise CrawlError(
-            f"{walk.pages:,} pages hold no link at all, so the site's HTML is of an unknown kind; "
+            f"{walk.pages:,} pages hold no link at all, so wikisurf cannot read this site's HTML; "
             "try --source api with --restart"
         )
     if walk.failures:

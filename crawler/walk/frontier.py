@@ -19,7 +19,7 @@ class Found(NamedTuple):
     """Titles that lie at one depth."""
 
     slugs: str
-    """Between single spaces."""
+    """One string, with a single space between slugs."""
     depth: int
 
 
@@ -35,11 +35,11 @@ class Frontier:
         return len(self._numbering)
 
     def add_links(self, links: Sequence[Found], count: bool = True) -> list[str]:
-        """Note the links of some pages. Return the taken titles that are now found nearer."""
+        """Note the links of some pages. Return the taken titles whose depth has fallen."""
         return self._reach(links, count)[1]
 
     def withdraw(self, titles: Sequence[Found]) -> list[str]:
-        """Take seeds, or the targets of redirects, out of turn. Return as `add_links` does."""
+        """Mark seeds or redirect targets as taken, so they are not queued. Returns as above."""
         ids, nearer = self._reach(titles, count=False)
         title_queue.withdraw(self._queue, ids)
         return nearer

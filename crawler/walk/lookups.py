@@ -15,7 +15,7 @@ from crawler.walk.loop import Walk
 
 log = logging.getLogger(__name__)
 
-# At Wikimedia's limits, this many take about as long as fetching the page did.
+# At Wikimedia's rate limits, looking up ten titles takes about as long as fetching one page.
 TITLES_PER_CRAWLED_PAGE = 10
 FEWEST_TITLES = 500
 
@@ -27,7 +27,7 @@ def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progres
     uncrawled = (slug for slug in walk.frontier.by_in_links() if slug not in walk.visited)
     allowed = max(FEWEST_TITLES, TITLES_PER_CRAWLED_PAGE * walk.pages)
     total = min(allowed, len(walk.frontier) - len(walk.visited))
-    detours: set[str] = set()
+    aliases: set[str] = set()
     can_ask = True
     for number, part in enumerate(_batches(islice(uncrawled, total), ROWS_PER_QUERY)):
         known = state.outcomes(part, LOOKED_UP)
@@ -42,13 +42,13 @@ def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progres
                 f"redirects among uncrawled pages are left unresolved ({error}), so some pages "
                 "may share their rank with an alias; `wikisurf crawl` tries again"
             )
-        _add_detours({slug: known[slug] for slug in part if slug in known}, state, detours)
-    return detours
+        _add_aliases({slug: known[slug] for slug in part if slug in known}, state, aliases)
+    return aliases
 
 
-def _add_detours(outcomes: Outcomes, state: CrawlState, detours: set[str]) -> None:
-    while new := {s: o for s, o in outcomes.items() if o.kind != Kind.PAGE and s not in detours}:
-        detours.update(new)
+def _add_aliases(outcomes: Outcomes, state: CrawlState, aliases: set[str]) -> None:
+    while new := {s: o for s, o in outcomes.items() if o.kind != Kind.PAGE and s not in aliases}:
+        aliases.update(new)
         targets = (outcome.text for outcome in new.values() if outcome.kind == Kind.REDIRECT)
         outcomes = state.outcomes(targets, LOOKED_UP)
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from crawler.settings import CrawlSettings, Progress
-from crawler.store.cached_source import Answers
+from crawler.store.cached_source import CachedSource
 from crawler.store.outcomes import Kind, Outcome, Outcomes
 from crawler.walk.frontier import Found, Frontier
 
@@ -18,12 +18,12 @@ BATCH = 50
 class Walk:
     def __init__(
         self,
-        answers: Answers,
+        source: CachedSource,
         settings: CrawlSettings,
         follows: Callable[[str], bool],
         progress: Progress,
     ) -> None:
-        self._answers, self._settings = answers, settings
+        self._source, self._settings = source, settings
         self._follows, self._progress = follows, progress
         self.frontier = Frontier(settings.order, settings.max_depth)
         self.visited: dict[str, Kind] = {}
@@ -49,9 +49,9 @@ class Walk:
 
     def _visit(self, slugs: Sequence[str], limit: float) -> None:
         start = 0
-        # Redirects and missing pages take no place, so a batch may need several rounds.
+        # Redirects and missing pages do not count towards the limit, so this may take rounds.
         while start < len(slugs) and self.pages < limit:
-            size = int(min(limit - self.pages, self._answers.batch_size))
+            size = int(min(limit - self.pages, self._source.batch_size))
             part = [slug for slug in slugs[start : start + size] if slug not in self.visited]
             start += size
             self._arrive(part, self._resolve(part))
@@ -62,14 +62,14 @@ class Walk:
         outcomes: Outcomes = {}
         fetched: set[str] = set()
 
-        def on_fetch(news: Outcomes) -> None:
+        def on_fetch(new: Outcomes) -> None:
             fetched.update(
-                s for s, o in news.items() if o.kind == Kind.PAGE and s not in self.visited
+                s for s, o in new.items() if o.kind == Kind.PAGE and s not in self.visited
             )
             self._report(self.pages + len(fetched))
 
         while slugs:
-            outcomes |= self._answers.get(slugs, on_fetch)
+            outcomes |= self._source.get(slugs, on_fetch)
             targets = {o.text: None for o in outcomes.values() if o.kind == Kind.REDIRECT}
             slugs = [t for t in targets if t not in outcomes and t not in self.visited]
             slugs = list(filter(self._follows, slugs))
@@ -98,7 +98,7 @@ class Walk:
     def _pass_on_depths(self, nearer: list[str]) -> None:
         """A shorter way to a crawled page may bring its links within the depth limit."""
         while nearer := [slug for slug in nearer if slug in self.visited]:
-            saved = self._answers.saved(nearer)
+            saved = self._source.saved(nearer)
             steps = list(map(_leads_to, saved.values(), self.frontier.depths(list(saved))))
             nearer = self.frontier.add_links(steps, count=False)
 

@@ -16,14 +16,14 @@ from crawler.net.siteinfo import discover
 from crawler.settings import DEFAULT_PAGES, CrawlSettings, Progress
 from crawler.sources.api_source import ApiSource
 from crawler.sources.html_source import HtmlSource
-from crawler.store.cached_source import Answers
+from crawler.store.cached_source import CachedSource
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
 from crawler.store.outcomes import Source
 from crawler.store.record_files import restore_state, write_records
 from crawler.store.state import open_state
 from crawler.store.summary import CrawlSummary
-from crawler.walk.changed_settings import choose_records, has_changed_course, refuse_mixing
+from crawler.walk.changed_settings import choose_records, have_settings_changed, refuse_mixing
 from crawler.walk.checks import check_pages, check_seeds
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.loop import Walk
@@ -63,12 +63,12 @@ def crawl_pages(
             if (folder / RECORDS_FILE).exists():
                 restore_state(state, folder, wiki)
         source = _source(client, api, wiki, settings, mrjob_args, folder)
-        keeps_all = has_changed_course(state, settings, seeds, limit)
+        keeps_all = have_settings_changed(state, settings, seeds, limit)
 
         def follows(slug: str) -> bool:
             return wiki.namespace_of(to_title(slug)) in namespaces
 
-        walk = Walk(Answers(source, state), settings, follows, progress)
+        walk = Walk(CachedSource(source, state), settings, follows, progress)
         walk.visit_seeds(seeds, limit)
         check_seeds(walk, seeds, wiki)
         stopped_because = walk.follow_links(limit)

@@ -16,7 +16,7 @@ _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 
 
 def read_seed_file(path: Path) -> list[tuple[str, str]]:
-    """Each seed as it is written, after the place where it stands."""
+    """Pairs of `file:line` and the seed as it is written there."""
     try:
         numbered = enumerate((line.strip() for line in read_text(path).split("\n")), 1)
         lines = [(number, line) for number, line in numbered if line and not line.startswith("#")]
@@ -38,7 +38,7 @@ def _column(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         delimiter = max("\t;,", key=line.count)
         header = [name.strip(' "').lower() for name in line.split(delimiter)]
         columns = [header.index(name) for name in COLUMNS if name in header]
-        # Further down, a lone `URL` or `Title` is the article of that name.
+        # Below the first line, `URL` or `Title` alone is no header, but the article of that name.
         if columns and (index == 0 or len(header) > 1):
             for number, row in lines[index + 1 :]:
                 cells = _cells(row, delimiter, len(header))

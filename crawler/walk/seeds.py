@@ -37,7 +37,7 @@ def chosen_seeds(
     if not settings.seeds:
         defaults = BROAD_ARTICLES if wiki.origin == ENGLISH_WIKIPEDIA else (wiki.main_page,)
         return usable_slugs(typed or [("default", seed) for seed in defaults], wiki)
-    # With a copy, the crawl resumes sooner, and can go on when the file has moved.
+    # The state keeps the parsed seeds: the crawl resumes sooner, and even if the file has moved.
     path, digest, copy = Path(settings.seeds), seed_file_digest(settings), state.note("seeds")
     given = [settings.seeds, *settings.seed]
     is_current = copy and copy["given"] == given and digest in (copy["digest"], None)
@@ -49,7 +49,7 @@ def chosen_seeds(
 
 
 def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:
-    """Unique, and in the order given."""
+    """The seeds that name a page of this wiki, without repeats, in the order given."""
     slugs: dict[str, None] = {}
     unusable = []
     for place, seed in seeds:

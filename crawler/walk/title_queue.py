@@ -22,7 +22,7 @@ NUMBER_MASK = 2**32 - 1
 
 class Queue(NamedTuple):
     titles: NDArray[np.int32]
-    """A row for each, so that a link costs one cache miss."""
+    """A title's three numbers share a row, so that a link to it costs one cache miss."""
     tree: NDArray[np.int64]
     """The children of node n are 2n and 2n + 1. The second half are the leaves."""
     by_in_links: bool
@@ -50,9 +50,9 @@ def _unreached(count: int) -> NDArray[np.int32]:
 
 @njit(cache=True)
 def reach(queue: Queue, ids: Ids, depths: Ids, count: bool, is_nearer: NDArray[np.bool_]) -> None:
-    """Note a way to each title. `is_nearer` marks the taken ones to which it is the shortest."""
+    """Record a link to each title. `is_nearer` marks the taken titles whose depth falls."""
     titles, tree = queue.titles, queue.tree
-    # Apart from the loop that branches on them, so that these cache misses overlap.
+    # A loop without branches, so that the processor can wait for many cache misses at once.
     for index, id_ in enumerate(ids):
         is_nearer[index] = (titles[id_, TAKEN] > 0) & (depths[index] < titles[id_, DEPTH])
         titles[id_, DEPTH] = min(titles[id_, DEPTH], depths[index])

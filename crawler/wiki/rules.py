@@ -94,7 +94,7 @@ class Wiki:
         return None if has_query or not tail else to_title(tail)
 
     def slug_of_href(self, href: str) -> str | None:
-        """For what the server wrote, which is never re-capitalised: Unicode versions differ."""
+        """For a link that the server wrote. Its case is kept, as our Unicode tables may differ."""
         title = self.title_in_url(href)
         if title is None or not is_valid(title.partition(":")[2] or title):
             return None

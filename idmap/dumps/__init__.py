@@ -1,1 +1,1 @@
-"""Build the graph from MediaWiki's SQL dumps."""
+"""Turn the tables of MediaWiki's SQL dumps into numbers."""

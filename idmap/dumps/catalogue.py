@@ -14,11 +14,11 @@ from idmap.errors import ConvertError
 from idmap.graph.database import Database
 from idmap.graph.line_files import read_names
 from idmap.graph.naming import Naming
-from idmap.graph.resolved_ids import Drop, doc_ids, follow_redirects, then
+from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import Conversion, Pages
 from idmap.inputs import Reading
 
-# Tables are dumped at different times, so a few rows always dangle; this many do not.
+# Tables are dumped at different times, so a few rows are always missing. This many mean other runs.
 MOST_REDIRECTS_WITHOUT_A_ROW = 0.9
 
 
@@ -29,7 +29,7 @@ class Catalogue:
     """By page id."""
     titles: Path
     """A table of the pages in the wanted namespaces, redirects included."""
-    fate_of_title: Ids
+    resolved_titles: Ids
 
 
 class PageReader:
@@ -52,20 +52,20 @@ class PageReader:
         by_id.set(page_ids, key_of_title)
         is_page = np.zeros(count, bool)
         is_page[key_of_title[~is_redirect]] = True
-        fates = np.arange(count, dtype=np.int32)
+        resolved = np.arange(count, dtype=np.int32)
         redirects = np.flatnonzero(~is_page).astype(np.int32)
         targets = self._redirect_targets(by_id, titles, key_of_title, is_page)
         if self._has_exclusions:
             names = (name for _, chunk in read_names(keys) for name in chunk)
             is_excluded = np.fromiter(map(self._naming.excludes, names), bool, count)
-            fates[is_excluded] = Drop.EXCLUDED
+            resolved[is_excluded] = Drop.EXCLUDED
             is_page &= ~is_excluded
-        follow_redirects(fates, redirects, targets[redirects])
-        fates = then(fates, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
-        fate_of_title = fates[key_of_title]
-        by_id.set(page_ids, np.where(is_redirect, np.int32(Drop.FROM_REDIRECT), fate_of_title))
-        pages = Pages(self._naming, keys, is_page, is_page, fates)
-        return Catalogue(pages, by_id, titles, fate_of_title)
+        follow_redirects(resolved, redirects, targets[redirects])
+        resolved = compose(resolved, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
+        resolved_titles = resolved[key_of_title]
+        by_id.set(page_ids, np.where(is_redirect, np.int32(Drop.FROM_REDIRECT), resolved_titles))
+        pages = Pages(self._naming, keys, is_page, is_page, resolved)
+        return Catalogue(pages, by_id, titles, resolved_titles)
 
     def link_targets(self, catalogue: Catalogue) -> IdTable:
         """By `lt_id`, which is not a page id."""
@@ -76,7 +76,7 @@ class PageReader:
                 by_id.set(values[:, 0], _if_unmatched(wanted))
                 file.write(self._printer.lines(text, *_columns(values[wanted])).text.data)
         ids, titles = self._database.join(table, catalogue.titles)
-        by_id.set(ids, catalogue.fate_of_title[titles])
+        by_id.set(ids, catalogue.resolved_titles[titles])
         table.unlink()
         return by_id
 

@@ -36,7 +36,7 @@ class DumpSet:
     named_date: str | None
 
     def checked_date(self) -> str | None:
-        """Call it when all are read: files named `latest` show their dates only at their ends."""
+        """Call it after reading: a file named `latest` gives its date only in its last line."""
         if self.named_date:
             return f"{self.named_date[:4]}-{self.named_date[4:6]}-{self.named_date[6:]}"
         ends = sorted(
@@ -62,7 +62,9 @@ def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
     for path in files:
         name = parse_name(path)
         if not name or not first:
-            raise ConvertError(f"{path if first else files[0]} is no SQL dump; convert dumps alone")
+            raise ConvertError(
+                f"{path if first else files[0]} is not a SQL dump; convert dumps without other files"
+            )
         if name[:2] != first[:2]:
             what = "wikis" if name.database != first.database else "dates"
             raise ConvertError(

@@ -1,4 +1,4 @@
-"""The fate of each id of a table, as an array, since ids are dense."""
+"""Maps a SQL table's ids to resolved ids. It is an array, since the table's ids are dense."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from idmap.graph.resolved_ids import Drop
 
 LARGEST_ID = 2**31 - 1
 STORED_AS_ZERO = int(Drop.UNKNOWN_ID)
-"""Fates are stored less this, so that memory which was never touched reads as unknown."""
+"""Subtracted from each value before it is stored, so that a zero means "unknown id"."""
 IDS_AT_ONCE = 1 << 22
 
 
@@ -19,7 +19,7 @@ class IdTable:
         self._dump, self._spill, self._memory = dump, spill, memory
         self.stored: Ids = np.zeros(1024, np.int32)
 
-    def set(self, ids: Counts, fates: Ids | int) -> None:
+    def set(self, ids: Counts, resolved: Ids | int) -> None:
         if not len(ids):
             return
         if ids.min() < 0 or ids.max() > LARGEST_ID:
@@ -28,7 +28,7 @@ class IdTable:
             )
         if ids.max() >= len(self.stored):
             self._grow(min(int(ids.max()) * 5 // 4 + 1, LARGEST_ID + 1))
-        self.stored[ids] = fates - np.int32(STORED_AS_ZERO)
+        self.stored[ids] = resolved - np.int32(STORED_AS_ZERO)
 
     def get(self, ids: Counts) -> Ids:
         known = (ids >= 0) & (ids < len(self.stored))

@@ -39,16 +39,16 @@ class LinkReader:
 
     def _by_id(self, values: Counts, drops: Counts) -> Keys:
         assert self._targets
-        fates = np.empty((len(values), 2), np.int32)
+        resolved = np.empty((len(values), 2), np.int32)
         _look_up(
-            values, self._catalogue.sources.stored, self._targets.stored, STORED_AS_ZERO, fates
+            values, self._catalogue.sources.stored, self._targets.stored, STORED_AS_ZERO, resolved
         )
-        return self._to_keys(fates, drops)
+        return self._to_keys(resolved, drops)
 
     def _with_titles(
         self, reading: Reading, columns: dict[str, int], drops: Counts
     ) -> Iterator[Keys]:
-        """Before mid-2024, a row names its target. Such rows wait until the names are joined."""
+        """Before mid-2024 a row has its target's title. Such rows go to disk until all are read."""
         names, waiting = self._scratch / "link-titles", self._scratch / "links-by-title"
         printer = SlugPrinter(self._catalogue.pages.naming)
         with SpillingTable(names, self._memory // 4) as table, waiting.open("wb") as file:
@@ -57,36 +57,36 @@ class LinkReader:
                     has_id = (values[:, 1] != NULL) & (values[:, 1] != 0)
                     yield self._by_id(values[has_id], drops)
                     values = values[~has_id]
-                fates = np.full((len(values), 2), Drop.OTHER_NAMESPACE, np.int32)
-                fates[:, 0] = self._catalogue.sources.get(values[:, 0])
-                wanted = printer.wanted(values[:, 2], values[:, 3]) & (fates[:, 0] >= 0)
-                yield self._to_keys(fates[~wanted], drops)
+                resolved = np.full((len(values), 2), Drop.OTHER_NAMESPACE, np.int32)
+                resolved[:, 0] = self._catalogue.sources.get(values[:, 0])
+                wanted = printer.wanted(values[:, 2], values[:, 3]) & (resolved[:, 0] >= 0)
+                yield self._to_keys(resolved[~wanted], drops)
                 sources, _, namespaces, titles = np.ascontiguousarray(values[wanted].T)
-                lines, fates = printer.lines(text, sources, namespaces, titles), fates[wanted]
-                fates[:, 1] = table.numbers(*lines, fingerprints(*lines))
-                file.write(fates.data)
-        fate_of_name = self._join(names, table.count)
+                lines, resolved = printer.lines(text, sources, namespaces, titles), resolved[wanted]
+                resolved[:, 1] = table.numbers(*lines, fingerprints(*lines))
+                file.write(resolved.data)
+        resolved_names = self._join(names, table.count)
         with waiting.open("rb") as file:
-            while len(fates := np.fromfile(file, np.int32, NUMBERS_PER_READ).reshape(-1, 2)):
-                fates[:, 1] = fate_of_name[fates[:, 1]]
-                yield self._to_keys(fates, drops)
+            while len(resolved := np.fromfile(file, np.int32, NUMBERS_PER_READ).reshape(-1, 2)):
+                resolved[:, 1] = resolved_names[resolved[:, 1]]
+                yield self._to_keys(resolved, drops)
 
     def _join(self, names: Path, count: int) -> Ids:
-        fates, table = np.full(count, Drop.MISSING_PAGE, np.int32), names.with_suffix(".table")
+        resolved, table = np.full(count, Drop.MISSING_PAGE, np.int32), names.with_suffix(".table")
         with_ids(names, table)
         with open_database(self._scratch, self._memory // 2) as database:
             numbers, titles = database.join(table, self._catalogue.titles)
-        fates[numbers] = self._catalogue.fate_of_title[titles]
-        return fates
+        resolved[numbers] = self._catalogue.resolved_titles[titles]
+        return resolved
 
-    def _to_keys(self, fates: Ids, drops: Counts) -> Keys:
-        return keys_of_pairs(fates, self._keep_self_links, drops)
+    def _to_keys(self, resolved: Ids, drops: Counts) -> Keys:
+        return keys_of_pairs(resolved, self._keep_self_links, drops)
 
 
 @njit(cache=True, nogil=True)
-def _look_up(values: Counts, sources: Ids, targets: Ids, unknown: int, fates: Ids) -> None:
-    """Apart from the loop that branches on them, so that these cache misses overlap."""
+def _look_up(values: Counts, sources: Ids, targets: Ids, unknown: int, resolved: Ids) -> None:
+    """A loop of its own, so that the processor can wait for many cache misses at once."""
     for row in range(len(values)):
         source, target = np.uint64(values[row, 0]), np.uint64(values[row, 1])
-        fates[row, 0] = (sources[source] if source < len(sources) else 0) + unknown
-        fates[row, 1] = (targets[target] if target < len(targets) else 0) + unknown
+        resolved[row, 0] = (sources[source] if source < len(sources) else 0) + unknown
+        resolved[row, 1] = (targets[target] if target < len(targets) else 0) + unknown

@@ -44,7 +44,7 @@ class SlugPrinter:
         return np.isin(namespaces, self._namespaces) & (text_lengths(titles) > 0)
 
     def lines(self, text: Bytes, ids: Counts, namespaces: Counts, titles: Counts) -> Lines:
-        """For rows that are wanted."""
+        """The rows must be ones that `wanted` accepts."""
         size = 3 * int(text_lengths(titles).sum()) + len(ids) * (self._prefixes.shape[1] + 16)
         lines = Lines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
         prefix_rows = np.searchsorted(self._namespaces, namespaces)

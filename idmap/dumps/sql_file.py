@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Bytes, Counts
-from idmap.background import ahead
+from idmap.background import prefetched
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError
 from idmap.inputs import Reading
@@ -54,7 +54,7 @@ class SqlFile:
         values = np.full((CHUNK_BYTES // 8 + 1, len(wanted)), NULL)
         rest, in_statement = b"", False
         with reading.open(self.path) as stream:
-            for chunk in ahead(iter(partial(stream.read, CHUNK_BYTES), b"")):
+            for chunk in prefetched(iter(partial(stream.read, CHUNK_BYTES), b"")):
                 data, at, count = b"".join((rest, chunk, b"\0")), 0, 0
                 text = np.frombuffer(data, np.uint8)
                 while True:
@@ -78,7 +78,7 @@ class SqlFile:
         ending = None if in_statement else _COMPLETED.search(rest)
         if not ending:
             raise ConvertError(
-                f"{self.path} is cut off, as `-- Dump completed` is not its end; download it again"
+                f"{self.path} is cut off: it does not end in `-- Dump completed`; download it again"
             )
         self.completed = ending[1].decode() if ending[1] else None
 

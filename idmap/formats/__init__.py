@@ -1,1 +1,1 @@
-"""The text formats of link data: telling them apart, and reading a line of each."""
+"""The formats of link files: telling them apart, and reading each."""

@@ -58,19 +58,21 @@ def detect(lines: list[Line], settings: ConvertSettings, earlier: Layout | None)
 
 def _marked_format(texts: list[str], earlier: Layout | None) -> str | None:
     """The formats that a line shows by itself."""
-    telling = [text for text in texts if re.search(r"[\s{\[<]", text.strip())]
+    with_links = [text for text in texts if re.search(r"[\s{\[<]", text.strip())]
     tests: dict[str, Callable[[str], object]] = {
         "rank-input": looks_like_rank_input,
         "records": cut_record,
         "weblab": looks_like_weblab,
     }
-    if not telling and earlier and earlier.format == "records":
+    if not with_links and earlier and earlier.format == "records":
         return "records"
     for format_, test in tests.items():
-        matches = sum(1 for text in telling if test(text))
+        matches = sum(1 for text in with_links if test(text))
         # A record without links may be a bare title, which has spaces but no tab.
-        rivals = sum(1 for text in telling if "\t" in text.strip() and not test(text))
-        if matches and (2 * matches >= len(telling) or (matches > 3 * rivals and _tabbed(texts))):
+        rivals = sum(1 for text in with_links if "\t" in text.strip() and not test(text))
+        if matches and (
+            2 * matches >= len(with_links) or (matches > 3 * rivals and _tabbed(texts))
+        ):
             return format_
     return None
 

@@ -5,8 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from idmap.errors import BadLineError
-from idmap.formats.detect_marks import detect_marks
-from idmap.formats.doubts import (
+from idmap.formats.ambiguities import (
     Rows,
     refuse_arrow_column,
     refuse_matrix,
@@ -14,6 +13,7 @@ from idmap.formats.doubts import (
     refuse_stray_commas,
     refuse_unknown_header,
 )
+from idmap.formats.detect_marks import detect_marks
 from idmap.formats.headers import Header, Line
 from idmap.formats.layout import Layout, is_number, is_url
 from idmap.formats.tables import split_fields

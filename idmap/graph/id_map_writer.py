@@ -22,9 +22,9 @@ _ADD_REDIRECTS = f"INSERT INTO {REDIRECT_TO_ID} SELECT key, CAST(value AS TEXT) 
 
 
 def write_map(
-    folder: Path, prefix: str, keys: Path, is_page: Flags, fates: Ids, stop: threading.Event
+    folder: Path, prefix: str, keys: Path, is_page: Flags, resolved: Ids, stop: threading.Event
 ) -> bytes:
-    """`keys` is sorted. One that is no page but has a docID as its fate is a redirect.
+    """`keys` is sorted. A key that is no page, yet resolves to a docID, is a redirect.
 
     Returns a digest of what was written.
     """
@@ -45,9 +45,9 @@ def write_map(
                 for statement in (_ADD_URLS, _ADD_IDS):
                     database.execute(statement, (pages, json.dumps(names, ensure_ascii=False)))
                 pages += len(names)
-                is_alias = ~is_page[span] & (fates[span] >= 0)
+                is_alias = ~is_page[span] & (resolved[span] >= 0)
                 aliases = (prefix + key for key in compress(chunk, is_alias.tolist()))
-                targets = fates[span][is_alias].tolist()
+                targets = resolved[span][is_alias].tolist()
                 redirects = json.dumps(dict(zip(aliases, targets, strict=True)))
                 database.execute(_ADD_REDIRECTS, (redirects,))
                 digest.update(lines.encode())

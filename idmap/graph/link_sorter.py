@@ -40,7 +40,7 @@ class _Piece(NamedTuple):
 
 
 class LinkSorter:
-    """A link is the key `source << 32 | target`. They wait on disk, in a file for each part."""
+    """A link is the key `source << 32 | target`. Keys wait on disk, in a file for each part."""
 
     def __init__(self, scratch: Path, pages: int, memory: int) -> None:
         self._scratch, self._pages = scratch, pages

@@ -1,4 +1,4 @@
-"""Decide what each spelling stands for: a wiki's page, plain text, or nothing to keep."""
+"""Decide what each name in the input stands for: a wiki's page, plain text, or nothing to keep."""
 
 import logging
 import re

@@ -1,4 +1,4 @@
-"""A name's *fate* is the number of the page that it stands for, or a negative reason for none."""
+"""A resolved id is the number of the page that a name stands for, or a negative `Drop`."""
 
 from enum import IntEnum
 
@@ -11,7 +11,7 @@ REDIRECT_ROUNDS = 32
 
 
 class Drop(IntEnum):
-    """The values index arrays of counts from their end, as negative indices do."""
+    """Why a name or a link is left out. As negative indices, these address an array of counts."""
 
     NOT_ON_WIKI = -1
     OTHER_NAMESPACE = -2
@@ -33,28 +33,28 @@ def by_reason(drops: Counts) -> dict[str, int]:
     return {reason.name.lower(): int(drops[reason]) for reason in Drop if drops[reason]}
 
 
-def then(first: Ids, second: Ids) -> Ids:
-    """The fates that `second` gives to the numbers in `first`, whose drops stay as they are."""
+def compose(first: Ids, second: Ids) -> Ids:
+    """`second[first]`, except that the drops in `first` stay as they are."""
     result = first.copy()
     kept = first >= 0
     result[kept] = second[first[kept]]
     return result
 
 
-def follow_redirects(fates: Ids, redirects: Ids, targets: Ids) -> None:
-    """Give each redirect the fate at the end of its chain."""
-    is_redirect = np.zeros(len(fates), bool)
+def follow_redirects(resolved: Ids, redirects: Ids, targets: Ids) -> None:
+    """Give each redirect the resolved id of the page at the end of its chain."""
+    is_redirect = np.zeros(len(resolved), bool)
     # A redirect that is itself dropped ends every chain through it.
-    live = fates[redirects] >= 0
+    live = resolved[redirects] >= 0
     redirects = redirects[live]
     is_redirect[redirects] = True
-    fates[redirects] = targets[live]
+    resolved[redirects] = targets[live]
     for _ in range(REDIRECT_ROUNDS):
-        fates[redirects] = then(fates[redirects], fates)
-        redirects = redirects[(fates[redirects] >= 0) & is_redirect[fates[redirects].clip(0)]]
+        resolved[redirects] = compose(resolved[redirects], resolved)
+        redirects = redirects[(resolved[redirects] >= 0) & is_redirect[resolved[redirects].clip(0)]]
         if not len(redirects):
             return
-    fates[redirects] = Drop.REDIRECT_LOOP
+    resolved[redirects] = Drop.REDIRECT_LOOP
 
 
 def doc_ids(is_page: Flags, otherwise: Drop) -> Ids:

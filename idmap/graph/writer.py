@@ -16,7 +16,7 @@ from idmap.graph.id_map_writer import write_map
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
 from idmap.graph.resolved_ids import by_reason, no_drops
-from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, RANK_INPUT
+from idmap.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
 from idmap.settings import ConvertSettings, ConvertSummary
 
 
@@ -37,7 +37,7 @@ class Pages:
     keys: Path
     is_page: Flags
     is_crawled: Flags
-    fates: Ids
+    resolved: Ids
     """Final docIDs."""
 
 
@@ -55,7 +55,7 @@ def write_graph(
     with ThreadPoolExecutor(1) as pool:
         try:
             map_digest = pool.submit(
-                write_map, output, naming.prefix, pages.keys, pages.is_page, pages.fates, stop
+                write_map, output, naming.prefix, pages.keys, pages.is_page, pages.resolved, stop
             )
             add_links(sorter, drops)
             if not sorter.links:
@@ -65,7 +65,7 @@ def write_graph(
         finally:
             stop.set()
     is_crawled = pages.is_crawled[pages.is_page]
-    degrees[~is_crawled, 1] = NOT_CRAWLED
+    degrees[~is_crawled, 1] = UNKNOWN_OUT_LINKS
     with (output / DEGREES_FILE).open("wb") as file:
         np.save(file, degrees)
     digest.update(is_crawled.data)

@@ -21,20 +21,20 @@ class LinkStream:
         with self._path.open("ab") as file:
             file.write((numbers ^ -is_page.view(np.int8)).data)
 
-    def roles(self, fates: Ids, pages: int) -> tuple[Flags, Flags]:
+    def roles(self, resolved: Ids, pages: int) -> tuple[Flags, Flags]:
         """Which pages have their links listed, and which are linked from a page that is kept."""
         listed, linked = np.zeros((2, pages), bool)
         page = 0
         for numbers in self._read():
-            page = _mark(numbers, fates, page, listed, linked)
+            page = _mark(numbers, resolved, page, listed, linked)
         return listed, linked
 
-    def keys(self, fates: Ids, keep_self_links: bool, drops: Counts) -> Iterator[Keys]:
+    def keys(self, resolved: Ids, keep_self_links: bool, drops: Counts) -> Iterator[Keys]:
         page = 0
         for numbers in self._read():
             keys = np.empty(len(numbers), np.uint64)
             count, page = _to_keys(
-                numbers, fates, page, _self_link_drop(keep_self_links), keys, drops
+                numbers, resolved, page, _self_link_drop(keep_self_links), keys, drops
             )
             yield keys[:count]
 
@@ -45,7 +45,7 @@ class LinkStream:
 
 
 def keys_of_pairs(pairs: Ids, keep_self_links: bool, drops: Counts) -> Keys:
-    """For rows of a source's fate and a target's."""
+    """The link keys for rows of two resolved ids: a source and a target."""
     keys = np.empty(len(pairs), np.uint64)
     return keys[: _pair_up(pairs, _self_link_drop(keep_self_links), keys, drops)]
 
@@ -63,27 +63,27 @@ def _pair_up(pairs: Ids, self_link_drop: int, keys: Keys, drops: Counts) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _mark(numbers: Ids, fates: Ids, page: int, listed: Flags, linked: Flags) -> int:
+def _mark(numbers: Ids, resolved: Ids, page: int, listed: Flags, linked: Flags) -> int:
     for number in numbers:
         if number < 0:
-            page = fates[~number]
+            page = resolved[~number]
             if page >= 0:
                 listed[page] = True
-        elif page >= 0 and fates[number] >= 0:
-            linked[fates[number]] = True
+        elif page >= 0 and resolved[number] >= 0:
+            linked[resolved[number]] = True
     return page
 
 
 @njit(cache=True, nogil=True)
 def _to_keys(
-    numbers: Ids, fates: Ids, page: int, self_link_drop: int, keys: Keys, drops: Counts
+    numbers: Ids, resolved: Ids, page: int, self_link_drop: int, keys: Keys, drops: Counts
 ) -> tuple[int, int]:
     count = 0
     for number in numbers:
         if number < 0:
-            page = fates[~number]
+            page = resolved[~number]
         else:
-            count = _add_link(page, fates[number], self_link_drop, keys, count, drops)
+            count = _add_link(page, resolved[number], self_link_drop, keys, count, drops)
     return count, page
 
 
@@ -91,7 +91,7 @@ def _to_keys(
 def _add_link(
     source: int, target: int, self_link_drop: int, keys: Keys, count: int, drops: Counts
 ) -> int:
-    """Append the link between two fates, or count why not. Return the new number of keys."""
+    """Append the link between two resolved ids, or count why not. Return the number of keys."""
     if source < 0 or target < 0:
         drops[source if source < 0 else target] += 1
     elif source == target and self_link_drop:

@@ -1,4 +1,4 @@
-"""Read text input once, and keep it with a provisional number in place of each name."""
+"""Read text input once, and replace each raw name, as the file spells it, by a number."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from crawler.store.file_names import MISSING_FILE, REDIRECTS_FILE
 from crawler.text.arrays import Flags, Ids
 from crawler.text.decoding import DecodingError, utf8_chunks
 from crawler.text.name_table import fingerprints
-from idmap.background import ahead
+from idmap.background import prefetched
 from idmap.errors import ConvertError
 from idmap.formats.batches import BatchBuilder
 from idmap.formats.layout import Layout
@@ -22,7 +22,7 @@ from idmap.graph.database import open_database
 from idmap.graph.line_files import create
 from idmap.graph.writer import Conversion
 from idmap.inputs import Reading
-from idmap.lookup import DEGREES_FILE, NOT_CRAWLED, SQLITE_FILE, TSV_FILE, IdMap, redirects_of
+from idmap.lookup import DEGREES_FILE, SQLITE_FILE, TSV_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.numbering.link_stream import LinkStream
 from idmap.numbering.spilling_table import SpillingTable
 
@@ -34,7 +34,7 @@ _NONE = np.empty(0, np.int32)
 
 
 @dataclass(frozen=True)
-class Spellings:
+class RawNames:
     names: Path
     """A line for each number."""
     count: int
@@ -49,9 +49,9 @@ class Spellings:
     """The graph folder that the input is, if it is one."""
 
 
-def read_spellings(
+def read_raw_names(
     conversion: Conversion, files: Sequence[Path], crawl: Path | None = None
-) -> Spellings:
+) -> RawNames:
     """A crawl's files are of known formats, and include its redirects and missing pages."""
     scratch, memory = conversion.scratch, conversion.settings.memory_bytes // 2
     names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch / "links")
@@ -62,8 +62,8 @@ def read_spellings(
 
         def numbered(path: Path, layout: Layout | None) -> Iterator[tuple[Ids, Flags]]:
             hashed = ((batch, fingerprints(*batch[:3])) for batch in reader.batches(path, layout))
-            for batch, prints in ahead(hashed):
-                yield table.numbers(*batch[:3], prints), batch.is_page
+            for batch, hashes in prefetched(hashed):
+                yield table.numbers(*batch[:3], hashes), batch.is_page
 
         def of_crawl(name: str, format_: str) -> Ids:
             if not crawl or not (crawl / name).exists():
@@ -87,7 +87,7 @@ def read_spellings(
         if nameless and id_maps:
             raise ConvertError(f"docID {nameless} is not in {id_maps[0]}; give the matching map")
     formats = {"records"} if crawl else reader.formats
-    return Spellings(
+    return RawNames(
         names, table.count, links, formats, reader.bad_lines, redirects, missing, not_crawled, graph
     )
 
@@ -114,7 +114,7 @@ def _uncrawled_doc_ids(graph: Path) -> Iterator[Sequence[str]]:
         raise ConvertError(
             f"{graph / DEGREES_FILE} is damaged; convert that graph's own input instead"
         ) from error
-    return ([str(doc_id)] for doc_id in np.flatnonzero(out_links == NOT_CRAWLED))
+    return ([str(doc_id)] for doc_id in np.flatnonzero(out_links == UNKNOWN_OUT_LINKS))
 
 
 def _named_aliases(graph: Path, renames: TextIO) -> Iterator[Sequence[str]]:

@@ -1,4 +1,4 @@
-"""Give each spelling of a name a provisional number, within a share of memory.
+"""Give each raw name a provisional number, within a share of memory.
 
 When the table reaches its share it is written out and emptied. A name may then get a second
 number; sorting the names merges them later, as it does different spellings.
@@ -32,8 +32,8 @@ class SpillingTable(NameTable):
             self._file.write(self.text.data)
             del self._arena, self._slots
 
-    def numbers(self, text: Bytes, starts: Ids, ends: Ids, prints: Keys) -> Ids:
-        numbers = super().numbers(text, starts, ends, prints)
+    def numbers(self, text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> Ids:
+        numbers = super().numbers(text, starts, ends, hashes)
         if self.count > MOST_NAMES:
             raise ConvertError(f"the input has more than the limit of {MOST_NAMES:,} names")
         return numbers

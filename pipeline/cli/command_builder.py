@@ -90,7 +90,7 @@ def _click_option(group: Group, option: Option) -> click.Option:
         is_file = "FILE" in (option.metavar or "")
         return (click.Path() if is_file else kind).shell_complete(ctx, parameter, start)
 
-    # Values stay text here. They are converted with those of the other origins.
+    # Values stay text here. They are converted along with variables and config.yaml.
     return click.Option(
         [option.flag],
         multiple=option.multiple,
@@ -102,7 +102,7 @@ def _click_option(group: Group, option: Option) -> click.Option:
 
 
 def share_with_main(ctx: click.Context, parameter: click.Parameter, value: bool) -> bool:
-    """For the flags that change how a failure is told."""
+    """Pass a flag on to `main`, for those that change how it reports a failure."""
     ctx.ensure_object(dict)[parameter.name] = value
     return value
 

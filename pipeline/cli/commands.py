@@ -89,7 +89,7 @@ def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]
     with folder.writing():
         if uses_crawl(folder, request, restart):
             crawl_step(folder, request, restart=restart, only_if_stale=True)
-            request = request.without("input")  # The settings file may name one.
+            request = request.without("input")  # The crawl was asked for, so ignore config.yaml's.
         convert_step(folder, request, only_if_stale=True)
         name = ranking_name(folder, request)
         rank_step(folder, request, name, only_if_stale=True)

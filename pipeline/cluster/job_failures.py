@@ -11,21 +11,21 @@ from pipeline.errors import PipelineError
 MOST_LINES = 12
 LONGEST_LINE = 300
 
-_TELLING = re.compile(
+_CAUSE = re.compile(
     r"\w(Error|Exception)\b(?!\.)|No such file|not found|refused|denied|memory limit", re.ASCII
 )
 _PYTHON_EXCEPTION = re.compile(r"\s*(?!py4j|java\.|org\.)[\w.]+Error: ")
 _JAVA_FRAME = re.compile(r"\s*at ")
 
 
-class _TellingLines(logging.Handler):
+class _CauseLines(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.lines: dict[str, None] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
         for line in record.getMessage().splitlines():
-            if _TELLING.search(line) and not _JAVA_FRAME.match(line):
+            if _CAUSE.search(line) and not _JAVA_FRAME.match(line):
                 self.lines[f"  {line.strip()[:LONGEST_LINE]}"] = None
 
 
@@ -33,7 +33,7 @@ class _TellingLines(logging.Handler):
 def explained_failures() -> Iterator[None]:
     from mrjob.step import StepFailedException
 
-    found, logger = _TellingLines(), logging.getLogger("mrjob")
+    found, logger = _CauseLines(), logging.getLogger("mrjob")
     logger.setLevel(logging.INFO)
     logger.addHandler(found)
     try:
@@ -42,7 +42,7 @@ def explained_failures() -> Iterator[None]:
         # mrjob raises an OSError without a number when a `hadoop fs` command fails.
         if isinstance(error, OSError) and error.errno:
             raise
-        # A task's own exception says it all, where Java's reports of it only repeat it.
+        # Prefer a task's Python exception to Java's lines, which only repeat it.
         lines = [*filter(_PYTHON_EXCEPTION.match, found.lines)] or [*found.lines]
         cause = "\n".join(lines[-MOST_LINES:]) or str(error)[:LONGEST_LINE]
         raise PipelineError(

@@ -18,6 +18,7 @@ from pipeline.errors import PipelineError
 
 PACKAGES = Path(__file__).resolve().parents[2]
 REDUCERS = "mapreduce.job.reduces"
+MRJOB_RUNNERS = ("inline", "local", "hadoop", "spark")
 
 JobFolder = Callable[[bool], AbstractContextManager[Path]]
 """Makes a temporary folder. It is told whether Hadoop must be able to read the path."""
@@ -28,7 +29,7 @@ def mrjob_args(
     runner: str, package: str, workers: int, cluster: Values, job_folder: JobFolder
 ) -> Iterator[list[str]]:
     """For jobs of a package. Inside the block, a failed task raises an error with its cause."""
-    if runner in ("threads", "mpi"):
+    if runner not in MRJOB_RUNNERS:
         yield []
         return
     with explained_failures(), job_folder(runner not in ("inline", "local")) as folder:
@@ -124,7 +125,7 @@ def _spark_submit(conf: dict[str, Any]) -> list[str]:
 
 
 def _zipped(package: str, folder: Path) -> Path:
-    """mrjob ships only a job's own file."""
+    """Zip the whole package for the workers, as mrjob ships only the job's own file."""
     path = folder / f"wikisurf_{package}.zip"
     with zipfile.ZipFile(path, "w", strict_timestamps=False) as archive:
         for source in sorted((PACKAGES / package).rglob("*.py")):

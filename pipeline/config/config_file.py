@@ -1,4 +1,4 @@
-"""Read `config.yaml`. Values stay text here, and are converted with those of the other origins."""
+"""Read `config.yaml`. Values stay text here, and are converted along with flags and variables."""
 
 from pathlib import Path
 from typing import Any

@@ -56,7 +56,7 @@ class Option:
     auto: str | None = None
     """What happens by default, where that depends on other things."""
     default: Any = None
-    """Only for an option that no settings class holds."""
+    """Set only if the option belongs to no settings class, which would hold the default."""
 
     @property
     def flag(self) -> str:

@@ -20,7 +20,7 @@ from reports import ReportError
 log = logging.getLogger(__name__)
 
 VARIABLE_PREFIX = "WIKISURF_"
-# No title can hold it.
+# Separates the values in one variable. No title can hold this character.
 BETWEEN_VALUES = "|"
 UNSET = ("", "~", "null")
 # These hold pages or rankings by name, which the stage sees only as docIDs or arrays.
@@ -51,7 +51,7 @@ class Request:
 
 
 def only(values: Mapping[str, Any], *groups: Group) -> Values:
-    """These groups' share of stored values, with tuples where JSON made lists."""
+    """The stored values that belong to these groups, with tuples where JSON made lists."""
     return {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in values.items()

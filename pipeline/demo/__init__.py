@@ -15,7 +15,7 @@ DEMO_SITE = "http://demo.localhost"
 
 
 def demo_request(request: Request) -> Request:
-    """Settings that a user keeps for a real crawl do not apply here. Flags do."""
+    """Ignore the crawl settings in config.yaml and variables, which are for a real wiki."""
     if request.flags & {"site", "source", "input"}:
         raise SettingError(
             "--demo crawls its own wiki's pages; leave out --site, --source and --input"

@@ -1,1 +1,1 @@
-"""Each stage inside the work folder: choose its settings, skip it or run it, record the result."""
+"""Run or skip one stage: choose its settings, call it, and record its result."""

@@ -15,7 +15,7 @@ from pipeline.workdir.meta import Meta, as_stored, now
 from pipeline.workdir.publishing import publish
 from pipeline.workdir.remembered import FOR_GRAPH_OF_CRAWL, FOR_GRAPH_OF_FILES, choices
 from pipeline.workdir.selection import input_paths
-from pipeline.workdir.staleness import input_stamps
+from pipeline.workdir.staleness import input_stats
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     chosen = _choices(folder.graph.chosen(), request, paths)
     inherited = only(crawl.settings, WIKI) if crawl else {}
     settings = ConvertSettings(**(inherited | only(chosen, WIKI, READ, GRAPH, MEMORY)))
-    fingerprint = crawl.summary["fingerprint"] if crawl else input_stamps(paths)
+    fingerprint = crawl.summary["fingerprint"] if crawl else input_stats(paths)
     meta = Meta(as_stored(asdict(settings)), chosen, fingerprint)
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
         if not (damage := earlier.damage(folder.graph.path)):
@@ -59,7 +59,7 @@ def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -
 def _is_same(earlier: Meta, wanted: Meta, input_is_given: bool) -> bool:
     same_paths = earlier.chosen.get("input") == as_stored(wanted.chosen.get("input"))
     settings = {name: value for name, value in wanted.settings.items() if name != "memory"}
-    # Without stamps, the input is a stream or is gone. If only remembered, its graph still holds.
+    # An input without a size and time is a stream or has gone. It is new only if it is given anew.
     same_input = wanted.input == earlier.input if wanted.input else not input_is_given
     return same_paths and same_input and earlier.has_settings(settings)
 
@@ -78,8 +78,8 @@ def _origin_of_files(paths: tuple[str, ...], summary: ConvertSummary) -> Values:
 def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:
     more = f" and {len(paths) - 1} more" if paths[1:] else ""
     source = paths[0] + more if paths else "the crawl"
-    told = {"frontier"} if paths else {"frontier", "site"}
-    names = (field.name for field in fields(settings) if field.name not in told)
+    already_shown = {"frontier"} if paths else {"frontier", "site"}
+    names = (field.name for field in fields(settings) if field.name not in already_shown)
     return ", ".join(
         [f"from {source}", f"frontier {settings.frontier}", *non_default_settings(settings, names)]
     )

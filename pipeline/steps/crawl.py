@@ -18,7 +18,7 @@ from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError, SettingError
 from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir import staleness
-from pipeline.workdir.checksums import damage_of, stamp
+from pipeline.workdir.checksums import damage_of, file_checksum
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, Meta, as_stored, now
 from pipeline.workdir.own_files import delete
@@ -44,7 +44,7 @@ def crawl_step(
     if earlier and not restart:
         if only_if_stale and not staleness.of_crawl(folder, earlier, settings):
             log.info(f"crawl: up to date ({_plan_text(crawl_settings(earlier))})")
-            _note_surplus(request, earlier.summary["pages"])
+            _note_lower_limit(request, earlier.summary["pages"])
             replace(earlier, asked=now()).write(path)
             return
         _deal_with_damage(stage.contents(), earlier)
@@ -55,13 +55,17 @@ def crawl_step(
     if earlier and not restart:  # The list of files shows which dumps are wikisurf's.
         meta = replace(meta, files=earlier.files)
     started = time.monotonic()
-    with created(path), set_aside(stage) if restart else nullcontext(), _undone_if_fruitless(stage):
+    with (
+        created(path),
+        set_aside(stage) if restart else nullcontext(),
+        _undone_if_nothing_saved(stage),
+    ):
         meta.write(path)
         summary = _crawl(folder, settings, request.given(CLUSTER))
     seconds = round(time.monotonic() - started, 3)
     _record(folder, replace(meta, finished=True, seconds=seconds, made=now()), summary)
     log.info(f"crawl: {_outcome_text(summary, seconds)}")
-    _note_surplus(request, summary.pages)
+    _note_lower_limit(request, summary.pages)
 
 
 def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
@@ -113,7 +117,7 @@ def _crawl(folder: WorkFolder, settings: CrawlSettings, cluster: Values) -> Craw
         return crawl(folder.crawl.path, settings, mrjob_args=args, progress=progress)
 
 
-def _note_surplus(request: Request, pages: int) -> None:
+def _note_lower_limit(request: Request, pages: int) -> None:
     limit = request.values.get("max_pages")
     if "max_pages" in request.flags and isinstance(limit, int) and limit < pages:
         log.warning(f"the crawl keeps all its {pages:,} pages; for {limit:,}, use another --dir")
@@ -138,8 +142,8 @@ def _deal_with_damage(contents: CrawlContents, earlier: Meta) -> None:
 
 
 @contextmanager
-def _undone_if_fruitless(stage: CrawlFolder) -> Iterator[None]:
-    """A command that ended without saving anything new is not remembered."""
+def _undone_if_nothing_saved(stage: CrawlFolder) -> Iterator[None]:
+    """If the crawl fails before it saves anything new, forget the settings that it was given."""
     earlier, existed = stage.meta(), stage.exists()
     before = stage.contents().saved
     try:
@@ -167,7 +171,7 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "date": summary.date,
             "partial": is_sample and settings.source != "dump",
         },
-        files={path.name: stamp(path) for path in sorted(files)},
+        files={path.name: file_checksum(path) for path in sorted(files)},
     )
     meta.write(folder.crawl.path)
     return meta

@@ -52,7 +52,7 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
 
 
 def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
-    """Those that are given now, and those that the folder remembers."""
+    """The input and seeds files that are given now, and those that the folder remembers."""
     crawl = folder.crawl.meta()
     for seeds in (request.values.get("seeds"), crawl and crawl.settings["seeds"]):
         if seeds:
@@ -64,7 +64,7 @@ def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
 @contextmanager
 def _opened(path: Path) -> Iterator[TextIO]:
     try:
-        # A device or a pipe cannot be replaced, and nor may the file behind /dev/stdout.
+        # Append to a device or a pipe, and to /dev/stdout even if that is redirected to a file.
         if (path.exists() and not path.is_file()) or path.parent.as_posix() in ("/dev", "/dev/fd"):
             with path.open("a", encoding="utf-8", newline="\n") as stream:
                 yield stream

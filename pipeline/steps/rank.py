@@ -24,7 +24,7 @@ from rank.stage import CONVERGENCE_FILE, check_rank_input
 
 log = logging.getLogger(__name__)
 
-# The bound is of exact arithmetic. Below this share of the total, float64's own error rivals it.
+# The error bound assumes exact arithmetic. Below this share of the total, rounding matters as much.
 ROUNDING = 1e-14
 NOTICEABLE_ERROR = 0.01
 

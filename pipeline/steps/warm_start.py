@@ -16,7 +16,7 @@ def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> NDArray
         if graph and graph.summary["fingerprint"] == earlier.input:
             start = old.scores.copy()
         else:
-            # A new page has few links yet, so it starts with the lowest.
+            # A new page has few links yet, so it starts with the lowest old score.
             start = np.full(len(pages), old.scores.min())
             new_ids, old_ids = shared_pages(pages, old.pages)
             start[new_ids] = old.scores[old_ids]

@@ -1,4 +1,4 @@
-"""A file's stamp shows that it is damaged: its size, a checksum of both ends, and one of it all.
+"""Detect a damaged file by its checksum: its size, a CRC of both ends, and a CRC of all of it.
 
 The first two are quick at any size, so every command looks at them. The third is compared for
 arrays, and otherwise only by a stage that is about to read the whole file anyway.
@@ -15,19 +15,19 @@ BYTES_PER_READ = 1 << 20
 ALWAYS_CHECKED_WHOLE = "*.npy"
 
 
-def stamp(path: Path) -> str:
+def file_checksum(path: Path) -> str:
     return f"{_size_and_ends(path)} {_whole(path)}"
 
 
-def file_stamps(folder: Path, files: Iterable[Path], known: Mapping[str, str]) -> dict[str, str]:
+def checksums_of(folder: Path, files: Iterable[Path], known: Mapping[str, str]) -> dict[str, str]:
     named = {path.relative_to(folder).as_posix(): path for path in sorted(files)}
-    return {name: known.get(name) or stamp(path) for name, path in named.items()}
+    return {name: known.get(name) or file_checksum(path) for name, path in named.items()}
 
 
-def damage_of(path: Path, stamped: str, thorough: bool) -> str | None:
+def damage_of(path: Path, recorded: str, thorough: bool) -> str | None:
     if not path.is_file():
         return f"{path} is missing"
-    size_and_ends, _, whole = stamped.rpartition(" ")
+    size_and_ends, _, whole = recorded.rpartition(" ")
     thorough = thorough or path.match(ALWAYS_CHECKED_WHOLE)
     if _size_and_ends(path) != size_and_ends or (thorough and _whole(path) != whole):
         return f"{path} is damaged"

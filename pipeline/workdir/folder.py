@@ -71,7 +71,7 @@ class WorkFolder:
         return {name: meta for name in self.ranking_names() if (meta := self.ranks(name).meta())}
 
     def ranking(self, name: str) -> Meta:
-        """A ranking that is whole."""
+        """The ranking's meta.json. An absent or damaged ranking is an error."""
         stage, again = self.ranks(name), self.command(f"rank --name {name}")
         if meta := stage.meta():
             if damage := meta.damage(stage.path):
@@ -85,7 +85,7 @@ class WorkFolder:
         raise PipelineError(f"{self.root} holds no ranking; run {first} first{self.elsewhere()}")
 
     def elsewhere(self) -> str:
-        """For a message that this folder lacks something: a hint at one that may be meant."""
+        """The end of an error message, naming a work folder nearby that the user may have meant."""
         if self.crawl.exists() or self.graph.exists():
             return ""
         around = map(Path, map(os.path.relpath, self.root.resolve().parents[:3]))

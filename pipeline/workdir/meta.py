@@ -25,7 +25,7 @@ def now() -> str:
 @dataclass(frozen=True)
 class Meta:
     settings: dict[str, Any] = field(default_factory=dict)
-    """All that the stage used."""
+    """Every setting that the stage used, defaults included."""
     chosen: dict[str, Any] = field(default_factory=dict)
     """The options that the user gave, which the folder remembers."""
     input: Any = None
@@ -39,7 +39,7 @@ class Meta:
     asked: str = field(default_factory=now)
     """When the user last chose this as the graph's input."""
     files: dict[str, str] = field(default_factory=dict)
-    """Each file's stamp, by which a deleted or damaged one shows."""
+    """The files that the stage made, with the checksums that reveal a damaged one."""
     format_version: int = FORMAT_VERSION
     unknown: dict[str, Any] = field(default_factory=dict)
     """The keys that a later release wrote."""
@@ -51,7 +51,9 @@ class Meta:
             file.write(json.dumps(known | unknown, indent=2) + "\n")
 
     def damage(self, folder: Path, thorough: bool = False) -> str | None:
-        found = (damage_of(folder / name, stamp, thorough) for name, stamp in self.files.items())
+        found = (
+            damage_of(folder / name, checksum, thorough) for name, checksum in self.files.items()
+        )
         return next(filter(None, found), None)
 
     def has_settings(self, wanted: dict[str, Any]) -> bool:

@@ -19,7 +19,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from crawler.text.atomic_write import unfinished_name
-from pipeline.workdir.checksums import file_stamps
+from pipeline.workdir.checksums import checksums_of
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
 from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
 from pipeline.workdir.stage_folders import StageFolder
@@ -37,7 +37,7 @@ def publish(stage: StageFolder, build: Callable[[Path], Meta]) -> Meta:
         new = Path(tempfile.mkdtemp(prefix=NEW, dir=stage.path))
         try:
             meta = build(new)
-            files = file_stamps(new, matching(new, stage.results), known=meta.files)
+            files = checksums_of(new, matching(new, stage.results), known=meta.files)
             meta = replace(meta, files=files, seconds=round(time.monotonic() - started, 3))
             stage.refuse_files_in_the_way()  # Building may have taken hours.
             meta.write(new)

@@ -32,7 +32,7 @@ def uses_crawl(folder: WorkFolder, request: Request, restart: bool = False) -> b
 
 
 def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
-    """The files that feed the graph. Of a crawl and files, the one asked for last does."""
+    """The files that feed the graph. Empty if a crawl was asked for more recently."""
     graph, crawl = read_meta(folder.graph.path), read_meta(folder.crawl.path)
     if paths := request.values.get("input"):
         resolved = tuple(p if p == "-" else str(Path(p).expanduser().resolve()) for p in paths)

@@ -50,17 +50,23 @@ def cached_blocks(rank_input: Path, cache: Path) -> Blocks | None:
 
 
 def load_blocks(rank_input: Path, cache: Path, progress: Progress) -> Blocks:
+    if blocks := cached_blocks(rank_input, cache):
+        return blocks
+    parts = part_files(rank_input)
+    label = {"file_stats": _file_stats(parts), "source": _checksums(parts)}
+    blocks = _pack(parts, cache, progress)
+    # The label comes last: without it the folder counts as empty.
+    label_text = json.dumps(label | {"pages": blocks.tiling.pages, "checksum": blocks.checksum})
+    (cache / LABEL_FILE).write_text(label_text)
+    return blocks
+
+
+def renew_label(rank_input: Path, cache: Path) -> None:
+    """Note the inodes and times of files that were copied, or too new when they were packed."""
     parts = part_files(rank_input)
     file_stats = _file_stats(parts)
-    if blocks := cached_blocks(rank_input, cache):
-        label = json.loads((cache / LABEL_FILE).read_bytes())
-    else:
-        label = {"source": _checksums(parts)}
-        blocks = _pack(parts, cache, progress)
-    current = {"file_stats": file_stats, "pages": blocks.tiling.pages, "checksum": blocks.checksum}
-    if label != label | current:
-        (cache / LABEL_FILE).write_text(json.dumps(label | current))
-    return blocks
+    if file_stats and (label := _label(parts, cache)) and label.get("file_stats") != file_stats:
+        (cache / LABEL_FILE).write_text(json.dumps(label | {"file_stats": file_stats}))
 
 
 def _pack(parts: list[Path], cache: Path, progress: Progress) -> Blocks:

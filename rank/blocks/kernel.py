@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 
 from rank.arrays import Floats, Ints, Offsets, Words
 
-# On a cluster this file is inside a zip that lives for one job, so a cache would only be litter.
+# On a cluster this file is inside a zip that lives for one job, so caching it would be no use.
 ON_DISK = Path(__file__).exists()
 SOURCE_SHIFT = np.uint64(16)
 # Once for every GROUP links, the links and shares this far AHEAD are asked for. Shares are read

@@ -103,5 +103,5 @@ _OPEN: WeakValueDictionary[str, Blocks] = WeakValueDictionary()
 
 
 def shared_blocks(path: str, tiling: Tiling) -> Blocks:
-    """Tasks in the driver's process share its mapping, and so do not fault every page in again."""
+    """Reuse this process's mapping of the file if it has one: a new one costs many page faults."""
     return _OPEN.get(path) or Blocks(Path(path), tiling)

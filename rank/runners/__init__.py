@@ -1,1 +1,1 @@
-"""Ways to execute a job's own mapper and reducer. None has any PageRank of its own."""
+"""The engines that execute a job's mapper and reducer. None has any PageRank of its own."""

@@ -89,7 +89,7 @@ def _follow(
     processes: Any, job_class: Any, shares: list[range], path: Path, tiling: Tiling
 ) -> None:
     tasks, records = Tasks(job_class), processes.scatter(None, LEADER)
-    mapped = Blocks(path, tiling)  # Held, so that every map task finds it mapped.
+    mapped = Blocks(path, tiling)  # Kept open, so that the map tasks reuse the mapping.
     while args := processes.bcast(None, LEADER):
         tasks.configure(args)
         records = _iterate(processes, tasks, records, shares)
@@ -106,7 +106,7 @@ def _iterate(processes: Any, tasks: Tasks, records: list[Pair], shares: list[ran
 
 
 def _wait(processes: Any, message: object) -> Any:
-    """A broadcast that does not spin: the leader may crawl for days before it ranks."""
+    """A broadcast that sleeps while it waits, as the leader may crawl for days before it ranks."""
     arrival = processes.Ibarrier()
     while not arrival.Test():
         time.sleep(IDLE_SECONDS)
@@ -115,7 +115,7 @@ def _wait(processes: Any, message: object) -> Any:
 
 @contextmanager
 def _aborting(processes: Any) -> Iterator[None]:
-    """The others would wait for a failed process for ever."""
+    """End all processes if this one fails, or they would wait for it for ever."""
     try:
         yield
     except BaseException:

@@ -17,7 +17,7 @@ _processes.set_forkserver_preload(
         "pipeline.cli.commands",
         "idmap.numbering.from_text",
         "rank.driver",
-        "reports.page.render",
+        "reports.html.render",
         __name__,
     ]
 )

@@ -235,6 +235,19 @@ def test_the_state_is_synced_to_disk_although_sqlitedict_turns_that_off(tmp_path
         assert state._table.conn.select_one("PRAGMA synchronous") == (2,)  # FULL
 
 
+def test_a_ctrl_c_in_the_middle_of_saving_loses_nothing(tmp_path):
+    def interrupt():
+        del state._commit
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), open_state(tmp_path) as state:
+        state._commit = interrupt
+        state.set_note("pages", 7)
+        state.save()
+    with open_state(tmp_path) as state:
+        assert state.note("pages") == 7
+
+
 def test_ctrl_c_stops_while_sockets_hang(wiki):
     server = wiki(linked_pages(100))
     server.interfere = lambda seen: len(server.fetched) > 20 and time.sleep(60)

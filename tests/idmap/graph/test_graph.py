@@ -83,10 +83,10 @@ def test_redirects_of_a_crawl_are_followed_and_tested_for_exclusion():
 
 
 def test_a_long_chain_ends_and_a_tail_into_a_loop_does_not():
-    fates = np.arange(1004, dtype=np.int32)
+    resolved = np.arange(1004, dtype=np.int32)
     redirects = np.array([*range(1000), 1001, 1002, 1003], np.int32)
-    follow_redirects(fates, redirects, np.array([*range(1, 1001), 1002, 1003, 1002], np.int32))
-    assert fates.tolist() == [1000] * 1001 + [Drop.REDIRECT_LOOP] * 3
+    follow_redirects(resolved, redirects, np.array([*range(1, 1001), 1002, 1003, 1002], np.int32))
+    assert resolved.tolist() == [1000] * 1001 + [Drop.REDIRECT_LOOP] * 3
 
 
 def test_the_sqlite_map_is_a_sqlitedict_in_both_directions():

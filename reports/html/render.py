@@ -10,13 +10,13 @@ from rank.stage import CONVERGENCE_FILE
 from reports.errors import ReportError
 from reports.formats.escaping import link_address, shortened
 from reports.formats.table import count_text, score_format
-from reports.page import plots
-from reports.page.link_map import link_map
+from reports.html import plots
+from reports.html.link_map import link_map
 from reports.provenance import Provenance
 from reports.ranking import Ranking
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
 
-# These two keep the file small whatever the names are.
+# Longer titles are cut and longer URLs left out, so that the page stays small.
 LONGEST_TITLE, LONGEST_URL = 255, 1000
 
 

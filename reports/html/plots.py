@@ -26,7 +26,7 @@ STYLE: dict[Any, Any] = {
     "grid.color": LINE, "axes.axisbelow": True, "axes.spines.top": False,
     "axes.spines.right": False, "legend.frameon": False, "lines.linewidth": 2,
 }  # fmt: skip
-# Points closer than this many to an axis would only be drawn on top of each other.
+# A scatter plot draws one point for each cell of a grid this wide: more would only overlap.
 GRID = 60
 MOST_TRACES = 8
 LONGEST_LABEL = 26

@@ -17,7 +17,7 @@ _JOB_FILES = tuple(
     f"**/{pattern}"
     for pattern in (
         "wikisurf_*.zip", "state.npz", "state.partial", "share-[0-9]",
-        "blocks/slots", f"blocks/block-{_NUMBER}",
+        "sorted-input", "blocks/slots", f"blocks/block-{_NUMBER}",
         f"part-{_NUMBER}", f".part-{_NUMBER}.crc", "_SUCCESS", "._SUCCESS.crc",
         f"{_NUMBER}/input", f"{_NUMBER}/output", f"{_NUMBER}/stderr", "*_job.*/**/*_job.py",
         "*_job.*/**/setup-wrapper.sh", "*_job.*/**/mrjob.zip", "*_job.*/**/script.zip",

@@ -66,7 +66,7 @@ def _complete_files(client: Client, url: str, database: str, date: str) -> list[
                 return None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise CrawlError(
-            f"{url}/dumpstatus.json is not in the format that Wikimedia uses; try another --dump-url"
+            f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
         ) from error
     return files
 

@@ -62,9 +62,7 @@ def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
     for path in files:
         name = parse_name(path)
         if not name or not first:
-            raise ConvertError(
-                f"{path if first else files[0]} is not a SQL dump; convert dumps without other files"
-            )
+            raise ConvertError(f"{path if first else files[0]} is not a SQL dump; give only dumps")
         if name[:2] != first[:2]:
             what = "wikis" if name.database != first.database else "dates"
             raise ConvertError(

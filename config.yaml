@@ -20,7 +20,7 @@
 
 ## What to crawl
 
-# Read pages, ask the API, or download the SQL dumps. One of: html, api, dump.
+# Read pages, ask the API, or download a SQL or wikitext dump. One of: html, api, dump, wikitext.
 # source: html
 
 # A file of titles or URLs to start from, or all for every page. Auto is a few broad articles, or
@@ -36,15 +36,17 @@
 # Go at most this many links away from the seeds. Auto is no limit.
 # max_depth: auto
 
-# Which links on a page count. One of: prose, content, all. Auto is prose for html, otherwise
-# content.
-# links: auto
-
 # Fetch the most-linked pages first, or the nearest. One of: importance, breadth.
 # order: importance
 
 # The dump run to download. Auto is the newest complete one.
 # dump_date: auto
+
+## Which links count
+
+# Of a crawl or of MediaWiki XML; each source knows only some. One of: prose, content, all, written.
+# Auto is prose for html and wikitext, otherwise content.
+# links: auto
 
 ## How to fetch
 
@@ -68,6 +70,9 @@
 
 # The dump server or a mirror of it.
 # dump_url: https://dumps.wikimedia.org
+
+# Keep the parts of a wikitext dump after scanning them.
+# keep_dumps: false
 
 ## Existing link data
 

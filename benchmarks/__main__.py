@@ -9,8 +9,8 @@ from pathlib import Path
 
 import click
 
-USUAL = ("ranking", "crawling", "converting", "edge_list", "dumps", "reporting")
-LONG = ("ranking_large", "crawling_large", "clusters", "engines")
+USUAL = ("ranking", "crawling", "converting", "edge_list", "dumps", "wikitext", "reporting")
+LONG = ("ranking_large", "crawling_large", "wikitext_large", "clusters", "engines")
 
 
 @click.command()

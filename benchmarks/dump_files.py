@@ -10,7 +10,7 @@ from isal import isal_zlib
 from numba import njit
 
 from crawler.text.arrays import Bytes
-from idmap.background import in_parallel
+from crawler.text.background import in_parallel
 from idmap.graph.link_sorter import print_number
 from rank.arrays import Floats
 

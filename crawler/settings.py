@@ -11,8 +11,17 @@ from typing import Literal
 from crawler.errors import CrawlError
 from crawler.wiki.hosts import site_address
 
-SOURCES = ("html", "api", "dump")
-LINK_SCOPES = ("prose", "content", "all")
+LINKS_BY_SOURCE = {
+    "html": ("prose", "content", "all"),
+    "api": ("content",),
+    "dump": ("content",),
+    "wikitext": ("prose", "written"),
+}
+"""The first of each is its default."""
+SOURCES = tuple(LINKS_BY_SOURCE)
+WHOLE_WIKI_SOURCES = ("dump", "wikitext")
+LINK_SCOPES = ("prose", "content", "all", "written")
+NO_TEMPLATES = "templates in wikitext are not expanded; for their links too, use --source dump"
 ORDERS = ("importance", "breadth")
 PARSERS = ("lexbor", "soup")
 FETCH_RUNNERS = ("threads", "local", "hadoop")
@@ -44,6 +53,7 @@ class CrawlSettings:
     proxy: str | None = None
     parser: str = "lexbor"
     fetch_runner: str = "threads"
+    keep_dumps: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "site", site_address(self.site))
@@ -74,8 +84,11 @@ class CrawlSettings:
             if not (_is_number(self.rate) and self.rate > 0):
                 raise CrawlError(f"rate must be above 0 requests a second, not {self.rate!r}")
             object.__setattr__(self, "rate", float(self.rate))
-        if self.source != "html" and self.links not in (None, "content"):
-            raise CrawlError(f"--source {self.source} knows only --links content; leave it out")
+        if self.links not in (None, *(scopes := LINKS_BY_SOURCE[self.source])):
+            way_out = NO_TEMPLATES if self.source == "wikitext" else "leave it out"
+            raise CrawlError(
+                f"--source {self.source} knows only --links {' or '.join(scopes)}; {way_out}"
+            )
         for name, (pattern, example) in _SHAPES.items():
             if (value := getattr(self, name)) is not None and not (
                 isinstance(value, str) and re.fullmatch(pattern, value)
@@ -84,7 +97,7 @@ class CrawlSettings:
 
     @property
     def link_scope(self) -> str:
-        return self.links or ("prose" if self.source == "html" else "content")
+        return self.links or LINKS_BY_SOURCE[self.source][0]
 
 
 def seed_file_digest(settings: CrawlSettings) -> str | None:

@@ -18,9 +18,13 @@ def crawl(
     folder, settings = Path(folder), settings or CrawlSettings()
     folder.mkdir(parents=True, exist_ok=True)
     if settings.source == "dump":
-        from crawler.dumps.download import download_dumps
+        from crawler.dumps.sql_source import download_dumps
 
         return download_dumps(folder, settings, progress)
+    if settings.source == "wikitext":
+        from crawler.dumps.wikitext_source import crawl_wikitext
+
+        return crawl_wikitext(folder, settings, progress)
     from crawler.walk.page_crawl import crawl_pages
 
     return crawl_pages(folder, settings, mrjob_args, progress)

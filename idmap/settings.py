@@ -3,7 +3,7 @@ import re
 from dataclasses import dataclass
 
 from crawler.errors import CrawlError
-from crawler.settings import hold_as_tuples
+from crawler.settings import LINKS_BY_SOURCE, NO_TEMPLATES, hold_as_tuples
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import site_address
 from idmap.errors import ConvertError
@@ -32,6 +32,7 @@ class ConvertSettings:
     frontier: str = "keep"
     self_links: str | None = None
     memory: str | None = None
+    links: str | None = None
 
     def __post_init__(self) -> None:
         hold_as_tuples(self, "namespaces", "exclude")
@@ -43,6 +44,10 @@ class ConvertSettings:
         ):
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise ConvertError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if self.links not in (None, *LINKS_BY_SOURCE["wikitext"]):
+            raise ConvertError(
+                f"links must be prose or written, not {self.links!r}: {NO_TEMPLATES}"
+            )
         for name in ("header", "skip_bad_lines", "titles"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise ConvertError(f"{name} must be True or False, not {value!r}")

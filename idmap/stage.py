@@ -4,21 +4,27 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 from crawler.dumps.names import parse_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.text.atomic_write import unfinished_name
+from crawler.text.input_file import InputFile
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
-from idmap.inputs import list_files
+from idmap.inputs import head_of, list_files
 from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ConvertSettings, ConvertSummary
+
+if TYPE_CHECKING:
+    from idmap.graph.writer import Conversion
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
     "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
-    "link-titles.table", "links-by-title", "duckdb/duckdb_temp_*",
+    "link-titles.table", "links-by-title", "scan-[0-9]*", ".scan-[0-9]*.partial",
+    "duckdb/duckdb_temp_*",
     "spellings",  # The first release's name for raw-keys.
 )  # fmt: skip
 SCRATCH_FILES = (
@@ -36,7 +42,7 @@ def convert(
     *,
     progress: Progress = lambda task, done, total: None,
 ) -> ConvertSummary:
-    """Build a graph in a new or empty folder, from a crawl folder, SQL dumps or text files."""
+    """Build a graph in a new or empty folder, from a crawl folder, dumps or link files."""
     given = [Path(paths)] if isinstance(paths, Path | str) else list(map(Path, paths))
     if not given:
         raise ConvertError("there is no input; give a crawl folder or files of link data")
@@ -44,23 +50,60 @@ def convert(
     output = Path(output)
     if output.exists() and any(output.iterdir()):
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
-    from idmap.dumps.from_dumps import convert_dumps
     from idmap.graph.writer import Conversion
-    from idmap.numbering.from_text import convert_crawl, convert_files
 
     is_new = not output.exists()
     output.mkdir(parents=True, exist_ok=True)
     try:
         with TemporaryDirectory("", "scratch-", output, ignore_cleanup_errors=True) as scratch:
             conversion = Conversion(output, Path(scratch), settings or ConvertSettings(), progress)
-            if not files:
-                return convert_crawl(given[0], conversion)
-            if any(map(parse_name, files)):
-                return convert_dumps(files, conversion)
-            return convert_files(files, conversion)
+            return _convert(given[0], files, conversion)
     except BaseException:
         _remove_unfinished_graph(output, is_new)
         raise
+
+
+def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> ConvertSummary:
+    """Without `paths`, `first` is a crawl folder."""
+    from idmap.dumps.from_sql import convert_sql
+    from idmap.dumps.from_xml import convert_xml
+    from idmap.numbering.from_text import convert_crawl, convert_files
+
+    # A multistream dump comes with an index, which a pattern such as *.bz2 takes in too.
+    files = [InputFile(path) for path in paths if not path.match("*-multistream-index*.txt*")]
+    if paths and not files:
+        raise ConvertError(f"{first} is only the index of a dump; give the XML file beside it")
+    if not any(map(parse_name, paths)) and any(map(_is_xml, files)):
+        if other := next((file for file in files if not _is_xml(file)), None):
+            raise ConvertError(
+                f"{other.name} is not MediaWiki XML; convert XML without other files"
+            )
+        return convert_xml(files, conversion)
+    if conversion.settings.links:
+        raise ConvertError(
+            f"only MediaWiki XML is read with --links; leave it out for {first}, or give it to "
+            "`wikisurf crawl` to choose the links of a crawl"
+        )
+    if not files:
+        return convert_crawl(first, conversion)
+    if any(map(parse_name, paths)):
+        return convert_sql(paths, conversion)
+    return convert_files(files, conversion)
+
+
+def is_xml_input(paths: Sequence[Path | str]) -> bool:
+    """Whether these are MediaWiki XML. Pipes are not looked into, since that would drain them."""
+    with suppress(ConvertError):
+        return any(
+            _is_xml(file) for file in map(InputFile, input_files(paths)[:2]) if file.is_regular
+        )
+    return False
+
+
+def _is_xml(file: InputFile) -> bool:
+    from crawler.wikitext.xml_dump import is_mediawiki_xml
+
+    return is_mediawiki_xml(head_of(file))
 
 
 def input_files(paths: Sequence[Path | str]) -> list[Path]:

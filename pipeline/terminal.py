@@ -1,6 +1,7 @@
 """Everything that goes to standard error: messages and progress."""
 
 import logging
+import math
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -47,6 +48,8 @@ class ProgressDisplay:
 
     def __init__(self) -> None:
         self._task = ""
+        self._start = "", 0.0, 0
+        """The current task, when it began, and how much was done by then."""
         self._bar: tqdm[Any] | None = None
         self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
 
@@ -58,11 +61,21 @@ class ProgressDisplay:
             self._bar.close()
 
     def __call__(self, task: str, done: int, total: int | None) -> None:
+        if task != self._start[0]:
+            self._start = task, time.monotonic(), done
         if sys.stderr.isatty():
             self._draw(task, done, total)
         elif time.monotonic() >= self._line_due:
             self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
-            log.info(f"{task}: {done:,}" + (f" of {total:,}" if total else ""))
+            of_total = f" of {total:,}{self._time_left(done, total)}" if total else ""
+            log.info(f"{task}: {done:,}{of_total}")
+
+    def _time_left(self, done: int, total: int) -> str:
+        _, started, done_before = self._start
+        if done <= done_before or done >= total:
+            return ""
+        minutes = (time.monotonic() - started) * (total - done) / (done - done_before) / 60
+        return f", about {math.ceil(minutes):,} min left"
 
     def _draw(self, task: str, done: int, total: int | None) -> None:
         from tqdm import tqdm

@@ -1,1 +1,1 @@
-"""Download the SQL dumps that hold a wiki's links."""
+"""Download Wikimedia's dumps: the SQL tables that hold a wiki's links, or its wikitext."""

@@ -4,12 +4,19 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from crawler.errors import CrawlError
 from crawler.wiki.hosts import host_name
 
 TABLES = ("page", "redirect", "linktarget", "pagelinks")
 
 _FILE = re.compile(
     rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join(TABLES)})\.sql(?:\.(?:gz|bz2|xz|zst))?"
+)
+_XML_FILE = re.compile(
+    r"(?P<database>\w+)-(?P<date>\d{8}|\d{4}-\d\d-\d\d|latest)"
+    r"(?:-(?P<kind>pages-(?:articles(?:-multistream)?|meta-current|meta-history))(?P<number>\d*))?"
+    r"(?(kind)\.xml)(?:-p(?P<first>\d+)(?:r\d+)?p(?P<last>\d+)(?:r\d+)?)?(?(kind)|\.xml)"
+    r"(?:\.(?:gz|bz2|xz|zst))?"
 )
 _SISTERS = "wiktionary wikibooks wikinews wikiquote wikisource wikiversity wikivoyage"
 _PROJECTS = {"wiki": "wikipedia"} | {name: name for name in _SISTERS.split()}
@@ -35,6 +42,34 @@ def parse_name(path: Path) -> DumpName | None:
     return DumpName(*match.groups()) if match else None
 
 
+class XmlName(NamedTuple):
+    database: str
+    date: str
+    """Eight digits, or `latest`."""
+    kind: str | None
+    """Such as `pages-articles`. None for the Content File Export."""
+    number: int | None
+    """Of a part. Several parts may share one."""
+    page_ids: tuple[int, int] | None
+    """The first and last in a part."""
+
+
+def parse_xml_name(path: Path) -> XmlName | None:
+    if not (match := _XML_FILE.fullmatch(path.name)):
+        return None
+    return XmlName(
+        match["database"],
+        match["date"].replace("-", ""),
+        match["kind"],
+        int(match["number"]) if match["number"] else None,
+        (int(match["first"]), int(match["last"])) if match["first"] else None,
+    )
+
+
+def iso_date(digits: str) -> str:
+    return f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"
+
+
 def database_of(site: str) -> str | None:
     """`https://en.wikipedia.org` is `enwiki`."""
     host = host_name(site)
@@ -42,6 +77,15 @@ def database_of(site: str) -> str | None:
     names = [name for name, known in _IRREGULAR.items() if known == host]
     names += [language.replace("-", "_") + s for s, p in _PROJECTS.items() if domain == f"{p}.org"]
     return names[0] if names else None
+
+
+def dumped_database(site: str) -> str:
+    if database := database_of(site):
+        return database
+    raise CrawlError(
+        f"wikisurf knows of no Wikimedia dumps of {site}; use --source api, "
+        "or give your own dump files to `wikisurf convert`"
+    )
 
 
 def site_of(database: str) -> str | None:

@@ -3,16 +3,28 @@
 import json
 import logging
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
 
-from crawler.dumps.names import TABLES
+import requests
+
+from crawler.dumps.names import TABLES, XmlName, iso_date, parse_xml_name
 from crawler.errors import CrawlError, FetchError
+from crawler.net import retry
 from crawler.net.client import Client
 
 log = logging.getLogger(__name__)
 
 # From about this day, pagelinks has no titles of its own.
 LINKTARGET_NEEDED_FROM = "20240601"
+MULTISTREAM, SINGLE_STREAM = "pages-articles-multistream", "pages-articles"
+EXPORT_FOLDER = "other/mediawiki_content_current"
+
+Job = dict[str, dict[str, Any]]
+"""The size and checksums of each file that a finished job of a run made."""
 
 
 @dataclass(frozen=True)
@@ -24,51 +36,129 @@ class DumpFile:
     checksum: str
 
 
-def find_run(
-    client: Client, base: str, database: str, date: str | None
-) -> tuple[str, list[DumpFile]]:
+@dataclass(frozen=True)
+class Run:
+    date: str
+    files: list[DumpFile]
+
+
+def find_sql_run(client: Client, base: str, database: str, date: str | None) -> Run:
     """The given run, or else the newest whose link tables are complete."""
     folder = f"{base.rstrip('/')}/{database}"
-    listing = "" if date else (_get(client, f"{folder}/") or b"").decode(errors="replace")
-    dates = [date] if date else sorted(set(re.findall(r"""(\d{8})/?["']""", listing)), reverse=True)
-    for candidate in dates:
-        if files := _complete_files(client, f"{folder}/{candidate}", database, candidate):
-            return candidate, files
+    return _first_complete(client, folder, date, _sql_tables) or _fail(folder, date)
+
+
+def find_wikitext_run(client: Client, base: str, database: str, date: str | None) -> Run:
+    """Wikimedia may retire `pages-articles`. If no run has it, take the Content File Export."""
+    folder, export = (
+        f"{base.rstrip('/')}/{path}" for path in (database, f"{EXPORT_FOLDER}/{database}")
+    )
+    if run := _first_complete(client, folder, date, _article_parts):
+        return run
+    for candidate in [date] if date else _dates(client, export):
+        if files := _exported_files(client, f"{export}/{iso_date(candidate)}/xml/bzip2"):
+            log.info("no run has pages-articles, so the larger Content File Export is taken")
+            return Run(candidate, files)
+    return _fail(folder, date)
+
+
+def _first_complete(
+    client: Client, folder: str, date: str | None, choose: Callable[[list[Job], str], Job]
+) -> Run | None:
+    for candidate in [date] if date else _dates(client, folder):
+        url = f"{folder}/{candidate}"
+        status = _get(client, f"{url}/dumpstatus.json")
+        try:
+            jobs = json.loads(status)["jobs"].values() if status is not None else ()
+            done = [job.get("files", {}) for job in jobs if job.get("status") == "done"]
+            chosen = choose(done, f"{folder.rpartition('/')[2]}-{candidate}")
+            files = [_described(name, url, facts) for name, facts in chosen.items()]
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+            raise CrawlError(
+                f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
+            ) from error
+        if files and all(files):
+            return Run(candidate, list(filter(None, files)))
         if not date:
             log.info(f"the run of {candidate} is not complete yet")
-    if date:
-        raise CrawlError(
-            f"{folder}/{date} is not a complete run; choose a date listed at {folder}/ "
-            "(and add --restart if a download of this one was begun)"
+    return None
+
+
+def _sql_tables(jobs: list[Job], prefix: str) -> Job:
+    done = {name: facts for job in jobs for name, facts in job.items()}
+    names = {table: f"{prefix}-{table}.sql.gz" for table in TABLES}
+    if names["linktarget"] not in done and prefix[-8:] < LINKTARGET_NEEDED_FROM:
+        del names["linktarget"]
+    return {name: done[name] for name in names.values()} if done.keys() >= {*names.values()} else {}
+
+
+def _article_parts(jobs: list[Job], prefix: str) -> Job:
+    """A large wiki has the same text four times: in parts or whole, and packed in two ways."""
+    for in_parts, kind in ((p, k) for p in (True, False) for k in (MULTISTREAM, SINGLE_STREAM)):
+        for job in jobs:
+            parts = sorted(
+                (parsed.number or 0, parsed.page_ids or (), name)
+                for name in job
+                if name.startswith(f"{prefix}-") and (parsed := _plain_xml_name(name))
+                if (parsed.kind, bool(parsed.number)) == (kind, in_parts)
+            )
+            if parts:
+                return {name: job[name] for _, _, name in parts}
+    return {}
+
+
+def _exported_files(client: Client, url: str) -> list[DumpFile]:
+    """SHA256SUMS is written last, so it shows that an export is complete. It gives no sizes."""
+    listing = (_get(client, f"{url}/SHA256SUMS") or b"").decode(errors="replace")
+    lines = re.findall(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+\.xml\.bz2)\s*$", listing, re.MULTILINE)
+    files = []
+    for checksum, name in lines:
+        if not (parsed := _plain_xml_name(name)):
+            raise CrawlError(f"{url}/SHA256SUMS lists the unknown file {name!r}; upgrade wikisurf")
+        size = _size(client, f"{url}/{name}")
+        files.append(
+            (
+                parsed.page_ids or (),
+                DumpFile(name, f"{url}/{name}", size, "sha256", checksum.lower()),
+            )
         )
-    raise CrawlError(f"{folder}/ lists no complete dump run; check --site and --dump-url")
+    return [file for _, file in sorted(files, key=lambda entry: entry[0])]
 
 
-def _complete_files(client: Client, url: str, database: str, date: str) -> list[DumpFile] | None:
-    status = _get(client, f"{url}/dumpstatus.json")
-    if status is None:
+def _plain_xml_name(name: str) -> XmlName | None:
+    """The name comes from a server, and becomes a path in the crawl folder."""
+    return parse_xml_name(Path(name)) if Path(name).name == name else None
+
+
+def _described(name: str, url: str, facts: dict[str, Any]) -> DumpFile | None:
+    """None without a size or a checksum, which a run in progress adds after the job is done."""
+    algorithm = "sha1" if "sha1" in facts else "md5"
+    if not facts.keys() >= {"size", algorithm}:
         return None
-    try:
-        jobs = json.loads(status)["jobs"]
-        done = {
-            name: facts
-            for job in jobs.values()
-            if job.get("status") == "done"
-            for name, facts in job.get("files", {}).items()
-        }
-        files = []
-        for table in TABLES:
-            if facts := done.get(name := f"{database}-{date}-{table}.sql.gz"):
-                algorithm = "sha1" if "sha1" in facts else "md5"
-                size, checksum = int(facts["size"]), facts[algorithm].lower()
-                files.append(DumpFile(name, f"{url}/{name}", size, algorithm, checksum))
-            elif table != "linktarget" or date >= LINKTARGET_NEEDED_FROM:
-                return None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise CrawlError(
-            f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
-        ) from error
-    return files
+    return DumpFile(name, f"{url}/{name}", int(facts["size"]), algorithm, facts[algorithm].lower())
+
+
+def _dates(client: Client, folder: str) -> list[str]:
+    """The newest first."""
+    listing = (_get(client, f"{folder}/") or b"").decode(errors="replace")
+    found = re.findall(r"""(\d{4})-?(\d\d)-?(\d\d)/?["']""", listing)
+    return sorted(set(map("".join, found)), reverse=True)
+
+
+def _size(client: Client, url: str) -> int:
+    for attempt in range(1, retry.ATTEMPTS + 1):
+        client.throttle.take_turn(client.limits.page_interval)
+        headers = {"Accept-Encoding": "identity", "Range": "bytes=0-0"}
+        with suppress(requests.RequestException), client.open(url, None, **headers) as reply:
+            size = reply.headers.get("Content-Range", "").partition("/")[2]
+            size = reply.headers.get("Content-Length", "") if reply.status_code == 200 else size
+            if size.isdecimal():
+                return int(size)
+            if not retry.is_retryable(reply.status_code):
+                break
+            client.obey(reply.headers, reply.status_code == retry.TOO_MANY_REQUESTS, attempt)
+        client.throttle.sleep(retry.backoff(client.limits.backoff, attempt))
+    raise CrawlError(f"cannot learn the size of {url}; check the network and --dump-url")
 
 
 def _get(client: Client, url: str) -> bytes | None:
@@ -79,3 +169,12 @@ def _get(client: Client, url: str) -> bytes | None:
     except FetchError as error:
         raise CrawlError(f"cannot read {url}: {error}; check the network and --dump-url") from error
     return reply.body if reply.status == 200 else None
+
+
+def _fail(folder: str, date: str | None) -> NoReturn:
+    if date:
+        raise CrawlError(
+            f"{folder}/{date} is not a complete run; choose a date listed at {folder}/ "
+            "(and add --restart if a download of this one was begun)"
+        )
+    raise CrawlError(f"{folder}/ lists no complete dump run; check --site and --dump-url")

@@ -1,7 +1,9 @@
 """Fetch one large file over one connection, resuming by Range. Until verified, it is `.partial`."""
 
 import hashlib
+import logging
 import os
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,12 +13,33 @@ import urllib3
 from crawler.dumps.runs import DumpFile
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
-from crawler.net.client import Client, describe
-from crawler.store.contents import CrawlContents, note_download
+from crawler.net.client import Client, describe, user_agent
+from crawler.net.limits import limits_for
+from crawler.settings import CrawlSettings
+from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import PARTIAL
 
+log = logging.getLogger(__name__)
+
+START_ANEW = "use another --dir, or add --restart to discard that"
 BYTES_PER_READ = 1 << 20
 WHOLE, PART, BAD_RANGE = 200, 206, 416
+
+
+def client_for(url: str, settings: CrawlSettings) -> Client:
+    return Client(url, limits_for(url, settings), user_agent(settings.contact), settings.proxy)
+
+
+def check_disk(folder: Path, need: float, later_need: float) -> None:
+    """In bytes: for the download itself, and then for the graph and the ranking."""
+    free = shutil.disk_usage(folder).free
+    if free < need:
+        raise CrawlError(
+            f"the download needs {need / 1e6:,.0f} MB, and {folder} has {free / 1e6:,.0f} MB free; "
+            "free some space, or use a --dir on another disk"
+        )
+    if free < need + later_need:
+        log.warning(f"converting and ranking may need {later_need / 1e6:,.0f} MB more than is free")
 
 
 def partial_path(folder: Path, file: DumpFile) -> Path:
@@ -33,7 +56,7 @@ def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[in
             f"{folder / file.name} was not downloaded by wikisurf, and differs from {file.url}; "
             "move or delete it, then run the same command"
         )
-    note_download(folder, file.name)
+    note_own_files(folder, [file.name])
     partial = partial_path(folder, file)
     # A second try, since the damage may lie in a part that was saved earlier.
     for _ in range(2):

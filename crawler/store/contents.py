@@ -1,6 +1,7 @@
 """What a crawl folder holds. Nothing outside the crawler needs to know the names of its files."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,16 +12,17 @@ from crawler.store.file_names import (
     PAGE_CRAWL_FILES,
     PARTIAL,
     RECORDS_FILE,
+    RUN_FILE,
     SQL_DUMP,
     STATE_FILE,
 )
-from crawler.text.atomic_write import replacing
+from crawler.text.atomic_write import replacing, unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 
-CRAWL_FILES = (*PAGE_CRAWL_FILES, DOWNLOADS_FILE)
+CRAWL_FILES = (*PAGE_CRAWL_FILES, RUN_FILE, DOWNLOADS_FILE)
 """Every name that the crawler writes, apart from those of dumps."""
 
-_DOWNLOADS_HEADING = "# Downloaded by wikisurf, and deleted by --restart"
+_DOWNLOADS_HEADING = "# Downloaded or made by wikisurf, and deleted by --restart"
 
 
 class SavedWork(NamedTuple):
@@ -45,13 +47,21 @@ class CrawlContents:
         self.link_files = self._existing(LINK_FILES)
         self.dumps = self._existing(sorted(n for n in self._present if n.endswith(SQL_DUMP)))
         """Finished downloads, and any dumps that a user has put here."""
-        self._partial = sorted(n for n in self._present if n.endswith(SQL_DUMP + PARTIAL))
+        begun = {*map(unfinished_name, self.downloads), *(n + PARTIAL for n in self.downloads)}
+        # The first release did not list its downloads.
+        begun |= {name for name in self._present if name.endswith(SQL_DUMP + PARTIAL)}
+        self._partial = sorted(begun & self._present)
+        self.is_of_wikitext = RUN_FILE in self.downloads
+
+    @property
+    def can_rewrite_records(self) -> bool:
+        return self.is_of_wikitext or bool(self.saved.pages)
 
     @property
     def is_of_dumps(self) -> bool:
         """Whether `--source dump` made the folder. A user may keep dumps beside other crawls."""
         is_ours = WIKI_FILE in self._present or self.downloads
-        is_of_pages = self.has_state or RECORDS_FILE in self._present
+        is_of_pages = self.has_state or RECORDS_FILE in self._present or self.is_of_wikitext
         return bool(not is_of_pages and (self._partial or (is_ours and self.dumps)))
 
     @property
@@ -72,8 +82,12 @@ class CrawlContents:
     def saved(self) -> SavedWork:
         from crawler.store.state import saved_count  # Not on top: sqlitedict is slow to import.
 
-        downloads = self._existing([*self.downloads, *self._partial])
-        size = sum(path.stat().st_size for path in downloads)
+        size = 0
+        for path in self._existing([*self.downloads, *self._partial]):
+            with suppress(
+                FileNotFoundError
+            ):  # A running crawl deletes each part that it has scanned.
+                size += 0 if path.name == RUN_FILE else path.stat().st_size
         return SavedWork(
             saved_count(self.folder, "pages"), saved_count(self.folder, "listed"), size
         )
@@ -82,11 +96,12 @@ class CrawlContents:
         return [self.folder / name for name in names if name in self._present]
 
 
-def note_download(folder: Path, name: str) -> None:
-    """Call it before the download begins, so that a kill leaves no file of ours unlisted."""
-    if name not in (names := _downloaded_names(folder)):
+def note_own_files(folder: Path, names: Sequence[str]) -> None:
+    """Call it before the files are begun, so that a kill leaves none of ours unlisted."""
+    listed = _downloaded_names(folder)
+    if new := [name for name in names if name not in listed]:
         with replacing(folder / DOWNLOADS_FILE) as file:
-            file.write("\n".join([_DOWNLOADS_HEADING, *names, name, ""]))
+            file.write("\n".join([_DOWNLOADS_HEADING, *listed, *new, ""]))
 
 
 def _downloaded_names(folder: Path) -> list[str]:

@@ -8,11 +8,16 @@ REDIRECTS_FILE = "redirects.tsv"
 MISSING_FILE = "missing.txt"
 FAILED_FILE = "failed.tsv"
 DOWNLOADS_FILE = "downloads.txt"
-"""Lists the dump files that the crawler fetched, since a user's own have the same names."""
+"""Lists the dumps that the crawler fetched and what it made of them, as a user's may look alike."""
 SQL_DUMP = ".sql.gz"
+RUN_FILE = "dump-run.json"
+"""The parts of the dump that `--source wikitext` scans."""
+SCAN = ".scan"
+"""Ends the name of the file that holds a part's pages and links."""
 PARTIAL = ".partial"
 """Ends the name of a download until its checksum is verified."""
 
 LINK_FILES = (RECORDS_FILE, REDIRECTS_FILE, MISSING_FILE)
 STATE_FILES = (f"{STATE_FILE}-wal", f"{STATE_FILE}-shm", f"{STATE_FILE}-journal", STATE_FILE)
-PAGE_CRAWL_FILES = (FAILED_FILE, *reversed(LINK_FILES), WIKI_FILE, *STATE_FILES)
+RECORD_FILES = (FAILED_FILE, *reversed(LINK_FILES), WIKI_FILE)
+PAGE_CRAWL_FILES = (*RECORD_FILES, *STATE_FILES)

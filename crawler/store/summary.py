@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CrawlSummary:
-    """What a crawl folder holds. The counts are 0 for dumps, which only `convert` reads."""
+    """What a crawl folder holds. The counts are 0 for SQL dumps, which only `convert` reads."""
 
     date: str
     fingerprint: str
@@ -16,3 +16,5 @@ class CrawlSummary:
     missing: int = 0
     failed: int = 0
     barred: int = 0
+    red_links: int = 0
+    """Counted only by the wikitext source. Like the other sources, it leaves them out."""

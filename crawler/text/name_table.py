@@ -18,6 +18,7 @@ LOOKAHEAD = 64
 
 _NEWLINE = ord("\n")
 _SHORT = 7
+_ADD_NONE = -1
 
 
 class NameTable:
@@ -50,6 +51,12 @@ class NameTable:
                 self._add_slots()
             else:
                 self._add_text_room()
+
+    def find(self, text: Bytes, starts: Ids, ends: Ids) -> Ids:
+        """Like `numbers`, but a name that is not in the table gets -1, and is not added."""
+        numbers, hashes = np.empty(len(starts), np.int32), fingerprints(text, starts, ends)
+        _intern(self._slots, self._arena, 0, _ADD_NONE, 0, text, starts, ends, hashes, numbers, 0)
+        return numbers
 
     def _add_slots(self) -> None:
         self._slots = _rehashed(self._slots, np.zeros((2 * len(self._slots), 2), np.uint64))
@@ -126,6 +133,9 @@ def _intern(
                 break
             slot = (slot + np.uint64(1)) & mask
         if not slots[slot, 0]:
+            if first_new == _ADD_NONE:
+                numbers[index] = -1
+                continue
             if added == room or used + size >= len(arena):
                 return index, added, used, touched
             for offset in range(size):

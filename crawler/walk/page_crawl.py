@@ -35,7 +35,7 @@ from crawler.wiki.titles import to_title
 def crawl_pages(
     folder: Path, settings: CrawlSettings, mrjob_args: Sequence[str], progress: Progress
 ) -> CrawlSummary:
-    if CrawlContents(folder).is_of_dumps:
+    if (contents := CrawlContents(folder)).is_of_dumps or contents.is_of_wikitext:
         raise CrawlError(
             f"{folder} holds dumps; use another --dir, or add --restart to discard them"
         )

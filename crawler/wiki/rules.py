@@ -61,9 +61,9 @@ class Wiki:
             ids |= real if spelling == "all" else {known[spelling]}
         return frozenset(ids)
 
-    def normalise(self, typed: str) -> str | None:
+    def normalise(self, typed: str, is_wikitext: bool = False) -> str | None:
         """The title that a person meant, or None if it is invalid or on another wiki."""
-        title, namespace = tidy(typed), 0
+        title, namespace = tidy(typed, is_wikitext), 0
         while ":" in title:
             prefix, rest = (part.strip(" ") for part in title.split(":", 1))
             if prefix.lower() in self._namespace_by_name:

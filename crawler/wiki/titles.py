@@ -32,9 +32,13 @@ def to_title(slug: str) -> str:
     return unquote(slug).replace("_", " ")
 
 
-def tidy(text: str) -> str:
-    """Undo what typing adds: entities, marks, odd spaces, a leading colon and a fragment."""
-    text = unicodedata.normalize("NFC", _ENTITY.sub(_decode_entity, text))
+def tidy(text: str, is_wikitext: bool = False) -> str:
+    """Undo what typing adds: entities, marks, odd spaces, a leading colon and a fragment.
+
+    MediaWiki composes accents when a page is saved, so in wikitext only entities call for that.
+    """
+    if "&" in text or not is_wikitext:
+        text = unicodedata.normalize("NFC", _ENTITY.sub(_decode_entity, text))
     text = _SPACES.sub(" ", _DIRECTION_MARKS.sub("", text))
     return text.partition("#")[0].strip(" ").removeprefix(":").strip(" ")
 

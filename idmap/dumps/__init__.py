@@ -1,1 +1,1 @@
-"""Turn the tables of MediaWiki's SQL dumps into numbers."""
+"""Turn MediaWiki's dumps, SQL or XML, into numbers."""

@@ -12,10 +12,9 @@ from idmap.dumps.id_table import IdTable
 from idmap.dumps.slugs import SlugPrinter, text_lengths
 from idmap.errors import ConvertError
 from idmap.graph.database import Database
-from idmap.graph.line_files import read_names
 from idmap.graph.naming import Naming
-from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
-from idmap.graph.writer import Conversion, Pages
+from idmap.graph.resolved_ids import Drop
+from idmap.graph.writer import Conversion, Pages, numbered_pages
 from idmap.inputs import Reading
 
 # Tables are dumped at different times, so a few rows are always missing. This many mean other runs.
@@ -40,7 +39,6 @@ class PageReader:
         self._reading, self._database = reading, database
         self._memory = conversion.settings.memory_bytes
         self._naming = Naming(dumps.wiki, conversion.settings)
-        self._has_exclusions = bool(conversion.settings.exclude)
         self._printer = SlugPrinter(self._naming)
 
     def catalogue(self) -> Catalogue:
@@ -52,19 +50,10 @@ class PageReader:
         by_id.set(page_ids, key_of_title)
         is_page = np.zeros(count, bool)
         is_page[key_of_title[~is_redirect]] = True
-        resolved = np.arange(count, dtype=np.int32)
-        redirects = np.flatnonzero(~is_page).astype(np.int32)
         targets = self._redirect_targets(by_id, titles, key_of_title, is_page)
-        if self._has_exclusions:
-            names = (name for _, chunk in read_names(keys) for name in chunk)
-            is_excluded = np.fromiter(map(self._naming.excludes, names), bool, count)
-            resolved[is_excluded] = Drop.EXCLUDED
-            is_page &= ~is_excluded
-        follow_redirects(resolved, redirects, targets[redirects])
-        resolved = compose(resolved, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
-        resolved_titles = resolved[key_of_title]
+        pages = numbered_pages(self._naming, keys, is_page, targets)
+        resolved_titles = pages.resolved[key_of_title]
         by_id.set(page_ids, np.where(is_redirect, np.int32(Drop.FROM_REDIRECT), resolved_titles))
-        pages = Pages(self._naming, keys, is_page, is_page, resolved)
         return Catalogue(pages, by_id, titles, resolved_titles)
 
     def link_targets(self, catalogue: Catalogue) -> IdTable:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from crawler.dumps.names import parse_name, site_of
+from crawler.dumps.names import iso_date, parse_name, site_of
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.rules import Wiki
 from idmap.dumps.scanner import INTEGER, TEXT
@@ -38,7 +38,7 @@ class DumpSet:
     def checked_date(self) -> str | None:
         """Call it after reading: a file named `latest` gives its date only in its last line."""
         if self.named_date:
-            return f"{self.named_date[:4]}-{self.named_date[4:6]}-{self.named_date[6:]}"
+            return iso_date(self.named_date)
         ends = sorted(
             (file.completed, file.path) for file in self.tables.values() if file.completed
         )

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import NULL
 from idmap.graph.naming import Naming
@@ -14,14 +15,6 @@ _TAB, _NEWLINE, _BACKSLASH, _ZERO = b"\t\n\\0"
 _ID_DIGITS = 10
 _ESCAPES = {"0": 0, "b": 8, "t": 9, "n": 10, "r": 13, "Z": 26}
 _UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.uint8)
-# How each byte is spelled in a slug, padded with zeros.
-_SPELLED = np.array(
-    [
-        list((to_slug(chr(b)) if b < 128 else f"%{b:02X}").encode().ljust(3, b"\0"))
-        for b in range(256)
-    ],
-    np.uint8,
-)
 
 
 class Lines(NamedTuple):
@@ -48,7 +41,7 @@ class SlugPrinter:
         size = 3 * int(text_lengths(titles).sum()) + len(ids) * (self._prefixes.shape[1] + 16)
         lines = Lines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
         prefix_rows = np.searchsorted(self._namespaces, namespaces)
-        used = _print(text, ids, titles, self._prefixes, prefix_rows, _SPELLED, *lines)
+        used = _print(text, ids, titles, self._prefixes, prefix_rows, SPELLED, *lines)
         return lines._replace(text=lines.text[:used])
 
 

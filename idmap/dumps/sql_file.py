@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Bytes, Counts
-from idmap.background import prefetched
+from crawler.text.background import prefetched
+from crawler.text.input_file import InputFile
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError
 from idmap.inputs import Reading
@@ -27,7 +28,7 @@ class SqlFile:
         self.path, self._table = path, table
         self.completed: str | None = None
         """The day on which the dump ended, known once it is read."""
-        with Reading([], lambda *progress: None).open(path) as stream:
+        with Reading([], lambda *progress: None).open(InputFile(path)) as stream:
             head = stream.read(HEAD_BYTES).decode(errors="replace")
         create = re.search(
             rf"CREATE TABLE (?:IF NOT EXISTS )?`{table}` \((.*?)\n\)", head, re.DOTALL
@@ -53,7 +54,7 @@ class SqlFile:
         slots = np.array([list(wanted).index(c) if c in wanted else 0 for c in self.columns])
         values = np.full((CHUNK_BYTES // 8 + 1, len(wanted)), NULL)
         rest, in_statement = b"", False
-        with reading.open(self.path) as stream:
+        with reading.open(InputFile(self.path)) as stream:
             for chunk in prefetched(iter(partial(stream.read, CHUNK_BYTES), b"")):
                 data, at, count = b"".join((rest, chunk, b"\0")), 0, 0
                 text = np.frombuffer(data, np.uint8)

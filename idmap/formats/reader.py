@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Callable, Iterator
 from itertools import islice
-from pathlib import Path
 from typing import TextIO
 
-from crawler.text.decoding import DecodingError, utf8_chunks
+from crawler.text.decoding import utf8_chunks
+from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats import numbered, records, tables
 from idmap.formats.batches import Batch, BatchBuilder
@@ -14,7 +14,7 @@ from idmap.formats.detect import detect
 from idmap.formats.headers import Line
 from idmap.formats.layout import Layout, is_ignored
 from idmap.formats.plain_tables import read_plain
-from idmap.inputs import STANDARD_INPUT, Reading
+from idmap.inputs import Reading
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
@@ -38,17 +38,13 @@ class TextReader:
         self.formats: set[str] = set()
         self.bad_lines = 0
 
-    def batches(self, path: Path, layout: Layout | None = None) -> Iterator[Batch]:
-        name = "standard input" if path == STANDARD_INPUT else str(path)
-        try:
-            with self._reading.open(path) as stream:
-                for first_line, chunk in utf8_chunks(stream, name, self._settings.encoding):
-                    layout = layout or self._detect(name, first_line, chunk)
-                    if layout:
-                        yield from self._read_chunk(name, first_line, chunk, layout)
-        except DecodingError as error:
-            hint = ", or name its --encoding" if "UTF-8" in str(error) else ""
-            raise ConvertError(f"{error}{hint}") from error
+    def batches(self, file: InputFile, layout: Layout | None = None) -> Iterator[Batch]:
+        name, path = file.name, file.path
+        with self._reading.open(file) as stream:
+            for first_line, chunk in utf8_chunks(stream, name, self._settings.encoding):
+                layout = layout or self._detect(name, first_line, chunk)
+                if layout:
+                    yield from self._read_chunk(name, first_line, chunk, layout)
         # A reducer that got no keys leaves an empty part.
         if not layout and not path.name.startswith("part-"):
             raise ConvertError(f"{name} is empty or only comments; give a file of link data")

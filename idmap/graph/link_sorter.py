@@ -11,7 +11,7 @@ from numba import njit
 
 from crawler.settings import Progress
 from crawler.text.arrays import Bytes, Counts, Ids, Keys
-from idmap.background import in_parallel
+from crawler.text.background import in_parallel
 from idmap.graph.resolved_ids import Drop
 
 PART_BITS = 16

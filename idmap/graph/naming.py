@@ -73,6 +73,10 @@ class Naming:
             raise ConvertError(str(error)) from error
 
     @property
+    def has_exclusions(self) -> bool:
+        return bool(self._excluded)
+
+    @property
     def keeps_everything(self) -> bool:
         return not self.wiki and not self._excluded
 

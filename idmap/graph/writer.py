@@ -13,9 +13,10 @@ from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
 from idmap.graph.id_map_writer import write_map
+from idmap.graph.line_files import read_names
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
-from idmap.graph.resolved_ids import by_reason, no_drops
+from idmap.graph.resolved_ids import Drop, by_reason, compose, doc_ids, follow_redirects, no_drops
 from idmap.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
 from idmap.settings import ConvertSettings, ConvertSummary
 
@@ -39,6 +40,20 @@ class Pages:
     is_crawled: Flags
     resolved: Ids
     """Final docIDs."""
+
+
+def numbered_pages(naming: Naming, keys: Path, is_article: Flags, redirect_targets: Ids) -> Pages:
+    """For a dump, in which each key is an article or a redirect to the key of this number."""
+    resolved, is_page = np.arange(len(is_article), dtype=np.int32), is_article
+    redirects = np.flatnonzero(~is_article).astype(np.int32)
+    if naming.has_exclusions:
+        names = (name for _, chunk in read_names(keys) for name in chunk)
+        is_excluded = np.fromiter(map(naming.excludes, names), bool, len(resolved))
+        resolved[is_excluded] = Drop.EXCLUDED
+        is_page = is_article & ~is_excluded
+    follow_redirects(resolved, redirects, redirect_targets[redirects])
+    resolved = compose(resolved, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
+    return Pages(naming, keys, is_page, is_page, resolved)
 
 
 def write_graph(

@@ -11,6 +11,7 @@ import numpy as np
 
 from crawler.store.file_names import RECORDS_FILE
 from crawler.text.arrays import Counts, Ids
+from crawler.text.input_file import InputFile
 from crawler.wiki.rules import Wiki
 from idmap.graph.database import Database, open_database, with_ids
 from idmap.graph.line_files import create, read_names
@@ -31,7 +32,7 @@ _is_encoded_title = re.compile(r"[^/%]*%[0-9A-F]{2}[^/]*").fullmatch
 def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
     plain = replace(conversion.settings, encoding="utf-8", titles=False)
     conversion = replace(conversion, settings=plain, is_of_crawl=True)
-    raw_names = read_raw_names(conversion, [folder / RECORDS_FILE], crawl=folder)
+    raw_names = read_raw_names(conversion, [InputFile(folder / RECORDS_FILE)], crawl=folder)
     naming = Naming(saved_wiki(folder), plain, trusted=True)
     if plain.self_links == "keep":
         log.warning(
@@ -41,13 +42,13 @@ def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
     return _build(conversion, raw_names, naming, str(folder))
 
 
-def convert_files(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
+def convert_files(files: Sequence[InputFile], conversion: Conversion) -> ConvertSummary:
     raw_names = read_raw_names(conversion, files)
     wiki = saved_wiki(raw_names.graph) if raw_names.graph else None
     naming = Naming(wiki or _wiki(raw_names, conversion), conversion.settings, trusted=bool(wiki))
     if not naming.wiki:
         _suggest_titles(raw_names)
-    origin = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
+    origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
     return _build(conversion, raw_names, naming, origin)
 
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from crawler.store.file_names import MISSING_FILE, REDIRECTS_FILE
 from crawler.text.arrays import Flags, Ids
+from crawler.text.background import prefetched
 from crawler.text.decoding import DecodingError, utf8_chunks
+from crawler.text.input_file import InputFile
 from crawler.text.name_table import fingerprints
-from idmap.background import prefetched
 from idmap.errors import ConvertError
 from idmap.formats.batches import BatchBuilder
 from idmap.formats.layout import Layout
@@ -50,32 +51,33 @@ class RawNames:
 
 
 def read_raw_names(
-    conversion: Conversion, files: Sequence[Path], crawl: Path | None = None
+    conversion: Conversion, files: Sequence[InputFile], crawl: Path | None = None
 ) -> RawNames:
     """A crawl's files are of known formats, and include its redirects and missing pages."""
     scratch, memory = conversion.scratch, conversion.settings.memory_bytes // 2
     names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch / "links")
     beside = [crawl / name for name in (REDIRECTS_FILE, MISSING_FILE)] if crawl else []
-    reading = Reading([*files, *filter(Path.exists, beside)], conversion.progress)
+    paths = [file.path for file in files]
+    reading = Reading([*paths, *filter(Path.exists, beside)], conversion.progress)
     with SpillingTable(names, memory) as table, create(renames) as renames_file:
         reader = TextReader(conversion.settings, reading, renames_file)
 
-        def numbered(path: Path, layout: Layout | None) -> Iterator[tuple[Ids, Flags]]:
-            hashed = ((batch, fingerprints(*batch[:3])) for batch in reader.batches(path, layout))
+        def numbered(file: InputFile, layout: Layout | None) -> Iterator[tuple[Ids, Flags]]:
+            hashed = ((batch, fingerprints(*batch[:3])) for batch in reader.batches(file, layout))
             for batch, hashes in prefetched(hashed):
                 yield table.numbers(*batch[:3], hashes), batch.is_page
 
         def of_crawl(name: str, format_: str) -> Ids:
             if not crawl or not (crawl / name).exists():
                 return _NONE
-            batches = numbered(crawl / name, Layout(format_, separator="\t"))
+            batches = numbered(InputFile(crawl / name), Layout(format_, separator="\t"))
             return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
 
-        for path in files:
-            for numbers, is_page in numbered(path, Layout("records") if crawl else None):
+        for file in files:
+            for numbers, is_page in numbered(file, Layout("records") if crawl else None):
                 links.append(numbers, is_page)
         redirects, missing = of_crawl(REDIRECTS_FILE, "edges"), of_crawl(MISSING_FILE, "adjacency")
-        id_maps = _copy_id_maps(files, renames_file) if "rank-input" in reader.formats else []
+        id_maps = _copy_id_maps(paths, renames_file) if "rank-input" in reader.formats else []
         graph, not_crawled = None, _NONE
         if len(id_maps) == 1 and _is_graph(id_maps[0].parent):
             graph = id_maps[0].parent

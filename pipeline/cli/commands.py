@@ -26,7 +26,7 @@ from reports.stage import PAGE_FILE
 
 log = logging.getLogger(__name__)
 
-CRAWLING = (groups.WIKI, groups.CRAWL, groups.FETCH)
+CRAWLING = (groups.WIKI, groups.CRAWL, groups.LINKS, groups.FETCH)
 CONVERTING = (groups.READ, groups.GRAPH, groups.MEMORY)
 RANKING = (groups.NAME, groups.RANK, groups.WORKERS)
 
@@ -89,7 +89,7 @@ def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]
     with folder.writing():
         if uses_crawl(folder, request, restart):
             crawl_step(folder, request, restart=restart, only_if_stale=True)
-            request = request.without("input")  # The crawl was asked for, so ignore config.yaml's.
+            request = request.without("input", "links")  # The settings file may name an input.
         convert_step(folder, request, only_if_stale=True)
         name = ranking_name(folder, request)
         rank_step(folder, request, name, only_if_stale=True)
@@ -114,7 +114,7 @@ def crawl(request: Request, restart: bool) -> None:
         crawl_step(folder, request, restart=restart)
 
 
-@command(cli, groups.WIKI, *CONVERTING)
+@command(cli, groups.WIKI, groups.LINKS, *CONVERTING)
 @click.argument("paths", nargs=-1, type=click.Path(allow_dash=True, readable=False))
 def convert(request: Request, paths: tuple[str, ...]) -> None:
     """Build the graph from the crawl, or from the given files or folders.

@@ -97,7 +97,7 @@ WIKI = Group("Wiki", CrawlSettings, (
            metavar="LIST", multiple=True),
 ))
 CRAWL = Group("What to crawl", CrawlSettings, (
-    Option("source", "Read pages, ask the API, or download the SQL dumps.", SOURCES),
+    Option("source", "Read pages, ask the API, or download a SQL or wikitext dump.", SOURCES),
     Option("seeds", "A file of titles or URLs to start from, or all for every page.",
            metavar="FILE|all", auto="a few broad articles, or the main page"),
     Option("seed", "A title or URL to start from.", metavar="TITLE", multiple=True),
@@ -105,11 +105,13 @@ CRAWL = Group("What to crawl", CrawlSettings, (
            auto="1000, or the number of seeds if larger"),
     Option("max_depth", "Go at most this many links away from the seeds.", CountOrAll(None),
            auto="no limit"),
-    Option("links", "Which links on a page count.", LINK_SCOPES,
-           auto="prose for html, otherwise content"),
     Option("order", "Fetch the most-linked pages first, or the nearest.", ORDERS),
     Option("dump_date", "The dump run to download.", metavar="YYYYMMDD",
            auto="the newest complete one"),
+))
+LINKS = Group("Which links count", None, (
+    Option("links", "Of a crawl or of MediaWiki XML; each source knows only some.", LINK_SCOPES,
+           auto="prose for html and wikitext, otherwise content"),
 ))
 FETCH = Group("How to fetch", CrawlSettings, (
     Option("contact", "Your email address or URL, which Wikimedia requires.", metavar="ADDRESS"),
@@ -121,6 +123,7 @@ FETCH = Group("How to fetch", CrawlSettings, (
     Option("parser", "The HTML parser. Both find the same links; soup is slower.", PARSERS),
     Option("fetch_runner", "Fetch the seeds in this process, or as an mrjob job.", FETCH_RUNNERS),
     Option("dump_url", "The dump server or a mirror of it.", metavar="URL"),
+    Option("keep_dumps", "Keep the parts of a wikitext dump after scanning them.", bool),
 ))
 INPUT = Group("Existing link data", None, (
     Option("input", "Rank this file or folder instead of a crawl; - is standard input.",
@@ -186,7 +189,8 @@ REPORT = Group("Top list", ReportSettings, (
 # fmt: on
 
 GROUPS = (
-    FOLDER, WIKI, CRAWL, FETCH, INPUT, READ, GRAPH, MEMORY, NAME, RANK, WORKERS, CLUSTER, REPORT,
+    FOLDER, WIKI, CRAWL, LINKS, FETCH, INPUT, READ, GRAPH, MEMORY,
+    NAME, RANK, WORKERS, CLUSTER, REPORT,
 )  # fmt: skip
 NAMES = tuple(option.name for group in GROUPS for option in group.options)
 

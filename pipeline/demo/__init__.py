@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, WIKI
+from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, LINKS, WIKI
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
 
@@ -20,7 +20,7 @@ def demo_request(request: Request) -> Request:
         raise SettingError(
             "--demo crawls its own wiki's pages; leave out --site, --source and --input"
         )
-    ignored = request.given(FOLDER, WIKI, CRAWL, FETCH, INPUT).keys() - request.flags
+    ignored = request.given(FOLDER, WIKI, CRAWL, LINKS, FETCH, INPUT).keys() - request.flags
     request = request.without(*ignored).with_flag("site", DEMO_SITE)
     log.info("demo: this wiki is made up, and is served on this machine")
     return request if "dir" in request.flags else request.with_flag("dir", DEMO_DIR)

@@ -3,11 +3,11 @@ from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from idmap import ConvertSettings, ConvertSummary, convert
-from idmap.stage import input_files
-from pipeline.config.options import GRAPH, MEMORY, READ, WIKI
+from idmap import ConvertError, ConvertSettings, ConvertSummary, convert
+from idmap.stage import input_files, is_xml_input
+from pipeline.config.options import GRAPH, LINKS, MEMORY, READ, WIKI
 from pipeline.config.request import Request, Values, only
-from pipeline.errors import PipelineError
+from pipeline.errors import PipelineError, SettingError
 from pipeline.steps.crawl import usable_crawl
 from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir.folder import WorkFolder
@@ -25,7 +25,10 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     crawl = None if paths else usable_crawl(folder, thorough=False)
     chosen = _choices(folder.graph.chosen(), request, paths)
     inherited = only(crawl.settings, WIKI) if crawl else {}
-    settings = ConvertSettings(**(inherited | only(chosen, WIKI, READ, GRAPH, MEMORY)))
+    try:
+        settings = ConvertSettings(**(inherited | only(chosen, WIKI, LINKS, READ, GRAPH, MEMORY)))
+    except ConvertError as error:
+        raise SettingError(str(error)) from error
     fingerprint = crawl.summary["fingerprint"] if crawl else input_stats(paths)
     meta = Meta(as_stored(asdict(settings)), chosen, fingerprint)
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
@@ -43,7 +46,7 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     def build(new: Path) -> Meta:
         with ProgressDisplay() as progress:
             summary = convert(paths or folder.crawl.path, new, settings, progress=progress)
-        origin = crawl.origin if crawl else _origin_of_files(paths, summary)
+        origin = crawl.origin if crawl else _origin_of_files(paths, settings, summary)
         return replace(meta, summary=asdict(summary), origin=origin)
 
     log.info(f"convert: {_outcome_text(publish(folder.graph, build))}")
@@ -51,6 +54,15 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
 
 def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -> Values:
     changed = ["input"] if tuple((earlier or {}).get("input", ())) != paths else []
+    if "links" in request.values and not is_xml_input(paths):
+        is_pipe = any(path == "-" or Path(path).is_fifo() for path in paths)  # It may be XML.
+        if "links" not in request.flags and not (is_pipe and request.values["links"] == "written"):
+            request = request.without("links")  # This line of the settings file is for a crawl.
+        elif not is_pipe:
+            raise SettingError(
+                "only MediaWiki XML is read with --links; leave it out, or give it to "
+                "`wikisurf crawl` to choose the links of a crawl"
+            )
     if not paths:
         return choices(FOR_GRAPH_OF_CRAWL, earlier, request, changed)
     return choices(FOR_GRAPH_OF_FILES, earlier, request, changed) | {"input": paths}
@@ -64,7 +76,9 @@ def _is_same(earlier: Meta, wanted: Meta, input_is_given: bool) -> bool:
     return same_paths and same_input and earlier.has_settings(settings)
 
 
-def _origin_of_files(paths: tuple[str, ...], summary: ConvertSummary) -> Values:
+def _origin_of_files(
+    paths: tuple[str, ...], settings: ConvertSettings, summary: ConvertSummary
+) -> Values:
     times = [path.stat().st_mtime for path in input_files(paths) if path.is_file()]
     saved = datetime.fromtimestamp(max(times), UTC) if times else datetime.now(UTC)
     return {
@@ -72,7 +86,7 @@ def _origin_of_files(paths: tuple[str, ...], summary: ConvertSummary) -> Values:
         "source": summary.input_format,
         "files": [Path(path).name for path in paths],
         "date": summary.date or saved.date().isoformat(),
-    }
+    } | ({"links": settings.links or "prose"} if summary.input_format == "wikitext" else {})
 
 
 def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:

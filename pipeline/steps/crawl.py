@@ -8,11 +8,11 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
-from crawler.settings import ALL, seed_file_digest
+from crawler.settings import ALL, WHOLE_WIKI_SOURCES, seed_file_digest
 from crawler.stage import export_unfinished
 from crawler.store.contents import CrawlContents
 from pipeline.cluster.mrjob_options import mrjob_args
-from pipeline.config.options import CLUSTER, CRAWL, WIKI
+from pipeline.config.options import CLUSTER, CRAWL, LINKS, WIKI
 from pipeline.config.request import Request, Values, only
 from pipeline.demo import DEMO_SITE, serve_demo
 from pipeline.errors import PipelineError, SettingError
@@ -29,7 +29,7 @@ from pipeline.workdir.stage_folders import CrawlFolder, crawl_settings
 log = logging.getLogger(__name__)
 
 CRAWL_CHOICES = ("seeds", "seed", "max_pages", "max_depth", "namespaces", "order", "dump_date")
-CRAWL_COUNTS = ("pages", "links", "redirects", "missing", "failed", "barred")
+CRAWL_COUNTS = ("pages", "links", "redirects", "missing", "red_links", "failed", "barred")
 
 
 def crawl_step(
@@ -95,7 +95,7 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
 
 
 def _choices(earlier: Values | None, request: Request) -> Values:
-    before, given = CrawlSettings(**only(earlier or {}, WIKI, CRAWL)), request.values
+    before, given = CrawlSettings(**only(earlier or {}, WIKI, CRAWL, LINKS)), request.values
     if "/wiki/" in given.get("site", "") and not given.keys() & {"seed", "seeds"}:
         log.warning("--site names only the wiki; to start from that page, give it as --seed too")
     after = CrawlSettings(given.get("site", before.site), given.get("source", before.source))
@@ -124,8 +124,8 @@ def _note_lower_limit(request: Request, pages: int) -> None:
 
 
 def _deal_with_damage(contents: CrawlContents, earlier: Meta) -> None:
-    """A crawl that has saved pages writes its files anew. Any other would keep the damage."""
-    if contents.saved.pages:
+    """A crawl that has its state writes its files anew. Any other would keep the damage."""
+    if contents.can_rewrite_records:
         return
     for path in (*contents.dumps, *contents.link_files):
         checksum = earlier.files.get(path.name)
@@ -169,7 +169,7 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "source": settings.source,
             "links": settings.link_scope,
             "date": summary.date,
-            "partial": is_sample and settings.source != "dump",
+            "partial": is_sample and settings.source not in WHOLE_WIKI_SOURCES,
         },
         files={path.name: file_checksum(path) for path in sorted(files)},
     )
@@ -184,6 +184,6 @@ def _plan_text(settings: CrawlSettings) -> str:
 
 def _outcome_text(summary: CrawlSummary, seconds: float) -> str:
     counts = ((name, getattr(summary, name)) for name in CRAWL_COUNTS)
-    held = ", ".join(counted(count, name) for name, count in counts if count)
+    held = ", ".join(counted(count, name.replace("_", " ")) for name, count in counts if count)
     held = held or f"dumps of {summary.date}"
     return f"{held} in {seconds:.1f} s; stopped as {summary.stopped_because}"

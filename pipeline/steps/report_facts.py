@@ -12,9 +12,15 @@ from pipeline.workdir.staleness import is_of_current_graph
 from rank.blocks.cache import cached_blocks, load_blocks
 from reports.provenance import Provenance, SourcesOf
 
-SOURCES = {"html": "article pages (HTML)", "api": "the Action API", "dump": "SQL dumps"}
+SOURCES = {
+    "html": "article pages (HTML)",
+    "api": "the Action API",
+    "dump": "SQL dumps",
+    "wikitext": "wikitext",
+}
 SCOPES = {
     "prose": "prose: the running text only",
+    "written": "written: typed by an editor, in templates and footnotes too",
     "content": "content: the whole article",
     "all": "all: the whole page, menus included",
 }

@@ -8,6 +8,7 @@ from pipeline.config.options import (
     GRAPH,
     GROUPS,
     INPUT,
+    LINKS,
     MEMORY,
     RANK,
     READ,
@@ -44,11 +45,25 @@ FOR_CRAWL = (
     Rule(("seeds", "seed"), until_given=("seeds", "seed"), until_changed=("site",)),
     Rule(("namespaces", "dump_date", "rate", "connections"), until_changed=("site",)),
     Rule(("links",), until_changed=("source",)),
-    Rule(("site", "source", "max_pages", "max_depth", "order", "contact", "parser", "dump_url")),
+    Rule(
+        (
+            "site",
+            "source",
+            "max_pages",
+            "max_depth",
+            "order",
+            "contact",
+            "parser",
+            "dump_url",
+            "keep_dumps",
+        )
+    ),
 )
 FOR_GRAPH_OF_FILES = (
     Rule(GRAPH.names, GRAPH.names | INPUT.names, until_changed=INPUT.names, announced_as=GRAPH),
-    Rule(WIKI.names | READ.names | MEMORY.names, INPUT.names, until_changed=INPUT.names),
+    Rule(
+        WIKI.names | LINKS.names | READ.names | MEMORY.names, INPUT.names, until_changed=INPUT.names
+    ),
 )
 # A crawl knows its own site and how it is read. Its graph may keep fewer namespaces.
 FOR_GRAPH_OF_CRAWL = (

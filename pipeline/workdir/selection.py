@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from idmap.stage import is_xml_input
 from pipeline.config.options import CRAWL, DEFAULT_NAME, RANK
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError, SettingError
@@ -21,8 +22,9 @@ def uses_crawl(folder: WorkFolder, request: Request, restart: bool = False) -> b
         return False
     if asks_for_crawl or ("site" in request.flags and "titles" not in request.flags):
         return True
-    if input_paths(folder, request):
-        return False
+    if paths := input_paths(folder, request):
+        # For MediaWiki XML, --links says how to read it. Otherwise it is an option of the crawl.
+        return "links" in request.flags and not is_xml_input(paths)
     if folder.graph.exists() and not folder.graph.meta() and not folder.crawl.exists():
         raise PipelineError(
             f"{folder.graph.path / META_FILE} is missing or damaged, so the graph's input is "

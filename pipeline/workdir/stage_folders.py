@@ -11,7 +11,7 @@ from idmap import ConvertSettings
 from idmap.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.page_copy import COPIED_FILES
 from idmap.stage import SCRATCH_FILES
-from pipeline.config.options import CRAWL, FETCH, WIKI
+from pipeline.config.options import CRAWL, FETCH, LINKS, WIKI
 from pipeline.config.request import only
 from pipeline.workdir.meta import META_FILE, Meta, as_stored, read_meta
 from pipeline.workdir.own_files import in_the_way, matching
@@ -130,4 +130,4 @@ class ReportsFolder(StageFolder):
 
 
 def crawl_settings(meta: Meta) -> CrawlSettings:
-    return CrawlSettings(**only(meta.settings, WIKI, CRAWL, FETCH))
+    return CrawlSettings(**only(meta.settings, WIKI, CRAWL, LINKS, FETCH))

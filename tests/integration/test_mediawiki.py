@@ -104,3 +104,20 @@ def test_a_german_case_sensitive_wiki_without_short_urls(wikisurf, tmp_path, sou
         "IPod": ("2", "1"),
         "Hilfe:Start": ("1", "1"),
     }
+
+
+def test_mediawikis_own_dump_ranks_as_its_prose_crawl_does(wikisurf, tmp_path):
+    pages = PAGES | {
+        "Marked up": (
+            "<!-- [[007]] --> <nowiki>[[NaN]]</nowiki> x<ref>[[Null]]</ref> [[c%2B%2B|c]] {{Box}}\n"
+            "{|\n|[[AC/DC]]\n|}\n* [[AT&amp;T#x]]\n<gallery>\nF.png|[[Who?]]\n</gallery>\n"
+            "[[File:F.png|thumb|[[łódź]]]] [[Category:C]] <references/>"
+        )
+    }
+    with mediawiki(pages, tmp_path) as site:
+        crawled = wikisurf(
+            "run", "--site", site, "--seeds", "all", "--top", "all", "--format", "csv"
+        )
+    assert graph()["Marked up"] == {"C++", "AC/DC", "AT&T", "Who?", "Łódź"}
+    options = "--dir", "from-dump", "--top", "all", "--format", "csv"
+    assert wikisurf("run", "--input", tmp_path / "dump.xml", *options).out == crawled.out

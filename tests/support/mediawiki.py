@@ -26,7 +26,7 @@ WIKIPEDIA_LIKE = "$wgArticlePath = '/wiki/$1'; $wgEnableCanonicalServerLink = tr
 
 @contextmanager
 def mediawiki(pages, folder, language="en", settings=WIKIPEDIA_LIKE):
-    """Yields the address of a wiki of {title: wikitext}."""
+    """Yields the address of a wiki of {title: wikitext}. Its own dump is `folder/dump.xml`."""
     assert HOME.exists(), "MediaWiki is not installed; .ci/run lists the packages"
     port = free_port()
     site, local_settings = f"http://127.0.0.1:{port}", folder / "LocalSettings.php"
@@ -45,6 +45,7 @@ def mediawiki(pages, folder, language="en", settings=WIKIPEDIA_LIKE):
     env = os.environ | {"MW_CONFIG_FILE": str(local_settings), "PHP_CLI_SERVER_WORKERS": "2"}
     php("importDump.php", input=_export(pages), env=env)
     php("runJobs.php", env=env)
+    php("dumpBackup.php", "--current", f"--output=file:{folder / 'dump.xml'}", env=env)
     (folder / "router.php").write_text(ROUTER % HOME)
     command = ["php", "-dopcache.enable_cli=1", "-S", f"127.0.0.1:{port}", folder / "router.php"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from crawler.text.input_file import zstd
 from idmap import ConvertError
-from idmap.inputs import zstd
 from tests.support.commands import finish, graph, write
 from tests.support.converting import converted, text_files
 

@@ -11,8 +11,8 @@ from pipeline.workdir.remembered import choices
 
 SEEDS = {"seed", "seeds"}
 OF_A_SITE = SEEDS | {"namespaces", "dump_date", "rate", "connections"}
-OF_CRAWLS = (WIKI.names | CRAWL.names | FETCH.names) - {"proxy", "fetch_runner"}
-OF_FILES = WIKI.names | READ.names | GRAPH.names | MEMORY.names
+OF_CRAWLS = (WIKI.names | CRAWL.names | {"links"} | FETCH.names) - {"proxy", "fetch_runner"}
+OF_FILES = WIKI.names | {"links"} | READ.names | GRAPH.names | MEMORY.names
 OF_CRAWLED_GRAPHS = GRAPH.names | {"namespaces", "memory"}
 
 # For each table: its options, and what a flag with a new value makes it forget.

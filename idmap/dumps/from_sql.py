@@ -22,7 +22,7 @@ MOST_UNKNOWN_IDS = 0.1
 FEWEST_MATCHES = 0.01
 
 
-def convert_dumps(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
+def convert_sql(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
     dumps = open_dumps(files, conversion.settings)
     reading = Reading([file.path for file in dumps.tables.values()], conversion.progress)
     with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:

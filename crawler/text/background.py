@@ -1,5 +1,6 @@
-"""Overlap work on a second core. It pays for code that releases the GIL: I/O, NumPy, Numba."""
+"""Overlap work on other cores. It pays for code that releases the GIL: I/O, NumPy, Numba."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,6 +10,13 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 THREADS = 2
+# One thread parses the XML that the others unpack, and it keeps up with about this many.
+MOST_THREADS = 16
+
+
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MOST_THREADS)
 
 
 def prefetched(items: Iterable[T]) -> Iterator[T]:
@@ -29,13 +37,15 @@ def prefetched(items: Iterable[T]) -> Iterator[T]:
         pool.shutdown(wait=False)
 
 
-def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+def in_parallel(
+    function: Callable[[T], R], items: Iterable[T], threads: int = THREADS
+) -> Iterator[R]:
     """Like `Executor.map`, but never more than a few results ahead of the caller."""
     running: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(THREADS) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         for item in items:
             running.append(pool.submit(function, item))
-            if len(running) > THREADS:
+            if len(running) > threads:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

@@ -2,15 +2,19 @@
 
 import hashlib
 import logging
-import shutil
 from pathlib import Path
 
-from crawler.dumps.names import database_of, parse_name
-from crawler.dumps.runs import DumpFile, find_run
-from crawler.dumps.transfer import download, partial_path, size_of
+from crawler.dumps.names import dumped_database, iso_date, parse_name
+from crawler.dumps.runs import find_sql_run
+from crawler.dumps.transfer import (
+    START_ANEW,
+    check_disk,
+    client_for,
+    download,
+    partial_path,
+    size_of,
+)
 from crawler.errors import CrawlError
-from crawler.net.client import Client, user_agent
-from crawler.net.limits import limits_for
 from crawler.net.siteinfo import discover
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents
@@ -23,23 +27,19 @@ log = logging.getLogger(__name__)
 
 # For the graph, its scratch files and the ranker's blocks, on top of the dumps themselves.
 LATER_NEED_PER_BYTE = 2
-START_ANEW = "use another --dir, or add --restart to discard that"
 
 
 def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
-    database = database_of(settings.site)
-    if not database:
-        raise CrawlError(
-            f"Wikimedia publishes no dumps of {settings.site}; use --source api, "
-            "or give your own dump files to `wikisurf convert`"
-        )
+    database = dumped_database(settings.site)
     date = _pinned_date(folder, database, settings.dump_date)
-    with _client(settings.dump_url, settings) as client:
-        date, files = find_run(client, settings.dump_url, database, date)
+    with client_for(settings.dump_url, settings) as client:
+        run = find_sql_run(client, settings.dump_url, database, date)
+        date, files = run.date, run.files
         wanted = [file for file in files if size_of(folder / file.name) != file.size]
         total = sum(file.size for file in files)
         log.info(f"the dumps of {database} from {date} are {total / 1e6:,.1f} MB in all")
-        _check_disk(folder, wanted, total)
+        need = sum(file.size - size_of(partial_path(folder, file)) for file in wanted)
+        check_disk(folder, need, LATER_NEED_PER_BYTE * total)
         wiki, done = _wiki(settings), total - sum(file.size for file in wanted)
         for file in wanted:
 
@@ -50,20 +50,14 @@ def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) ->
             done += file.size
     wiki.save(folder)
     fingerprint = hashlib.sha256(" ".join(file.checksum for file in files).encode()).hexdigest()
-    return CrawlSummary(
-        f"{date[:4]}-{date[4:6]}-{date[6:]}", fingerprint[:16], "all files are here"
-    )
-
-
-def _client(url: str, settings: CrawlSettings) -> Client:
-    return Client(url, limits_for(url, settings), user_agent(settings.contact), settings.proxy)
+    return CrawlSummary(iso_date(date), fingerprint[:16], "all files are here")
 
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     """The date of the dumps already in the folder, so that runs are never mixed; else `date`."""
     contents = CrawlContents(folder)
-    if contents.saved.pages:
-        raise CrawlError(f"{folder} holds a crawl of pages; {START_ANEW}")
+    if contents.saved.pages or contents.is_of_wikitext:
+        raise CrawlError(f"{folder} holds a crawl from another --source; {START_ANEW}")
     for name in (*contents.downloads, *sorted(path.name for path in folder.iterdir())):
         if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
             continue
@@ -80,25 +74,12 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     return date
 
 
-def _check_disk(folder: Path, wanted: list[DumpFile], total: int) -> None:
-    need = sum(file.size - size_of(partial_path(folder, file)) for file in wanted)
-    free = shutil.disk_usage(folder).free
-    if free < need:
-        raise CrawlError(
-            f"the download needs {need / 1e6:,.0f} MB, and {folder} has {free / 1e6:,.0f} MB free; "
-            "free some space, or use a --dir on another disk"
-        )
-    if free < need + LATER_NEED_PER_BYTE * total:
-        later = LATER_NEED_PER_BYTE * total / 1e6
-        log.warning(f"converting and ranking may need {later:,.0f} MB more, which is not free now")
-
-
 def _wiki(settings: CrawlSettings) -> Wiki:
     """Dumps give namespaces by number, so only other pages than articles need the site's names."""
     if settings.site == ENGLISH_WIKIPEDIA or settings.namespaces == CrawlSettings.namespaces:
         wiki = builtin_wiki(settings.site)
     else:
-        with _client(settings.site, settings) as client:
+        with client_for(settings.site, settings) as client:
             wiki = discover(client, settings.site)
     wiki.namespace_ids(settings.namespaces)
     return wiki

@@ -1,0 +1,190 @@
+"""`--source wikitext`: scan each part of the dump while the next one downloads.
+
+A part is deleted once its scan is on disk. The scans stay: they are this source's saved state, from
+which the records can be written again without a request.
+"""
+
+import json
+import logging
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from crawler.dumps.names import database_of, dumped_database, iso_date, parse_xml_name
+from crawler.dumps.runs import DumpFile, Run, find_wikitext_run
+from crawler.dumps.transfer import (
+    START_ANEW,
+    check_disk,
+    client_for,
+    download,
+    partial_path,
+    size_of,
+)
+from crawler.errors import CrawlError
+from crawler.net.client import Client
+from crawler.settings import CrawlSettings, Progress
+from crawler.store.contents import CrawlContents, note_own_files
+from crawler.store.file_names import PARTIAL, RECORD_FILES, RUN_FILE, SCAN
+from crawler.store.summary import CrawlSummary
+from crawler.text.atomic_write import replacing
+from crawler.text.input_file import InputFile
+from crawler.wikitext.join import JoinedDump
+from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
+from crawler.wikitext.to_records import write_dump_records
+
+log = logging.getLogger(__name__)
+
+# In bytes for each byte of the packed dump: the scans and the records; then the graph and ranking.
+RESULT_PER_BYTE, LATER_NEED_PER_BYTE = 0.6, 0.5
+SECONDS_BETWEEN_REPORTS = 0.2
+
+
+def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
+    rules = Rules(settings.link_scope, tuple(sorted(settings.namespaces)), settings.site)
+    with client_for(settings.dump_url, settings) as client:
+        run = _saved_run(folder, settings) or _begin(client, folder, settings)
+        waiting = [file for file in run.files if _needs_scan(folder, file, rules)]
+        total = sum(file.size for file in run.files)
+        log.info(
+            f"the dump of {iso_date(run.date)} is {total / 1e6:,.1f} MB; "
+            f"{len(waiting)} of its {len(run.files)} parts are yet to be scanned"
+        )
+        _check_disk(folder, waiting, total, settings.keep_dumps)
+        parts = _Parts(folder, run, rules, settings.keep_dumps, progress)
+        parts.download_and_scan(client, waiting)
+    dump = JoinedDump([Scan(_scan_path(folder, file)) for file in run.files])
+    dump.note_unknown_aliases(settings.namespaces)
+    note_own_files(folder, RECORD_FILES)
+    return write_dump_records(dump, folder, iso_date(run.date), progress)
+
+
+class _Parts:
+    def __init__(
+        self, folder: Path, run: Run, rules: Rules, keep: bool, progress: Progress
+    ) -> None:
+        self._folder, self._run, self._rules, self._keep = folder, run, rules, keep
+        self._progress, self._total = progress, sum(file.size for file in run.files)
+        self._downloaded = self._scanned = 0
+        self._scanning: Future[None] | None = None
+        self._stop = threading.Event()
+
+    def download_and_scan(self, client: Client, waiting: list[DumpFile]) -> None:
+        """At most two parts are on disk at a time, unless they are to be kept."""
+        for file in self._run.files:
+            if file not in waiting:
+                self._discard(file)  # A kill may have come between its scan and its deletion.
+                self._downloaded = self._scanned = self._scanned + file.size
+        with ThreadPoolExecutor(1) as scanner:
+            try:
+                for file in waiting:
+                    self._download(client, file)
+                    self._wait_for_scan()
+                    self._scanning = scanner.submit(self._scan, file)
+                self._wait_for_scan()
+            except KeyboardInterrupt:  # After any other failure, the running scan is finished.
+                self._stop.set()
+                raise
+
+    def _download(self, client: Client, file: DumpFile) -> None:
+        before = self._downloaded
+
+        def on_size(size: int) -> None:
+            self._downloaded = before + size
+            self._report()
+
+        if size_of(self._folder / file.name) != file.size:
+            download(client, file, self._folder, on_size)
+        on_size(file.size)
+
+    def _scan(self, file: DumpFile) -> None:
+        def on_read(size: int) -> None:
+            self._scanned += size
+
+        part, path = InputFile(self._folder / file.name), _scan_path(self._folder, file)
+        scan = scan_file(part, path, self._rules, on_read, self._stop)
+        if database_of(scan.wiki.origin) != database_of(self._rules.site):
+            path.unlink()
+            raise CrawlError(f"{file.url} is a dump of {scan.wiki.origin}; try another --dump-url")
+        self._discard(file)
+
+    def _discard(self, file: DumpFile) -> None:
+        if not self._keep and file.name in CrawlContents(self._folder).downloads:
+            (self._folder / file.name).unlink(missing_ok=True)
+
+    def _wait_for_scan(self) -> None:
+        while self._scanning and not wait([self._scanning], SECONDS_BETWEEN_REPORTS).done:
+            self._report()
+        self._report()
+
+    def _report(self) -> None:
+        if self._scanning and self._scanning.done():
+            self._scanning.result()  # A failed scan ends the download too.
+        done = (self._downloaded + self._scanned) // 2
+        self._progress("downloading and scanning bytes", done, self._total)
+
+
+def _begin(client: Client, folder: Path, settings: CrawlSettings) -> Run:
+    contents, database, date = (
+        CrawlContents(folder),
+        dumped_database(settings.site),
+        settings.dump_date,
+    )
+    if (
+        contents.saved.pages
+        or contents.is_of_dumps
+        or (contents.has_records and not contents.is_of_wikitext)
+    ):
+        raise CrawlError(f"{folder} holds a crawl from another --source; {START_ANEW}")
+    # Parts of two runs are never mixed, even if the file that describes the first is lost.
+    names = (path.name.removesuffix(SCAN).removesuffix(PARTIAL) for path in contents.own_files)
+    if begun := next(filter(None, (parse_xml_name(Path(name)) for name in names)), None):
+        if begun.database != database or date not in (None, begun.date):
+            raise CrawlError(
+                f"{folder} holds the dump of {begun.database} from {begun.date}; {START_ANEW}"
+            )
+        date = begun.date
+    base = settings.dump_url.rstrip("/")
+    run = find_wikitext_run(client, base, database, date)
+    note_own_files(folder, [RUN_FILE, *(file.name + SCAN for file in run.files)])
+    # The addresses are saved without the server, so that another mirror can take over.
+    files = [asdict(replace(file, url=file.url.removeprefix(base))) for file in run.files]
+    with replacing(folder / RUN_FILE) as saved:
+        saved.write(json.dumps({"site": settings.site, "date": run.date, "files": files}, indent=1))
+    return run
+
+
+def _saved_run(folder: Path, settings: CrawlSettings) -> Run | None:
+    """The run that this folder began with. None if that is unknown, or nothing came of it."""
+    base = settings.dump_url.rstrip("/")
+    try:
+        saved = json.loads((folder / RUN_FILE).read_bytes())
+        files = [DumpFile(**file | {"url": base + file["url"]}) for file in saved["files"]]
+        site, run = saved["site"], Run(saved["date"], files)
+    except (FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
+        return None
+    return run if site == settings.site and settings.dump_date in (None, run.date) else None
+
+
+def _needs_scan(folder: Path, file: DumpFile, rules: Rules) -> bool:
+    earlier = rules_of_whole_scan(_scan_path(folder, file))
+    if earlier and earlier != rules and not (folder / file.name).exists():
+        raise CrawlError(
+            f"{folder} was scanned with --links {earlier.links} --namespaces "
+            f"{','.join(earlier.namespaces)}, and without --keep-dumps; {START_ANEW}"
+        )
+    return earlier != rules
+
+
+def _check_disk(folder: Path, waiting: list[DumpFile], total: int, keep: bool) -> None:
+    sizes = sorted(
+        file.size - size_of(partial_path(folder, file)) - size_of(folder / file.name)
+        for file in waiting
+    )
+    if waiting:
+        need = sum(sizes if keep else sizes[-2:]) + RESULT_PER_BYTE * total
+        check_disk(folder, need, LATER_NEED_PER_BYTE * total)
+
+
+def _scan_path(folder: Path, file: DumpFile) -> Path:
+    return folder / (file.name + SCAN)

@@ -1,0 +1,166 @@
+"""Read a file, a pipe or standard input, whatever its compression."""
+
+import bz2
+import io
+import lzma
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from isal import igzip, isal_zlib
+
+from crawler.text.background import cores
+from crawler.text.decoding import DecodingError, Readable
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+STANDARD_INPUT = Path("-")
+HEAD_BYTES = 1 << 16
+BZIP2 = rb"BZh[1-9](1AY&SY|\x17rE8P)"
+DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
+    rb"\x1f\x8b": igzip.open,
+    BZIP2: bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": zstd.open,
+}
+# indexed_bzip2 raises the last two.
+DAMAGE: tuple[Any, ...] = (
+    EOFError, OSError, zlib.error, isal_zlib.error, lzma.LZMAError, zstd.ZstdError,
+    RuntimeError, ValueError,
+)  # fmt: skip
+
+OnRead = Callable[[int], None]
+"""Called with the number of packed bytes that were just read."""
+
+
+class InputFile:
+    """Its first bytes can be looked at before it is opened, even if it is a pipe.
+
+    Every failure is a DecodingError.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.name = "standard input" if path == STANDARD_INPUT else str(path)
+        self.is_regular = path != STANDARD_INPUT and path.is_file()
+        self._pipe: _Replayed | None = None
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first 64 KiB, unpacked."""
+        if self.is_regular:
+            with self.open() as stream:
+                return stream.read(HEAD_BYTES)
+        self._pipe = _Replayed(self._open_raw())
+        head = self._unpacked(io.BufferedReader(_Counted(self._pipe, _ignore))).read(HEAD_BYTES)
+        self._pipe.rewind()
+        return head
+
+    @contextmanager
+    def open(self, on_read: OnRead | None = None, on_all_cores: bool = False) -> Iterator[Readable]:
+        """`on_all_cores` speeds bzip2 up, but takes damage between two streams for the file's end.
+
+        So it is only for a format whose end shows that it is whole.
+        """
+        with ExitStack() as stack:
+            raw: Any = self._pipe or self._open_raw()
+            if self.path != STANDARD_INPUT:
+                stack.callback(raw.close)
+            counted = _Counted(raw, on_read or _ignore)
+            if on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10)):
+                import indexed_bzip2
+
+                yield _Explained(
+                    stack.enter_context(indexed_bzip2.open(counted, cores())), self.name
+                )
+            else:
+                yield self._unpacked(io.BufferedReader(counted, 1 << 20))
+
+    def _open_raw(self) -> Any:
+        try:
+            return sys.stdin.buffer if self.path == STANDARD_INPUT else self.path.open("rb")
+        except OSError as error:
+            raise DecodingError(f"cannot read {self.name}: {error.strerror}") from error
+
+    def _unpacked(self, raw: io.BufferedReader) -> Readable:
+        for signature, opener in DECOMPRESSORS.items():
+            if re.match(signature, raw.peek(10)):
+                return _Explained(opener(raw, "rb"), self.name)
+        return _Explained(raw, self.name)
+
+
+class _Explained:
+    def __init__(self, stream: Readable, name: str) -> None:
+        self._stream, self._name = stream, name
+
+    def read(self, size: int) -> bytes:
+        try:
+            return self._stream.read(size)
+        except DAMAGE as error:
+            # All that indexed_bzip2 says of a file that ends too soon is the name of a C++ class.
+            cause = "" if str(error) == "std::exception" else f" ({error})"
+            raise DecodingError(
+                f"{self._name} is cut off or damaged{cause}; download or copy it again"
+            ) from error
+
+
+class _Counted(io.RawIOBase):
+    """Reports how far it has got. Bytes that are read again after a seek count once."""
+
+    def __init__(self, raw: Any, on_read: OnRead) -> None:
+        self._raw, self._on_read = raw, on_read
+        self._position = self._furthest = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return bool(self._raw.seekable())
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = int(self._raw.seek(offset, whence))
+        return self._position
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        size: int = self._raw.readinto(buffer)
+        self._position += size
+        if size and self._position > self._furthest:
+            self._on_read(self._position - self._furthest)
+            self._furthest = self._position
+        return size
+
+
+class _Replayed:
+    """A pipe that remembers what was read from it, until it is rewound."""
+
+    def __init__(self, pipe: Any) -> None:
+        self._pipe, self._start, self._is_rewound = pipe, io.BytesIO(), False
+        self.close = pipe.close
+
+    def rewind(self) -> None:
+        self._start.seek(0)
+        self._is_rewound = True
+
+    def seekable(self) -> bool:
+        return False
+
+    def readinto(self, buffer: memoryview) -> int:
+        size: int = self._start.readinto(buffer) or self._pipe.readinto(buffer)
+        if not self._is_rewound:
+            self._start.write(buffer[:size])
+        return size
+
+
+def _ignore(size: int) -> None:
+    pass

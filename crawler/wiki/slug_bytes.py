@@ -1,0 +1,20 @@
+"""`to_slug` as a table of bytes, for millions of titles at once."""
+
+import numpy as np
+
+from crawler.wiki.titles import to_slug
+
+SPELLED = np.array(
+    [
+        list((to_slug(chr(byte)) if byte < 128 else f"%{byte:02X}").encode().ljust(3, b"\0"))
+        for byte in range(256)
+    ],
+    np.uint8,
+)
+"""How each byte of a title is spelled in its slug, padded with zeros."""
+
+
+def slug_lines(titles: list[bytes]) -> bytes:
+    """The titles' slugs, with a line feed after each. No title may hold a control character."""
+    text = np.frombuffer(b"\n".join([*titles, b""]), np.uint8)
+    return SPELLED[text].tobytes().replace(b"\0", b"").replace(b"%0A", b"\n")

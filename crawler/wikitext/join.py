@@ -1,0 +1,114 @@
+"""Join the scans of a dump's parts: number its pages, and find the page that each link leads to."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crawler.errors import CrawlError
+from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.background import prefetched
+from crawler.text.name_table import NameTable, fingerprints, spans
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
+from crawler.wikitext.scan import ARTICLE, Scan
+
+log = logging.getLogger(__name__)
+
+TITLES_AT_ONCE = 1 << 18
+RED = -1
+"""In place of the number of a page that does not exist."""
+
+
+class JoinedDump:
+    """Pages, redirects included, are numbered in the byte order of their slugs.
+
+    A page that occurs more than once, as in overlapping exports, counts with its newest revision.
+    """
+
+    def __init__(self, scans: Sequence[Scan]) -> None:
+        self._scans, self.wiki = scans, scans[0].wiki
+        self.counts = sum((scan.counts for scan in scans), Counter[str]())
+        self.table = _numbered(scans)
+        self.pages = self.table.count
+        self._newest = np.zeros(self.pages, np.int64)
+        for titles, times in self._read("titles", "times"):
+            np.maximum.at(self._newest, self._find(titles), np.frombuffer(times, "<i8"))
+        self.kinds: Bytes = np.zeros(self.pages, np.uint8)
+        self.redirect_targets: Ids = np.zeros(self.pages, np.int32)
+        """A target that is no page is added to the table, and so has a number beyond `pages`."""
+        for titles, times, kinds, redirects in self._read("titles", "times", "kinds", "redirects"):
+            ids, is_newest = self._versions(titles, times)
+            kind = np.frombuffer(kinds, np.uint8)
+            targets = np.zeros(len(ids), np.int32)
+            targets[kind != ARTICLE] = _add(self.table, redirects)
+            self.kinds[ids[is_newest]] = kind[is_newest]
+            self.redirect_targets[ids[is_newest]] = targets[is_newest]
+        if repeats := self.counts["pages"] - self.pages:
+            log.info(f"{repeats:,} pages occur more than once; the newest revision of each counts")
+
+    @property
+    def newest_day(self) -> str | None:
+        digits = str(self._newest.max(initial=0))
+        return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}" if len(digits) == 14 else None
+
+    def links(self) -> Iterator[tuple[Ids, Ids]]:
+        """Sources and targets, repeats included. All of a page's links come in one batch."""
+        for titles, times, sources, slugs in self._read("titles", "times", "sources", "targets"):
+            ids, is_newest = self._versions(titles, times)
+            pages, targets = np.frombuffer(sources, "<i4"), self._find(slugs)
+            targets[targets >= self.pages] = RED
+            counts = is_newest[pages]
+            yield ids[pages[counts]], targets[counts]
+
+    def line_ends(self) -> Counts:
+        """Where each number's slug ends in `table.text`."""
+        text, step = self.table.text, 1 << 24
+        parts = (
+            np.flatnonzero(text[at : at + step] == 10) + at for at in range(0, len(text), step)
+        )
+        return np.concatenate([np.empty(0, np.int64), *parts])
+
+    def note_unknown_aliases(self, namespaces: Sequence[str]) -> None:
+        if self.wiki.namespace_ids(namespaces) != {0} and self.wiki.origin != ENGLISH_WIKIPEDIA:
+            log.warning(
+                "a dump does not list its wiki's own short names for namespaces, such as WP:, so "
+                "links that use one count as red"
+            )
+
+    def _versions(self, titles: bytes, times: bytes) -> tuple[Ids, Flags]:
+        ids = self._find(titles)
+        return ids, np.frombuffer(times, "<i8") == self._newest[ids]
+
+    def _find(self, lines: bytes) -> Ids:
+        text = np.frombuffer(lines, np.uint8)
+        return self.table.find(text, *spans(text, "\n"))
+
+    def _read(self, *fields: str) -> Iterator[list[bytes]]:
+        return prefetched(batch for scan in self._scans for batch in scan.read(*fields))
+
+
+def check_same_wiki(first: Scan, first_name: str, other: Scan, other_name: str) -> None:
+    if first.wiki.url_prefix != other.wiki.url_prefix:
+        raise CrawlError(
+            f"{first_name} is of {first.wiki.origin}, but {other_name} of {other.wiki.origin}; "
+            "give files of one wiki"
+        )
+
+
+def _numbered(scans: Sequence[Scan]) -> NameTable:
+    slugs = [slug for scan in scans for (lines,) in scan.read("titles") for slug in lines.split()]
+    slugs.sort()
+    starts = range(0, len(slugs), TITLES_AT_ONCE)
+    parts = [b"\n".join([*slugs[start : start + TITLES_AT_ONCE], b""]) for start in starts]
+    del slugs  # They take several times the memory of the table.
+    table = NameTable(sum(map(len, parts)) * 5 // 4 + (1 << 20))
+    for lines in parts:
+        _add(table, lines)
+    return table
+
+
+def _add(table: NameTable, lines: bytes) -> Ids:
+    text = np.frombuffer(lines, np.uint8)
+    starts, ends = spans(text, "\n")
+    return table.numbers(text, starts, ends, fingerprints(text, starts, ends))

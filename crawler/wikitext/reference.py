@@ -1,0 +1,121 @@
+"""The rules for finding links in wikitext, written plainly. Tests compare the scanner with this.
+
+It follows MediaWiki's preprocessor and `handleInternalLinks`, but expands no template. A target is
+returned as it was typed. That of an image's `link=` option has a `|` in front.
+"""
+
+import re
+from dataclasses import dataclass
+
+from crawler.wikitext import tags
+
+HIDDEN = "\x7f"
+"""Stands for a tag or a template that was taken out. No title may hold it."""
+
+_SPECIAL = " ".join(
+    [tags.HIDING, tags.FOOTNOTES, tags.SHOWING, tags.GALLERY, tags.INCLUDE_ONLY, tags.IGNORED]
+)
+_FLAGS = re.ASCII | re.IGNORECASE | re.DOTALL
+_TOKEN = re.compile(
+    rf"(?P<comment><!--.*?(?:-->|\Z))|<(?P<tag>{_SPECIAL.replace(' ', '|')})(?=\s|/?>)[^>]*>"
+    r"|\{\{!\}\}|(?P<opening>\{\{+|\[\[+)|(?P<closing>\}\}\}?|\]\])|.",
+    _FLAGS,
+)
+_HTML_TAG = rf"<(?:{tags.HTML.replace(' ', '|')})(?=\s|/?>)[^<>]*>"
+_TARGET = r"[^\x00-\x1f\x7f<>\[\]{}|]+"
+_LINK_TOKEN = re.compile(
+    rf"{_HTML_TAG}|\[\[(?P<target>{_TARGET})?|\]\]|\|\s*(?-i:link=)(?P<option>{_TARGET})?", _FLAGS
+)
+_REST_OF_LINK = re.compile(r"\]\]|\|(?:(?!\[\[).)+?\]\]", _FLAGS)
+_END_OF_OPTION = re.compile(r"\s*(?:\||\]\]|\Z)", _FLAGS)
+
+
+@dataclass
+class _Opening:
+    sign: str
+    count: int
+    text_length: int
+    inner_count: int
+
+
+def find_targets(
+    text: str, written: bool, file_prefixes: set[str], is_caption: bool = False
+) -> list[str]:
+    """`file_prefixes` are the names of the File namespace, in lower case."""
+    clean, inner = _preprocess(text, written)
+    targets = _links(clean, file_prefixes, is_caption)
+    for content, is_gallery_line in inner:
+        targets += find_targets(content, written, file_prefixes, is_gallery_line)
+    return targets
+
+
+def _preprocess(text: str, written: bool) -> tuple[str, list[tuple[str, bool]]]:
+    """The text without comments, tags and templates; and the contents of tags that count."""
+    clean, at = "", 0
+    inner: list[tuple[str, bool]] = []
+    stack: list[_Opening] = []
+    while token := _TOKEN.match(text, at):
+        at, kept = token.end(), token[0]
+        if token["comment"]:
+            kept = ""
+        elif token["tag"]:
+            at, kept, contents = _element(text, token, written)
+            inner += contents
+        elif kept == "{{!}}":
+            kept = "|"
+        elif token["opening"] and not written:
+            stack.append(_Opening(kept[0], len(kept), len(clean), len(inner)))
+        elif token["closing"] and stack and stack[-1].sign + kept[0] in ("{}", "[]"):
+            opening = stack.pop()
+            kept = kept[: opening.count]
+            at, opening.count = token.start() + len(kept), opening.count - len(kept)
+            if opening.sign == "{":
+                clean, kept = clean[: opening.text_length + opening.count], HIDDEN
+                del inner[opening.inner_count :]
+            if opening.count >= 2:
+                stack.append(opening)
+        clean += kept
+    return clean, inner
+
+
+def _element(
+    text: str, tag: re.Match[str], written: bool
+) -> tuple[int, str, list[tuple[str, bool]]]:
+    """Where the element ends, what stays in its place, and its contents that count."""
+    name = tag["tag"].lower()
+    if name in tags.IGNORED.split():
+        return tag.end(), "", []
+    closing = re.compile(rf"</{name}\s*>", _FLAGS).search(text, tag.end())
+    is_empty = tag[0].endswith("/>")
+    if name == tags.INCLUDE_ONLY:
+        return tag.end() if is_empty else closing.end() if closing else len(text), "", []
+    if is_empty or not closing:
+        return tag.end(), HIDDEN if is_empty else tag[0], []
+    content, contents = text[tag.end() : closing.start()], []
+    if name == tags.GALLERY:
+        contents.append((text[tag.end("tag") : tag.end() - 1], False))  # Its own caption.
+        lines = (re.fullmatch(r"[^|\[\]{}<>]+(\|.*)", line) for line in content.split("\n"))
+        contents += [(line[1], True) for line in lines if line]
+    elif name in tags.SHOWING.split() or (written and name in tags.FOOTNOTES.split()):
+        contents.append((content, False))
+    return closing.end(), HIDDEN, contents
+
+
+def _links(text: str, file_prefixes: set[str], is_caption: bool) -> list[str]:
+    targets, at, in_image, image_link = [], 0, is_caption, None
+    while token := _LINK_TOKEN.search(text, at):
+        at, target = token.end(), token["target"]
+        if target:
+            prefix, colon, _ = target.partition(":")
+            if colon and prefix.strip(" _").lower() in file_prefixes:
+                if text.startswith("|", at):
+                    in_image, image_link = True, None
+            elif rest := _REST_OF_LINK.match(text, at):
+                targets.append(target)
+                at = rest.end()
+        elif in_image and token["option"] and _END_OF_OPTION.match(text, at):
+            image_link = f"|{token['option']}"
+        elif in_image and token[0] == "]]":
+            targets += [image_link] if image_link else []
+            in_image, image_link = False, None
+    return [*targets, image_link] if is_caption and image_link else targets

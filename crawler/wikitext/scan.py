@@ -1,0 +1,177 @@
+"""Scan one XML file, and save its pages and links in a small file from which a graph can be made.
+
+A saved scan is a zip archive. `facts.json` has the wiki and the counts. Each batch of pages has a
+gzipped member for every field of `Batch`, so that titles can be read without the links.
+"""
+
+import json
+import re
+import threading
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from isal import igzip
+
+from crawler.errors import CrawlError
+from crawler.text.atomic_write import replacing
+from crawler.text.background import cores, in_parallel
+from crawler.text.decoding import DecodingError
+from crawler.text.input_file import InputFile, OnRead
+from crawler.wiki.rules import Wiki
+from crawler.wiki.slug_bytes import slug_lines
+from crawler.wikitext.header import wiki_of_dump
+from crawler.wikitext.scanner import Scanner
+from crawler.wikitext.targets import FILE, Targets
+from crawler.wikitext.xml_dump import Page, XmlDump
+
+# Real articles have 20 to 50 links in this much text. Fewer than one means another kind of text.
+TEXT_BYTES_PER_LINK = 10_000
+FACTS = "facts.json"
+ARTICLE, REDIRECT, REDIRECT_TO_OTHER_NAMESPACE = range(3)
+
+
+class Batch(NamedTuple):
+    """Slugs are lines, and numbers are little-endian arrays."""
+
+    titles: bytes
+    kinds: bytes
+    """One byte a page: ARTICLE, or a kind of redirect."""
+    times: bytes
+    """Of each page's revision, as the int64 YYYYMMDDhhmmss."""
+    redirects: bytes
+    """The target of each redirect."""
+    sources: bytes
+    """For each link, the int32 index of its page in this batch."""
+    targets: bytes
+
+
+class Rules(NamedTuple):
+    """Which links count. `site` is the wiki, if the file's header does not name it."""
+
+    links: str
+    namespaces: tuple[str, ...]
+    site: str
+
+
+class Scan:
+    """A saved scan."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with zipfile.ZipFile(path) as archive:
+            facts = json.loads(archive.read(FACTS))
+        self.wiki = Wiki.from_json(json.dumps(facts["wiki"]))
+        self.counts = Counter[str](facts["counts"])
+        """Of `batches`, `pages`, `text_bytes`, and links: `found`, kept (`links`) and dropped."""
+
+    def read(self, *fields: str) -> Iterator[list[bytes]]:
+        """These fields of each batch."""
+        with zipfile.ZipFile(self.path) as archive:
+            for batch in range(self.counts["batches"]):
+                yield [igzip.decompress(archive.read(f"{batch}.{field}")) for field in fields]
+
+
+def rules_of_whole_scan(path: Path) -> Rules | None:
+    """None if the scan is absent or damaged."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            links, namespaces, site = json.loads(archive.read(FACTS))["rules"]
+            return None if archive.testzip() else Rules(links, tuple(namespaces), site)
+    except (OSError, EOFError, ValueError, LookupError, RuntimeError, zipfile.BadZipFile):
+        return None
+
+
+def scan_file(
+    file: InputFile,
+    output: Path,
+    rules: Rules,
+    on_read: OnRead,
+    stop: threading.Event | None = None,
+) -> Scan:
+    """The output appears only when it is whole. Setting `stop` abandons it."""
+    try:
+        with (
+            file.open(on_read, on_all_cores=True) as stream,
+            replacing(output) as saved,
+            zipfile.ZipFile(saved.buffer, "w") as archive,
+        ):
+            dump, counts = XmlDump(stream, file.name), Counter[str]()
+            batches = dump.batches()
+            first = next(batches)
+            base, namespaces, case_sensitive = dump.header
+            wiki = wiki_of_dump(base or rules.site, namespaces, case_sensitive)
+            scanner = _BatchScanner(wiki, rules)
+            for batch, batch_counts in in_parallel(scanner, chain([first], batches), cores()):
+                if stop and stop.is_set():
+                    raise InterruptedError
+                for field, content in batch._asdict().items():
+                    archive.writestr(f"{counts['batches']}.{field}", content)
+                counts += batch_counts
+            _check_for_links(file.name, counts)
+            facts = {"wiki": asdict(wiki), "rules": rules, "counts": counts}
+            archive.writestr(FACTS, json.dumps(facts))
+    except DecodingError as error:
+        raise CrawlError(str(error)) from error
+    return Scan(output)
+
+
+class _BatchScanner:
+    def __init__(self, wiki: Wiki, rules: Rules) -> None:
+        self._wiki, self._namespaces = wiki, wiki.namespace_ids(rules.namespaces)
+        aliases = [name for name, id_ in wiki.aliases.items() if id_ == FILE]
+        self._scanner = Scanner(
+            rules.links == "written", [wiki.namespaces.get(FILE, "File"), *aliases]
+        )
+        self._targets = Targets(wiki, self._namespaces)
+
+    def __call__(self, pages: list[Page]) -> tuple[Batch, Counter[str]]:
+        pages = [page for page in pages if self._is_wanted(page.title, page.namespace)]
+        titles = [page.title for page in pages]
+        texts = [b"" if page.redirect else page.text for page in pages]
+        lines, link_counts = self._scanner.targets(texts)
+        sources = np.repeat(np.arange(len(pages), dtype=np.int32), link_counts)
+        targets, sources, counts = self._targets.slugs(lines, sources, titles)
+        redirects = [page.redirect and self._title(page.redirect) for page in pages]
+        kinds = bytes(
+            ARTICLE if not to else REDIRECT if self._is_wanted(to) else REDIRECT_TO_OTHER_NAMESPACE
+            for to in redirects
+        )
+        digits = (re.sub(rb"\D", b"", page.timestamp)[:14] for page in pages)
+        batch = Batch(
+            slug_lines(titles),
+            kinds,
+            np.array([int(time or 0) for time in digits], "<i8").tobytes(),
+            slug_lines(list(filter(None, redirects))),
+            sources.astype("<i4").tobytes(),
+            targets,
+        )
+        counts.update(batches=1, pages=len(pages), links=len(sources))
+        counts.update(found=int(link_counts.sum()), text_bytes=sum(map(len, texts)))
+        return Batch(*(igzip.compress(field, 1, mtime=0) for field in batch)), counts
+
+    def _is_wanted(self, title: bytes, namespace: int | None = None) -> bool:
+        if namespace is None:
+            has_prefix = b":" in title
+            namespace = self._wiki.namespace_of(title.decode(errors="replace")) if has_prefix else 0
+        return namespace in self._namespaces
+
+    def _title(self, redirect: bytes) -> bytes:
+        """A target that is no title of this wiki keeps its `|`, so that no page matches it."""
+        typed = redirect.startswith(b"|") and redirect[1:].decode(errors="replace")
+        title = typed and self._wiki.normalise(typed)
+        return title.encode() if title else redirect
+
+
+def _check_for_links(name: str, counts: Counter[str]) -> None:
+    if counts["found"] < counts["text_bytes"] // TEXT_BYTES_PER_LINK:
+        raise CrawlError(
+            f"{name} has only {counts['found']:,} links in {counts['text_bytes'] / 1000:,.0f} kB "
+            "of text, so that is not ordinary wikitext; if its links are inside templates, try "
+            "--links written, or the SQL dumps"
+        )

@@ -1,0 +1,372 @@
+"""Find the links in wikitext, in compiled code and in linear time. `reference.py` has the rules.
+
+Each page takes three passes: undo the XML escapes; take out comments, tags and templates; and split
+at `[[`. The content of a tag that counts is queued, and takes the last two passes on its own.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from crawler.text.arrays import Bytes, Counts, Flags, Keys
+from crawler.wikitext import tags
+
+# The kinds of word that the scanner knows.
+_NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _ESCAPE = range(9)
+# The kinds of text in the queue.
+_TEXT, _CAPTION = range(2)
+_LONGEST_WORD = 32
+
+_LESS, _MORE, _SLASH, _BAR, _COLON, _AND, _SEMICOLON, _HASH, _SPACE, _UNDERSCORE = b"<>/|:&;# _"
+_LEFT, _RIGHT, _OPEN, _CLOSE, _NEWLINE, _HIDDEN = b"[]{}\n\x7f"
+_COMMENT, _END_COMMENT, _BAR_TEMPLATE, _LINK_OPTION, _END_TAG, _BRACKETS, _END_BRACKETS = (
+    tuple(word) for word in (b"<!--", b"-->", b"{{!}}", b"link=", b"</", b"[[", b"]]")
+)
+_ESCAPES = {"&lt": "<", "&gt": ">", "&amp": "&", "&quot": '"', "&apos": "'"}
+
+
+def _byte_set(members: Iterable[int]) -> Flags:
+    return np.isin(np.arange(256), list(members))
+
+
+_ENDS_TARGET = _byte_set([*range(32), 127, *b"<>[]{}|"])
+_ENDS_FILE_NAME = _byte_set(b"<>[]{}|\n")
+_IS_MARKUP = _byte_set(b"<{}[]")
+_STARTS_TOKEN = _byte_set(b"<[]|")
+_IS_SPACE = _byte_set(b" \t\n\r\f\v")
+_LOWER = np.frombuffer(bytes(range(256)).lower(), np.uint8)
+
+
+class Words(NamedTuple):
+    """A table of the tags, the File namespace's names and the XML escapes, sorted by hash."""
+
+    hashes: Keys
+    kinds: Bytes
+    values: Bytes
+    """The character that an XML escape stands for."""
+
+
+class Scanner:
+    def __init__(self, written: bool, file_prefixes: Iterable[str]) -> None:
+        groups = [
+            (_HIDING, tags.HIDING), (_SHOWING if written else _HIDING, tags.FOOTNOTES),
+            (_SHOWING, tags.SHOWING), (_GALLERY, tags.GALLERY), (_INCLUDE_ONLY, tags.INCLUDE_ONLY),
+            (_IGNORED, tags.IGNORED), (_HTML, tags.HTML),
+        ]  # fmt: skip
+        rows = {f"<{name}": (kind, 0) for kind, names in groups for name in names.split()}
+        rows |= {name: (_ESCAPE, ord(character)) for name, character in _ESCAPES.items()}
+        for name in file_prefixes:  # The hash ignores the case of ASCII letters only.
+            for spelling in (name.lower(), name.capitalize(), name.upper()):
+                rows |= {spelling: (_FILE, 0), spelling.replace(" ", "_"): (_FILE, 0)}
+        texts = (np.frombuffer(word.encode(), np.uint8).copy() for word in rows)
+        hashes = np.array([_hash(text, 0, len(text)) for text in texts], np.uint64)
+        order = np.argsort(hashes)
+        kinds, values = np.array(list(rows.values()), np.uint8)[order].T.copy()
+        self._words, self._written = Words(hashes[order], kinds, values), written
+
+    def targets(self, texts: list[bytes]) -> tuple[Bytes, Counts]:
+        """For XML-escaped texts: their targets, a line each, and how many each text has."""
+        xml = np.frombuffer(b"".join(texts), np.uint8)
+        sizes = np.array(list(map(len, texts)), np.int64)
+        lines, counts = np.empty(len(xml) + 1, np.uint8), np.zeros(len(texts), np.int64)
+        return lines[: _scan(xml, sizes, self._written, self._words, lines, counts)], counts
+
+
+@njit(cache=True, nogil=True)
+def _scan(
+    xml: Bytes, sizes: Counts, written: bool, words: Words, lines: Bytes, counts: Counts
+) -> int:
+    longest = sizes.max() if len(sizes) else 0
+    text, clean = np.empty(longest, np.uint8), np.empty(longest, np.uint8)
+    # Memory that is never touched costs nothing, so these are as long as they could ever get.
+    queue, stack = np.empty((longest + 1, 3), np.int64), np.empty((longest + 1, 4), np.int64)
+    used = offset = 0
+    for page, size in enumerate(sizes):
+        queued = _push(queue, 0, 0, _unescape(xml[offset : offset + size], words, text), _TEXT)
+        offset += size
+        while queued:
+            start, end, kind = queue[queued - 1]
+            length, queued = _preprocess(
+                text[:end], start, written, words, clean, stack, queue, queued - 1
+            )
+            used, found = _links(clean[:length], kind == _CAPTION, words, lines, used)
+            counts[page] += found
+    return used
+
+
+@njit(cache=True, nogil=True)
+def _unescape(xml: Bytes, words: Words, text: Bytes) -> int:
+    """Numeric escapes beyond ASCII stay: in a target they are decoded as HTML entities anyway."""
+    at = length = 0
+    while at < len(xml):
+        byte = xml[np.uint64(at)]
+        if byte == _AND:
+            end, number = at + 1, 0
+            while end < min(at + 7, len(xml)) and xml[end] != _SEMICOLON:
+                number = (
+                    number * 10 + (xml[end] - 48) if 48 <= xml[end] <= 57 else (end > at + 1) << 8
+                )
+                end += 1
+            if end < len(xml) and xml[end] == _SEMICOLON:
+                row = _row(xml, at, end, words)
+                if row >= 0 and words.kinds[row] == _ESCAPE:
+                    byte, at = words.values[row], end
+                elif xml[at + 1] == _HASH and 0 < number < 128:
+                    byte, at = np.uint8(number), end
+        text[np.uint64(length)] = byte
+        at, length = at + 1, length + 1
+    return length
+
+
+@njit(cache=True, nogil=True)
+def _preprocess(
+    text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
+    stack: Counts, queue: Counts, queued: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Copy `text[at:]` to `clean`, but for comments, tags and templates. Return both new lengths.
+
+    A row of the stack is an open `{` or `[`, how many of them, and both lengths when it opened.
+    """
+    # A search that once reached the end in vain is not repeated. The last entry is for `>`.
+    is_absent = np.zeros(len(words.kinds) + 1, np.bool_)
+    length = depth = 0
+    while at < len(text):
+        byte, end = text[np.uint64(at)], at + 1
+        if not _IS_MARKUP[byte]:
+            clean[np.uint64(length)] = byte
+            at, length = end, length + 1
+            continue
+        stand_in = -1  # For `text[at:end]`: a byte, or 0 for nothing. With -1, it is copied.
+        if byte == _LESS:
+            end, stand_in, queued = _element(text, at, words, is_absent, queue, queued)
+        elif _is_at(text, at, _BAR_TEMPLATE):
+            end, stand_in = at + len(_BAR_TEMPLATE), _BAR
+        elif byte in (_OPEN, _LEFT):
+            while end < len(text) and text[end] == byte:
+                end += 1
+            if end - at >= 2 and not written:
+                stack[depth, 0], stack[depth, 1] = byte, end - at
+                stack[depth, 2], stack[depth, 3] = length, queued
+                depth += 1
+        elif depth and byte == stack[depth - 1, 0] + 2:  # In ASCII, `]` and `}` are two further on.
+            opening = stack[depth - 1]
+            most = min(opening[1], 3 if byte == _CLOSE else 2)
+            while end < min(at + most, len(text)) and text[end] == byte:
+                end += 1
+            if end - at >= 2:
+                opening[1] -= end - at
+                depth -= opening[1] < 2
+                if byte == _CLOSE:
+                    length, queued, stand_in = opening[2] + opening[1], opening[3], _HIDDEN
+        if stand_in < 0:
+            for copied in range(at, end):
+                clean[length + copied - at] = text[copied]
+            length += end - at
+        elif stand_in:
+            clean[length] = stand_in
+            length += 1
+        at = end
+    return length, queued
+
+
+@njit(cache=True, nogil=True)
+def _element(
+    text: Bytes, at: int, words: Words, is_absent: Flags, queue: Counts, queued: int
+) -> tuple[int, int, int]:
+    """For the `<` at a position: where its element ends, its stand-in, and the queue's length."""
+    if _is_at(text, at, _COMMENT):
+        end = at + len(_COMMENT)
+        while end < len(text) and not _is_at(text, end, _END_COMMENT):
+            end += 1
+        return end + len(_END_COMMENT), 0, queued
+    row, name_end = _tag(text, at, words)
+    if row < 0 or words.kinds[row] == _HTML or is_absent[-1]:
+        return at + 1, -1, queued
+    kind, start = words.kinds[row], name_end + 1
+    while start <= len(text) and text[start - 1] != _MORE:
+        start += 1
+    if start > len(text):
+        is_absent[-1] = True
+        return at + 1, -1, queued
+    stand_in = 0 if kind in (_IGNORED, _INCLUDE_ONLY) else _HIDDEN
+    if kind == _IGNORED or text[start - 2] == _SLASH:
+        return start, stand_in, queued
+    stop, end = (-1, -1) if is_absent[row] else _closing_tag(text, start, at + 1, name_end)
+    if stop < 0:
+        is_absent[row] = True
+        return (len(text), 0, queued) if kind == _INCLUDE_ONLY else (start, -1, queued)
+    if kind == _SHOWING:
+        queued = _push(queue, queued, start, stop, _TEXT)
+    elif kind == _GALLERY:
+        queued = _push(queue, queued, name_end, start - 1, _TEXT)  # Its own caption.
+        while start < stop:  # Each line is a file's name, and then `|` and options.
+            bar = start
+            while bar < stop and not _ENDS_FILE_NAME[text[bar]]:
+                bar += 1
+            line_end = bar
+            while line_end < stop and text[line_end] != _NEWLINE:
+                line_end += 1
+            if start < bar < line_end and text[bar] == _BAR:
+                queued = _push(queue, queued, bar, line_end, _CAPTION)
+            start = line_end + 1
+    return end, stand_in, queued
+
+
+@njit(cache=True, nogil=True)
+def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int, int]:
+    """Where the next `</name>` starts and ends, or -1."""
+    size = name_end - name
+    for at in range(start, len(text) - size - 2):
+        if text[np.uint64(at)] == _LESS and _is_at(text, at, _END_TAG):
+            end = at + 2 + size
+            if _hash(text, at + 2, end) == _hash(text, name, name_end):
+                end = _after_spaces(text, end)
+                if end < len(text) and text[end] == _MORE:
+                    return at, end + 1
+    return -1, -1
+
+
+@njit(cache=True, nogil=True)
+def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int) -> tuple[int, int]:
+    """Append the targets to `lines`. Return its new length, and how many there were."""
+    at = found = 0
+    # The span of the image's `link=` option, with its `=`. It counts once the image is closed.
+    in_image, option, option_end = is_caption, 0, 0
+    while at < len(text):
+        byte, end = text[np.uint64(at)], at + 1
+        if not _STARTS_TOKEN[byte]:
+            pass
+        elif byte == _LESS:
+            end = _after_html_tag(text, at, words)
+        elif _is_at(text, at, _BRACKETS):
+            end = target_end = _after_target(text, at + 2)
+            if _is_file(text, at + 2, end, words):
+                if end < len(text) and text[end] == _BAR:
+                    in_image, option = True, 0
+            elif end > at + 2:
+                end = max(end, _after_link(text, end))
+                if end > target_end:
+                    used, found = _append(text, at + 2, target_end, lines, used), found + 1
+        elif _is_at(text, at, _END_BRACKETS):
+            if in_image and option:
+                used, found = _append(text, option, option_end, lines, used), found + 1
+            in_image, option, end = False, 0, at + 2
+        elif in_image and byte == _BAR and _is_at(text, _after_spaces(text, end), _LINK_OPTION):
+            start = _after_spaces(text, end) + len(_LINK_OPTION)
+            end = _after_target(text, start)
+            after = _after_spaces(text, end)
+            is_last = after == len(text) or _is_at(text, after, _END_BRACKETS)
+            if end > start and (is_last or text[after] == _BAR):
+                option, option_end = start - 1, end
+                text[option] = _BAR  # The mark of an option's target, in place of the `=`.
+        at = end
+    if is_caption and option:
+        used, found = _append(text, option, option_end, lines, used), found + 1
+    return used, found
+
+
+@njit(cache=True, nogil=True)
+def _after_link(text: Bytes, at: int) -> int:
+    """After a target: the end of `]]` or of `|label]]`, or 0 if another `[[` comes first."""
+    if _is_at(text, at, _END_BRACKETS):
+        return at + 2
+    if at < len(text) and text[at] == _BAR:
+        for end in range(at + 1, len(text) - 1):
+            if text[end] == text[end + 1]:
+                if text[end] == _LEFT:
+                    break
+                if text[end] == _RIGHT and end > at + 1:
+                    return end + 2
+    return 0
+
+
+@njit(cache=True, nogil=True)
+def _after_html_tag(text: Bytes, at: int, words: Words) -> int:
+    row, end = _tag(text, at, words)
+    if row >= 0 and words.kinds[row] == _HTML:
+        while end < len(text) and text[end] not in (_LESS, _MORE):
+            end += 1
+        if end < len(text) and text[end] == _MORE:
+            return end + 1
+    return at + 1
+
+
+@njit(cache=True, nogil=True)
+def _tag(text: Bytes, at: int, words: Words) -> tuple[int, int]:
+    """The row of the tag that starts at this `<`, or -1; and where its name ends."""
+    for end in range(at + 2, min(at + _LONGEST_WORD, len(text))):
+        is_empty = text[end] == _SLASH and end + 1 < len(text) and text[end + 1] == _MORE
+        if _IS_SPACE[text[end]] or text[end] == _MORE or is_empty:
+            return _row(text, at, end, words), end
+    return -1, at
+
+
+@njit(cache=True, nogil=True)
+def _is_file(text: Bytes, start: int, end: int, words: Words) -> bool:
+    colon = start
+    while colon < end and text[np.uint64(colon)] != _COLON:
+        colon += 1
+    if colon == end:
+        return False
+    while start < colon and text[start] in (_SPACE, _UNDERSCORE):
+        start += 1
+    while start < colon and text[colon - 1] in (_SPACE, _UNDERSCORE):
+        colon -= 1
+    row = _row(text, start, colon, words)
+    return bool(row >= 0 and words.kinds[row] == _FILE)
+
+
+@njit(cache=True, nogil=True)
+def _row(text: Bytes, start: int, end: int, words: Words) -> int:
+    wanted = _hash(text, start, end)
+    row = np.searchsorted(words.hashes, wanted)
+    return int(row) if row < len(words.hashes) and words.hashes[row] == wanted else -1
+
+
+@njit(cache=True, nogil=True)
+def _hash(text: Bytes, start: int, end: int) -> np.uint64:
+    """64-bit FNV-1a, of the text in lower case."""
+    value = np.uint64(0xCBF29CE484222325)
+    for at in range(start, end):
+        value = (value ^ np.uint64(_LOWER[text[at]])) * np.uint64(0x100000001B3)
+    return value
+
+
+@njit(cache=True, nogil=True)
+def _is_at(text: Bytes, at: int, word: tuple[int, ...]) -> bool:
+    if at + len(word) > len(text):
+        return False
+    offset = 0
+    while offset < len(word) and text[np.uint64(at + offset)] == word[offset]:
+        offset += 1
+    return offset == len(word)
+
+
+@njit(cache=True, nogil=True)
+def _after_target(text: Bytes, at: int) -> int:
+    while at < len(text) and not _ENDS_TARGET[text[np.uint64(at)]]:
+        at += 1
+    return at
+
+
+@njit(cache=True, nogil=True)
+def _after_spaces(text: Bytes, at: int) -> int:
+    while at < len(text) and _IS_SPACE[text[at]]:
+        at += 1
+    return at
+
+
+@njit(cache=True, nogil=True)
+def _push(queue: Counts, queued: int, start: int, end: int, kind: int) -> int:
+    queue[queued, 0], queue[queued, 1], queue[queued, 2] = start, end, kind
+    return queued + 1
+
+
+@njit(cache=True, nogil=True)
+def _append(text: Bytes, start: int, end: int, lines: Bytes, used: int) -> int:
+    for at in range(start, end):
+        lines[np.uint64(used + at - start)] = text[np.uint64(at)]
+    lines[used + end - start] = _NEWLINE
+    return used + end - start + 1

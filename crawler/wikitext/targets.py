@@ -1,0 +1,160 @@
+"""Turn a link's target, as it was typed, into the slug of the page that it means.
+
+`Targets.slug` has the rules. Nearly all targets need only their spaces tidied and a capital letter,
+and a compiled short cut does those.
+"""
+
+import re
+from collections import Counter
+from functools import cache, lru_cache
+from urllib.parse import unquote
+
+import numpy as np
+from numba import njit
+
+from crawler.text.arrays import Bytes, Flags, Ids
+from crawler.text.name_table import spans
+from crawler.wiki.hosts import host_name
+from crawler.wiki.rules import Wiki
+from crawler.wiki.slug_bytes import SPELLED
+from crawler.wiki.titles import capitalise, tidy, to_slug
+
+FILE, CATEGORY = 6, 14
+NO_LINK, NOT_ON_WIKI, OTHER_NAMESPACE = "", "<not_on_wiki>", "<other_namespace>"
+"""What `slug` gives in place of a slug. The last two are counted under these names."""
+
+_URL = re.compile(
+    r"//|(?:ftps?|git|gopher|https?|ircs?|mms|nntp|redis|sftp|ssh|svn|telnet|worldwind)://"
+    r"|(?:bitcoin|geo|magnet|mailto|matrix|news|sips?|sms|tel|urn|xmpp):",
+    re.IGNORECASE,
+)
+_UNDECODED_ENTITY = re.compile(r"&[^\W_]+;")
+# Where `[[/Part]]` and `[[../Part]]` are relative to the page. No dump says so.
+_PROJECTS_WITH_SUBPAGES = ("wikibooks.org", "wikisource.org", "wikiversity.org", "wikivoyage.org")
+_NAMESPACES_WITHOUT_SUBPAGES = (0, FILE, CATEGORY)
+
+_SPACE, _UNDERSCORE, _HASH, _NEWLINE, _SLASH, _DOT = b" _#\n/."
+_LONGEST_PLAIN = 250
+
+
+class Targets:
+    def __init__(self, wiki: Wiki, namespaces: frozenset[int]) -> None:
+        self._wiki, self._namespaces = wiki, namespaces
+        self._has_subpages = host_name(wiki.origin).endswith(_PROJECTS_WITH_SUBPAGES)
+        self._capitals = _capitals(0 not in wiki.case_sensitive)
+        self._cached_slug = lru_cache(1 << 16)(self._absolute_slug)
+
+    def slugs(
+        self, lines: Bytes, pages: Ids, titles: list[bytes]
+    ) -> tuple[bytes, Ids, Counter[str]]:
+        """For the scanner's lines, and the index in `titles` of the page that each is on.
+
+        Returns the slugs that count, a line each; their pages; and the others, counted by reason.
+        """
+        starts, ends = spans(lines, "\n")
+        slugs, is_plain = np.empty(5 * len(lines) + 8, np.uint8), np.zeros(len(starts), bool)
+        size = 0
+        if 0 in self._namespaces:
+            size = _plain_slugs(
+                lines, starts, ends, _odd(), self._capitals, SPELLED, slugs, is_plain
+            )
+        text, odd = lines.tobytes(), np.flatnonzero(~is_plain)
+        others, other_pages, dropped = [], [], Counter[str]()
+        for start, end, page in np.stack([starts[odd], ends[odd], pages[odd]], axis=1).tolist():
+            slug = self.slug(text[start:end].decode(errors="replace"), titles[page])
+            if slug.startswith("<"):
+                dropped[slug.strip("<>")] += 1
+            elif slug:
+                others.append(f"{slug}\n")
+                other_pages.append(page)
+        kept_pages = np.concatenate([pages[is_plain], np.array(other_pages, np.int32)])
+        return slugs[:size].tobytes() + "".join(others).encode(), kept_pages, dropped
+
+    def slug(self, target: str, page: bytes) -> str:
+        # The scanner marks the target of an image's `link=` with a `|`.
+        is_option, text = target.startswith("|"), unquote(target.removeprefix("|")).lstrip(" ")
+        if _URL.match(text) or text.startswith("#"):
+            return NO_LINK
+        if text.startswith(("/", "../")) and not is_option:
+            text = self._subpage(text, page.decode(errors="replace"))
+        prefix, colon, _ = text.partition(":")
+        # Without a colon in front, these embed a file or put the page in a category.
+        if colon and not is_option and self._prefix(prefix) in (FILE, CATEGORY):
+            return NO_LINK
+        return self._cached_slug(text)
+
+    def _absolute_slug(self, text: str) -> str:
+        title = self._wiki.normalise(text, is_wikitext=True)
+        if not title or _UNDECODED_ENTITY.search(title):
+            return NOT_ON_WIKI
+        is_wanted = self._wiki.namespace_of(title) in self._namespaces
+        return to_slug(title) if is_wanted else OTHER_NAMESPACE
+
+    def _prefix(self, text: str) -> int:
+        return self._wiki.namespace_of(f"{text if text.isalnum() else tidy(text)}:")
+
+    def _subpage(self, text: str, page: str) -> str:
+        namespace = self._wiki.namespace_of(page)
+        if namespace in _NAMESPACES_WITHOUT_SUBPAGES and not (self._has_subpages and not namespace):
+            return text
+        folders, path = page.split("/"), text.partition("#")[0].strip(" ")
+        while path.startswith("../") and len(folders) > 1:
+            folders, path = folders[:-1], path.removeprefix("../")
+        return ":" + "/".join([*folders, path.strip("/ ")]).rstrip("/")
+
+
+@cache
+def _odd() -> Flags:
+    """The characters that only `Targets.slug` handles, by code point."""
+    # What starts a prefix, an escape or a signature, and the special spaces and marks.
+    singles = [*b"|:%&~", 0xA0, 0x1680, 0x180E, 0x205F, 0x3000, 0xFFFD]
+    ranges = [*range(0x2000, 0x2010), *range(0x2028, 0x2030)]
+    return np.isin(np.arange(1 << 16), singles + ranges)
+
+
+@cache
+def _capitals(first_letter_is_capital: bool) -> Bytes:
+    """By code point, the UTF-8 of a small letter's capital, padded with zeros."""
+    table = np.zeros((1 << 16, 3), np.uint8)
+    for letter in map(chr, range(1 << 16)) if first_letter_is_capital else ():
+        if letter.title() != letter:
+            table[ord(letter)] = list(capitalise(letter).encode().ljust(3, b"\0"))
+    return table
+
+
+@njit(cache=True, nogil=True)
+def _plain_slugs(
+    lines: Bytes, starts: Ids, ends: Ids, is_odd: Flags, capitals: Bytes, spelled: Bytes,
+    slugs: Bytes, is_plain: Flags,
+) -> int:  # fmt: skip
+    """Write the slug of each target that is plain, a line each. Return the length written."""
+    used = 0
+    for link in range(len(starts)):
+        at, end, length, needs_space = starts[link], ends[link], used, False
+        plain = end - at <= _LONGEST_PLAIN
+        while plain and at < end and lines[at] != _HASH:
+            byte = lines[at]
+            if byte in (_SPACE, _UNDERSCORE):
+                at, needs_space = at + 1, length > used
+                continue
+            size = 1 if byte < 0xC0 else 2 if byte < 0xE0 else 3
+            code = byte & (0xFF if size == 1 else 0x3F >> (size - 1))
+            for following in range(at + 1, min(at + size, end)):
+                code = code << 6 | lines[following] & 0x3F
+            # `.`, `..` and a leading `/` mean a path. Four-byte characters are not in the tables.
+            after_slash = length == used or slugs[length - 1] == _SLASH
+            is_path = after_slash and byte in (_DOT, _SLASH)
+            plain = not (is_odd[code] or is_path or byte >= 0xF0 or at + size > end)
+            if needs_space:
+                slugs[length], length, needs_space = _UNDERSCORE, length + 1, False
+            is_small = length == used and capitals[code, 0]
+            for index in range(3 if is_small else min(size, end - at)):
+                byte = capitals[code, index] if is_small else lines[at + index]
+                if byte:
+                    slugs[length], slugs[length + 1] = spelled[byte, 0], spelled[byte, 1]
+                    slugs[length + 2] = spelled[byte, 2]
+                    length += 3 if spelled[byte, 1] else 1
+            at += size
+        if plain and length > used:
+            slugs[length], used, is_plain[link] = _NEWLINE, length + 1, True
+    return used

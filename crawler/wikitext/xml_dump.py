@@ -1,0 +1,206 @@
+"""Read the pages of a MediaWiki XML file, each with its newest revision.
+
+Expat reads the header, and whatever is unusual: histories, older schemas, files that other programs
+rewrote. A page in the exact layout of Wikimedia's dumps is taken by one regular expression instead,
+which is several times as fast.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import NamedTuple, NoReturn
+from xml.parsers import expat
+
+from crawler.errors import CrawlError
+from crawler.text.decoding import Readable
+
+BYTES_PER_READ = 1 << 21
+# MediaWiki's own limit is 2 MiB.
+LONGEST_TEXT = 64 << 20
+
+_USUAL_PAGE = re.compile(
+    rb"""\s*<page> \s*<title>([^<\x00-\x1f]+)</title> \s*<ns>(\d{1,9})</ns> \s*<id>\d+</id>
+    (?: \s*<redirect\ title="([^"<\x00-\x1f]+)"\ ?/> )?
+    \s*<revision> \s*<id>\d+</id> (?: \s*<parentid>\d+</parentid> )?
+    \s*<timestamp>(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)Z</timestamp>
+    (?: [^<]*+ <(?!model|text|/revision|[!?]) )*
+    [^<]*+ <model>wikitext</model> \s*<format>[^<]*+</format>
+    \s*<text[^>]*+(?<!/)>([^<]*+)</text> (?: \s*<sha1>\w*</sha1> | \s*<sha1\ ?/> )?
+    \s*</revision> \s*</page>""",
+    re.VERBOSE,
+)
+# Expat is fed up to the end of a page, or of the header, and then the short cut is tried again.
+_BOUNDARY = re.compile(rb"</page>|</siteinfo>")
+_ROOT = re.compile(
+    r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+|\w+:)?mediawiki[\s>]", re.DOTALL
+)
+_REDIRECT_TEXT = re.compile(r"\s*#(\w+)\s*:?\s*\[\[([^\[\]|\n]+)")
+
+
+class Header(NamedTuple):
+    base: str | None
+    """The URL of the main page."""
+    namespaces: dict[int, str]
+    case_sensitive: tuple[int, ...]
+
+
+class Page(NamedTuple):
+    title: bytes
+    namespace: int | None
+    """None if the file does not say."""
+    redirect: bytes | None
+    """Its target's title. With a `|` in front, it is as an editor typed it."""
+    timestamp: bytes
+    text: bytes
+    """Still XML-escaped. Empty unless the page's content model is wikitext."""
+
+
+def is_mediawiki_xml(head: bytes) -> bool:
+    # Without its zero bytes, the ASCII of UTF-16 reads as itself.
+    return bool(_ROOT.match(head.replace(b"\0", b"").decode("ascii", errors="ignore")))
+
+
+class XmlDump:
+    def __init__(self, stream: Readable, name: str) -> None:
+        self._stream, self._name = stream, name
+        self._parser = expat.ParserCreate()
+        self._parser.buffer_text = True
+        self._parser.XmlDeclHandler = self._on_declaration
+        self._parser.StartDoctypeDeclHandler = self._on_doctype
+        self._parser.StartElementHandler = self._on_start
+        self._parser.EndElementHandler = self._on_end
+        self._parser.CharacterDataHandler = self._on_text
+        self._is_utf8, self._last_title = True, b""
+        self._path: list[str] = []
+        self._attributes: dict[str, str] = {}
+        self._text: list[str] = []
+        self._text_size = 0
+        self._site: dict[str, str] = {}
+        self._namespaces: dict[int, tuple[str, str | None]] = {}
+        self._page: dict[str, str] = {}
+        self._revision: dict[str, str] = {}
+        self._newest: dict[str, str] = {}
+        self._pages: list[Page] = []
+
+    @property
+    def header(self) -> Header:
+        """Known once the first pages have been read."""
+        cases = {id_: case or self._site.get("case") for id_, (_, case) in self._namespaces.items()}
+        return Header(
+            self._site.get("base", "").strip() or None,
+            {id_: name for id_, (name, _) in self._namespaces.items()},
+            tuple(id_ for id_, case in cases.items() if case == "case-sensitive"),
+        )
+
+    def batches(self) -> Iterator[list[Page]]:
+        """Each holds the pages that end in the next few megabytes."""
+        rest = b""
+        while chunk := self._stream.read(BYTES_PER_READ):
+            rest = self._consume(rest + chunk)
+            if self._pages:
+                pages, self._pages, self._last_title = self._pages, [], self._pages[-1].title
+                yield pages
+        self._feed(rest, is_last=True)
+        yield self._pages
+
+    def _consume(self, data: bytes) -> bytes:
+        """Return the start of a page whose end is yet to be read."""
+        at = 0
+        while True:
+            while len(self._path) == 1 and self._is_utf8 and (usual := _USUAL_PAGE.match(data, at)):
+                title, namespace, redirect, timestamp, text = usual.groups()
+                redirect = redirect and _unescaped(redirect)
+                self._pages.append(
+                    Page(_unescaped(title), int(namespace), redirect, timestamp, text)
+                )
+                at = usual.end()
+            boundary = _BOUNDARY.search(data, at)
+            if not boundary and len(data) - at <= BYTES_PER_READ:
+                return data[at:]
+            end = boundary.end() if boundary else len(data)
+            self._feed(data[at:end])
+            at = end
+
+    def _feed(self, data: bytes, is_last: bool = False) -> None:
+        try:
+            self._parser.Parse(data, is_last)
+        except (expat.ExpatError, LookupError, ValueError) as error:
+            # Expat's line numbers leave out the pages that it never saw.
+            cause = expat.ErrorString(error.code) if isinstance(error, expat.ExpatError) else error
+            self._fail(f"is cut off or damaged ({cause})", "download or export it again")
+
+    def _fail(self, problem: str, way_out: str) -> NoReturn:
+        title = self._pages[-1].title if self._pages else self._last_title
+        where = f" after the page {title.decode(errors='replace')!r}" if title else ""
+        raise CrawlError(f"{self._name} {problem}{where}; {way_out}")
+
+    def _on_declaration(self, version: str, encoding: str | None, standalone: int) -> None:
+        self._is_utf8 = (encoding or "utf-8").lower() == "utf-8"
+
+    def _on_doctype(self, *declaration: object) -> None:
+        self._fail("has a DOCTYPE, whose entities are never expanded", "remove that declaration")
+
+    def _on_start(self, name: str, attributes: dict[str, str]) -> None:
+        self._path.append(name.rpartition(":")[2])
+        if self._path[0] != "mediawiki":
+            self._fail("is not a MediaWiki export", "give a file that starts with <mediawiki>")
+        self._attributes, self._text, self._text_size = attributes, [], 0
+
+    def _on_text(self, text: str) -> None:
+        if len(self._path) > 2:
+            self._text.append(text)
+            self._text_size += len(text)
+        if self._text_size > LONGEST_TEXT:
+            self._fail(f"has a text over the limit of {LONGEST_TEXT >> 20} MiB", "remove that page")
+
+    def _on_end(self, name: str) -> None:
+        text, self._text = "".join(self._text), []
+        match self._path[1:5]:
+            case ["siteinfo", "namespaces", "namespace"]:
+                key, case = int(self._attributes["key"]), self._attributes.get("case")
+                self._namespaces[key] = text.strip(), case
+            case ["siteinfo", field]:
+                self._site[field] = text
+            case ["page", "revision", field]:
+                self._revision[field] = text
+            case ["page", "revision"]:
+                self._newest, self._revision = max(self._revision, self._newest, key=_age), {}
+            case ["page", field]:
+                self._page[field] = (
+                    self._attributes.get("title", "") if field == "redirect" else text
+                )
+            case ["page"]:
+                self._pages.append(self._finished_page())
+                self._page, self._newest = {}, {}
+        self._path.pop()
+
+    def _finished_page(self) -> Page:
+        page, revision = self._page, self._newest
+        title, redirect = (" ".join(page.get(key, "").split()) for key in ("title", "redirect"))
+        if not title:
+            self._fail("has a page without a title", "download or export it again")
+        text = revision.get("text", "") if revision.get("model", "wikitext") == "wikitext" else ""
+        typed = _REDIRECT_TEXT.match(text)
+        # Old schemas mark a redirect without its target, or not at all.
+        is_unmarked = "ns" not in page and typed and typed[1].upper() == "REDIRECT"
+        if not redirect and ("redirect" in page or is_unmarked):
+            redirect = f"|{' '.join(typed[2].split())}" if typed else "|"
+        return Page(
+            title.encode(),
+            int(page["ns"]) if "ns" in page else None,
+            redirect.encode() or None,
+            revision.get("timestamp", "").strip().encode(),
+            text.replace("&", "&amp;").encode(),
+        )
+
+
+def _age(revision: dict[str, str]) -> tuple[str, int, str]:
+    """The newest sorts last."""
+    number = revision.get("id", "").strip()
+    return revision.get("timestamp", "").strip(), len(number), number
+
+
+def _unescaped(title: bytes) -> bytes:
+    if b"&" not in title:
+        return title
+    return " ".join(html.unescape(title.decode(errors="replace")).split()).encode() or b"_"

@@ -1,0 +1,68 @@
+"""Convert MediaWiki XML with the crawler's scanner, without writing a crawl in between."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from crawler.errors import CrawlError
+from crawler.text.arrays import Counts
+from crawler.text.input_file import InputFile
+from crawler.wikitext.join import JoinedDump, check_same_wiki
+from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
+from idmap.dumps.xml_parts import checked_date
+from idmap.errors import ConvertError
+from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.naming import Naming
+from idmap.graph.resolved_ids import Drop
+from idmap.graph.writer import Conversion, numbered_pages, write_graph
+from idmap.inputs import Reading
+from idmap.numbering.link_stream import keys_of_pairs
+from idmap.settings import ConvertSummary
+
+log = logging.getLogger(__name__)
+
+
+def convert_xml(files: Sequence[InputFile], conversion: Conversion) -> ConvertSummary:
+    settings, keys = conversion.settings, conversion.scratch / "keys"
+    date = checked_date([file.path for file in files])
+    origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
+    dump = JoinedDump(_scan(files, conversion))
+    dump.note_unknown_aliases(settings.namespaces)
+    if not (dump.kinds == ARTICLE).any():
+        raise ConvertError(f"{origin} holds no page in --namespaces; check both")
+    if not dump.counts["text_bytes"]:
+        raise ConvertError(f"{origin} has titles but no text, like a stub dump; use pages-articles")
+    keys.write_bytes(dump.table.text[: dump.line_ends()[dump.pages - 1] + 1].data)
+    targets = np.where(dump.redirect_targets < dump.pages, dump.redirect_targets, Drop.MISSING_PAGE)
+    targets = np.where(dump.kinds == REDIRECT, targets, Drop.OTHER_NAMESPACE).astype(np.int32)
+    pages = numbered_pages(Naming(dump.wiki, settings), keys, dump.kinds == ARTICLE, targets)
+    # A red link has the target -1, which is the index of the last entry.
+    resolved = np.append(pages.resolved, np.int32(Drop.MISSING_PAGE))
+
+    def add_links(sorter: LinkSorter, drops: Counts) -> None:
+        for reason in (Drop.NOT_ON_WIKI, Drop.OTHER_NAMESPACE):
+            drops[reason] += dump.counts[reason.name.lower()]
+        for link in dump.links():
+            pairs = resolved[np.stack(link, axis=1)]
+            sorter.add(keys_of_pairs(pairs, settings.self_links == "keep", drops))
+
+    summary = write_graph(conversion, pages, add_links, origin, "wikitext")
+    return replace(summary, date=date or dump.newest_day)
+
+
+def _scan(files: Sequence[InputFile], conversion: Conversion) -> list[Scan]:
+    settings, scans = conversion.settings, []
+    rules = Rules(settings.links or "prose", settings.namespaces, settings.site)
+    reading = Reading([file.path for file in files], conversion.progress)
+    log.info(f"reading {files[0].name} as MediaWiki XML, links {rules.links}")
+    try:
+        for number, file in enumerate(files):
+            scans.append(
+                scan_file(file, conversion.scratch / f"scan-{number}", rules, reading.advance)
+            )
+            check_same_wiki(scans[0], files[0].name, scans[-1], file.name)
+    except CrawlError as error:
+        raise ConvertError(str(error)) from error
+    return scans

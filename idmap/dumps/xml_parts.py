@@ -1,0 +1,51 @@
+"""Check by their names that some XML files are all the parts of one dump."""
+
+import logging
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+
+from crawler.dumps.names import XmlName, iso_date, parse_xml_name
+from idmap.errors import ConvertError
+
+log = logging.getLogger(__name__)
+
+# Parts may be named by the page ids that they hold, so deleted pages leave small gaps between them.
+WIDEST_GAP, WIDEST_SHARE = 1000, 0.25
+
+
+def checked_date(paths: Sequence[Path]) -> str | None:
+    """The dump's date, if the names give one. Files with other names are not checked."""
+    named = [(name, path) for path in paths if (name := parse_xml_name(path))]
+    for name, path in named:
+        if name[:2] != named[0][0][:2]:
+            what = "wikis" if name.database != named[0][0].database else "dates"
+            raise ConvertError(
+                f"{named[0][1]} and {path} are of different {what}; give files of one run"
+            )
+    parts = [(name, path) for name, path in named if name.number or name.page_ids]
+    parts.sort(key=lambda part: (part[0].kind or "", part[0].number or 0, part[0].page_ids or ()))
+    for _, of_one_kind in groupby(parts, lambda part: part[0].kind):
+        _check_for_gaps(list(of_one_kind))
+    return iso_date(named[0][0].date) if named and named[0][0].date != "latest" else None
+
+
+def _check_for_gaps(parts: list[tuple[XmlName, Path]]) -> None:
+    number, ids = 0, (1 - 2**31, 0)
+    for name, path in parts:
+        is_missing = (name.number or 0) > number + 1
+        if name.page_ids:
+            gap = name.page_ids[0] - ids[1] - 1
+            narrower = min(last - first + 1 for first, last in (ids, name.page_ids))
+            is_missing |= gap > narrower * WIDEST_SHARE or bool(name.number and gap > WIDEST_GAP)
+        if is_missing:
+            pages = f", with the pages from {ids[1] + 1}" if name.page_ids else ""
+            raise ConvertError(
+                f"the part before {path} is missing{pages}; add it, or to rank only these parts, "
+                "give them other names"
+            )
+        number, ids = name.number or 0, name.page_ids or ids
+    log.log(
+        logging.INFO if parts[1:] else logging.WARNING,
+        f"{parts[-1][1].name} is taken for the dump's last part; links to any later pages are red",
+    )

@@ -5,7 +5,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 
 # Tests run in a network that has only loopback, so that no program can reach any other address.
 # Hadoop and MPICH, which listen on every address, always do; the others where the system allows it.
-ON_LOOPBACK := unshare --net --map-root-user sh -c 'ip link set lo up && exec "$$@"' --
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,--map-root-user)
+ON_LOOPBACK := unshare --net $(AS_ROOT) sh -c 'ip link set lo up && exec "$$@"' --
 IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON_LOOPBACK))
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 

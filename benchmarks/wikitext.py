@@ -6,6 +6,7 @@ By default the dumps are a thousandth and a hundredth of English Wikipedia.
 import bz2
 import hashlib
 import json
+import os
 import shutil
 import sys
 import threading
@@ -17,11 +18,12 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from benchmarks.measuring import call, measure, require, show, target, wikisurf
 from benchmarks.wikitext_files import write_parts
 
-PARTS = 20
+PARTS = 10
 MEMORY = "4GB"
 
 
@@ -33,8 +35,9 @@ def run(folder: Path, scale: float) -> None:
         dumps.parent.mkdir(exist_ok=True)
         seconds.append(_convert(folder / "work", dumps, share))
     target("time for ten times the input", seconds[1] / seconds[0], at_most=12)
-    _peers(folder, sorted(dumps.iterdir()), seconds[1])
-    _download(folder, dumps, seconds[1])
+    if scale <= 1:  # Beyond that, these would only take longer to say the same.
+        _peers(folder, sorted(dumps.iterdir()), seconds[1])
+        _download(folder, dumps, seconds[1])
 
 
 def _convert(work: Path, dumps: Path, share: float) -> float:
@@ -44,7 +47,7 @@ def _convert(work: Path, dumps: Path, share: float) -> float:
     if not work.exists():
         wikisurf(work, "convert", dumps)  # Compiles the kernels.
     floors, runs = [], []
-    for _ in range(2 if xml < 5e9 else 1):
+    for _ in range(2 if xml < 2e9 else 1):
         floors.append(measure("lbzip2", "-t", *files).seconds)
         runs.append(wikisurf(work, "convert", dumps, "--memory", MEMORY))
     converted, graph = min(runs, key=lambda run: run.seconds), _summary(work)
@@ -56,6 +59,10 @@ def _convert(work: Path, dumps: Path, share: float) -> float:
     show("  lbzip2 -t", f"{min(floors):7.2f} s")
     show(f"  convert --memory {MEMORY}", converted)
     target("  convert / lbzip2 -t", converted.seconds / min(floors), at_most=1.5)
+    if xml < 2e9:
+        with mock.patch.dict(os.environ, PATH=""):
+            alone = wikisurf(work, "convert", dumps, "--memory", MEMORY)
+        target("  the same where lbzip2 is not installed", alone.seconds / min(floors), at_most=1.5)
     return converted.seconds
 
 
@@ -129,9 +136,8 @@ def mirror(folder: Path, dumps: Path, bytes_per_second: float = 1e12) -> Iterato
 def _download(folder: Path, dumps: Path, scan_seconds: float) -> None:
     files, work = sorted(dumps.iterdir()), folder / "crawled"
     size = sum(file.stat().st_size for file in files)
-    if size < 1e9:  # In a larger run, compiling the kernels takes too small a share to matter.
-        with mirror(folder, dumps) as crawl:
-            wikisurf(folder / "warm-up", *crawl)
+    with mirror(folder, dumps) as crawl:
+        wikisurf(folder / "warm-up", *crawl)  # Compiles the kernels.
     with mirror(folder, dumps, size / scan_seconds / 2) as crawl:
         started = time.perf_counter()
         for file in files:

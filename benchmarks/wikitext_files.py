@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 ARTICLES, REDIRECTS, BRACKETS_PER_ARTICLE = 7.3e6, 11e6, 60
 ARTICLES_AT_ONCE = 2000
-WORDS, PHRASES, WORDS_PER_PHRASE, WORDS_IN_TITLES = 40_000, 100_000, 23, 400
+WORDS, PHRASES, WORDS_PER_PHRASE, WORDS_IN_TITLES = 28_000, 100_000, 21, 400
 RED_SHARE = 0.12
 HEADER = b"""<mediawiki xmlns="http://www.mediawiki.org/xml/export-0.11/" version="0.11">
   <siteinfo>

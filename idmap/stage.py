@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from crawler.dumps.names import parse_name
+from crawler.dumps.names import parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.text.atomic_write import unfinished_name
@@ -103,7 +103,8 @@ def is_xml_input(paths: Sequence[Path | str]) -> bool:
 def _is_xml(file: InputFile) -> bool:
     from crawler.wikitext.xml_dump import is_mediawiki_xml
 
-    return is_mediawiki_xml(head_of(file))
+    # The name spares unpacking the start of each of a dump's many parts.
+    return bool(parse_xml_name(file.path)) or is_mediawiki_xml(head_of(file))
 
 
 def input_files(paths: Sequence[Path | str]) -> list[Path]:

@@ -22,6 +22,6 @@ def test_a_kernel_uses_no_function_or_constant_of_another_file(path):
             foreign |= {alias.asname or alias.name for alias in node.names}
         elif isinstance(node, ast.Assign) and names_in(node.value) & foreign:
             foreign |= names_in(*node.targets)
-        elif isinstance(node, ast.FunctionDef) and "njit" in names_in(*node.decorator_list):
+        elif isinstance(node, ast.FunctionDef) and "njit" in str(names_in(*node.decorator_list)):
             used |= names_in(*node.body)
     assert used and not used & foreign

@@ -3,11 +3,14 @@
 import bz2
 import io
 import lzma
+import os
 import re
+import shutil
+import subprocess
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -74,15 +77,18 @@ class InputFile:
             raw: Any = self._pipe or self._open_raw()
             if self.path != STANDARD_INPUT:
                 stack.callback(raw.close)
-            counted = _Counted(raw, on_read or _ignore)
-            if on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10)):
-                import indexed_bzip2
-
+            on_read = on_read or _ignore
+            if not (on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10))):
+                yield self._unpacked(io.BufferedReader(_Counted(raw, on_read), 1 << 20))
+            elif program := shutil.which("lbzip2"):  # It is a quarter faster than the library.
                 yield _Explained(
-                    stack.enter_context(indexed_bzip2.open(counted, cores())), self.name
+                    stack.enter_context(closing(_Lbzip2(program, raw, on_read))), self.name
                 )
             else:
-                yield self._unpacked(io.BufferedReader(counted, 1 << 20))
+                import indexed_bzip2
+
+                stream = indexed_bzip2.open(_Counted(raw, on_read), cores())
+                yield _Explained(stack.enter_context(stream), self.name)
 
     def _open_raw(self) -> Any:
         try:
@@ -110,6 +116,32 @@ class _Explained:
             raise DecodingError(
                 f"{self._name} is cut off or damaged{cause}; download or copy it again"
             ) from error
+
+
+class _Lbzip2:
+    def __init__(self, program: str, file: Any, on_read: OnRead) -> None:
+        self._descriptor, self._on_read, self._done = file.fileno(), on_read, 0
+        os.lseek(self._descriptor, 0, os.SEEK_SET)
+        self._process: Any = subprocess.Popen(
+            [program, "--decompress", "--stdout", "-n", str(cores())],
+            stdin=self._descriptor, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+            pipesize=1 << 20,
+        )  # fmt: skip
+
+    def read(self, size: int) -> bytes:
+        chunk: bytes = self._process.stdout.read(size)
+        if len(chunk) < size and self._process.wait():
+            said = self._process.stderr.read().decode(errors="replace")
+            raise OSError(said.strip().rpartition(": ")[2] or "lbzip2 was stopped")
+        # The program shares the file's position with us.
+        position = os.lseek(self._descriptor, 0, os.SEEK_CUR)
+        self._on_read(position - self._done)
+        self._done = position
+        return chunk
+
+    def close(self) -> None:
+        with self._process:
+            self._process.kill()
 
 
 class _Counted(io.RawIOBase):

@@ -17,4 +17,4 @@ SPELLED = np.array(
 def slug_lines(titles: list[bytes]) -> bytes:
     """The titles' slugs, with a line feed after each. No title may hold a control character."""
     text = np.frombuffer(b"\n".join([*titles, b""]), np.uint8)
-    return SPELLED[text].tobytes().replace(b"\0", b"").replace(b"%0A", b"\n")
+    return SPELLED.take(text, axis=0).tobytes().translate(None, b"\0").replace(b"%0A", b"\n")

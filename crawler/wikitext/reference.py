@@ -6,6 +6,7 @@ returned as it was typed. That of an image's `link=` option has a `|` in front.
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from crawler.wikitext import tags
 
@@ -30,6 +31,13 @@ _REST_OF_LINK = re.compile(r"\]\]|\|(?:(?!\[\[).)+?\]\]", _FLAGS)
 _END_OF_OPTION = re.compile(r"\s*(?:\||\]\]|\Z)", _FLAGS)
 
 
+class Prefixes(NamedTuple):
+    """The names of two namespaces, in lower case. Their links embed a file, or set a category."""
+
+    files: set[str]
+    categories: set[str]
+
+
 @dataclass
 class _Opening:
     sign: str
@@ -39,13 +47,12 @@ class _Opening:
 
 
 def find_targets(
-    text: str, written: bool, file_prefixes: set[str], is_caption: bool = False
+    text: str, written: bool, prefixes: Prefixes, is_caption: bool = False
 ) -> list[str]:
-    """`file_prefixes` are the names of the File namespace, in lower case."""
     clean, inner = _preprocess(text, written)
-    targets = _links(clean, file_prefixes, is_caption)
+    targets = _links(clean, prefixes, is_caption)
     for content, is_gallery_line in inner:
-        targets += find_targets(content, written, file_prefixes, is_gallery_line)
+        targets += find_targets(content, written, prefixes, is_gallery_line)
     return targets
 
 
@@ -101,16 +108,16 @@ def _element(
     return closing.end(), HIDDEN, contents
 
 
-def _links(text: str, file_prefixes: set[str], is_caption: bool) -> list[str]:
+def _links(text: str, prefixes: Prefixes, is_caption: bool) -> list[str]:
     targets, at, in_image, image_link = [], 0, is_caption, None
     while token := _LINK_TOKEN.search(text, at):
         at, target = token.end(), token["target"]
         if target:
-            prefix, colon, _ = target.partition(":")
-            if colon and prefix.strip(" _").lower() in file_prefixes:
+            prefix = target.partition(":")[0].strip(" _").lower() if ":" in target else None
+            if prefix in prefixes.files:
                 if text.startswith("|", at):
                     in_image, image_link = True, None
-            elif rest := _REST_OF_LINK.match(text, at):
+            elif prefix not in prefixes.categories and (rest := _REST_OF_LINK.match(text, at)):
                 targets.append(target)
                 at = rest.end()
         elif in_image and token["option"] and _END_OF_OPTION.match(text, at):

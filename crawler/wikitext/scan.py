@@ -5,7 +5,6 @@ gzipped member for every field of `Batch`, so that titles can be read without th
 """
 
 import json
-import re
 import threading
 import zipfile
 from collections import Counter
@@ -27,13 +26,15 @@ from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wikitext.header import wiki_of_dump
 from crawler.wikitext.scanner import Scanner
-from crawler.wikitext.targets import FILE, Targets
+from crawler.wikitext.targets import CATEGORY, FILE, Targets
 from crawler.wikitext.xml_dump import Page, XmlDump
 
 # Real articles have 20 to 50 links in this much text. Fewer than one means another kind of text.
 TEXT_BYTES_PER_LINK = 10_000
 FACTS = "facts.json"
 ARTICLE, REDIRECT, REDIRECT_TO_OTHER_NAMESPACE = range(3)
+
+_NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
 class Batch(NamedTuple):
@@ -124,10 +125,9 @@ def scan_file(
 class _BatchScanner:
     def __init__(self, wiki: Wiki, rules: Rules) -> None:
         self._wiki, self._namespaces = wiki, wiki.namespace_ids(rules.namespaces)
-        aliases = [name for name, id_ in wiki.aliases.items() if id_ == FILE]
-        self._scanner = Scanner(
-            rules.links == "written", [wiki.namespaces.get(FILE, "File"), *aliases]
-        )
+        names = [*wiki.aliases.items(), *((name, id_) for id_, name in wiki.namespaces.items())]
+        files, categories = ([n for n, id_ in names if id_ == space] for space in (FILE, CATEGORY))
+        self._scanner = Scanner(rules.links == "written", files, categories)
         self._targets = Targets(wiki, self._namespaces)
 
     def __call__(self, pages: list[Page]) -> tuple[Batch, Counter[str]]:
@@ -142,7 +142,7 @@ class _BatchScanner:
             ARTICLE if not to else REDIRECT if self._is_wanted(to) else REDIRECT_TO_OTHER_NAMESPACE
             for to in redirects
         )
-        digits = (re.sub(rb"\D", b"", page.timestamp)[:14] for page in pages)
+        digits = (page.timestamp.translate(None, _NOT_DIGITS)[:14] for page in pages)
         batch = Batch(
             slug_lines(titles),
             kinds,

@@ -4,8 +4,8 @@ Each page takes three passes: undo the XML escapes; take out comments, tags and 
 at `[[`. The content of a tag that counts is queued, and takes the last two passes on its own.
 """
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -13,18 +13,24 @@ from numba import njit
 from crawler.text.arrays import Bytes, Counts, Flags, Keys
 from crawler.wikitext import tags
 
+Function = TypeVar("Function", bound=Callable[..., object])
+
 # The kinds of word that the scanner knows.
-_NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _ESCAPE = range(9)
+_NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _CATEGORY = range(9)
 # The kinds of text in the queue.
-_TEXT, _CAPTION = range(2)
+_TEXT, _CAPTION = np.arange(2)
+# Given a plain 0, Numba would compile each function twice: for that constant, and for any number.
+_ZERO = np.int64(0)
 _LONGEST_WORD = 32
 
-_LESS, _MORE, _SLASH, _BAR, _COLON, _AND, _SEMICOLON, _HASH, _SPACE, _UNDERSCORE = b"<>/|:&;# _"
-_LEFT, _RIGHT, _OPEN, _CLOSE, _NEWLINE, _HIDDEN = b"[]{}\n\x7f"
+_LESS, _MORE, _SLASH, _BAR, _COLON, _AND, _SEMICOLON, _SPACE, _UNDERSCORE = b"<>/|:&; _"
+_LEFT, _RIGHT, _OPEN, _CLOSE, _NEWLINE, _HIDDEN, _QUOTE, _APOSTROPHE = b"[]{}\n\x7f\"'"
 _COMMENT, _END_COMMENT, _BAR_TEMPLATE, _LINK_OPTION, _END_TAG, _BRACKETS, _END_BRACKETS = (
     tuple(word) for word in (b"<!--", b"-->", b"{{!}}", b"link=", b"</", b"[[", b"]]")
 )
-_ESCAPES = {"&lt": "<", "&gt": ">", "&amp": "&", "&quot": '"', "&apos": "'"}
+_LT, _GT, _AMP, _QUOT, _APOS, _NUMBER = (
+    tuple(word) for word in (b"&lt;", b"&gt;", b"&amp;", b"&quot;", b"&apos;", b"&#")
+)
 
 
 def _byte_set(members: Iterable[int]) -> Flags:
@@ -40,35 +46,33 @@ _LOWER = np.frombuffer(bytes(range(256)).lower(), np.uint8)
 
 
 class Words(NamedTuple):
-    """A table of the tags, the File namespace's names and the XML escapes, sorted by hash."""
+    """A table of the tags and of the prefixes of files and categories, sorted by hash."""
 
     hashes: Keys
     kinds: Bytes
-    values: Bytes
-    """The character that an XML escape stands for."""
 
 
 class Scanner:
-    def __init__(self, written: bool, file_prefixes: Iterable[str]) -> None:
+    def __init__(self, written: bool, files: Iterable[str], categories: Iterable[str]) -> None:
         groups = [
             (_HIDING, tags.HIDING), (_SHOWING if written else _HIDING, tags.FOOTNOTES),
             (_SHOWING, tags.SHOWING), (_GALLERY, tags.GALLERY), (_INCLUDE_ONLY, tags.INCLUDE_ONLY),
             (_IGNORED, tags.IGNORED), (_HTML, tags.HTML),
         ]  # fmt: skip
-        rows = {f"<{name}": (kind, 0) for kind, names in groups for name in names.split()}
-        rows |= {name: (_ESCAPE, ord(character)) for name, character in _ESCAPES.items()}
-        for name in file_prefixes:  # The hash ignores the case of ASCII letters only.
-            for spelling in (name.lower(), name.capitalize(), name.upper()):
-                rows |= {spelling: (_FILE, 0), spelling.replace(" ", "_"): (_FILE, 0)}
+        rows = {f"<{name}": kind for kind, names in groups for name in names.split()}
+        for kind, prefixes in ((_FILE, files), (_CATEGORY, categories)):
+            for name in prefixes:  # The hash ignores the case of ASCII letters only.
+                for spelling in (name.lower(), name.capitalize(), name.upper()):
+                    rows |= {spelling: kind, spelling.replace(" ", "_"): kind}
         texts = (np.frombuffer(word.encode(), np.uint8).copy() for word in rows)
         hashes = np.array([_hash(text, 0, len(text)) for text in texts], np.uint64)
         order = np.argsort(hashes)
-        kinds, values = np.array(list(rows.values()), np.uint8)[order].T.copy()
-        self._words, self._written = Words(hashes[order], kinds, values), written
+        self._words = Words(hashes[order], np.array(list(rows.values()), np.uint8)[order])
+        self._written = written
 
     def targets(self, texts: list[bytes]) -> tuple[Bytes, Counts]:
         """For XML-escaped texts: their targets, a line each, and how many each text has."""
-        xml = np.frombuffer(b"".join(texts), np.uint8)
+        xml = np.frombuffer(bytearray().join(texts), np.uint8)
         sizes = np.array(list(map(len, texts)), np.int64)
         lines, counts = np.empty(len(xml) + 1, np.uint8), np.zeros(len(texts), np.int64)
         return lines[: _scan(xml, sizes, self._written, self._words, lines, counts)], counts
@@ -82,56 +86,64 @@ def _scan(
     text, clean = np.empty(longest, np.uint8), np.empty(longest, np.uint8)
     # Memory that is never touched costs nothing, so these are as long as they could ever get.
     queue, stack = np.empty((longest + 1, 3), np.int64), np.empty((longest + 1, 4), np.int64)
-    used = offset = 0
+    is_absent = np.empty(len(words.kinds) + 1, np.bool_)
+    used = offset = _ZERO
     for page, size in enumerate(sizes):
-        queued = _push(queue, 0, 0, _unescape(xml[offset : offset + size], words, text), _TEXT)
+        queued = _push(queue, _ZERO, _ZERO, _unescape(xml[offset : offset + size], text), _TEXT)
         offset += size
         while queued:
             start, end, kind = queue[queued - 1]
             length, queued = _preprocess(
-                text[:end], start, written, words, clean, stack, queue, queued - 1
+                text[:end], start, written, words, clean, is_absent, stack, queue, queued - 1
             )
             used, found = _links(clean[:length], kind == _CAPTION, words, lines, used)
             counts[page] += found
     return used
 
 
-@njit(cache=True, nogil=True)
-def _unescape(xml: Bytes, words: Words, text: Bytes) -> int:
+def _njit_helper(function: Function) -> Function:
+    """For functions that allocate nothing, and so need no costly reference counts."""
+    options: dict[str, Any] = {"cache": True, "_nrt": False}
+    return cast(Function, njit(**options)(function))
+
+
+@_njit_helper
+def _unescape(xml: Bytes, text: Bytes) -> int:
     """Numeric escapes beyond ASCII stay: in a target they are decoded as HTML entities anyway."""
-    at = length = 0
+    at = length = _ZERO
     while at < len(xml):
         byte = xml[np.uint64(at)]
-        if byte == _AND:
-            end, number = at + 1, 0
-            while end < min(at + 7, len(xml)) and xml[end] != _SEMICOLON:
-                number = (
-                    number * 10 + (xml[end] - 48) if 48 <= xml[end] <= 57 else (end > at + 1) << 8
-                )
-                end += 1
-            if end < len(xml) and xml[end] == _SEMICOLON:
-                row = _row(xml, at, end, words)
-                if row >= 0 and words.kinds[row] == _ESCAPE:
-                    byte, at = words.values[row], end
-                elif xml[at + 1] == _HASH and 0 < number < 128:
-                    byte, at = np.uint8(number), end
+        if byte != _AND:
+            pass
+        elif _is_at(xml, at, _LT) or _is_at(xml, at, _GT):
+            byte, at = np.uint8(_LESS if xml[at + 1] == _LT[1] else _MORE), at + 3
+        elif _is_at(xml, at, _QUOT) or _is_at(xml, at, _APOS):
+            byte, at = np.uint8(_QUOTE if xml[at + 1] == _QUOT[1] else _APOSTROPHE), at + 5
+        elif _is_at(xml, at, _AMP):
+            at += 4
+        elif _is_at(xml, at, _NUMBER):
+            end, number = at + 2, 0
+            while end < min(at + 6, len(xml) - 1) and 48 <= xml[end] <= 57:
+                end, number = end + 1, number * 10 + (xml[end] - 48)
+            if 0 < number < 128 and xml[end] == _SEMICOLON:
+                byte, at = np.uint8(number), end
         text[np.uint64(length)] = byte
         at, length = at + 1, length + 1
     return length
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _preprocess(
     text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
-    stack: Counts, queue: Counts, queued: int,
+    is_absent: Flags, stack: Counts, queue: Counts, queued: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Copy `text[at:]` to `clean`, but for comments, tags and templates. Return both new lengths.
 
     A row of the stack is an open `{` or `[`, how many of them, and both lengths when it opened.
     """
     # A search that once reached the end in vain is not repeated. The last entry is for `>`.
-    is_absent = np.zeros(len(words.kinds) + 1, np.bool_)
-    length = depth = 0
+    is_absent[:] = False
+    length = depth = _ZERO
     while at < len(text):
         byte, end = text[np.uint64(at)], at + 1
         if not _IS_MARKUP[byte]:
@@ -171,7 +183,7 @@ def _preprocess(
     return length, queued
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _element(
     text: Bytes, at: int, words: Words, is_absent: Flags, queue: Counts, queued: int
 ) -> tuple[int, int, int]:
@@ -214,7 +226,7 @@ def _element(
     return end, stand_in, queued
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int, int]:
     """Where the next `</name>` starts and ends, or -1."""
     size = name_end - name
@@ -228,12 +240,12 @@ def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int
     return -1, -1
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int) -> tuple[int, int]:
     """Append the targets to `lines`. Return its new length, and how many there were."""
-    at = found = 0
+    at = found = _ZERO
     # The span of the image's `link=` option, with its `=`. It counts once the image is closed.
-    in_image, option, option_end = is_caption, 0, 0
+    in_image, option, option_end = is_caption, _ZERO, _ZERO
     while at < len(text):
         byte, end = text[np.uint64(at)], at + 1
         if not _STARTS_TOKEN[byte]:
@@ -242,10 +254,11 @@ def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int)
             end = _after_html_tag(text, at, words)
         elif _is_at(text, at, _BRACKETS):
             end = target_end = _after_target(text, at + 2)
-            if _is_file(text, at + 2, end, words):
+            kind = _prefix_kind(text, at + 2, end, words)
+            if kind == _FILE:
                 if end < len(text) and text[end] == _BAR:
                     in_image, option = True, 0
-            elif end > at + 2:
+            elif end > at + 2 and kind != _CATEGORY:
                 end = max(end, _after_link(text, end))
                 if end > target_end:
                     used, found = _append(text, at + 2, target_end, lines, used), found + 1
@@ -267,7 +280,7 @@ def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int)
     return used, found
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _after_link(text: Bytes, at: int) -> int:
     """After a target: the end of `]]` or of `|label]]`, or 0 if another `[[` comes first."""
     if _is_at(text, at, _END_BRACKETS):
@@ -282,7 +295,7 @@ def _after_link(text: Bytes, at: int) -> int:
     return 0
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _after_html_tag(text: Bytes, at: int, words: Words) -> int:
     row, end = _tag(text, at, words)
     if row >= 0 and words.kinds[row] == _HTML:
@@ -293,7 +306,7 @@ def _after_html_tag(text: Bytes, at: int, words: Words) -> int:
     return at + 1
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _tag(text: Bytes, at: int, words: Words) -> tuple[int, int]:
     """The row of the tag that starts at this `<`, or -1; and where its name ends."""
     for end in range(at + 2, min(at + _LONGEST_WORD, len(text))):
@@ -303,29 +316,32 @@ def _tag(text: Bytes, at: int, words: Words) -> tuple[int, int]:
     return -1, at
 
 
-@njit(cache=True, nogil=True)
-def _is_file(text: Bytes, start: int, end: int, words: Words) -> bool:
+@_njit_helper
+def _prefix_kind(text: Bytes, start: int, end: int, words: Words) -> int:
     colon = start
     while colon < end and text[np.uint64(colon)] != _COLON:
         colon += 1
     if colon == end:
-        return False
+        return _NONE
     while start < colon and text[start] in (_SPACE, _UNDERSCORE):
         start += 1
     while start < colon and text[colon - 1] in (_SPACE, _UNDERSCORE):
         colon -= 1
     row = _row(text, start, colon, words)
-    return bool(row >= 0 and words.kinds[row] == _FILE)
+    return int(words.kinds[row]) if row >= 0 else _NONE
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _row(text: Bytes, start: int, end: int, words: Words) -> int:
     wanted = _hash(text, start, end)
-    row = np.searchsorted(words.hashes, wanted)
-    return int(row) if row < len(words.hashes) and words.hashes[row] == wanted else -1
+    low, high = 0, len(words.hashes) - 1
+    while low < high:  # np.searchsorted would add seconds to the first run, which compiles this.
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if words.hashes[middle] < wanted else (low, middle)
+    return low if words.hashes[low] == wanted else -1
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _hash(text: Bytes, start: int, end: int) -> np.uint64:
     """64-bit FNV-1a, of the text in lower case."""
     value = np.uint64(0xCBF29CE484222325)
@@ -334,7 +350,7 @@ def _hash(text: Bytes, start: int, end: int) -> np.uint64:
     return value
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _is_at(text: Bytes, at: int, word: tuple[int, ...]) -> bool:
     if at + len(word) > len(text):
         return False
@@ -344,27 +360,27 @@ def _is_at(text: Bytes, at: int, word: tuple[int, ...]) -> bool:
     return offset == len(word)
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _after_target(text: Bytes, at: int) -> int:
     while at < len(text) and not _ENDS_TARGET[text[np.uint64(at)]]:
         at += 1
     return at
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _after_spaces(text: Bytes, at: int) -> int:
     while at < len(text) and _IS_SPACE[text[at]]:
         at += 1
     return at
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _push(queue: Counts, queued: int, start: int, end: int, kind: int) -> int:
     queue[queued, 0], queue[queued, 1], queue[queued, 2] = start, end, kind
     return queued + 1
 
 
-@njit(cache=True, nogil=True)
+@_njit_helper
 def _append(text: Bytes, start: int, end: int, lines: Bytes, used: int) -> int:
     for at in range(start, end):
         lines[np.uint64(used + at - start)] = text[np.uint64(at)]

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from crawler.wiki.titles import to_title
 from crawler.wikitext.header import wiki_of_dump
-from crawler.wikitext.reference import find_targets
+from crawler.wikitext.reference import Prefixes, find_targets
 from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import Targets
 from crawler.wikitext.xml_dump import XmlDump
@@ -29,7 +29,9 @@ BEYOND_SCANNING = re.compile(r"\{\{(?!!).*\}\}|group=n")
 
 
 def scanned(texts, written, wiki=ENGLISH):
-    lines, counts = Scanner(written, ["File", "Image", wiki.namespaces[6]]).targets(texts)
+    lines, counts = Scanner(written, ["File", "Image", wiki.namespaces[6]], ["Category"]).targets(
+        texts
+    )
     return lines, np.repeat(np.arange(len(texts), dtype=np.int32), counts)
 
 
@@ -90,6 +92,7 @@ MARKUP = [
     "<ref>", "</ref>", "<ref name=a/>", "</REF >", "<nowiki>", "</nowiki>", "<gallery>",
     "</gallery>", "\nF.png|", "<poem ", "</poem>", "<includeonly>", "</includeonly>", "<span ",
     "<noinclude>", "</noinclude>", "[[File:F|", "[[ image_:", "|link=", "| link=C", "&lt;", "é",
+    "[[category:", "'", '"',
 ]  # fmt: skip
 
 
@@ -103,7 +106,7 @@ def test_the_compiled_scanner_agrees_with_the_reference(texts, written):
     assert found == sorted(
         (page, target)
         for page, text in enumerate(texts)
-        for target in find_targets(text, written, {"file", "image"})
+        for target in find_targets(text, written, Prefixes({"file", "image"}, {"category"}))
     )
 
 

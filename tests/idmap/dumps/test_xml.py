@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from idmap import ConvertError, IdMap
+from idmap import ConvertError, IdMap, convert
 from tests.support.commands import WIKISURF, graph, meta, table, write
 from tests.support.converting import converted
 from tests.support.xml_dumps import NAMESPACES, dump, revision
@@ -55,6 +55,20 @@ SHAPES = {
     "old schema": re.sub(r"<ns>\d+</ns>|<model>.*</model>| title=\"[^\"]*\"", "", XML).encode(),
     "no header": re.sub("<siteinfo>.*</siteinfo>", "", XML).encode(),
 }
+
+
+@pytest.fixture(params=["lbzip2 if installed", "the library"])
+def either_unpacker(request, monkeypatch):
+    if request.param == "the library":
+        monkeypatch.setenv("PATH", "")
+
+
+@pytest.mark.parametrize("shape", ["bzip2", "multistream"])
+def test_progress_through_a_packed_file_ends_at_its_size(either_unpacker, shape):
+    reports = []
+    convert(write("input", SHAPES[shape]), "graph", progress=lambda *report: reports.append(report))
+    size = len(SHAPES[shape])
+    assert graph("graph") == GRAPH and ("reading bytes", size, size) in reports
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -174,7 +188,7 @@ BOMB = '<!DOCTYPE mediawiki [<!ENTITY a "[[Dog]]"><!ENTITY b "&a;&a;">]>'
     ],
     ids=range(8),
 )
-def test_a_broken_dump_is_an_error_that_names_the_file(content, problem):
+def test_a_broken_dump_is_an_error_that_names_the_file(either_unpacker, content, problem):
     with pytest.raises(ConvertError, match=f"^input {problem}"):
         converted(content)
 

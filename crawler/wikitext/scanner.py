@@ -20,7 +20,7 @@ _NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _CATE
 # The kinds of text in the queue.
 _TEXT, _CAPTION = np.arange(2)
 # Given a plain 0, Numba would compile each function twice: for that constant, and for any number.
-_ZERO = np.int64(0)
+_ZERO = cast(int, np.int64(0))
 _LONGEST_WORD = 32
 
 _LESS, _MORE, _SLASH, _BAR, _COLON, _AND, _SEMICOLON, _SPACE, _UNDERSCORE = b"<>/|:&; _"

@@ -10,7 +10,7 @@ ON_LOOPBACK := unshare --net $(AS_ROOT) sh -c 'ip link set lo up && exec "$$@"' 
 IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON_LOOPBACK))
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo run install test test-integration test-installation test-cluster lint bench
+.PHONY: demo run install test test-thorough test-integration test-installation test-cluster lint bench
 
 demo: install
 	@$(BIN)/wikisurf run --demo
@@ -24,6 +24,11 @@ install: $(VENV)/.has-core
 
 test: $(VENV)/.has-test
 	$(IF_POSSIBLE_ON_LOOPBACK) $(PYTEST) $(ARGS)
+
+# Numba's cache does not know of bounds checks, so this compiles into a folder of its own.
+test-thorough: $(VENV)/.has-test
+	HYPOTHESIS_PROFILE=thorough NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(abspath $(VENV))/bounds-checked \
+		$(PYTEST) -m hypothesis tests/crawler tests/idmap $(ARGS)
 
 test-integration: $(VENV)/.has-dev
 	$(IF_POSSIBLE_ON_LOOPBACK) $(PYTEST) -m 'integration and not installs' $(ARGS)

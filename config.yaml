@@ -96,6 +96,24 @@
 # Count malformed lines and go on, instead of stopping.
 # skip_bad_lines: false
 
+# The column or JSON field of sources, by name or by number from 1. Auto is detected.
+# from_column: auto
+
+# The column or JSON field of targets. Auto is detected.
+# to_column: auto
+
+# Only rows with this value are links, as in [kind=text].
+# where: []
+
+# A file that names numbered pages: `id name` lines, or one name a line.
+# names:
+
+# A line lists the pages that link to its first name.
+# in_links: false
+
+# Every link counts both ways.
+# undirected: false
+
 # Names are page titles of --site, percent-encoded or not.
 # titles: false
 

@@ -4,3 +4,7 @@ class ConvertError(Exception):
 
 class BadLineError(Exception):
     """What is wrong with one line. Whoever knows the file and the line number adds them."""
+
+
+class RefusalError(Exception):
+    """Why a whole file cannot be read, and the way out. It is worded to follow the file's name."""

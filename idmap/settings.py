@@ -12,6 +12,7 @@ from idmap.memory import usable_memory
 INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
 SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 KEEP_OR_DROP = ("keep", "drop")
+ONLY_FOR_LINK_FILES = ("from_column", "to_column", "where", "names", "in_links", "undirected")
 LEAST_MEMORY = 256 * 10**6
 DEFAULT_MEMORY_SHARE = 1 / 3
 
@@ -33,9 +34,20 @@ class ConvertSettings:
     self_links: str | None = None
     memory: str | None = None
     links: str | None = None
+    from_column: str | None = None
+    to_column: str | None = None
+    where: tuple[str, ...] = ()
+    names: str | None = None
+    in_links: bool = False
+    undirected: bool = False
 
     def __post_init__(self) -> None:
-        hold_as_tuples(self, "namespaces", "exclude")
+        hold_as_tuples(self, "namespaces", "exclude", "where")
+        for name in ("from_column", "to_column", "names"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, str(value))
+        if unusable := [condition for condition in self.where if "=" not in condition[1:]]:
+            raise ConvertError(f"where must be COLUMN=VALUE, not {unusable[0]!r}")
         for name, choices in (
             ("input_format", INPUT_FORMATS),
             ("separator", tuple(SEPARATORS)),
@@ -48,7 +60,7 @@ class ConvertSettings:
             raise ConvertError(
                 f"links must be prose or written, not {self.links!r}: {NO_TEMPLATES}"
             )
-        for name in ("header", "skip_bad_lines", "titles"):
+        for name in ("header", "skip_bad_lines", "titles", "in_links", "undirected"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise ConvertError(f"{name} must be True or False, not {value!r}")
         if self.memory is not None and _parse_size(str(self.memory)) < LEAST_MEMORY:

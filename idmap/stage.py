@@ -15,14 +15,14 @@ from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import head_of, list_files
 from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
-from idmap.settings import ConvertSettings, ConvertSummary
+from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
 
 if TYPE_CHECKING:
     from idmap.graph.writer import Conversion
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
-    "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
+    "parquet", "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
     "link-titles.table", "links-by-title", "scan-[0-9]*", ".scan-[0-9]*.partial",
     "duckdb/duckdb_temp_*",
     "spellings",  # The first release's name for raw-keys.
@@ -73,7 +73,13 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
     files = [InputFile(path) for path in paths if not path.match("*-multistream-index*.txt*")]
     if paths and not files:
         raise ConvertError(f"{first} is only the index of a dump; give the XML file beside it")
-    if not any(map(parse_name, paths)) and any(map(_is_xml, files)):
+    is_sql = any(map(parse_name, paths))
+    is_xml = not is_sql and bool(files) and _is_xml(files[0])
+    for name in ONLY_FOR_LINK_FILES if is_sql or is_xml or not files else ():
+        if getattr(conversion.settings, name):
+            flag = f"--{name.replace('_', '-')}"
+            raise ConvertError(f"{flag} is for link files, not for a crawl or a dump; leave it out")
+    if is_xml:
         if other := next((file for file in files if not _is_xml(file)), None):
             raise ConvertError(
                 f"{other.name} is not MediaWiki XML; convert XML without other files"
@@ -86,7 +92,7 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
         )
     if not files:
         return convert_crawl(first, conversion)
-    if any(map(parse_name, paths)):
+    if is_sql:
         return convert_sql(paths, conversion)
     return convert_files(files, conversion)
 

@@ -6,15 +6,11 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 from pipeline.main import run_command
 from tests.support.commands import LOOPBACK_ONLY, SHARED, Result
 from tests.support.fake_wiki import FakeWiki
 
-# Hypothesis also draws on the constants of whichever modules are loaded, so despite its seed, a
-# test's examples would depend on the tests that ran before it.
-providers.is_local_module_file = lambda path: False
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=40,
     suppress_health_check=list(HealthCheck),

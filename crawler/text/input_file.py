@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -27,6 +28,8 @@ else:
 
 STANDARD_INPUT = Path("-")
 HEAD_BYTES = 1 << 16
+ZIP = b"PK\x03\x04"
+_NO_DATA_IN_ZIP = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
 BZIP2 = rb"BZh[1-9](1AY&SY|\x17rE8P)"
 DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
     rb"\x1f\x8b": igzip.open,
@@ -37,7 +40,7 @@ DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
 # indexed_bzip2 raises the last two.
 DAMAGE: tuple[Any, ...] = (
     EOFError, OSError, zlib.error, isal_zlib.error, lzma.LZMAError, zstd.ZstdError,
-    RuntimeError, ValueError,
+    zipfile.BadZipFile, RuntimeError, ValueError,
 )  # fmt: skip
 
 OnRead = Callable[[int], None]
@@ -78,7 +81,14 @@ class InputFile:
             if self.path != STANDARD_INPUT:
                 stack.callback(raw.close)
             on_read = on_read or _ignore
-            if not (on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10))):
+            if (
+                self.is_regular
+                and raw.peek(4).startswith(ZIP)
+                and (member := self._zipped(raw, stack))
+            ):
+                on_read(self.path.stat().st_size)
+                yield self._unpacked(io.BufferedReader(member, 1 << 20))
+            elif not (on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10))):
                 yield self._unpacked(io.BufferedReader(_Counted(raw, on_read), 1 << 20))
             elif program := shutil.which("lbzip2"):  # It is a quarter faster than the library.
                 yield _Explained(
@@ -89,6 +99,34 @@ class InputFile:
 
                 stream = indexed_bzip2.open(_Counted(raw, on_read), cores())
                 yield _Explained(stack.enter_context(stream), self.name)
+
+    @property
+    def is_unpacked_file(self) -> bool:
+        """Whether a library may be given the path itself."""
+        if not self.is_regular:
+            return False
+        with self._open_raw() as raw:
+            return bool(raw.read(len(self.head)) == self.head)
+
+    def _zipped(self, raw: Any, stack: ExitStack) -> Any:
+        """The one file in a zip. None for a spreadsheet or a document, which are zips too."""
+        try:
+            archive = stack.enter_context(zipfile.ZipFile(raw))
+            names = [name for name in archive.namelist() if not _NO_DATA_IN_ZIP.search(name)]
+            if {"[Content_Types].xml", "mimetype"}.intersection(names):
+                raw.seek(0)
+                return None
+            if len(names) == 1:
+                return stack.enter_context(archive.open(names[0]))
+        except (*DAMAGE, NotImplementedError) as error:
+            raise DecodingError(
+                f"{self.name} is a cut-off, damaged or locked zip archive or spreadsheet; "
+                "download it again, or unpack it"
+            ) from error
+        raise DecodingError(
+            f"{self.name} holds {len(names)} files ({', '.join(names[:5])}); unpack it, and give "
+            "the one with the links"
+        )
 
     def _open_raw(self) -> Any:
         try:

@@ -17,10 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 # The kinds of word that the scanner knows.
 _NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _CATEGORY = range(9)
-# The kinds of text in the queue.
-_TEXT, _CAPTION = np.arange(2)
 # Given a plain 0, Numba would compile each function twice: for that constant, and for any number.
 _ZERO = cast(int, np.int64(0))
+# The kinds of text in the queue.
+_TEXT, _CAPTION = _ZERO, _ZERO + 1
 _LONGEST_WORD = 32
 
 _LESS, _MORE, _SLASH, _BAR, _COLON, _AND, _SEMICOLON, _SPACE, _UNDERSCORE = b"<>/|:&; _"

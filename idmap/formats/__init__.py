@@ -1,1 +1,1 @@
-"""The formats of link files: telling them apart, and reading each."""
+"""The formats of link files. Each is recognised by evidence, then read strictly."""

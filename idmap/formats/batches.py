@@ -1,6 +1,6 @@
 """The one form in which every format's reader hands over its names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,10 @@ from crawler.text.name_table import spans
 from idmap.errors import BadLineError
 
 LONGEST_NAME_BYTES = 1 << 16
+
+
+Row = Sequence[str]
+"""A page, and then any of its links."""
 
 
 class Batch(NamedTuple):
@@ -25,23 +29,12 @@ class BatchBuilder:
     def __init__(self) -> None:
         self._rows: list[bytes] = []
         self._sizes: list[int] = []
+        self.size = 0
 
-    def add(self, row: Sequence[str]) -> None:
-        """Add a page and its links."""
-        text = "\n".join(row)
-        if "\t" in text or "\r" in text or "\0" in text or text.count("\n") >= len(row):
-            raise BadLineError("a name holds a tab, a line break or a zero byte")
-        if "" in row:
-            raise BadLineError("a name is empty")
-        try:
-            encoded = text.encode()
-        except UnicodeEncodeError as error:
-            raise BadLineError("a name holds half of a surrogate pair") from error
-        limit = LONGEST_NAME_BYTES
-        if len(encoded) > limit and max(map(len, encoded.split(b"\n"))) > limit:
-            raise BadLineError(f"a name is over the limit of {limit >> 10} KiB")
-        self._rows.append(encoded)
+    def add(self, row: Row) -> None:
+        self._rows.append(_encoded(row))
         self._sizes.append(len(row))
+        self.size += len(self._rows[-1])
 
     def build(self) -> Batch:
         text = np.frombuffer(b"\n".join([*self._rows, b""]), np.uint8)
@@ -50,3 +43,35 @@ class BatchBuilder:
         is_page = np.zeros(len(ends), bool)
         is_page[np.cumsum(sizes) - sizes] = True
         return Batch(text, starts, ends, is_page)
+
+
+def rows_in(batch: Batch) -> Iterator[Row]:
+    text, row = batch.text.tobytes(), list[str]()
+    for start, end, is_page in zip(*(part.tolist() for part in batch[1:]), strict=True):
+        if is_page and row:
+            yield row
+            row = []
+        row.append(text[start:end].decode())
+    if row:
+        yield row
+
+
+def checked_name(name: str) -> str:
+    _encoded([name])
+    return name
+
+
+def _encoded(row: Row) -> bytes:
+    text = "\n".join(row)
+    if "\t" in text or "\r" in text or "\0" in text or text.count("\n") >= len(row):
+        raise BadLineError("a name holds a tab, a line break or a zero byte")
+    if "" in row:
+        raise BadLineError("a name is empty")
+    try:
+        encoded = text.encode()
+    except UnicodeEncodeError as error:
+        raise BadLineError("a name holds half of a surrogate pair") from error
+    limit = LONGEST_NAME_BYTES
+    if len(encoded) > limit and max(map(len, encoded.split(b"\n"))) > limit:
+        raise BadLineError(f"a name is over the limit of {limit >> 10} KiB")
+    return encoded

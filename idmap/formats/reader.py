@@ -1,101 +1,128 @@
-"""Read text files of any format into batches of names."""
+"""Read link files of any format into batches of names."""
 
 import logging
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
 from typing import TextIO
 
-from crawler.text.decoding import utf8_chunks
+import numpy as np
+
 from crawler.text.input_file import InputFile
-from idmap.errors import BadLineError, ConvertError
-from idmap.formats import numbered, records, tables
-from idmap.formats.batches import Batch, BatchBuilder
-from idmap.formats.detect import detect
-from idmap.formats.headers import Line
-from idmap.formats.layout import Layout, is_ignored
-from idmap.formats.plain_tables import read_plain
+from idmap.errors import BadLineError, ConvertError, RefusalError
+from idmap.formats.batches import Batch, BatchBuilder, rows_in
+from idmap.formats.detection import detect
+from idmap.formats.link_file import LinkFile
+from idmap.formats.relative_links import may_have_relative_links, resolved
+from idmap.formats.sample import Format, Reader, Sample
 from idmap.inputs import Reading
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
-SAMPLE_LINES = 2000
-READ_LINE: dict[str, Callable[[str, Layout], list[str]]] = {
-    "records": records.read_record,
-    "edges": tables.read_edge,
-    "adjacency": tables.read_adjacency,
-    "rank-input": numbered.read_rank_input,
-    "weblab": numbered.read_weblab,
-}
+BATCH_BYTES = 4 << 20
 
 
-class TextReader:
-    """Where a format names pages by key, `key<TAB>name` lines are written to `renames`."""
+class LinkFileReader:
+    """Where a format links pages by key, `key<TAB>name` lines are written to `renames`."""
 
-    def __init__(self, settings: ConvertSettings, reading: Reading, renames: TextIO) -> None:
-        self._settings, self._reading, self._renames = settings, reading, renames
-        self._layout: Layout | None = None
+    def __init__(
+        self, settings: ConvertSettings, reading: Reading, renames: TextIO, scratch: Path
+    ) -> None:
+        self._settings, self._reading = settings, reading
+        self._renames, self._scratch = renames, scratch
+        self._last: Reader | None = None
+        self._has_shown_link = False
         self.formats: set[str] = set()
-        self.bad_lines = 0
+        self.dropped = Counter[str]()
+        self.relative_links = 0
+        self.least_overlap = 0.0
 
-    def batches(self, file: InputFile, layout: Layout | None = None) -> Iterator[Batch]:
-        name, path = file.name, file.path
-        with self._reading.open(file) as stream:
-            for first_line, chunk in utf8_chunks(stream, name, self._settings.encoding):
-                layout = layout or self._detect(name, first_line, chunk)
-                if layout:
-                    yield from self._read_chunk(name, first_line, chunk, layout)
-        # A reducer that got no keys leaves an empty part.
-        if not layout and not path.name.startswith("part-"):
-            raise ConvertError(f"{name} is empty or only comments; give a file of link data")
-
-    def _detect(self, name: str, first_line: int, chunk: bytes) -> Layout | None:
-        sample = list(islice(_lines(first_line, chunk), SAMPLE_LINES))
-        if not sample:
-            return None
+    def batches(self, source: InputFile, known_format: Format | None = None) -> Iterator[Batch]:
+        file = LinkFile(
+            source, self._settings, self._reading, self._renames, self._scratch, self.dropped
+        )
+        earlier_format = self._last.format if self._last else None
         try:
-            layout = detect(sample, self._settings, self._layout)
-        except BadLineError as error:
-            raise ConvertError(f"{name} is ambiguous: {error}") from error
-        if not self._layout or layout.describe() != self._layout.describe():
-            log.info(f"reading {name} as {layout.describe()}")
-            if layout.format == "edges" and layout.width > 2:
-                log.warning(f"{name}: weights and other further columns are ignored")
-            elif layout.format == "records" and any(records.has_weights(t) for _, t in sample[:50]):
-                log.warning(f"{name}: weights are ignored")
-        self._layout = layout
-        self.formats.add(layout.format)
-        return layout
+            reader = (known_format or self._detect)(Sample(file, earlier_format))
+            for batch in self._batches(file, reader) if reader else ():
+                batch = self._directed(self._resolved(batch), bool(reader and reader.is_undirected))
+                if not known_format:
+                    self._show_first_link(batch)
+                yield batch
+        except RefusalError as error:
+            file.check_for_bad_lines()
+            raise ConvertError(f"{source.name} {error}") from error
+        except BadLineError as error:  # In the lines by which a format chose how to read.
+            raise ConvertError(f"{source.name}: {error}; mend the file") from error
 
-    def _read_chunk(self, name: str, line: int, chunk: bytes, layout: Layout) -> Iterator[Batch]:
-        if line < layout.first_line:
-            chunk, line = chunk.split(b"\n", layout.first_line - line)[-1], layout.first_line
-        if layout.format in ("edges", "adjacency") and (batch := read_plain(chunk, layout)):
-            yield batch
-            return
-        builder, read_line = BatchBuilder(), READ_LINE[layout.format]
-        for number, text in _lines(line, chunk):
-            if text == layout.header:  # Files were joined, headers and all.
-                continue
-            try:
-                row = read_line(text, layout)
-                builder.add(row)
-                if layout.format == "weblab":
-                    url = numbered.weblab_url(text)
-                    BatchBuilder().add([url])
-                    self._renames.write(f"{row[0]}\t{url}\n")
-            except BadLineError as error:
-                self._bad_line(f"{name}:{number}: {error}: {text[:120]!r}")
+    def _detect(self, sample: Sample) -> Reader | None:
+        reader, file, settings = detect(sample), sample.file.input, self._settings
+        if not reader:
+            # A reducer that got no keys leaves an empty part.
+            if file.path.name.startswith("part-"):
+                return None
+            raise RefusalError("is empty or only comments; give a file of link data")
+        names_columns = settings.from_column or settings.to_column or settings.where
+        if names_columns and not reader.has_columns:
+            raise RefusalError(
+                f"is {reader.description}, which has no columns; leave out --from-column, "
+                "--to-column and --where"
+            )
+        is_new = not self._last or reader.description != self._last.description
+        if is_new:
+            self._has_shown_link = False
+            log.info(f"reading {file.name} as {reader.description}")
+        for notice in reader.notices:
+            if is_new or not self._last or notice not in self._last.notices:
+                log.warning(f"{file.name}: {notice}")
+        self._last, self.least_overlap = reader, max(self.least_overlap, reader.least_overlap)
+        self.formats.add(reader.format)
+        return reader
+
+    def _batches(self, file: LinkFile, reader: Reader) -> Iterator[Batch]:
+        builder = BatchBuilder()
+        for row in reader.rows():
+            if isinstance(row, Batch):
+                yield row
+            elif row:
+                try:
+                    builder.add(row)
+                    file.good_line()
+                except BadLineError as error:
+                    file.bad_line(error)
+                if builder.size > BATCH_BYTES:
+                    yield builder.build()
+                    builder = BatchBuilder()
+        file.check_for_bad_lines()
         yield builder.build()
 
-    def _bad_line(self, problem: str) -> None:
-        if not self._settings.skip_bad_lines:
-            raise ConvertError(f"{problem}; mend the line, or add --skip-bad-lines")
-        if not self.bad_lines:
-            log.warning(f"skipping bad lines, the first being {problem}")
-        self.bad_lines += 1
+    def _resolved(self, batch: Batch) -> Batch:
+        if not may_have_relative_links(batch):
+            return batch
+        builder = BatchBuilder()
+        for row, count in map(resolved, rows_in(batch)):
+            builder.add(row)
+            self.relative_links += count
+        return builder.build()
 
+    def _show_first_link(self, batch: Batch) -> None:
+        if not self._has_shown_link and not batch.is_page.all():
+            self._has_shown_link, link = True, int(batch.is_page.argmin())
+            page, target = (
+                batch.text[batch.starts[i] : batch.ends[i]].tobytes() for i in (link - 1, link)
+            )
+            log.info(f"first link: {page.decode()[:200]} → {target.decode()[:200]}")
 
-def _lines(first_line: int, chunk: bytes) -> Iterator[Line]:
-    numbered_lines = enumerate(chunk.decode().split("\n"), first_line)
-    return ((number, text) for number, text in numbered_lines if not is_ignored(text))
+    def _directed(self, batch: Batch, is_undirected: bool) -> Batch:
+        is_undirected |= self._settings.undirected
+        if not (is_undirected or self._settings.in_links):
+            return batch
+        names = np.arange(len(batch.starts))
+        links = names[~batch.is_page]
+        pages = np.maximum.accumulate(names * batch.is_page)[links]
+        turned = np.stack([links, pages], axis=1).ravel()
+        kept = names if is_undirected else names[batch.is_page]
+        order = np.concatenate([kept, turned])
+        is_page = np.concatenate([batch.is_page[kept], np.arange(len(turned)) % 2 == 0])
+        return Batch(batch.text, batch.starts[order], batch.ends[order], is_page)

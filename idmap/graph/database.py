@@ -67,6 +67,11 @@ class Database:
                     file.write(f"{name or key}\n")
         return nameless
 
+    def shared_name(self, renames: Path) -> str | None:
+        """A name that several keys have, if there is one."""
+        query = f"SELECT name FROM {_KEYED} GROUP BY name HAVING min(id) < max(id) LIMIT 1"
+        return next((rows[0][0] for rows in self._rows(query, renames)), None)
+
     def _rows(self, query: str, *files: Path) -> Iterator[list[tuple[Any, ...]]]:
         result = self._connection.execute(query, _literal(*files))
         while rows := result.fetchmany(ROWS_PER_FETCH):

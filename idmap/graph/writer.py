@@ -103,7 +103,7 @@ def _without_links(origin: str, drops: Counts, is_of_crawl: bool) -> str:
     if not dropped:
         if is_of_crawl:
             return f"{origin} holds no links; crawl other pages, with --seed or --seeds all"
-        return f"{origin} holds no links; check the file and --input-format"
+        return f"{origin} holds no links; give a file with a page and its links on each line"
     return (
         f"no links are left of {origin} (dropped: {dropped}); crawl more pages, or check "
         "--namespaces, --exclude, --frontier, --self-links and --titles"

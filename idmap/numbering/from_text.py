@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.store.file_names import RECORDS_FILE
-from crawler.text.arrays import Counts, Ids
+from crawler.text.arrays import Counts, Flags, Ids
 from crawler.text.input_file import InputFile
 from crawler.wiki.rules import Wiki
 from idmap.graph.database import Database, open_database, with_ids
@@ -54,7 +55,14 @@ def convert_files(files: Sequence[InputFile], conversion: Conversion) -> Convert
 
 def _suggest_titles(raw_names: RawNames) -> None:
     _, names = next(read_names(raw_names.names), (0, []))
-    if encoded := next(filter(_is_encoded_title, names[:NAMES_LOOKED_AT]), None):
+    origins = Counter(wiki_of_pages([name], "") for name in names[:NAMES_LOOKED_AT])
+    origin, count = origins.most_common(1)[0] if names else (None, 0)
+    if origin and count > origins.total() / 2:
+        log.warning(
+            f"most names are pages of {origin}, but some sources are not, so names stay as "
+            f"written; to merge spellings and keep only that wiki, add --titles --site {origin}"
+        )
+    elif encoded := next(filter(_is_encoded_title, names[:NAMES_LOOKED_AT]), None):
         log.info(f"names such as {encoded[:60]} stay as written; if they are titles, add --titles")
 
 
@@ -93,7 +101,11 @@ def _build(
     is_page = listed if settings.frontier == "drop" else listed | linked
     resolved = compose(resolved, doc_ids(is_page, otherwise=Drop.NOT_CRAWLED))
     # An edge list cannot list a page without links, so it never shows that one was not crawled.
-    is_crawled = is_page if raw_names.formats == {"edges"} else listed
+    is_crawled = (
+        is_page
+        if raw_names.formats == {"edges"} or settings.in_links or settings.undirected
+        else listed
+    )
     default = "drop" if "records" in raw_names.formats else "keep"
     keep_self_links = (settings.self_links or default) == "keep"
 
@@ -105,8 +117,23 @@ def _build(
 
     pages = Pages(naming, keys, is_page, is_crawled, resolved)
     summary = write_graph(conversion, pages, add_links, origin, "+".join(sorted(raw_names.formats)))
-    bad_lines = {"bad_line": raw_names.bad_lines} if raw_names.bad_lines else {}
-    return replace(summary, dropped=summary.dropped | bad_lines)
+    if not conversion.is_of_crawl:
+        _note_little_overlap(listed, linked, raw_names.least_overlap, origin)
+    return replace(summary, dropped=summary.dropped | raw_names.dropped)
+
+
+def _note_little_overlap(listed: Flags, linked: Flags, least: float, origin: str) -> None:
+    """In a graph of pages, most that have links are linked to. In other data, hardly any are."""
+    pages, both = int(listed.sum()), int((listed & linked).sum())
+    if both < least * pages or not both:
+        some = (
+            f"only {both:,} of the {pages:,} pages with links are"
+            if both
+            else "no page with links is"
+        )
+        log.warning(
+            f"{origin}: {some} linked to, so this may not be link data; check the first link"
+        )
 
 
 def _merge(

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
@@ -12,19 +13,21 @@ import numpy as np
 from crawler.store.file_names import MISSING_FILE, REDIRECTS_FILE
 from crawler.text.arrays import Flags, Ids
 from crawler.text.background import prefetched
-from crawler.text.decoding import DecodingError, utf8_chunks
 from crawler.text.input_file import InputFile
 from crawler.text.name_table import fingerprints
-from idmap.errors import ConvertError
+from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import BatchBuilder
-from idmap.formats.layout import Layout
-from idmap.formats.reader import TextReader
+from idmap.formats.lines.records import read_record
+from idmap.formats.reader import LinkFileReader
+from idmap.formats.sample import Format, Reader, Sample
+from idmap.formats.short_cut import read_plain
 from idmap.graph.database import open_database
 from idmap.graph.line_files import create
 from idmap.graph.writer import Conversion
 from idmap.inputs import Reading
-from idmap.lookup import DEGREES_FILE, SQLITE_FILE, TSV_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.lookup import DEGREES_FILE, SQLITE_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.numbering.link_stream import LinkStream
+from idmap.numbering.page_names import copy_id_map, copy_names, id_maps_beside
 from idmap.numbering.spilling_table import SpillingTable
 
 log = logging.getLogger(__name__)
@@ -41,7 +44,10 @@ class RawNames:
     count: int
     links: LinkStream
     formats: set[str]
-    bad_lines: int
+    dropped: dict[str, int]
+    """Lines and rows that are no link, by reason."""
+    least_overlap: float
+    """As in `Reader`."""
     redirect_pairs: Ids
     missing: Ids
     not_crawled: Ids
@@ -59,39 +65,70 @@ def read_raw_names(
     beside = [crawl / name for name in (REDIRECTS_FILE, MISSING_FILE)] if crawl else []
     paths = [file.path for file in files]
     reading = Reading([*paths, *filter(Path.exists, beside)], conversion.progress)
-    with SpillingTable(names, memory) as table, create(renames) as renames_file:
-        reader = TextReader(conversion.settings, reading, renames_file)
+    settings, graph, not_crawled = conversion.settings, None, _NONE
+    with create(renames) as renames_file:
+        with SpillingTable(names, memory) as table:
+            reader = LinkFileReader(settings, reading, renames_file, scratch)
 
-        def numbered(file: InputFile, layout: Layout | None) -> Iterator[tuple[Ids, Flags]]:
-            hashed = ((batch, fingerprints(*batch[:3])) for batch in reader.batches(file, layout))
-            for batch, hashes in prefetched(hashed):
-                yield table.numbers(*batch[:3], hashes), batch.is_page
+            def numbered(file: InputFile, format_: Format | None) -> Iterator[tuple[Ids, Flags]]:
+                hashed = ((b, fingerprints(*b[:3])) for b in reader.batches(file, format_))
+                for batch, hashes in prefetched(hashed):
+                    yield table.numbers(*batch[:3], hashes), batch.is_page
 
-        def of_crawl(name: str, format_: str) -> Ids:
-            if not crawl or not (crawl / name).exists():
-                return _NONE
-            batches = numbered(InputFile(crawl / name), Layout(format_, separator="\t"))
-            return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
+            def of_crawl(name: str, width: int) -> Ids:
+                if not crawl or not (crawl / name).exists():
+                    return _NONE
+                batches = numbered(InputFile(crawl / name), partial(_crawl_urls, width))
+                return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
 
-        for file in files:
-            for numbers, is_page in numbered(file, Layout("records") if crawl else None):
-                links.append(numbers, is_page)
-        redirects, missing = of_crawl(REDIRECTS_FILE, "edges"), of_crawl(MISSING_FILE, "adjacency")
-        id_maps = _copy_id_maps(paths, renames_file) if "rank-input" in reader.formats else []
-        graph, not_crawled = None, _NONE
-        if len(id_maps) == 1 and _is_graph(id_maps[0].parent):
-            graph = id_maps[0].parent
-            not_crawled = _numbers(table, _uncrawled_doc_ids(graph))
-            redirects = _numbers(table, _named_aliases(graph, renames_file))
-    if renames.stat().st_size:
-        with open_database(scratch, memory) as database:
-            nameless = database.rename(names, renames)
-        if nameless and id_maps:
-            raise ConvertError(f"docID {nameless} is not in {id_maps[0]}; give the matching map")
+            for file in files:
+                for numbers, is_page in numbered(file, _crawl_records if crawl else None):
+                    links.append(numbers, is_page)
+            redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
+            has_id_map = "rank-input" in reader.formats and not settings.names
+            name_files = id_maps_beside(paths) if has_id_map else []
+            for id_map in name_files:
+                copy_id_map(id_map, renames_file)
+            if len(name_files) == 1 and _is_graph(name_files[0].parent):
+                graph = name_files[0].parent
+                not_crawled = _numbers(table, _uncrawled_doc_ids(graph))
+                redirects = _numbers(table, _named_aliases(graph, renames_file))
+        if settings.names:
+            name_files = [Path(settings.names)]
+            copy_names(name_files[0], settings.encoding, names, renames_file)
+    if name_files or renames.stat().st_size:
+        _rename(names, renames, name_files, conversion)
+    if reader.relative_links:
+        log.info(f"{reader.relative_links:,} relative links were resolved against their sources")
     formats = {"records"} if crawl else reader.formats
     return RawNames(
-        names, table.count, links, formats, reader.bad_lines, redirects, missing, not_crawled, graph
-    )
+        names, table.count, links, formats, dict(+reader.dropped), reader.least_overlap,
+        redirects, missing, not_crawled, graph,
+    )  # fmt: skip
+
+
+def _crawl_records(sample: Sample) -> Reader:
+    return Reader("records", "", lambda: sample.file.rows_by_line(read_record, 1))
+
+
+def _crawl_urls(width: int, sample: Sample) -> Reader:
+    def read_line(line: str) -> list[str]:
+        if len(urls := line.split("\t")) != width:
+            raise BadLineError(f"expected {width} URLs")
+        return urls
+
+    short_cut = partial(read_plain, separator="\t", width=width)
+    return Reader("edges", "", lambda: sample.file.rows_by_line(read_line, 1, short_cut))
+
+
+def _rename(names: Path, renames: Path, name_files: list[Path], conversion: Conversion) -> None:
+    with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
+        nameless, shared = database.rename(names, renames), database.shared_name(renames)
+    if nameless and name_files:
+        what = "the page" if conversion.settings.names else "docID"
+        raise ConvertError(f"{what} {nameless} is not in {name_files[0]}; give the matching names")
+    if shared:
+        log.warning(f"several numbers have the name {shared[:200]!r}, and so are one page")
 
 
 def _numbers(table: SpillingTable, rows: Iterator[Sequence[str]]) -> Ids:
@@ -125,23 +162,3 @@ def _named_aliases(graph: Path, renames: TextIO) -> Iterator[Sequence[str]]:
         for alias, doc_id in redirects_of(pages):
             renames.write(f"{alias}\t{alias}\n")
             yield alias, str(doc_id)
-
-
-def _copy_id_maps(files: Sequence[Path], renames: TextIO) -> list[Path]:
-    """Rank-input gets its names from an `idmap.tsv` beside the file, or beside its folder."""
-    id_maps: dict[Path, None] = {}
-    for path in files:
-        folder = path.resolve().parent
-        places = [folder, folder.parent] if path.name.startswith("part-") else [folder]
-        if id_map := next(filter(Path.exists, (place / TSV_FILE for place in places)), None):
-            id_maps[id_map] = None
-    for id_map in id_maps:
-        log.info(f"naming the pages from {id_map}")
-        with id_map.open("rb") as file:
-            try:
-                for _, chunk in utf8_chunks(file, str(id_map)):
-                    pairs = (line.split(maxsplit=1) for line in chunk.decode().split("\n"))
-                    renames.writelines(f"{p[0]}\t{p[1].strip()}\n" for p in pairs if len(p) == 2)
-            except DecodingError as error:
-                raise ConvertError(str(error)) from error
-    return list(id_maps)

@@ -136,6 +136,14 @@ READ = Group("How to read files", ConvertSettings, (
     Option("encoding", "The encoding of files without a byte-order mark.", metavar="NAME",
            auto="UTF-8, or else Windows-1252"),
     Option("skip_bad_lines", "Count malformed lines and go on, instead of stopping.", bool),
+    Option("from_column", "The column or JSON field of sources, by name or by number from 1.",
+           metavar="COLUMN", auto="detected"),
+    Option("to_column", "The column or JSON field of targets.", metavar="COLUMN", auto="detected"),
+    Option("where", "Only rows with this value are links.", metavar="COLUMN=VALUE", multiple=True),
+    Option("names", "A file that names numbered pages: `id name` lines, or one name a line.",
+           click.Path(dir_okay=False, readable=False), "FILE"),
+    Option("in_links", "A line lists the pages that link to its first name.", bool),
+    Option("undirected", "Every link counts both ways.", bool),
     Option("titles", "Names are page titles of --site, percent-encoded or not.", bool),
 ))
 GRAPH = Group("What the graph keeps", ConvertSettings, (

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from idmap import ConvertError, ConvertSettings, ConvertSummary, convert
+from idmap.settings import ONLY_FOR_LINK_FILES
 from idmap.stage import input_files, is_xml_input
 from pipeline.config.options import GRAPH, LINKS, MEMORY, READ, WIKI
 from pipeline.config.request import Request, Values, only
@@ -29,7 +30,7 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
         settings = ConvertSettings(**(inherited | only(chosen, WIKI, LINKS, READ, GRAPH, MEMORY)))
     except ConvertError as error:
         raise SettingError(str(error)) from error
-    fingerprint = crawl.summary["fingerprint"] if crawl else input_stats(paths)
+    fingerprint = crawl.summary["fingerprint"] if crawl else input_stats(paths, settings.names)
     meta = Meta(as_stored(asdict(settings)), chosen, fingerprint)
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
         if not (damage := earlier.damage(folder.graph.path)):
@@ -64,7 +65,14 @@ def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -
                 "`wikisurf crawl` to choose the links of a crawl"
             )
     if not paths:
+        for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
+            flag = f"--{name.replace('_', '-')}"
+            raise SettingError(f"{flag} is for link files, not for a crawl; leave it out")
         return choices(FOR_GRAPH_OF_CRAWL, earlier, request, changed)
+    if names := request.values.get("names"):
+        request = replace(
+            request, values=request.values | {"names": str(Path(names).expanduser().resolve())}
+        )
     return choices(FOR_GRAPH_OF_FILES, earlier, request, changed) | {"input": paths}
 
 

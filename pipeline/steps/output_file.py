@@ -54,9 +54,10 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
 def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
     """The input and seeds files that are given now, and those that the folder remembers."""
     crawl = folder.crawl.meta()
-    for seeds in (request.values.get("seeds"), crawl and crawl.settings["seeds"]):
-        if seeds:
-            yield Path(seeds).expanduser()
+    for values in (request.values, crawl.settings if crawl else {}, folder.graph.chosen() or {}):
+        for name in ("seeds", "names"):
+            if values.get(name):
+                yield Path(values[name]).expanduser()
     for asked in (request, Request()):
         yield from input_files(input_paths(folder, asked))
 

@@ -38,7 +38,8 @@ def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
     if damage := graph.damage(folder.graph.path):
         return damage
     if paths := input_paths(folder, Request()):
-        return "its input has changed" if input_stats(paths) not in (None, graph.input) else None
+        stats = input_stats(paths, graph.settings["names"])
+        return "its input has changed" if stats not in (None, graph.input) else None
     crawl = folder.crawl.meta()
     is_current = not crawl or crawl.summary.get("fingerprint") == graph.input
     return None if is_current else "the crawl has changed"
@@ -62,9 +63,9 @@ def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
     return graph is not None and graph.summary["fingerprint"] == ranking.input
 
 
-def input_stats(paths: tuple[str, ...]) -> list[list[object]] | None:
+def input_stats(paths: tuple[str, ...], names_file: str | None) -> list[list[object]] | None:
     """Each file's name, size and time: hashing gigabytes would cost as much as converting them."""
-    files = input_files(paths)
+    files = input_files([*paths, names_file] if names_file else paths)
     if "-" in paths or not files or not all(path.is_file() for path in files):
         return None
     return [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in files]

@@ -216,7 +216,7 @@ def test_a_malformed_line_is_named_or_skipped(content):
         ("A\t->\tB\tC\n", "is an arrow"),
         ("1 -> 2 0.5\n2 -> 1 0.2\n", "one name or several"),
         (b"PK\x03\x04", "spreadsheet"),
-        ('{"url": "A", "links": ["B"]}\n', "start with a list or a JSON object"),
+        ('{"name": "app", "version": "1.0"}\n', "is JSON, but holds no links"),
         ("source,weight\nA,1.5\nB,2\n", "'weight' holds numbers"),
         ("é è\n".encode() + b"\xe9 a\n", r"input:2: byte 0xE9 .*--encoding"),
         *((m.compress(EDGES.encode() * 99)[:-9], "cut off") for m in (bz2, lzma, zstd)),

@@ -8,22 +8,24 @@ from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from crawler.store.outcomes import page
 from crawler.store.record_files import _line
 from crawler.text.decoding import utf8_chunks
+from crawler.text.input_file import InputFile
 from crawler.wiki.titles import is_valid, tidy, to_slug
 from idmap import ConvertError, IdMap
-from idmap.errors import BadLineError
 from idmap.formats.batches import BatchBuilder
-from idmap.formats.detect import detect
-from idmap.formats.layout import Layout
-from idmap.formats.plain_tables import read_plain
-from idmap.formats.reader import READ_LINE, _lines
-from idmap.settings import ConvertSettings
-from tests.support.commands import graph
+from idmap.formats.fields import split_fields
+from idmap.formats.link_file import is_ignored
+from idmap.formats.link_lists import is_bracketed
+from idmap.formats.reader import LinkFileReader
+from idmap.formats.short_cut import read_plain
+from idmap.inputs import Reading
+from idmap.settings import INPUT_FORMATS, ConvertSettings
+from tests.support.commands import graph, write
 from tests.support.converting import converted
 
 MANY = settings(max_examples=settings.default.max_examples * 15)
@@ -42,7 +44,17 @@ PIECES = [
     "->",
     "from",
     "to",
+    "links",
+    "0.5",
+    "(",
+    ")",
+    "|",
 ]
+FIRST_BYTES = [
+    "", "", "", "source,target\n", "url,links\n", '{"A":', '[{"from":', "*Vertices 2\n",
+    "*Vertices 2\n*Arcs\n", "graph [ node [ id 1 ] ", "% sym unweighted\n", "<title>A</title>",
+    "%%MatrixMarket matrix coordinate real general\n1 1 1\n", "<graphml><graph>", "2 1\n1 A\n2 B\n",
+]  # fmt: skip
 near_misses = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
 
 
@@ -64,6 +76,9 @@ WRITERS = {
 
 @given(graphs, st.sampled_from(sorted(WRITERS)))
 def test_any_names_survive_any_writer_and_our_own_files(links, writer):
+    # A column in which every cell is in brackets holds lists, by the rule for tables.
+    is_table = writer in ("csv", "semicolons", "tabs")
+    assume(not (is_table and all(is_bracketed(t) for targets in links.values() for t in targets)))
     expected = {target: set() for targets in links.values() for target in targets} | links
     converted(WRITERS[writer](links), self_links="keep")
     assert graph("graph") == expected
@@ -97,13 +112,21 @@ def test_any_bytes_give_a_graph_or_the_converters_own_error(content):
 
 
 @MANY
-@given(near_misses, st.sampled_from([None, *READ_LINE]), st.sampled_from([None, True, False]))
-def test_the_parsers_raise_only_their_own_error(text, format_, header):
-    lines = list(_lines(1, text.encode()))
-    with suppress(BadLineError):
-        layout = lines and detect(lines, ConvertSettings(format_, header=header), None)
-        for _, line in lines:
-            assert all(isinstance(name, str) for name in READ_LINE[layout.format](line, layout))
+@given(
+    st.sampled_from(FIRST_BYTES),
+    near_misses,
+    st.one_of(st.none(), st.sampled_from(INPUT_FORMATS)),
+    st.sampled_from([None, True, False]),
+)
+def test_the_parsers_raise_only_their_own_error(first_bytes, text, format_, header):
+    file = InputFile(write("input", first_bytes + text))
+    chosen = ConvertSettings(format_, header=header)
+    reader = LinkFileReader(
+        chosen, Reading([file.path], lambda *progress: None), io.StringIO(), Path()
+    )
+    with suppress(ConvertError):
+        for batch in reader.batches(file):
+            assert all(name.decode() for name, _ in spelled_out(batch))
 
 
 def spelled_out(batch):
@@ -116,19 +139,18 @@ def spelled_out(batch):
     st.lists(
         st.sampled_from([*"AB1\t\t  ,,;\n\n#%\xa0é", "A B\n", "A,B\n", "A\tB\n"]), max_size=12
     ),
-    st.sampled_from(["edges", "adjacency"]),
     st.sampled_from("\t ,;"),
-    st.integers(2, 3),
+    st.sampled_from([0, 2, 3]),
 )
-def test_the_compiled_short_cut_reads_as_the_rules_do(pieces, format_, separator, width):
-    chunk, layout = (
-        "".join([*pieces, "\n"]).encode(),
-        Layout(format_, separator=separator, width=width),
-    )
-    if batch := read_plain(chunk, layout):
+def test_the_compiled_short_cut_reads_as_the_rules_do(pieces, separator, width):
+    text = "".join([*pieces, "\n"])
+    if batch := read_plain(text.encode(), separator, width):
         builder = BatchBuilder()
-        for _, line in _lines(1, chunk):
-            builder.add(READ_LINE[format_](line, layout))
+        for line in text.split("\n")[:-1]:
+            if not is_ignored(line):
+                fields = split_fields(line, separator)
+                assert not width or 2 <= len(fields) <= width
+                builder.add(fields[:2] if width else fields)
         assert spelled_out(batch) == spelled_out(builder.build())
 
 

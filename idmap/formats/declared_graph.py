@@ -1,0 +1,46 @@
+"""A graph whose file declares its nodes. They are pages even if they have no links."""
+
+from collections.abc import Iterator, Sequence
+
+from idmap.errors import RefusalError
+from idmap.formats.batches import Row
+from idmap.formats.fields import PADDING
+from idmap.formats.link_file import LinkFile
+from idmap.formats.sample import Reader
+
+
+class DeclaredGraph:
+    def __init__(self, file: LinkFile) -> None:
+        self._file = file
+        self._labels: dict[str, str] = {}
+        self._rows: list[Row] = []
+        self.has_weights = False
+
+    def add_node(self, id_: str, label: object = None) -> None:
+        self._labels[id_] = "" if label is None else str(label).strip(PADDING)
+
+    def add_links(self, row: Sequence[str], is_directed: bool) -> None:
+        self._rows.append(row)
+        if not is_directed:
+            self._rows += [(target, row[0]) for target in row[1:] if target != row[0]]
+
+    def reader(self, format_: str, description: str, notices: tuple[str, ...] = ()) -> Reader:
+        """Nodes are named by their labels if all have distinct ones, and otherwise by id."""
+        labels = self._labels
+        if unknown := next((id_ for row in self._rows for id_ in row if id_ not in labels), None):
+            raise RefusalError(
+                f"has an edge at the node {unknown[:80]!r}, which it does not declare; mend it"
+            )
+        is_labelled = len(set(labels.values()) - {""}) == len(labels)
+        names = labels if is_labelled else {id_: id_.strip(PADDING) for id_ in labels}
+        if not is_labelled and any(labels.values()):
+            notices += ("nodes are named by id, as their labels are not all distinct",)
+
+        def rows() -> Iterator[Row]:
+            for row in (*self._rows, *zip(labels)):
+                self._file.position = 0, " ".join(row[:2])
+                yield [names[id_] for id_ in row]
+
+        return Reader(
+            format_, description, rows, notices + ("weights are ignored",) * self.has_weights
+        )

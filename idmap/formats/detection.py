@@ -1,0 +1,74 @@
+"""Tell a file's format: the first in these lists that finds its evidence in the file.
+
+No format takes whatever is left. First bytes and headers come before shapes, because they say more.
+To add a format, write a module with a `recognise` function, and list it here.
+"""
+
+from dataclasses import replace
+
+from idmap.errors import RefusalError
+from idmap.formats import other_kinds
+from idmap.formats.graphs import gexf, gml, graphml, konect, matrix_market, pajek
+from idmap.formats.lines import (
+    arrows_and_colons,
+    clickstream,
+    count_line,
+    lists,
+    names_then_links,
+    networkx_edges,
+    rank_input,
+    records,
+    scored,
+    titled_text,
+    tuples,
+    weblab,
+)
+from idmap.formats.link_file import WHAT_OPENS
+from idmap.formats.sample import Format, Reader, Sample
+from idmap.formats.tables import csv_table, excel, json_data, parquet
+
+BINARY: tuple[Format, ...] = (parquet.recognise, excel.recognise)
+BY_FIRST_BYTES: tuple[Format, ...] = (
+    graphml.recognise,
+    gexf.recognise,
+    gml.recognise,
+    pajek.recognise,
+    matrix_market.recognise,
+    konect.recognise,
+    json_data.recognise,
+    titled_text.recognise,
+    other_kinds.refuse,
+)
+BY_HEADER: tuple[Format, ...] = (csv_table.recognise,)
+BY_SHAPE: tuple[Format, ...] = (
+    clickstream.recognise,
+    networkx_edges.recognise,
+    tuples.recognise,
+    rank_input.recognise,
+    scored.recognise,
+    records.recognise,
+    weblab.recognise,
+    names_then_links.recognise,
+    count_line.recognise,
+    arrows_and_colons.recognise,
+    lists.recognise,
+)
+
+
+def detect(sample: Sample) -> Reader | None:
+    """None if the file has only blank lines and comments."""
+    # --input-format names a format of lines, and says to take the file for that whatever it shows.
+    marked = () if sample.settings.input_format else BY_FIRST_BYTES
+    if reader := _first((*BINARY, *marked, *BY_HEADER), sample):
+        return reader
+    if header := csv_table.find_header(sample):  # Of a list, whose lines have no fixed columns.
+        sample = sample.below(header.line)
+    if not sample.lines:
+        return None
+    if reader := _first(BY_SHAPE, sample):
+        return replace(reader, notices=reader.notices + csv_table.note_late_header(sample))
+    raise RefusalError(f"is in no format that wikisurf knows. {WHAT_OPENS}")
+
+
+def _first(formats: tuple[Format, ...], sample: Sample) -> Reader | None:
+    return next(filter(None, (recognise(sample) for recognise in formats)), None)

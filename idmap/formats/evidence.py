@@ -1,0 +1,170 @@
+"""What speaks against reading some lines as an edge list or an adjacency list.
+
+Almost any text can be cut into fields, so that proves nothing. Strong signs refuse the file, and
+weaker ones give a notice. An option is named only if it would give a graph that makes sense.
+"""
+
+import re
+import shlex
+from collections.abc import Sequence
+from itertools import combinations
+
+from idmap.errors import RefusalError
+from idmap.formats.fields import is_decimal, is_number, is_url
+from idmap.formats.link_file import WHAT_OPENS
+
+Rows = list[list[str]]
+
+# The shares of lines with a name that does not look like one. Half as many refuse a file in which
+# no page with links is linked to.
+REFUSED_SHARE, NOTICED_SHARE = 0.25, 0.02
+LINES_ABOVE_HEADER = 5
+IDS_AND_TITLES = (
+    "has page ids as sources, but titles or link-target ids as targets; join it to the page "
+    "table, and export page_title with pl_title or lt_title"
+)
+
+_ARXIV_NUMBER = re.compile(r"\d\d[01]\d\.\d{4,5}")
+_NO_NAME = re.compile(
+    r"""</?[A-Za-z!?][^<>]*>|^[<>]\w|=["']|[{}`]|\*\*|\]\(|::|\\\w|\[\["""  # Markup and code.
+    r"""|^[^\w\s]+$(?<![^\x00-\x7f])|^[\w.-]*\w[=<>~]=?\S*$|\w ?[;=]$|^[-*+] """  # Signs, settings.
+    r"|^[a-z]{2,}[.,:!?]$|\b[a-z]+ [a-z]+ [a-z]+ [a-z]+[.!?]$"  # Sentences.
+    r"|\d\d:\d\d:\d\d|^\d{4}-\d\d-\d\d"  # Logs.
+)
+
+
+def check_names(rows: Rows) -> tuple[str, ...]:
+    """Refuse rows whose names are markup, code, prose or measurements. Return any notices."""
+    # Whatever it looks like, a name that both links and is linked to behaves like a page.
+    proven = {row[0] for row in rows} & {name for row in rows for name in row[1:] if name != row[0]}
+    suspects = [[name for name in row if name not in proven and _is_odd(name)] for row in rows]
+    # Among hundreds of real titles, one is always odd.
+    odd = [some[0] for some, row in zip(suspects, rows, strict=True) if 20 * len(some) > len(row)]
+    if not odd or len(odd) < NOTICED_SHARE * len(rows):
+        return ()
+    linked = sum(row[0] in proven for row in rows) / len(rows)
+    is_regular = linked >= 0.5 and all(len(row) == 2 for row in rows)
+    if len(odd) > REFUSED_SHARE * len(rows) / (1 if proven else 2) and not is_regular:
+        raise RefusalError(f"is no list of links: {odd[0][:80]!r} is no page's name. {WHAT_OPENS}")
+    return (f"{odd[0][:80]!r} is read as a page's name, but does not look like one",)
+
+
+def check_first_line(rows: Rows) -> tuple[str, ...]:
+    """For a list whose first lines may be a header with unusual words."""
+    for is_kind in (is_number, is_url, lambda name: not is_number(name)):
+        odd = [index for index, row in enumerate(rows) if not any(map(is_kind, row[:2]))]
+        rest = rows[len(odd) :]
+        on_top = odd and odd[-1] == len(odd) - 1 and len(odd) <= LINES_ABOVE_HEADER
+        is_pandas_header = rows[0] == list(map(str, range(len(rows[0])))) and len(odd) == 1
+        if is_kind not in (is_number, is_url) and not is_pandas_header:
+            continue
+        if on_top and len(rest) > 1 and all(is_kind(name) for row in rest for name in row[:2]):
+            raise RefusalError(
+                f"is ambiguous: {' '.join(rows[odd[-1]])[:80]!r} is unlike the lines below it; "
+                "add --header if it is a header, or --no-header if it is a link"
+            )
+    others = {name for row in rows[1:] for name in row}
+    # Where most names come up again, two that never do stand out.
+    names_recur = len(others) < 0.75 * sum(len(row[:2]) for row in rows[1:])
+    is_words = len(rows[0]) > 1 and not any(is_number(n) or is_url(n) for n in rows[0][:2])
+    if names_recur and is_words and not others.intersection(rows[0][:2]):
+        return (f"{' '.join(rows[0])[:80]!r} is read as data; if it is a header, add --header",)
+    return ()
+
+
+def refuse_counts(rows: Rows) -> None:
+    """Words beside numbers are counts or ids, such as those of `sort | uniq -c`."""
+    body = rows[1:] if len(rows) > 2 else rows
+    if len(body) < 2 or any(len(row) != 2 for row in body):
+        return
+    numeric = [sum(1 for row in body if is_number(row[column])) for column in (0, 1)]
+    if sorted(numeric) == [0, len(body)]:
+        column = numeric.index(len(body))
+        name = (
+            "" if len(rows[0]) < 2 or is_number(rows[0][column]) else f" {rows[0][column][:80]!r}"
+        )
+        raise RefusalError(
+            f"is no list of links: the {('first', 'second')[column]} column{name} holds numbers, "
+            f"and the other names. {WHAT_OPENS}"
+        )
+
+
+def refuse_matrix(rows: Rows) -> None:
+    labels = [row[0] for row in rows[1:]]
+    if len(labels) > 1 and rows[0][-len(labels) :] == labels and not is_number(rows[0][0]):
+        cells = [row[1:] for row in rows[1:]]
+        is_matrix = all(is_number(cell) for row in cells for cell in row)
+    else:
+        cells = rows
+        is_matrix = len(rows) > 2 and {cell for row in rows for cell in row} <= {"0", "1"}
+    if is_matrix and all(len(row) == len(cells) for row in cells):
+        raise RefusalError(
+            "looks like a matrix, which wikisurf does not read; write a line for each link, "
+            "with its source and its target"
+        )
+
+
+def refuse_stray_commas(rows: Rows) -> None:
+    """For names between spaces, where `B,` would be another page than `B`."""
+    names = {name for row in rows for name in row}
+    if strays := sorted(name for name in names if name[-1] in ",;" and name[:-1] in names):
+        raise RefusalError(
+            f"is ambiguous: it has both {strays[0]!r} and {strays[0][:-1]!r}; put one kind of sign "
+            "between all names, or add --separator space if these are two pages"
+        )
+
+
+def unknown_columns(
+    rows: Rows, may_be_adjacency: bool = False, header: Sequence[str] = ()
+) -> RefusalError:
+    """For a table that does not say which of its columns are the links."""
+    width = max(map(len, rows))
+    columns = [[row[index] for row in rows if index < len(row)] for index in range(min(width, 50))]
+    # Column names that are not numbers also say that the first line is a header.
+    top = header or (rows[0] if has_unlike_first_row(rows) else ())
+    labels = [
+        shlex.quote(top[c]) if top[c:] and not top[c].isdecimal() and top[c] else c + 1
+        for c in range(width)
+    ]
+    readings = [
+        "--input-format edges if only the first two are pages"
+        if (first, second) == (0, 1) and not top
+        else f"--from-column {labels[first]} --to-column {labels[second]} if those hold the links"
+        for first, second in combinations(range(len(columns)), 2)
+        if _share_names(columns[first], columns[second])
+    ]
+    if may_be_adjacency:
+        readings = [*readings[:1], "--input-format adjacency if all are"]
+    has_numbers = [all(map(is_number, column)) for column in columns]
+    if not readings and has_numbers == [True, True, False, True]:
+        return RefusalError(f"looks like MediaWiki's pagelinks table, which {IDS_AND_TITLES}")
+    if not readings:
+        return RefusalError(
+            f"has {width} columns, but no two of them hold the same kind of names. {WHAT_OPENS}"
+        )
+    return RefusalError(f"is ambiguous: it has {width} columns; add {', or '.join(readings[:3])}")
+
+
+def has_unlike_first_row(rows: Rows) -> bool:
+    """Whether the first row has only words, and some column below it has only numbers or URLs."""
+    if len(rows) < 3 or any(is_number(name) or is_url(name) for name in rows[0]):
+        return False
+    columns = zip(*rows[1:], strict=False)
+    return any(all(map(is_kind, column)) for column in columns for is_kind in (is_number, is_url))
+
+
+def _share_names(first: list[str], second: list[str]) -> bool:
+    shared = set(first) & set(second) - {""}
+    return len(shared) > (len(first) > 3) and first != second and not any(map(is_decimal, shared))
+
+
+def _is_odd(name: str) -> bool:
+    if is_url(name):
+        return bool(re.search(r"[\s<>]", name))
+    if _ARXIV_NUMBER.fullmatch(name):
+        return False
+    is_balanced = all(name.count(a) == name.count(b) for a, b in ("()", "[]"))
+    is_quoted_once = name.count('"') % 2 or name.startswith("'") != name.endswith("'")
+    return bool(
+        not is_balanced or is_quoted_once or is_decimal(name) or _NO_NAME.search(name[:300])
+    )

@@ -1,0 +1,66 @@
+"""Pajek's `.net`. NetworkX's reader would merge nodes that share a label, and knows no lists."""
+
+import html
+import re
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.declared_graph import DeclaredGraph
+from idmap.formats.sample import Reader, Sample
+
+_START = re.compile(r"(?:(?:%|\*network\b).*\s+)*+\*vertices\s+(\d{1,9})\b", re.IGNORECASE)
+# Some writers do not escape a quote inside a label, so only one before a space closes it.
+_VERTEX = re.compile(r"""(\d{1,9})(?:\s+(?:"(.*?)"(?=\s+[-\d]|\s+[a-z_]+(?:\s|$)|$)|(\S+)).*)?""")
+_SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslist")
+# The nodes are held in memory, and a file need not list them.
+MOST_VERTICES = 10_000_000
+
+
+def recognise(sample: Sample) -> Reader | None:
+    if not (start := _START.match(sample.start)):
+        return None
+    file, graph, count, section = sample.file, DeclaredGraph(sample.file), int(start[1]), ""
+    if count > MOST_VERTICES:
+        raise RefusalError(
+            f"has over the limit of {MOST_VERTICES:,} vertices; save its links as CSV"
+        )
+    for id_ in range(1, count + 1):
+        graph.add_node(str(id_))
+    for number, text in enumerate(file.whole_text().split("\n"), 1):
+        file.position, line = (number, text), text.strip()
+        if line.startswith("*"):
+            if (section := line.split()[0].lower()) not in _SECTIONS:
+                raise RefusalError(
+                    f"has a {section[:40]} section; save it with *Arcs or *Edges only"
+                )
+        elif line and not line.startswith("%"):
+            try:
+                _read_line(line, section, count, graph)
+                file.good_line()
+            except BadLineError as error:
+                file.bad_line(error)
+    return graph.reader("pajek", "Pajek")
+
+
+def _read_line(line: str, section: str, count: int, graph: DeclaredGraph) -> None:
+    if section == "*vertices":
+        if not (vertex := _VERTEX.fullmatch(line)):
+            raise BadLineError("expected a vertex's number and label")
+        # igraph writes a quote as an entity.
+        label = (
+            vertex[3] or html.unescape(vertex[2] or "") if "&#" in line else vertex[3] or vertex[2]
+        )
+        graph.add_node(_id(vertex[1], count), label)
+        return
+    fields = line.split()
+    is_list = section.endswith("list")
+    if len(fields) < 2 and not is_list:
+        raise BadLineError("expected the numbers of two vertices")
+    graph.has_weights |= not is_list and fields[2:3] not in ([], ["1"], ["1.0"])
+    row = [_id(field, count) for field in (fields if is_list else fields[:2])]
+    graph.add_links(row, is_directed=section.startswith("*arcs"))
+
+
+def _id(text: str, count: int) -> str:
+    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= count):
+        raise BadLineError(f"expected a vertex from 1 to {count}")
+    return str(int(text))

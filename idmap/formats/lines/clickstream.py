@@ -1,0 +1,33 @@
+"""Wikipedia's clickstream: `previous<TAB>current<TAB>type<TAB>count`, with no header."""
+
+import re
+
+from idmap.errors import BadLineError
+from idmap.formats.batches import Row
+from idmap.formats.sample import Reader, Sample
+
+_LINE = re.compile(r"([^\t]+)\t([^\t]+)\t(link|external|other|redlink)\t\d+ *")
+# Since April 2024, a title that holds a quote is quoted. Before, "Heroes" was written as it is.
+_QUOTED = re.compile(r'"((?:[^"\\]|\\.)*\\"(?:[^"\\]|\\.)*)"')
+
+
+def recognise(sample: Sample) -> Reader | None:
+    def read_line(line: str) -> Row:
+        if not (match := _LINE.fullmatch(line)):
+            raise BadLineError("expected two titles, a type and a count, between tabs")
+        if match[3] != "link":
+            sample.file.dropped["not_a_link"] += 1
+            return []
+        return [_title(match[1]), _title(match[2])]
+
+    if not sample.shows("clickstream", _LINE.fullmatch):
+        return None
+    description = "Wikipedia's clickstream, rows of type link"
+    return Reader(
+        "edges", description, sample.line_by_line(read_line), ("click counts are ignored",)
+    )
+
+
+def _title(field: str) -> str:
+    quoted = field[0] == '"' and _QUOTED.fullmatch(field)
+    return re.sub(r"\\(.)", r"\1", quoted[1]) if quoted else field

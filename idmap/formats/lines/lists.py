@@ -1,0 +1,222 @@
+"""`A B` or `A B C`: an edge list or an adjacency list, which has only its shape for evidence."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats import evidence
+from idmap.formats.batches import Row
+from idmap.formats.evidence import Rows
+from idmap.formats.fields import (
+    PADDING,
+    guess_separator,
+    is_all_quoted,
+    is_decimal,
+    is_number,
+    is_url,
+    rows_of,
+    split_fields,
+)
+from idmap.formats.lines.arrows_and_colons import ARROW
+from idmap.formats.link_file import WHAT_OPENS, starts_with_hash_name
+from idmap.formats.link_lists import list_splitter
+from idmap.formats.sample import Reader, Sample, separator_name
+from idmap.formats.short_cut import read_plain
+
+IGNORED_COLUMNS = "weights and other further columns are ignored"
+
+
+def recognise(sample: Sample) -> Reader | None:
+    # NetworkX starts with three comments, of which the first may look like a page called #-c.
+    if re.match(r"#.*\n# GMT ", sample.start) and sample.first_line == 1:
+        sample = sample.below(sample.all_lines[1])
+    settings, separator = sample.settings, _separator(sample)
+    rows = [list(filter(None, row)) for row in rows_of(sample.texts, separator)]
+    if not rows:
+        return None
+    if (
+        not settings.separator
+        and separator != " "
+        and (mixed := _with_lists(sample, separator, rows))
+    ):
+        return mixed
+    colons = [row[0].endswith(":") for row in rows if len(row) > 1]
+    quotes_all = is_all_quoted(sample.texts, separator)
+    has_colons = (
+        bool(colons) and all(colons) and settings.input_format != "edges" and not quotes_all
+    )
+    if has_colons:
+        rows = [[row[0].removesuffix(":") or ":", *row[1:]] for row in rows]
+    notices = _check(sample, rows, separator, has_colons)
+    format_ = (
+        "adjacency" if has_colons else settings.input_format or _format(rows, sample.earlier_format)
+    )
+    if not settings.input_format and not quotes_all:
+        notices += evidence.check_names([row[:2] for row in rows] if format_ == "edges" else rows)
+    if format_ == "edges":
+        usual = Counter(map(len, rows)).most_common(1)[0][0]
+        reader = edges(
+            sample, separator, max(*map(len, rows) if _has_weights(rows) else [usual], 2)
+        )
+    else:
+        if not settings.input_format:
+            notices += _check_repeated_pages(rows, separator)
+        reader = _adjacency(sample, separator, has_colons)
+    return replace(reader, notices=notices + reader.notices)
+
+
+def edges(sample: Sample, separator: str, width: int) -> Reader:
+    """The first two columns of at most `width` are a link."""
+    quotes_all = is_all_quoted(sample.texts, separator)
+
+    def read_line(line: str) -> Row:
+        fields = list(filter(None, split_fields(line, separator, quotes_all)))
+        if not 2 <= len(fields) <= width:
+            raise BadLineError(f"expected {width} columns but found {len(fields)}")
+        return fields[:2]
+
+    short_cut = partial(read_plain, separator=separator, width=width)
+    rows = sample.line_by_line(read_line, short_cut, _hash_is_name(sample, separator))
+    description = f"edges, {separator_name(separator)}-separated"
+    return Reader("edges", description, rows, (IGNORED_COLUMNS,) * (width > 2), least_overlap=0.1)
+
+
+def _adjacency(sample: Sample, separator: str, has_colons: bool) -> Reader:
+    quotes_all = is_all_quoted(sample.texts, separator)
+
+    def read_line(line: str) -> Row:
+        page, *links = split_fields(line, separator, quotes_all) or [""]
+        return [page.removesuffix(":") if has_colons else page, *filter(None, links)]
+
+    short_cut = None if has_colons else partial(read_plain, separator=separator, width=0)
+    rows = sample.line_by_line(read_line, short_cut, _hash_is_name(sample, separator))
+    description = f"adjacency, {separator_name(separator)}-separated"
+    return Reader("adjacency", description, rows, least_overlap=0.5)
+
+
+def _with_lists(sample: Sample, separator: str, rows: Rows) -> Reader | None:
+    """Hadoop prints a page, a tab, and then all its links between commas."""
+    pages = {row[0] for row in rows}
+    names = {name for row in rows for name in row[1:]} - pages
+    for sign in (" +", ", *"):
+        lists = [words for name in names if len(words := re.split(sign, name)) > 1]
+        known = sum(all(w in pages or is_url(w) or w.isdigit() for w in words) for words in lists)
+        if (
+            len(pages) < len(rows)
+            or known <= len(lists) / 2
+            or any(re.search(sign, p) for p in pages)
+        ):
+            continue
+        if sign == " +" or any(len(row) > 2 for row in rows):
+            way = "add --separator space" if sign == " +" else "put them in {braces}"
+            raise RefusalError(
+                f"is ambiguous: {' and '.join(min(lists)[:2])} may be separate links or one name; "
+                f"for separate links {way}, and for one name add "
+                f"--separator {separator_name(separator)}"
+            )
+        if len(lists) == len(names) and all(is_number(name) and name[:2] == "0," for name in names):
+            raise RefusalError("holds scores with a decimal comma, not links; give a file of links")
+        split = list_splitter([row[1] for row in rows if row[1:]], pages)
+
+        def read_line(line: str, split: Callable[[str], list[str]] = split) -> Row:
+            page, _, links = line.strip(PADDING).partition(separator)
+            return [page.strip(PADDING), *split(links)]
+
+        description = "pages with their links between commas"
+        return Reader("adjacency", description, sample.line_by_line(read_line), least_overlap=0.5)
+    return None
+
+
+def _separator(sample: Sample) -> str:
+    if sample.settings.separator:
+        return sample.separators
+    separator = guess_separator(sample.texts)
+    if separator == "\t":  # Hadoop prints a page, a tab, and then all its links between spaces.
+        words = [
+            w for row in rows_of(sample.texts, "\t") for f in row if " " in f for w in f.split()
+        ]
+        if words and all(is_number(word) or is_url(word) for word in words):
+            return " "
+    return separator
+
+
+def _check(sample: Sample, rows: Rows, separator: str, has_colons: bool) -> tuple[str, ...]:
+    settings = sample.settings
+    if not settings.input_format:
+        evidence.refuse_matrix(rows)
+        if sum(1 for row in rows if row[1:] and re.fullmatch(ARROW, row[1])) > len(rows) / 2:
+            raise RefusalError(
+                "has a second column that is an arrow; remove it, or write `A -> B, C`"
+            )
+        evidence.refuse_counts(rows)
+        if len(set(map(len, rows))) > 1 and not _has_weights(rows):
+            evidence.check_names(rows)  # Before any advice that supposes this to be a list.
+    if separator == " " and not settings.separator:
+        evidence.refuse_stray_commas(rows)
+    has_no_header_yet = settings.header is None and sample.first_line == 1
+    return evidence.check_first_line(rows) if has_no_header_yet and not has_colons else ()
+
+
+def _check_repeated_pages(rows: Rows, separator: str) -> tuple[str, ...]:
+    """An adjacency list has one line a page. Prose, and pairs of names with spaces, have more."""
+    page, lines = Counter(row[0] for row in rows).most_common(1)[0]
+    repeats = len(rows) - len({row[0] for row in rows})
+    if repeats > max(1, len(rows) // 4) and separator == " " and not is_number(page):
+        raise RefusalError(
+            f"is no adjacency list, as {lines} lines start with {page[:80]!r}, and names with "
+            f"spaces cannot be told apart. {WHAT_OPENS}"
+        )
+    return (f"{lines} lines start with {page[:80]!r}, so names may be torn apart",) * (repeats > 0)
+
+
+def _hash_is_name(sample: Sample, separator: str) -> bool:
+    """Whether `#tag` at the start of a line is a page, as it is elsewhere, and no comment."""
+    rows = rows_of(sample.texts, separator)
+    targets = {name for row in rows if not is_url(row[0]) for name in row[1:]}
+    texts = [text for _, text in sample.all_lines if starts_with_hash_name(text)]
+    return any(row[0] in targets for row in rows_of(texts, separator))
+
+
+def _has_weights(rows: Rows) -> bool:
+    extras = [field for row in rows for field in row[2:]]
+    if not extras or not all(map(is_number, extras)):
+        return False
+    names = [name for row in rows for name in row[:2]]
+    if all(map(str.isdigit, names)):
+        return not all(map(str.isdigit, extras))
+    if any(all(map(is_number, column)) for column in (names[0::2], names[1::2])):
+        return False  # Only one of the two columns holds names.
+    # Among names that are words, numbers stand out, unless they name pages too.
+    return not set(extras) & set(names) and not any(len(row) == 1 for row in rows)
+
+
+def _format(rows: Rows, earlier_format: str | None) -> str:
+    widths = Counter(map(len, rows))
+    pages_repeat = len({row[0] for row in rows}) < len(rows)
+    if _has_weights(rows):
+        return "edges"
+    if earlier_format == "adjacency":
+        return "adjacency"
+    if set(widths) == {2}:
+        return "edges"
+    usual, times = widths.most_common(1)[0]
+    if len(widths) == 1 and usual > 2:
+        # The first line is left out, as it may be a header.
+        kinds = {
+            all(is_number(name) for name in column[len(rows) > 2 :])
+            for column in zip(*rows, strict=True)
+        }
+        if kinds != {False} or pages_repeat:
+            has_decimals = any(is_decimal(name) for row in rows for name in row)
+            raise evidence.unknown_columns(
+                rows, len(kinds) == 1 and not pages_repeat and not has_decimals
+            )
+    mostly_pairs = usual == 2 and times > len(rows) / 2
+    only_first_differs = len(rows) > 2 and all(len(row) == 2 for row in rows[1:])
+    first_is_stray = only_first_differs and not any(rows[0][0] in row for row in rows[1:])
+    # Such files are edge lists with a faulty line, which reading will point out.
+    is_faulty = (mostly_pairs and pages_repeat) or (first_is_stray and len(rows[0]) == 1)
+    return "edges" if is_faulty else "adjacency"

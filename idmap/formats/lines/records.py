@@ -1,0 +1,102 @@
+"""`page {'link','link'}`, as crawlers print it."""
+
+import re
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.batches import Row
+from idmap.formats.evidence import check_names
+from idmap.formats.fields import PADDING, URL_START, is_url, rows_of
+from idmap.formats.link_lists import NO_LINKS, has_weights, read_bracketed, unescape
+from idmap.formats.sample import Reader, Sample
+
+QUOTES = ("''", '""', "‘’", "“”", "’’", "””")
+
+_OPENING = r'"?(?:[{\[<]|(?:frozen)?set\()'
+_LINKS_START = re.compile(rf"(?<=[\s,;:]){_OPENING}|\{{")
+_STARTS_LINKS = re.compile(_OPENING).match
+_QUOTED_PAGE = re.compile(r"""(?:'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+")(?=[ ,;:]++[{\[<"])""")
+
+
+def recognise(sample: Sample) -> Reader | None:
+    texts = sample.texts
+    if sample.settings.input_format != "records":
+        if sample.settings.input_format or not _has_evidence(texts, sample.earlier_format):
+            return None
+        _refuse_if_edges_fit(texts)
+    records = list(filter(None, map(cut_record, texts)))
+    pages = [page for page, _ in records]
+    quotes_all = bool(pages) and all(map(_is_quoted, pages))
+    if pages and all(is_url(page[1:] if quotes_all else page) for page in pages):
+        lone_name = rf"{URL_START}\S+"
+    else:
+        lone_name = r"[^\t]+" if any("\t" in text for text in texts) else r"\S+"
+    notices = ("weights are ignored",) * any(map(has_weights, texts[:50]))
+    # Braces around bare words are also those of source code, LaTeX and BibTeX.
+    if not sample.settings.input_format and not re.search(r"""[\t'"‘“]""", "".join(texts)):
+        words = set(re.findall(r"[^\s,{}\[\]<>]+", " ".join(links for _, links in records)))
+        notices += check_names([[page] for page in pages if page not in words])
+    rows = sample.line_by_line(lambda line: read_record(line, quotes_all, lone_name))
+    return Reader("records", "records", rows, notices, least_overlap=0.1)
+
+
+def read_record(line: str, quotes_all: bool = False, lone_name: str = r"[^\t]+") -> Row:
+    """`lone_name` is what a line without links must look like."""
+    page, links = cut_record(line) or (line.strip(PADDING), None)
+    if links is not None and links.startswith('"'):  # Both parts are cells of a CSV file.
+        page, links = _csv_cell(page), _csv_cell(links.rstrip(",;"))
+    elif quotes_all and _is_quoted(page):
+        page = unescape(page[1:-1])
+    if links is None and not re.fullmatch(lone_name, page):
+        raise BadLineError("expected a page and its links, such as `A {'B','C'}`")
+    return [page.strip(PADDING), *read_bracketed((links or "").rstrip(",; \t"))]
+
+
+def cut_record(line: str) -> tuple[str, str] | None:
+    """The page and its bracketed links, or None if the line has no such links."""
+    line = line.strip(PADDING)
+    page, tab, links = line.partition("\t")
+    if tab:
+        links = links.lstrip(PADDING)
+        return (page.rstrip(PADDING), links) if _STARTS_LINKS(links) or links in NO_LINKS else None
+    quoted = _QUOTED_PAGE.match(line)  # A bracket inside it opens no links.
+    opening = _LINKS_START.search(line, quoted.end() if quoted else 0)
+    if not opening or line[0] in "{[<":
+        return None
+    page, links = line[: opening.start()], line[opening.start() :]
+    if page[-1:] in ",;" or re.search(r"""(["']:|[,;]) *$""", page[-4:]):
+        page = page.rstrip(" ")[:-1]
+    return page.rstrip(PADDING), links
+
+
+def _has_evidence(texts: list[str], earlier_format: str | None) -> bool:
+    """At least half of the lines that are more than a name have links in brackets."""
+    longer = [text for text in texts if re.search(r"[\s{\[<]", text.strip())]
+    if not longer:
+        return earlier_format == "records"
+    records = [record for record in map(cut_record, longer) if record]
+    # Source code opens brackets at the end of a line, but a record closes its own.
+    if not any(links.rstrip(',; "')[-1:] in "}]>)" or links in NO_LINKS for _, links in records):
+        return False
+    # A record without links may be a bare title, which has spaces but no tab.
+    rivals = sum(1 for text in longer if "\t" in text.strip() and not cut_record(text))
+    has_tabs = any("\t{" in text for text in texts)
+    return 2 * len(records) >= len(longer) or (has_tabs and len(records) > 3 * rivals)
+
+
+def _refuse_if_edges_fit(texts: list[str]) -> None:
+    """In `X,['A']` above `Y,B`, the brackets may be part of a name."""
+    others = [text for text in texts if not cut_record(text)]
+    for separator in ",;\t" if others else "":
+        if all(len(row) == 2 for row in rows_of(texts, separator)):
+            raise RefusalError(
+                f"is ambiguous: {others[0][:80]!r} is a link if brackets are part of names (add "
+                "--input-format edges), and no link if they hold lists (add --input-format records)"
+            )
+
+
+def _is_quoted(name: str) -> bool:
+    return len(name) > 1 and name[0] + name[-1] in QUOTES
+
+
+def _csv_cell(text: str) -> str:
+    return text[1:-1].replace('""', '"') if text[:1] == text[-1:] == '"' else text

@@ -1,0 +1,68 @@
+"""`('A', ['B', 'C'])` or `(A,B)`: pairs as Spark prints them, from Python or from Scala."""
+
+import ast
+import re
+import warnings
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.batches import Row
+from idmap.formats.fields import DECIMAL, PADDING, is_decimal
+from idmap.formats.lines.scored import SCORES_ONLY
+from idmap.formats.sample import Reader, Sample
+
+# The bracket that opens the line closes only at its end, unlike that of `(Song) A,B (band)`.
+_TUPLE = re.compile(r"""\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)|\([ub]?['"].*\)""")
+_SCALA_LIST = re.compile(
+    rf"(.+?),\(?(?:{DECIMAL},)?(?:CompactBuffer|ArrayBuffer|WrappedArray|List|Set|Seq|Vector)"
+    rf"\((.*?)\)(?:,{DECIMAL})?\)?"
+)
+_EXPECTED = "expected a pair, such as `('A', 'B')`, `('A', ['B', 'C'])` or `(A,B)`"
+
+
+def recognise(sample: Sample) -> Reader | None:
+    if not sample.shows(
+        "tuples", lambda text: "," in text and _TUPLE.fullmatch(text.strip(PADDING))
+    ):
+        return None
+    if all(map(_is_only_a_score, sample.texts)):
+        raise RefusalError(SCORES_ONLY)
+    has_lists = any(
+        re.search(r", \(?[\d.]*,? ?[\[{]", t) or _SCALA_LIST.search(t) for t in sample.texts
+    )
+    format_ = "adjacency" if has_lists else "edges"
+    return Reader(format_, "Spark's tuples", sample.line_by_line(_read_line), least_overlap=0.1)
+
+
+def _is_only_a_score(line: str) -> bool:
+    page, _, last = line.strip(PADDING)[:-1].rpartition(",")
+    return bool(is_decimal(last.strip())) and not re.search(r"[\[{,]|\w\(", page)
+
+
+def _read_line(line: str) -> Row:
+    line = line.strip(PADDING)
+    if line[:1] + line[-1:] != "()":
+        raise BadLineError(_EXPECTED)
+    if re.match(r"""\((?:[ub]?['"].*['"]|\d+), """, line):
+        return _python_row(line)
+    if listed := _SCALA_LIST.fullmatch(line[1:-1]):
+        return [listed[1], *filter(None, listed[2].split(", "))]
+    # Scala puts no space after the comma, so `Paris, Texas` is one name.
+    pair = re.split(",(?![ _])" if line.count(",") > 1 else ",", line[1:-1])
+    if len(pair) != 2:
+        raise BadLineError(_EXPECTED)
+    return [name.strip(PADDING) for name in pair]
+
+
+def _python_row(line: str) -> Row:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of unknown escapes.
+            page, *rest = ast.literal_eval(line)  # It builds values, and runs nothing.
+    except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError) as error:
+        raise BadLineError(_EXPECTED) from error
+    if len(rest) == 1 and isinstance(rest[0], tuple) and any(isinstance(v, float) for v in rest[0]):
+        rest = list(rest[0])
+    values = [value for value in rest if not isinstance(value, float)]  # A float is a score.
+    links = values[0] if values and isinstance(values[0], list | set | tuple) else values
+    if len(values) != 1 or not all(isinstance(name, str | int) for name in (page, *links)):
+        raise BadLineError(_EXPECTED)
+    return [str(name).strip(PADDING) for name in (page, *links)]

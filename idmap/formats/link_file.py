@@ -1,0 +1,169 @@
+"""One link file as its format's reader sees it: lines or bytes, and a place to report to."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
+from typing import NoReturn, TextIO
+
+from crawler.text.decoding import Readable, utf8_chunks
+from crawler.text.input_file import InputFile
+from idmap.errors import BadLineError, ConvertError, RefusalError
+from idmap.formats.batches import Batch, Row, checked_name
+from idmap.inputs import Reading, head_of
+from idmap.settings import ConvertSettings
+
+log = logging.getLogger(__name__)
+
+LARGEST_WHOLE_FILE = 256 << 20
+"""For a format that must be loaded whole, which takes up to ten times as much memory."""
+# After a bad line, this many more are tried, to see whether it is an exception or the rule.
+LINES_TRIED = 1000
+WHAT_OPENS = "Give a file of links, such as a CSV file with the header `source,target`"
+
+Line = tuple[int, str]
+
+# `%C3%89` starts a name, but `% ` is how some graph collections write comments.
+is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|"")*+$)""").match
+starts_with_hash_name = re.compile(r"#[^\s#!]").match
+
+
+class LinkFile:
+    def __init__(
+        self, file: InputFile, settings: ConvertSettings, reading: Reading,
+        renames: TextIO, scratch: Path, dropped: Counter[str],
+    ) -> None:  # fmt: skip
+        self.input, self.settings, self.scratch = file, settings, scratch
+        self._reading, self._renames, self.dropped = reading, renames, dropped
+        self.position: Line = 0, ""
+        """Readers keep this at the line or row that they are on, for messages."""
+        self._first_problem: str | None = None
+        self._bad = self._tried = self._since_bad = 0
+
+    @property
+    def head(self) -> bytes:
+        return head_of(self.input)
+
+    @cached_property
+    def first_text(self) -> str:
+        """The first few megabytes, decoded."""
+        return self._first_chunk[1].decode()
+
+    def chunks(self) -> Iterator[tuple[int, bytes]]:
+        """Runs of whole lines in UTF-8, each with its first line's number. It works only once."""
+        return chain([self._first_chunk], self._chunks)
+
+    def lines(self, first: int = 1) -> Iterator[Line]:
+        for number, chunk in self.chunks():
+            yield from (line for line in lines_of(number, chunk) if line[0] >= first)
+
+    def reread(self) -> Iterator[str] | None:
+        """The lines that hold data, for a second look. None for a pipe."""
+        if not self.input.is_regular:
+            return None
+        chunks = self._decoded(Reading([], lambda *progress: None))
+        return (text for chunk in chunks for _, text in lines_of(*chunk) if not is_ignored(text))
+
+    def whole_text(self) -> str:
+        parts, size = [], 0
+        for _, chunk in self.chunks():
+            parts.append(chunk)
+            size += len(chunk)
+            check_size(size)
+        return b"".join(parts).decode()
+
+    @contextmanager
+    def binary(self) -> Iterator[Readable]:
+        with self._reading.open(self.input) as stream:
+            yield stream
+
+    def rows_by_line(
+        self,
+        read_line: Callable[[str], Row],
+        first: int,
+        short_cut: Callable[[bytes], Batch | None] | None = None,
+        hash_is_name: bool = False,
+    ) -> Iterator[Row | Batch]:
+        """`short_cut` may read a whole chunk at once. An empty row stands for a line to skip."""
+        for number, chunk in self.chunks():
+            if number < first:
+                chunk, number = chunk.split(b"\n", first - number)[-1], first
+            if short_cut and not self._first_problem and (batch := short_cut(chunk)):
+                self._tried += chunk.count(b"\n")
+                yield batch
+                continue
+            for self.position in lines_of(number, chunk):
+                text = self.position[1]
+                if is_ignored(text) and not (hash_is_name and starts_with_hash_name(text)):
+                    continue
+                try:
+                    yield read_line(text)
+                except BadLineError as error:
+                    self.bad_line(error)
+
+    def rename(self, key: str, name: str) -> None:
+        """For a format that links pages by a key, and names them elsewhere."""
+        self._renames.write(f"{checked_name(key)}\t{checked_name(name)}\n")
+
+    def good_line(self) -> None:
+        self._tried += 1
+        if self._first_problem:
+            self._since_bad += 1
+            if self._since_bad > LINES_TRIED:
+                self.check_for_bad_lines()
+
+    def bad_line(self, error: BadLineError) -> None:
+        number, text = self.position
+        problem = f"{self.input.name}{f':{number}' if number else ''}: {error}: {text[:120]!r}"
+        if self.settings.skip_bad_lines:
+            if not self.dropped["bad_line"]:
+                log.warning(f"skipping bad lines, the first being {problem}")
+            self.dropped["bad_line"] += 1
+            return
+        self._first_problem, self._bad = self._first_problem or problem, self._bad + 1
+        self.good_line()
+
+    def check_for_bad_lines(self) -> None:
+        if self._first_problem:
+            self._fail()
+
+    def _fail(self) -> NoReturn:
+        # Skipping is good advice only if the rest of the file is what it was taken for.
+        if self._bad <= max(1, self._tried // 20) and 2 * self._bad < self._tried:
+            raise ConvertError(f"{self._first_problem}; mend the line, or add --skip-bad-lines")
+        raise ConvertError(
+            f"{self._first_problem}; {self._bad:,} of the first {self._tried:,} lines do not fit, "
+            f"so this is not the format that it seemed to be. {WHAT_OPENS}"
+        )
+
+    @cached_property
+    def _chunks(self) -> Iterator[tuple[int, bytes]]:
+        return self._decoded(self._reading)
+
+    @cached_property
+    def _first_chunk(self) -> tuple[int, bytes]:
+        return next(self._chunks, (1, b""))
+
+    def _decoded(self, reading: Reading) -> Iterator[tuple[int, bytes]]:
+        with reading.open(self.input) as stream:
+            chunks = utf8_chunks(stream, self.input.name, self.settings.encoding)
+            # A last line without a line feed comes apart from the others, but detection needs it.
+            first = list(islice(chunks, 2))
+            yield 1, b"".join(chunk for _, chunk in first)
+            yield from chunks
+
+
+def lines_of(first: int, chunk: bytes) -> Iterator[Line]:
+    return enumerate(chunk.decode().split("\n")[:-1], first)
+
+
+def check_size(size: int) -> None:
+    if size > LARGEST_WHOLE_FILE:
+        raise RefusalError(
+            f"is over the limit of {LARGEST_WHOLE_FILE >> 20} MiB for a format that is loaded "
+            "whole; save its links as CSV, Parquet or JSON Lines"
+        )

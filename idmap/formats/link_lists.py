@@ -1,0 +1,146 @@
+"""Read all of a page's links from one field: in brackets, or between commas, bars or spaces."""
+
+import json
+import re
+from collections.abc import Callable, Collection
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.fields import NUMBER, PADDING, URL_START, is_number, is_url
+
+BRACKETS = ("{}", "[]", "<>")
+NO_LINKS = ("", "set()", "frozenset()", "null", "None")
+
+_SET_CALL = re.compile(r"(?:frozen)?set\((.+)\)")
+_ANY_QUOTE = "['\"‘“’”]"
+# A quote closes a name only if the next name or the end follows, so 'Gödel's theorem' survives.
+_QUOTED_LINK = re.compile(
+    rf"\s*+[ub]?(?:'((?:\\.|[^\\])*?)'|\"((?:\\.|[^\\])*?)\"|[‘’](.*?)’|[“”](.*?)”)"
+    rf"(\s*+:\s*+(?:{NUMBER}|True|true|None))?(?:\s*+[,;]\s*+|\s++|$)(?=[ub]?{_ANY_QUOTE}|$)"
+)
+_STARTS_QUOTED = re.compile(rf"[ub]?{_ANY_QUOTE}").match
+_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)")
+_ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", "'": "'", '"': '"', "/": "/"}
+_BETWEEN_URLS = re.compile(rf"\s+|[,;](?={URL_START})|[,;](?=\s|$)")
+# `Washington,_D.C.` is one name.
+_BETWEEN_NAMES = re.compile(r",(?!_)")
+_WEIGHT = re.compile(rf":\s+{NUMBER}(?=\s*(?:,|$))")
+
+
+def is_bracketed(text: str) -> bool:
+    is_call = text in ("set()", "frozenset()") or _SET_CALL.fullmatch(text)
+    return bool(is_call or text[:1] + text[-1:] in BRACKETS[:2])
+
+
+def list_splitter(lists: list[str], pages: Collection[str]) -> Callable[[str], list[str]]:
+    """Choose the sign between links by these examples, and by the pages that are known."""
+    lists = list(filter(None, lists))
+    if lists and all(is_bracketed(text) or text in NO_LINKS for text in lists):
+        return read_bracketed
+    between = _between_links([text for text in lists if text not in pages], pages)
+    if torn := next((page for page in pages if between.search(page)), None):
+        raise RefusalError(
+            f"has names such as {torn[:80]!r}, which cannot be told from a list of links; "
+            "save it as JSON, or with one link a row"
+        )
+    return lambda text: [link for part in between.split(text) if (link := part.strip(PADDING))]
+
+
+def _between_links(lists: list[str], pages: Collection[str]) -> re.Pattern[str]:
+    if any("\t" in text for text in lists):
+        return re.compile("\t")
+    if lists and all(map(is_url, lists)):  # A URL may hold a comma, but not before another URL.
+        return re.compile(rf"(?:[,;|]\s*|\s+)(?={URL_START}|\.{{0,2}}/|[?#])|[,|]$")
+    if any("|" in text for text in lists):  # No title holds a bar.
+        return re.compile(r"\|")
+    # `Washington, D.C.` and `Washington,_D.C.` are one name if other commas stand alone.
+    commas = r",(?![ _])", ",(?!_)"
+    signs = [sign for sign in map(re.compile, (*commas, ";", " +")) if any(map(sign.search, lists))]
+
+    def known_share(sign: re.Pattern[str]) -> float:
+        parts = [part.strip(PADDING) for text in lists for part in sign.split(text)]
+        return sum(bool(part in pages or part.isdigit()) for part in parts) / len(parts)
+
+    # Spaces are common in names, so they part links only if that yields the pages that are known.
+    signs = [sign for sign in signs if sign.pattern != " +" or known_share(sign) > 0.5]
+    return max(signs, key=known_share, default=re.compile(commas[0]))
+
+
+def has_weights(line: str) -> bool:
+    return bool(re.search(rf"""['"’”]\s*:\s*[\d.]|{_WEIGHT.pattern}""", line))
+
+
+def read_bracketed(text: str) -> list[str]:
+    """In any spelling that crawlers print. It is read as text, and never evaluated."""
+    if text in NO_LINKS:
+        return []
+    if call := _SET_CALL.fullmatch(text):
+        text = call[1]
+    if text[0] + text[-1] not in BRACKETS:
+        raise BadLineError("the bracket around the links is not closed")
+    inner = text[1:-1].strip(PADDING)
+    if (links := _usual_links(inner)) is not None:
+        return links
+    if inner.startswith(('"', '["')) and (links := _json_links(text)) is not None:
+        return [link.strip(PADDING) for link in links]
+    links = _quoted_links(inner) if _STARTS_QUOTED(inner) else _bare_links(inner)
+    return [trimmed for link in links if (trimmed := link.strip(PADDING))]
+
+
+def _usual_links(inner: str) -> list[str] | None:
+    """Our own spelling and Python's, at the speed of `str.split`."""
+    if " " in inner:
+        inner = inner.replace("', '", "','")
+    if inner[:1] != "'" or inner[-1] != "'" or " " in inner or "\\" in inner or "\xa0" in inner:
+        return None
+    links = inner[1:-1].split("','")
+    return links if inner.count("'") == 2 * len(links) and "" not in links else None
+
+
+def _json_links(text: str) -> list[str] | None:
+    try:
+        value = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    except (ValueError, RecursionError):
+        return None
+    if isinstance(value, dict) and isinstance(value.get("links"), list):
+        value = value["links"]
+    if isinstance(value, dict) and any(isinstance(v, list | dict) for v in value.values()):
+        raise BadLineError('expected a list of links, or an object with one under "links"')
+    # mrjob's own PageRank example pairs each link with a weight.
+    links = [link[0] if isinstance(link, list) and len(link) == 2 else link for link in value]
+    if not all(isinstance(link, str) for link in links):
+        raise BadLineError("a link is not a name")
+    return list(filter(None, links))
+
+
+def _quoted_links(inner: str) -> list[str]:
+    links, position = [], 0
+    while position < len(inner):
+        match = _QUOTED_LINK.match(inner, position)
+        if not match:
+            raise BadLineError("the links are not a list of quoted names")
+        links.append(unescape(next(name for name in match.groups() if name is not None)))
+        position = match.end()
+    return links
+
+
+def _bare_links(inner: str) -> list[str]:
+    if inner.startswith(("(", "[", "{")) and _STARTS_QUOTED(inner[1:]):
+        raise BadLineError("a link is not a name")
+    inner = _WEIGHT.sub("", inner)
+    if is_url(inner):
+        return _BETWEEN_URLS.split(inner)
+    words = inner.split()
+    return words if "," not in inner and all(map(is_number, words)) else _BETWEEN_NAMES.split(inner)
+
+
+def unescape(name: str) -> str:
+    if "\\" not in name:
+        return name
+
+    def replace(match: re.Match[str]) -> str:
+        code = match[1]
+        return chr(int(code[1:], 16)) if len(code) > 1 else _ESCAPED.get(code, match[0])
+
+    # JSON writes a character beyond U+FFFF as two escapes.
+    halves = _ESCAPE.sub(replace, name).encode("utf-16", "surrogatepass")
+    return halves.decode("utf-16", "surrogatepass")

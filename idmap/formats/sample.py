@@ -1,0 +1,102 @@
+"""What a format is shown of a file in order to recognise it, and what it answers."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from idmap.formats.batches import Batch, Row
+from idmap.formats.link_file import Line, LinkFile, is_ignored
+from idmap.settings import SEPARATORS, ConvertSettings
+
+SAMPLE_LINES = 2000
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How to read one file."""
+
+    format: str
+    """For the summary. `records` drop self-links, and `edges` cannot show an uncrawled page."""
+    description: str
+    rows: Callable[[], Iterator[Row | Batch]]
+    notices: tuple[str, ...] = ()
+    is_undirected: bool = False
+    has_columns: bool = False
+    """Whether --from-column, --to-column and --where were applied."""
+    least_overlap: float = 0.0
+    """If no more than this share of the pages with links are linked to, a notice says so.
+
+    Almost any text has the shape of a list, so the weaker the evidence, the higher this is.
+    """
+
+
+@dataclass(frozen=True)
+class Sample:
+    file: LinkFile
+    earlier_format: str | None = None
+    """Of the file before. One of many parts may be too small to show its format."""
+    first_line: int = 1
+    """The lines above it are known to be a title or a header."""
+
+    @property
+    def settings(self) -> ConvertSettings:
+        return self.file.settings
+
+    @property
+    def separators(self) -> str:
+        return SEPARATORS[self.settings.separator] if self.settings.separator else "\t;, "
+
+    @cached_property
+    def start(self) -> str:
+        """The first 64 kB of text, comments included."""
+        return self.file.first_text.lstrip()[: 1 << 16]
+
+    @cached_property
+    def all_lines(self) -> list[Line]:
+        lines = self.file.first_text.split("\n", 10 * SAMPLE_LINES + self.first_line)[:-1]
+        return list(enumerate(lines, 1))[self.first_line - 1 :]
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The first lines that are neither blank nor comments."""
+        lines = (line for line in self.all_lines if not is_ignored(line[1]))
+        # `sep=;` is Excel's hint, and no data.
+        return [line for line in islice(lines, SAMPLE_LINES) if not re.fullmatch("sep=.", line[1])]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [text for _, text in self.lines]
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.lines) < SAMPLE_LINES - 1
+
+    def shows(self, format_: str, fits: Callable[[str], object]) -> bool:
+        """Whether --input-format names this format, or without it, half of the lines fit."""
+        if self.settings.input_format:
+            return self.settings.input_format == format_
+        return 2 * sum(1 for text in self.texts if fits(text)) >= len(self.texts) > 0
+
+    def below(self, line: Line) -> "Sample":
+        return replace(self, first_line=line[0] + 1)
+
+    def line_by_line(
+        self,
+        read_line: Callable[[str], Row],
+        short_cut: Callable[[bytes], Batch | None] | None = None,
+        hash_is_name: bool = False,
+    ) -> Callable[[], Iterator[Row | Batch]]:
+        """A reader's `rows`, for a format with one row a line."""
+        lines = (number for number, text in self.all_lines if not re.fullmatch("sep=.", text))
+        first = next(lines, self.first_line)
+        return lambda: self.file.rows_by_line(read_line, first, short_cut, hash_is_name)
+
+
+Format = Callable[[Sample], Reader | None]
+"""Gives None if the file shows no evidence of this format, and may raise RefusalError."""
+
+
+def separator_name(separator: str) -> str:
+    return next(name for name, sign in SEPARATORS.items() if sign == separator)

@@ -1,0 +1,1 @@
+"""Formats with named columns or fields: CSV, TSV, Parquet, Excel and JSON."""

@@ -1,0 +1,73 @@
+"""Find the columns of a table that hold its links, by their names or by the user's options."""
+
+import re
+from collections.abc import Sequence
+
+from idmap.errors import RefusalError
+from idmap.settings import ConvertSettings
+
+_FILLER = r"(?:id|node|vertex|page|title|url|name|article|link|pl)*"
+_SOURCE = re.compile(rf"{_FILLER}(?:source|src|from|origin|citing|parent){_FILLER}|prev(?:title)?")
+_TARGET = re.compile(
+    rf"{_FILLER}(?:target|tgt|dst|dest|destination|to|cited|child){_FILLER}|curr(?:title)?"
+    r"|pltitle|lttitle"
+)
+# These name a source only beside a column of links.
+_PAGE = re.compile(r"(?:id|node|vertex|page|title|url|name|article)+1?")
+_PLURAL = re.compile(r"\w*(?:links|linksto|targets|neighbou?rs|successors|hrefs|urls)")
+_LINKS = re.compile(
+    rf"(?:out|outgoing|outbound|internal)?links?(?:to)?|targets|neighbou?rs|successors|hrefs?"
+    rf"|(?!2){_FILLER}2"
+)
+# What pandas and R call the column of row numbers.
+_INDEX = re.compile(r"|unnamed0|index|indexlevel0|x")
+
+
+def plain_names(header: Sequence[object]) -> list[str]:
+    return [re.sub(r"[\W_]", "", str(name).lower()) for name in header]
+
+
+def is_plural(name: str) -> bool:
+    return bool(_PLURAL.fullmatch(name))
+
+
+def candidates(header: Sequence[object]) -> tuple[list[int], int] | None:
+    """The columns that may be the source, the likeliest first, and the target's."""
+    names = plain_names(header)
+    sources, targets, pages, links = (
+        [column for column, name in enumerate(names) if pattern.fullmatch(name)]
+        for pattern in (_SOURCE, _TARGET, _PAGE, _LINKS)
+    )
+    if sources and targets:
+        # Of `pl_from, page_title, pl_title`, the two titles belong together.
+        is_mediawiki = names[targets[0]] in ("pltitle", "lttitle") and "pagetitle" in names
+        return [names.index("pagetitle")] if is_mediawiki else sources[:1], targets[0]
+    first = int(len(names) > 2 and bool(_INDEX.fullmatch(names[0])))
+    beside_first = [c for c in (*targets, *links) if c == first + 1 and first in (*sources, *pages)]
+    elsewhere = [c for c in (*targets, *links) if is_plural(names[c]) or names[c].endswith("title")]
+    if (target := next(iter(beside_first + elsewhere), None)) is None:
+        return None
+    others = [column for column in (*sources, *pages) if column != target]
+    return (others, target) if others else None
+
+
+def named_columns(settings: ConvertSettings) -> list[str]:
+    """Those that the options give by name, and which a header must therefore have."""
+    given = [settings.from_column, settings.to_column, *(c for c, _ in conditions(settings))]
+    return [column for column in given if column and not column.isdecimal()]
+
+
+def conditions(settings: ConvertSettings) -> list[tuple[str, str]]:
+    pairs = (condition.split("=", 1) for condition in settings.where)
+    return [(column.strip(), value.strip()) for column, value in pairs]
+
+
+def find_column(wanted: str, header: Sequence[str], width: int) -> int:
+    """By name, or else by number from 1."""
+    plain, (name,) = plain_names(header), plain_names([wanted])
+    if wanted.isdecimal() and 1 <= int(wanted) <= width:
+        return int(wanted) - 1
+    if wanted in header or (name and name in plain):
+        return header.index(wanted) if wanted in header else plain.index(name)
+    listed = ", ".join(map(repr, header[:20])) or f"{width}, without names"
+    raise RefusalError(f"has no column {wanted!r}; it has {listed}")

@@ -1,0 +1,244 @@
+"""CSV and TSV with a header, or with options that say which columns hold the links."""
+
+import csv
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from typing import NamedTuple
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.batches import Batch, Row
+from idmap.formats.evidence import LINES_ABOVE_HEADER, has_unlike_first_row
+from idmap.formats.fields import (
+    PADDING,
+    OpenQuoteError,
+    guess_separator,
+    is_all_quoted,
+    rows_of,
+    split_fields,
+)
+from idmap.formats.link_file import Line, LinkFile, is_ignored, lines_of, starts_with_hash_name
+from idmap.formats.link_lists import is_bracketed, read_bracketed
+from idmap.formats.sample import SAMPLE_LINES, Reader, Sample, separator_name
+from idmap.formats.short_cut import read_plain
+from idmap.formats.tables.columns import candidates, is_plural, named_columns, plain_names
+from idmap.formats.tables.table import Table
+
+MOST_LINES_IN_A_CELL = 1000
+# Below these headers, pages of the same names are taken for a coincidence.
+USUAL_HEADERS = (["source", "target"], ["from", "to"], ["src", "dst"])
+
+
+class Header(NamedTuple):
+    line: Line
+    separator: str
+    names: list[str]
+
+
+def find_header(sample: Sample) -> Header | None:
+    """A line with the usual names of columns, or the one that --header or --from-column means."""
+    settings, top = sample.settings, sample.lines[: LINES_ABOVE_HEADER + 1]
+    if settings.header is False or not top:
+        return None
+    wanted = set(plain_names(named_columns(settings)))
+    for index, line in enumerate(top):
+        for separator in sample.separators if len(line[1]) < 10_000 else "":
+            *above, names = [(rows_of([t], separator) or [[]])[0] for _, t in top[: index + 1]]
+            is_header = candidates(names) or (wanted and wanted <= set(plain_names(names)))
+            # Lines of the same width above it are data, and so this is a link between such names.
+            # But one line, set off by a blank one, is a title such as `Links, March 2024`.
+            has_title = index == 1 and (line[0] - 1, "") in sample.all_lines
+            is_on_top = has_title or all(len(row) != len(names) for row in above)
+            if is_header and len(names) > 1 and is_on_top:
+                names = split_fields(line[1], separator, quotes_all=True)
+                return _unless_a_link(Header(line, separator, names), sample)
+    separator = sample.separators if settings.separator else guess_separator(sample.texts)
+    rows = rows_of(sample.texts, separator)
+    has_columns = settings.from_column or settings.to_column or settings.where
+    if settings.header or wanted or (has_columns and has_unlike_first_row(rows)):
+        # Above the header may be a title, which has no columns.
+        wide = (line for line in top if separator in line[1].rstrip(separator))
+        line = top[0] if top[0][1].strip().isdecimal() else next(wide, top[0])
+        return Header(line, separator, (rows_of([line[1]], separator) or [[""]])[0])
+    return None
+
+
+def note_late_header(sample: Sample) -> tuple[str, ...]:
+    """For names of columns below a line of the same width, which may have been a title."""
+    if sample.settings.header is not None:
+        return ()
+    rows = rows_of(sample.texts, guess_separator(sample.texts))
+    late = next((row for row in rows[1 : LINES_ABOVE_HEADER + 1] if candidates(row)), None)
+    if not late or any(name in row for row in rows if row != late for name in late):
+        return ()
+    return (f"{' '.join(late)[:80]!r} is read as data; if it is a header, put it first",)
+
+
+def recognise(sample: Sample) -> Reader | None:
+    settings, header = sample.settings, find_header(sample)
+    has_columns = settings.from_column or settings.to_column or settings.where
+    if not (header or has_columns) or settings.input_format not in (None, "edges"):
+        return None
+    below = sample.below(header.line) if header else sample
+    texts = [text for text in below.texts if not header or text != header.line[1]]
+    separator = header.separator if header else sample.separators
+    separator = separator if len(separator) == 1 else guess_separator(texts)
+    names = header.names if header else []
+    rows = _Rows(sample.file, separator, is_all_quoted(texts, separator), header)
+    examples = list(islice(rows.examples(below.all_lines), SAMPLE_LINES))
+    if not has_columns and header and _is_list(header, examples, texts, settings.input_format):
+        return None
+    if names and _has_unnamed_row_numbers(names, examples):
+        names = ["", *names]
+    if names and is_plural(plain_names(names)[-1]):
+        rows.last_column = len(names) - 1
+        examples = list(map(rows.joined, examples))
+    table = Table(sample.file, names, list(examples))
+    rows.hash_is_name = _hash_is_name(below, separator, examples, table.width)
+    reader = table.reader(
+        f"a {separator_name(separator)}-separated table", lambda: rows.links(table, below)
+    )
+    notices = (
+        _note_pages_named_as_columns(header, examples) if header and settings.header is None else ()
+    )
+    is_pair = (table.source, table.target, table.width) == (0, 1, 2)
+    is_records = table.split is read_bracketed and is_pair
+    return replace(
+        reader, format="records" if is_records else reader.format, notices=notices + reader.notices
+    )
+
+
+class _Rows:
+    def __init__(
+        self, file: LinkFile, separator: str, quotes_all: bool, header: Header | None
+    ) -> None:
+        self._file, self._separator, self._quotes_all = file, separator, quotes_all
+        self._header_text = header.line[1] if header else None
+        self.hash_is_name = False
+        self.last_column: int | None = None
+        """Set if it holds a list, which may then run on over further cells."""
+
+    def examples(self, lines: list[Line]) -> Iterator[list[str]]:
+        for _, cells in self._cells(deque(lines), iter(())):
+            if not isinstance(cells, BadLineError):
+                yield cells
+
+    def links(self, table: Table, below: Sample) -> Iterator[Row | Batch]:
+        chunks, first = self._file.chunks(), below.lines[0][0] if below.lines else below.first_line
+        first = min(first, below.first_line) if self._header_text else first
+        for number, chunk in chunks:
+            if number < first:
+                chunk, number = chunk.split(b"\n", first - number)[-1], first
+            is_plain = table.is_plain and not (
+                self._header_text and self._header_text.encode() in chunk
+            )
+            if is_plain and (batch := read_plain(chunk, self._separator, table.width)):
+                yield batch
+                continue
+            for line, cells in self._cells(deque(lines_of(number, chunk)), chunks):
+                self._file.position = line
+                try:
+                    if isinstance(cells, BadLineError):
+                        raise cells
+                    links = table.links_of(self.joined(cells))
+                    if (
+                        links
+                        and len(links[0]) == 1
+                        and not table.split
+                        and self._is_short(line, table)
+                    ):
+                        raise BadLineError(f"expected {table.width} columns but found {len(cells)}")
+                    yield from links
+                except BadLineError as error:
+                    self._file.bad_line(error)
+
+    def joined(self, cells: list[str]) -> list[str]:
+        last = self.last_column
+        if last is None or len(cells) <= last + 1:
+            return cells
+        in_brackets = self._separator.join(cells[last:])
+        return [
+            *cells[:last],
+            in_brackets if is_bracketed(in_brackets) else "\t".join(cells[last:]),
+        ]
+
+    def _is_short(self, line: Line, table: Table) -> bool:
+        return line[1].count(self._separator) < table.target or self._separator == " "
+
+    def _cells(
+        self, lines: deque[Line], more: Iterator[tuple[int, bytes]]
+    ) -> Iterator[tuple[Line, list[str] | BadLineError]]:
+        while lines:
+            line = lines.popleft()
+            text = line[1]
+            if text == self._header_text:  # Files were joined, headers and all.
+                continue
+            if is_ignored(text) and not (self.hash_is_name and starts_with_hash_name(text)):
+                continue
+            try:
+                yield line, split_fields(text, self._separator, self._quotes_all)
+            except OpenQuoteError as error:
+                if len(lines) < MOST_LINES_IN_A_CELL and (chunk := next(more, None)):
+                    lines.extend(lines_of(*chunk))
+                yield line, self._over_several_lines(text, lines) or error
+
+    def _over_several_lines(self, text: str, lines: deque[Line]) -> list[str] | None:
+        following = (later for _, later in islice(lines, MOST_LINES_IN_A_CELL))
+        texts = (f"{part}\n" for part in chain([text], following))
+        reader = csv.reader(texts, delimiter=self._separator, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+        except csv.Error:
+            return None
+        for _ in range(reader.line_num - 1):
+            lines.popleft()
+        return [cell.strip(PADDING) for cell in cells]
+
+
+def _is_list(
+    header: Header, examples: list[list[str]], texts: list[str], format_: str | None
+) -> bool:
+    """Whether a header of two words stands above a format of lines, such as an adjacency list."""
+    if len(header.names) > 2 or format_ or (candidates(header.names) or ([0], 1)) != ([0], 1):
+        return len(header.names) < 2
+    if not any(header.separator in text for text in texts) or header.separator == " ":
+        return True
+    is_ragged = sum(len(cells) > 2 for cells in examples) > len(examples) / 4
+    return is_ragged and not _has_unnamed_row_numbers(header.names, examples)
+
+
+def _has_unnamed_row_numbers(names: list[str], examples: list[list[str]]) -> bool:
+    """As R writes them."""
+    return bool(examples) and all(
+        len(cells) == len(names) + 1 and cells[0] == str(number)
+        for number, cells in enumerate(examples, 1)
+    )
+
+
+def _unless_a_link(header: Header, sample: Sample) -> Header:
+    if sample.settings.header is None and plain_names(header.names) not in USUAL_HEADERS:
+        texts = [text for text in sample.below(header.line).texts if text != header.line[1]]
+        names = {name for row in rows_of(texts, header.separator) for name in row}
+        if names.issuperset(header.names) and not named_columns(sample.settings):
+            raise RefusalError(
+                f"is ambiguous: {header.line[1][:80]!r} names columns, but also pages below; "
+                "add --header if it is a header, or --no-header if it is a link"
+            )
+    return header
+
+
+def _note_pages_named_as_columns(header: Header, examples: list[list[str]]) -> tuple[str, ...]:
+    if len(header.names) == 2 and any(
+        name in header.names for cells in examples for name in cells if name
+    ):
+        return (f"{header.line[1][:80]!r} is taken for a header; if it is a link, add --no-header",)
+    return ()
+
+
+def _hash_is_name(below: Sample, separator: str, examples: list[list[str]], width: int) -> bool:
+    """A table has no comments, unless `#A,B` is plainly page A's link, struck out."""
+    texts = [text for _, text in below.all_lines if starts_with_hash_name(text)]
+    rows = [row for row in rows_of(texts, separator) if len(row) == width]
+    names = {name for cells in examples for name in cells}
+    return not texts or any(row[0] in names or row[0][1:] not in names for row in rows)

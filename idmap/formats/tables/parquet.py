@@ -1,0 +1,57 @@
+"""Parquet, read through DuckDB a batch of rows at a time."""
+
+import glob
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import duckdb
+
+from idmap.errors import RefusalError
+from idmap.formats.link_file import LinkFile
+from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
+from idmap.formats.tables.table import Table
+
+ROWS_PER_FETCH = 50_000
+
+
+def recognise(sample: Sample) -> Reader | None:
+    if not sample.file.head.startswith(b"PAR1") or b"\0" not in sample.file.head:
+        return None
+    rows = _rows(sample.file)
+    header, examples = next(rows), list(islice(rows, SAMPLE_LINES))
+    table = Table(sample.file, header, examples)
+    return table.reader("Parquet", lambda: table.links(enumerate(chain(examples, rows), 1)))
+
+
+def _rows(file: LinkFile) -> Iterator[Any]:
+    """The header, and then each row."""
+    path = file.input.path
+    if not file.input.is_unpacked_file:  # DuckDB must be able to seek.
+        path = file.scratch / "parquet"
+        with file.binary() as stream, path.open("wb") as copy:
+            copy.writelines(iter(lambda: stream.read(1 << 20), b""))
+    config: dict[str, Any] = {
+        "memory_limit": f"{file.settings.memory_bytes // 2}B",
+        "temp_directory": str(file.scratch / "duckdb"),
+        "autoinstall_known_extensions": False,
+    }
+    query, name = (
+        "SELECT {} FROM read_parquet(?, hive_partitioning = false)",
+        glob.escape(str(path.resolve())),
+    )
+    try:
+        with duckdb.connect(config=config) as connection:
+            connection.execute("SET enable_progress_bar = false")
+            columns = connection.execute(f"DESCRIBE {query.format('*')}", [name]).fetchall()
+            yield [column[0] for column in columns]
+            # Python would need further packages for some types of time, none of which is a name.
+            cells = (f"#{n}{'::VARCHAR' * ('TIME' in c[1])}" for n, c in enumerate(columns, 1))
+            result = connection.execute(query.format(", ".join(cells)), [name])
+            while rows := result.fetchmany(ROWS_PER_FETCH):
+                yield from rows
+    except duckdb.Error as error:
+        cause = str(error).splitlines()[0][:200]
+        raise RefusalError(
+            f"is not readable Parquet ({cause}); download or write it again"
+        ) from error

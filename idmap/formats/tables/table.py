@@ -1,0 +1,218 @@
+"""Turn the rows of any table into links: a link a row, or a page a row with its links in one cell.
+
+This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWiki's database.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.batches import Batch, Row
+from idmap.formats.evidence import IDS_AND_TITLES, unknown_columns
+from idmap.formats.fields import PADDING, is_decimal, is_number, is_url
+from idmap.formats.link_file import LinkFile
+from idmap.formats.link_lists import NO_LINKS, is_bracketed, list_splitter
+from idmap.formats.sample import Reader
+from idmap.formats.tables.columns import candidates, conditions, find_column, is_plural, plain_names
+
+Cells = Sequence[Any]
+"""Text, or in a typed format also numbers, lists and None."""
+
+# A `type` column with any of these values shows that only such rows are links.
+LINK_TYPES = ({"hyperlink", "href", "ahref"}, {"link"})
+NAMESPACE_COLUMNS = ("pagenamespace", "plfromnamespace", "plnamespace", "ltnamespace")
+
+
+class Table:
+    def __init__(self, file: LinkFile, header: Sequence[str], examples: list[Cells]) -> None:
+        """`header` is empty if there is none. `examples` are the first rows below it."""
+        self._file, self.header, self._names = file, list(header), plain_names(header)
+        self.width = len(header) or max(map(len, examples), default=0)
+        self._examples, self.notices = examples, list[str]()
+        self._wanted = self._conditions()
+        self._examples = [cells for cells in examples if self._is_wanted(cells)] or examples
+        self.source, self.target = self._link_columns()
+        self.split = self._splitter()
+        self._direction = self._type_column({"directed", "undirected"})
+        self._check_kinds()
+        used = {self.source, self.target, self._direction, *self._wanted}
+        if any(name for column, name in enumerate(self._names) if column not in used):
+            self.notices.append("weights and other further columns are ignored")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every row is one link, from its first column to its second."""
+        is_special = self.split or self._wanted or self._direction is not None
+        return (self.source, self.target) == (0, 1) and not is_special
+
+    def reader(self, kind: str, rows: Callable[[], Iterator[Row | Batch]]) -> Reader:
+        source, target = (
+            repr(self.header[c]) if self.header else f"column {c + 1}"
+            for c in (self.source, self.target)
+        )
+        description = f"{kind}, with links from {source} to {'each of ' * bool(self.split)}{target}"
+        format_ = "adjacency" if self.split else "edges"
+        return Reader(format_, description, rows, tuple(self.notices), has_columns=True)
+
+    def links(self, rows: Iterable[tuple[int, Cells]]) -> Iterator[Row]:
+        """For numbered rows of a format that is not text."""
+        for number, cells in rows:
+            self._file.position = number, repr(cells)[:200]
+            try:
+                yield from self.links_of(cells)
+            except BadLineError as error:
+                self._file.bad_line(error)
+
+    def links_of(self, cells: Cells) -> list[Row]:
+        if not self._is_wanted(cells):
+            self._file.dropped["not_a_link"] += 1
+            return []
+        if len(cells) > self.width:
+            raise BadLineError(f"expected {self.width} columns but found {len(cells)}")
+        page, value = name_of(_cell(cells, self.source)), _cell(cells, self.target)
+        if isinstance(value, list | tuple | dict):
+            return [[page, *filter(None, map(_listed_name, value))]]
+        target = name_of(value)
+        if self.split:
+            return [[page, *self.split(target)]]
+        if not target:  # As pandas writes a page without links.
+            return [[page]]
+        is_undirected = (
+            self._direction is not None and text_of(cells, self._direction).lower() == "undirected"
+        )
+        return (
+            [[page, target], [target, page]]
+            if is_undirected and page != target
+            else [[page, target]]
+        )
+
+    def _conditions(self) -> dict[int, set[str]]:
+        """The values that a row must have in some columns, in order to be a link."""
+        wanted: dict[int, set[str]] = {}
+        for given, value in conditions(self._file.settings):
+            wanted.setdefault(find_column(given, self.header, self.width), set()).add(value)
+        if wanted:
+            return wanted
+        is_clickstream = any(name.startswith("prev") for name in self._names)
+        types = LINK_TYPES[is_clickstream]
+        if (column := self._type_column(types)) is not None:
+            wanted[column] = {spelled for t in types for spelled in (t, t.upper(), t.capitalize())}
+        if self._file.settings.namespaces == ("0",):
+            wanted |= {c: {"0"} for c, name in enumerate(self._names) if name in NAMESPACE_COLUMNS}
+        return wanted
+
+    def _type_column(self, values: set[str]) -> int | None:
+        """The column called `type`, if it holds any of these values."""
+        if "type" not in self._names:
+            return None
+        column = self._names.index("type")
+        return column if any(text_of(c, column).lower() in values for c in self._examples) else None
+
+    def _is_wanted(self, cells: Cells) -> bool:
+        return all(text_of(cells, column) in values for column, values in self._wanted.items())
+
+    def _link_columns(self) -> tuple[int, int]:
+        settings, found = self._file.settings, candidates(self.header)
+        source, target = (
+            None if given is None else find_column(given, self.header, self.width)
+            for given in (settings.from_column, settings.to_column)
+        )
+        if not found and (source is None or target is None):
+            first = int(self._names[:1] == [""] and self.width > 2)  # Below it are row numbers.
+            is_pair = self.width - first == 2 or settings.input_format == "edges"
+            if not is_pair or self.width < 2:
+                rows = [[text_of(cells, c) for c in range(self.width)] for cells in self._examples]
+                raise unknown_columns(rows or [self.header or [""]], header=self.header)
+            found = [first + (target == first)], first + (source != first + 1)
+        sources, usual_target = found or ([], 0)
+        target = usual_target if target is None else target
+        if source is None:  # Of `title,url,links`, take the column that the links lead to.
+            links = "\n".join(text_of(cells, target) for cells in self._examples[:200])
+            source = max(sources, key=lambda column: self._fit(column, links))
+        if source == target:
+            raise RefusalError("cannot have one column as both source and target; name both")
+        return source, target
+
+    def _fit(self, column: int, links: str) -> tuple[bool, int]:
+        pages = [text_of(cells, column) for cells in self._examples[:200]]
+        has_urls = "://" in links or links.startswith(("/", "['/"))
+        is_same_kind = any(map(is_url, pages)) == has_urls and all(map(is_number, pages)) != any(
+            map(str.isalpha, links)
+        )
+        return is_same_kind, sum(page in links for page in pages)
+
+    def _splitter(self) -> Callable[[str], list[str]] | None:
+        values = [_cell(cells, self.target) for cells in self._examples]
+        texts = [value for value in values if isinstance(value, str) and value not in NO_LINKS]
+        has_lists = any(isinstance(value, list | tuple | dict) for value in values)
+        is_listed = (
+            texts and all(map(is_bracketed, texts)) and self._file.settings.input_format != "edges"
+        )
+        is_named_list = (
+            self.header
+            and is_plural(self._names[self.target])
+            and self._file.settings.input_format != "edges"
+        )
+        if has_lists and not texts:
+            return lambda text: [text] * bool(text)
+        if not (has_lists or is_listed or is_named_list):
+            return None
+        return list_splitter(texts, {text_of(cells, self.source) for cells in self._examples})
+
+    def _check_kinds(self) -> None:
+        """A header can be right about its columns, and they can still be no links."""
+        source, target = (self._names[c] if self.header else "" for c in (self.source, self.target))
+        if source == "plfrom" and target in ("pltitle", "lttitle", "pltargetid"):
+            raise RefusalError(IDS_AND_TITLES)
+        has_numbers = self._all(self.target, is_number) and not any(
+            is_number(text_of(cells, self.source)) for cells in self._examples
+        )
+        is_count = has_numbers and (self.split or self._all(self.target, is_decimal))
+        if is_count and len(self._examples) > 1:
+            column = repr(self.header[self.target]) if self.header else self.target + 1
+            raise RefusalError(
+                f"is no table of links: the column {column} holds numbers, not pages"
+            )
+        for column in (c for c, name in enumerate(self._names) if name in NAMESPACE_COLUMNS):
+            if column not in self._wanted and not self._all(column, "0".__eq__):
+                self.notices.append("titles of different namespaces are not told apart")
+                break
+
+    def _all(self, column: int, test: Callable[[str], object]) -> bool:
+        return all(test(text_of(cells, column)) for cells in self._examples)
+
+
+def name_of(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip(PADDING)
+    if value is None or value != value:  # NaN
+        return ""
+    # Spreadsheets and pandas make floats of whole numbers.
+    if (
+        isinstance(value, int | float)
+        and not isinstance(value, bool)
+        and abs(value) < 2**63
+        and value % 1 == 0
+    ):
+        return str(int(value))
+    raise BadLineError(f"{str(value)[:40]!r} is a {type(value).__name__}, not a name")
+
+
+def _listed_name(link: Any) -> str:
+    """Crawlers often list each link as an object, with its anchor text."""
+    if isinstance(link, dict):
+        key = next((key for key in ("url", "href", "target", "id", "title") if key in link), None)
+        return name_of(link[key] if key else link)
+    return name_of(link)
+
+
+def _cell(cells: Cells, column: int) -> Any:
+    return cells[column] if column < len(cells) else None
+
+
+def text_of(cells: Cells, column: int) -> str:
+    value = _cell(cells, column)
+    try:
+        return name_of(value)
+    except BadLineError:
+        return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,0 +1,85 @@
+"""Name numbered pages: from the `--names` file, or from the ID map beside rank-input."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import TextIO
+
+from crawler.text.decoding import utf8_chunks
+from crawler.text.input_file import InputFile
+from idmap.errors import BadLineError, ConvertError
+from idmap.formats.batches import checked_name
+from idmap.formats.fields import PADDING, split_fields
+from idmap.formats.link_file import Line, is_ignored, lines_of
+from idmap.graph.line_files import read_names
+from idmap.inputs import Reading
+from idmap.lookup import TSV_FILE
+
+log = logging.getLogger(__name__)
+
+LINES_LOOKED_AT = 1000
+_NUMBERED = re.compile(r"""\s*"?(\d+)"?([\t,;]| +)(.*\S.*)""")
+
+
+def id_maps_beside(files: Sequence[Path]) -> list[Path]:
+    """Rank-input gets its names from an `idmap.tsv` beside the file, or beside its folder."""
+    id_maps: dict[Path, None] = {}
+    for path in files:
+        folder = path.resolve().parent
+        places = [folder, folder.parent] if path.name.startswith("part-") else [folder]
+        if id_map := next(filter(Path.exists, (place / TSV_FILE for place in places)), None):
+            id_maps[id_map] = None
+    return list(id_maps)
+
+
+def copy_id_map(path: Path, renames: TextIO) -> None:
+    log.info(f"naming the pages from {path}")
+    pairs = (re.split("[ \t]+", text.lstrip(PADDING), maxsplit=1) for _, text in _lines(path, None))
+    renames.writelines(f"{p[0]}\t{p[1].strip(PADDING)}\n" for p in pairs if len(p) == 2)
+
+
+def copy_names(path: Path, encoding: str | None, keys: Path, renames: TextIO) -> None:
+    """The file has `id name` lines, or one name a line. `keys` has the numbers that are in use."""
+    log.info(f"naming the pages from {path}")
+    lines = _lines(path, encoding)
+    first = list(islice(lines, LINES_LOOKED_AT))
+    data = [text for _, text in first if not is_ignored(text)]
+    ids = [match[1] for match in map(_NUMBERED.fullmatch, data[len(data) > 1 :]) if match]
+    has_ids = len(set(ids)) == len(data[len(data) > 1 :])
+    start = 0 if has_ids else _first_number(path, encoding, keys)
+    for number, text in chain(first, lines):
+        try:
+            if not has_ids:
+                name = text.strip(PADDING)
+                renames.write(f"{number - 1 + start}\t{checked_name(name)}\n" if name else "")
+            elif match := _NUMBERED.fullmatch(text):
+                is_spaced = match[2].isspace() and match[2] != "\t"
+                fields = split_fields(match[3], "\t" if is_spaced else match[2]) or [""]
+                renames.write(f"{match[1]}\t{checked_name(fields[0])}\n")
+            elif not is_ignored(text) and text != data[0]:  # The first line may be a header.
+                raise BadLineError("expected a number and a name")
+        except BadLineError as error:
+            raise ConvertError(
+                f"{path}:{number}: {error}: {text[:120]!r}; mend the line"
+            ) from error
+
+
+def _first_number(path: Path, encoding: str | None, keys: Path) -> int:
+    used = {
+        "0",
+        str(max((number for number, text in _lines(path, encoding) if text.strip()), default=0)),
+    }
+    found = {name for _, names in read_names(keys) for name in used.intersection(names)}
+    if not found:
+        log.warning(
+            f"the lines of {path} are counted from 1; if from 0, put each number before its name"
+        )
+    return 0 if "0" in found else 1
+
+
+def _lines(path: Path, encoding: str | None) -> Iterator[Line]:
+    with Reading([], lambda *progress: None).open(InputFile(path)) as stream:
+        for chunk in utf8_chunks(stream, str(path), encoding):
+            yield from lines_of(*chunk)

@@ -6,7 +6,9 @@ earlier replies here. So there is no saved frontier that could disagree with the
 
 import json
 import logging
+import signal
 import sqlite3
+import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -79,15 +81,17 @@ class CrawlState:
     def save(self) -> None:
         self._saved_at = time.monotonic()
         if self._unsaved:
-            self._table.update(self._unsaved)
-            self._commit()
-            # Only now: if Ctrl-C interrupts the writing, the last save must write it all again.
+            with _uninterrupted():
+                self._table.update(self._unsaved)
+                self._commit()
+            # Only now: if the writing fails, the last save must write it all again.
             self._unsaved = {}
 
     def clear(self) -> None:
         self._unsaved = {}
-        self._table.conn.select_one(f"DELETE FROM {TABLE}")
-        self._commit()
+        with _uninterrupted():
+            self._table.conn.select_one(f"DELETE FROM {TABLE}")
+            self._commit()
 
     def _scan(self, section: str, condition: str = "TRUE") -> Iterator[tuple[str, Outcome]]:
         self.save()
@@ -138,13 +142,15 @@ def open_state(folder: Path) -> Iterator[CrawlState]:
         state = CrawlState(table, reader)
         try:
             # sqlitedict turns syncing off, with which a power cut can corrupt the file.
-            table.conn.select_one("PRAGMA synchronous = FULL")
+            with _uninterrupted():
+                table.conn.select_one("PRAGMA synchronous = FULL")
             yield state
         finally:
             try:
                 state.save()
             finally:
-                table.close()
+                with _uninterrupted():
+                    table.close()
 
 
 def saved_count(folder: Path, note: str) -> int:
@@ -158,6 +164,27 @@ def saved_count(folder: Path, note: str) -> int:
         query = f"SELECT value FROM {TABLE} WHERE key = ?"
         row = database.execute(query, (NOTE + note,)).fetchone()
         return int(row[0]) if row else 0
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends.
+
+    sqlitedict queues each statement for its thread. An interrupt inside the queue's code can lose
+    that thread's wake-up call, and then both threads wait for ever.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    stops = [signal.SIGINT, signal.SIGTERM] if is_main else []
+    stops = [stop for stop in stops if callable(signal.getsignal(stop))]
+    held: list[int] = []
+    handlers = [signal.signal(stop, lambda number, _: held.append(number)) for stop in stops]
+    try:
+        yield
+    finally:
+        for stop, handler in zip(stops, handlers, strict=True):
+            signal.signal(stop, handler)
+        if held:
+            signal.raise_signal(held[0])
 
 
 @contextmanager

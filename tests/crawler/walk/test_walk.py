@@ -5,6 +5,7 @@ import shutil
 import signal
 import time
 from collections import defaultdict
+from functools import partial
 from itertools import count
 from pathlib import Path
 from urllib.parse import unquote
@@ -12,7 +13,7 @@ from urllib.parse import unquote
 import pytest
 
 from crawler import CrawlError, CrawlSettings, crawl
-from crawler.store.state import open_state
+from crawler.store.state import open_state, saved_count
 from crawler.walk.seeds import BROAD_ARTICLES
 from tests.support.commands import graph, records, start, table, write
 from tests.support.graphs import linked_pages
@@ -235,17 +236,22 @@ def test_the_state_is_synced_to_disk_although_sqlitedict_turns_that_off(tmp_path
         assert state._table.conn.select_one("PRAGMA synchronous") == (2,)  # FULL
 
 
-def test_a_ctrl_c_in_the_middle_of_saving_loses_nothing(tmp_path):
-    def interrupt():
-        del state._commit
-        raise KeyboardInterrupt
+def test_a_ctrl_c_in_the_middle_of_saving_waits_for_its_end(tmp_path, request):
+    # A shell starts background jobs with Ctrl-C ignored.
+    request.addfinalizer(partial(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT)))
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    with pytest.raises(KeyboardInterrupt), open_state(tmp_path) as state:
-        state._commit = interrupt
-        state.set_note("pages", 7)
-        state.save()
+    def interrupted_commit():
+        del state._commit
+        signal.raise_signal(signal.SIGINT)
+        state._commit()
+
     with open_state(tmp_path) as state:
-        assert state.note("pages") == 7
+        state._commit = interrupted_commit
+        with pytest.raises(KeyboardInterrupt):
+            state.set_note("pages", 7)
+            state.save()
+        assert saved_count(tmp_path, "pages") == 7
 
 
 def test_ctrl_c_stops_while_sockets_hang(wiki):

@@ -37,7 +37,7 @@ def check_names(rows: Rows) -> tuple[str, ...]:
     """Refuse rows whose names are markup, code, prose or measurements. Return any notices."""
     # Whatever it looks like, a name that both links and is linked to behaves like a page.
     proven = {row[0] for row in rows} & {name for row in rows for name in row[1:] if name != row[0]}
-    suspects = [[name for name in row if name not in proven and _is_odd(name)] for row in rows]
+    suspects = [[name for name in row if name not in proven and is_odd(name)] for row in rows]
     # Among hundreds of real titles, one is always odd.
     odd = [some[0] for some, row in zip(suspects, rows, strict=True) if 20 * len(some) > len(row)]
     if not odd or len(odd) < NOTICED_SHARE * len(rows):
@@ -158,7 +158,7 @@ def _share_names(first: list[str], second: list[str]) -> bool:
     return len(shared) > (len(first) > 3) and first != second and not any(map(is_decimal, shared))
 
 
-def _is_odd(name: str) -> bool:
+def is_odd(name: str) -> bool:
     if is_url(name):
         return bool(re.search(r"[\s<>]", name))
     if _ARXIV_NUMBER.fullmatch(name):

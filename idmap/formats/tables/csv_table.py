@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Batch, Row
-from idmap.formats.evidence import LINES_ABOVE_HEADER, has_unlike_first_row
+from idmap.formats.evidence import LINES_ABOVE_HEADER, has_unlike_first_row, is_odd
 from idmap.formats.fields import (
     PADDING,
     OpenQuoteError,
@@ -142,12 +142,7 @@ class _Rows:
                     if isinstance(cells, BadLineError):
                         raise cells
                     links = table.links_of(self.joined(cells))
-                    if (
-                        links
-                        and len(links[0]) == 1
-                        and not table.split
-                        and self._is_short(line, table)
-                    ):
+                    if links and len(links[0]) == 1 and self._is_short(line[1], table):
                         raise BadLineError(f"expected {table.width} columns but found {len(cells)}")
                     yield from links
                 except BadLineError as error:
@@ -163,8 +158,12 @@ class _Rows:
             in_brackets if is_bracketed(in_brackets) else "\t".join(cells[last:]),
         ]
 
-    def _is_short(self, line: Line, table: Table) -> bool:
-        return line[1].count(self._separator) < table.target or self._separator == " "
+    def _is_short(self, text: str, table: Table) -> bool:
+        """For a row without links. Only a column of lists may be left out, and not just empty."""
+        cells = text.count(self._separator) + 1
+        if table.split:
+            return cells < table.target or (cells == 1 and is_odd(text.strip(PADDING)))
+        return cells <= table.target or self._separator == " "
 
     def _cells(
         self, lines: deque[Line], more: Iterator[tuple[int, bytes]]

@@ -193,6 +193,8 @@ def test_ambiguity_names_the_option_that_settles_it(content, option, settings, l
         "A {'B','C'}\n\nB {'C',\nC {'A'}\n",
         "A {'B','C'}\n\nsome stray words\nC {'A'}\n",
         "A {'B','C'}\n\nB {'line\\nbreak'}\nC {'A'}\n",
+        "url,links\nA,B|C\n```\nC,A\n",
+        "url,title,links\nA,a,B|C\nTotal\nC,c,A\n",
         "0 [1.0,{1,2}]\n\n1 [1.0,{x}]\n2 [1.0,{0}]\n",
         "a http://a.org 2 b c\n\nb http://b.org 2 c\nc http://c.org 1 a\n",
     ],

@@ -28,7 +28,7 @@ WHAT_OPENS = "Give a file of links, such as a CSV file with the header `source,t
 Line = tuple[int, str]
 
 # `%C3%89` starts a name, but `% ` is how some graph collections write comments.
-is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|"")*+$)""").match
+is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|""(?!"))*+$)""").match
 starts_with_hash_name = re.compile(r"#[^\s#!]").match
 
 

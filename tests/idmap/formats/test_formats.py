@@ -115,6 +115,7 @@ def test_weblab_pages_are_shown_by_url():
             '"Heroes"\t"Hello, World!" program\nA\tB\n',
             {'"Heroes"': {'"Hello, World!" program'}, "A": {"B"}},
         ),
+        ('from,to\n"""",""""\n"",""\n', {'"': {'"'}}),
         ("Paris,_Texas Rome\n", {"Paris,_Texas": {"Rome"}}),
         ("New York,San Jose\n", {"New York": {"San Jose"}}),
         ("Rome -> Apollo 11\nNew York -> Rome\n", {"Rome": {"Apollo 11"}, "New York": {"Rome"}}),

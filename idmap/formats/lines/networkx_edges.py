@@ -10,11 +10,12 @@ _LINE = re.compile(r"(.+?)([ \t,;])(\{(?:'\w[^']*': .+)?\})\s*")
 
 
 def recognise(sample: Sample) -> Reader | None:
-    matches = list(map(_LINE.fullmatch, sample.texts))
-    if sample.settings.input_format not in (None, "edges") or not matches or not all(matches):
+    is_wanted = sample.settings.input_format in (None, "edges")
+    if not is_wanted or not all(map(_LINE.fullmatch, sample.texts)):
         return None
-    separator = matches[0][2] if matches[0] else " "
-    names = [match[1].split(separator) for match in matches if match]
+    matches = list(filter(None, map(_LINE.fullmatch, sample.texts)))
+    separator = matches[0][2]
+    names = [match[1].split(separator) for match in matches]
     if any(len(pair) < 2 for pair in names):  # A page and its links, which may have weights.
         return None
     if torn := next((pair for pair in names if len(pair) > 2), None):
@@ -30,7 +31,7 @@ def recognise(sample: Sample) -> Reader | None:
             raise BadLineError("expected two names and their link's data, such as `A B {}`")
         return pair
 
-    has_data = any(match and match[3] != "{}" for match in matches)
+    has_data = any(match[3] != "{}" for match in matches)
     hash_is_name = any(_LINE.fullmatch(text) for _, text in sample.all_lines if text[:1] == "#")
     rows = sample.line_by_line(read_line, hash_is_name=hash_is_name)
     return Reader("edges", "an edge list of NetworkX", rows, ("weights are ignored",) * has_data)

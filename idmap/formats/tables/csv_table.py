@@ -53,10 +53,11 @@ def find_header(sample: Sample) -> Header | None:
             if is_header and len(names) > 1 and is_on_top:
                 names = split_fields(line[1], separator, quotes_all=True)
                 return _unless_a_link(Header(line, separator, names), sample)
-    separator = sample.separators if settings.separator else guess_separator(sample.texts)
-    rows = rows_of(sample.texts, separator)
     has_columns = settings.from_column or settings.to_column or settings.where
-    if settings.header or wanted or (has_columns and has_unlike_first_row(rows)):
+    if not (settings.header or has_columns):
+        return None
+    separator = sample.separators if settings.separator else guess_separator(sample.texts)
+    if settings.header or wanted or has_unlike_first_row(rows_of(sample.texts, separator)):
         # Above the header may be a title, which has no columns.
         wide = (line for line in top if separator in line[1].rstrip(separator))
         line = top[0] if top[0][1].strip().isdecimal() else next(wide, top[0])
@@ -68,9 +69,11 @@ def note_late_header(sample: Sample) -> tuple[str, ...]:
     """For names of columns below a line of the same width, which may have been a title."""
     if sample.settings.header is not None:
         return ()
-    rows = rows_of(sample.texts, guess_separator(sample.texts))
-    late = next((row for row in rows[1 : LINES_ABOVE_HEADER + 1] if candidates(row)), None)
-    if not late or any(name in row for row in rows if row != late for name in late):
+    top = sample.texts[: LINES_ABOVE_HEADER + 1]
+    separator = guess_separator(top)
+    if not (late := next(filter(candidates, rows_of(top[1:], separator)), None)):
+        return ()
+    if any(row != late and set(row) & set(late) for row in rows_of(sample.texts, separator)):
         return ()
     return (f"{' '.join(late)[:80]!r} is read as data; if it is a header, put it first",)
 

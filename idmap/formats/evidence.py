@@ -146,11 +146,12 @@ def unknown_columns(
 
 
 def has_unlike_first_row(rows: Rows) -> bool:
-    """Whether the first row has only words, and some column below it has only numbers or URLs."""
-    if len(rows) < 3 or any(is_number(name) or is_url(name) for name in rows[0]):
+    """Whether the first row has only words, and some column below it has none."""
+    kinds = is_number, is_url, is_odd
+    if len(rows) < 3 or any(is_kind(name) for name in rows[0] for is_kind in kinds):
         return False
     columns = zip(*rows[1:], strict=False)
-    return any(all(map(is_kind, column)) for column in columns for is_kind in (is_number, is_url))
+    return any(all(map(is_kind, column)) for column in columns for is_kind in kinds)
 
 
 def _share_names(first: list[str], second: list[str]) -> bool:

@@ -209,11 +209,13 @@ def _format(rows: Rows, earlier_format: str | None) -> str:
             all(is_number(name) for name in column[len(rows) > 2 :])
             for column in zip(*rows, strict=True)
         }
-        if kinds != {False} or pages_repeat:
+        has_odd_column = len(rows) > 2 and any(
+            all(map(evidence.is_odd, column)) for column in zip(*rows[1:], strict=True)
+        )
+        if kinds != {False} or pages_repeat or has_odd_column:
             has_decimals = any(is_decimal(name) for row in rows for name in row)
-            raise evidence.unknown_columns(
-                rows, len(kinds) == 1 and not pages_repeat and not has_decimals
-            )
+            is_table = len(kinds) > 1 or pages_repeat or has_decimals or has_odd_column
+            raise evidence.unknown_columns(rows, may_be_adjacency=not is_table)
     mostly_pairs = usual == 2 and times > len(rows) / 2
     only_first_differs = len(rows) > 2 and all(len(row) == 2 for row in rows[1:])
     first_is_stray = only_first_differs and not any(rows[0][0] in row for row in rows[1:])

@@ -9,7 +9,12 @@ from typing import NamedTuple
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Batch, Row
-from idmap.formats.evidence import LINES_ABOVE_HEADER, has_unlike_first_row, is_odd
+from idmap.formats.evidence import (
+    LINES_ABOVE_HEADER,
+    check_first_line,
+    has_unlike_first_row,
+    is_odd,
+)
 from idmap.formats.fields import (
     PADDING,
     OpenQuoteError,
@@ -23,7 +28,7 @@ from idmap.formats.link_lists import is_bracketed, read_bracketed
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample, separator_name
 from idmap.formats.short_cut import read_plain
 from idmap.formats.tables.columns import candidates, is_plural, named_columns, plain_names
-from idmap.formats.tables.table import Table
+from idmap.formats.tables.table import Table, text_of
 
 MOST_LINES_IN_A_CELL = 1000
 # Below these headers, pages of the same names are taken for a coincidence.
@@ -105,6 +110,9 @@ def recognise(sample: Sample) -> Reader | None:
     notices = (
         _note_pages_named_as_columns(header, examples) if header and settings.header is None else ()
     )
+    if not header and settings.header is None and not table.split:
+        pairs = [[text_of(cells, c) for c in (table.source, table.target)] for cells in examples]
+        notices += check_first_line(pairs) if pairs else ()
     is_pair = (table.source, table.target, table.width) == (0, 1, 2)
     is_records = table.split is read_bracketed and is_pair
     return replace(

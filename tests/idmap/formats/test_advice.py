@@ -22,6 +22,8 @@ def rows(form):
     ("content", "advice", "expected"),
     [
         ("n,left,right\n" + rows("{n},{a},{b}"), "--from-column left --to-column right", TRIANGLE),
+        (rows("2026-01-{n},{a},{b}"), "--from-column 2 --to-column 3", TRIANGLE),
+        ("on,a,b\n" + rows("2026-01-{n},{a},{b}"), "--from-column a --to-column b", TRIANGLE),
         (rows("{n},{a},x{n},{b}"), "--from-column 2 --to-column 4", TRIANGLE),
         (rows('{{"n": {n}, "u": "{a}", "v": "{b}"}}'), "--from-column u --to-column v", TRIANGLE),
         (rows("{a}\t{b}\tanchor {n}"), "--input-format edges", TRIANGLE),
@@ -57,6 +59,14 @@ def test_a_notices_advice(content, advice, expected, wikisurf):
     assert advice in wikisurf("convert", write("links", content)).err
     wikisurf("convert", "links", advice)
     assert graph() == expected
+
+
+def test_numbered_columns_below_what_may_be_a_header(wikisurf):
+    links = write("links", "kind,left,right\n" + rows("text,{a},{b}"))
+    columns = "--from-column", 2, "--to-column", 3
+    assert "add --header" in wikisurf("convert", links, *columns).err
+    wikisurf("convert", links, *columns, "--header")
+    assert graph() == TRIANGLE
 
 
 def test_names_of_columns_below_data_are_a_link(wikisurf):

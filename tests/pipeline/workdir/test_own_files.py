@@ -21,6 +21,7 @@ from tests.support.graphs import FOUR_PAGES, linked_pages
 from tests.support.killing import killed_after
 
 CSV = ("--top", "all", "--format", "csv")
+CHECKPOINTS = "data/cache/checkpoints/[0-9a-f]*.npz"
 ORDINARY_NAMES = ("notes{}.txt", ".notes{}", "top{}.csv", ".draft{}.partial", "plots/figure{}.svg")
 
 
@@ -79,7 +80,9 @@ def test_a_kill_before_each_change_of_a_file_loses_and_leaves_nothing(wikisurf, 
         was_killed = killed_after(changes, *command)
         assert_untouched(mine)
         assert wikisurf("run", "--runner", "threads", *CSV).out == expected
-        assert snapshot("data").keys() == names, changes
+        # A ranking that is killed after two seconds leaves a whole checkpoint, to resume from.
+        checkpoints = {f"cache/checkpoints/{p.name}" for p in Path().glob(CHECKPOINTS)}
+        assert snapshot("data").keys() - checkpoints == names, changes
         if not was_killed:
             break
     assert changes > 10

@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from crawler.dumps.names import parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
-from crawler.text.decoding import DecodingError, Readable
-from crawler.text.input_file import STANDARD_INPUT, InputFile
+from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 from idmap.errors import ConvertError
 from idmap.lookup import RANK_INPUT
+
+if TYPE_CHECKING:
+    from crawler.text.input_file import InputFile
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:
@@ -38,7 +41,7 @@ def _in_folder(folder: Path) -> list[Path]:
     return parts or dumps or list(filter(parse_xml_name, files))
 
 
-def head_of(file: InputFile) -> bytes:
+def head_of(file: "InputFile") -> bytes:
     try:
         return file.head
     except DecodingError as error:
@@ -54,7 +57,7 @@ class Reading:
         self._done, self._progress = 0, progress
 
     @contextmanager
-    def open(self, file: InputFile) -> Iterator[Readable]:
+    def open(self, file: "InputFile") -> Iterator[Readable]:
         try:
             with file.open(self.advance) as stream:
                 yield stream

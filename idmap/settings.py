@@ -77,6 +77,10 @@ class ConvertSettings:
             raise ConvertError(str(error)) from error
 
     @property
+    def names_columns(self) -> bool:
+        return bool(self.from_column or self.to_column or self.where)
+
+    @property
     def memory_bytes(self) -> int:
         if self.memory is not None:
             return _parse_size(self.memory)

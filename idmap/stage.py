@@ -10,7 +10,6 @@ from crawler.dumps.names import parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.text.atomic_write import unfinished_name
-from crawler.text.input_file import InputFile
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import head_of, list_files
@@ -18,6 +17,7 @@ from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
 
 if TYPE_CHECKING:
+    from crawler.text.input_file import InputFile
     from idmap.graph.writer import Conversion
 
 _SCRATCH_NAMES = (
@@ -65,6 +65,7 @@ def convert(
 
 def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> ConvertSummary:
     """Without `paths`, `first` is a crawl folder."""
+    from crawler.text.input_file import InputFile
     from idmap.dumps.from_sql import convert_sql
     from idmap.dumps.from_xml import convert_xml
     from idmap.numbering.from_text import convert_crawl, convert_files
@@ -99,6 +100,8 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
 
 def is_xml_input(paths: Sequence[Path | str]) -> bool:
     """Whether these are MediaWiki XML. Pipes are not looked into, since that would drain them."""
+    from crawler.text.input_file import InputFile
+
     with suppress(ConvertError):
         return any(
             _is_xml(file) for file in map(InputFile, input_files(paths)[:2]) if file.is_regular
@@ -106,7 +109,7 @@ def is_xml_input(paths: Sequence[Path | str]) -> bool:
     return False
 
 
-def _is_xml(file: InputFile) -> bool:
+def _is_xml(file: "InputFile") -> bool:
     from crawler.wikitext.xml_dump import is_mediawiki_xml
 
     # The name spares unpacking the start of each of a dump's many parts.

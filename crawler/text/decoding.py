@@ -8,6 +8,7 @@ from typing import Protocol
 
 log = logging.getLogger(__name__)
 
+STANDARD_INPUT = Path("-")
 CHUNK_BYTES = 4 << 20
 LONGEST_LINE_BYTES = 64 << 20
 # UTF-32 first: its little-endian mark begins like UTF-16's.

@@ -19,14 +19,13 @@ from typing import Any
 from isal import igzip, isal_zlib
 
 from crawler.text.background import cores
-from crawler.text.decoding import DecodingError, Readable
+from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
     from backports import zstd
 
-STANDARD_INPUT = Path("-")
 HEAD_BYTES = 1 << 16
 ZIP = b"PK\x03\x04"
 _NO_DATA_IN_ZIP = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)

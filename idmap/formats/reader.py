@@ -63,8 +63,7 @@ class LinkFileReader:
             if file.path.name.startswith("part-"):
                 return None
             raise RefusalError("is empty or only comments; give a file of link data")
-        names_columns = settings.from_column or settings.to_column or settings.where
-        if names_columns and not reader.has_columns:
+        if settings.names_columns and not reader.has_columns:
             raise RefusalError(
                 f"is {reader.description}, which has no columns; leave out --from-column, "
                 "--to-column and --where"

@@ -1,4 +1,7 @@
-"""The commands. Each one parses, calls the steps, and prints."""
+"""The commands. Each one parses, calls the steps, and prints.
+
+A command imports its own steps, so that `report` and `status` start quickly.
+"""
 
 import logging
 from collections.abc import Callable
@@ -6,22 +9,13 @@ from collections.abc import Callable
 import click
 
 from pipeline.cli.command_builder import command, share_with_main
-from pipeline.cli.explain_and_compare import compare_rankings, explain_page
-from pipeline.cli.status import write_status
 from pipeline.config import options as groups
 from pipeline.config.options import CountOrAll
 from pipeline.config.request import Request
-from pipeline.demo import demo_request, say_goodbye
 from pipeline.errors import SettingError
-from pipeline.steps.convert import convert_step
-from pipeline.steps.crawl import crawl_step
 from pipeline.steps.output_file import result_stream
-from pipeline.steps.rank import rank_step
-from pipeline.steps.report import print_top_list, refresh_reports, report_settings
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name, uses_crawl
-from reports.compare import write_comparison
-from reports.explain import write_explanation
 from reports.stage import PAGE_FILE
 
 log = logging.getLogger(__name__)
@@ -77,6 +71,12 @@ def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]
       wikisurf run --damping 0.9 --top 100
       wikisurf run --input links.tsv --titles
     """
+    from pipeline.demo import demo_request, say_goodbye
+    from pipeline.steps.convert import convert_step
+    from pipeline.steps.crawl import crawl_step
+    from pipeline.steps.rank import rank_step
+    from pipeline.steps.report import print_top_list, refresh_reports, report_settings
+
     if more_input and "input" not in request.flags:
         raise click.UsageError(
             f"{more_input[0]!r} belongs to no option; put --input before a file, and quotes "
@@ -109,6 +109,8 @@ def crawl(request: Request, restart: bool) -> None:
     Example:
       wikisurf crawl --contact you@example.org --seed Chess --max-pages 500
     """
+    from pipeline.steps.crawl import crawl_step
+
     folder = WorkFolder.of(request)
     with folder.writing():
         crawl_step(folder, request, restart=restart)
@@ -124,6 +126,8 @@ def convert(request: Request, paths: tuple[str, ...]) -> None:
       wikisurf convert --exclude '* (identifier)'
       wikisurf convert edges.csv.gz
     """
+    from pipeline.steps.convert import convert_step
+
     request = request.with_flag("input", paths) if paths else request
     folder = WorkFolder.of(request)
     with folder.writing():
@@ -138,6 +142,8 @@ def rank(request: Request) -> None:
     Example:
       wikisurf rank --name chess --around Chess --tolerance 1e-10
     """
+    from pipeline.steps.rank import rank_step
+
     folder = WorkFolder.of(request)
     with folder.writing():
         rank_step(folder, request, request.values.get("name", groups.DEFAULT_NAME))
@@ -152,6 +158,8 @@ def report(request: Request) -> None:
       wikisurf report --top 100 --output top.csv
       wikisurf report --match 'List of *'
     """
+    from pipeline.steps.report import print_top_list, refresh_reports, report_settings
+
     folder, settings = WorkFolder.of(request), report_settings(request)
     name = ranking_name(folder, request)
     print_top_list(folder, name, settings, request.values.get("output"))
@@ -169,6 +177,9 @@ def explain(request: Request, page: str, top: int | None, format_: str) -> None:
     Example:
       wikisurf explain "United States"
     """
+    from pipeline.cli.explain_and_compare import explain_page
+    from reports.explain import write_explanation
+
     found = explain_page(request, page, top)
     with result_stream() as stream:
         write_explanation(found, stream, format_)
@@ -187,6 +198,9 @@ def compare(request: Request, first: str, second: str, top: int | None, format_:
       wikisurf compare default chess
       wikisurf compare data-2025 data-2026
     """
+    from pipeline.cli.explain_and_compare import compare_rankings
+    from reports.compare import write_comparison
+
     found = compare_rankings(request, first, second, top)
     with result_stream() as stream:
         write_comparison(found, stream, format_)
@@ -201,5 +215,7 @@ def status(request: Request, format_: str) -> None:
     Example:
       wikisurf status --dir demo-data
     """
+    from pipeline.cli.status import write_status
+
     with result_stream() as stream:
         write_status(WorkFolder.of(request), stream, format_)

@@ -4,7 +4,6 @@ from functools import cache
 
 from idmap.lookup import RANK_INPUT
 from pipeline.demo import DEMO_SITE
-from pipeline.steps.rank import usable_graph
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
@@ -60,6 +59,8 @@ def link_sources(folder: WorkFolder) -> SourcesOf:
     def finder() -> SourcesOf:
         if blocks := cached_blocks(rank_input, folder.cache):
             return blocks.sources_of
+        from pipeline.steps.rank import usable_graph  # Only now: `report` must start quickly.
+
         usable_graph(folder, thorough=True)
         with folder.writing(), ProgressDisplay() as progress:
             return load_blocks(rank_input, folder.cache, progress).sources_of

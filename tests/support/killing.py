@@ -15,6 +15,7 @@ _processes = multiprocessing.get_context("forkserver")
 _processes.set_forkserver_preload(
     [
         "pipeline.cli.commands",
+        *(f"pipeline.steps.{name}" for name in ("convert", "rank", "report")),
         "idmap.numbering.from_text",
         "rank.driver",
         "reports.html.render",

@@ -58,8 +58,7 @@ def find_header(sample: Sample) -> Header | None:
             if is_header and len(names) > 1 and is_on_top:
                 names = split_fields(line[1], separator, quotes_all=True)
                 return _unless_a_link(Header(line, separator, names), sample)
-    has_columns = settings.from_column or settings.to_column or settings.where
-    if not (settings.header or has_columns):
+    if not (settings.header or settings.names_columns):
         return None
     separator = sample.separators if settings.separator else guess_separator(sample.texts)
     if settings.header or wanted or has_unlike_first_row(rows_of(sample.texts, separator)):
@@ -85,8 +84,7 @@ def note_late_header(sample: Sample) -> tuple[str, ...]:
 
 def recognise(sample: Sample) -> Reader | None:
     settings, header = sample.settings, find_header(sample)
-    has_columns = settings.from_column or settings.to_column or settings.where
-    if not (header or has_columns) or settings.input_format not in (None, "edges"):
+    if not (header or settings.names_columns) or settings.input_format not in (None, "edges"):
         return None
     below = sample.below(header.line) if header else sample
     texts = [text for text in below.texts if not header or text != header.line[1]]
@@ -95,7 +93,11 @@ def recognise(sample: Sample) -> Reader | None:
     names = header.names if header else []
     rows = _Rows(sample.file, separator, is_all_quoted(texts, separator), header)
     examples = list(islice(rows.examples(below.all_lines), SAMPLE_LINES))
-    if not has_columns and header and _is_list(header, examples, texts, settings.input_format):
+    if (
+        not settings.names_columns
+        and header
+        and _is_list(header, examples, texts, settings.input_format)
+    ):
         return None
     if names and _has_unnamed_row_numbers(names, examples):
         names = ["", *names]

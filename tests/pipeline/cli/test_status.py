@@ -1,7 +1,12 @@
 import json
+import os
 import shlex
+import shutil
 from pathlib import Path
 
+import pytest
+
+from tests.support.commands import ROOT, finish
 from tests.support.graphs import linked_pages
 
 
@@ -23,3 +28,12 @@ def test_status_says_what_is_stale_and_its_advice_mends_it(wikisurf, wiki):
     for _ in range(2):
         wikisurf(*status()[1])
     assert {stage["state"] for stage in status()[0].values()} == {"up to date"}
+
+
+@pytest.mark.parametrize("command", ["status", "report"])
+def test_the_quick_commands_load_no_library_that_they_do_not_need(command):
+    shutil.copytree(ROOT / "tests/stored/format-1", "data")
+    imports = finish(command, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).err
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    slow = {"numba", "duckdb", "requests", "mrjob", "matplotlib", "concurrent.futures"}
+    assert "click" in loaded and not loaded & slow

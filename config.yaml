@@ -12,7 +12,7 @@
 
 ## Wiki
 
-# The wiki: any language edition, or another MediaWiki.
+# The wiki: the address of any MediaWiki, or of a page of it.
 # site: https://en.wikipedia.org
 
 # Namespaces whose pages count: ids or names between commas, or all.
@@ -39,6 +39,9 @@
 # Fetch the most-linked pages first, or the nearest. One of: importance, breadth.
 # order: importance
 
+# Also cut what this CSS selector finds, for --links prose.
+# not_prose: []
+
 # The dump run to download. Auto is the newest complete one.
 # dump_date: auto
 
@@ -59,7 +62,7 @@
 # Requests a second; at most 19 for Wikimedia. Auto is 15, and no limit on loopback.
 # rate: auto
 
-# Send requests through this HTTP proxy. Auto is from HTTPS_PROXY and the like.
+# Send requests through this HTTP or SOCKS proxy. Auto is from HTTPS_PROXY and the like.
 # proxy: auto
 
 # The HTML parser. Both find the same links; soup is slower. One of: lexbor, soup.

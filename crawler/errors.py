@@ -4,3 +4,8 @@ class CrawlError(Exception):
 
 class FetchError(CrawlError):
     """One request failed, retries included. The crawl may still go on."""
+
+    def __init__(self, problem: str, status: int | None = None) -> None:
+        super().__init__(problem)
+        self.status = status
+        """Of the last reply, if the server kept answering with an error."""

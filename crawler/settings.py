@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from crawler.errors import CrawlError
-from crawler.wiki.hosts import site_address
+from crawler.wiki.hosts import path_on_site, site_address
 
 LINKS_BY_SOURCE = {
     "html": ("prose", "content", "all"),
@@ -54,11 +54,19 @@ class CrawlSettings:
     parser: str = "lexbor"
     fetch_runner: str = "threads"
     keep_dumps: bool = False
+    not_prose: tuple[str, ...] = ()
+    site_path: str = ""
+    """The path that `site` was given with, by which the wiki is found on its host."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "site", site_address(self.site))
+        given = self.site
+        object.__setattr__(self, "site", site_address(given))
+        if not (given == self.site and self.site_path):  # Not in a copy, whose path is cut off.
+            object.__setattr__(self, "site_path", path_on_site(given))
         object.__setattr__(self, "seeds", self.seeds and os.fspath(self.seeds))
-        hold_as_tuples(self, "seed", "namespaces")
+        hold_as_tuples(self, "seed", "namespaces", "not_prose")
+        selectors = {selector.strip() for selector in self.not_prose} - {""}
+        object.__setattr__(self, "not_prose", tuple(sorted(selectors)))
         for name, choices in (
             ("source", SOURCES),
             ("links", LINK_SCOPES),
@@ -89,6 +97,8 @@ class CrawlSettings:
             raise CrawlError(
                 f"--source {self.source} knows only --links {' or '.join(scopes)}; {way_out}"
             )
+        if self.not_prose and (self.source, self.link_scope) != ("html", "prose"):
+            raise CrawlError("--not-prose is for --source html with --links prose; leave it out")
         for name, (pattern, example) in _SHAPES.items():
             if (value := getattr(self, name)) is not None and not (
                 isinstance(value, str) and re.fullmatch(pattern, value)
@@ -123,5 +133,5 @@ _SHAPES = {
     "contact": (r"(?=[ -~]+$).*(\S@\S+\.\S|https?://\S).*", "an email address or URL, in ASCII"),
     "dump_date": (r"\d{8}", "a date such as 20260901"),
     "dump_url": (r"https?://[^\s/\[]+(/\S*)?", "an http or https URL"),
-    "proxy": (r"https?://\S+", "an http or https URL"),
+    "proxy": (r"(https?|socks4a?|socks5h?)://\S+", "an http, https or socks5 URL"),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.settings import CrawlSettings, Progress
+from crawler.settings import WHOLE_WIKI_SOURCES, CrawlSettings, Progress
 from crawler.store.summary import CrawlSummary
 
 
@@ -11,23 +11,23 @@ def crawl(
     folder: Path | str,
     settings: CrawlSettings | None = None,
     *,
+    refresh: bool = False,
     mrjob_args: Sequence[str] = (),
     progress: Progress = lambda task, done, total: None,
 ) -> CrawlSummary:
-    """Start, resume or extend the crawl in a folder. `mrjob_args` serve `fetch_runner`."""
+    """Start, resume or extend the crawl in a folder. `mrjob_args` serve `fetch_runner`.
+
+    With `refresh`, it is first brought up to date with the wiki, or moved to a newer dump run.
+    """
     folder, settings = Path(folder), settings or CrawlSettings()
     folder.mkdir(parents=True, exist_ok=True)
-    if settings.source == "dump":
-        from crawler.dumps.sql_source import download_dumps
+    if settings.source in WHOLE_WIKI_SOURCES:
+        from crawler.dumps.refresh import crawl_dump
 
-        return download_dumps(folder, settings, progress)
-    if settings.source == "wikitext":
-        from crawler.dumps.wikitext_source import crawl_wikitext
-
-        return crawl_wikitext(folder, settings, progress)
+        return crawl_dump(folder, settings, refresh, progress)
     from crawler.walk.page_crawl import crawl_pages
 
-    return crawl_pages(folder, settings, mrjob_args, progress)
+    return crawl_pages(folder, settings, refresh, mrjob_args, progress)
 
 
 def export_unfinished(folder: Path) -> CrawlSummary:

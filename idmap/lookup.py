@@ -5,6 +5,8 @@ import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -71,9 +73,10 @@ class IdMap:
         """For a URL, a title in any spelling, or a redirect."""
         page = _as_text(page)
         names = [page, page.strip()]
-        if self._wiki and (slug := self._wiki.slug_of_typed(page.strip())):
-            names.append(self._wiki.url_prefix + slug)
-        for name in names:
+        for wiki in self._spelling_rules:
+            if slug := wiki.slug_of_typed(page.strip()):
+                names.append(wiki.url_prefix + slug)
+        for name in dict.fromkeys(names):
             for table in (URL_TO_ID, REDIRECT_TO_ID):
                 if rows := self._rows(f"SELECT value FROM {table} WHERE key = ?", name):
                     return int(rows[0][0])
@@ -95,6 +98,13 @@ class IdMap:
 
     def title_of(self, url: str) -> str:
         return to_title(url.removeprefix(self._wiki.url_prefix)) if self._wiki else url
+
+    @cached_property
+    def _spelling_rules(self) -> list[Wiki]:
+        """The exact title comes first, as SQL dumps do not say if their wiki is case-sensitive."""
+        if not (wiki := self._wiki):
+            return []
+        return [replace(wiki, case_sensitive=tuple(wiki.namespaces)), wiki]
 
     def _rows(self, query: str, *parameters: object) -> list[Any]:
         with self._lock, self._explained_errors():

@@ -63,7 +63,8 @@ def _exit_code(arguments: Sequence[str] | None, flags: dict[str, bool]) -> int:
         cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags)
         sys.stdout.flush()
     except click.Abort:
-        again = "the same command without --restart" if flags.get("restart") else "the same command"
+        without = (f" without --{name}" for name in ("restart", "refresh") if flags.get(name))
+        again = "the same command" + "".join(without)
         log.info(f"Stopped. What was finished is saved; run {again} to resume.")
         return INTERRUPTED
     except click.UsageError as error:

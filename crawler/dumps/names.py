@@ -20,14 +20,17 @@ _XML_FILE = re.compile(
 )
 _SISTERS = "wiktionary wikibooks wikinews wikiquote wikisource wikiversity wikivoyage"
 _PROJECTS = {"wiki": "wikipedia"} | {name: name for name in _SISTERS.split()}
-_IRREGULAR = {
-    "commonswiki": "commons.wikimedia.org",
-    "metawiki": "meta.wikimedia.org",
-    "specieswiki": "species.wikimedia.org",
+_ON_WIKIMEDIA_ORG = "commons meta species incubator outreach wikimania foundation strategy login"
+_IRREGULAR = {f"{name}wiki": f"{name}.wikimedia.org" for name in _ON_WIKIMEDIA_ORG.split()} | {
+    "sourceswiki": "wikisource.org",
     "wikidatawiki": "www.wikidata.org",
+    "testwikidatawiki": "test.wikidata.org",
     "mediawikiwiki": "www.mediawiki.org",
+    "wikifunctionswiki": "www.wikifunctions.org",
+    "labswiki": "wikitech.wikimedia.org",
     "be_x_oldwiki": "be-tarask.wikipedia.org",
 }
+_NOT_LANGUAGES = "simple|beta|nostalgia|test2?"
 
 
 class DumpName(NamedTuple):
@@ -72,10 +75,13 @@ def iso_date(digits: str) -> str:
 
 def database_of(site: str) -> str | None:
     """`https://en.wikipedia.org` is `enwiki`."""
-    host = host_name(site)
-    language, _, domain = host.partition(".")
-    names = [name for name, known in _IRREGULAR.items() if known == host]
-    names += [language.replace("-", "_") + s for s, p in _PROJECTS.items() if domain == f"{p}.org"]
+    host = host_name(site).removeprefix("www.")
+    label, _, domain = host.replace("-", "_").partition(".")
+    names = [name for name, known in _IRREGULAR.items() if known.removeprefix("www.") == host]
+    names += [label + suffix for suffix, project in _PROJECTS.items() if domain == f"{project}.org"]
+    if domain == "wikimedia.org":  # A chapter's wiki is named after its country or city.
+        is_chapter = len(label.partition("_")[0]) == 2 or label == "nyc"
+        names.append(label + ("wikimedia" if is_chapter else "wiki"))
     return names[0] if names else None
 
 
@@ -83,13 +89,15 @@ def dumped_database(site: str) -> str:
     if database := database_of(site):
         return database
     raise CrawlError(
-        f"wikisurf knows of no Wikimedia dumps of {site}; use --source api, "
+        f"wikisurf cannot tell the name of {site} on a dump server; use --source api, "
         "or give your own dump files to `wikisurf convert`"
     )
 
 
 def site_of(database: str) -> str | None:
-    match = re.fullmatch(rf"([a-z]{{2,3}}(?:_[a-z]+)*|simple)({'|'.join(_PROJECTS)})", database)
-    regular = match and f"{match[1].replace('_', '-')}.{_PROJECTS[match[2]]}.org"
+    projects = _PROJECTS | {"wikimedia": "wikimedia"}
+    label = rf"[a-z]{{2,3}}(?:_[a-z]+)*|{_NOT_LANGUAGES}"
+    match = re.fullmatch(rf"({label})({'|'.join(projects)})", database)
+    regular = match and f"{match[1].replace('_', '-')}.{projects[match[2]]}.org"
     host = _IRREGULAR.get(database, regular)
     return f"https://{host}" if host else None

@@ -4,7 +4,6 @@ import json
 import logging
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,7 +13,7 @@ import requests
 from crawler.dumps.names import TABLES, XmlName, iso_date, parse_xml_name
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
-from crawler.net.client import Client
+from crawler.net.client import Client, describe
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +21,9 @@ log = logging.getLogger(__name__)
 LINKTARGET_NEEDED_FROM = "20240601"
 MULTISTREAM, SINGLE_STREAM = "pages-articles-multistream", "pages-articles"
 EXPORT_FOLDER = "other/mediawiki_content_current"
+NOT_FOUND, NOT_IMPLEMENTED = (404, 410), 501
+UNKNOWN_SIZE = -1
+FIRST_BYTE = {"Range": "bytes=0-0"}
 
 Job = dict[str, dict[str, Any]]
 """The size and checksums of each file that a finished job of a run made."""
@@ -77,8 +79,11 @@ def _first_complete(
             raise CrawlError(
                 f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
             ) from error
-        if files and all(files):
-            return Run(candidate, list(filter(None, files)))
+        described = list(filter(None, files))
+        # A mirror may list a run before it has the files. A pinned run has no alternative, so
+        # there the download itself finds that out.
+        if files and all(files) and (date or all(_is_served(client, file) for file in described)):
+            return Run(candidate, described)
         if not date:
             log.info(f"the run of {candidate} is not complete yet")
     return None
@@ -115,7 +120,10 @@ def _exported_files(client: Client, url: str) -> list[DumpFile]:
     for checksum, name in lines:
         if not (parsed := _plain_xml_name(name)):
             raise CrawlError(f"{url}/SHA256SUMS lists the unknown file {name!r}; upgrade wikisurf")
-        size = _size(client, f"{url}/{name}")
+        if (size := _size(client, f"{url}/{name}")) is None:
+            return []
+        if size == UNKNOWN_SIZE:
+            raise CrawlError(f"{url}/{name} has no size; try another --dump-url")
         files.append(
             (
                 parsed.page_ids or (),
@@ -145,25 +153,41 @@ def _dates(client: Client, folder: str) -> list[str]:
     return sorted(set(map("".join, found)), reverse=True)
 
 
-def _size(client: Client, url: str) -> int:
+def _is_served(client: Client, file: DumpFile) -> bool:
+    return _size(client, file.url) in (file.size, UNKNOWN_SIZE)
+
+
+def _size(client: Client, url: str) -> int | None:
+    """None if the server lacks the file. One that cannot answer HEAD is asked for a byte."""
+    method, headers, problem = "HEAD", {"Accept-Encoding": "identity"}, ""
     for attempt in range(1, retry.ATTEMPTS + 1):
         client.throttle.take_turn(client.limits.page_interval)
-        headers = {"Accept-Encoding": "identity", "Range": "bytes=0-0"}
-        with suppress(requests.RequestException), client.open(url, None, **headers) as reply:
-            size = reply.headers.get("Content-Range", "").partition("/")[2]
-            size = reply.headers.get("Content-Length", "") if reply.status_code == 200 else size
-            if size.isdecimal():
+        try:
+            with client.open(url, headers, method=method, follow=True) as reply:
+                status, problem = reply.status_code, f"HTTP {reply.status_code}"
+        except requests.RequestException as error:
+            problem, method, headers = describe(error), "GET", headers | FIRST_BYTE
+        else:
+            if status in NOT_FOUND:
+                return None
+            size = reply.headers.get("Content-Range" if status == 206 else "Content-Length", "")
+            if status in (200, 206) and (size := size.rpartition("/")[2]).isdecimal():
                 return int(size)
-            if not retry.is_retryable(reply.status_code):
+            if method == "HEAD" and (status == NOT_IMPLEMENTED or not retry.is_retryable(status)):
+                method, headers = "GET", headers | FIRST_BYTE
+                continue
+            if status in (200, 206):
+                return UNKNOWN_SIZE
+            if not retry.is_retryable(status):
                 break
-            client.obey(reply.headers, reply.status_code == retry.TOO_MANY_REQUESTS, attempt)
+            client.obey(reply.headers, status == retry.TOO_MANY_REQUESTS, attempt)
         client.throttle.sleep(retry.backoff(client.limits.backoff, attempt))
-    raise CrawlError(f"cannot learn the size of {url}; check the network and --dump-url")
+    raise CrawlError(f"cannot look at {url}: {problem}; check --contact and --dump-url")
 
 
 def _get(client: Client, url: str) -> bytes | None:
     try:
-        reply = client.get(url, attempts=2)
+        reply = client.get(url, follow=True, attempts=2)
         if reply.status not in (200, 404):
             raise FetchError(f"HTTP {reply.status}")
     except FetchError as error:

@@ -15,7 +15,7 @@ from crawler.dumps.transfer import (
     size_of,
 )
 from crawler.errors import CrawlError
-from crawler.net.siteinfo import discover
+from crawler.net.discovery import discover
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PARTIAL

@@ -10,7 +10,7 @@ from pathlib import Path
 import requests
 import urllib3
 
-from crawler.dumps.runs import DumpFile
+from crawler.dumps.runs import NOT_FOUND, DumpFile
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe, user_agent
@@ -96,11 +96,15 @@ def _request_rest(
     have = size_of(partial)
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
     client.throttle.take_turn(client.limits.page_interval)
-    with client.open(file.url, None, **headers) as response:
+    with client.open(file.url, headers, follow=True) as response:
         status = response.status_code
         if retry.is_retryable(status):
             client.obey(response.headers, status == retry.TOO_MANY_REQUESTS, 1)
             raise FetchError(f"HTTP {status}")
+        if status in NOT_FOUND:
+            raise CrawlError(
+                f"{file.url} does not exist; another mirror, given as --dump-url, can take over"
+            )
         if status not in (WHOLE, PART, BAD_RANGE):
             raise CrawlError(f"{file.url} answered HTTP {status}; check --contact and --dump-url")
         continues = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")

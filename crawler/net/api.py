@@ -48,6 +48,8 @@ class Api:
             error = answer["error"]
             said = f"{error.get('code')}: {error.get('info')}" if isinstance(error, dict) else error
             raise FetchError(f"the API refused the request ({said})")
+        if isinstance(by_module := answer.pop("query-continue", None), dict):  # Before 1.26.
+            answer["continue"] = {k: v for part in by_module.values() for k, v in part.items()}
         if not answer.keys() & {"query", "continue", "batchcomplete"}:
             raise FetchError("the reply is not the API's JSON")
         warnings = json.dumps(answer.get("warnings"), ensure_ascii=False)
@@ -56,12 +58,15 @@ class Api:
             log.warning(f"the API warns: {warnings[:300]}")
         return answer
 
-    def replies(self, parameters: Mapping[str, str], resume: Json | None = None) -> Iterator[Json]:
-        """Every reply to one query."""
+    def replies(
+        self, parameters: Mapping[str, str], resume: Json | None = None
+    ) -> Iterator[tuple[Json, int]]:
+        """Every reply to one query, and when it was asked for, by the server's clock."""
         resume = resume or {}
         while True:
-            answer = self.decode(self.send({**parameters, **resume}))
-            yield answer
+            reply = self.send({**parameters, **resume})
+            answer = self.decode(reply)
+            yield answer, reply.asked_at
             if "continue" not in answer:
                 return
             if answer["continue"] == resume:
@@ -71,7 +76,8 @@ class Api:
 
 def _json(reply: Reply) -> Json:
     try:
-        answer = json.loads(reply.body)
+        # A PHP file that was saved with a byte-order mark prints it before or after every reply.
+        answer = json.loads(reply.body.decode().strip("\ufeff \t\r\n"))
     except (ValueError, RecursionError):
         return {}
     return answer if isinstance(answer, dict) else {}

@@ -5,17 +5,18 @@ import re
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
 from importlib import metadata
-from typing import Self
-from urllib.parse import urlsplit
+from typing import Any, Self
+from urllib.parse import urljoin, urlsplit
 
 import requests
 from requests.adapters import HTTPAdapter
 
-from crawler.errors import FetchError
+from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.limits import BACKOFF, Limits, Throttle
-from crawler.wiki.hosts import is_loopback
+from crawler.wiki.hosts import is_internal, is_loopback
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +25,8 @@ PRODUCT = "wikisurf"
 LARGEST_REPLY_BYTES = 32 << 20
 CONNECT_SECONDS, READ_SECONDS, WHOLE_REPLY_SECONDS = 6, 30, 180
 PAUSE_WORTH_A_NOTICE = 15
+MOST_REDIRECTS = 10
+PROXY_NEEDS_LOGIN = 407
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,20 @@ class Reply:
     headers: Mapping[str, str]
     body: bytes
     seconds: float
+
+    def time_in(self, header: str) -> int | None:
+        """The date in a header, as seconds since 1970."""
+        try:
+            return int(parsedate_to_datetime(self.headers.get(header, "")).timestamp())
+        except (ValueError, OverflowError):
+            return None
+
+    @property
+    def asked_at(self) -> int:
+        """When the server began the reply, by its own clock, in seconds since 1970."""
+        age = self.headers.get("Age", "")  # For so long a cache has kept it.
+        sent = self.time_in("Date") or int(time.time())
+        return sent - int(self.seconds) - (int(age) if age.isdecimal() else 0)
 
 
 def user_agent(contact: str | None) -> str:
@@ -43,19 +60,14 @@ def user_agent(contact: str | None) -> str:
 
 
 class Client:
-    """Safe to share between threads. It follows no redirect and keeps no cookie."""
+    """Safe to share between threads. It keeps no cookie, and follows redirects only on request."""
 
     def __init__(self, site: str, limits: Limits, agent: str, proxy: str | None = None) -> None:
         self.limits, self.agent, self.proxy = limits, agent, proxy
         self.throttle = Throttle()
-        self._host = urlsplit(site).netloc
+        self._site, self._host = site, urlsplit(site).netloc
         self._adapter = HTTPAdapter(pool_maxsize=limits.connections)
-        with requests.Session() as session:
-            environment = session.merge_environment_settings(site, {}, True, None, None)
-        self._verify = environment["verify"] or True
-        self._proxies = {} if is_loopback(site) else environment["proxies"]
-        if proxy:
-            self._proxies = {"http": proxy, "https": proxy}
+        self._route_to_site = _route(site, proxy)
 
     def __enter__(self) -> Self:
         return self
@@ -65,20 +77,29 @@ class Client:
         self._adapter.close()
 
     def open(
-        self, url: str, form: Mapping[str, str] | None = None, **headers: str
+        self,
+        url: str,
+        headers: Mapping[str, str] | None = None,
+        *,
+        method: str = "GET",
+        form: Mapping[str, str] | None = None,
+        follow: bool = False,
     ) -> requests.Response:
-        """Send one request, leaving the body unread."""
+        """Send a request, leaving the body unread. Only with `follow` can it leave the host."""
         if urlsplit(url).netloc != self._host:
             raise FetchError(f"{url} is not on {self._host}")
-        headers = {"User-Agent": self.agent, "Accept-Encoding": "gzip", **headers}
-        request = requests.Request("POST" if form else "GET", url, headers, data=form).prepare()
-        return self._adapter.send(
-            request,
-            stream=True,
-            timeout=(CONNECT_SECONDS, READ_SECONDS),
-            verify=self._verify,
-            proxies=self._proxies,
-        )
+        headers = {"User-Agent": self.agent, "Accept-Encoding": "gzip", **(headers or {})}
+        response = self._send(requests.Request("POST" if form else method, url, headers, data=form))
+        for _ in range(MOST_REDIRECTS if follow else 0):
+            if not response.is_redirect:
+                break
+            response.close()
+            url = redirect_target(url, response.headers)
+            if is_internal(url) and not is_internal(self._site):
+                raise FetchError(f"redirected to {url[:200]}, which is not on the public internet")
+            self.throttle.take_turn(self.limits.page_interval)
+            response = self._send(requests.Request(method, url, headers))
+        return response
 
     def get(
         self,
@@ -86,6 +107,7 @@ class Client:
         *,
         interval: float | None = None,
         form: Mapping[str, str] | None = None,
+        follow: bool = False,
         attempts: int = retry.ATTEMPTS,
         asks_to_wait: Callable[[Reply], bool] = lambda reply: False,
     ) -> Reply:
@@ -94,14 +116,15 @@ class Client:
         while True:
             self.throttle.take_turn(self.limits.page_interval if interval is None else interval)
             try:
-                reply = self._read(url, form)
+                reply = self._read(url, form, follow)
             except requests.RequestException as error:
-                problem = describe(error)
+                problem, status = describe(error), None
             else:
                 must_wait = reply.status == retry.TOO_MANY_REQUESTS or asks_to_wait(reply)
                 if not must_wait and not retry.is_retryable(reply.status):
                     return reply
-                problem = "the server is lagging" if reply.status == 200 else f"HTTP {reply.status}"
+                status = reply.status
+                problem = "the server is lagging" if status == 200 else f"HTTP {status}"
                 if self.obey(reply.headers, must_wait, waits + 1):
                     waits += 1
                     if waits < retry.WAITS * attempts // retry.ATTEMPTS:
@@ -109,7 +132,7 @@ class Client:
                     raise FetchError(f"{problem}, {waits} times")
             failures += 1
             if failures >= attempts:
-                raise FetchError(problem)
+                raise FetchError(problem, status)
             self.throttle.sleep(retry.backoff(self.limits.backoff, failures))
 
     def obey(self, headers: Mapping[str, str], told_to_wait: bool, times: int) -> bool:
@@ -124,9 +147,29 @@ class Client:
         self.throttle.pause_all(seconds)
         return True
 
-    def _read(self, url: str, form: Mapping[str, str] | None) -> Reply:
+    def _send(self, request: requests.Request) -> requests.Response:
+        is_on_site = urlsplit(request.url).netloc == self._host
+        route = self._route_to_site if is_on_site else _route(request.url, self.proxy)
+        timeout = CONNECT_SECONDS, READ_SECONDS
+        try:
+            response = self._adapter.send(request.prepare(), True, timeout, **route)
+        except requests.RequestException as error:
+            if "SOCKS support" in str(error):
+                raise CrawlError(
+                    "the proxy is a SOCKS proxy, which needs one more library; "
+                    "run `pip install PySocks`, or name an HTTP proxy with --proxy"
+                ) from error
+            if f"Tunnel connection failed: {PROXY_NEEDS_LOGIN}" in str(error):
+                raise _proxy_needs_login() from error
+            raise
+        if response.status_code == PROXY_NEEDS_LOGIN:
+            response.close()
+            raise _proxy_needs_login()
+        return response
+
+    def _read(self, url: str, form: Mapping[str, str] | None, follow: bool) -> Reply:
         started, chunks, size = time.monotonic(), [], 0
-        with self.open(url, form) as response:
+        with self.open(url, form=form, follow=follow) as response:
             for chunk in response.iter_content(1 << 18):
                 chunks.append(chunk)
                 size += len(chunk)
@@ -142,6 +185,35 @@ class Client:
         return Reply(response.status_code, response.headers, body, time.monotonic() - started)
 
 
+def redirect_target(url: str, headers: Mapping[str, str]) -> str:
+    try:
+        target = urljoin(url, headers.get("Location", ""))
+        is_valid = urlsplit(target).scheme in ("http", "https") and urlsplit(target).port != 0
+    except ValueError:
+        is_valid = False
+    if not is_valid:
+        raise FetchError("redirected to an invalid address")
+    return target
+
+
+def _route(url: str, proxy: str | None) -> dict[str, Any]:
+    """The proxies and certificates for a host, which requests would look up for each request."""
+    with requests.Session() as session:
+        environment = session.merge_environment_settings(url, {}, True, None, None)
+    proxies = {} if is_loopback(url) else environment["proxies"]
+    return {
+        "proxies": {"http": proxy, "https": proxy} if proxy else proxies,
+        "verify": environment["verify"] or True,
+    }
+
+
+def _proxy_needs_login() -> CrawlError:
+    return CrawlError(
+        f"the proxy asks for a user name and password (HTTP {PROXY_NEEDS_LOGIN}); put them in its "
+        "address, as in --proxy http://user:password@host:port, or in HTTPS_PROXY"
+    )
+
+
 def _is_cut_off(headers: Mapping[str, str], body: bytes) -> bool:
     """Without a length or chunks, only the closing tag shows that all of a page arrived."""
     framed = "Content-Length" in headers or "Transfer-Encoding" in headers
@@ -151,6 +223,13 @@ def _is_cut_off(headers: Mapping[str, str], body: bytes) -> bool:
 
 def describe(error: Exception) -> str:
     """The cause in a few words. The message of requests itself is several nested exceptions."""
+    is_proxys = isinstance(error, requests.exceptions.ProxyError) or "SOCKS" in str(error)
+    return f"the proxy failed ({_cause(error)})" if is_proxys else _cause(error)
+
+
+def _cause(error: Exception) -> str:
+    if refusal := re.search(r"Tunnel connection failed: (\d+)", str(error)):
+        return f"HTTP {refusal[1]}"
     if isinstance(error, requests.Timeout) or "timed out" in str(error):
         return "the request timed out"
     if isinstance(error, requests.exceptions.SSLError):

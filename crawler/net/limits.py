@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import threading
 import time
 from dataclasses import dataclass
@@ -22,6 +23,10 @@ SLOW_API_REPLY = 1.0
 PAUSE_AFTER_SLOW_API_REPLY = 5.0
 BACKOFF = 5.0
 LOOPBACK_BACKOFF = 0.1
+# Wikimedia's edge finds any URL in a User-Agent, but an email address only if the first label of
+# its domain holds a letter and the second starts with two. Other robots get 10 requests a minute.
+_SEEN_BY_WIKIMEDIA = re.compile(r"https?://[\w/.%-]|[\w.+-]@[\w-]*[A-Za-z][\w-]*\.[A-Za-z]{2}")
+API_INTERVAL_WITHOUT_CONTACT = 6.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,13 @@ def limits_for(url: str, settings: CrawlSettings) -> Limits:
         interval = 1 / min(rate or DEFAULT_RATE, WIKIMEDIA_RATE)
         connections = min(connections, WIKIMEDIA_CONNECTIONS)
         api_interval = max(interval, API_INTERVAL)
+        if url != settings.dump_url and not _SEEN_BY_WIKIMEDIA.search(settings.contact):
+            api_interval = max(interval, API_INTERVAL_WITHOUT_CONTACT)
+            log.warning(
+                f"Wikimedia does not recognise {settings.contact!r} as a contact, and so allows 10 "
+                "API requests a minute instead of 200; give --contact a URL of your own, such as "
+                "https://meta.wikimedia.org/wiki/User:YourName"
+            )
         return Limits(connections, interval, api_interval, PAUSE_AFTER_SLOW_API_REPLY, BACKOFF)
     if is_loopback(url):
         interval = 1 / (rate or math.inf)

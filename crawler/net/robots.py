@@ -1,13 +1,13 @@
 """robots.txt. It governs pages only: the API has rules of its own."""
 
-from urllib.parse import urljoin, urlsplit
+import logging
 
 from protego import Protego
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net.client import PRODUCT, Client
 
-MOST_REDIRECTS = 5
+log = logging.getLogger(__name__)
 
 
 class Robots:
@@ -27,16 +27,14 @@ class Robots:
 
 def fetch_robots(client: Client, origin: str) -> Robots:
     url = f"{origin}/robots.txt"
-    for _ in range(MOST_REDIRECTS):
-        try:
-            reply = client.get(url, attempts=3)
-        except FetchError as error:
-            raise CrawlError(
-                f"cannot read {url} ({error}), so it is unknown what may be crawled; try later"
-            ) from error
-        if reply.status == 200:
-            return Robots(reply.body.decode("utf-8-sig", errors="replace"))
-        url = urljoin(url, reply.headers.get("Location", ""))
-        if reply.status >= 400 or urlsplit(url).netloc != urlsplit(origin).netloc:
-            break
-    return Robots("")
+    try:
+        # The file governs this site even if it comes from another host (RFC 9309, 2.3.1.2).
+        reply = client.get(url, follow=True, attempts=3)
+    except FetchError as error:
+        raise CrawlError(
+            f"cannot read {url} ({error}), so it is unknown what may be crawled; "
+            "try later, or with --source api"
+        ) from error
+    if 300 <= reply.status < 400:
+        log.warning(f"{url} redirects without end, so the site counts as having no robots.txt")
+    return Robots(reply.body.decode("utf-8-sig", errors="replace") if reply.status == 200 else "")

@@ -6,6 +6,9 @@ from crawler.settings import Progress
 from crawler.store.state import CrawlState
 from crawler.wiki.titles import to_slug
 
+LISTING = "allpages "
+"""Starts the name of each note that holds a part of the list."""
+
 
 def all_pages(
     api: Api, namespaces: frozenset[int], state: CrawlState, enough: float, progress: Progress
@@ -21,10 +24,10 @@ def all_pages(
         resume: Json | None = {}
         number = 0
         while resume is not None and len(slugs) < enough:
-            key = f"allpages {namespace} {number}"
+            key = f"{LISTING}{namespace} {number}"
             if (part := state.note(key)) is None:
                 try:
-                    answer = next(api.replies(query, resume))
+                    answer, _ = next(api.replies(query, resume))
                 except FetchError as error:
                     raise CrawlError(
                         f"cannot list the wiki's pages: {error}; the same command continues"

@@ -1,11 +1,13 @@
-"""Ask the API about titles, fifty at a time: for their links, or only for where they lead."""
+"""Ask the API about titles, fifty at a time: for their links, where they lead, or changes."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import chain
 from urllib.parse import unquote
 
 from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api, Json
-from crawler.store.outcomes import Kind, Outcome, Outcomes, page
+from crawler.store.outcomes import Kind, Outcome, Outcomes, as_of, page
 from crawler.wiki.titles import to_slug, to_title
 
 
@@ -28,18 +30,21 @@ class ApiSource:
             yield dict.fromkeys(sorted(unanswered), Outcome(Kind.FAILED, problem))
 
     def _links(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
-        query = {**_about(slugs), "prop": "links", "pllimit": "max"}
+        query = {**_about(slugs), "prop": "links|info", "pllimit": "max"}
         if len(self._namespaces) <= TITLES_PER_REQUEST:
             query["plnamespace"] = "|".join(map(str, sorted(self._namespaces)))
         links: dict[int, list[str]] = {}
+        versions: dict[int, Outcome] = {}
         finished: set[int] = set()
-        for answer in self._api.replies(query):
+        for answer, asked_at in self._api.replies(query):
             outcomes = _non_pages(answer.get("query", {}))
             pages = [found for found in _pages(answer) if _exists(found)]
             # Links come in order of page id, so the pages before the last one seen are whole.
             reached = max((found["pageid"] for found in pages if found.get("links")), default=0)
             for found in pages:
                 id_, slug = found["pageid"], to_slug(found["title"])
+                if id_ not in versions:  # Only the first reply has the page's info.
+                    versions[id_] = _version(found, as_of(asked_at, _touched(found)))
                 links.setdefault(id_, []).extend(
                     to_slug(link["title"])
                     for link in found.get("links", ())
@@ -49,7 +54,7 @@ class ApiSource:
                 wanted = found["ns"] in self._namespaces or slug in slugs
                 if whole and wanted and id_ not in finished:
                     finished.add(id_)
-                    outcomes.setdefault(slug, page(links[id_], id_))
+                    outcomes.setdefault(slug, versions[id_]._replace(text=page(links[id_]).text))
             yield outcomes
 
 
@@ -62,8 +67,43 @@ def look_up(api: Api, slugs: Sequence[str]) -> Outcomes:
     return pages | _non_pages(answer.get("query", {}))
 
 
+def changed_titles(api: Api, saved: Outcomes) -> list[str]:
+    """Those of these titles whose outcome may no longer hold. It takes one request."""
+    answer = api.decode(api.send({**_about(list(saved)), "prop": "info"}))
+    pages = {to_slug(found["title"]): found for found in _pages(answer) if _exists(found)}
+    others = _non_pages(answer.get("query", {}))
+
+    def holds(slug: str, outcome: Outcome) -> bool:
+        if slug in others or slug not in pages:
+            return others.get(slug) == outcome
+        # Unlike the revision, `touched` also moves when a template changes, or a linked page is
+        # created or deleted.
+        now, touched = _version(pages[slug], 0), _touched(pages[slug])
+        return (
+            outcome.kind == Kind.PAGE
+            and outcome.page_id in (0, now.page_id)
+            and outcome.revision in (0, now.revision)
+            and touched is not None
+            and touched < outcome.as_of
+        )
+
+    return [slug for slug, outcome in saved.items() if not holds(slug, outcome)]
+
+
 def _about(slugs: Sequence[str]) -> dict[str, str]:
-    return {"redirects": "1", "titles": "|".join(map(to_title, slugs))}
+    # Chinese and Serbian wikis find a title in their other script only with `converttitles`.
+    return {"redirects": "1", "converttitles": "1", "titles": "|".join(map(to_title, slugs))}
+
+
+def _version(found: Json, seen: int) -> Outcome:
+    return Outcome(Kind.PAGE, "", found.get("pageid", 0), found.get("lastrevid", 0), seen)
+
+
+def _touched(found: Json) -> int | None:
+    try:
+        return int(datetime.fromisoformat(found["touched"]).timestamp())
+    except (KeyError, TypeError, ValueError):
+        return None
 
 
 def _pages(answer: Json) -> list[Json]:
@@ -82,7 +122,8 @@ def _non_pages(query: Json) -> Outcomes:
         to_slug(found["title"]): Outcome(Kind.MISSING)
         for found in (*gone, *query.get("interwiki", ()))
     }
-    for step in (*query.get("normalized", ()), *query.get("redirects", ())):
+    steps = (query.get(kind, ()) for kind in ("normalized", "converted", "redirects"))
+    for step in chain.from_iterable(steps):
         source = to_slug(unquote(step["from"]) if step.get("fromencoded") else step["from"])
         if step.get("tointerwiki"):
             outcomes[source] = Outcome(Kind.MISSING)

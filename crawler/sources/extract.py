@@ -6,25 +6,20 @@ from functools import lru_cache
 from urllib.parse import parse_qs
 
 from crawler.errors import FetchError
+from crawler.sources import prose
+from crawler.sources.boxes import boxed_links
 from crawler.sources.html_parsers import PARSERS
+from crawler.store.outcomes import Boxes
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import is_plain_slug, to_slug, to_title
 
 BODY = "#mw-content-text"
 LINK = "a[href]:not(.new, .external, .extiw)"
 CHROME = ".printfooter, .mw-editsection"
-NOT_PROSE = (
-    ".navbox, .sidebar, .infobox, .hatnote, .metadata, .noprint, .references, .reflist, "
-    ".refbegin, .citation, .side-box, .portalbox, #coordinates"
-)
-# For each scope: where to look, and what to cut out first.
-SCOPES = {
-    "all": ("html", None),
-    "content": (BODY, CHROME),
-    "prose": (BODY, f"{CHROME}, {NOT_PROSE}"),
-}
 
 _PAGE_ID = re.compile(rb'"wgArticleId":(\d+)')
+_REVISION = re.compile(rb'"wg(?:Cur)?RevisionId":([1-9]\d*)')
+_NAMESPACE = re.compile(rb'"wgNamespaceNumber":(\d+)')
 _IS_REDIRECT = re.compile(rb'"wgIsRedirect":(true|false)')
 
 
@@ -35,16 +30,22 @@ class Article:
     links: frozenset[str] = frozenset()
     redirects_to: str | None = None
     exists: bool = True
+    revision: int = 0
+    boxes: Boxes | None = None
 
 
 class Extractor:
-    def __init__(self, wiki: Wiki, scope: str, namespaces: frozenset[int], parser: str) -> None:
+    def __init__(
+        self, wiki: Wiki, scope: str, namespaces: frozenset[int], parser: str,
+        not_prose: str = prose.not_prose(prose.RULES_VERSION),
+    ) -> None:  # fmt: skip
         self._wiki, self._scope, self._namespaces = wiki, scope, namespaces
+        self._cut = f"{CHROME}, {not_prose}" if scope == "prose" else CHROME
         self._parse = PARSERS[parser]
         # Cached, because most links on a page were on some recent page too.
         self._counted_slug = lru_cache(1 << 16)(self._slug_if_counted)
 
-    def read(self, html: bytes) -> Article:
+    def read(self, html: bytes, with_boxes: bool = False) -> Article:
         document = self._parse(html)
         body = document.first(BODY)
         if body is None or document.first("body.ns-special"):
@@ -60,12 +61,20 @@ class Extractor:
         if (not flag or flag[1] == b"true") and (stub := body.hrefs(".redirectMsg a")):
             target = self._redirect_target(stub[0])
             return Article(canonical, page_id, redirects_to=target, exists=target is not None)
-        where, excluded = SCOPES[self._scope]
-        region = body if where == BODY else document
-        if excluded:
-            region.cut(excluded)
+        if not self._wiki.api_path and self._is_in_other_namespace(html):
+            return Article(canonical, page_id, exists=False)
+        region = document if self._scope == "all" else body
+        if region is body:
+            region.cut(self._cut)
         links = frozenset(filter(None, map(self._counted_slug, set(region.hrefs(LINK)))))
-        return Article(canonical, page_id, links)
+        revision = int(match[1]) if (match := _REVISION.search(html)) else 0
+        boxes = boxed_links(body, LINK, self._counted_slug) if with_boxes else None
+        return Article(canonical, page_id, links, revision=revision, boxes=boxes)
+
+    def _is_in_other_namespace(self, html: bytes) -> bool:
+        """Without the API, a namespace's local name may be unknown, and pass for an article's."""
+        match = _NAMESPACE.search(html)
+        return bool(match and int(match[1]) not in self._namespaces)
 
     def _slug_if_counted(self, href: str) -> str | None:
         tail = href.removeprefix(self._wiki.origin).removeprefix(self._wiki.article_path)

@@ -43,7 +43,7 @@ class FetchJob(MRJob):
         with Client(
             wiki.origin, Limits(**share["limits"]), share["agent"], settings.proxy
         ) as client:
-            source = HtmlSource(client, wiki, Robots(share["robots"]), settings)
+            source = HtmlSource(client, wiki, Robots(share["robots"]), settings, share["rules"])
             for outcomes in source.fetch(share["slugs"]):
                 # Hadoop kills a silent task, and a Retry-After can be long.
                 self.set_status(f"{len(waiting)} pages to go")
@@ -61,7 +61,7 @@ class JobSource:
     batch_size = 10_000
 
     def __init__(
-        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings,
+        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings, rules: int,
         mrjob_args: Sequence[str], folder: Path,
     ) -> None:  # fmt: skip
         self._tasks = min(client.limits.connections, MOST_TASKS)
@@ -70,7 +70,8 @@ class JobSource:
         self._remote_name = f"wikisurf-{hashlib.sha256(place).hexdigest()[:16]}"
         self._context = {
             "settings": asdict(settings),
-            "wiki": json.dumps(asdict(wiki)),
+            "wiki": wiki.to_json(),
+            "rules": rules,
             "robots": robots.text,
             "agent": client.agent,
             "limits": asdict(share_of(client.limits, self._tasks, robots.crawl_delay)),

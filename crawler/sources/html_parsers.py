@@ -1,4 +1,4 @@
-"""The two HTML parsers behind the three operations that extraction needs."""
+"""The two HTML parsers behind the few operations that extraction needs."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol
@@ -10,18 +10,34 @@ if TYPE_CHECKING:
 
 
 class Element(Protocol):
+    @property
+    def tag(self) -> str: ...
+    def attribute(self, name: str) -> str: ...
+    def all(self, selector: str) -> list["Element"]: ...
     def first(self, selector: str) -> "Element | None": ...
     def hrefs(self, selector: str) -> list[str]: ...
     def cut(self, selector: str) -> None: ...
 
 
 def _with_lexbor(html: bytes) -> Element:
-    return _Lexbor(LexborHTMLParser(html))
+    root = LexborHTMLParser(html).root
+    assert root  # The parser makes an html element even of nothing.
+    return _Lexbor(root)
 
 
 class _Lexbor:
-    def __init__(self, node: LexborHTMLParser | LexborNode) -> None:
+    def __init__(self, node: LexborNode) -> None:
         self._node = node
+
+    @property
+    def tag(self) -> str:
+        return self._node.tag or ""
+
+    def attribute(self, name: str) -> str:
+        return self._node.attrs.get(name) or ""
+
+    def all(self, selector: str) -> list[Element]:
+        return list(map(_Lexbor, self._node.css(selector)))
 
     def first(self, selector: str) -> Element | None:
         found = self._node.css_first(selector)
@@ -46,6 +62,16 @@ class _Soup:
     def __init__(self, tag: "Tag") -> None:
         self._tag = tag
 
+    @property
+    def tag(self) -> str:
+        return self._tag.name
+
+    def attribute(self, name: str) -> str:
+        return " ".join(self._tag.get_attribute_list(name))
+
+    def all(self, selector: str) -> list[Element]:
+        return list(map(_Soup, self._tag.select(selector)))
+
     def first(self, selector: str) -> Element | None:
         found = self._tag.select_one(selector)
         return None if found is None else _Soup(found)
@@ -59,3 +85,13 @@ class _Soup:
 
 
 PARSERS: dict[str, Callable[[bytes], Element]] = {"lexbor": _with_lexbor, "soup": _with_soup}
+
+
+def is_selector(text: str, parser: str) -> bool:
+    try:
+        # Alone and before another, since one such as `a[b` would swallow those that follow it.
+        for selector in (text, f"{text}, p"):
+            PARSERS[parser](b"<p>").all(selector)
+    except Exception:  # Each parser has errors of its own.
+        return False
+    return True

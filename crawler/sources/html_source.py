@@ -2,15 +2,16 @@
 
 import multiprocessing
 from collections.abc import Iterator, Sequence
+from itertools import count
 from multiprocessing.pool import ThreadPool
-from urllib.parse import urljoin
 
 from crawler.errors import FetchError
-from crawler.net.client import Client, Reply
+from crawler.net.client import Client, Reply, redirect_target
 from crawler.net.robots import Robots
 from crawler.settings import CrawlSettings
 from crawler.sources.extract import Extractor
-from crawler.store.outcomes import Kind, Outcome, Outcomes, page
+from crawler.sources.prose import not_prose
+from crawler.store.outcomes import Kind, Outcome, Outcomes, as_of, page
 from crawler.wiki.hosts import host_name
 from crawler.wiki.rules import SPECIAL, Wiki
 from crawler.wiki.titles import to_title
@@ -19,15 +20,24 @@ from crawler.wiki.titles import to_title
 NO_SUCH_PAGE = (400, 404, 410)
 MOVED_FOR_GOOD = 301
 IDLE_SECONDS = 0.2
+# Naming a page's boxes costs a good part of what reading it does, so only a sample gets that.
+FIRST_PAGES_SAMPLED, THEN_ONE_IN = 100, 20
 
 
 class HtmlSource:
     batch_size = 500
 
-    def __init__(self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings) -> None:
+    def __init__(
+        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings, rules: int
+    ) -> None:
+        """`rules` is the version of the rules for prose."""
         self._client, self._wiki, self._robots = client, wiki, robots
         self._namespaces = wiki.namespace_ids(settings.namespaces)
-        self._extractor = Extractor(wiki, settings.link_scope, self._namespaces, settings.parser)
+        self._extractor = Extractor(
+            wiki, settings.link_scope, self._namespaces, settings.parser,
+            not_prose(rules, settings.not_prose),
+        )  # fmt: skip
+        self._wants_boxes, self._articles = settings.link_scope == "prose", count()
         self._interval = max(client.limits.page_interval, robots.crawl_delay)
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
@@ -43,13 +53,13 @@ class HtmlSource:
                     return
 
     def _fetch_one(self, slug: str) -> Outcomes:
-        url = self._wiki.url_prefix + slug
+        url = self._wiki.url_to_fetch(slug)
         if not self._robots.allows(url):
             return {slug: Outcome(Kind.BARRED)}
         try:
             reply = self._client.get(url, interval=self._interval)
             if reply.status == 200:
-                return self._article(slug, reply.body)
+                return self._article(slug, reply)
             if 300 <= reply.status < 400:
                 return {slug: self._http_redirect(slug, url, reply)}
             if reply.status in NO_SUCH_PAGE:
@@ -58,14 +68,20 @@ class HtmlSource:
         except FetchError as error:
             return {slug: Outcome(Kind.FAILED, str(error))}
 
-    def _article(self, slug: str, html: bytes) -> Outcomes:
-        article = self._extractor.read(html)
+    def _article(self, slug: str, reply: Reply) -> Outcomes:
+        number = next(self._articles)
+        is_sampled = number < FIRST_PAGES_SAMPLED or number % THEN_ONE_IN == 0
+        article = self._extractor.read(reply.body, self._wants_boxes and is_sampled)
         canonical = article.canonical or slug
         if article.redirects_to:
             outcome = Outcome(Kind.REDIRECT, article.redirects_to)
         elif article.exists:
             # Only Parsoid gives a page's link to itself an href, and the API never lists one.
-            outcome = page(article.links - {canonical}, article.page_id)
+            outcome = page(article.links - {canonical}, article.page_id)._replace(
+                revision=article.revision,
+                as_of=as_of(reply.asked_at, reply.time_in("Last-Modified")),
+                boxes=article.boxes,
+            )
         else:
             outcome = Outcome(Kind.MISSING)
         if canonical == slug:
@@ -76,10 +92,7 @@ class HtmlSource:
         return outcomes
 
     def _http_redirect(self, slug: str, url: str, reply: Reply) -> Outcome:
-        try:
-            location = urljoin(url, reply.headers.get("Location", ""))
-        except ValueError as error:
-            raise FetchError("redirected to an invalid address") from error
+        location = redirect_target(url, reply.headers)
         target = self._wiki.slug_of_href(location)
         if target and target != slug and self._wiki.namespace_of(to_title(target)) != SPECIAL:
             return Outcome(Kind.REDIRECT, target)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from crawler.errors import CrawlError
 from crawler.store.outcomes import FAILURES_IN_A_ROW, Kind, Outcome, Outcomes, Source
-from crawler.store.state import CrawlState
+from crawler.store.state import OUTDATED, CrawlState
 
 ASKED_AGAIN = (Kind.FAILED, Kind.BARRED)
 
@@ -15,6 +15,8 @@ class CachedSource:
         self._saved_pages: int = state.note("pages") or 0
         self._failures_in_a_row = 0
         self.batch_size = source.batch_size
+        self.outdated: dict[str, str] = {}
+        """Why a refresh could not fetch these pages again. Their earlier links stand in."""
 
     def saved(self, slugs: Sequence[str]) -> Outcomes:
         return self._state.outcomes(slugs)
@@ -27,7 +29,10 @@ class CachedSource:
             earlier = self.saved(list(outcomes))
             known |= earlier | self._store(outcomes, earlier)
             self._watch_failures(outcomes, earlier)
-        return known
+        failed = [slug for slug in unknown if slug in known and known[slug].kind == Kind.FAILED]
+        stand_ins = self._state.outcomes(failed, OUTDATED)
+        self.outdated |= {slug: known[slug].text for slug in stand_ins}
+        return known | stand_ins
 
     def _store(self, outcomes: Outcomes, earlier: Outcomes) -> Outcomes:
         """Save and return the new outcomes. A saved page is replaced only by a redirect."""

@@ -9,12 +9,14 @@ from typing import NamedTuple
 from crawler.store.file_names import (
     DOWNLOADS_FILE,
     LINK_FILES,
+    NEWER_RUN,
     PAGE_CRAWL_FILES,
     PARTIAL,
     RECORDS_FILE,
     RUN_FILE,
     SQL_DUMP,
     STATE_FILE,
+    WHOLE_DOWNLOADS_FILE,
 )
 from crawler.text.atomic_write import replacing, unfinished_name
 from crawler.wiki.rules import WIKI_FILE
@@ -29,6 +31,7 @@ class SavedWork(NamedTuple):
     pages: int
     listed_titles: int
     downloaded_bytes: int
+    is_refreshing: bool
 
     @property
     def has_link_data(self) -> bool:
@@ -38,12 +41,12 @@ class SavedWork(NamedTuple):
 class CrawlContents:
     """A look at the folder as it is now. It changes nothing, and is safe while a crawl runs."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, list_name: str = DOWNLOADS_FILE) -> None:
+        self.folder, self._list_name = folder, list_name
         self._present = {path.name for path in folder.glob("*") if path.is_file()}
         self.has_state = STATE_FILE in self._present
         self.has_records = {RECORDS_FILE, WIKI_FILE} <= self._present
-        self.downloads = _downloaded_names(folder)
+        self.downloads = _downloaded_names(folder / list_name)
         self.link_files = self._existing(LINK_FILES)
         self.dumps = self._existing(sorted(n for n in self._present if n.endswith(SQL_DUMP)))
         """Finished downloads, and any dumps that a user has put here."""
@@ -70,8 +73,20 @@ class CrawlContents:
         names = [*PAGE_CRAWL_FILES] if self.has_state or self.has_records else []
         names += self._partial
         if self.downloads:
-            names += [*self.downloads, WIKI_FILE, DOWNLOADS_FILE]
-        return self._existing(list(dict.fromkeys(names)))
+            names += [*self.downloads, WIKI_FILE, self._list_name]
+        return [*self.newer_run_files, *self._existing(list(dict.fromkeys(names)))]
+
+    @property
+    def newer_run_files(self) -> list[Path]:
+        """What an unfinished refresh of a dump has made so far."""
+        newer = self.folder / NEWER_RUN
+        list_name = WHOLE_DOWNLOADS_FILE if self.is_between_runs else DOWNLOADS_FILE
+        return CrawlContents(newer, list_name).own_files if (newer / list_name).exists() else []
+
+    @property
+    def is_between_runs(self) -> bool:
+        """Whether a newer run is replacing the old one, so that the files may be of both."""
+        return (self.folder / NEWER_RUN / WHOLE_DOWNLOADS_FILE).exists()
 
     @property
     def converted_files(self) -> list[Path]:
@@ -80,17 +95,18 @@ class CrawlContents:
 
     @cached_property
     def saved(self) -> SavedWork:
-        from crawler.store.state import saved_count  # Not on top: sqlitedict is slow to import.
+        # Not on top: sqlitedict is slow to import.
+        from crawler.store.state import REFRESHING, saved_count
 
         size = 0
         for path in self._existing([*self.downloads, *self._partial]):
-            with suppress(
-                FileNotFoundError
-            ):  # A running crawl deletes each part that it has scanned.
+            with suppress(FileNotFoundError):  # A running crawl deletes each part once scanned.
                 size += 0 if path.name == RUN_FILE else path.stat().st_size
-        return SavedWork(
-            saved_count(self.folder, "pages"), saved_count(self.folder, "listed"), size
+        pages, listed, before_refresh = (
+            saved_count(self.folder, note) for note in ("pages", "listed", REFRESHING)
         )
+        is_refreshing = bool(before_refresh or self.newer_run_files)
+        return SavedWork(max(pages, before_refresh), listed, size, is_refreshing)
 
     def _existing(self, names: Sequence[str]) -> list[Path]:
         return [self.folder / name for name in names if name in self._present]
@@ -98,13 +114,12 @@ class CrawlContents:
 
 def note_own_files(folder: Path, names: Sequence[str]) -> None:
     """Call it before the files are begun, so that a kill leaves none of ours unlisted."""
-    listed = _downloaded_names(folder)
+    listed = _downloaded_names(folder / DOWNLOADS_FILE)
     if new := [name for name in names if name not in listed]:
         with replacing(folder / DOWNLOADS_FILE) as file:
             file.write("\n".join([_DOWNLOADS_HEADING, *listed, *new, ""]))
 
 
-def _downloaded_names(folder: Path) -> list[str]:
-    path = folder / DOWNLOADS_FILE
+def _downloaded_names(path: Path) -> list[str]:
     lines = path.read_text(encoding="utf-8", errors="replace").split("\n") if path.is_file() else []
     return lines[1:-1] if lines[:1] == [_DOWNLOADS_HEADING] else []

@@ -21,3 +21,7 @@ LINK_FILES = (RECORDS_FILE, REDIRECTS_FILE, MISSING_FILE)
 STATE_FILES = (f"{STATE_FILE}-wal", f"{STATE_FILE}-shm", f"{STATE_FILE}-journal", STATE_FILE)
 RECORD_FILES = (FAILED_FILE, *reversed(LINK_FILES), WIKI_FILE)
 PAGE_CRAWL_FILES = (*RECORD_FILES, *STATE_FILES)
+NEWER_RUN = ".refresh"
+"""The subfolder in which `--refresh` builds a newer dump run, until it replaces the old one."""
+WHOLE_DOWNLOADS_FILE = "downloads-whole.txt"
+"""The name that the subfolder's list of downloads takes once its run is whole."""

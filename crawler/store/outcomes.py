@@ -16,16 +16,36 @@ class Kind(StrEnum):
     BARRED = "barred"
 
 
+Boxes = dict[str, str]
+"""The selector of the box that holds a link, by the link's target."""
+
+
 class Outcome(NamedTuple):
     kind: Kind
     text: str = ""
     """A page's links as sorted slugs between spaces, a redirect's target, or why it failed."""
     page_id: int = 0
     """The wiki's own number for a page, which stays the same when the page is moved."""
+    revision: int = 0
+    as_of: int = 0
+    """The links show every change made before this second, by the wiki's clock. 0 if unknown."""
+    boxes: Boxes | None = None
+    """Known for a sample of the pages."""
+
+
+def outcome_to_json(outcome: Outcome) -> list[object]:
+    """Without the boxes. Most outcomes are look-ups, and have no version either."""
+    version = [outcome.revision, outcome.as_of] if outcome.as_of else []
+    return [outcome.kind, outcome.text, outcome.page_id, *version]
 
 
 def outcome_from_json(value: Any) -> Outcome:
-    return Outcome(Kind(value[0]), value[1], value[2])
+    return Outcome(Kind(value[0]), *value[1 : len(Outcome._fields)])
+
+
+def as_of(asked_at: int, last_change: int | None) -> int:
+    """A cached copy is older than the request. Its own date of change, if given, shows that."""
+    return asked_at if last_change is None else min(asked_at, last_change + 1)
 
 
 def page(links: Iterable[str], page_id: int = 0) -> Outcome:

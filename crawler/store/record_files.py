@@ -12,7 +12,7 @@ from pathlib import Path
 from crawler.errors import CrawlError
 from crawler.store.file_names import FAILED_FILE, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
 from crawler.store.outcomes import Kind, Outcome, count_slugs
-from crawler.store.state import CrawlState
+from crawler.store.state import OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
 from crawler.wiki.rules import Wiki
@@ -82,7 +82,10 @@ def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome]]:
     stale = set(state.note("surplus look-ups") or ())
     looked_up = (item for item in state.looked_up_aliases() if item[0] not in stale)
     merged = heapq.merge(fetched, looked_up, key=lambda item: item[0])
-    return (next(same) for _, same in groupby(merged, key=lambda item: item[0]))
+    for slug, outcome in (next(same) for _, same in groupby(merged, key=lambda item: item[0])):
+        yield slug, outcome
+        if outcome.kind == Kind.FAILED:  # If that was in a refresh, its earlier links stand in.
+            yield from state.outcomes([slug], OUTDATED).items()
 
 
 def _line(prefix: str, slug: str, outcome: Outcome) -> str:

@@ -10,7 +10,7 @@ import signal
 import sqlite3
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,15 +19,27 @@ from sqlitedict import SqliteDict
 
 from crawler.errors import CrawlError
 from crawler.store.file_names import STATE_FILE
-from crawler.store.outcomes import Kind, Outcome, Outcomes, outcome_from_json
+from crawler.store.outcomes import (
+    Boxes,
+    Kind,
+    Outcome,
+    Outcomes,
+    outcome_from_json,
+    outcome_to_json,
+)
 
 TABLE = "state"
 COMMIT_SECONDS = 0.5
 ROWS_PER_QUERY = 2000
 # Enough for the keys of a million pages, which a resumed crawl looks up in random order.
 CACHE_KIB = 100_000
-# Key prefixes: what fetching a title gave, what a look-up gave, a page id's title, and the rest.
-FETCHED, LOOKED_UP, PAGE_ID, NOTE = "fetched:", "looked-up:", "id:", "note:"
+# Key prefixes: what fetching a title gave, what a look-up gave, a page id's title, the boxes of a
+# sampled page, and the rest.
+FETCHED, LOOKED_UP, PAGE_ID, BOXES, NOTE = "fetched:", "looked-up:", "id:", "boxes:", "note:"
+OUTDATED = "outdated:"
+"""The prefix of a page that a refresh found changed, kept until it has been fetched again."""
+REFRESHING = "pages before refresh"
+"""The note that is set while a refresh is unfinished."""
 
 # It logs a traceback for each error that it also raises.
 logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
@@ -46,8 +58,30 @@ class CrawlState:
         return {key.removeprefix(section): outcome_from_json(value) for key, value in found.items()}
 
     def record(self, outcomes: Outcomes, section: str = FETCHED) -> None:
-        self._unsaved.update({section + slug: outcome for slug, outcome in outcomes.items()})
+        for slug, outcome in outcomes.items():
+            self._unsaved[section + slug] = outcome_to_json(outcome)
+            if outcome.boxes is not None:
+                self._unsaved[BOXES + slug] = outcome.boxes
         self._save_if_due()
+
+    def forget(self, outcomes: Outcomes) -> None:
+        """Remove what fetching these titles gave, so that the next walk asks for them again."""
+        pages = {slug: o.page_id for slug, o in outcomes.items() if o.kind == Kind.PAGE}
+        ids = [id_ for id_, slug in self.slugs_by_page_id(pages.values()).items() if slug in pages]
+        keys = [section + slug for slug in outcomes for section in (FETCHED, BOXES)]
+        keys += [f"{PAGE_ID}{id_}" for id_ in ids]
+        count = {"pages": (self.note("pages") or 0) - len(pages)}
+        self._delete("key IN (SELECT value FROM json_each(?))", [json.dumps(keys)], count)
+
+    def forget_all(self, sections: Sequence[str], notes: dict[str, Any]) -> None:
+        """Remove every key with one of these prefixes, and set the notes in the same commit."""
+        bounds = [bound for section in sections for bound in (section, f"{section}\x7f")]
+        self._delete(" OR ".join(["key >= ? AND key < ?"] * len(sections)), bounds, notes)
+
+    def forget_outdated(self, but: Iterable[str]) -> None:
+        kept = json.dumps([OUTDATED + slug for slug in but])
+        condition = "key > ? AND key < ? AND key NOT IN (SELECT value FROM json_each(?))"
+        self._delete(condition, [OUTDATED, f"{OUTDATED}\x7f", kept], {})
 
     def slugs_by_page_id(self, ids: Iterable[int]) -> dict[int, str]:
         found = self._read([f"{PAGE_ID}{id_}" for id_ in ids if id_])
@@ -63,13 +97,22 @@ class CrawlState:
         self._unsaved[NOTE + name] = value
         self._save_if_due()
 
-    def all_outcomes(self) -> Iterator[tuple[str, Outcome]]:
+    @property
+    def holds_a_crawl(self) -> bool:
+        """A refresh may have removed every page, to fetch them again."""
+        return bool(self.note("pages") or self.note(REFRESHING))
+
+    def all_outcomes(self, after: str = "") -> Iterator[tuple[str, Outcome]]:
         """The outcome of every title that was fetched, in order of slug."""
-        return self._scan(FETCHED)
+        return ((slug, outcome_from_json(row)) for slug, row in self._scan(FETCHED, after))
+
+    def boxes(self) -> Iterator[tuple[str, Boxes]]:
+        return self._scan(BOXES)
 
     def looked_up_aliases(self) -> Iterator[tuple[str, Outcome]]:
         """The look-ups that found a redirect or a missing page, in order of slug."""
-        return self._scan(LOOKED_UP, f"""value NOT LIKE '["{Kind.PAGE}"%'""")
+        rows = self._scan(LOOKED_UP, condition=f"""value NOT LIKE '["{Kind.PAGE}"%'""")
+        return ((slug, outcome_from_json(row)) for slug, row in rows)
 
     def slugs(self) -> Iterator[str]:
         """Every title that was fetched, without the cost of reading its links."""
@@ -88,18 +131,31 @@ class CrawlState:
             self._unsaved = {}
 
     def clear(self) -> None:
-        self._unsaved = {}
+        self._delete("TRUE", [], {})
+
+    def _delete(self, condition: str, values: list[str], notes: dict[str, Any]) -> None:
+        """Fetched pages are not lost, but kept as outdated."""
+        self.save()
+        is_page = f"""key LIKE '{FETCHED}%' AND value LIKE '["{Kind.PAGE}"%'"""
+        renamed = f"key = '{OUTDATED}' || substr(key, {len(FETCHED) + 1})"
         with _uninterrupted():
-            self._table.conn.select_one(f"DELETE FROM {TABLE}")
+            run = self._table.conn.select_one
+            run(
+                f"UPDATE OR REPLACE {TABLE} SET {renamed} WHERE ({condition}) AND {is_page}", values
+            )
+            run(f"DELETE FROM {TABLE} WHERE {condition}", values)
+            self._table.update({NOTE + name: value for name, value in notes.items()})
             self._commit()
 
-    def _scan(self, section: str, condition: str = "TRUE") -> Iterator[tuple[str, Outcome]]:
+    def _scan(
+        self, section: str, after: str = "", condition: str = "TRUE"
+    ) -> Iterator[tuple[str, Any]]:
         self.save()
-        key, end = section, f"{section}\x7f"
+        key, end = section + after, f"{section}\x7f"
         next_part = f"key > ? AND key < ? AND {condition} ORDER BY key LIMIT ?"
         while rows := self._select(next_part, key, end, ROWS_PER_QUERY):
             for key in sorted(rows):
-                yield key.removeprefix(section), outcome_from_json(rows[key])
+                yield key.removeprefix(section), rows[key]
 
     def _commit(self) -> None:
         # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it
@@ -163,7 +219,7 @@ def saved_count(folder: Path, note: str) -> int:
             return 0
         query = f"SELECT value FROM {TABLE} WHERE key = ?"
         row = database.execute(query, (NOTE + note,)).fetchone()
-        return int(row[0]) if row else 0
+        return int(json.loads(row[0]) or 0) if row else 0
 
 
 @contextmanager

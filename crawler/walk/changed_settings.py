@@ -5,9 +5,10 @@ import logging
 from pathlib import Path
 
 from crawler.errors import CrawlError
-from crawler.settings import CrawlSettings
-from crawler.store.state import CrawlState
+from crawler.settings import ALL, CrawlSettings
+from crawler.store.state import REFRESHING, CrawlState
 from crawler.walk.loop import Walk
+from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 
@@ -15,25 +16,46 @@ log = logging.getLogger(__name__)
 def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
     for name, value in settings.items():
         if (earlier := state.note(name)) not in (None, value):
-            if state.note("pages"):
-                raise CrawlError(
-                    f"{folder} holds a crawl with --{name} {earlier}, which cannot be mixed with "
-                    f"{value}; use another --dir, or add --restart to discard it"
-                )
+            if state.holds_a_crawl:
+                raise _cannot_mix(folder, name, earlier, value)
             if name == "site":  # The saved title list and 404s are of the earlier site.
                 state.clear()
         state.set_note(name, value)
 
 
+def refuse_other_wiki(state: CrawlState, folder: Path, wiki: Wiki) -> None:
+    """A host can hold several wikis. One that changed its URLs or lost its API is the same."""
+    earlier = Wiki.from_json(state.note("wiki") or wiki.to_json())
+    same_api = wiki.api_path and wiki.api_path == earlier.api_path
+    if not same_api and wiki.article_path != earlier.article_path:
+        if state.holds_a_crawl:
+            raise _cannot_mix(folder, "site", earlier.url_prefix, wiki.url_prefix)
+        state.clear()
+
+
+def _cannot_mix(folder: Path, name: str, earlier: object, value: object) -> CrawlError:
+    return CrawlError(
+        f"{folder} holds a crawl with --{name} {earlier}, which cannot be mixed with "
+        f"{value}; use another --dir, or add --restart to discard it"
+    )
+
+
 def have_settings_changed(
     state: CrawlState, settings: CrawlSettings, seeds: list[str], limit: float
 ) -> bool:
-    """Whether the seeds, order or depth ever changed, or the limit fell. Saved pages then stay."""
+    """Whether the seeds, order or depth ever changed, or the limit fell. Saved pages then stay.
+
+    A refresh ends that, as its result is that of a new crawl.
+    """
     digest = hashlib.sha256(" ".join(seeds).encode()).hexdigest()
     current = [digest, settings.order, settings.max_depth]
     earlier = state.note("course")  # The name under which released crawls have saved it.
     changed = earlier is None or earlier != current or limit < float(state.note("limit"))
     keeps_all = bool(state.note("pages") and (changed or state.note("keeps all")))
+    if keeps_all and state.note(REFRESHING):
+        keeps_all = False
+        if state.note("keeps all") or settings.seeds != ALL:
+            log.warning("a refresh leaves out the pages that only earlier settings led to")
     for name, value in (("course", current), ("limit", str(limit)), ("keeps all", keeps_all)):
         state.set_note(name, value)
     return keeps_all

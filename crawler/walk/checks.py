@@ -1,12 +1,16 @@
-"""Check a crawl's result: no pages or no links is an error, and a failed page gets a notice."""
+"""Check a crawl's result: no pages or no links is an error, and what is doubtful gets a notice."""
 
 import logging
+from collections import Counter
 from pathlib import Path
 
 from crawler.errors import CrawlError
+from crawler.settings import CrawlSettings
 from crawler.store.file_names import FAILED_FILE
 from crawler.store.outcomes import Kind
+from crawler.store.state import CrawlState
 from crawler.walk.loop import Walk
+from crawler.walk.reading_rules import as_flags
 from crawler.walk.seeds import EXAMPLES_SHOWN
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import to_title
@@ -15,6 +19,8 @@ log = logging.getLogger(__name__)
 
 # So many pages without one link means that the links are not where we look for them.
 PAGES_THAT_MUST_HOLD_A_LINK = 20
+# No subject is linked from the prose of so many articles, but a box's fixed links are.
+SHARE_THAT_SHOWS_A_BOX, FEWEST_PAGES_WITH_A_BOX = 0.25, 8
 
 
 def check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
@@ -40,15 +46,45 @@ def check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
         )
 
 
-def check_pages(walk: Walk, folder: Path) -> None:
+def check_pages(
+    walk: Walk, outdated: dict[str, str], folder: Path, settings: CrawlSettings
+) -> None:
+    """`outdated` says why each page that a refresh could not fetch again failed."""
+    if settings.not_prose and not walk.has_links:
+        raise CrawlError(
+            "--not-prose leaves no link at all; give narrower selectors, and --refresh"
+        )
     if walk.pages >= PAGES_THAT_MUST_HOLD_A_LINK and not walk.has_links:
         raise CrawlError(
             f"{walk.pages:,} pages hold no link at all, so wikisurf cannot read this site's HTML; "
             "try --source api with --restart"
         )
-    if walk.failures:
-        slug, problem = next(iter(walk.failures.items()))
+    for failures, what in ((walk.failures, ""), (outdated, " and keep their earlier links")):
+        if failures:
+            slug, problem = next(iter(failures.items()))
+            log.warning(
+                f"{len(failures):,} pages failed{what}, such as {slug} ({problem}); "
+                f"{folder / FAILED_FILE} lists them, and `wikisurf crawl` tries them again"
+            )
+
+
+def check_boxes(walk: Walk, state: CrawlState, settings: CrawlSettings) -> None:
+    """No list of names can know every wiki's boxes, but their links give them away."""
+    sample = [boxes for slug, boxes in state.boxes() if slug in walk.visited]
+    counts = Counter(slug for boxes in sample for slug in boxes)
+    enough = max(FEWEST_PAGES_WITH_A_BOX, SHARE_THAT_SHOWS_A_BOX * len(sample))
+    leading: dict[str, str] = {}
+    for slug, count in counts.most_common():
+        if count < enough:
+            break
+        selectors = Counter(boxes[slug] for boxes in sample if slug in boxes)
+        leading.setdefault(selectors.most_common(1)[0][0], slug)
+    if leading:
+        found = "; ".join(
+            f"{to_title(slug)!r} on {counts[slug] / len(sample):.0%} of them, in {selector}"
+            for selector, slug in leading.items()
+        )
         log.warning(
-            f"{len(walk.failures):,} pages failed, such as {slug} ({problem}); "
-            f"{folder / FAILED_FILE} lists them, and `wikisurf crawl` tries them again"
+            f"many pages link to the same target outside any paragraph: {found}. If that is a box "
+            f"and not prose, add --refresh {as_flags([*settings.not_prose, *leading])}"
         )

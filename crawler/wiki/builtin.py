@@ -21,6 +21,10 @@ _INTERWIKI = (
     "el eo es et eu fa fi fr he hi hr hu hy id it ja ko lt ms nl nn no pl pt ro ru sk sl sr sv "
     "th tr uk vi zh"
 )
+_VARIANTS = {
+    "zh": "zh zh-hans zh-hant zh-cn zh-hk zh-mo zh-my zh-sg zh-tw",
+    "sr": "sr sr-ec sr-el",
+}
 
 
 def builtin_wiki(origin: str) -> Wiki:
@@ -30,6 +34,7 @@ def builtin_wiki(origin: str) -> Wiki:
     for id_, name in (_CANONICAL | _ENGLISH if english else _CANONICAL).items():
         namespaces |= {id_: name, id_ + 1: f"{name} talk"}
     keeps_case = host_name(origin).endswith("wiktionary.org")
+    language = host_name(origin).partition(".")[0] if is_wikimedia(origin) else ""
     return Wiki(
         origin,
         namespaces,
@@ -37,4 +42,5 @@ def builtin_wiki(origin: str) -> Wiki:
         case_sensitive=(0,) if keeps_case and is_wikimedia(origin) else (),
         interwiki=tuple(_INTERWIKI.split()) if english else (),
         own_prefixes=("en", "w") if english else (),
+        variant_paths=tuple(f"/{code}/" for code in _VARIANTS.get(language, "").split()),
     )

@@ -12,6 +12,7 @@ WIKIMEDIA_DOMAINS = (
     "wikifunctions.org", "mediawiki.org", "wikimediafoundation.org",
 )  # fmt: skip
 
+_WIKIMEDIA_ENDINGS = tuple(f".{domain}" for domain in WIKIMEDIA_DOMAINS)
 _MOBILE_LABEL = re.compile(r"(?<=\.)m\.(?=[^.]+\.[^.]+$)")
 _DEFAULT_PORT = re.compile(r":(80|443)$")
 
@@ -21,7 +22,7 @@ def host_name(url: str) -> str:
 
 
 def is_wikimedia(url: str) -> bool:
-    return f".{host_name(url)}".endswith(tuple(f".{domain}" for domain in WIKIMEDIA_DOMAINS))
+    return f".{host_name(url)}".endswith(_WIKIMEDIA_ENDINGS)
 
 
 def is_loopback(url: str) -> bool:
@@ -32,9 +33,18 @@ def is_loopback(url: str) -> bool:
         return f".{host}".endswith(".localhost")
 
 
+def is_internal(url: str) -> bool:
+    """Whether the URL names this machine, or an address that is not on the public internet."""
+    try:
+        return not ipaddress.ip_address(host_name(url)).is_global
+    except ValueError:
+        return is_loopback(url)
+
+
 def plain_host(netloc: str) -> str:
-    """`EN.m.wikipedia.org:443` is `en.wikipedia.org`."""
-    return _MOBILE_LABEL.sub("", _DEFAULT_PORT.sub("", netloc.lower()))
+    """`EN.m.wikipedia.org:443` is `en.wikipedia.org`. Outside Wikimedia, `m.` may mean anything."""
+    host = _DEFAULT_PORT.sub("", netloc.lower())
+    return _MOBILE_LABEL.sub("", host) if host.endswith(_WIKIMEDIA_ENDINGS) else host
 
 
 def site_address(text: str) -> str:
@@ -53,3 +63,10 @@ def site_address(text: str) -> str:
     scheme = parts.scheme or ("http" if is_loopback(f"//{host}") else "https")
     folder = re.sub(r"/(wiki/.+|index\.php.*|api\.php)$", "", parts.path).rstrip("/")
     return f"{scheme}://{host}{folder}"
+
+
+def path_on_site(text: str) -> str:
+    """The path and query of a site as a user gave it. They tell apart the wikis of one host."""
+    parts = urlsplit(text.strip() if "://" in text else f"//{text.strip()}")
+    path = parts.path + (f"?{parts.query}" if parts.query else "")
+    return "" if path == "/" or is_wikimedia(site_address(text)) else path

@@ -15,8 +15,10 @@ from crawler.wiki.titles import capitalise, is_valid, tidy, to_slug, to_title
 
 WIKI_FILE = "site.json"
 SPECIAL = -1
+_RARELY_SET = ("main_page_path", "variant_paths")
 
-_URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*)", re.IGNORECASE)
+_URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*|(?=#|$))", re.IGNORECASE)
+_VARIANT = re.compile(r"[?&]variant=[\w-]+$")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Wiki:
     aliases: dict[str, int] = field(default_factory=dict)
     article_path: str = "/wiki/"
     api_path: str = "/w/api.php"
+    """Empty if the API is switched off."""
     main_page: str = "Main Page"
     case_sensitive: tuple[int, ...] = ()
     """The namespaces whose titles may start with a small letter."""
@@ -37,10 +40,24 @@ class Wiki:
     """Further names of this same server."""
     sister_hosts: tuple[str, ...] = ()
     """Other wikis, to which a redirect page may send a reader."""
+    main_page_path: str = ""
+    """Set if the main page has an address of its own, such as `/`."""
+    variant_paths: tuple[str, ...] = ()
+    """Stand in for the article path to choose a script, such as `/zh-cn/`."""
 
     @cached_property
     def url_prefix(self) -> str:
         return self.origin + self.article_path
+
+    @cached_property
+    def page_paths(self) -> tuple[str, ...]:
+        """What can stand before a title. The article path is last, as it may be a bare `/`."""
+        return (*self.variant_paths, self.article_path)
+
+    def url_to_fetch(self, slug: str) -> str:
+        if self.main_page_path and slug == to_slug(self.main_page):
+            return self.origin + self.main_page_path
+        return self.url_prefix + slug
 
     def namespace_of(self, title: str) -> int:
         prefix, colon, _ = title.partition(":")
@@ -87,9 +104,13 @@ class Wiki:
             match = _URL.match(url)
             if not match or (match[1] is not None and plain_host(match[1]) not in self._hosts):
                 return None
-            if not match[2].startswith(self.article_path):
+            path = _VARIANT.sub("", match[2]) if "variant=" in match[2] else match[2]
+            if path == self.main_page_path or (not path and self.main_page_path == "/"):
+                return self.main_page if self.main_page_path and match[0] else None
+            start = next(filter(path.startswith, self.page_paths), None)
+            if start is None:
                 return None
-            tail = match[2][len(self.article_path) :]
+            tail = path[len(start) :]
         has_query = ("&" if "?" in self.article_path else "?") in tail
         return None if has_query or not tail else to_title(tail)
 
@@ -109,7 +130,12 @@ class Wiki:
 
     def save(self, folder: Path) -> None:
         with replacing(folder / WIKI_FILE) as file:
-            file.write(json.dumps(asdict(self), ensure_ascii=False) + "\n")
+            file.write(self.to_json(ensure_ascii=False) + "\n")
+
+    def to_json(self, ensure_ascii: bool = True) -> str:
+        """Fields that few wikis need are left out if empty, so other wikis' files stay the same."""
+        values = {k: v for k, v in asdict(self).items() if v or k not in _RARELY_SET}
+        return json.dumps(values, ensure_ascii=ensure_ascii)
 
     @classmethod
     def from_json(cls, text: str) -> "Wiki":
@@ -145,4 +171,5 @@ class Wiki:
 
 def looks_like_url(text: str, wiki: Wiki) -> bool:
     starts = ("http://", "https://", "./", f"//{urlsplit(wiki.origin).netloc}")
-    return text.lower().startswith(starts) or text.startswith(wiki.article_path.rstrip("/") + "/")
+    folders = tuple(path.rstrip("/") + "/" for path in wiki.page_paths)
+    return text.lower().startswith(starts) or text.startswith(folders)

@@ -44,4 +44,5 @@ def wiki_of_dump(base: str, namespaces: dict[int, str], case_sensitive: tuple[in
         case_sensitive=case_sensitive if namespaces else builtin.case_sensitive,
         interwiki=tuple(interwiki),
         own_prefixes=tuple(prefix for prefix in own if prefix in interwiki),
+        variant_paths=builtin.variant_paths,
     )

@@ -8,10 +8,11 @@ from pathlib import Path
 from crawler.dumps.names import iso_date, parse_name, site_of
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.rules import Wiki
+from idmap.dumps.namespaces import NAMES_FILE, with_all_namespaces
 from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
-from idmap.graph.naming import assumed_wiki, saved_wiki
+from idmap.graph.naming import saved_wiki
 from idmap.settings import ConvertSettings
 
 # Runs are at least this many days apart, and a run dumps its tables within a few.
@@ -57,6 +58,7 @@ class DumpSet:
 
 
 def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
+    files = [path for path in files if NAMES_FILE not in path.name]
     paths: dict[str, Path] = {}
     first = parse_name(files[0])
     for path in files:
@@ -88,7 +90,8 @@ def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
     if not has_titles or ("pl_target_id" in links.columns and "linktarget" in paths):
         tables["linktarget"] = opened("linktarget")
     named_date = None if first.date == "latest" else first.date
-    return DumpSet(tables, _wiki(files[0].parent, first.database, settings), named_date)
+    wiki = _wiki(files[0].parent, first.database, settings)
+    return DumpSet(tables, with_all_namespaces(wiki, tables["page"], settings), named_date)
 
 
 def _wiki(folder: Path, database: str | None, settings: ConvertSettings) -> Wiki:
@@ -96,7 +99,5 @@ def _wiki(folder: Path, database: str | None, settings: ConvertSettings) -> Wiki
     site = settings.site if is_given else site_of(database or "")
     if not site:
         raise ConvertError(f"the names of the dumps in {folder} do not tell the wiki; add --site")
-    if (stored := saved_wiki(folder)) and stored.origin == site:
-        return stored
-    only_articles = settings.namespaces == ConvertSettings.namespaces
-    return builtin_wiki(site) if only_articles else assumed_wiki(site)
+    stored = saved_wiki(folder)
+    return stored if stored and stored.origin == site else builtin_wiki(site)

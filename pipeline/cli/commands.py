@@ -27,6 +27,10 @@ RANKING = (groups.NAME, groups.RANK, groups.WORKERS)
 restart_option = click.option(
     "--restart", is_flag=True, callback=share_with_main, help="Discard the crawl and start anew."
 )
+refresh_option = click.option(
+    "--refresh", is_flag=True, callback=share_with_main,
+    help="Bring the crawl up to date: fetch what has changed, or a newer dump.",
+)  # fmt: skip
 format_option = click.option(
     "--format", "format_", type=click.Choice(["table", "json"]), default="table", show_default=True,
     help="For people, or for programs.",
@@ -60,9 +64,12 @@ def cli() -> None:
 
 @command(cli, *CRAWLING, groups.INPUT, *CONVERTING, *RANKING, groups.REPORT, groups.CLUSTER)
 @click.option("--demo", is_flag=True, help="Crawl a small made-up wiki, with no network.")
+@refresh_option
 @restart_option
 @click.argument("more_input", nargs=-1, metavar="", type=click.Path(readable=False))
-def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]) -> None:
+def run(
+    request: Request, demo: bool, refresh: bool, restart: bool, more_input: tuple[str, ...]
+) -> None:
     """Run every stage that is out of date, and print the top list.
 
     \b
@@ -87,8 +94,8 @@ def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]
     request = demo_request(request) if demo else request
     folder, settings = WorkFolder.of(request), report_settings(request)
     with folder.writing():
-        if uses_crawl(folder, request, restart):
-            crawl_step(folder, request, restart=restart, only_if_stale=True)
+        if uses_crawl(folder, request, restart, refresh):
+            crawl_step(folder, request, restart, refresh, only_if_stale=True)
             request = request.without("input", "links")  # The settings file may name an input.
         convert_step(folder, request, only_if_stale=True)
         name = ranking_name(folder, request)
@@ -101,19 +108,21 @@ def run(request: Request, demo: bool, restart: bool, more_input: tuple[str, ...]
 
 
 @command(cli, *CRAWLING, groups.CLUSTER)
+@refresh_option
 @restart_option
-def crawl(request: Request, restart: bool) -> None:
-    """Start, resume or extend a crawl, and retry its failed pages.
+def crawl(request: Request, refresh: bool, restart: bool) -> None:
+    """Start, resume, extend or refresh a crawl, and retry its failed pages.
 
     \b
     Example:
       wikisurf crawl --contact you@example.org --seed Chess --max-pages 500
+      wikisurf crawl --refresh
     """
     from pipeline.steps.crawl import crawl_step
 
     folder = WorkFolder.of(request)
     with folder.writing():
-        crawl_step(folder, request, restart=restart)
+        crawl_step(folder, request, restart, refresh)
 
 
 @command(cli, groups.WIKI, groups.LINKS, *CONVERTING)

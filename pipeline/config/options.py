@@ -92,7 +92,7 @@ FOLDER = Group("Work folder", None, (
     Option("dir", "The work folder.", click.Path(file_okay=False), "FOLDER", default=DEFAULT_DIR),
 ))
 WIKI = Group("Wiki", CrawlSettings, (
-    Option("site", "The wiki: any language edition, or another MediaWiki.", metavar="URL"),
+    Option("site", "The wiki: the address of any MediaWiki, or of a page of it.", metavar="URL"),
     Option("namespaces", "Namespaces whose pages count: ids or names between commas, or all.",
            metavar="LIST", multiple=True),
 ))
@@ -106,6 +106,8 @@ CRAWL = Group("What to crawl", CrawlSettings, (
     Option("max_depth", "Go at most this many links away from the seeds.", CountOrAll(None),
            auto="no limit"),
     Option("order", "Fetch the most-linked pages first, or the nearest.", ORDERS),
+    Option("not_prose", "Also cut what this CSS selector finds, for --links prose.",
+           metavar="SELECTOR", multiple=True),
     Option("dump_date", "The dump run to download.", metavar="YYYYMMDD",
            auto="the newest complete one"),
 ))
@@ -118,7 +120,7 @@ FETCH = Group("How to fetch", CrawlSettings, (
     Option("connections", "Page requests at once; at most 9 for Wikimedia.", int, "N"),
     Option("rate", "Requests a second; at most 19 for Wikimedia.", float, "N",
            auto="15, and no limit on loopback"),
-    Option("proxy", "Send requests through this HTTP proxy.", metavar="URL",
+    Option("proxy", "Send requests through this HTTP or SOCKS proxy.", metavar="URL",
            auto="from HTTPS_PROXY and the like"),
     Option("parser", "The HTML parser. Both find the same links; soup is slower.", PARSERS),
     Option("fetch_runner", "Fetch the seeds in this process, or as an mrjob job.", FETCH_RUNNERS),

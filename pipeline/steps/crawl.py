@@ -1,6 +1,7 @@
 """The crawl is the one folder that is written in place, since it grows over many runs."""
 
 import logging
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -10,7 +11,7 @@ from pathlib import Path
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
 from crawler.settings import ALL, WHOLE_WIKI_SOURCES, seed_file_digest
 from crawler.stage import export_unfinished
-from crawler.store.contents import CrawlContents
+from crawler.store.contents import CrawlContents, note_own_files
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, CRAWL, LINKS, WIKI
 from pipeline.config.request import Request, Values, only
@@ -24,25 +25,38 @@ from pipeline.workdir.meta import META_FILE, Meta, as_stored, now
 from pipeline.workdir.own_files import delete
 from pipeline.workdir.publishing import created, set_aside
 from pipeline.workdir.remembered import FOR_CRAWL, NEVER_REMEMBERED, choices
-from pipeline.workdir.stage_folders import CrawlFolder, crawl_settings
+from pipeline.workdir.stage_folders import (
+    REFRESHING,
+    CrawlFolder,
+    crawl_settings,
+    is_being_refreshed,
+)
 
 log = logging.getLogger(__name__)
 
-CRAWL_CHOICES = ("seeds", "seed", "max_pages", "max_depth", "namespaces", "order", "dump_date")
+_PAGE_URL = re.compile(r"/wiki/(?!.*\.php$).*[^/]$|[?&]title=")
+CRAWL_CHOICES = (
+    "seeds", "seed", "max_pages", "max_depth", "not_prose", "namespaces", "order", "dump_date",
+)  # fmt: skip
 CRAWL_COUNTS = ("pages", "links", "redirects", "missing", "red_links", "failed", "barred")
 
 
 def crawl_step(
-    folder: WorkFolder, request: Request, restart: bool = False, only_if_stale: bool = False
-) -> None:
+    folder: WorkFolder, request: Request, restart: bool = False, refresh: bool = False,
+    only_if_stale: bool = False,
+) -> None:  # fmt: skip
     stage, path = folder.crawl, folder.crawl.path
-    earlier, chosen = stage.meta(), _choices(stage.chosen(), request)
+    if restart and refresh:
+        raise SettingError(
+            "--restart discards the crawl that --refresh would update; give only one"
+        )
+    earlier, chosen = stage.meta(), _choices(stage.chosen(), request, refresh)
     try:
         settings = CrawlSettings(**chosen)
     except CrawlError as error:
         raise SettingError(str(error)) from error
     if earlier and not restart:
-        if only_if_stale and not staleness.of_crawl(folder, earlier, settings):
+        if only_if_stale and not refresh and not staleness.of_crawl(folder, earlier, settings):
             log.info(f"crawl: up to date ({_plan_text(crawl_settings(earlier))})")
             _note_lower_limit(request, earlier.summary["pages"])
             replace(earlier, asked=now()).write(path)
@@ -54,6 +68,15 @@ def crawl_step(
     meta = Meta(asdict(CrawlSettings(**kept)), kept, seed_file_digest(settings), finished=False)
     if earlier and not restart:  # The list of files shows which dumps are wikisurf's.
         meta = replace(meta, files=earlier.files)
+        if is_being_refreshed(earlier) or (refresh and earlier.finished):
+            # A refresh may have been killed before the crawler had noted it.
+            refresh = refresh or not stage.contents().saved.is_refreshing
+            meta = replace(
+                meta, summary=earlier.summary | {REFRESHING: True}, origin=earlier.origin
+            )
+        if refresh:  # The first release listed its downloads only in meta.json.
+            dumps = stage.contents().dumps
+            note_own_files(path, [dump.name for dump in dumps if dump.name in earlier.files])
     started = time.monotonic()
     with (
         created(path),
@@ -61,7 +84,7 @@ def crawl_step(
         _undone_if_nothing_saved(stage),
     ):
         meta.write(path)
-        summary = _crawl(folder, settings, request.given(CLUSTER))
+        summary = _crawl(folder, settings, refresh, request.given(CLUSTER))
     seconds = round(time.monotonic() - started, 3)
     _record(folder, replace(meta, finished=True, seconds=seconds, made=now()), summary)
     log.info(f"crawl: {_outcome_text(summary, seconds)}")
@@ -81,6 +104,12 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
             f"{folder.root} holds no crawl; run {folder.command('crawl')} first, "
             f"or give files of link data{folder.elsewhere()}"
         )
+    if is_being_refreshed(meta) and not contents.is_between_runs and not meta.damage(path, True):
+        log.warning(
+            f"a refresh is unfinished, so the links of {meta.origin['date']} are used; "
+            f"{folder.command('crawl')} finishes it"
+        )
+        return meta
     problem = meta.damage(path, thorough) if meta.finished else "the crawl is unfinished"
     if not problem:
         return meta
@@ -94,19 +123,24 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
     return _record(folder, meta, summary)
 
 
-def _choices(earlier: Values | None, request: Request) -> Values:
+def _choices(earlier: Values | None, request: Request, refresh: bool) -> Values:
     before, given = CrawlSettings(**only(earlier or {}, WIKI, CRAWL, LINKS)), request.values
-    if "/wiki/" in given.get("site", "") and not given.keys() & {"seed", "seeds"}:
+    if _PAGE_URL.search(given.get("site", "")) and not given.keys() & {"seed", "seeds"}:
         log.warning("--site names only the wiki; to start from that page, give it as --seed too")
     after = CrawlSettings(given.get("site", before.site), given.get("source", before.source))
     changed = [name for name in ("site", "source") if getattr(after, name) != getattr(before, name)]
+    changed += ["links"] * (given.get("links", before.link_scope) != before.link_scope)
     chosen = choices(FOR_CRAWL, earlier, request, changed)
+    if refresh and "dump_date" not in given:
+        chosen.pop("dump_date", None)
     if given.get("seeds") not in (None, ALL):
         chosen["seeds"] = str(Path(given["seeds"]).expanduser().resolve())
     return chosen | {name: given[name] for name in NEVER_REMEMBERED & given.keys()}
 
 
-def _crawl(folder: WorkFolder, settings: CrawlSettings, cluster: Values) -> CrawlSummary:
+def _crawl(
+    folder: WorkFolder, settings: CrawlSettings, refresh: bool, cluster: Values
+) -> CrawlSummary:
     runner, tasks = settings.fetch_runner, settings.connections
     with (
         serve_demo() if settings.site == DEMO_SITE else nullcontext(settings.proxy) as proxy,
@@ -114,7 +148,9 @@ def _crawl(folder: WorkFolder, settings: CrawlSettings, cluster: Values) -> Craw
         ProgressDisplay() as progress,
     ):
         settings = replace(settings, proxy=proxy)
-        return crawl(folder.crawl.path, settings, mrjob_args=args, progress=progress)
+        return crawl(
+            folder.crawl.path, settings, refresh=refresh, mrjob_args=args, progress=progress
+        )
 
 
 def _note_lower_limit(request: Request, pages: int) -> None:

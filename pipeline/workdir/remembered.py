@@ -45,6 +45,7 @@ FOR_CRAWL = (
     Rule(("seeds", "seed"), until_given=("seeds", "seed"), until_changed=("site",)),
     Rule(("namespaces", "dump_date", "rate", "connections"), until_changed=("site",)),
     Rule(("links",), until_changed=("source",)),
+    Rule(("not_prose",), until_changed=("site", "source", "links")),
     Rule(
         (
             "site",

@@ -11,18 +11,25 @@ from pipeline.workdir.meta import META_FILE, read_meta
 from pipeline.workdir.remembered import HOW_NOT_WHAT
 
 
-def uses_crawl(folder: WorkFolder, request: Request, restart: bool = False) -> bool:
+def uses_crawl(folder: WorkFolder, request: Request, restart: bool, refresh: bool) -> bool:
     """Whether `run` feeds the graph from the crawl, and not from files."""
     asks_for_crawl = restart or request.has_flag(CRAWL)
     if "input" in request.flags:
-        if asks_for_crawl:
+        if asks_for_crawl or refresh:
             raise SettingError(
                 "--input replaces the crawl; leave out either it or the crawl's options"
             )
         return False
     if asks_for_crawl or ("site" in request.flags and "titles" not in request.flags):
         return True
+    if refresh and folder.crawl.exists():
+        return True
     if paths := input_paths(folder, request):
+        if refresh:
+            raise SettingError(
+                f"{folder.root} holds no crawl to refresh; leave out --refresh, as files that "
+                "have changed are read again anyway"
+            )
         # For MediaWiki XML, --links says how to read it. Otherwise it is an option of the crawl.
         return "links" in request.flags and not is_xml_input(paths)
     if folder.graph.exists() and not folder.graph.meta() and not folder.crawl.exists():

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from crawler import CrawlSettings
 from crawler.store.contents import CRAWL_FILES, CrawlContents
+from crawler.wiki.hosts import path_on_site
 from idmap import ConvertSettings
 from idmap.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.page_copy import COPIED_FILES
@@ -19,6 +20,7 @@ from rank import RankSettings
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.stage import FOLDER_FILES
 
+REFRESHING = "refreshing"
 UNKNOWN_ORIGIN = {"site": None, "source": "", "date": None}
 
 
@@ -130,4 +132,12 @@ class ReportsFolder(StageFolder):
 
 
 def crawl_settings(meta: Meta) -> CrawlSettings:
-    return CrawlSettings(**only(meta.settings, WIKI, CRAWL, LINKS, FETCH))
+    settings = only(meta.settings, WIKI, CRAWL, LINKS, FETCH)
+    # Only the address as it was given has the path that tells the wikis of one host apart.
+    given: str = meta.chosen.get("site") or settings["site"]
+    return CrawlSettings(**settings, site_path=path_on_site(given))
+
+
+def is_being_refreshed(crawl: Meta) -> bool:
+    """Until a refresh ends, the summary and the files are still those of the crawl before it."""
+    return bool(crawl.summary.get(REFRESHING))

@@ -9,9 +9,12 @@ from pipeline.config.request import Request
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.selection import input_paths
-from pipeline.workdir.stage_folders import crawl_settings
+from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed
 
-DEFINING = ("site", "source", "seeds", "seed", "link_scope", "namespaces", "order", "dump_date")
+DEFINING = (
+    "site", "site_path", "source", "seeds", "seed", "link_scope", "not_prose", "namespaces",
+    "order", "dump_date",
+)  # fmt: skip
 
 
 def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None) -> str | None:
@@ -19,7 +22,7 @@ def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None
     made = crawl_settings(meta)
     wanted = wanted or made
     if not meta.finished:
-        return "it was interrupted"
+        return "its refresh was interrupted" if is_being_refreshed(meta) else "it was interrupted"
     if (damage := meta.damage(folder.crawl.path)) and not folder.crawl.contents().has_state:
         return damage
     for name in DEFINING:

@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+from collections import Counter
 from html import escape
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
@@ -17,6 +18,7 @@ class Seen(NamedTuple):
     path: str
     headers: dict
     connection: int
+    method: str
 
 
 class LoopbackServer(ThreadingHTTPServer):
@@ -50,6 +52,12 @@ class FakeWiki(LoopbackServer):
         self.pages, self.redirects, self.robots = dict(pages), redirects or {}, robots
         self.delay, self.links_per_reply = delay, links_per_reply
         self.ids = {title: id_ for id_, title in enumerate(pages, 1)}
+        self.revisions = Counter(pages.keys())
+
+    def edit(self, title, links):
+        self.pages[title] = links
+        self.ids.setdefault(title, max(self.ids.values()) + 1)
+        self.revisions[title] += 1
 
     @property
     def fetched(self):
@@ -66,7 +74,8 @@ class FakeWiki(LoopbackServer):
             return 404, {}, ""
         links = "".join(f'<a href="{_href(t)}">{escape(t)}</a>' for t in self.pages[title])
         head = f'<link rel="canonical" href="{_href(title)}">'
-        script = f'<script>{{"wgArticleId":{self.ids.get(title, 0)}}}</script>'
+        ids = f'"wgArticleId":{self.ids.get(title, 0)},"wgRevisionId":{self.revisions[title]}'
+        script = f"<script>{{{ids}}}</script>"
         body = f'<body><div id="mw-content-text">{links}</div></body>'
         return 200, {}, f"<html><head>{script}{head}</head>{body}</html>"
 
@@ -87,8 +96,10 @@ class FakeWiki(LoopbackServer):
         ends = {self.redirects.get(title, title) for title in asked}
         found = sorted(ends & self.pages.keys(), key=self.ids.get)
         links = [(title, link) for title in found for link in sorted(set(self.pages[title]))]
-        links = links if "prop" in parameters else []
+        links = links if "links" in parameters.get("prop", "") else []
         pages = {t: {"title": t, "ns": _namespace(t), "pageid": self.ids[t]} for t in found}
+        for title in found if "info" in parameters.get("prop", "") else ():
+            pages[title] |= {"lastrevid": self.revisions[title], "touched": "2020-01-01T00:00:00Z"}
         end = start + self.links_per_reply
         for title, link in links[start:end]:
             pages[title].setdefault("links", []).append({"ns": _namespace(link), "title": link})
@@ -113,6 +124,9 @@ class _Handler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
 
+    def do_HEAD(self):
+        self.do_GET()
+
     def do_POST(self):
         self.do_GET(self.rfile.read(int(self.headers["Content-Length"])).decode())
 
@@ -121,7 +135,9 @@ class _Handler(BaseHTTPRequestHandler):
         is_page = address.path.startswith("/wiki/")
         title = unquote(address.path[6:]).replace("_", " ") if is_page else None
         path = address.path + (f"?{address.query}" if address.query else "")
-        seen = Seen(time.monotonic(), title, path, dict(self.headers), self.client_address[1])
+        seen = Seen(
+            time.monotonic(), title, path, dict(self.headers), self.client_address[1], self.command
+        )
         with server.lock:
             server.log.append(seen)
             server.at_once += 1
@@ -144,7 +160,7 @@ class _Handler(BaseHTTPRequestHandler):
             if value is not None:
                 self.send_header(name, str(value))
         self.end_headers()
-        self.wfile.write(body)
+        self.wfile.write(b"" if self.command == "HEAD" else body)
         self.close_connection |= headers["Content-Length"] != len(body)
 
     def log_message(self, *arguments):

@@ -111,7 +111,7 @@ def test_too_little_disk_is_refused_before_any_download(wikisurf, server, monkey
         shutil, "disk_usage", lambda path, real=shutil.disk_usage: real(path)._replace(free=9)
     )
     assert "free some space" in wikisurf("crawl", *server.options, code=1).err
-    assert not any(seen.path.endswith(".gz") for seen in server.log)
+    assert not any(seen.path.endswith(".gz") and seen.method == "GET" for seen in server.log)
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,8 @@ class Mirror(LoopbackServer):
 
     @property
     def downloads(self):
-        return [Path(seen.path).name for seen in self.log if seen.path.endswith(".bz2")]
+        paths = (Path(seen.path) for seen in self.log if seen.method == "GET")
+        return [path.name for path in paths if path.suffix == ".bz2"]
 
     def answer(self, seen, parameters):
         if (body := self.files.get(seen.path)) is None:
@@ -219,7 +220,7 @@ def test_english_wikipedias_real_status_gives_its_67_multistream_parts(mirror, p
 
 def test_the_latgalian_wikipedia_from_a_faulty_mirror_with_a_kill(wikisurf, mirror, public_data):
     def misbehave(seen):
-        if mirror.parts[3] in seen.path and not was_killed:
+        if mirror.parts[3] in mirror.downloads and not was_killed:
             time.sleep(60)
         return seen.path.endswith(".bz2") and next(requests) % 3 == 0 and (503, {}, "")
 

@@ -10,7 +10,7 @@ from pipeline.workdir import remembered
 from pipeline.workdir.remembered import choices
 
 SEEDS = {"seed", "seeds"}
-OF_A_SITE = SEEDS | {"namespaces", "dump_date", "rate", "connections"}
+OF_A_SITE = SEEDS | {"namespaces", "dump_date", "rate", "connections", "not_prose"}
 OF_CRAWLS = (WIKI.names | CRAWL.names | {"links"} | FETCH.names) - {"proxy", "fetch_runner"}
 OF_FILES = WIKI.names | {"links"} | READ.names | GRAPH.names | MEMORY.names
 OF_CRAWLED_GRAPHS = GRAPH.names | {"namespaces", "memory"}
@@ -19,7 +19,8 @@ OF_CRAWLED_GRAPHS = GRAPH.names | {"namespaces", "memory"}
 EXPECTED = {
     "FOR_CRAWL": (
         OF_CRAWLS,
-        {"site": OF_A_SITE, "source": {"links"}} | dict.fromkeys(SEEDS, SEEDS),
+        {"site": OF_A_SITE, "source": {"links", "not_prose"}, "links": {"not_prose"}}
+        | dict.fromkeys(SEEDS, SEEDS),
     ),
     "FOR_GRAPH_OF_FILES": (OF_FILES, {"input": OF_FILES} | dict.fromkeys(GRAPH.names, GRAPH.names)),
     "FOR_GRAPH_OF_CRAWL": (

@@ -1,0 +1,116 @@
+"""Move a folder to a newer dump run, which is built in a subfolder and moves in once whole."""
+
+import logging
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from crawler.dumps.names import dumped_database, iso_date, parse_name, parse_xml_name
+from crawler.dumps.runs import Run, find_sql_run, find_wikitext_run
+from crawler.dumps.sql_source import download_dumps
+from crawler.dumps.transfer import client_for
+from crawler.dumps.wikitext_source import crawl_wikitext
+from crawler.errors import CrawlError
+from crawler.settings import CrawlSettings, Progress
+from crawler.store.contents import CrawlContents, note_own_files
+from crawler.store.file_names import DOWNLOADS_FILE, NEWER_RUN, SCAN, WHOLE_DOWNLOADS_FILE
+from crawler.store.summary import CrawlSummary
+from crawler.wiki.rules import WIKI_FILE
+
+log = logging.getLogger(__name__)
+
+SOURCES = {
+    "dump": (find_sql_run, download_dumps),
+    "wikitext": (find_wikitext_run, crawl_wikitext),
+}
+
+
+def crawl_dump(
+    folder: Path, settings: CrawlSettings, refresh: bool, progress: Progress
+) -> CrawlSummary:
+    """Without `refresh`, only a move to a newer run that has begun is carried on."""
+    newer, (_, fill) = folder / NEWER_RUN, SOURCES[settings.source]
+    _move_in(folder)
+    current = _date_of(folder, settings)
+    if refresh and current:
+        wanted = _newer_date(folder, settings, current)
+        if wanted != _date_of(newer, settings):
+            _discard_newer_run(folder)
+    else:
+        wanted = _date_of(newer, settings) if current else None
+        if wanted and settings.dump_date not in (None, wanted):
+            _discard_newer_run(folder)
+            wanted = None
+    if not current or not wanted:
+        return fill(folder, settings, progress)
+    newer.mkdir(exist_ok=True)
+    try:
+        summary = fill(newer, replace(settings, dump_date=wanted), progress)
+    finally:
+        _remove_if_empty(newer)
+    (newer / DOWNLOADS_FILE).replace(newer / WHOLE_DOWNLOADS_FILE)
+    _move_in(folder)
+    log.info(f"refresh: moved from the dump of {iso_date(current)} to that of {iso_date(wanted)}")
+    return summary
+
+
+def _date_of(folder: Path, settings: CrawlSettings) -> str | None:
+    """Of the run in a folder, if it is of this wiki and this source."""
+    contents, database = CrawlContents(folder), dumped_database(settings.site)
+    parse = parse_name if settings.source == "dump" else parse_xml_name
+    names = [*contents.downloads, *(path.name for path in contents.dumps if contents.is_of_dumps)]
+    # A part of wikitext may be gone or not yet begun, but the name of its scan is listed.
+    found = filter(None, (parse(Path(name.removesuffix(SCAN))) for name in names))
+    return next((name.date for name in found if name.database == database), None)
+
+
+def _newer_date(folder: Path, settings: CrawlSettings, current: str) -> str | None:
+    find, _ = SOURCES[settings.source]
+    with client_for(settings.dump_url, settings) as client:
+        run = find(client, settings.dump_url, dumped_database(settings.site), settings.dump_date)
+    if run.date == current or (run.date < current and not settings.dump_date):
+        reason = "--dump-date names it" if settings.dump_date else "no complete run is newer"
+        log.info(f"refresh: the dump of {iso_date(current)} stays, as {reason}")
+        return None
+    _refuse_files_in_the_way(folder, run)
+    return run.date
+
+
+def _refuse_files_in_the_way(folder: Path, run: Run) -> None:
+    """A user's dump of the old run can be neither deleted nor mixed with the new one."""
+    contents = CrawlContents(folder)
+    for path in (*contents.dumps, *(folder / file.name for file in run.files)):
+        is_read = path not in contents.dumps or (contents.is_of_dumps and parse_name(path))
+        if is_read and path.exists() and path.name not in contents.downloads:
+            raise CrawlError(
+                f"{path} was not downloaded by wikisurf, and is in the way of the newer run; "
+                "move it, then run the same command"
+            )
+
+
+def _move_in(folder: Path) -> None:
+    """After a kill at any point, calling this again ends the same way."""
+    if not CrawlContents(folder).is_between_runs:
+        return
+    newer = folder / NEWER_RUN
+    listed = CrawlContents(newer, WHOLE_DOWNLOADS_FILE).downloads
+    note_own_files(folder, listed)
+    for name in (*listed, WIKI_FILE):
+        if (newer / name).exists():
+            (newer / name).replace(folder / name)
+    for path in CrawlContents(folder).own_files:
+        if path.parent == folder and path.name not in (*listed, WIKI_FILE, DOWNLOADS_FILE):
+            path.unlink()
+    (newer / WHOLE_DOWNLOADS_FILE).replace(folder / DOWNLOADS_FILE)
+    _remove_if_empty(newer)
+
+
+def _discard_newer_run(folder: Path) -> None:
+    for path in CrawlContents(folder).newer_run_files:
+        path.unlink()
+    _remove_if_empty(folder / NEWER_RUN)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()

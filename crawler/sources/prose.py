@@ -1,0 +1,37 @@
+"""Which parts of an article are not its running text. Each wiki names those in its own way."""
+
+from collections.abc import Iterable
+
+RULES_VERSION = 2
+"""A crawl keeps to the version that it began with, so that all its pages are read alike."""
+
+_ENGLISH = (
+    ".navbox, .sidebar, .infobox, .hatnote, .metadata, .noprint, .references, .reflist, "
+    ".refbegin, .citation, .side-box, .portalbox, #coordinates"
+)
+# Those that MediaWiki's own search leaves out or ranks low, and ARIA's roles.
+_MARKERS = (
+    ".navigation-not-searchable, .rellink, .dablink, .searchaux, "
+    "[role=navigation], [role=note], [role=complementary], nav, aside"
+)
+# Only on a table may the word stand anywhere: `has-infobox` may be on a div around everything.
+_PATTERNS = (
+    "table[class*=infobox i], table[id*=infobox i], table[class*=navbox i], table[class*=mbox], "
+    "div[class^=infobox i], div[class*=' infobox' i], div[class^=navbox i], div[class*=' navbox' i]"
+)
+_KNOWN_NAMES = {
+    "de": ".NavFrame, .navileiste, #normdaten, .hauptartikel, .sieheauch, .taxobox",
+    "fr, pt": ".bandeau-section, .bandeau-container, .homonymie, .wd_identifiers, .ouvrage",
+    "cs, ja, zh, ar": ".catlinks, cite.book, .mbox-small, .sistersitebox, .sisterlinks",
+}
+_BY_VERSION = {
+    1: _ENGLISH,
+    2: ", ".join([_MARKERS, _PATTERNS, _ENGLISH, *_KNOWN_NAMES.values()]),
+}
+# Seeing first that an element has a name at all makes the long list a third cheaper.
+_HAS_A_NAME = ":is([class], [id], [role], nav, aside)"
+
+
+def not_prose(version: int, own: Iterable[str] = ()) -> str:
+    """One selector for all that is cut. `own` are the user's."""
+    return ", ".join([f"{_HAS_A_NAME}:is({_BY_VERSION[version]})", *own])

@@ -1,0 +1,62 @@
+"""Bring a crawl up to date: forget the replies that no longer hold, and let the walk ask again.
+
+The walk then ends as a new crawl would, since it cannot tell a saved reply from a new one. Until it
+has ended, the folder's text files stay as they were.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from crawler.errors import CrawlError, FetchError
+from crawler.net.api import TITLES_PER_REQUEST, Api
+from crawler.settings import Progress
+from crawler.sources.all_pages import LISTING
+from crawler.sources.api_source import changed_titles
+from crawler.store.cached_source import ASKED_AGAIN
+from crawler.store.outcomes import Outcomes
+from crawler.store.state import BOXES, FETCHED, LOOKED_UP, NOTE, PAGE_ID, REFRESHING, CrawlState
+
+CHECKED_UP_TO = "checked up to"
+"""The note with the last slug that an unfinished check has reached."""
+
+
+def begin_refresh(state: CrawlState, notes: dict[str, object], fetch_all: bool) -> None:
+    """One commit, so that a kill leaves either the old crawl or a refresh that can go on."""
+    # Checking a look-up would cost as much as repeating it.
+    sections = [LOOKED_UP, NOTE + LISTING]
+    notes = notes | {REFRESHING: state.note(REFRESHING) or state.note("pages"), "listed": 0}
+    if fetch_all:
+        state.forget_all(
+            [*sections, FETCHED, PAGE_ID, BOXES], notes | {"pages": 0, CHECKED_UP_TO: None}
+        )
+    else:
+        state.forget_all(sections, notes | {CHECKED_UP_TO: ""})
+
+
+def forget_changed(
+    state: CrawlState, api: Api, may_fetch: Callable[[str], bool], progress: Progress
+) -> None:
+    """Finish the check of a refresh, if one is under way."""
+    if (after := state.note(CHECKED_UP_TO)) is None:
+        return
+    done, total = 0, sum(slug > after for slug in state.slugs())
+    for saved in _batches(state, after):
+        try:
+            changed = {*changed_titles(api, saved), *(s for s in saved if not may_fetch(s))}
+        except FetchError as error:
+            raise CrawlError(
+                f"cannot ask the API which pages changed: {error}; the crawl's records are as "
+                "they were, and `wikisurf crawl` goes on with the refresh"
+            ) from error
+        if changed:
+            state.forget({slug: saved[slug] for slug in changed})
+        state.set_note(CHECKED_UP_TO, max(saved))
+        done += len(saved)
+        progress("checking for changes", done, total)
+    state.set_note(CHECKED_UP_TO, None)
+
+
+def _batches(state: CrawlState, after: str) -> Iterator[Outcomes]:
+    settled = (item for item in state.all_outcomes(after) if item[1].kind not in ASKED_AGAIN)
+    while batch := dict(islice(settled, TITLES_PER_REQUEST)):
+        yield batch

@@ -6,8 +6,8 @@ from typing import TextIO
 import numpy as np
 
 from idmap.page_search import shared_pages
+from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json
-from reports.formats.table import count_text, write_table
 from reports.ranking import Ints, Ranking
 
 LISTED = 10

@@ -7,8 +7,8 @@ import numpy as np
 
 from idmap.page_search import find_page
 from rank.formula import Formula
+from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
-from reports.formats.table import count_text, score_format, write_table
 from reports.provenance import SourcesOf
 from reports.ranking import Ranking, Row
 

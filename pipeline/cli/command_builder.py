@@ -14,7 +14,7 @@ from pipeline.config.options import FOLDER, RANK, Group, Option
 from pipeline.config.request import Request, read_request
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import runner_of
-from rank.runners.launchers import is_under_launcher
+from rank.runners.mpi_environment import is_under_launcher
 from rank.stage import taking_part_in_mpi
 
 

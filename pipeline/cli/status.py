@@ -15,8 +15,8 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.selection import input_paths
 from pipeline.workdir.stage_folders import StageFolder
+from reports.formats.aligned_text import write_table
 from reports.formats.escaping import printable, to_json
-from reports.formats.table import write_table
 
 FRESH, STALE, ABSENT, UNFINISHED, RUNNING = "up to date", "stale", "absent", "unfinished", "running"
 COUNTS = ("pages", "links", "failed", "iterations")

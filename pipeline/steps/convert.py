@@ -35,7 +35,9 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
         if not (damage := earlier.damage(folder.graph.path)):
             log.info(f"convert: up to date ({_plan_text(paths, settings)})")
-            replace(earlier, asked=now()).write(folder.graph.path)
+            # A refresh that found the same links has still moved their date.
+            origin = crawl.origin if crawl else earlier.origin
+            replace(earlier, asked=now(), origin=origin).write(folder.graph.path)
             return
         log.warning(f"{damage}, so the graph is built again")
     if "-" in paths and "input" not in request.values:

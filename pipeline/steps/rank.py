@@ -1,5 +1,5 @@
 import logging
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from idmap import IdMap
@@ -40,6 +40,8 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     if only_if_stale and earlier and _is_same(earlier, used):
         if not (reason := staleness.of_ranking(folder, name, earlier)):
             log.info(f"rank: {name} is up to date ({_plan_text(settings, chosen)})")
+            if (origin := earlier.origin | graph.origin) != earlier.origin:
+                replace(earlier, origin=origin).write(stage.path)
             return
         log.info(f"rank: {name} is out of date, as {reason}")
     if settings.job == "records" or not is_packed(rank_input, folder.cache):

@@ -54,6 +54,8 @@ def set_aside(stage: StageFolder) -> Iterator[None]:
             moving = Path(tempfile.mkdtemp(prefix=MOVING, dir=stage.path))
             for path in files:
                 _move(path, moving / path.relative_to(stage.path))
+            for subfolder in {path.parent for path in files} - {stage.path}:
+                remove_if_empty(subfolder)
             _renamed(moving, MOVING, OLD)
         yield
     finally:

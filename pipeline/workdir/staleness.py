@@ -58,7 +58,8 @@ def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:
     if damage := reports.damage(folder.reports(name).path):
         return damage
     ranking = folder.ranks(name).meta()
-    return None if ranking and ranking.made == reports.input else "the ranking has changed"
+    is_current = ranking and (ranking.made, ranking.origin) == (reports.input, reports.origin)
+    return None if is_current else "the ranking has changed"
 
 
 def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:

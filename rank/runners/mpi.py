@@ -16,7 +16,7 @@ from rank.blocks.layout import Blocks, Tiling
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import Pair, split_by_work
-from rank.runners.launchers import note_other_size, refuse_lone_processes
+from rank.runners.mpi_environment import note_other_size, refuse_lone_processes
 from rank.runners.tasks import Tasks, partition
 
 LEADER = 0

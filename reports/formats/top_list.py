@@ -6,8 +6,8 @@ from functools import partial
 from itertools import chain, islice
 from typing import TextIO
 
+from reports.formats.aligned_text import ROWS_MEASURED, count_text, score_format, write_table
 from reports.formats.escaping import link_address, markdown_link, spreadsheet_cell, to_json
-from reports.formats.table import ROWS_MEASURED, count_text, score_format, write_table
 from reports.ranking import Row
 
 HEADINGS = ("#", "Page", "Score", "In-links", "Out-links")

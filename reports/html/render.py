@@ -8,8 +8,8 @@ from jinja2 import Environment, StrictUndefined
 from rank.convergence import read_convergence
 from rank.stage import CONVERGENCE_FILE
 from reports.errors import ReportError
+from reports.formats.aligned_text import count_text, score_format
 from reports.formats.escaping import link_address, shortened
-from reports.formats.table import count_text, score_format
 from reports.html import plots
 from reports.html.link_map import link_map
 from reports.provenance import Provenance

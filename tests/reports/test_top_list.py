@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.formats.table import write_table
+from reports.formats.aligned_text import write_table
 from reports.ranking import Ranking
 from tests.support.commands import finish, start, write
 from tests.support.graphs import FOUR_PAGES

@@ -127,6 +127,9 @@ class _Handler(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.do_GET()
 
+    def do_CONNECT(self):
+        self.do_GET()
+
     def do_POST(self):
         self.do_GET(self.rfile.read(int(self.headers["Content-Length"])).decode())
 

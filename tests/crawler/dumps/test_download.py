@@ -31,7 +31,8 @@ class DumpServer(LoopbackServer):
             return 200, {}, json.dumps({"jobs": {t: self.job(date, t) for t in self.content}})
         body = self.content[name[0].split("-")[2].removesuffix(".sql.gz")]
         body = body[:-1] + b"!" if self.corrupts else body
-        start = int(seen.headers.get("Range", "bytes=0-")[6:-1]) * self.honours_range
+        start = int(seen.headers.get("Range", "bytes=0-")[6:].partition("-")[0])
+        start *= self.honours_range
         headers = {"Content-Length": len(body) - start, "Content-Type": "application/octet-stream"}
         if start:
             headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
@@ -120,6 +121,10 @@ def test_too_little_disk_is_refused_before_any_download(wikisurf, server, monkey
         ("simple.wikipedia.org", "simplewiki"),
         ("zh-min-nan.wiktionary.org", "zh_min_nanwiktionary"),
         ("commons.wikimedia.org", "commonswiki"),
+        ("wikisource.org", "sourceswiki"),
+        ("incubator.wikimedia.org", "incubatorwiki"),
+        ("se.wikimedia.org", "sewikimedia"),
+        ("www.wikifunctions.org", "wikifunctionswiki"),
     ],
 )
 def test_sites_and_their_database_names(host, database):
@@ -146,3 +151,57 @@ def test_a_restart_discards_the_dumps_that_the_first_release_downloaded(wikisurf
     wikisurf("crawl")
     wikisurf("crawl", "--dump-date", 20260801, "--restart")
     assert {path.name[:15] for path in Path("data/crawl").glob("dewiki*")} == {"dewiki-20260801"}
+
+
+def test_a_mirrors_redirects_are_followed(wikisurf, server):
+    server.drops_after = 90
+    with LoopbackServer() as front:
+        front.interfere = lambda seen: (302, {"Location": server.site + seen.path}, "")
+        wikisurf("run", *server.options, "--dump-url", front.site)
+    assert graph() == GRAPH
+
+
+@pytest.mark.parametrize("lacks", ["a file", "checksums"])
+@pytest.mark.parametrize("head", [False, (405, {}, ""), None])
+def test_a_run_that_a_mirror_has_only_in_part_is_passed_over(wikisurf, server, lacks, head):
+    def lagging(seen):
+        if seen.method == "HEAD" and head is not False:
+            return head
+        if lacks == "checksums" and seen.path.endswith("20260901/dumpstatus.json"):
+            return 200, {}, server.answer(seen, {})[2].replace("sha1", "pending")
+        return lacks == "a file" and "20260901-pagelinks" in seen.path and (404, {}, "")
+
+    server.interfere = lagging
+    wikisurf("run", *server.options)
+    assert graph() == GRAPH and meta("data/graph")["origin"]["date"] == "2026-08-01"
+
+
+def runs_on_disk():
+    return {path.name.split("-")[1] for path in Path("data/crawl").rglob("dewiki*")}
+
+
+def test_a_refresh_keeps_the_old_run_until_the_newer_one_is_whole(wikisurf, server):
+    wikisurf("run", *server.options)
+    notes = write("data/crawl/notes.txt", "mine")
+    assert "no complete run is newer" in wikisurf("run", "--refresh").err
+    server.finished["20261001"] = True
+    server.interfere = lambda s: s.method == "GET" and "-pagelinks" in s.path and (503, {}, "")
+    wikisurf("run", "--refresh", code=1)
+    assert "the links of 2026-09-01 are used" in wikisurf("convert").err and graph() == GRAPH
+    server.interfere, server.log = lambda seen: False, []
+    assert "to that of 2026-10-01" in wikisurf("run").err
+    assert [Path(seen.path).name for seen in server.log if seen.path.endswith(".gz")] == [
+        "dewiki-20261001-pagelinks.sql.gz"
+    ]
+    assert graph() == GRAPH and meta("data/graph")["origin"]["date"] == "2026-10-01"
+    assert "2026-10-01" in Path("data/reports/default/index.html").read_text()
+    assert runs_on_disk() == {"20261001"} and notes.exists()
+
+
+def test_a_restart_discards_an_unfinished_refresh_too(wikisurf, server):
+    wikisurf("crawl", *server.options)
+    server.finished["20261001"] = True
+    server.interfere = lambda s: s.method == "GET" and "1001-pagel" in s.path and (503, {}, "")
+    wikisurf("crawl", "--refresh", code=1)
+    wikisurf("crawl", "--restart", "--dump-date", 20260801)
+    assert runs_on_disk() == {"20260801"} and not list(Path("data").rglob(".refresh"))

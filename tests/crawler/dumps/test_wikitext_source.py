@@ -18,8 +18,10 @@ from crawler.dumps.transfer import client_for
 from crawler.wikitext.scan import scan_file
 from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
+from pipeline.main import run_command
 from tests.support.commands import graph, meta, records, snapshot, start, table, write
 from tests.support.fake_wiki import LoopbackServer
+from tests.support.killing import killed_after
 from tests.support.xml_dumps import dump
 
 PARTS = [
@@ -247,3 +249,24 @@ def test_the_latgalian_wikipedia_from_a_faulty_mirror_with_a_kill(wikisurf, mirr
     assert result.scores == pytest.approx(
         {r["title"]: float(r["score"]) for r in expected}, rel=1e-9
     )
+
+
+@pytest.mark.integration
+def test_a_refresh_that_is_killed_at_any_point_never_mixes_two_runs(wikisurf, mirror):
+    wikisurf("run", *mirror.options)
+    shutil.copytree("data", "before")
+    mirror.publish([packed({"New": "[[Old]]"}), packed({"Old": "[[New]]"})], date="20261001")
+    newer = {"New": {"Old"}, "Old": {"New"}}
+    for changes in count():
+        shutil.rmtree("data")
+        shutil.copytree("before", "data")
+        was_killed = killed_after(changes, "crawl", "--refresh")
+        if run_command(["convert"]) == 0:
+            date = meta("data/graph")["origin"]["date"]
+            assert graph() == {"2026-09-01": GRAPH, "2026-10-01": newer}[date], changes
+        wikisurf("run", "--refresh")
+        assert graph() == newer and meta("data/graph")["origin"]["date"] == "2026-10-01", changes
+        assert not [*Path("data").rglob("*0901*"), *Path("data").rglob(".refresh")], changes
+        if not was_killed:
+            break
+    assert changes > 20

@@ -84,3 +84,18 @@ def test_real_pages_give_exactly_the_expected_links(public_data, folder, parser,
         if links := article.links - {article.canonical}:
             found[to_title(article.canonical)] = set(map(to_title, links))
     assert found == expected
+
+
+@pytest.mark.parametrize("parser", PARSERS)
+def test_eleven_languages_lose_no_prose_link_and_keep_no_boxed_one(public_data, parser):
+    folder, marked = public_data / "pages-languages", defaultdict(lambda: defaultdict(set))
+    with gzip.open(folder / "expected-links.tsv.gz", "rt", encoding="utf-8") as file:
+        for name, target, is_prose in (line.rstrip("\n").split("\t") for line in list(file)[1:]):
+            marked[name][is_prose].add(target)
+    assert len(marked) == 11
+    for name, targets in marked.items():
+        wiki = builtin_wiki(f"https://{name[:2]}.wikipedia.org")
+        extractor = Extractor(wiki, "prose", wiki.namespace_ids(["all"]), parser)
+        article = extractor.read(gzip.decompress((folder / name).read_bytes()))
+        found = set(map(to_title, article.links))
+        assert (targets["1"] - found, targets["0"] & found) == (set(), set()), name

@@ -1,3 +1,5 @@
+import gzip
+import json
 from contextlib import suppress
 from pathlib import Path
 from unittest import mock
@@ -177,3 +179,33 @@ def test_damaged_rows_are_read_or_refused_alike_at_any_buffer_size(
         with suppress(ConvertError):
             results[size] = scanned(whole[:at] + noise + whole[at + cut :], size)
     assert results.get(chunk_bytes) == results.get(1 << 12)
+
+
+def small_wiki(pages, prefix):
+    """Each (namespace, title) links to the next."""
+    ring = list(enumerate(pages, 1))
+    links = [(n, *pages[n % len(pages)]) for n, _ in ring]
+    rows = {"page": [(n, *page, 0, 0.5) for n, page in ring], "redirect": []}
+    texts = {name: sql(name, dumps.COLUMNS[name], rows[name]) for name in rows}
+    texts["pagelinks"] = sql("pagelinks", "pl_from pl_namespace pl_title", links)
+    return write_dumps(texts, prefix)
+
+
+@pytest.mark.parametrize("namespaces", [("0", "104"), ("all",)])
+def test_a_namespace_that_only_this_wiki_has(caplog, namespaces):
+    folder = small_wiki([(0, "Marte"), (104, "Lunas")], "eswiki-20260901")
+    converted(folder, namespaces=namespaces)
+    assert graph("graph") == {"Marte": {"NS104:Lunas"}, "NS104:Lunas": {"Marte"}}
+    assert "eswiki-20260901-siteinfo-namespaces.json.gz beside them" in caplog.text
+    spaces = {"0": {"id": 0, "*": ""}, "104": {"id": 104, "*": "Anexo"}}
+    names = json.dumps({"query": {"namespaces": spaces}}).encode()
+    write("dumps/eswiki-20260901-siteinfo-namespaces.json.gz", gzip.compress(names))
+    converted(folder, namespaces=namespaces)
+    assert graph("graph") == {"Marte": {"Anexo:Lunas"}, "Anexo:Lunas": {"Marte"}}
+
+
+def test_on_a_case_sensitive_wiki_the_exact_title_wins(wikisurf):
+    folder = small_wiki([(0, "polish"), (0, "Polish"), (0, "Wax")], "enwiktionary-20260901")
+    wikisurf("run", "--input", *folder)
+    for typed, title in [("polish", "polish"), ("Polish", "Polish"), ("wax", "Wax")]:
+        assert json.loads(wikisurf("explain", typed, "--format", "json").out)["title"] == title

@@ -216,3 +216,11 @@ def test_real_excerpts_are_mostly_red_links_which_is_no_error(public_data):
     for name in ("enwiki-2016-excerpt", "nlwiki-20140927-sample"):
         summary = converted([public_data / f"wikitext/{name}.xml.bz2"])
         assert summary.dropped["missing_page"] > 10 * summary.links > 0
+
+
+@pytest.mark.parametrize("name", ["104", "anexo", "all"])
+def test_a_namespace_that_only_this_wiki_has(name):
+    pages = {"Marte": "[[anexo:lunas]]", "Anexo:Lunas": "[[Marte]]"}
+    xml = dump(pages, "https://es.wikipedia.org/wiki/Portada", NAMESPACES | {104: "Anexo"})
+    converted([write("es.xml", xml)], namespaces=("0", name))
+    assert graph("graph") == {"Marte": {"Anexo:Lunas"}, "Anexo:Lunas": {"Marte"}}

@@ -58,19 +58,26 @@ def test_after_any_changes_the_records_are_those_of_a_new_crawl(wiki, source, op
 @pytest.mark.integration
 @pytest.mark.parametrize("wiki_size", [5_000, 100_000])
 def test_a_hundredth_of_5000_pages_costs_a_quarter_of_the_requests(wiki, wiki_size):
-    """In the larger wiki, the crawl also makes every look-up that it may."""
+    """In the larger wiki, the crawl also makes every look-up that it may.
+
+    There, changed links also bring other pages within the page limit. Any crawl must fetch those.
+    """
     server = wiki(linked_pages(wiki_size, links=30))
     settings = CrawlSettings(server.site, max_pages=5000)
     crawl("old", settings)
-    before = set(records("old"))
-    for title in random.Random(0).sample(sorted(records("old")), 50):
+    before = records("old").keys()
+    edited = random.Random(0).sample(sorted(before), 50)
+    for title in edited:
         server.edit(title, [*server.pages[title][1:], "Page 7"])
     server.log = []
     crawl("old", settings, refresh=True)
-    refreshing, server.log = len(server.log), []
+    requests, fetched, server.log = len(server.log), server.fetched, []
     crawl("new", settings)
-    print(refreshing, len(server.log), len(records("new").keys() - before))
-    assert refreshing <= len(server.log) / 4 and link_files("old") == link_files("new")
+    entering = records("new").keys() - before
+    print(requests, len(server.log), len(entering), len(fetched))
+    assert link_files("old") == link_files("new")
+    assert set(fetched) <= entering.union(edited) and len(fetched) == len(set(fetched))
+    assert requests - len(entering) <= len(server.log) / 4
 
 
 def test_only_changed_pages_are_fetched_and_the_changes_are_told(wikisurf, wiki):

@@ -27,6 +27,8 @@ foreach (json_decode('%s') as [$config, $scripts, $pages]) {
 }
 http_response_code(404);
 """
+# The server's in-memory cache would be shared by its wikis, and miss edits that scripts make.
+FOR_TESTS = "$wgJobRunRate = 0; $wgMainCacheType = CACHE_NONE;"
 WIKIPEDIA_LIKE = "$wgArticlePath = '/wiki/$1'; $wgEnableCanonicalServerLink = true;"
 
 
@@ -43,10 +45,11 @@ class Installation:
         self.route = str(self.config), scripts, page_paths
         self.php(
             "install.php", "--dbtype=sqlite", f"--dbpath={folder}", f"--confpath={folder}",
+            f"--dbname=wiki{os.urandom(4).hex()}",
             f"--server={site}", f"--scriptpath={scripts}", f"--lang={language}", "--skins=Vector",
             "--extensions=Cite", f"--pass={os.urandom(12).hex()}", "Testwiki", "Admin",
         )  # fmt: skip
-        self.config.write_text(f"{self.config.read_text()}\n$wgJobRunRate = 0; {settings}\n")
+        self.config.write_text(f"{self.config.read_text()}\n{FOR_TESTS} {settings}\n")
         self._env = os.environ | {"MW_CONFIG_FILE": str(self.config)}
         self.php("importDump.php", input=_export(pages))
         self.php("runJobs.php")

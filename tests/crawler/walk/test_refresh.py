@@ -74,7 +74,6 @@ def test_a_hundredth_of_5000_pages_costs_a_quarter_of_the_requests(wiki, wiki_si
     requests, fetched, server.log = len(server.log), server.fetched, []
     crawl("new", settings)
     entering = records("new").keys() - before
-    print(requests, len(server.log), len(entering), len(fetched))
     assert link_files("old") == link_files("new")
     assert set(fetched) <= entering.union(edited) and len(fetched) == len(set(fetched))
     assert requests - len(entering) <= len(server.log) / 4

@@ -27,8 +27,8 @@ foreach (json_decode('%s') as [$config, $scripts, $pages]) {
 }
 http_response_code(404);
 """
-# The server's in-memory cache would be shared by its wikis, and miss edits that scripts make.
-FOR_TESTS = "$wgJobRunRate = 0; $wgMainCacheType = CACHE_NONE;"
+# Caches would miss the edits that scripts make, and any within a second of the one before.
+FOR_TESTS = "$wgJobRunRate = 0; $wgMainCacheType = $wgParserCacheType = CACHE_NONE;"
 WIKIPEDIA_LIKE = "$wgArticlePath = '/wiki/$1'; $wgEnableCanonicalServerLink = true;"
 
 
@@ -45,7 +45,6 @@ class Installation:
         self.route = str(self.config), scripts, page_paths
         self.php(
             "install.php", "--dbtype=sqlite", f"--dbpath={folder}", f"--confpath={folder}",
-            f"--dbname=wiki{os.urandom(4).hex()}",
             f"--server={site}", f"--scriptpath={scripts}", f"--lang={language}", "--skins=Vector",
             "--extensions=Cite", f"--pass={os.urandom(12).hex()}", "Testwiki", "Admin",
         )  # fmt: skip

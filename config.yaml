@@ -117,6 +117,12 @@
 # Every link counts both ways.
 # undirected: false
 
+# Divide a page's rank by its links' weights; repeats add up.
+# weights: false
+
+# The column or attribute that holds them; implies --weights. Auto is detected.
+# weight_column: auto
+
 # Names are page titles of --site, percent-encoded or not.
 # titles: false
 

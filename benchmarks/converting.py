@@ -2,6 +2,8 @@
 
 import filecmp
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +31,7 @@ def write_records(path: str, records: int, urls: int) -> None:
 
 
 def plain_converter(path: str, folder: str) -> None:
-    """What a user would write for the same outputs: a dictionary, and sqlitedict in a loop."""
+    """What a user would write for the same outputs: a dictionary, and SQLite in bulk."""
     from sqlitedict import SqliteDict
 
     seen: dict[str, str] = {}
@@ -49,9 +51,11 @@ def plain_converter(path: str, folder: str) -> None:
     options = {"encode": json.dumps, "decode": json.loads, "outer_stack": False}
     for name, pairs in (("url_to_id", ids.items()), ("id_to_url", enumerate(ids))):
         with SqliteDict(Path(folder, "idmap.sqlite"), name, journal_mode="OFF", **options) as table:
-            for key, value in pairs:
-                table[key] = value
-            table.commit()
+            table.commit()  # sqlitedict makes the table, but would queue each row by itself.
+        with closing(sqlite3.connect(Path(folder, "idmap.sqlite"))) as database, database:
+            database.execute("PRAGMA journal_mode = OFF")
+            rows = ((key, json.dumps(value)) for key, value in pairs)
+            database.executemany(f"INSERT INTO {name} VALUES (?, ?)", rows)
 
 
 def run(folder: Path, scale: float) -> None:

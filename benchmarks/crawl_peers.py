@@ -1,5 +1,9 @@
-"""Two usual ways to collect the links of a list of pages. Each returns pages and seconds."""
+"""Two usual ways to collect the links of a list of pages.
 
+Each saves `{page's URL: [href, …]}` as JSON, and returns its seconds.
+"""
+
+import json
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,35 +16,38 @@ def _urls(site: str, seeds: str) -> list[str]:
     return [f"{site}/wiki/{quote(title.replace(' ', '_'))}" for title in titles]
 
 
-def with_soup(site: str, seeds: str) -> tuple[int, float]:
+def with_soup(site: str, seeds: str, output: str) -> float:
     import requests
     from bs4 import BeautifulSoup
 
-    started, found = time.perf_counter(), []
+    started, found = time.perf_counter(), {}
     with requests.Session() as session:
         for url in _urls(site, seeds):
             body = BeautifulSoup(session.get(url).text, "html.parser").find(id="mw-content-text")
             hrefs = (str(link["href"]) for link in body.find_all("a", href=True))
-            found.append({href for href in hrefs if href.startswith("/wiki/")})
-    return len(found), time.perf_counter() - started
+            found[url] = list({href for href in hrefs if href.startswith("/wiki/")})
+    Path(output).write_text(json.dumps(found))
+    return time.perf_counter() - started
 
 
-def with_scrapy(site: str, seeds: str) -> tuple[int, float]:
+def with_scrapy(site: str, seeds: str, output: str) -> float:
     import scrapy
     from scrapy.crawler import CrawlerProcess
     from scrapy.linkextractors import LinkExtractor
 
-    extractor, found = LinkExtractor(allow="/wiki/", restrict_css="#mw-content-text"), []
+    extractor = LinkExtractor(f"^{site}/wiki/", restrict_css="#mw-content-text", deny_extensions=())
+    found = {}
 
     class Links(scrapy.Spider):
         name, start_urls = "links", _urls(site, seeds)
 
         def parse(self, response: Any) -> Iterator[None]:
-            found.append({link.url for link in extractor.extract_links(response)})
+            found[response.url] = [link.url for link in extractor.extract_links(response)]
             yield None
 
     process = CrawlerProcess({"LOG_ENABLED": False, "TELNETCONSOLE_ENABLED": False})
     process.crawl(Links)
     started = time.perf_counter()
     process.start()
-    return len(found), time.perf_counter() - started
+    Path(output).write_text(json.dumps(found))
+    return time.perf_counter() - started

@@ -1,26 +1,57 @@
 """Pages a second on saved Wikipedia pages, served on loopback with no rate limit."""
 
+import json
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.parse import unquote
 
 from benchmarks import crawl_peers
-from benchmarks.measuring import call, show, target
+from benchmarks.measuring import call, require, show, target
 
 SHARED = Path("../shared").resolve()
 SEEDS = SHARED / "data/pages-2024/seeds.txt"
+MOST_DIFFERING_LINKS = 0.001
+
+Links = dict[str, set[str]]
 
 
-def with_wikisurf(site: str, seeds: str, folder: str) -> tuple[int, float]:
+def with_wikisurf(site: str, seeds: str, folder: str) -> float:
     """The whole stage: siteinfo, robots.txt, the state, redirect look-ups and the records."""
     import crawler.walk.page_crawl  # noqa: F401  (The peers' imports are not timed either.)
     from crawler import CrawlSettings, crawl
 
     started = time.perf_counter()
     crawl(Path(folder), CrawlSettings(site, seeds=seeds, max_depth=0, links="content"))
-    return len(Path(seeds).read_text(encoding="utf-8").splitlines()), time.perf_counter() - started
+    return time.perf_counter() - started
+
+
+def our_links(folder: Path) -> Links:
+    lines = (folder / "records.txt").read_text(encoding="utf-8").splitlines()
+    pairs = (line.split("\t") for line in lines)
+    return _article_links({page: links.split("'")[1::2] for page, links in pairs})
+
+
+def _article_links(hrefs_by_page: dict[str, list[str]]) -> Links:
+    """The peers keep links to any namespace. Those with a colon are left out on all sides."""
+
+    def title(url: str) -> str:
+        return unquote(url.partition("/wiki/")[2].partition("#")[0].partition("?")[0])
+
+    return {
+        title(page): {name for name in map(title, hrefs) if ":" not in name} - {title(page)}
+        for page, hrefs in hrefs_by_page.items()
+    }
+
+
+def compare_links(name: str, ours: Links, theirs: Links) -> None:
+    require(ours.keys() == theirs.keys(), f"{name} has other pages")
+    links = sum(map(len, ours.values()))
+    differing = sum(len(ours[page] ^ theirs[page]) for page in ours)
+    show(f"links on which {name} differs", f"{differing:,} of {links:,}")
+    require(differing <= links * MOST_DIFFERING_LINKS, f"{name} has other links")
 
 
 def seconds_to_stop(site: str, folder: Path) -> float:
@@ -42,15 +73,20 @@ def run(folder: Path, scale: float) -> None:
             site = server.stdout.readline().strip()
             contenders = {
                 "wikisurf": call(with_wikisurf, site, SEEDS, folder / "crawl"),
-                "Scrapy": call(crawl_peers.with_scrapy, site, SEEDS),
-                "requests and Beautiful Soup": call(crawl_peers.with_soup, site, SEEDS),
+                "Scrapy": call(crawl_peers.with_scrapy, site, SEEDS, folder / "Scrapy"),
+                "Beautiful Soup": call(
+                    crawl_peers.with_soup, site, SEEDS, folder / "Beautiful Soup"
+                ),
             }
             stopping = seconds_to_stop(site, folder / "stopped")
         finally:
             server.kill()
-    rates = {name: done.result[0] / done.result[1] for name, done in contenders.items()}
+    ours = our_links(folder / "crawl")
+    for name in ("Scrapy", "Beautiful Soup"):
+        compare_links(name, ours, _article_links(json.loads((folder / name).read_text())))
+    rates = {name: len(ours) / done.result for name, done in contenders.items()}
     for name, rate in rates.items():
         show(name, f"{rate:7.1f} pages/s, peak {contenders[name].peak_bytes / 1e6:,.0f} MB")
-    for name, goal in (("Scrapy", 4), ("requests and Beautiful Soup", 10)):
+    for name, goal in (("Scrapy", 4), ("Beautiful Soup", 10)):
         target(f"times faster than {name}", rates["wikisurf"] / rates[name], at_least=goal)
     return target("seconds from Ctrl-C to exit", stopping, at_most=2)

@@ -11,7 +11,7 @@ from numba import njit
 
 from crawler.text.arrays import Bytes
 from crawler.text.background import in_parallel
-from idmap.graph.link_sorter import print_number
+from idmap.graph.rank_input_text import print_number
 from rank.arrays import Floats
 
 ARTICLES, REDIRECTS, PAGES, RED_TARGETS, PAGELINKS = 7.3e6, 11e6, 60e6, 20e6, 1.6e9

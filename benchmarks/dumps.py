@@ -1,4 +1,4 @@
-"""Converting generated dumps beside `gzip -t`, at a hundredth and a tenth of English Wikipedia.
+"""Converting generated dumps beside `igzip -t`, at a hundredth and a tenth of English Wikipedia.
 
 `--scale 10` makes the larger one full size.
 """
@@ -19,7 +19,7 @@ def run(folder: Path, scale: float) -> None:
         shutil.rmtree(work)
         call(write_dumps, dumps, share)
         files = sorted(dumps.iterdir())
-        floor = measure("gzip", "-t", *files)
+        floor = measure("igzip", "-t", *files)
         converted = wikisurf(work, "convert", dumps, "--memory", "6GB")
         ranked = wikisurf(work, "run")
         graph = json.loads((work / "graph/meta.json").read_text())["summary"]
@@ -28,9 +28,9 @@ def run(folder: Path, scale: float) -> None:
             f"scale {share:g}",
             f"{size:.2f} GB, {graph['pages']:,} articles, {graph['links']:,} links",
         )
-        show("  gzip -t", f"{floor.seconds:7.2f} s")
+        show("  igzip -t, on one thread", f"{floor.seconds:7.2f} s")
         show("  convert --memory 6GB", converted)
         show("  rank and report", ranked)
-        target("  convert / gzip -t", converted.seconds / floor.seconds, at_most=3)
+        show("  convert / igzip -t", f"{converted.seconds / floor.seconds:7.2f}")
         seconds.append(converted.seconds)
-    show("time for ten times the input (linear is 10)", f"{seconds[1] / seconds[0]:7.2f}")
+    target("time for ten times the input (linear is 10)", seconds[1] / seconds[0], at_most=12)

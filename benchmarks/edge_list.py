@@ -10,6 +10,7 @@ from benchmarks.rank_peers import DAMPING, networkit_scores
 
 
 def with_igraph(path: str) -> list[int]:
+    """igraph takes no number of iterations, but runs to convergence. The others make 20."""
     import igraph
 
     return _top(igraph.Graph.Read_Edgelist(path, directed=True).pagerank(damping=DAMPING))
@@ -32,7 +33,7 @@ def run(folder: Path, scale: float) -> None:
         ours = wikisurf(folder / str(share), "run", "--input", path, "--format", "csv")
     top = [int(line.split(",")[1]) for line in ours.output.splitlines()[1:]]
     show("wikisurf run", ours)
-    for name, peer in (("igraph", with_igraph), ("NetworKit", with_networkit)):
+    for name, peer in (("igraph, to convergence", with_igraph), ("NetworKit", with_networkit)):
         theirs = call(peer, path)
         require(theirs.result == top, f"{name} has another top 25")
         show(name, theirs)

@@ -12,7 +12,16 @@ from idmap.memory import usable_memory
 INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
 SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 KEEP_OR_DROP = ("keep", "drop")
-ONLY_FOR_LINK_FILES = ("from_column", "to_column", "where", "names", "in_links", "undirected")
+ONLY_FOR_LINK_FILES = (
+    "from_column",
+    "to_column",
+    "where",
+    "names",
+    "in_links",
+    "undirected",
+    "weight_column",
+    "weights",
+)
 LEAST_MEMORY = 256 * 10**6
 DEFAULT_MEMORY_SHARE = 1 / 3
 
@@ -40,10 +49,12 @@ class ConvertSettings:
     names: str | None = None
     in_links: bool = False
     undirected: bool = False
+    weights: bool = False
+    weight_column: str | None = None
 
     def __post_init__(self) -> None:
         hold_as_tuples(self, "namespaces", "exclude", "where")
-        for name in ("from_column", "to_column", "names"):
+        for name in ("from_column", "to_column", "weight_column", "names"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, str(value))
         if unusable := [condition for condition in self.where if "=" not in condition[1:]]:
@@ -60,9 +71,10 @@ class ConvertSettings:
             raise ConvertError(
                 f"links must be prose or written, not {self.links!r}: {NO_TEMPLATES}"
             )
-        for name in ("header", "skip_bad_lines", "titles", "in_links", "undirected"):
+        for name in ("header", "skip_bad_lines", "titles", "in_links", "undirected", "weights"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise ConvertError(f"{name} must be True or False, not {value!r}")
+        object.__setattr__(self, "weights", bool(self.weights or self.weight_column))
         if self.memory is not None and _parse_size(str(self.memory)) < LEAST_MEMORY:
             raise ConvertError(f"memory must be a size of 256MB or more, not {self.memory!r}")
         try:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Floats, Ids
 from crawler.text.name_table import spans
 from idmap.errors import BadLineError
+from idmap.formats.weights import NO_WEIGHT, WeightedRow
 
 LONGEST_NAME_BYTES = 1 << 16
 
@@ -23,10 +24,13 @@ class Batch(NamedTuple):
     starts: Ids
     ends: Ids
     is_page: Flags
+    weights: Floats | None = None
+    """An entry for each name. Pages, and links that were given no weight, have NO_WEIGHT."""
 
 
 class BatchBuilder:
-    def __init__(self) -> None:
+    def __init__(self, keeps_weights: bool = False) -> None:
+        self._weights: list[float] | None = [] if keeps_weights else None
         self._rows: list[bytes] = []
         self._sizes: list[int] = []
         self.size = 0
@@ -35,6 +39,9 @@ class BatchBuilder:
         self._rows.append(_encoded(row))
         self._sizes.append(len(row))
         self.size += len(self._rows[-1])
+        if self._weights is not None:
+            given = row.weights if isinstance(row, WeightedRow) else [NO_WEIGHT] * (len(row) - 1)
+            self._weights += [NO_WEIGHT, *given]
 
     def build(self) -> Batch:
         text = np.frombuffer(b"\n".join([*self._rows, b""]), np.uint8)
@@ -42,12 +49,18 @@ class BatchBuilder:
         sizes = np.array(self._sizes, np.int64)
         is_page = np.zeros(len(ends), bool)
         is_page[np.cumsum(sizes) - sizes] = True
-        return Batch(text, starts, ends, is_page)
+        weights = None if self._weights is None else np.array(self._weights)
+        return Batch(text, starts, ends, is_page, weights)
+
+
+def renamed(row: Row, names: Row) -> Row:
+    """The same links under other names, with their weights if they have any."""
+    return row.renamed(names) if isinstance(row, WeightedRow) else names
 
 
 def rows_in(batch: Batch) -> Iterator[Row]:
     text, row = batch.text.tobytes(), list[str]()
-    for start, end, is_page in zip(*(part.tolist() for part in batch[1:]), strict=True):
+    for start, end, is_page in zip(*(part.tolist() for part in batch[1:4]), strict=True):
         if is_page and row:
             yield row
             row = []

@@ -1,12 +1,14 @@
 """A graph whose file declares its nodes. They are pages even if they have no links."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-from idmap.errors import RefusalError
-from idmap.formats.batches import Row
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.batches import Row, renamed
 from idmap.formats.fields import PADDING
 from idmap.formats.link_file import LinkFile
 from idmap.formats.sample import Reader
+from idmap.formats.weights import WeightedRow, weight_among
 
 
 class DeclaredGraph:
@@ -19,10 +21,22 @@ class DeclaredGraph:
     def add_node(self, id_: str, label: object = None) -> None:
         self._labels[id_] = "" if label is None else str(label).strip(PADDING)
 
-    def add_links(self, row: Sequence[str], is_directed: bool) -> None:
+    def add_links(self, row: Row, is_directed: bool) -> None:
+        """A row with weights has one link."""
         self._rows.append(row)
-        if not is_directed:
-            self._rows += [(target, row[0]) for target in row[1:] if target != row[0]]
+        if not is_directed and not self._file.settings.undirected:  # That option adds the twins.
+            self._rows += [renamed(row, (end, row[0])) for end in row[1:] if end != row[0]]
+
+    def add_edge(self, ends: Row, is_directed: bool, attributes: Mapping[Any, Any]) -> None:
+        file = self._file
+        weight = weight_among(attributes, file.settings.weight_column)
+        self.has_weights |= weight is not None
+        file.position = 0, " ".join(ends)
+        try:
+            row = WeightedRow(ends, [weight]) if file.settings.weights else ends
+            self.add_links(row, is_directed)
+        except BadLineError as error:
+            file.bad_line(error)
 
     def reader(self, format_: str, description: str, notices: tuple[str, ...] = ()) -> Reader:
         """Nodes are named by their labels if all have distinct ones, and otherwise by id."""
@@ -39,8 +53,9 @@ class DeclaredGraph:
         def rows() -> Iterator[Row]:
             for row in (*self._rows, *zip(labels)):
                 self._file.position = 0, " ".join(row[:2])
-                yield [names[id_] for id_ in row]
+                yield renamed(row, [names[id_] for id_ in row])
 
         return Reader(
-            format_, description, rows, notices + ("weights are ignored",) * self.has_weights
-        )
+            format_, description, rows, notices,
+            has_weights=self.has_weights, has_weight_column=True,
+        )  # fmt: skip

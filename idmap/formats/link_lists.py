@@ -3,9 +3,11 @@
 import json
 import re
 from collections.abc import Callable, Collection
+from typing import Any
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.fields import NUMBER, PADDING, URL_START, is_number, is_url
+from idmap.formats.weights import ANY_WEIGHT
 
 BRACKETS = ("{}", "[]", "<>")
 NO_LINKS = ("", "set()", "frozenset()", "null", "None")
@@ -15,7 +17,7 @@ _ANY_QUOTE = "['\"‘“’”]"
 # A quote closes a name only if the next name or the end follows, so 'Gödel's theorem' survives.
 _QUOTED_LINK = re.compile(
     rf"\s*+[ub]?(?:'((?:\\.|[^\\])*?)'|\"((?:\\.|[^\\])*?)\"|[‘’](.*?)’|[“”](.*?)”)"
-    rf"(\s*+:\s*+(?:{NUMBER}|True|true|None))?(?:\s*+[,;]\s*+|\s++|$)(?=[ub]?{_ANY_QUOTE}|$)"
+    rf"(?:\s*+:\s*+({ANY_WEIGHT}|True|true|None))?(?:\s*+[,;]\s*+|\s++|$)(?=[ub]?{_ANY_QUOTE}|$)"
 )
 _STARTS_QUOTED = re.compile(rf"[ub]?{_ANY_QUOTE}").match
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)")
@@ -24,6 +26,8 @@ _BETWEEN_URLS = re.compile(rf"\s+|[,;](?={URL_START})|[,;](?=\s|$)")
 # `Washington,_D.C.` is one name.
 _BETWEEN_NAMES = re.compile(r",(?!_)")
 _WEIGHT = re.compile(rf":\s+{NUMBER}(?=\s*(?:,|$))")
+_BARE_WEIGHTED = re.compile(rf"\s*(.+?):\s*({ANY_WEIGHT})\s*(?:,|$)")
+_NO_NUMBER = {"None": None, "True": 1, "true": 1}
 
 
 def is_bracketed(text: str) -> bool:
@@ -66,7 +70,7 @@ def _between_links(lists: list[str], pages: Collection[str]) -> re.Pattern[str]:
 
 
 def has_weights(line: str) -> bool:
-    return bool(re.search(rf"""['"’”]\s*:\s*[\d.]|{_WEIGHT.pattern}""", line))
+    return bool(re.search(rf"""['"’”](?:\s*:\s*[\d.]|,\s*[\d.]+\])|{_WEIGHT.pattern}""", line))
 
 
 def read_bracketed(text: str) -> list[str]:
@@ -82,8 +86,33 @@ def read_bracketed(text: str) -> list[str]:
         return links
     if inner.startswith(('"', '["')) and (links := _json_links(text)) is not None:
         return [link.strip(PADDING) for link in links]
-    links = _quoted_links(inner) if _STARTS_QUOTED(inner) else _bare_links(inner)
+    is_quoted = _STARTS_QUOTED(inner)
+    links = [name for name, _ in _quoted_links(inner)] if is_quoted else _bare_links(inner)
     return [trimmed for link in links if (trimmed := link.strip(PADDING))]
+
+
+def read_weighted(text: str) -> list[tuple[str, Any]]:
+    """The links that `read_bracketed` finds, each with its weight or None."""
+    links, inner = read_bracketed(text), text[1:-1].strip(PADDING)
+    if not links or _SET_CALL.fullmatch(text):
+        pairs = []
+    elif inner.startswith(('"', '["')) and (listed := _json_list(text)) is not None:
+        items = listed.items() if isinstance(listed, dict) else listed
+        pairs = [(item, None) if isinstance(item, str) else tuple(item) for item in items]
+    elif _STARTS_QUOTED(inner):
+        pairs = _quoted_links(inner)
+        if any(re.search(rf"{_ANY_QUOTE}\s*:\s", name) for name, _ in pairs):
+            raise BadLineError("a link's weight is not a number")
+    elif not _BARE_WEIGHTED.sub("", inner) and not re.search(r"://[^/]*:\d+(,|$)", inner):
+        pairs = _BARE_WEIGHTED.findall(inner)
+        if any(_BETWEEN_NAMES.search(name) and not is_url(name) for name, _ in pairs):
+            raise BadLineError("only some of the links have a weight")
+    elif _WEIGHT.search(inner):
+        raise BadLineError("only some of the links have a weight")
+    else:
+        pairs = []
+    named = [(trimmed, weight) for name, weight in pairs if (trimmed := name.strip(PADDING))]
+    return named or [(link, None) for link in links]
 
 
 def _usual_links(inner: str) -> list[str] | None:
@@ -96,7 +125,8 @@ def _usual_links(inner: str) -> list[str] | None:
     return links if inner.count("'") == 2 * len(links) and "" not in links else None
 
 
-def _json_links(text: str) -> list[str] | None:
+def _json_list(text: str) -> Any:
+    """A list of links, or an object with links as keys. None if it is not JSON."""
     try:
         value = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
     except (ValueError, RecursionError):
@@ -105,6 +135,12 @@ def _json_links(text: str) -> list[str] | None:
         value = value["links"]
     if isinstance(value, dict) and any(isinstance(v, list | dict) for v in value.values()):
         raise BadLineError('expected a list of links, or an object with one under "links"')
+    return value
+
+
+def _json_links(text: str) -> list[str] | None:
+    if (value := _json_list(text)) is None:
+        return None
     # mrjob's own PageRank example pairs each link with a weight.
     links = [link[0] if isinstance(link, list) and len(link) == 2 else link for link in value]
     if not all(isinstance(link, str) for link in links):
@@ -112,13 +148,14 @@ def _json_links(text: str) -> list[str] | None:
     return list(filter(None, links))
 
 
-def _quoted_links(inner: str) -> list[str]:
+def _quoted_links(inner: str) -> list[tuple[str, Any]]:
     links, position = [], 0
     while position < len(inner):
         match = _QUOTED_LINK.match(inner, position)
         if not match:
             raise BadLineError("the links are not a list of quoted names")
-        links.append(unescape(next(name for name in match.groups() if name is not None)))
+        name = next(name for name in match.groups() if name is not None)
+        links.append((unescape(name), _NO_NUMBER.get(match[5], match[5])))
         position = match.end()
     return links
 

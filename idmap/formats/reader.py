@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
@@ -12,15 +13,18 @@ from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import Batch, BatchBuilder, rows_in
 from idmap.formats.detection import detect
+from idmap.formats.direction import directed
 from idmap.formats.link_file import LinkFile
 from idmap.formats.relative_links import may_have_relative_links, resolved
 from idmap.formats.sample import Format, Reader, Sample
+from idmap.formats.weights import NO_WEIGHT
 from idmap.inputs import Reading
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
 BATCH_BYTES = 4 << 20
+IGNORED_WEIGHTS = "weights are ignored; add --weights to use them"
 
 
 class LinkFileReader:
@@ -43,13 +47,21 @@ class LinkFileReader:
             source, self._settings, self._reading, self._renames, self._scratch, self.dropped
         )
         earlier_format = self._last.format if self._last else None
+        links = without_weight = 0
         try:
             reader = (known_format or self._detect)(Sample(file, earlier_format))
             for batch in self._batches(file, reader) if reader else ():
-                batch = self._directed(self._resolved(batch), bool(reader and reader.is_undirected))
+                if self._settings.weights:
+                    batch, missing = _with_every_weight(batch)
+                    links += int(np.count_nonzero(~batch.is_page))
+                    without_weight += missing
+                is_undirected = self._settings.undirected or bool(reader and reader.is_undirected)
+                batch = directed(self._resolved(batch), self._settings.in_links, is_undirected)
                 if not known_format:
                     self._show_first_link(batch)
                 yield batch
+            if without_weight:
+                self._note_missing_weights(source.name, without_weight, links)
         except RefusalError as error:
             file.check_for_bad_lines()
             raise ConvertError(f"{source.name} {error}") from error
@@ -68,6 +80,13 @@ class LinkFileReader:
                 f"is {reader.description}, which has no columns; leave out --from-column, "
                 "--to-column and --where"
             )
+        if settings.weight_column and not reader.has_weight_column:
+            raise RefusalError(
+                f"is {reader.description}, which has no column {settings.weight_column!r}; "
+                "give --weights instead of --weight-column"
+            )
+        if reader.has_weights and not settings.weights:
+            reader = replace(reader, notices=(*reader.notices, IGNORED_WEIGHTS))
         is_new = not self._last or reader.description != self._last.description
         if is_new:
             self._has_shown_link = False
@@ -79,8 +98,16 @@ class LinkFileReader:
         self.formats.add(reader.format)
         return reader
 
+    def _note_missing_weights(self, name: str, missing: int, links: int) -> None:
+        if missing < links:
+            log.warning(f"{name}: {missing:,} of its {links:,} links have no weight, and weigh 1")
+        elif column := self._settings.weight_column:
+            raise RefusalError(f"has no weights called {column!r}; check --weight-column")
+        else:
+            log.warning(f"{name}: no weights were found, so a link weighs 1 each time it is listed")
+
     def _batches(self, file: LinkFile, reader: Reader) -> Iterator[Batch]:
-        builder = BatchBuilder()
+        builder = BatchBuilder(self._settings.weights)
         for row in reader.rows():
             if isinstance(row, Batch):
                 yield row
@@ -92,7 +119,7 @@ class LinkFileReader:
                     file.bad_line(error)
                 if builder.size > BATCH_BYTES:
                     yield builder.build()
-                    builder = BatchBuilder()
+                    builder = BatchBuilder(self._settings.weights)
         file.check_for_bad_lines()
         yield builder.build()
 
@@ -103,7 +130,7 @@ class LinkFileReader:
         for row, count in map(resolved, rows_in(batch)):
             builder.add(row)
             self.relative_links += count
-        return builder.build()
+        return builder.build()._replace(weights=batch.weights)
 
     def _show_first_link(self, batch: Batch) -> None:
         if not self._has_shown_link and not batch.is_page.all():
@@ -113,15 +140,10 @@ class LinkFileReader:
             )
             log.info(f"first link: {page.decode()[:200]} → {target.decode()[:200]}")
 
-    def _directed(self, batch: Batch, is_undirected: bool) -> Batch:
-        is_undirected |= self._settings.undirected
-        if not (is_undirected or self._settings.in_links):
-            return batch
-        names = np.arange(len(batch.starts))
-        links = names[~batch.is_page]
-        pages = np.maximum.accumulate(names * batch.is_page)[links]
-        turned = np.stack([links, pages], axis=1).ravel()
-        kept = names if is_undirected else names[batch.is_page]
-        order = np.concatenate([kept, turned])
-        is_page = np.concatenate([batch.is_page[kept], np.arange(len(turned)) % 2 == 0])
-        return Batch(batch.text, batch.starts[order], batch.ends[order], is_page)
+
+def _with_every_weight(batch: Batch) -> tuple[Batch, int]:
+    """A link without a weight gets 1. Also returns how many did."""
+    weights = np.full(len(batch.starts), NO_WEIGHT) if batch.weights is None else batch.weights
+    is_missing = np.isnan(weights)
+    count = int(np.count_nonzero(is_missing & ~batch.is_page))
+    return batch._replace(weights=np.where(is_missing, 1.0, weights)), count

@@ -25,6 +25,10 @@ class Reader:
     is_undirected: bool = False
     has_columns: bool = False
     """Whether --from-column, --to-column and --where were applied."""
+    has_weights: bool = False
+    """Whether the file shows weights, which --weights would use."""
+    has_weight_column: bool = False
+    """Whether --weight-column was applied."""
     least_overlap: float = 0.0
     """If no more than this share of the pages with links are linked to, a notice says so.
 

@@ -8,26 +8,53 @@ from numba import njit
 
 from crawler.text.arrays import Bytes, Flags, Ids
 from idmap.formats.batches import LONGEST_NAME_BYTES, Batch
+from idmap.formats.weights import NO_WEIGHT
 
 _TAB, _NEWLINE, _SPACE, _HASH, _PERCENT, _COMMA, _SEMICOLON = b"\t\n #%,;"
 _NO_BREAK_SPACE = 0xC2, 0xA0
 _GAVE_UP = -1
 
 
-def read_plain(chunk: bytes, separator: str, width: int) -> Batch | None:
-    """Each line has `width` columns, of which two count; or with 0, any number, which all count."""
+def read_plain(chunk: bytes, separator: str, width: int, has_weights: bool = False) -> Batch | None:
+    """Each line has `width` columns, of which two are names; or with 0, any number of names.
+
+    With `has_weights`, the third column is the link's weight.
+    """
     if b'"' in chunk:
         return None
     text, most = np.frombuffer(chunk, np.uint8), len(chunk) // 2 + 1
     starts, ends, is_page = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, bool)
-    count = _split(text, ord(separator), width, LONGEST_NAME_BYTES, starts, ends, is_page)
-    return None if count == _GAVE_UP else Batch(text, starts[:count], ends[:count], is_page[:count])
+    count = _split(
+        text, ord(separator), width, 2 + has_weights, LONGEST_NAME_BYTES, starts, ends, is_page
+    )
+    if count == _GAVE_UP:
+        return None
+    batch = Batch(text, starts[:count], ends[:count], is_page[:count])
+    return _with_weights(chunk, batch) if has_weights else batch
+
+
+def _with_weights(chunk: bytes, triples: Batch) -> Batch | None:
+    spans = zip(triples.starts[2::3].tolist(), triples.ends[2::3].tolist(), strict=True)
+    fields = [chunk[start:end] for start, end in spans]
+    if b"_" in b"".join(fields):  # Python would read 1_0 as 10.
+        return None
+    weights = np.full(2 * len(fields), NO_WEIGHT)
+    try:
+        weights[1::2] = list(map(float, fields))
+    except ValueError:
+        return None
+    if not ((weights[1::2] >= 0) & (weights[1::2] < np.inf)).all():
+        return None
+    is_name = np.arange(len(triples.starts)) % 3 < 2
+    starts, ends = triples.starts[is_name], triples.ends[is_name]
+    return Batch(triples.text, starts, ends, triples.is_page[is_name], weights)
 
 
 @njit(cache=True, nogil=True)
 def _split(
-    text: Bytes, separator: int, width: int, longest: int, starts: Ids, ends: Ids, is_page: Flags
-) -> int:
+    text: Bytes, separator: int, width: int, kept: int, longest: int,
+    starts: Ids, ends: Ids, is_page: Flags,
+) -> int:  # fmt: skip
     """The text ends in a line feed."""
     count = column = start = 0
     for at in range(len(text)):
@@ -46,7 +73,7 @@ def _split(
         if first < end:
             if end - first > longest or _needs_the_rules(text, first, end):
                 return _GAVE_UP
-            if column < 2 or not width:
+            if column < kept or not width:
                 starts[count], ends[count], is_page[count] = first, end, column == 0
                 count += 1
             column += 1

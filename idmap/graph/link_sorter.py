@@ -4,23 +4,28 @@ import hashlib
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Counts, Ids, Keys
+from crawler.text.arrays import Bytes, Counts, Floats, Ids, Keys
 from crawler.text.background import in_parallel
+from idmap.errors import ConvertError
+from idmap.graph.rank_input_text import print_lines
 from idmap.graph.resolved_ids import Drop
 
 PART_BITS = 16
 # A link takes about 20 bytes while its piece is sorted and printed, and three pieces are held.
-MEMORY_PER_LINK = 100
+MEMORY_PER_LINK, MEMORY_PER_WEIGHTED_LINK = 100, 600
 KEYS_PER_READ = 1 << 20
 
-_ZERO, _COMMA = b"0,"
-_BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")
+_PLAIN, _WEIGHTED = np.dtype(np.uint64), np.dtype([("key", np.uint64), ("weight", np.float64)])
+
+Links = NDArray[Any]
+"""Of either of those types."""
 
 
 class _Unsorted(NamedTuple):
@@ -29,6 +34,7 @@ class _Unsorted(NamedTuple):
     """Absent if these pages have no links."""
     digits: int
     """Of the graph's largest docID."""
+    dtype: np.dtype[Any]
 
 
 class _Piece(NamedTuple):
@@ -42,18 +48,22 @@ class _Piece(NamedTuple):
 class LinkSorter:
     """A link is the key `source << 32 | target`. Keys wait on disk, in a file for each part."""
 
-    def __init__(self, scratch: Path, pages: int, memory: int) -> None:
+    def __init__(self, scratch: Path, pages: int, memory: int, is_weighted: bool = False) -> None:
         self._scratch, self._pages = scratch, pages
-        self._most_links = memory // MEMORY_PER_LINK
+        self._dtype = _WEIGHTED if is_weighted else _PLAIN
+        self._most_links = memory // (MEMORY_PER_WEIGHTED_LINK if is_weighted else MEMORY_PER_LINK)
         self._sizes = np.zeros(((pages - 1) >> PART_BITS) + 1, np.int64)
 
     @property
     def links(self) -> int:
         return int(self._sizes.sum())
 
-    def add(self, keys: Keys) -> None:
-        ends, grouped = np.zeros_like(self._sizes), np.empty_like(keys)
-        _group_by_part(keys, ends, grouped)
+    def add(self, keys: Keys, weights: Floats | None = None) -> None:
+        ends = np.zeros_like(self._sizes)
+        grouped: Links = np.empty(len(keys), self._dtype)
+        _group_by_part(keys, keys, ends, _keys(grouped))
+        if weights is not None:
+            _group_by_part(keys, weights, ends, grouped["weight"])
         sizes = np.diff(ends, prepend=0)
         self._sizes += sizes
         for part in np.flatnonzero(sizes).tolist():
@@ -80,7 +90,7 @@ class LinkSorter:
         digits = len(str(self._pages))
         for part, size in enumerate(self._sizes.tolist()):
             pages = range(part << PART_BITS, min((part + 1) << PART_BITS, self._pages))
-            whole = _Unsorted(pages, self._waiting(part), digits)
+            whole = _Unsorted(pages, self._waiting(part), digits, self._dtype)
             yield from [whole] if size <= self._most_links else _cut(whole, self._most_links)
 
     def _waiting(self, part: int) -> Path:
@@ -90,7 +100,7 @@ class LinkSorter:
 def _cut(whole: _Unsorted, most_links: int) -> list[_Unsorted]:
     """Read the file twice, however many pieces it takes: to count, and to deal the links out."""
     pages, counts = whole.pages, np.zeros(len(whole.pages), np.int64)
-    for keys in _read(whole.path):
+    for keys in map(_keys, _read(whole)):
         counts += np.bincount((keys >> 32).astype(np.int64) - pages.start, None, len(pages))
     cuts = (np.flatnonzero(np.diff(np.cumsum(counts) // most_links)) + 1).tolist()
     pieces = [
@@ -98,9 +108,9 @@ def _cut(whole: _Unsorted, most_links: int) -> list[_Unsorted]:
         for start, stop in pairwise([0, *cuts, len(pages)])
     ]
     first_keys = np.array([piece.pages.start << 32 for piece in pieces[1:]], np.uint64)
-    for keys in _read(whole.path):
-        keys.sort()
-        for piece, share in zip(pieces, np.split(keys, keys.searchsorted(first_keys)), strict=True):
+    for links in map(_by_key, _read(whole)):
+        shares = np.split(links, _keys(links).searchsorted(first_keys))
+        for piece, share in zip(pieces, shares, strict=True):
             if len(share):
                 with piece.path.open("ab") as file:
                     file.write(share.data)
@@ -108,33 +118,58 @@ def _cut(whole: _Unsorted, most_links: int) -> list[_Unsorted]:
     return pieces
 
 
-def _read(path: Path) -> Iterator[Keys]:
-    with path.open("rb") as file:
-        while len(keys := np.fromfile(file, np.uint64, KEYS_PER_READ)):
-            yield keys
+def _read(whole: _Unsorted) -> Iterator[Links]:
+    with whole.path.open("rb") as file:
+        while len(links := np.fromfile(file, whole.dtype, KEYS_PER_READ)):
+            yield links
+
+
+def _keys(links: Links) -> Keys:
+    return links["key"] if links.dtype.names else links
+
+
+def _by_key(links: Links) -> Links:
+    if links.dtype.names:
+        return links[np.argsort(links["key"])]
+    links.sort()
+    return links
 
 
 def _sort(piece: _Unsorted) -> _Piece:
-    pages, path, digits = piece
-    keys = np.fromfile(path, np.uint64) if path.exists() else np.empty(0, np.uint64)
+    pages, path, digits, dtype = piece
+    links = _by_key(np.fromfile(path, dtype) if path.exists() else np.empty(0, dtype))
     path.unlink(missing_ok=True)
-    keys.sort()
-    text = np.empty(len(keys) * (digits + 1) + len(pages) * (digits + 10), np.uint8)
-    out_links, targets = np.zeros(len(pages), np.int32), np.empty(len(keys), np.int32)
-    size, links = _print(keys, pages.start, out_links, targets, text)
-    return _Piece(pages, text[:size], out_links, targets[:links], len(keys) - links)
+    keys, weights = _added_up(links) if dtype.names else (links, None)
+    text, out_links, targets = print_lines(pages, keys, weights, digits)
+    return _Piece(pages, text, out_links, targets, len(links) - len(targets))
+
+
+def _added_up(links: Links) -> tuple[Keys, Floats]:
+    """Each distinct key, and the sum of its weights."""
+    keys, weights, is_first = links["key"], links["weight"], np.ones(len(links), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    # Rounding depends on the order of a sum, and the graph must not depend on that of the input.
+    repeated = np.flatnonzero(~(is_first & np.roll(is_first, -1)))
+    weights[repeated] = weights[repeated[np.lexsort((weights[repeated], keys[repeated]))]]
+    with np.errstate(over="ignore"):
+        sums = np.add.reduceat(weights, np.flatnonzero(is_first))
+    if np.isinf(sums).any():
+        raise ConvertError("a repeated link's weights add up to over 1e308; scale all weights down")
+    return keys[is_first], sums
 
 
 @njit(cache=True, nogil=True)
-def _group_by_part(keys: Keys, ends: Counts, grouped: Keys) -> None:
+def _group_by_part(keys: Keys, values: Links, ends: Counts, grouped: Links) -> None:
+    """A counting sort of the values, by the parts that their keys belong to."""
+    ends[:] = 0
     shift = np.uint64(32 + PART_BITS)
     for key in keys:
         ends[key >> shift] += 1
     total = 0
     for part in range(len(ends)):
         ends[part], total = total, total + ends[part]
-    for key in keys:
-        grouped[ends[key >> shift]] = key
+    for index, key in enumerate(keys):
+        grouped[ends[key >> shift]] = values[index]
         ends[key >> shift] += 1
 
 
@@ -142,39 +177,3 @@ def _group_by_part(keys: Keys, ends: Counts, grouped: Keys) -> None:
 def _count(targets: Ids, in_links: Ids) -> None:
     for target in targets:
         in_links[np.uint32(target)] += 1
-
-
-@njit(cache=True, nogil=True, inline="always")
-def print_number(number: np.uint32, text: Bytes, at: int) -> int:
-    end, bound = at + 1, 10
-    while number >= bound:
-        end, bound = end + 1, bound * 10
-    for place in range(end - 1, at - 1, -1):
-        rest = np.uint32(number // np.uint32(10))
-        text[np.uint64(place)] = _ZERO + (number - rest * 10)
-        number = rest
-    return end
-
-
-@njit(cache=True, nogil=True)
-def _print(keys: Keys, first: int, out_links: Ids, targets: Ids, text: Bytes) -> tuple[int, int]:
-    at = index = links = 0
-    for offset in range(len(out_links)):
-        at = print_number(np.uint32(first + offset), text, at)
-        for byte in _BEFORE_LINKS:
-            text[at] = byte
-            at += 1
-        while index < len(keys) and np.int64(keys[index] >> np.uint64(32)) == first + offset:
-            if index == 0 or keys[index] != keys[index - 1]:
-                if out_links[offset]:
-                    text[at] = _COMMA
-                    at += 1
-                targets[links] = np.uint32(keys[index])
-                at = print_number(np.uint32(keys[index]), text, at)
-                out_links[offset] += 1
-                links += 1
-            index += 1
-        for byte in _AFTER_LINKS:
-            text[at] = byte
-            at += 1
-    return at, links

@@ -23,6 +23,7 @@ class Drop(IntEnum):
     UNKNOWN_ID = -8
     SELF_LINK = -9
     REPEATED = -10
+    ZERO_WEIGHT = -11
 
 
 def no_drops() -> Counts:

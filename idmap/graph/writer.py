@@ -66,7 +66,8 @@ def write_graph(
     """`add_links` feeds the sorter and counts what it drops. `origin` names the input."""
     output, naming, drops = conversion.output, pages.naming, no_drops()
     count, stop = int(pages.is_page.sum()), threading.Event()
-    sorter = LinkSorter(conversion.scratch, count, conversion.settings.memory_bytes)
+    settings = conversion.settings
+    sorter = LinkSorter(conversion.scratch, count, settings.memory_bytes, settings.weights)
     with ThreadPoolExecutor(1) as pool:
         try:
             map_digest = pool.submit(

@@ -110,16 +110,15 @@ def _build(
     keep_self_links = (settings.self_links or default) == "keep"
 
     def add_links(sorter: LinkSorter, drops: Counts) -> None:
-        for links in raw_names.links.keys(
-            compose(key_of_raw_name, resolved), keep_self_links, drops
-        ):
-            sorter.add(links)
+        doc_id_of_raw_name = compose(key_of_raw_name, resolved)
+        for links, weights in raw_names.links.keys(doc_id_of_raw_name, keep_self_links, drops):
+            sorter.add(links, weights)
 
     pages = Pages(naming, keys, is_page, is_crawled, resolved)
     summary = write_graph(conversion, pages, add_links, origin, "+".join(sorted(raw_names.formats)))
     if not conversion.is_of_crawl:
         _note_little_overlap(listed, linked, raw_names.least_overlap, origin)
-    return replace(summary, dropped=summary.dropped | raw_names.dropped)
+    return replace(summary, dropped=dict(Counter(summary.dropped) + Counter(raw_names.dropped)))
 
 
 def _note_little_overlap(listed: Flags, linked: Flags, least: float, origin: str) -> None:

@@ -6,20 +6,25 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Counts, Flags, Ids, Keys
+from crawler.text.arrays import Counts, Flags, Floats, Ids, Keys
 from idmap.graph.resolved_ids import Drop
 
 NUMBERS_PER_READ = 1 << 21
 
 
 class LinkStream:
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        path.touch()
+    def __init__(self, scratch: Path) -> None:
+        self._path, self._weights_path = scratch / "links", scratch / "weights"
+        self._path.touch()
+        self._weights_path.touch()
 
-    def append(self, numbers: Ids, is_page: Flags) -> None:
+    def append(self, numbers: Ids, is_page: Flags, weights: Floats | None) -> None:
+        """Either every call gives weights, one for each number, or none does."""
         with self._path.open("ab") as file:
             file.write((numbers ^ -is_page.view(np.int8)).data)
+        if weights is not None:
+            with self._weights_path.open("ab") as file:
+                file.write(weights.data)
 
     def roles(self, resolved: Ids, pages: int) -> tuple[Flags, Flags]:
         """Which pages have their links listed, and which are linked from a page that is kept."""
@@ -29,14 +34,23 @@ class LinkStream:
             page = _mark(numbers, resolved, page, listed, linked)
         return listed, linked
 
-    def keys(self, resolved: Ids, keep_self_links: bool, drops: Counts) -> Iterator[Keys]:
-        page = 0
-        for numbers in self._read():
-            keys = np.empty(len(numbers), np.uint64)
-            count, page = _to_keys(
-                numbers, resolved, page, _self_link_drop(keep_self_links), keys, drops
-            )
-            yield keys[:count]
+    def keys(
+        self, resolved: Ids, keep_self_links: bool, drops: Counts
+    ) -> Iterator[tuple[Keys, Floats | None]]:
+        page, self_link_drop = 0, _self_link_drop(keep_self_links)
+        with self._weights_path.open("rb") as file:
+            for numbers in self._read():
+                keys = np.empty(len(numbers), np.uint64)
+                weights = np.fromfile(file, np.float64, len(numbers))
+                count, page = _to_keys(
+                    numbers, resolved, page, self_link_drop, keys, weights, drops
+                )
+                if len(weights):
+                    kept = np.flatnonzero(weights[:count])
+                    drops[Drop.ZERO_WEIGHT] += count - len(kept)
+                    yield keys[kept], weights[kept]
+                else:
+                    yield keys[:count], None
 
     def _read(self) -> Iterator[Ids]:
         with self._path.open("rb") as file:
@@ -76,13 +90,17 @@ def _mark(numbers: Ids, resolved: Ids, page: int, listed: Flags, linked: Flags) 
 
 @njit(cache=True, nogil=True)
 def _to_keys(
-    numbers: Ids, resolved: Ids, page: int, self_link_drop: int, keys: Keys, drops: Counts
-) -> tuple[int, int]:
+    numbers: Ids, resolved: Ids, page: int, self_link_drop: int,
+    keys: Keys, weights: Floats, drops: Counts,
+) -> tuple[int, int]:  # fmt: skip
+    """The weights, if there are any, move forward to stand beside their keys."""
     count = 0
-    for number in numbers:
+    for index, number in enumerate(numbers):
         if number < 0:
             page = resolved[~number]
         else:
+            if len(weights):
+                weights[count] = weights[index]
             count = _add_link(page, resolved[number], self_link_drop, keys, count, drops)
     return count, page
 

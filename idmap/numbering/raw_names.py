@@ -11,12 +11,12 @@ from typing import TextIO
 import numpy as np
 
 from crawler.store.file_names import MISSING_FILE, REDIRECTS_FILE
-from crawler.text.arrays import Flags, Ids
+from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
 from crawler.text.name_table import fingerprints
 from idmap.errors import BadLineError, ConvertError
-from idmap.formats.batches import BatchBuilder
+from idmap.formats.batches import Batch, BatchBuilder
 from idmap.formats.lines.records import read_record
 from idmap.formats.reader import LinkFileReader
 from idmap.formats.sample import Format, Reader, Sample
@@ -61,7 +61,7 @@ def read_raw_names(
 ) -> RawNames:
     """A crawl's files are of known formats, and include its redirects and missing pages."""
     scratch, memory = conversion.scratch, conversion.settings.memory_bytes // 2
-    names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch / "links")
+    names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch)
     beside = [crawl / name for name in (REDIRECTS_FILE, MISSING_FILE)] if crawl else []
     paths = [file.path for file in files]
     reading = Reading([*paths, *filter(Path.exists, beside)], conversion.progress)
@@ -70,10 +70,10 @@ def read_raw_names(
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
 
-            def numbered(file: InputFile, format_: Format | None) -> Iterator[tuple[Ids, Flags]]:
+            def numbered(file: InputFile, format_: Format | None) -> Iterator[tuple[Ids, Batch]]:
                 hashed = ((b, fingerprints(*b[:3])) for b in reader.batches(file, format_))
                 for batch, hashes in prefetched(hashed):
-                    yield table.numbers(*batch[:3], hashes), batch.is_page
+                    yield table.numbers(*batch[:3], hashes), batch
 
             def of_crawl(name: str, width: int) -> Ids:
                 if not crawl or not (crawl / name).exists():
@@ -82,8 +82,8 @@ def read_raw_names(
                 return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
 
             for file in files:
-                for numbers, is_page in numbered(file, _crawl_records if crawl else None):
-                    links.append(numbers, is_page)
+                for numbers, batch in numbered(file, _crawl_records if crawl else None):
+                    links.append(numbers, batch.is_page, batch.weights)
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
             has_id_map = "rank-input" in reader.formats and not settings.names
             name_files = id_maps_beside(paths) if has_id_map else []

@@ -79,7 +79,7 @@ def run(
       wikisurf run --input links.tsv --titles
     """
     from pipeline.demo import demo_request, say_goodbye
-    from pipeline.steps.convert import convert_step
+    from pipeline.steps.convert import convert_step, refuse_options_for_link_files
     from pipeline.steps.crawl import crawl_step
     from pipeline.steps.rank import rank_step
     from pipeline.steps.report import print_top_list, refresh_reports, report_settings
@@ -95,6 +95,7 @@ def run(
     folder, settings = WorkFolder.of(request), report_settings(request)
     with folder.writing():
         if uses_crawl(folder, request, restart, refresh):
+            refuse_options_for_link_files(request)  # Not only after days of crawling.
             crawl_step(folder, request, restart, refresh, only_if_stale=True)
             request = request.without("input", "links")  # The settings file may name an input.
         convert_step(folder, request, only_if_stale=True)

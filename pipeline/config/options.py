@@ -146,6 +146,9 @@ READ = Group("How to read files", ConvertSettings, (
            click.Path(dir_okay=False, readable=False), "FILE"),
     Option("in_links", "A line lists the pages that link to its first name.", bool),
     Option("undirected", "Every link counts both ways.", bool),
+    Option("weights", "Divide a page's rank by its links' weights; repeats add up.", bool),
+    Option("weight_column", "The column or attribute that holds them; implies --weights.",
+           metavar="COLUMN", auto="detected"),
     Option("titles", "Names are page titles of --site, percent-encoded or not.", bool),
 ))
 GRAPH = Group("What the graph keeps", ConvertSettings, (

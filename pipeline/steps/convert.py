@@ -55,6 +55,12 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     log.info(f"convert: {_outcome_text(publish(folder.graph, build))}")
 
 
+def refuse_options_for_link_files(request: Request) -> None:
+    for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
+        flag = f"--{name.replace('_', '-')}"
+        raise SettingError(f"{flag} is for link files, not for a crawl; leave it out")
+
+
 def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -> Values:
     changed = ["input"] if tuple((earlier or {}).get("input", ())) != paths else []
     if "links" in request.values and not is_xml_input(paths):
@@ -67,9 +73,7 @@ def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -
                 "`wikisurf crawl` to choose the links of a crawl"
             )
     if not paths:
-        for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
-            flag = f"--{name.replace('_', '-')}"
-            raise SettingError(f"{flag} is for link files, not for a crawl; leave it out")
+        refuse_options_for_link_files(request)
         return choices(FOR_GRAPH_OF_CRAWL, earlier, request, changed)
     if names := request.values.get("names"):
         request = replace(

@@ -1,3 +1,4 @@
+import ast
 import csv
 import io
 import json
@@ -63,6 +64,17 @@ def graph(folder="data/graph"):
             page, targets = line.removesuffix("}]").split("\t[1.0,{")
             links[names[int(page)]] = {names[int(t)] for t in targets.split(",") if t}
     return links
+
+
+def weighted_graph(folder="data/graph"):
+    """{(title, title): weight}, read likewise."""
+    lines = Path(folder, "idmap.tsv").read_text().splitlines()
+    names, weights = [title(line.split("\t")[1]) for line in lines], {}
+    for part in sorted(Path(folder, "rank-input").iterdir()):
+        for page, links in (line.split("\t") for line in part.read_text().splitlines()):
+            for target, weight in ast.literal_eval(links)[1].items():
+                weights[names[int(page)], names[target]] = weight
+    return weights
 
 
 def records(folder="data/crawl"):

@@ -36,6 +36,5 @@ def recognise(sample: Sample) -> Reader | None:
     for id_, data in parsed.nodes(data=True):
         graph.add_node(str(id_), data.get("label", data.get("name")))
     for source, target, data in parsed.edges(data=True):
-        graph.add_links((str(source), str(target)), parsed.is_directed())
-        graph.has_weights |= bool(data.keys() & {"weight", "value"})
+        graph.add_edge((str(source), str(target)), parsed.is_directed(), data)
     return graph.reader("gml", "GML")

@@ -17,18 +17,27 @@ def recognise(sample: Sample) -> Reader | None:
             "is GraphML with several graphs or with hyperedges; save one plain graph"
         )
     keys = {key.get("id"): key.get("attr.name", "").lower() for key in root.iter("key")}
+    defaults = {
+        keys[key.get("id")]: key.findtext("default")
+        for key in root.iter("key")
+        if key.get("for") in ("edge", "all") and key.findtext("default")
+    }
     for node in root.iter("node"):
         graph.add_node(node.get("id", ""), _label(node, keys))
     for part in root.iter("graph"):  # A group of nodes is a graph inside a node.
         usual = "false" if part.get("edgedefault") == "undirected" else "true"
         for edge in part.findall("edge"):
             link = edge.get("source", ""), edge.get("target", "")
-            graph.add_links(link, is_directed=edge.get("directed", usual) in ("true", "1"))
-    graph.has_weights = "weight" in keys.values()
+            is_directed = edge.get("directed", usual) in ("true", "1")
+            graph.add_edge(link, is_directed, defaults | _data(edge, keys))
     return graph.reader("graphml", "GraphML")
 
 
+def _data(element: Element, keys: dict[str | None, str]) -> dict[str, str | None]:
+    return {keys.get(item.get("key"), ""): item.text for item in element.findall("data")}
+
+
 def _label(node: Element, keys: dict[str | None, str]) -> str | None:
-    data = {keys.get(item.get("key")): item.text for item in node.findall("data")}
+    data = _data(node, keys)
     # igraph calls it the name, and yEd keeps it with the node's shape.
     return data.get("label") or data.get("name") or node.findtext("data/*/NodeLabel")

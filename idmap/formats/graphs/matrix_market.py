@@ -7,6 +7,7 @@ from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Batch, Row
 from idmap.formats.fields import NUMBER
 from idmap.formats.sample import Reader, Sample
+from idmap.formats.weights import WeightedRow
 
 _BANNER = re.compile(r"%%?MatrixMarket\s+matrix\s+(\w+)\s+(\w+)\s+([\w-]+)", re.IGNORECASE)
 _ENTRY = re.compile(rf"\s*(\d{{1,10}})\s+(\d{{1,10}})((?:\s+{NUMBER})*)\s*")
@@ -29,6 +30,10 @@ def recognise(sample: Sample) -> Reader | None:
         )
     if pages > MOST_EMPTY_ROWS + 2 * expected:
         raise RefusalError(f"has over {MOST_EMPTY_ROWS:,} rows without an entry; check its size")
+    if sample.settings.weights and (values == "complex" or symmetry == "skew-symmetric"):
+        raise RefusalError(
+            "has complex or negative entries, which are no weights; leave out --weights"
+        )
     entries = 0
 
     def read_line(line: str) -> Row:
@@ -39,7 +44,8 @@ def recognise(sample: Sample) -> Reader | None:
         if entry[3] and not re.search(r"(?:^|\s)[^eE\s]*[1-9]", entry[3]):
             sample.file.dropped["zero_weight"] += 1
             return []
-        return [str(int(entry[1])), str(int(entry[2]))]
+        link, numbers = [str(int(entry[1])), str(int(entry[2]))], entry[3].split()
+        return WeightedRow(link, numbers[:1] or [None]) if sample.settings.weights else link
 
     def rows() -> Iterator[Row | Batch]:
         yield from sample.below(size_line).line_by_line(read_line)()
@@ -49,7 +55,7 @@ def recognise(sample: Sample) -> Reader | None:
             )
         yield from ([str(page)] for page in range(1, pages + 1))
 
-    notices = ("weights are ignored",) * (values != "pattern")
     return Reader(
-        "matrix-market", "Matrix Market", rows, notices, is_undirected=symmetry != "general"
-    )
+        "matrix-market", "Matrix Market", rows, is_undirected=symmetry != "general",
+        has_weights=values != "pattern", has_weight_column=sample.settings.weight_column == "3",
+    )  # fmt: skip

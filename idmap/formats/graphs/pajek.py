@@ -2,10 +2,12 @@
 
 import html
 import re
+from dataclasses import replace
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.declared_graph import DeclaredGraph
 from idmap.formats.sample import Reader, Sample
+from idmap.formats.weights import WeightedRow, looks_like_weight
 
 _START = re.compile(r"(?:(?:%|\*network\b).*\s+)*+\*vertices\s+(\d{1,9})\b", re.IGNORECASE)
 # Some writers do not escape a quote inside a label, so only one before a space closes it.
@@ -34,14 +36,17 @@ def recognise(sample: Sample) -> Reader | None:
                 )
         elif line and not line.startswith("%"):
             try:
-                _read_line(line, section, count, graph)
+                _read_line(line, section, count, graph, sample.settings.weights)
                 file.good_line()
             except BadLineError as error:
                 file.bad_line(error)
-    return graph.reader("pajek", "Pajek")
+    has_column = sample.settings.weight_column == "3"
+    return replace(graph.reader("pajek", "Pajek"), has_weight_column=has_column)
 
 
-def _read_line(line: str, section: str, count: int, graph: DeclaredGraph) -> None:
+def _read_line(
+    line: str, section: str, count: int, graph: DeclaredGraph, reads_weights: bool
+) -> None:
     if section == "*vertices":
         if not (vertex := _VERTEX.fullmatch(line)):
             raise BadLineError("expected a vertex's number and label")
@@ -57,6 +62,8 @@ def _read_line(line: str, section: str, count: int, graph: DeclaredGraph) -> Non
         raise BadLineError("expected the numbers of two vertices")
     graph.has_weights |= not is_list and fields[2:3] not in ([], ["1"], ["1.0"])
     row = [_id(field, count) for field in (fields if is_list else fields[:2])]
+    if reads_weights and not is_list and fields[2:] and looks_like_weight(fields[2]):
+        row = WeightedRow(row, fields[2:3])
     graph.add_links(row, is_directed=section.startswith("*arcs"))
 
 

@@ -5,8 +5,9 @@ import re
 from idmap.errors import BadLineError
 from idmap.formats.batches import Row
 from idmap.formats.sample import Reader, Sample
+from idmap.formats.weights import WeightedRow
 
-_LINE = re.compile(r"([^\t]+)\t([^\t]+)\t(link|external|other|redlink)\t\d+ *")
+_LINE = re.compile(r"([^\t]+)\t([^\t]+)\t(link|external|other|redlink)\t(\d+) *")
 # Since April 2024, a title that holds a quote is quoted. Before, "Heroes" was written as it is.
 _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*\\"(?:[^"\\]|\\.)*)"')
 
@@ -18,14 +19,16 @@ def recognise(sample: Sample) -> Reader | None:
         if match[3] != "link":
             sample.file.dropped["not_a_link"] += 1
             return []
-        return [_title(match[1]), _title(match[2])]
+        link = [_title(match[1]), _title(match[2])]
+        return WeightedRow(link, [match[4]]) if sample.settings.weights else link
 
     if not sample.shows("clickstream", _LINE.fullmatch):
         return None
     description = "Wikipedia's clickstream, rows of type link"
     return Reader(
-        "edges", description, sample.line_by_line(read_line), ("click counts are ignored",)
-    )
+        "edges", description, sample.line_by_line(read_line),
+        has_weights=True, has_weight_column=sample.settings.weight_column in ("4", "n"),
+    )  # fmt: skip
 
 
 def _title(field: str) -> str:

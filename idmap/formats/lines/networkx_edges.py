@@ -1,12 +1,16 @@
 """`A B {}` or `A B {'weight': 3}`, as NetworkX's `write_edgelist` prints a link."""
 
+import ast
 import re
+import warnings
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Row
 from idmap.formats.sample import Reader, Sample
+from idmap.formats.weights import WeightedRow, weight_among
 
 _LINE = re.compile(r"(.+?)([ \t,;])(\{(?:'\w[^']*': .+)?\})\s*")
+_NUMPY_NUMBER = re.compile(r"np\.(?:float|u?int)\d+\(([^()]*)\)")
 
 
 def recognise(sample: Sample) -> Reader | None:
@@ -29,9 +33,30 @@ def recognise(sample: Sample) -> Reader | None:
         pair = match[1].split(separator) if (match := _LINE.fullmatch(line)) else []
         if len(pair) != 2:
             raise BadLineError("expected two names and their link's data, such as `A B {}`")
-        return pair
+        if not (match and sample.settings.weights):
+            return pair
+        return WeightedRow(pair, [weight_among(_data(match[3]), sample.settings.weight_column)])
 
     has_data = any(match[3] != "{}" for match in matches)
     hash_is_name = any(_LINE.fullmatch(text) for _, text in sample.all_lines if text[:1] == "#")
     rows = sample.line_by_line(read_line, hash_is_name=hash_is_name)
-    return Reader("edges", "an edge list of NetworkX", rows, ("weights are ignored",) * has_data)
+    return Reader(
+        "edges", "an edge list of NetworkX", rows, has_weights=has_data, has_weight_column=True
+    )
+
+
+def _data(text: str) -> dict[object, object]:
+    """A value that is no literal, such as `nan` or a date, stays text."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of unknown escapes.
+            tree = ast.parse(_NUMPY_NUMBER.sub(r"\1", text), mode="eval").body  # It runs nothing.
+        if isinstance(tree, ast.Dict):
+            pairs = zip(tree.keys, tree.values, strict=True)
+            return {_value(key): _value(value) for key, value in pairs if key}
+    except (ValueError, SyntaxError, RecursionError, MemoryError):
+        pass
+    raise BadLineError("expected the link's data, such as `{'weight': 3}`")
+
+
+def _value(node: ast.expr) -> object:
+    return node.value if isinstance(node, ast.Constant) else ast.unparse(node)

@@ -6,8 +6,9 @@ from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Row
 from idmap.formats.evidence import check_names
 from idmap.formats.fields import PADDING, URL_START, is_url, rows_of
-from idmap.formats.link_lists import NO_LINKS, has_weights, read_bracketed, unescape
+from idmap.formats.link_lists import NO_LINKS, has_weights, read_bracketed, read_weighted, unescape
 from idmap.formats.sample import Reader, Sample
+from idmap.formats.weights import WeightedRow
 
 QUOTES = ("''", '""', "‘’", "“”", "’’", "””")
 
@@ -30,16 +31,20 @@ def recognise(sample: Sample) -> Reader | None:
         lone_name = rf"{URL_START}\S+"
     else:
         lone_name = r"[^\t]+" if any("\t" in text for text in texts) else r"\S+"
-    notices = ("weights are ignored",) * any(map(has_weights, texts[:50]))
+    notices: tuple[str, ...] = ()
     # Braces around bare words are also those of source code, LaTeX and BibTeX.
     if not sample.settings.input_format and not re.search(r"""[\t'"‘“]""", "".join(texts)):
         words = set(re.findall(r"[^\s,{}\[\]<>]+", " ".join(links for _, links in records)))
         notices += check_names([[page] for page in pages if page not in words])
-    rows = sample.line_by_line(lambda line: read_record(line, quotes_all, lone_name))
-    return Reader("records", "records", rows, notices, least_overlap=0.1)
+    reads_weights = sample.settings.weights
+    rows = sample.line_by_line(lambda line: read_record(line, quotes_all, lone_name, reads_weights))
+    shows_weights = any(map(has_weights, texts[:50]))
+    return Reader("records", "records", rows, notices, has_weights=shows_weights, least_overlap=0.1)
 
 
-def read_record(line: str, quotes_all: bool = False, lone_name: str = r"[^\t]+") -> Row:
+def read_record(
+    line: str, quotes_all: bool = False, lone_name: str = r"[^\t]+", reads_weights: bool = False
+) -> Row:
     """`lone_name` is what a line without links must look like."""
     page, links = cut_record(line) or (line.strip(PADDING), None)
     if links is not None and links.startswith('"'):  # Both parts are cells of a CSV file.
@@ -48,7 +53,10 @@ def read_record(line: str, quotes_all: bool = False, lone_name: str = r"[^\t]+")
         page = unescape(page[1:-1])
     if links is None and not re.fullmatch(lone_name, page):
         raise BadLineError("expected a page and its links, such as `A {'B','C'}`")
-    return [page.strip(PADDING), *read_bracketed((links or "").rstrip(",; \t"))]
+    page, links = page.strip(PADDING), (links or "").rstrip(",; \t")
+    if reads_weights:
+        return WeightedRow.of_pairs(page, read_weighted(links))
+    return [page, *read_bracketed(links)]
 
 
 def cut_record(line: str) -> tuple[str, str] | None:

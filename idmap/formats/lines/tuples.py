@@ -3,12 +3,14 @@
 import ast
 import re
 import warnings
+from contextlib import suppress
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Row
 from idmap.formats.fields import DECIMAL, PADDING, is_decimal
 from idmap.formats.lines.scored import SCORES_ONLY
 from idmap.formats.sample import Reader, Sample
+from idmap.formats.weights import ANY_WEIGHT, WeightedRow
 
 # The bracket that opens the line closes only at its end, unlike that of `(Song) A,B (band)`.
 _TUPLE = re.compile(r"""\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)|\([ub]?['"].*\)""")
@@ -16,6 +18,7 @@ _SCALA_LIST = re.compile(
     rf"(.+?),\(?(?:{DECIMAL},)?(?:CompactBuffer|ArrayBuffer|WrappedArray|List|Set|Seq|Vector)"
     rf"\((.*?)\)(?:,{DECIMAL})?\)?"
 )
+_TRIPLE = re.compile(rf"(\(.*[^\]}}]), ?(?!\d+,)({ANY_WEIGHT})\)")
 _EXPECTED = "expected a pair, such as `('A', 'B')`, `('A', ['B', 'C'])` or `(A,B)`"
 
 
@@ -30,7 +33,23 @@ def recognise(sample: Sample) -> Reader | None:
         re.search(r", \(?[\d.]*,? ?[\[{]", t) or _SCALA_LIST.search(t) for t in sample.texts
     )
     format_ = "adjacency" if has_lists else "edges"
-    return Reader(format_, "Spark's tuples", sample.line_by_line(_read_line), least_overlap=0.1)
+    rows = sample.line_by_line(_read_weighted if sample.settings.weights else _read_line)
+    has_weights = any(map(_split_weight, sample.texts))
+    return Reader(format_, "Spark's tuples", rows, has_weights=has_weights, least_overlap=0.1)
+
+
+def _split_weight(line: str) -> tuple[str, str] | None:
+    """`('A', 'B', 2.5)` as a pair and its weight."""
+    triple = _TRIPLE.fullmatch(line.strip(PADDING))
+    with suppress(BadLineError):
+        if triple and len(_read_line(f"{triple[1]})")) == 2:
+            return f"{triple[1]})", triple[2]
+    return None
+
+
+def _read_weighted(line: str) -> Row:
+    pair, weight = _split_weight(line) or (line, None)
+    return _read_line(pair) if weight is None else WeightedRow(_read_line(pair), [weight])
 
 
 def _is_only_a_score(line: str) -> bool:

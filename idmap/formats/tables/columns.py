@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from idmap.errors import RefusalError
+from idmap.formats.weights import USUAL_NAMES
 from idmap.settings import ConvertSettings
 
 _FILLER = r"(?:id|node|vertex|page|title|url|name|article|link|pl)*"
@@ -21,6 +22,8 @@ _LINKS = re.compile(
 )
 # What pandas and R call the column of row numbers.
 _INDEX = re.compile(r"|unnamed0|index|indexlevel0|x")
+# Numbers in such a column are no weights.
+_NO_WEIGHT = re.compile(r"\w*(?:id|key|time|timestamp|date|year|status|code|namespace|depth)|ts")
 
 
 def plain_names(header: Sequence[object]) -> list[str]:
@@ -51,9 +54,19 @@ def candidates(header: Sequence[object]) -> tuple[list[int], int] | None:
     return (others, target) if others else None
 
 
+def usual_weight_column(header: Sequence[str]) -> int | None:
+    names = plain_names(header)
+    return next((names.index(name) for name in USUAL_NAMES if name in names), None)
+
+
+def may_hold_weights(name: str) -> bool:
+    return not _NO_WEIGHT.fullmatch(name)
+
+
 def named_columns(settings: ConvertSettings) -> list[str]:
     """Those that the options give by name, and which a header must therefore have."""
-    given = [settings.from_column, settings.to_column, *(c for c, _ in conditions(settings))]
+    given = [settings.from_column, settings.to_column, settings.weight_column]
+    given += [column for column, _ in conditions(settings)]
     return [column for column in given if column and not column.isdecimal()]
 
 

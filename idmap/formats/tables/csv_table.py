@@ -50,7 +50,9 @@ def find_header(sample: Sample) -> Header | None:
     for index, line in enumerate(top):
         for separator in sample.separators if len(line[1]) < 10_000 else "":
             *above, names = [(rows_of([t], separator) or [[]])[0] for _, t in top[: index + 1]]
-            is_header = candidates(names) or (wanted and wanted <= set(plain_names(names)))
+            # In braces, the name is that of one link's attribute.
+            has_wanted = wanted and wanted <= set(plain_names(names)) and "{" not in line[1]
+            is_header = candidates(names) or has_wanted
             # Lines of the same width above it are data, and so this is a link between such names.
             # But one line, set off by a blank one, is a title such as `Links, March 2024`.
             has_title = index == 1 and (line[0] - 1, "") in sample.all_lines
@@ -146,7 +148,9 @@ class _Rows:
             is_plain = table.is_plain and not (
                 self._header_text and self._header_text.encode() in chunk
             )
-            if is_plain and (batch := read_plain(chunk, self._separator, table.width)):
+            if is_plain and (
+                batch := read_plain(chunk, self._separator, table.width, table.reads_weights)
+            ):
                 yield batch
                 continue
             for line, cells in self._cells(deque(lines_of(number, chunk)), chunks):

@@ -12,7 +12,8 @@ from idmap.formats.declared_graph import DeclaredGraph
 from idmap.formats.link_file import WHAT_OPENS, LinkFile
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
 from idmap.formats.tables.columns import candidates
-from idmap.formats.tables.table import Table, name_of
+from idmap.formats.tables.table import Table, name_of, weighted_links
+from idmap.formats.weights import WeightedRow
 
 _START = re.compile(
     r"""\{\s*(?:"(?:[^"\\]|\\.)*+"\s*:|\}\s*\Z)|\[\s*(?:[\[{]\s*["\d]|\]\s*\Z|"(?:[^"\\]|\\.)*+"\s*[,\]]|\d+,)"""
@@ -51,7 +52,14 @@ def _of_object(file: LinkFile, document: dict[str, Any]) -> Reader:
     nodes, adjacency = document.get("nodes", []), document.get("adjacency", 0)  # From NetworkX.
     if _are(nodes, dict) and _are(adjacency, list) and all(_are(a, dict) for a in adjacency):
         pairs = zip(nodes, adjacency, strict=False)
-        edges = [[node.get("id"), link.get("id")] for node, links in pairs for link in links]
+        edges = [
+            {"source": node.get("id"), "target": link.get("id")}
+            | {key: value for key, value in link.items() if key not in ("id", "source", "target")}
+            for node, links in pairs
+            for link in links
+        ]
+        if file.settings.weights:  # Both ends list an undirected edge, which is to count once.
+            document = document | {"directed": True}
     if (
         "nodes" in document
         and _are(edges, dict | list)
@@ -96,7 +104,7 @@ def _of_items(file: LinkFile, items: Items, kind: str) -> Reader:
     settings = file.settings
     if not (candidates(header) or settings.from_column or settings.to_column):
         if all(_is_links(links) for value in values for links in value.values()):
-            return _of_pages(file, items, kind)
+            return _of_pages(file, items, values, kind)
         if len(values) == 1:
             raise RefusalError(_NO_LINKS)
     table = Table(file, header, [[value.get(key) for key in header] for value in values])
@@ -111,8 +119,11 @@ def _of_items(file: LinkFile, items: Items, kind: str) -> Reader:
     return table.reader(kind, lambda: table.links(cells))
 
 
-def _of_pages(file: LinkFile, items: Items, kind: str) -> Reader:
+def _of_pages(file: LinkFile, items: Items, examples: list[Any], kind: str) -> Reader:
     """Each key is a page, and its value is a list of links, or an object with links as keys."""
+
+    def weights_of(links: Any) -> list[Any]:
+        return [weight for _, weight in weighted_links(links or (), file.settings.weight_column)]
 
     def rows() -> Iterator[list[str]]:
         for number, value in items:
@@ -121,11 +132,18 @@ def _of_pages(file: LinkFile, items: Items, kind: str) -> Reader:
                 try:
                     if not _is_links(links):
                         raise BadLineError("expected a list of links")
-                    yield [name_of(page), *map(name_of, links or ())]
+                    row = [name_of(page), *map(name_of, links or ())]
+                    yield WeightedRow(row, weights_of(links)) if file.settings.weights else row
                 except BadLineError as error:
                     file.bad_line(error)
 
-    return Reader("adjacency", f"{kind} of pages and their links", rows, least_overlap=0.1)
+    lists = list(islice((links for value in examples for links in value.values()), SAMPLE_LINES))
+    objects = [links for links in lists if isinstance(links, dict)]
+    return Reader(
+        "adjacency", f"{kind} of pages and their links", rows, least_overlap=0.1,
+        has_weights=any(weight is not None for links in objects for weight in weights_of(links)),
+        has_weight_column=any(_are(list(links.values()), dict) for links in objects if links),
+    )  # fmt: skip
 
 
 def _nodes_and_edges(file: LinkFile, document: dict[str, Any], edges: Any) -> Reader:
@@ -135,13 +153,15 @@ def _nodes_and_edges(file: LinkFile, document: dict[str, Any], edges: Any) -> Re
             (node if isinstance(node, dict) else {}) | {"id": id_} for id_, node in nodes.items()
         ]
     nodes, edges = ([_unwrapped(item) for item in items] for items in (nodes, edges))
-    header = list(edges[0]) if edges and isinstance(edges[0], dict) else []
+    keys = (key for edge in edges if isinstance(edge, dict) for key in edge)
+    header = list(dict.fromkeys(keys)) if edges and isinstance(edges[0], dict) else []
     cells = [
         [edge.get(key) for key in header] if isinstance(edge, dict) else edge for edge in edges
     ]
     if not cells:
         raise RefusalError("has nodes but no edges; give a file of links")
     table = Table(file, header, cells[:SAMPLE_LINES])
+    table.may_lack_weights, graph.has_weights = True, table.has_weights
     links = list(table.links(enumerate(cells, 1)))
     ends = {name for link in links for name in link}
     objects = [node if isinstance(node, dict) else {"id": node} for node in nodes]

@@ -7,13 +7,29 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Batch, Row
+from idmap.formats.batches import Batch, Row, renamed
 from idmap.formats.evidence import IDS_AND_TITLES, unknown_columns
 from idmap.formats.fields import PADDING, is_decimal, is_number, is_url
 from idmap.formats.link_file import LinkFile
-from idmap.formats.link_lists import NO_LINKS, is_bracketed, list_splitter
+from idmap.formats.link_lists import (
+    NO_LINKS,
+    has_weights,
+    is_bracketed,
+    list_splitter,
+    read_bracketed,
+    read_weighted,
+)
 from idmap.formats.sample import Reader
-from idmap.formats.tables.columns import candidates, conditions, find_column, is_plural, plain_names
+from idmap.formats.tables.columns import (
+    candidates,
+    conditions,
+    find_column,
+    is_plural,
+    may_hold_weights,
+    plain_names,
+    usual_weight_column,
+)
+from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, looks_like_weight, weight_among
 
 Cells = Sequence[Any]
 """Text, or in a typed format also numbers, lists and None."""
@@ -35,24 +51,51 @@ class Table:
         self.split = self._splitter()
         self._direction = self._type_column({"directed", "undirected"})
         self._check_kinds()
-        used = {self.source, self.target, self._direction, *self._wanted}
+        self._weight = None if self.split else self._weight_column()
+        self.reads_weights = file.settings.weights and self._weight is not None
+        self.may_lack_weights = False
+        """Set for a format in which a link without a weight is usual, and so no mistake."""
+        used = {self.source, self.target, self._direction, self._weight, *self._wanted}
         if any(name for column, name in enumerate(self._names) if column not in used):
-            self.notices.append("weights and other further columns are ignored")
+            self.notices.append(
+                IGNORED_COLUMNS + "; --weight-column names one" * file.settings.weights
+                if self._weight is None and not self.split
+                else IGNORED_COLUMNS
+            )
 
     @property
     def is_plain(self) -> bool:
         """Whether every row is one link, from its first column to its second."""
         is_special = self.split or self._wanted or self._direction is not None
-        return (self.source, self.target) == (0, 1) and not is_special
+        has_other_weights = self.reads_weights and self._weight != 2
+        return (self.source, self.target) == (0, 1) and not (is_special or has_other_weights)
+
+    @property
+    def has_weights(self) -> bool:
+        if not self.split:
+            return self._weight is not None
+        lists = (_cell(cells, self.target) for cells in self._examples[:50])
+        return any(
+            has_weights(links)
+            if isinstance(links, str)
+            else any(weight is not None for _, weight in weighted_links(links or (), None))
+            for links in lists
+            if isinstance(links, str | list | tuple | dict)
+        )
 
     def reader(self, kind: str, rows: Callable[[], Iterator[Row | Batch]]) -> Reader:
-        source, target = (
-            repr(self.header[c]) if self.header else f"column {c + 1}"
-            for c in (self.source, self.target)
-        )
+        source, target = self._label(self.source), self._label(self.target)
         description = f"{kind}, with links from {source} to {'each of ' * bool(self.split)}{target}"
-        format_ = "adjacency" if self.split else "edges"
-        return Reader(format_, description, rows, tuple(self.notices), has_columns=True)
+        if self.reads_weights and self._weight is not None:
+            description += f", weighted by {self._label(self._weight)}"
+        has_objects = any(
+            isinstance(_cell(cells, self.target), list | tuple | dict) for cells in self._examples
+        )
+        return Reader(
+            "adjacency" if self.split else "edges", description, rows, tuple(self.notices),
+            has_columns=True, has_weights=self.has_weights,
+            has_weight_column=self.reads_weights or has_objects,
+        )  # fmt: skip
 
     def links(self, rows: Iterable[tuple[int, Cells]]) -> Iterator[Row]:
         """For numbered rows of a format that is not text."""
@@ -70,21 +113,54 @@ class Table:
         if len(cells) > self.width:
             raise BadLineError(f"expected {self.width} columns but found {len(cells)}")
         page, value = name_of(_cell(cells, self.source)), _cell(cells, self.target)
+        settings = self._file.settings
         if isinstance(value, list | tuple | dict):
+            if settings.weights:
+                pairs = weighted_links(value, settings.weight_column)
+                named = [(name, weight) for link, weight in pairs if (name := _listed_name(link))]
+                return [WeightedRow.of_pairs(page, named)]
             return [[page, *filter(None, map(_listed_name, value))]]
         target = name_of(value)
+        if self.split is read_bracketed and settings.weights:
+            return [WeightedRow.of_pairs(page, read_weighted(target))]
         if self.split:
             return [[page, *self.split(target)]]
         if not target:  # As pandas writes a page without links.
             return [[page]]
+        link: Row = [page, target]
+        if self.reads_weights and self._weight is not None:
+            weight = _cell(cells, self._weight)
+            link = WeightedRow(
+                link, ["" if weight is None and not self.may_lack_weights else weight]
+            )
         is_undirected = (
             self._direction is not None and text_of(cells, self._direction).lower() == "undirected"
         )
-        return (
-            [[page, target], [target, page]]
-            if is_undirected and page != target
-            else [[page, target]]
-        )
+        needs_twin = is_undirected and page != target and not settings.undirected
+        return [link, renamed(link, [target, page])] if needs_twin else [link]
+
+    def _label(self, column: int) -> str:
+        return repr(self.header[column]) if self.header else f"column {column + 1}"
+
+    def _named_weight_column(self) -> int | None:
+        if given := self._file.settings.weight_column:
+            return find_column(given, self.header, self.width)
+        return usual_weight_column(self.header)
+
+    def _weight_column(self) -> int | None:
+        """The one that is named so, or else a third column that holds numbers."""
+        column, ends = self._named_weight_column(), (self.source, self.target)
+        if column in ends and self._file.settings.weight_column:
+            raise RefusalError("cannot have one column as both pages and weights; name each")
+        if column is not None and column not in ends:
+            return column
+        third = 2 + (self._names[:1] == [""])  # After a column of row numbers.
+        if sorted(ends) != [third - 2, third - 1] or third >= self.width or third in self._wanted:
+            return None
+        if self.header and not may_hold_weights(self._names[third]):
+            return None
+        numbers = sum(bool(looks_like_weight(text_of(cells, third))) for cells in self._examples)
+        return third if 2 * numbers >= len(self._examples) else None
 
     def _conditions(self) -> dict[int, set[str]]:
         """The values that a row must have in some columns, in order to be a link."""
@@ -120,6 +196,10 @@ class Table:
         if not found and (source is None or target is None):
             first = int(self._names[:1] == [""] and self.width > 2)  # Below it are row numbers.
             is_pair = self.width - first == 2 or settings.input_format == "edges"
+            if settings.weights and self.width - first == 3:
+                third, named = first + 2, self._named_weight_column()
+                has_numbers = self._all(third, looks_like_weight)
+                is_pair |= named == third or (named is None and has_numbers)
             if not is_pair or self.width < 2:
                 rows = [[text_of(cells, c) for c in range(self.width)] for cells in self._examples]
                 raise unknown_columns(rows or [self.header or [""]], header=self.header)
@@ -196,6 +276,18 @@ def name_of(value: Any) -> str:
     ):
         return str(int(value))
     raise BadLineError(f"{str(value)[:40]!r} is a {type(value).__name__}, not a name")
+
+
+def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:
+    """For `{"B": 2}`, `{"B": {"weight": 2}}` and `[{"url": "B", "weight": 2}]`."""
+    if isinstance(links, dict):
+        pairs = list(links.items())
+    else:
+        pairs = [(link, link if isinstance(link, dict) else None) for link in links]
+    return [
+        (link, weight_among(data, attribute) if isinstance(data, dict) else data)
+        for link, data in pairs
+    ]
 
 
 def _listed_name(link: Any) -> str:

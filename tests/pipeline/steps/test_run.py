@@ -31,6 +31,7 @@ def test_saved_wikipedia_pages_give_the_expected_top_100(replay, public_data):
     assert list(scores) == [row["page"] for row in rows], done.stderr
     assert list(scores.values()) == pytest.approx([float(r["standard_20"]) for r in rows], rel=1e-9)
     assert "26,002 pages" in done.stderr and "50,339 links" in done.stderr
+    assert "--not-prose" not in done.stderr
 
 
 def test_only_stages_whose_settings_changed_run_again(wikisurf, wiki):

@@ -1,0 +1,64 @@
+"""Links' weights, as formats give them. They are read only with --weights."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Number
+from typing import Any
+
+from idmap.errors import BadLineError
+from idmap.formats.fields import NUMBER, PADDING, is_number
+
+ANY_WEIGHT = rf"(?:{NUMBER}|[-+]?(?i:nan|inf(?:inity)?))"
+"""What a writer may have meant as a weight, including what is then refused."""
+USUAL_NAMES = ("weight", "weights", "edgeweight", "value", "n", "count", "clicks", "w")
+"""For a column or an attribute, the likeliest first."""
+NO_WEIGHT = math.nan
+IGNORED_COLUMNS = "further columns are ignored"
+
+looks_like_weight = re.compile(ANY_WEIGHT).fullmatch
+_may_be_thousands = re.compile(r"[1-9]\d{0,2},\d{3}").fullmatch
+
+
+class WeightedRow(list[str]):
+    """A page and its links, with a weight for each link. None stands for a link that has none."""
+
+    def __init__(self, names: Iterable[str], weights: Iterable[Any]) -> None:
+        super().__init__(names)
+        self.weights = [NO_WEIGHT if weight is None else _parsed(weight) for weight in weights]
+
+    @classmethod
+    def of_pairs(cls, page: str, links: list[tuple[str, Any]]) -> "WeightedRow":
+        return cls([page, *(name for name, _ in links)], (weight for _, weight in links))
+
+    def renamed(self, names: Iterable[str]) -> "WeightedRow":
+        row = WeightedRow(names, ())
+        row.weights = self.weights
+        return row
+
+
+def weight_among(attributes: Mapping[Any, Any], wanted: str | None) -> Any:
+    """The attribute that --weight-column names, or else one with a usual name. None if absent."""
+    if wanted in attributes and wanted:
+        return attributes[wanted]
+    by_name = {str(name).lower(): value for name, value in attributes.items()}
+    names = [wanted.lower()] if wanted else USUAL_NAMES
+    return next((by_name[name] for name in names if name in by_name), None)
+
+
+def _parsed(value: Any) -> float:
+    if isinstance(value, str):
+        value = value.strip(PADDING + "\r\n")
+        if _may_be_thousands(value):
+            raise BadLineError(f"the comma in the weight {value!r} may mark thousands or decimals")
+        weight = float(value.replace(",", ".")) if is_number(value) else math.nan
+    else:
+        try:
+            weight = float(value) if isinstance(value, Number) else math.nan  # type: ignore[arg-type]
+        except (OverflowError, TypeError):
+            weight = math.nan
+    if not 0 <= weight < math.inf:
+        raise BadLineError(
+            f"a weight must be a finite number of 0 or more, not {str(value)[:40]!r}"
+        )
+    return weight

@@ -166,6 +166,9 @@
 # Send the random jump to this page only.
 # around: []
 
+# Turn every link round, to find the pages that lead to much.
+# reverse: false
+
 # Start from the scores of this earlier ranking.
 # start_from:
 

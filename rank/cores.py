@@ -1,4 +1,4 @@
-"""How many cores this process may use. A container or a Slurm job allows fewer than the machine."""
+"""The cores that this process may use. A container or a Slurm job allows fewer than the machine."""
 
 import math
 import os
@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 MEMBERSHIPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+CACHES, USUAL_CACHE = Path("/sys/devices/system/cpu/cpu0/cache"), 1 << 20
 SLURM_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
 
 
@@ -29,3 +30,14 @@ def _cgroup_quotas() -> Iterator[int]:
                 texts = ((CGROUPS / controllers / group / name).read_text() for name in names)
                 quota, period = map(int, " ".join(texts).split())
                 yield math.ceil(quota / period)
+
+
+def own_cache_bytes() -> int:
+    """The size of a core's second-level cache. Only Linux tells it."""
+    for cache in CACHES.glob("index*"):
+        with suppress(OSError, ValueError):
+            if (cache / "level").read_text().strip() == "2":
+                return (
+                    int((cache / "size").read_text().strip().removesuffix("K")) << 10 or USUAL_CACHE
+                )
+    return USUAL_CACHE

@@ -39,7 +39,7 @@ class Run:
         formula = Formula(settings.formula, settings.damping, pages, frozenset(settings.around))
         if settings.job == "blocks":
             return BlocksPlan(self.blocks, formula)
-        return RecordsPlan(self.blocks, formula, part_files(self.rank_input))
+        return RecordsPlan(self.blocks, formula, part_files(self.rank_input), settings.reverse)
 
 
 Runner = Callable[[Run, Floats], AbstractContextManager[Step]]

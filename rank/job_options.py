@@ -4,14 +4,13 @@ from functools import cached_property
 
 from mrjob.job import MRJob
 
-from rank.arrays import Floats
 from rank.formula import Formula
 from rank.settings import FORMULAS, RankSettings
 
 
 class FormulaJob(MRJob):
-    kept_arrays: dict[str, Floats] | None = None
-    """Arrays to reuse. A runner sets this if it gives the job the same keys in every iteration."""
+    keeps_its_keys = False
+    """Set by a runner that gives this job the same keys in every iteration."""
 
     def configure_args(self) -> None:
         super().configure_args()

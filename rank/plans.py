@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,12 @@ import numpy as np
 from rank.arrays import Floats, Ints
 from rank.blocks import kernel
 from rank.blocks.layout import Blocks
+from rank.blocks.rank_input import Links
+from rank.blocks.tile_links import links_by_tile
 from rank.blocks_job import BlocksJob
 from rank.formula import Formula
 from rank.job_options import FormulaJob, formula_args
-from rank.protocols import RankInputProtocol
+from rank.protocols import PageLinks, by_target
 from rank.records_job import RecordsJob
 
 Pair = tuple[int, Any]
@@ -21,6 +24,8 @@ Pair = tuple[int, Any]
 
 class BlocksPlan:
     job_class: type[FormulaJob] = BlocksJob
+    records_are_views = True
+    """Of the rank vector, so that absorbing the output renews the input."""
 
     def __init__(self, blocks: Blocks, formula: Formula) -> None:
         self.blocks, self.formula = blocks, formula
@@ -28,10 +33,12 @@ class BlocksPlan:
         self.location_args = [f"--blocks={blocks.path.resolve()}"]
 
     def args(self, ranks: Floats) -> list[str]:
-        return [*formula_args(self.formula), *self.location_args]
+        width = f"--tile-width={self.blocks.tiling.width}"
+        return [*formula_args(self.formula), width, *self.location_args]
 
     def work_by_key(self) -> Ints:
-        return np.array([len(self.blocks.block(tile)) for tile in range(self.keys)])
+        width = self.blocks.tiling.width
+        return np.array([self.blocks.link_count(tile) + width for tile in range(self.keys)])
 
     def records(self, ranks: Floats) -> Iterator[Pair]:
         return ((tile, self._part(ranks, tile)) for tile in range(self.keys))
@@ -48,9 +55,10 @@ class BlocksPlan:
 
 class RecordsPlan:
     job_class: type[FormulaJob] = RecordsJob
+    records_are_views = False
 
-    def __init__(self, blocks: Blocks, formula: Formula, parts: list[Path]) -> None:
-        self.blocks, self.formula, self.parts = blocks, formula, parts
+    def __init__(self, blocks: Blocks, formula: Formula, parts: list[Path], reverse: bool) -> None:
+        self.blocks, self.formula, self.parts, self.reverse = blocks, formula, parts, reverse
         self.keys = formula.pages
 
     def args(self, ranks: Floats) -> list[str]:
@@ -61,11 +69,9 @@ class RecordsPlan:
         return self._out_degrees + 1
 
     def records(self, ranks: Floats) -> Iterator[Pair]:
-        protocol = RankInputProtocol()
-        for part in self.parts:
-            with part.open("rb") as lines:
-                for page, (_, links) in map(protocol.read, lines):
-                    yield page, (float(ranks[page]), links)
+        tiles = links_by_tile(self.parts, self.blocks.tiling, self.reverse, self.blocks.path.parent)
+        for page, links in enumerate(chain.from_iterable(map(_links_by_page, tiles))):
+            yield page, (float(ranks[page]), links)
 
     def absorb(self, records: Iterable[Pair], ranks: Floats) -> tuple[float, float]:
         change = total = 0.0
@@ -77,8 +83,17 @@ class RecordsPlan:
 
     @cached_property
     def _out_degrees(self) -> Ints:
-        by_tile = [self.blocks.out_degrees(tile) for tile in self.blocks.starts]
-        return np.concatenate(by_tile).astype(np.int64)
+        by_tile = [self.blocks.block(tile).out_degrees for tile in self.blocks.starts]
+        return np.concatenate(by_tile)[: self.keys].astype(np.int64)
+
+
+def _links_by_page(tile: Links) -> Iterator[PageLinks]:
+    for start, end in pairwise([0, *tile.out_degrees.cumsum().tolist()]):
+        targets = tile.targets[start:end].tolist()
+        if tile.weights is None:
+            yield targets
+        else:
+            yield by_target(zip(targets, tile.weights[start:end].tolist(), strict=True))
 
 
 Plan = BlocksPlan | RecordsPlan

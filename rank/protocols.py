@@ -1,28 +1,49 @@
 """How the two jobs' records are written as lines. Neither format loses a bit of a float."""
 
 import base64
+import math
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from rank.arrays import Floats
 
-_RANK_INPUT_LINE = re.compile(rb"(\d+)\s+\[([^,]+),\s*\{([\d, ]*)\}\]\s*")
+_RANK_INPUT_LINE = re.compile(rb"(\d+)\s+\[([^,]+),\s*\{([\d, :.eE+-]*)\}\]\s*")
+
+PageLinks = list[int] | dict[int, float]
+"""A page's targets, or each target with its weight."""
+
+
+def by_target(links: Iterable[tuple[int, float]]) -> dict[int, float]:
+    """Repeated links add up."""
+    weights: dict[int, float] = {}
+    for target, weight in links:
+        weights[target] = weights.get(target, 0.0) + weight
+        if not (weight > 0 and weights[target] < math.inf):
+            raise ValueError(f"a weight must be a finite number above 0, not {weight}")
+    return weights
 
 
 class RankInputProtocol:
-    """`4<TAB>[1.0,{7,9}]` is the key 4 with the value (1.0, [7, 9])."""
+    """`4<TAB>[1.0,{7,9}]` is the key 4 with the value (1.0, [7, 9]); `{7:2.5}` is a dictionary."""
 
-    def read(self, line: bytes) -> tuple[int, tuple[float, list[int]]]:
+    def read(self, line: bytes) -> tuple[int, tuple[float, PageLinks]]:
         match = _RANK_INPUT_LINE.fullmatch(line)
-        if not match:
+        if not match or b"-" in re.sub(rb"[eE]-", b"", match[3]):
             raise ValueError(f"not a rank-input line: {line[:80]!r}")
-        page, rank, links = match.groups()
-        return int(page), (float(rank), [int(link) for link in links.split(b",") if link])
+        page, rank, links = int(match[1]), float(match[2]), match[3]
+        if b":" not in links:
+            return page, (rank, [int(link) for link in links.split(b",") if link])
+        pairs = (link.split(b":") for link in links.split(b","))
+        return page, (rank, by_target((int(target), float(weight)) for target, weight in pairs))
 
-    def write(self, page: int, value: tuple[float, list[int]]) -> bytes:
+    def write(self, page: int, value: tuple[float, PageLinks]) -> bytes:
         rank, links = value
-        return f"{page}\t[{rank!r},{{{','.join(map(str, links))}}}]".encode()
+        texts = (
+            (f"{t}:{w!r}" for t, w in links.items()) if isinstance(links, dict) else map(str, links)
+        )
+        return f"{page}\t[{rank!r},{{{','.join(texts)}}}]".encode()
 
 
 class VectorProtocol:

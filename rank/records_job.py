@@ -10,10 +10,10 @@ from math import fsum
 from mrjob.protocol import StandardJSONProtocol
 
 from rank.job_options import FormulaJob
-from rank.protocols import RankInputProtocol
+from rank.protocols import PageLinks, RankInputProtocol
 
-Page = tuple[float, list[int]]
-Message = float | list[int]
+Page = tuple[float, PageLinks]
+Message = float | PageLinks
 """A share of rank on its way to a page, or that page's own links."""
 
 
@@ -31,8 +31,10 @@ class RecordsJob(FormulaJob):
         rank, links = value
         # The links go through the shuffle too, so that the output is the next input.
         yield page, links
-        for target in links:
-            yield target, rank / len(links)
+        weights = _weights(links)
+        total = fsum(weights)
+        for target, weight in zip(links, weights, strict=True):
+            yield target, rank * weight / total
 
     def combiner(self, page: int, messages: Iterable[Message]) -> Iterator[tuple[int, Message]]:
         inflow, links = _gather(messages)
@@ -49,10 +51,17 @@ class RecordsJob(FormulaJob):
         yield page, (rank, links or [])
 
 
-def _gather(messages: Iterable[Message]) -> tuple[float, list[int] | None]:
+def _weights(links: PageLinks) -> list[float]:
+    if isinstance(links, list):
+        return [1.0] * len(links)
+    largest = max(links.values(), default=1.0)  # Dividing by it keeps the sum from overflowing.
+    return [weight / largest for weight in links.values()]
+
+
+def _gather(messages: Iterable[Message]) -> tuple[float, PageLinks | None]:
     shares, links = [], None
     for message in messages:
-        if isinstance(message, list):
+        if isinstance(message, list | dict):
             links = message
         else:
             shares.append(message)

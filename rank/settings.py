@@ -36,6 +36,7 @@ class RankSettings:
     job: str = "blocks"
     runner: str = "threads"
     workers: int | None = None
+    reverse: bool = False
 
     def __post_init__(self) -> None:
         for name in ("around", "trace"):
@@ -56,6 +57,9 @@ class RankSettings:
                 if not is_count(count):
                     raise RankError(f"{name} must be a whole number of at least 1, not {count!r}")
                 object.__setattr__(self, name, int(count))
+        if self.reverse not in (True, False):
+            raise RankError(f"reverse must be True or False, not {self.reverse!r}")
+        object.__setattr__(self, "reverse", bool(self.reverse))
         for name, choices in (("formula", FORMULAS), ("job", JOBS), ("runner", RUNNERS)):
             if (value := getattr(self, name)) not in choices:
                 raise RankError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

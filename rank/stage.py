@@ -84,7 +84,7 @@ def _rank(
 ) -> RankSummary:  # fmt: skip
     from rank.driver import Run  # Numba and mrjob are slow to import.
 
-    blocks = load_blocks(rank_input, cache, progress)
+    blocks = load_blocks(rank_input, cache, progress, settings.reverse)
     first = _first_vector(blocks.tiling.pages, settings, start)
     checkpoint = cache / CHECKPOINTS_FOLDER / f"{_identity(blocks, settings, start)}.npz"
     state = load_checkpoint(checkpoint) or State(first)
@@ -101,7 +101,7 @@ def _rank(
     np.save(output / SCORES_FILE, state.ranks)
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
     remove_checkpoint(checkpoint)
-    renew_label(rank_input, cache)
+    renew_label(rank_input, cache, settings.reverse)
     return _summary(blocks, state, settings)
 
 

@@ -15,16 +15,21 @@ def reference_ranks(
     formula: str = "standard",
     around: Collection[int] = (),
     start: NDArray[np.float64] | None = None,
+    weights: NDArray[np.float64] | None = None,
+    reverse: bool = False,
 ) -> NDArray[np.float64]:
     """The ranks after some iterations, for the links `sources[i] -> targets[i]`."""
-    out_links = np.bincount(sources, minlength=pages)
+    if reverse:
+        sources, targets = targets, sources
+    out_weights = np.bincount(sources, weights, pages)
+    fractions = (1 if weights is None else weights) / out_weights[sources]
     landing = np.isin(np.arange(pages), list(around)) if around else np.ones(pages)
     landing = landing / landing.sum()
     ranks = np.full(pages, 1 / pages if formula == "standard" else 1.0) if start is None else start
     for _ in range(iterations):
-        inflow = np.bincount(targets, (ranks / np.maximum(out_links, 1))[sources], pages)
+        inflow = np.bincount(targets, ranks[sources] * fractions, pages)
         jumping = {
-            "standard": 1 - damping + damping * ranks[out_links == 0].sum(),
+            "standard": 1 - damping + damping * ranks[out_weights == 0].sum(),
             "classic": (1 - damping) * pages,
             "series": pages,
         }[formula]

@@ -4,8 +4,27 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-SourcesOf = Callable[[int], NDArray[np.int64]]
-"""The docIDs that link to a docID."""
+LinksTo = Callable[[int], tuple[NDArray[np.int64], NDArray[np.float64]]]
+"""The docIDs that give rank to a docID, and each link's weight over the mean of its giver's."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Which way rank flowed along the links."""
+
+    weighted: bool = False
+    reversed: bool = False
+
+    @property
+    def text(self) -> str:
+        """Empty for the plain kind."""
+        words = ["weighted"] * self.weighted + ["reversed"] * self.reversed
+        return ", ".join(words)
+
+    @property
+    def giving_column(self) -> int:
+        """Of `degrees.npy`: the links along which a page gives its rank away."""
+        return 0 if self.reversed else 1
 
 
 @dataclass(frozen=True)
@@ -18,5 +37,6 @@ class Provenance:
     facts: Mapping[str, str] = field(default_factory=dict)
     """Where the numbers come from, as labels and values."""
     caveat: str | None = None
-    sources_of: SourcesOf | None = None
+    links_to: LinksTo | None = None
     """Without it there is no map of the links."""
+    kind: Kind = Kind()

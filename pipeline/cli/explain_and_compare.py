@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
-from pipeline.steps.report_facts import link_sources
+from pipeline.steps.report_facts import kind_of, links_in_cache
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import read_meta
 from pipeline.workdir.selection import ranking_name
@@ -31,7 +31,9 @@ def explain_page(request: Request, page: str, top: int | None) -> Explanation:
     used, summary = meta.settings, meta.summary
     formula = Formula(used["formula"], used["damping"], summary["pages"], frozenset(used["around"]))
     with Ranking(folder.ranks(name).path) as ranking:
-        return explain(ranking, page, formula, summary["error_bound"], link_sources(folder), top)
+        kind = kind_of(meta)
+        links_to = links_in_cache(folder, kind)
+        return explain(ranking, page, formula, summary["error_bound"], links_to, kind, top)
 
 
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:

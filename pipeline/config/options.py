@@ -172,6 +172,7 @@ RANK = Group("How to rank", RankSettings, (
     Option("tolerance", "Iterate until the L1 error bound is at most this.", float, "T"),
     Option("formula", "standard sums to 1; classic and series start at 1 a page.", FORMULAS),
     Option("around", "Send the random jump to this page only.", metavar="PAGE", multiple=True),
+    Option("reverse", "Turn every link round, to find the pages that lead to much.", bool),
     Option("start_from", "Start from the scores of this earlier ranking.", RankingName()),
     Option("trace", "Record this page's rank at each iteration.", metavar="PAGE", multiple=True),
     Option("job", "The fast MapReduce job, or the textbook one.", JOBS),

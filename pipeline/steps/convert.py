@@ -12,7 +12,7 @@ from pipeline.errors import PipelineError, SettingError
 from pipeline.steps.crawl import usable_crawl
 from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import Meta, as_stored, now
+from pipeline.workdir.meta import FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, Meta, as_stored, now
 from pipeline.workdir.publishing import publish
 from pipeline.workdir.remembered import FOR_GRAPH_OF_CRAWL, FOR_GRAPH_OF_FILES, choices
 from pipeline.workdir.selection import input_paths
@@ -31,7 +31,8 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     except ConvertError as error:
         raise SettingError(str(error)) from error
     fingerprint = crawl.summary["fingerprint"] if crawl else input_stats(paths, settings.names)
-    meta = Meta(as_stored(asdict(settings)), chosen, fingerprint)
+    version = WITH_WEIGHTS_AND_DIRECTION if settings.weights else FIRST_VERSION
+    meta = Meta(as_stored(asdict(settings)), chosen, fingerprint, format_version=version)
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
         if not (damage := earlier.damage(folder.graph.path)):
             log.info(f"convert: up to date ({_plan_text(paths, settings)})")
@@ -95,12 +96,17 @@ def _origin_of_files(
 ) -> Values:
     times = [path.stat().st_mtime for path in input_files(paths) if path.is_file()]
     saved = datetime.fromtimestamp(max(times), UTC) if times else datetime.now(UTC)
-    return {
+    origin: Values = {
         "site": summary.site,
         "source": summary.input_format,
         "files": [Path(path).name for path in paths],
         "date": summary.date or saved.date().isoformat(),
-    } | ({"links": settings.links or "prose"} if summary.input_format == "wikitext" else {})
+    }
+    if summary.input_format == "wikitext":
+        origin["links"] = settings.links or "prose"
+    if settings.weights:
+        origin["weighted"] = True
+    return origin
 
 
 def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:

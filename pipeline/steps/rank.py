@@ -14,7 +14,7 @@ from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay, counted
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import META_FILE, Meta, as_stored
+from pipeline.workdir.meta import META_FILE, WITH_WEIGHTS_AND_DIRECTION, Meta, as_stored
 from pipeline.workdir.publishing import publish
 from pipeline.workdir.remembered import FOR_RANKING, choices
 from rank import RankSettings, rank
@@ -44,7 +44,7 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
                 replace(earlier, origin=origin).write(stage.path)
             return
         log.info(f"rank: {name} is out of date, as {reason}")
-    if settings.job == "records" or not is_packed(rank_input, folder.cache):
+    if settings.job == "records" or not is_packed(rank_input, folder.cache, settings.reverse):
         usable_graph(folder, thorough=True)
     log.info(f"rank: {name}, {_plan_text(settings, chosen)}")
     start = warm_start(folder, chosen["start_from"], settings) if used["start_from"] else None
@@ -66,9 +66,12 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         copy_pages(folder.graph.path, new)
         # The copies' checksums are the originals', so they need not be read again.
         known = {copy: graph.files[of] for copy, of in COPIED_FILES.items() if of in graph.files}
+        # An older release would explain a reversed ranking as if it were a plain one.
+        version = WITH_WEIGHTS_AND_DIRECTION if settings.reverse else graph.format_version
         return Meta(
-            used, chosen, graph.summary["fingerprint"], asdict(summary), origin, files=known
-        )
+            used, chosen, graph.summary["fingerprint"], asdict(summary), origin,
+            files=known, format_version=version,
+        )  # fmt: skip
 
     log.info(f"rank: {_outcome_text(publish(stage, build))}")
     if settings.trace:
@@ -110,6 +113,8 @@ def _is_same(earlier: Meta, wanted: Values) -> bool:
 
 def _plan_text(settings: RankSettings, chosen: Values) -> str:
     words = [f"{settings.formula} formula", f"damping {settings.damping:g}"]
+    if settings.reverse:
+        words.insert(0, "reversed")
     if settings.tolerance:
         words.append(f"tolerance {settings.tolerance:g}")
     if settings.iteration_cap:

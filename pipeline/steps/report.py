@@ -5,7 +5,7 @@ from pipeline.config.options import REPORT
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
 from pipeline.steps.output_file import check_output, result_stream
-from pipeline.steps.report_facts import provenance
+from pipeline.steps.report_facts import kind_of, provenance
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
@@ -43,6 +43,8 @@ def print_top_list(
     about = provenance(folder, name, ranking) if settings.format == "html" else None
     with Ranking(folder.ranks(name).path) as opened, result_stream(output) as stream:
         write_report(opened, stream, settings, about)
+    if kind := kind_of(ranking).text:
+        log.info(f"{name} is a {kind} ranking")
     pages = ranking.summary["pages"]
     if settings.format == "table" and ranking.origin.get("crawled_pages", pages) < pages:
         log.info("a dash under Out-links marks a page that is only linked to")

@@ -9,7 +9,7 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
 from rank.blocks.cache import cached_blocks, load_blocks
-from reports.provenance import Provenance, SourcesOf
+from reports.provenance import Kind, LinksTo, Provenance
 
 SOURCES = {
     "html": "article pages (HTML)",
@@ -39,31 +39,37 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         "Pages crawled": f"{crawled:,}",
         "Pages only linked to": f"{pages - crawled:,}",
         "Links": f"{summary['links']:,}",
+        "Kind of ranking": kind_of(ranking).text,
         "Formula": f"{settings['formula']}, damping {settings['damping']:g}",
         "Around": ", ".join(ranking.chosen.get("around", ())),
         "Iterations": str(summary["iterations"]),
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
-    sources_of = link_sources(folder) if is_of_current_graph(folder, ranking) else None
+    kind = kind_of(ranking)
+    links_to = links_in_cache(folder, kind) if is_of_current_graph(folder, ranking) else None
     subject = (origin["site"] or "").partition("//")[2] or files
     known = {label: value for label, value in facts.items() if value}
-    return Provenance(name, subject, known, _caveat(origin, crawled, pages), sources_of)
+    return Provenance(name, subject, known, _caveat(origin, crawled, pages), links_to, kind)
 
 
-def link_sources(folder: WorkFolder) -> SourcesOf:
+def kind_of(ranking: Meta) -> Kind:
+    return Kind(bool(ranking.origin.get("weighted")), bool(ranking.settings["reverse"]))
+
+
+def links_in_cache(folder: WorkFolder, kind: Kind) -> LinksTo:
     """Reads the ranker's blocks, and packs them again if they were deleted."""
 
     rank_input = folder.graph.path / RANK_INPUT
 
     @cache
-    def finder() -> SourcesOf:
-        if blocks := cached_blocks(rank_input, folder.cache):
-            return blocks.sources_of
+    def finder() -> LinksTo:
+        if blocks := cached_blocks(rank_input, folder.cache, kind.reversed):
+            return blocks.links_to
         from pipeline.steps.rank import usable_graph  # Only now: `report` must start quickly.
 
         usable_graph(folder, thorough=True)
         with folder.writing(), ProgressDisplay() as progress:
-            return load_blocks(rank_input, folder.cache, progress).sources_of
+            return load_blocks(rank_input, folder.cache, progress, kind.reversed).links_to
 
     return lambda doc_id: finder()(doc_id)
 

@@ -15,7 +15,9 @@ from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 
 META_FILE = "meta.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest that is read. A folder is written with the oldest version that describes it."""
+FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION = 1, 2
 
 
 def now() -> str:
@@ -40,7 +42,7 @@ class Meta:
     """When the user last chose this as the graph's input."""
     files: dict[str, str] = field(default_factory=dict)
     """The files that the stage made, with the checksums that reveal a damaged one."""
-    format_version: int = FORMAT_VERSION
+    format_version: int = FIRST_VERSION
     unknown: dict[str, Any] = field(default_factory=dict)
     """The keys that a later release wrote."""
 

@@ -1,4 +1,4 @@
-"""Keep one set of blocks for the current rank-input, and pack again when it is stale or damaged.
+"""Keep the current rank-input's blocks in each direction, and pack stale or damaged ones again.
 
 The blocks are labelled with checksums of the text that they were packed from. As git's index does,
 the label also notes each file's inode and times, which spares reading a file that is unchanged.
@@ -11,14 +11,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rank.blocks.layout import Blocks, Tiling
+from rank.blocks.layout import Blocks
 from rank.errors import RankError
 from rank.settings import Progress
 
 log = logging.getLogger(__name__)
 
-LAYOUT_VERSION = 1
-BLOCKS_FILE, LABEL_FILE = "blocks/blocks.bin", "blocks/blocks.json"
+LAYOUT_VERSION = 2
 BYTES_PER_READ = 1 << 20
 # File systems keep times this coarsely, so a newer file could change again and keep its times.
 CLOCK_TICK_SECONDS = 2
@@ -31,64 +30,65 @@ def part_files(rank_input: Path) -> list[Path]:
     return parts
 
 
-def is_packed(rank_input: Path, cache: Path) -> bool:
+def is_packed(rank_input: Path, cache: Path, reverse: bool = False) -> bool:
     """A quick look, which does not check the blocks."""
-    return bool(_label(part_files(rank_input), cache))
+    return bool(_label(part_files(rank_input), _files(cache, reverse)[1]))
 
 
-def cached_blocks(rank_input: Path, cache: Path) -> Blocks | None:
+def cached_blocks(rank_input: Path, cache: Path, reverse: bool = False) -> Blocks | None:
     """The blocks of this rank-input, if the cache has them whole."""
-    if (label := _label(part_files(rank_input), cache)) is None:
+    path, label_path = _files(cache, reverse)
+    if (label := _label(part_files(rank_input), label_path)) is None:
         return None
-    path = cache / BLOCKS_FILE
     with suppress(FileNotFoundError, ValueError, LookupError, TypeError, RankError):
-        blocks = Blocks(path, Tiling(label["pages"]))
+        blocks = Blocks(path)
         if blocks.checksum == label["checksum"]:
             return blocks
     log.warning(f"{path.parent} is damaged, so the links are packed again")
     return None
 
 
-def load_blocks(rank_input: Path, cache: Path, progress: Progress) -> Blocks:
-    if blocks := cached_blocks(rank_input, cache):
+def load_blocks(rank_input: Path, cache: Path, progress: Progress, reverse: bool = False) -> Blocks:
+    if blocks := cached_blocks(rank_input, cache, reverse):
         return blocks
-    parts = part_files(rank_input)
-    label = {"file_stats": _file_stats(parts), "source": _checksums(parts)}
-    blocks = _pack(parts, cache, progress)
-    # The label comes last: without it the folder counts as empty.
-    label_text = json.dumps(label | {"pages": blocks.tiling.pages, "checksum": blocks.checksum})
-    (cache / LABEL_FILE).write_text(label_text)
-    return blocks
-
-
-def renew_label(rank_input: Path, cache: Path) -> None:
-    """Note the inodes and times of files that were copied, or too new when they were packed."""
-    parts = part_files(rank_input)
-    file_stats = _file_stats(parts)
-    if file_stats and (label := _label(parts, cache)) and label.get("file_stats") != file_stats:
-        (cache / LABEL_FILE).write_text(json.dumps(label | {"file_stats": file_stats}))
-
-
-def _pack(parts: list[Path], cache: Path, progress: Progress) -> Blocks:
     from rank.blocks.packing import pack
 
-    path = cache / BLOCKS_FILE
+    parts, (path, label_path) = part_files(rank_input), _files(cache, reverse)
+    label = {"file_stats": _file_stats(parts), "source": _checksums(parts)}
     path.parent.mkdir(parents=True, exist_ok=True)
-    (cache / LABEL_FILE).unlink(missing_ok=True)
+    label_path.unlink(missing_ok=True)
     path.unlink(missing_ok=True)  # Not overwritten, as a reader may have the old file mapped.
     try:
-        return Blocks(path, pack(parts, path, progress))
+        pack(parts, path, reverse, progress)
+        blocks = Blocks(path)
     except BaseException:
         path.unlink(missing_ok=True)
         with suppress(OSError):
             path.parent.rmdir()
         raise
+    # The label comes last: without it the blocks count as absent.
+    label_path.write_text(json.dumps(label | {"checksum": blocks.checksum}))
+    return blocks
 
 
-def _label(parts: list[Path], cache: Path) -> dict[str, Any] | None:
+def renew_label(rank_input: Path, cache: Path, reverse: bool) -> None:
+    """Note the inodes and times of files that were copied, or too new when they were packed."""
+    parts, (_, path) = part_files(rank_input), _files(cache, reverse)
+    file_stats = _file_stats(parts)
+    if file_stats and (label := _label(parts, path)) and label.get("file_stats") != file_stats:
+        path.write_text(json.dumps(label | {"file_stats": file_stats}))
+
+
+def _files(cache: Path, reverse: bool) -> tuple[Path, Path]:
+    """The blocks and their label."""
+    path = cache / "blocks" / ("reversed.bin" if reverse else "blocks.bin")
+    return path, path.with_suffix(".json")
+
+
+def _label(parts: list[Path], path: Path) -> dict[str, Any] | None:
     """None if it is absent or of other files, and empty if it is damaged."""
     try:
-        label: dict[str, Any] = json.loads((cache / LABEL_FILE).read_bytes())
+        label: dict[str, Any] = json.loads(path.read_bytes())
         is_unchanged = label.get("file_stats") and label["file_stats"] == _file_stats(parts)
         return label if is_unchanged or label["source"] == _checksums(parts) else None
     except FileNotFoundError:

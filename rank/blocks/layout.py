@@ -1,69 +1,116 @@
 """The binary form of the links, laid out for the processor's caches.
 
 docIDs are cut into tiles of at most 2**16. A block holds the links that leave one tile, grouped
-into cells by the tile that they enter. The file is 32-bit words: the slot table, then the blocks.
+into cells by the tile that they enter. The file is a preamble, the slot table and the blocks.
 
+    preamble     32 bits each: the pages, the tiles' width, and whether there are weights
     slot table   per page, 16 bits: its place in its tile when ordered by in-links, so that the
                  sums that are added to most often share cache lines
-    block        where each cell starts and the last one ends, counted from the block's start;
-                 the tile's out-degrees; the links, each `source offset << 16 | target slot`
+    block        32 bits each: where each cell starts and the last one ends, counted in links;
+                 32 bits each: the tile's out-degrees;
+                 16 bits each: the links' source offsets, and then their target slots;
+                 64 bits each, if any: the links' weights, scaled to a mean of 1 for each source
+
+Sizes are counted in 32-bit words.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from rank.arrays import Ints, Offsets, Words
+from rank.arrays import Floats, Ints, Offsets, Words
 from rank.errors import RankError
 
 WIDEST_TILE = 1 << 16
 NARROWEST_TILE = 1 << 8
 # A small graph is still cut into about this many tiles, so that every worker gets some.
 TILES_OF_SMALL_GRAPH = 16
+# Every array is padded to a multiple of this many entries, so that it can be read in whole groups.
+PADDED_TO = PREAMBLE_WORDS = 16
+
+
+def padded(count: int) -> int:
+    return -(-count // PADDED_TO) * PADDED_TO
 
 
 @dataclass(frozen=True)
 class Tiling:
     pages: int
+    width: int
 
-    @cached_property
-    def width(self) -> int:
-        fitting = 1 << (self.pages // TILES_OF_SMALL_GRAPH).bit_length()
-        return min(max(fitting, NARROWEST_TILE), WIDEST_TILE)
+    @classmethod
+    def of(cls, pages: int, widest: int = WIDEST_TILE) -> "Tiling":
+        fitting = 1 << (pages // TILES_OF_SMALL_GRAPH).bit_length()
+        return cls(pages, max(min(fitting, widest, WIDEST_TILE), NARROWEST_TILE))
 
     @cached_property
     def tiles(self) -> int:
         return -(-self.pages // self.width)
 
     @property
-    def slot_words(self) -> int:
-        return self.tiles * self.width // 2
+    def words_before_blocks(self) -> int:
+        return PREAMBLE_WORDS + self.tiles * self.width // 2
 
     @property
     def header_words(self) -> int:
-        return self.tiles + 1 + self.width
+        return padded(self.tiles + 1) + self.width
+
+    def block_words(self, links: int, is_weighted: bool) -> int:
+        return self.header_words + padded(links) * (3 if is_weighted else 1)
 
     def pages_of(self, tile: int) -> range:
         return range(tile * self.width, min((tile + 1) * self.width, self.pages))
 
 
-class Blocks:
-    """A memory-mapped file of the slot table and the blocks of `tiles` (by default, all)."""
+class Block(NamedTuple):
+    """Views of one block's words."""
 
-    def __init__(self, path: Path, tiling: Tiling, tiles: Iterable[int] | None = None) -> None:
-        self.path, self.tiling = path, tiling
+    cell_starts: Words
+    out_degrees: Words
+    sources: Offsets
+    slots: Offsets
+    weights: Floats | None
+
+    @classmethod
+    def of(cls, words: Words, tiling: Tiling, links: int) -> "Block":
+        header, room = tiling.header_words, padded(links)
+        halves, weights = words[header : header + room].view(np.uint16), words[header + room :]
+        return cls(
+            words[: tiling.tiles + 1],
+            words[header - tiling.width : header],
+            halves[:room],
+            halves[room:],
+            weights.view(np.float64) if len(weights) else None,
+        )
+
+    @property
+    def links(self) -> int:
+        return int(self.cell_starts[-1])
+
+
+class Blocks:
+    """A memory-mapped file with the blocks of `tiles` (by default, all)."""
+
+    def __init__(self, path: Path, tiles: Iterable[int] | None = None) -> None:
+        self.path = path
         self.words: Words = np.asarray(np.memmap(path, np.uint32, "r"))
+        pages, width, is_weighted = self.words[:3].tolist()
+        damage = RankError(f"{path} is damaged; delete it and rank again")
+        if width.bit_count() != 1 or not NARROWEST_TILE <= width <= WIDEST_TILE:
+            raise damage
+        self.tiling, self.is_weighted = Tiling(pages, width), bool(is_weighted)
         self.starts: dict[int, int] = {}
-        position = tiling.slot_words
-        for tile in range(tiling.tiles) if tiles is None else tiles:
+        position = self.tiling.words_before_blocks
+        for tile in range(self.tiling.tiles) if tiles is None else tiles:
             self.starts[tile] = position
-            position += int(self.words[position + tiling.tiles])
+            position += self.tiling.block_words(self.link_count(tile), self.is_weighted)
         if position != len(self.words):
-            raise RankError(f"{path} is damaged; delete it and rank again")
+            raise damage
         _OPEN[str(path.resolve())] = self
 
     @cached_property
@@ -74,34 +121,35 @@ class Blocks:
 
     def slots(self, tile: int) -> Offsets:
         pages = self.tiling.pages_of(tile)
-        return self.words.view(np.uint16)[pages.start : pages.stop]
-
-    def block(self, tile: int) -> Words:
-        start = self.starts[tile]
-        return self.words[start : start + int(self.words[start + self.tiling.tiles])]
-
-    def out_degrees(self, tile: int) -> Words:
-        return self.block(tile)[self.tiling.tiles + 1 :][: len(self.tiling.pages_of(tile))]
+        return self.words[PREAMBLE_WORDS:].view(np.uint16)[pages.start : pages.stop]
 
     def link_count(self, tile: int) -> int:
-        return len(self.block(tile)) - self.tiling.header_words
+        return int(self.words[self.starts[tile] + self.tiling.tiles])
 
-    def sources_of(self, page: int) -> Ints:
-        """The docIDs that link to a page, ascending."""
+    def words_of(self, tile: int) -> Words:
+        size = self.tiling.block_words(self.link_count(tile), self.is_weighted)
+        return self.words[self.starts[tile] :][:size]
+
+    def block(self, tile: int) -> Block:
+        return Block.of(self.words_of(tile), self.tiling, self.link_count(tile))
+
+    def links_to(self, page: int) -> tuple[Ints, Floats]:
+        """The docIDs that link to a page, ascending, and those links' scaled weights."""
         target_tile, offset = divmod(page, self.tiling.width)
         slot = self.slots(target_tile)[offset]
-        found = []
+        sources, weights = [], []
         for tile in self.starts:
             block = self.block(tile)
-            cell = block[block[target_tile] : block[target_tile + 1]]
-            offsets = cell[cell.astype(np.uint16) == slot] >> 16
-            found.append(offsets.astype(np.int64) + tile * self.tiling.width)
-        return np.concatenate(found)
+            start, end = block.cell_starts[target_tile : target_tile + 2]
+            found = start + np.flatnonzero(block.slots[start:end] == slot)
+            sources.append(block.sources[found].astype(np.int64) + tile * self.tiling.width)
+            weights.append(np.ones(len(found)) if block.weights is None else block.weights[found])
+        return np.concatenate(sources), np.concatenate(weights)
 
 
 _OPEN: WeakValueDictionary[str, Blocks] = WeakValueDictionary()
 
 
-def shared_blocks(path: str, tiling: Tiling) -> Blocks:
+def shared_blocks(path: str) -> Blocks:
     """Reuse this process's mapping of the file if it has one: a new one costs many page faults."""
-    return _OPEN.get(path) or Blocks(Path(path), tiling)
+    return _OPEN.get(path) or Blocks(Path(path))

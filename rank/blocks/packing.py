@@ -1,6 +1,5 @@
 """Pack rank-input text into the file that `rank.blocks.layout` describes, one tile at a time."""
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
@@ -8,104 +7,116 @@ from typing import BinaryIO
 import numpy as np
 from numba import njit
 
-from rank.arrays import Offsets, Words
-from rank.blocks.layout import Tiling
-from rank.blocks.rank_input import count_pages, read_links
+from rank.arrays import Floats, Offsets, Words
+from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling, padded
+from rank.blocks.rank_input import Links, count_pages, has_weights
+from rank.blocks.tile_links import links_by_tile
+from rank.cores import own_cache_bytes
 from rank.settings import Progress
 
+# A tile's sums are to fill at most half of a core's cache. The links stream through the rest.
+CACHE_BYTES_PER_PAGE = 16
 
-def pack(parts: list[Path], path: Path, progress: Progress) -> Tiling:
-    tiling = Tiling(count_pages(parts))
-    in_degrees = np.zeros(tiling.tiles * tiling.width, np.uint32)
-    sizes = []
+
+def pack(parts: list[Path], path: Path, reverse: bool, progress: Progress) -> None:
+    widest = 1 << (own_cache_bytes() // CACHE_BYTES_PER_PAGE).bit_length() - 1
+    tiling, is_weighted = Tiling.of(count_pages(parts), widest), has_weights(parts)
+    in_degrees = np.zeros((tiling.tiles, tiling.width), np.uint32)
+    link_counts = []
     with path.open("w+b") as file, ThreadPoolExecutor(1) as writer:
-        file.seek(tiling.slot_words * 4)
+        file.write(np.array([tiling.pages, tiling.width, is_weighted], np.uint32).data)
+        file.seek(tiling.words_before_blocks * 4)
         writing = None
-        for tile, (out_degrees, targets) in enumerate(_tiles(parts, tiling)):
+        for tile, links in enumerate(links_by_tile(parts, tiling, reverse, path.parent)):
             if writing:
                 writing.result()
-            writing = writer.submit(_write_block, file, tiling, out_degrees, targets, in_degrees)
-            sizes.append(tiling.header_words + len(targets))
+            writing = writer.submit(_write_block, file, tiling, links, in_degrees)
+            link_counts.append(len(links.targets))
             progress("packing links", tile + 1, tiling.tiles)
         if writing:
             writing.result()
-        _assign_slots(file, tiling, sizes, in_degrees)
-    return tiling
+        _assign_slots(file, tiling, is_weighted, link_counts, in_degrees)
 
 
-def _tiles(parts: list[Path], tiling: Tiling) -> Iterator[tuple[Words, Words]]:
-    """The out-degrees and targets of each tile, however the text is cut into parts."""
-    held_degrees: list[Words] = []
-    held_targets: list[Words] = []
-    room = tiling.width
-    for out_degrees, targets in read_links(parts, tiling.pages):
-        while len(out_degrees):
-            taken = out_degrees[:room]
-            links = int(taken.sum())
-            held_degrees.append(taken)
-            held_targets.append(targets[:links])
-            out_degrees, targets, room = out_degrees[room:], targets[links:], room - len(taken)
-            if not room:
-                yield np.concatenate(held_degrees), np.concatenate(held_targets)
-                held_degrees, held_targets, room = [], [], tiling.width
-    if held_degrees:
-        yield np.concatenate(held_degrees), np.concatenate(held_targets)
+def _write_block(file: BinaryIO, tiling: Tiling, links: Links, in_degrees: Words) -> None:
+    count = len(links.targets)
+    words = np.zeros(tiling.block_words(count, links.weights is not None), np.uint32)
+    block = Block.of(words, tiling, count)
+    block.out_degrees[: len(links.out_degrees)] = links.out_degrees
+    if links.weights is not None:
+        _scale_weights(links.out_degrees, links.weights)
+    if count:
+        _fill_cells(*block, links.targets, links.weights, tiling.width.bit_length() - 1)
+    _count_targets(block.cell_starts, block.slots, in_degrees)
+    file.write(words.data)
 
 
-def _write_block(
-    file: BinaryIO, tiling: Tiling, out_degrees: Words, targets: Words, in_degrees: Words
+def _assign_slots(
+    file: BinaryIO, tiling: Tiling, is_weighted: bool, link_counts: list[int], in_degrees: Words
 ) -> None:
-    block = np.zeros(tiling.header_words + len(targets), np.uint32)
-    block[tiling.tiles + 1 :][: len(out_degrees)] = out_degrees
-    _fill_cells(block, tiling.tiles, tiling.width.bit_length() - 1, out_degrees, targets)
-    _count_targets(block, tiling.tiles, tiling.width, in_degrees)
-    file.write(block.data)
-
-
-def _assign_slots(file: BinaryIO, tiling: Tiling, sizes: list[int], in_degrees: Words) -> None:
     """Write the slot table, known only once every link is counted, and point the links at it."""
-    slots = np.empty((tiling.tiles, tiling.width), np.uint16)
-    capped = np.minimum(in_degrees, 0xFFFF).astype(np.uint16)  # NumPy radix-sorts 16 bits.
-    for tile_slots, counts in zip(slots, capped.reshape(slots.shape), strict=True):
-        tile_slots[np.argsort(~counts, kind="stable")] = np.arange(tiling.width)
-    file.seek(0)
-    file.write(slots.data)
-    for size in sizes:
-        position = file.tell()
-        block = np.fromfile(file, np.uint32, size)
-        _point_at_slots(block, slots)
-        file.seek(position)
-        file.write(block.data)
+    table = np.empty((tiling.tiles, tiling.width), np.uint16)
+    for slots, counts in zip(table, in_degrees, strict=True):
+        capped = np.minimum(counts, 0xFFFF).astype(np.uint16)  # NumPy radix-sorts 16 bits.
+        slots[np.argsort(~capped, kind="stable")] = np.arange(tiling.width)
+    file.seek(PREAMBLE_WORDS * 4)
+    file.write(table.data)
+    for count in link_counts:
+        start = file.tell()
+        cell_starts = np.frombuffer(file.read(4 * (tiling.tiles + 1)), np.uint32)
+        slots_start = file.seek(start + 4 * tiling.header_words + 2 * padded(count))
+        slots = np.frombuffer(file.read(2 * count), np.uint16).copy()
+        _point_at_slots(cell_starts, slots, table)
+        file.seek(slots_start)
+        file.write(slots.data)
+        file.seek(start + 4 * tiling.block_words(count, is_weighted))
 
 
 @njit(cache=True, nogil=True)
-def _fill_cells(block: Words, tiles: int, bits: int, out_degrees: Words, targets: Words) -> None:
+def _scale_weights(out_degrees: Words, weights: Floats) -> None:
+    """Give each page's weights a mean of 1, so that they only modify the usual equal shares."""
+    start = 0
+    for degree in out_degrees:
+        own = weights[start : start + degree]
+        if degree:
+            own /= own.max()  # First, so that the sum can neither overflow nor vanish.
+            own *= degree / own.sum()
+        start += degree
+
+
+@njit(cache=True, nogil=True)
+def _fill_cells(
+    cell_starts: Words, out_degrees: Words, sources: Offsets, slots: Offsets,
+    sorted_weights: Floats | None, targets: Words, weights: Floats | None, bits: int,
+) -> None:  # fmt: skip
     """A counting sort by target tile, which leaves each cell in order of source."""
     for target in targets:
-        block[(target >> bits) + 1] += 1
-    block[0] = len(block) - len(targets)
-    for tile in range(tiles):
-        block[tile + 1] += block[tile]
-    free = block[:tiles].copy()
+        cell_starts[(target >> bits) + 1] += 1
+    for tile in range(len(cell_starts) - 1):
+        cell_starts[tile + 1] += cell_starts[tile]
+    free = cell_starts.copy()
     link = 0
     for source in range(len(out_degrees)):
         for _ in range(out_degrees[source]):
             tile = targets[link] >> bits
-            block[free[tile]] = source << 16 | (targets[link] - (tile << bits))
-            free[tile] += 1
+            place = free[tile]
+            sources[place], slots[place] = source, targets[link] - (tile << bits)
+            if weights is not None and sorted_weights is not None:
+                sorted_weights[place] = weights[link]
+            free[tile] = place + 1
             link += 1
 
 
 @njit(cache=True, nogil=True)
-def _count_targets(block: Words, tiles: int, width: int, in_degrees: Words) -> None:
-    for tile in range(tiles):
-        for link in block[block[tile] : block[tile + 1]]:
-            in_degrees[tile * width + (link & 0xFFFF)] += 1
+def _count_targets(cell_starts: Words, offsets: Offsets, in_degrees: Words) -> None:
+    for tile in range(len(in_degrees)):
+        for offset in offsets[cell_starts[tile] : cell_starts[tile + 1]]:
+            in_degrees[tile, offset] += 1
 
 
 @njit(cache=True, nogil=True)
-def _point_at_slots(block: Words, slots: Offsets) -> None:
-    for tile in range(len(slots)):
-        cell = block[block[tile] : block[tile + 1]]
+def _point_at_slots(cell_starts: Words, offsets: Offsets, table: Offsets) -> None:
+    for tile in range(len(table)):
+        cell = offsets[cell_starts[tile] : cell_starts[tile + 1]]
         for index in range(len(cell)):
-            cell[index] = cell[index] & 0xFFFF0000 | slots[tile, cell[index] & 0xFFFF]
+            cell[index] = table[tile, cell[index]]

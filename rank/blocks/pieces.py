@@ -8,25 +8,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rank.blocks.layout import Blocks, Tiling, shared_blocks
+from rank.blocks.layout import Blocks, shared_blocks
 
 SLOTS_PIECE = "slots"
 
 
 def write_pieces(blocks: Blocks, folder: Path) -> None:
     folder.mkdir()
-    blocks.words[: blocks.tiling.slot_words].tofile(folder / SLOTS_PIECE)
+    blocks.words[: blocks.tiling.words_before_blocks].tofile(folder / SLOTS_PIECE)
     for tile in blocks.starts:
-        blocks.block(tile).tofile(folder / _piece_name(tile))
+        blocks.words_of(tile).tofile(folder / _piece_name(tile))
 
 
 @contextmanager
-def open_for_task(
-    location: str, fs_command: str, tiling: Tiling, tiles: list[int]
-) -> Iterator[Blocks]:
+def open_for_task(location: str, fs_command: str, tiles: list[int]) -> Iterator[Blocks]:
     """Open the local file, or fetch these tiles' pieces from a cluster's file system."""
     if "://" not in location:
-        yield shared_blocks(location, tiling)
+        yield shared_blocks(location)
         return
     pieces = [f"{location}/{name}" for name in (SLOTS_PIECE, *map(_piece_name, tiles))]
     with tempfile.TemporaryDirectory(prefix="blocks-", dir=Path.cwd()) as folder:
@@ -36,7 +34,7 @@ def open_for_task(
             # This is where the driver has it. A worker may have it elsewhere, on its PATH.
             command = [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *pieces]
             subprocess.run(command, stdin=subprocess.DEVNULL, stdout=file, check=True)
-        yield Blocks(path, tiling, tiles)
+        yield Blocks(path, tiles)
 
 
 def _piece_name(tile: int) -> str:

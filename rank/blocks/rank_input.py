@@ -1,26 +1,54 @@
 """Read rank-input text into arrays, checking every line before compiled code relies on it."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from rank.arrays import Bytes, Words
+from rank.arrays import Bytes, Floats, Words
 from rank.errors import RankError
 
 CHUNK_BYTES = 4 << 20
 MOST_PAGES = 2**31 - 1
 WAY_OUT = "run `wikisurf convert` to write the rank-input again"
 
-_FINE, _MALFORMED, _OUT_OF_ORDER, _OUT_OF_RANGE = range(4)
+_FINE, _MALFORMED, _OUT_OF_ORDER, _OUT_OF_RANGE, _BAD_WEIGHT = range(5)
 _PROBLEMS = {
-    _MALFORMED: "expected a line such as `0<TAB>[1.0,{{4,7}}]`",
+    _MALFORMED: "expected a line such as `0<TAB>[1.0,{example}]`",
     _OUT_OF_ORDER: "expected docID {page}, as lines go from 0 upwards",
     _OUT_OF_RANGE: "a docID is out of range, as the last page is {last}",
+    _BAD_WEIGHT: "expected weights that are finite numbers above 0",
 }
 _ZERO, _NINE, _TAB, _NEWLINE, _COMMA, _OPEN, _CLOSE, _LEFT, _RIGHT = b"09\t\n,[]{}"
+_COLON, _POINT = b":."
+# A whole number of this many digits is an exact float64, so one division rounds it rightly.
+_EXACT_DIGITS = 15
+
+
+class Links(NamedTuple):
+    """Of consecutive pages."""
+
+    out_degrees: Words
+    targets: Words
+    weights: Floats | None
+
+    def split(self, pages: int) -> tuple["Links", "Links"]:
+        degrees, targets, weights = self
+        cut = int(degrees[:pages].sum())
+        first, rest = (None, None) if weights is None else (weights[:cut], weights[cut:])
+        return Links(degrees[:pages], targets[:cut], first), Links(
+            degrees[pages:], targets[cut:], rest
+        )
+
+    @classmethod
+    def joined(cls, runs: list["Links"]) -> "Links":
+        degrees, targets, weights = zip(*runs, strict=True)
+        all_weights = None if weights[0] is None else np.concatenate(weights)
+        return cls(np.concatenate(degrees), np.concatenate(targets), all_weights)
 
 
 def count_pages(parts: list[Path]) -> int:
@@ -34,22 +62,54 @@ def count_pages(parts: list[Path]) -> int:
     return sum(chunk.count(b"\n") for part in parts for chunk in _chunks(part))
 
 
-def read_links(parts: list[Path], pages: int) -> Iterator[tuple[Words, Words]]:
-    """Yield the out-degrees and the targets of consecutive pages, a chunk at a time."""
-    page = 0
+def has_weights(parts: list[Path]) -> bool:
+    """Either every link has a weight or none has, so the first one tells."""
+    first_links = (re.search(rb"\{\d+(.)", chunk) for part in parts for chunk in _chunks(part))
+    first = next(filter(None, first_links), None)
+    return first is not None and first[1] == b":"
+
+
+def read_links(parts: list[Path], pages: int) -> Iterator[Links]:
+    """A chunk of lines at a time."""
+    page, is_weighted = 0, has_weights(parts)
     for part in parts:
         first_page = page
         for chunk in _chunks(part):
-            out_degrees = np.empty(len(chunk) // 8 + 1, np.uint32)
-            targets = np.empty(len(chunk) // 2 + 1, np.uint32)
-            text = np.frombuffer(chunk, np.uint8)
-            problem, lines, links = _scan(text, page, pages, out_degrees, targets)
-            page += lines
+            problem, links = _read_chunk(chunk, page, pages, is_weighted)
+            page += len(links.out_degrees)
             if problem:
-                line = chunk.split(b"\n")[lines][:80].decode(errors="replace")
-                reason = _PROBLEMS[problem].format(page=page, last=pages - 1)
+                line = chunk.split(b"\n")[len(links.out_degrees)][:80].decode(errors="replace")
+                example = "{4:2.5,7:1.0}" if is_weighted else "{4,7}"
+                reason = _PROBLEMS[problem].format(page=page, last=pages - 1, example=example)
                 raise RankError(f"{part}:{page - first_page + 1}: {reason}: {line!r}; {WAY_OUT}")
-            yield out_degrees[:lines], targets[:links]
+            yield links
+
+
+def _read_chunk(chunk: bytes, first_page: int, pages: int, is_weighted: bool) -> tuple[int, Links]:
+    """The first problem, and the lines before it."""
+    out_degrees = np.empty(len(chunk) // 8 + 1, np.uint32)
+    targets = np.empty(len(chunk) // 2 + 1, np.uint32)
+    spans = np.empty((len(targets) * is_weighted, 2), np.uint32)
+    text = np.frombuffer(chunk, np.uint8)
+    problem, lines, count = _scan(text, first_page, pages, out_degrees, targets, spans)
+    if not is_weighted:
+        return problem, Links(out_degrees[:lines], targets[:count], None)
+    weights = np.empty(count)
+    _read_short_decimals(text, spans, weights)
+    others = np.flatnonzero(np.isnan(weights))
+    weights[others] = [_float(chunk[start:end]) for start, end in spans[others].tolist()]
+    links = Links(out_degrees[:lines], targets[:count], weights)
+    if len(bad := np.flatnonzero(~((weights > 0) & (weights < np.inf)))):
+        line = int(np.searchsorted(links.out_degrees.cumsum(), bad[0], "right"))
+        return _BAD_WEIGHT, links.split(line)[0]
+    return problem, links
+
+
+def _float(text: bytes) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
 
 
 def check_lines(parts: list[Path]) -> None:
@@ -78,11 +138,35 @@ def _number(text: Bytes, at: int) -> tuple[int, int]:
     return (value if at > start else -1), at
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _end_of_float(text: Bytes, at: int) -> int:
+    while _ZERO <= text[at] <= _NINE or text[at] in (43, 45, 46, 69, 101):  # + - . E e
+        at += 1
+    return at
+
+
+@njit(cache=True, nogil=True)
+def _read_short_decimals(text: Bytes, spans: Words, values: Floats) -> None:
+    """Such as `12.5`. Any other spelling gets NaN, and is left to Python."""
+    for index in range(len(values)):
+        number, divisor, digits, points = 0.0, 1.0, 0, 0
+        for at in range(spans[index, 0], spans[index, 1]):
+            if _ZERO <= text[at] <= _NINE:
+                number, digits = number * 10 + (text[at] - _ZERO), digits + 1
+                divisor *= 10 if points else 1
+            else:
+                points += 1 if text[at] == _POINT else 2
+        values[index] = number / divisor if points <= 1 and digits <= _EXACT_DIGITS else np.nan
+
+
 @njit(cache=True, nogil=True)
 def _scan(
-    text: Bytes, first_page: int, pages: int, out_degrees: Words, targets: Words
+    text: Bytes, first_page: int, pages: int, out_degrees: Words, targets: Words, spans: Words
 ) -> tuple[int, int, int]:
-    """Return the first problem, and the numbers of good lines and links before it."""
+    """Return the first problem, and the numbers of good lines and links before it.
+
+    `spans` gets where each weight starts and ends. It is empty for a graph without weights.
+    """
     at = lines = links = 0
     while at < len(text):
         page, at = _number(text, at)
@@ -92,25 +176,29 @@ def _scan(
             return _OUT_OF_ORDER, lines, links
         if page >= pages:
             return _OUT_OF_RANGE, lines, links
-        at += 2
-        rank_start = at  # The formula sets the start, so the rank is only passed over.
-        while _ZERO <= text[at] <= _NINE or text[at] in (43, 45, 46, 69, 101):  # + - . E e
-            at += 1
+        rank_start = at + 2  # The formula sets the start, so the rank is only passed over.
+        at = _end_of_float(text, rank_start)
         if at == rank_start or text[at] != _COMMA or text[at + 1] != _LEFT:
             return _MALFORMED, lines, links
         at += 1
-        first_link = links
+        link = links
         if text[at + 1] == _RIGHT:
             at += 1
-        while text[at] == (_LEFT if links == first_link else _COMMA):
+        while text[at] == (_LEFT if link == links else _COMMA):
             target, at = _number(text, at + 1)
             if target < 0 or target >= pages:
                 return (_MALFORMED if target < 0 else _OUT_OF_RANGE), lines, links
-            targets[links] = target
-            links += 1
+            targets[link] = target
+            if len(spans):
+                if text[at] != _COLON:
+                    return _MALFORMED, lines, links
+                spans[link, 0] = at + 1
+                at = _end_of_float(text, at + 1)
+                spans[link, 1] = at
+            link += 1
         if text[at] != _RIGHT or text[at + 1] != _CLOSE or text[at + 2] != _NEWLINE:
             return _MALFORMED, lines, links
         at += 3
-        out_degrees[lines] = links - first_link
-        lines += 1
+        out_degrees[lines] = link - links
+        lines, links = lines + 1, link
     return _FINE, lines, links

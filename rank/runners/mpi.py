@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rank.arrays import Floats
-from rank.blocks.layout import Blocks, Tiling
+from rank.blocks.layout import Blocks
 from rank.driver import Run, Step
 from rank.errors import RankError
 from rank.plans import Pair, split_by_work
@@ -66,7 +66,7 @@ def run_as_leader(run: Run, ranks: Floats) -> Iterator[Step]:
     processes, plan = world(), run.plan()
     note_other_size(processes.size, run.settings.workers)
     shares = split_by_work(plan, processes.size)
-    _wait(processes, (plan.job_class, shares, run.blocks.path.resolve(), run.blocks.tiling))
+    _wait(processes, (plan.job_class, shares, run.blocks.path.resolve()))
     tasks = Tasks(plan.job_class)
     with _aborting(processes):
         records = processes.scatter(partition(plan.records(ranks), shares), LEADER)
@@ -85,11 +85,9 @@ def run_as_leader(run: Run, ranks: Floats) -> Iterator[Step]:
         processes.bcast(None, LEADER)
 
 
-def _follow(
-    processes: Any, job_class: Any, shares: list[range], path: Path, tiling: Tiling
-) -> None:
+def _follow(processes: Any, job_class: Any, shares: list[range], path: Path) -> None:
     tasks, records = Tasks(job_class), processes.scatter(None, LEADER)
-    mapped = Blocks(path, tiling)  # Kept open, so that the map tasks reuse the mapping.
+    mapped = Blocks(path)  # Kept open, so that the map tasks reuse the mapping.
     while args := processes.bcast(None, LEADER):
         tasks.configure(args)
         records = _iterate(processes, tasks, records, shares)
@@ -102,7 +100,7 @@ def _iterate(processes: Any, tasks: Tasks, records: list[Pair], shares: list[ran
     own, outgoing[processes.rank] = outgoing[processes.rank], []
     incoming = processes.alltoall(outgoing)
     incoming[processes.rank] = own
-    return tasks.reduce(chain(*incoming))
+    return list(tasks.reduce(chain(*incoming)))
 
 
 def _wait(processes: Any, message: object) -> Any:

@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rank.blocks.layout import Blocks, Tiling
+from rank.blocks.layout import Blocks
 from rank.checkpoint import State, load_checkpoint, save_checkpoint
 from rank.driver import Run, iterate
 from rank.errors import RankError
@@ -38,7 +38,7 @@ def _run_processes(mpiexec: str, run: Run, state: State, progress: Progress) -> 
         str(p.resolve()) for p in (run.rank_input, run.blocks.path, run.checkpoint, run.scratch)
     ]
     settings = replace(run.settings, workers=run.settings.worker_count)
-    description = json.dumps([paths, run.blocks.tiling.pages, asdict(settings)])
+    description = json.dumps([paths, asdict(settings)])
     # With mpi4py in front, an exception in one process ends them all.
     program = [sys.executable, "-m", "mpi4py", "-m", __name__, description]
     command, said = [mpiexec, "-n", str(settings.workers), *program], []
@@ -66,10 +66,10 @@ def _main(description: str) -> None:
     with mpi.taking_part() as is_leader:
         if not is_leader:
             return
-        paths, pages, values = json.loads(description)
+        paths, values = json.loads(description)
         rank_input, blocks, checkpoint, scratch = map(Path, paths)
         settings = RankSettings(**values)
-        run = Run(rank_input, Blocks(blocks, Tiling(pages)), settings, checkpoint, scratch)
+        run = Run(rank_input, Blocks(blocks), settings, checkpoint, scratch)
         state = load_checkpoint(scratch / STATE_FILE)
         assert state
         iterate(run, state, mpi.run_as_leader, lambda _, done, __: print(DONE, done, flush=True))

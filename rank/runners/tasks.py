@@ -18,7 +18,7 @@ class Tasks:
         # Making a job builds mrjob's whole option parser, which takes milliseconds.
         if args != self._args:
             self._job, self._args = self._job_class(args), args
-            self._job.kept_arrays = {}
+            self._job.keeps_its_keys = True
 
     def map(self, records: Iterable[Pair]) -> list[Pair]:
         pairs = self._job.map_pairs(records)
@@ -26,8 +26,8 @@ class Tasks:
             pairs = self._job.combine_pairs(_grouped(pairs))
         return list(pairs)
 
-    def reduce(self, pairs: Iterable[Pair]) -> list[Pair]:
-        return list(self._job.reduce_pairs(_grouped(pairs)))
+    def reduce(self, pairs: Iterable[Pair]) -> Iterator[Pair]:
+        yield from self._job.reduce_pairs(_grouped(pairs))
 
 
 def partition(pairs: Iterable[Pair], shares: list[range]) -> list[list[Pair]]:

@@ -24,7 +24,10 @@ def run_in_threads(run: Run, ranks: Floats) -> Iterator[Step]:
         return partition(tasks[worker].map(records[worker]), shares)
 
     def reduce_task(worker: int, mapped: list[list[list[Pair]]]) -> tuple[float, float]:
-        records[worker] = tasks[worker].reduce(chain(*(parts[worker] for parts in mapped)))
+        reduced = tasks[worker].reduce(chain(*(parts[worker] for parts in mapped)))
+        if plan.records_are_views:  # Each is absorbed as it comes, while it is still in the cache.
+            return plan.absorb(reduced, ranks)
+        records[worker] = list(reduced)
         return plan.absorb(records[worker], ranks)
 
     def step() -> tuple[float, float]:

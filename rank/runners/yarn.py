@@ -21,8 +21,10 @@ MEBIBYTE = 1 << 20
 # In MiB, with a margin over what tasks were seen to use.
 JAVA_HEAP, JAVA_BEYOND_HEAP, PYTHON, HADOOP_COMMAND = 384, 192, 384, 256
 MOST_DATA_PER_TASK = 512
-# A task holds a rank and a share for each of its pages.
-BYTES_PER_PAGE = 16
+# A task holds a rank and a share for each of its pages, and bins for about half of its links.
+BYTES_PER_PAGE, BIN_BYTES_PER_LINK = 16, 5
+# It also holds a partial inflow for every page of the graph.
+BYTES_PER_TARGET = 8
 # Hadoop lets the last split of a file be a tenth larger than the others.
 SPLIT_SLACK = 1.1
 
@@ -33,7 +35,7 @@ def container_settings(plan: Plan, configured: Mapping[str, str]) -> dict[str, s
     if isinstance(plan, BlocksPlan):
         tasks, data = _map_tasks(plan, _number(configured, "mapreduce.job.maps"))
         settings["mapreduce.job.maps"] = str(tasks)
-        outside_java += HADOOP_COMMAND + data
+        outside_java += HADOOP_COMMAND + data + BYTES_PER_TARGET * plan.formula.pages // MEBIBYTE
     heap_shares = []
     for task, others in (("map", outside_java), ("reduce", PYTHON)):
         key, heap = f"mapreduce.{task}.memory.mb", _heap(task, configured)
@@ -56,7 +58,8 @@ def cluster_settings(hadoop_command: str) -> dict[str, str]:
 
 def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
     """How many tasks it takes, and the MiB that one needs if it gets the largest tiles."""
-    sizes = 4 * plan.work_by_key() + BYTES_PER_PAGE * plan.blocks.tiling.width
+    per_link = BIN_BYTES_PER_LINK + (12 if plan.blocks.is_weighted else 4)
+    sizes = per_link * plan.work_by_key() + BYTES_PER_PAGE * plan.blocks.tiling.width
     of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE
     tasks = max(fewest, 2)  # Hadoop's default.
     while True:

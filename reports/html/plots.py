@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, N
 
 from rank.convergence import Iteration
 from reports.formats.escaping import shortened
+from reports.provenance import Kind
 from reports.ranking import Ranking
 
 # Stand-ins that are replaced by the page's variables, which differ in light and dark.
@@ -71,26 +72,28 @@ def distribution(ranking: Ranking) -> Plot:
     return _plot("Rank distribution", caption, draw)
 
 
-def against_in_links(ranking: Ranking) -> Plot:
-    in_links, scores = ranking.degrees[:, 0], ranking.scores
-    shown = np.flatnonzero((in_links > 0) & (scores > 0))
+def against_links(ranking: Ranking, kind: Kind) -> Plot:
+    """Those that bring a page its rank."""
+    name = "out-links" if kind.reversed else "in-links"
+    links, scores = ranking.degrees[:, 1 - kind.giving_column], ranking.scores
+    shown = np.flatnonzero((links > 0) & (scores > 0))
     leaders = ranking.best(200)
-    leaders = leaders[(in_links[leaders] > 0) & (scores[leaders] > 0)]
-    by_yield = leaders[np.argsort(-scores[leaders] / in_links[leaders], kind="stable")]
-    standing_out = {int(page): int(in_links[page]) for page in (*leaders[:2], *by_yield[:3])}
+    leaders = leaders[(links[leaders] > 0) & (scores[leaders] > 0)]
+    by_yield = leaders[np.argsort(-scores[leaders] / links[leaders], kind="stable")]
+    standing_out = {int(page): int(links[page]) for page in (*leaders[:2], *by_yield[:3])}
 
     def draw(axes: Axes) -> None:
-        axes.set(xlabel="in-links", ylabel="score")
+        axes.set(xlabel=name, ylabel="score")
         if not len(shown):
             return
         cells = np.full((GRID + 1) ** 2, -1)
-        cells[_cell(in_links[shown]) * (GRID + 1) + _cell(scores[shown])] = shown
+        cells[_cell(links[shown]) * (GRID + 1) + _cell(scores[shown])] = shown
         pages = cells[cells >= 0]
-        axes.loglog(in_links[pages], scores[pages], "o", color=ACCENT, ms=3, mew=0, alpha=0.55)
+        axes.loglog(links[pages], scores[pages], "o", color=ACCENT, ms=3, mew=0, alpha=0.55)
         _name(axes, ranking, standing_out, right=False)
 
     caption = "Named are the leaders, and the pages that get the most from the fewest links."
-    return _plot("Rank against in-links", caption, draw)
+    return _plot(f"Rank against {name}", caption, draw)
 
 
 def traces(history: Sequence[Iteration], titles: list[str]) -> Plot:

@@ -38,7 +38,7 @@ def write_page(
         raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error
     figures = [
         plots.distribution(ranking),
-        plots.against_in_links(ranking),
+        plots.against_links(ranking, about.kind),
         plots.convergence(history),
     ]
     if traced:
@@ -58,7 +58,7 @@ def write_page(
         score_style=score_format(row.score for row in rows),
         format=format,
         count_text=count_text,
-        map=link_map(rows, about.sources_of) if about.sources_of and rows else None,
+        map=link_map(rows, about.links_to, about.kind) if about.links_to and rows else None,
         figures=figures,
         style=style,
         script=script,

@@ -40,6 +40,20 @@ def assert_same_as_threads(wikisurf, variant):
     assert sorted(path.name for path in Path("data/cache").iterdir()) == ["blocks"]
 
 
+@pytest.mark.parametrize("job", ["blocks", "records"])
+@pytest.mark.parametrize("runner", ["hadoop", "spark", "mpi"])
+def test_a_weighted_reversed_ranking(wikisurf, request, runner, job):
+    links = enumerate(zip(*random_links(2, 1500, 9000), strict=True))
+    lines = "".join(f"{s} {t} {1 / (1 + n % 17)}\n" for n, (s, t) in links)
+    wikisurf("convert", write("weighted.txt", lines), "--weights")
+    variant, options = ["--job", job, "--reverse", "--iterations", 2], []
+    if runner == "hadoop":
+        request.getfixturevalue("hadoop")
+        options = ["--worker-python", sys.executable]
+    wikisurf("rank", "--runner", runner, *variant, *options)
+    assert_same_as_threads(wikisurf, variant)
+
+
 def wait_for_checkpoint(process):
     while not list(Path("data/cache").glob("checkpoints/*.npz")):
         assert process.poll() is None, process.stderr.read()

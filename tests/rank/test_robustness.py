@@ -14,12 +14,14 @@ from hypothesis import strategies as st
 
 from rank import RankError, RankSettings, rank
 from rank.blocks.cache import load_blocks
+from rank.blocks.rank_input import read_links
 from tests.support.commands import table, write
 from tests.support.graphs import random_links, write_rank_input
 
 OUT, CACHE = Path("out"), Path("cache")
 LINKS = random_links(0, 1000, 5000)
 GOOD = b"0\t[1.0,{1,2}]\n1\t[1.0,{}]\n2\t[1.0,{0}]\n"
+WEIGHTED = b"0\t[1.0,{1:2.5,2:1e-3}]\n1\t[1.0,{}]\n2\t[1.0,{0:1.0}]\n"
 
 
 @pytest.mark.parametrize(
@@ -41,9 +43,29 @@ def test_damaged_line_is_named(line, problem):
         rank(Path("in"), OUT)
 
 
-@given(st.lists(st.tuples(st.integers(0, len(GOOD)), st.binary(max_size=3), st.integers(0, 3))))
-def test_any_bytes_give_scores_or_the_rankers_own_error(edits):
-    text = GOOD
+@pytest.mark.parametrize("links", ["0", "0:", "0:0", "0:-1", "0:1e999", "0:nan", "0:1..", "0:1,2"])
+def test_a_missing_or_impossible_weight_is_named(links):
+    write("in/part-00000.txt", f"0\t[1.0,{{1:2}}]\n1\t[1.0,{{{links}}}]\n2\t[1.0,{{}}]\n")
+    with pytest.raises(RankError, match=r"part-00000.txt:2: expected"):
+        rank(Path("in"), OUT)
+
+
+@given(
+    st.lists(st.floats(0, exclude_min=True, allow_infinity=False), min_size=1),
+    st.lists(st.from_regex(r"\A[1-9][0-9]{0,9}\.[0-9]{0,9}\Z")),
+)
+def test_weights_are_read_to_the_last_bit(floats, decimals):
+    texts = [*map(repr, floats), *decimals]
+    path = write("part-0", f"0\t[1.0,{{{','.join(f'0:{text}' for text in texts)}}}]\n")
+    (links,) = read_links([Path(path)], 1)
+    assert links.weights.tolist() == list(map(float, texts))
+
+
+@given(
+    st.sampled_from([GOOD, WEIGHTED]),
+    st.lists(st.tuples(st.integers(0, len(GOOD)), st.binary(max_size=3), st.integers(0, 3))),
+)
+def test_any_bytes_give_scores_or_the_rankers_own_error(text, edits):
     for at, inserted, removed in edits[:3]:
         text = text[:at] + inserted + text[at + removed :]
     write("in/part-00000.txt", text)
@@ -66,6 +88,7 @@ def test_any_bytes_give_scores_or_the_rankers_own_error(edits):
         {"iterations": 2.5},
         {"iterations": float("inf")},
         {"workers": "2"},
+        {"reverse": "no"},
         {"damping": "0.5"},
     ],
 )
@@ -117,7 +140,7 @@ def test_a_copy_of_a_graph_is_not_packed_again():
 def test_blocks_tell_who_links_to_a_page():
     blocks = load_blocks(write_rank_input("in", *LINKS, 1000), CACHE, lambda *progress: None)
     for page in range(0, 1000, 37):
-        assert blocks.sources_of(page).tolist() == LINKS[0][LINKS[1] == page].tolist()
+        assert blocks.links_to(page)[0].tolist() == LINKS[0][LINKS[1] == page].tolist()
 
 
 def test_convergence_file_follows_a_traced_page():

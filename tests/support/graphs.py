@@ -15,10 +15,10 @@ def random_links(seed, pages, links):
     return pairs[:, 0], pairs[:, 1]
 
 
-def write_rank_input(folder, sources, targets, pages, parts=1):
+def write_rank_input(folder, sources, targets, pages, parts=1, weights=None):
     links = [[] for _ in range(pages)]
-    for source, target in zip(sources, targets, strict=True):
-        links[source].append(str(target))
+    for index, (source, target) in enumerate(zip(sources, targets, strict=True)):
+        links[source].append(str(target) if weights is None else f"{target}:{weights[index]}")
     lines = [f"{page}\t[1.0,{{{','.join(links[page])}}}]\n" for page in range(pages)]
     Path(folder).mkdir(parents=True, exist_ok=True)
     for part in range(parts):

@@ -8,15 +8,17 @@ from rank.formula import Formula
 from rank.plans import BlocksPlan
 from rank.runners.yarn import container_settings
 
-WIKIPEDIA = Tiling(7_300_000)
+WIKIPEDIA = Tiling.of(7_300_000)
 
 
 def plan_of(links_by_tile):
-    def block(tile):
-        return np.broadcast_to(0, links_by_tile[tile])
-
-    path = SimpleNamespace(resolve=str)
-    return BlocksPlan(SimpleNamespace(tiling=WIKIPEDIA, block=block, path=path), Formula("", 0, 1))
+    blocks = SimpleNamespace(
+        tiling=WIKIPEDIA,
+        link_count=links_by_tile.__getitem__,
+        is_weighted=False,
+        path=SimpleNamespace(resolve=str),
+    )
+    return BlocksPlan(blocks, Formula("", 0, WIKIPEDIA.pages))
 
 
 @pytest.mark.parametrize("skew", [0, 1])

@@ -1,17 +1,29 @@
-"""20 iterations on 2M pages and 50M links, beside SciPy, igraph and NetworKit."""
+"""20 iterations at Wikipedia's size and on a smaller, denser graph, beside the fastest peers."""
 
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import graphs, rank_peers
-from benchmarks.measuring import best_of, call, require, show, target, wikisurf
+from benchmarks.measuring import Measured, call, require, show, target, wikisurf
 
 WIKISPEEDIA = Path("../shared/data/wikispeedia/links.tsv")
+ROUNDS = 3
+# Name: the function, its threads, and how many times as fast wikisurf is to be.
+PEERS = {
+    "GraphBLAS": (rank_peers.with_graphblas, rank_peers.THREADS, 5),
+    "pull loop": (rank_peers.with_pull_loop, rank_peers.THREADS, 0),
+    "SciPy": (rank_peers.with_scipy, 1, 8),
+}
+# These need too much memory for the larger graph.
+HEAVY_PEERS = {
+    "NetworKit": (rank_peers.with_networkit, rank_peers.THREADS, 8),
+    "igraph": (rank_peers.with_igraph, rank_peers.THREADS, 8),
+}
 
 
 def iterate(rank_input: str, folder: str, settings: dict[str, object], times: int = 3) -> float:
@@ -41,56 +53,93 @@ def pack(rank_input: str, cache: str) -> float:
     return time.perf_counter() - started
 
 
-def stream_indices(cache: str) -> float:
-    """The floor: two threads read the packed links 20 times, and compute nothing of use."""
-    halves = np.array_split(np.fromfile(Path(cache, "blocks", "blocks.bin"), np.uint32), 2)
-    with ThreadPoolExecutor(2) as pool:
-        started = time.perf_counter()
-        for _ in range(20):
-            list(pool.map(np.max, halves))
-    return time.perf_counter() - started
-
-
 def distance(first: str, second: str) -> float:
     return float(np.abs(np.load(first) - np.load(second)).sum())
 
 
-def run(folder: Path, scale: float) -> None:
-    pages, work, tiny = int(graphs.PAGES * scale), folder / "work", folder / "tiny"
-    links = call(rank_peers.save_links, folder, pages, int(graphs.LINKS * scale)).result
-    for place, size in ((tiny, (4592, 119_882)), (work, (pages, int(graphs.LINKS * scale)))):
-        call(graphs.write_edge_list, folder / "edges.txt", *size, 3, True)
-        wikisurf(place, "convert", folder / "edges.txt")
-    wikisurf(tiny, "rank")
-    rank_input = work / "graph" / "rank-input"
-    packing = call(pack, rank_input, work / "cache")
-    show("graph", f"{pages:,} pages, {links:,} links")
+def distance_after_two_iterations(folder: str, rank_input: str, cache: str, kind: str) -> float:
+    """From the verifier, which is too slow at this size to make all 20 for each kind."""
+    from rank import RankSettings, rank
+    from rank.verify import reference_ranks
 
-    contenders = {"wikisurf": call(iterate, rank_input, work, {})}
-    shutil.copy(work / "out" / "scores.npy", folder / "wikisurf.npy")
-    contenders["SciPy"] = best_of(2, lambda: call(rank_peers.with_scipy, folder, pages))
-    whole = best_of(3, lambda: wikisurf(work, "rank"))
-    contenders["igraph"] = call(rank_peers.with_igraph, folder, pages)
-    contenders["NetworKit"] = call(rank_peers.with_networkit, folder, pages)
-    for name, measured in contenders.items():
+    sources, targets = np.load(Path(folder, "links.npy"))
+    weights = graphs.weights_of(sources, targets) if kind == "weighted" else None
+    settings = RankSettings(iterations=2, reverse=kind == "reversed")
+    pages = rank(rank_input, Path(folder, "out"), settings, cache=cache).pages
+    expected = reference_ranks(
+        sources, targets, pages, 2, weights=weights, reverse=settings.reverse
+    )
+    return float(np.abs(np.load(Path(folder, "out/scores.npy")) - expected).sum())
+
+
+def run(folder: Path, scale: float) -> None:
+    tiny = folder / "tiny"
+    call(graphs.write_edge_list, folder / "edges.txt", 4592, 119_882, 3, True)
+    wikisurf(tiny, "run", "--input", folder / "edges.txt")
+    start_up = wikisurf(tiny, "rank").peak_bytes
+    for name, pages, links, source_skew in (
+        ("large", 7_000_000, 140_000_000, 2),
+        ("dense", graphs.PAGES, graphs.LINKS, 1),
+    ):
+        (folder / name).mkdir()
+        size = int(pages * scale), int(links * scale)
+        compare(folder / name, *size, source_skew, start_up, is_large=name == "large")
+        shutil.rmtree(folder / name)
+    compare_jobs(tiny)
+
+
+def compare(
+    folder: Path, pages: int, wanted_links: int, source_skew: int, start_up: int, is_large: bool
+) -> None:
+    work, weighted = folder / "work", folder / "weighted"
+    plain_input, weighted_input = work / "graph/rank-input", weighted / "rank-input"
+    links = call(rank_peers.save_links, folder, pages, wanted_links, source_skew).result
+    call(graphs.write_edge_list, folder / "edges.txt", pages, wanted_links, 3, True, source_skew)
+    wikisurf(work, "convert", folder / "edges.txt")
+    weighted.mkdir()
+    call(graphs.write_rank_input, weighted_input, pages, wanted_links, 3, source_skew, True)
+    packing = call(pack, plain_input, work / "cache")
+    show("graph", f"{pages:,} pages, {links:,} links")
+    for kind, rank_input, cache in (
+        ("weighted", weighted_input, weighted / "cache"),
+        ("reversed", plain_input, work / "cache"),
+    ):
+        error = call(distance_after_two_iterations, folder, rank_input, cache, kind).result
+        require(error < 1e-9, f"the {kind} ranking is {error:.1e} from the verifier")
+
+    # They take turns, so that a busy spell of the machine falls on all alike.
+    peers, rounds = PEERS | ({} if is_large else HEAVY_PEERS), defaultdict(list[Measured])
+    for round_ in range(ROUNDS):
+        rounds["weighted"].append(call(iterate, weighted_input, weighted, {}, 1))
+        rounds["reversed"].append(call(iterate, plain_input, work, {"reverse": True}, 1))
+        rounds["wikisurf"].append(call(iterate, plain_input, work, {}, 1))
+        rounds["whole"].append(wikisurf(work, "rank"))
+        for name, (peer, _, _) in (PEERS if round_ else peers).items():
+            rounds[name].append(call(peer, folder, pages))
+    shutil.copy(work / "out/scores.npy", folder / "wikisurf.npy")
+    whole = min(rounds.pop("whole"), key=lambda measured: measured.seconds)
+    best = {name: min(runs, key=lambda m: m.result) for name, runs in rounds.items()}
+    ours, scipy = best["wikisurf"].result, best["SciPy"]
+
+    for name, (_, threads, _) in ({"wikisurf": (None, rank_peers.THREADS, 0)} | peers).items():
         error = call(distance, folder / f"{name}.npy", folder / "verifier.npy").result
         require(error < 1e-9, f"{name} is {error:.1e} from the verifier")
-        show(
-            f"{name} (L1 distance from the verifier {error:.0e})",
-            f"{measured.result:7.2f} s, {20 * links / measured.result / 1e6:,.0f}M links/s, "
-            f"peak {measured.peak_bytes / 1e6:,.0f} MB",
-        )
-    show("streaming floor", f"{call(stream_indices, work / 'cache').result:7.2f} s")
-    ours, scipy = contenders.pop("wikisurf").result, contenders["SciPy"]
-    for name, measured in contenders.items():
-        target(f"20 iterations, times faster than {name}", measured.result / ours, at_least=8)
+        seconds = " ".join(f"{measured.result:.2f}" for measured in rounds[name])
+        label = f"{name}, threads {threads} (L1 from the verifier {error:.0e})"
+        show(label, f"{seconds} s, peak {best[name].peak_bytes / 1e6:,.0f} MB")
+    for name, (_, _, goal) in peers.items():
+        if goal and (is_large or name != "GraphBLAS"):
+            target(f"times faster than {name}", best[name].result / ours, at_least=goal)
+        else:
+            show(f"times faster than {name}", f"{best[name].result / ours:7.2f}")
     show("whole `wikisurf rank`, cached blocks", whole)
-    show("whole SciPy process, saved matrix", scipy)
-    target("whole process, times faster", scipy.seconds / whole.seconds, at_least=4)
+    target("whole process, times faster than SciPy's", scipy.seconds / whole.seconds, at_least=4)
+    target("weighted / plain", best["weighted"].result / ours, at_most=2)
+    target("reversed / plain", best["reversed"].result / ours, at_most=1.3)
     target("packing / SciPy's 20 iterations", packing.result / scipy.result, at_most=1)
-    above = whole.peak_bytes - wikisurf(tiny, "rank").peak_bytes
-    target("memory above start-up / (8 a link + 64 a page)", above / (8 * links + 64 * pages), 0, 1)
-    compare_jobs(tiny)
+    for measured, per_link in ((whole, 8), (best["weighted"], 16)):
+        share = (measured.peak_bytes - start_up) / (per_link * links + 64 * pages)
+        target(f"memory above start-up / ({per_link} a link + 64 a page)", share, at_most=1)
 
 
 def compare_jobs(work: Path) -> None:

@@ -1,11 +1,12 @@
 """The compiled loops of one iteration. They take arrays, do no I/O and release the GIL."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, void
+from numba import njit, types, void
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -13,10 +14,14 @@ from rank.arrays import Floats, Ints, Offsets, Words
 
 # On a cluster this file is inside a zip that lives for one job, so caching it would be no use.
 ON_DISK = Path(__file__).exists()
-# Links are taken in groups of one cache line of float64. Once for each group, the entries this far
-# ahead are asked for, as the processor's own prefetcher stops at the end of each page of memory.
-GROUP, AHEAD = 8, np.uint64(128)
-FAR_AHEAD = np.uint64(512)
+# Links are taken a cache line of float64 at a time. The entries this far ahead are asked for early,
+# as the processor's own prefetcher stops at the end of each page of memory.
+LINE = 8
+FLOATS_AHEAD, HALVES_AHEAD = np.uint64(192), np.uint64(512)
+_LINE, _ZERO, _ONE, _TWO, _THREE, _FOUR = map(np.uint64, (LINE, 0, 1, 2, 3, 4))
+
+Four = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+Values = tuple[float, float, float, float]
 
 
 def _emit_prefetch(typing_context: Any, array: Any, index: Any) -> Any:
@@ -33,21 +38,37 @@ def _emit_prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return void(array, index), generate
 
 
-def _emit_stream(typing_context: Any, array: Any, index: Any, first: Any, second: Any) -> Any:
-    """Store two float64 at an even index, past the cache: their line need not be read first."""
+def _emit_stream(typing_context: Any, array: Any, index: Any, values: Any) -> Any:
+    """Store a whole cache line of float64 past the cache, so that it need not be read first."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
-        pair = ir.Constant(ir.VectorType(ir.DoubleType(), 2), None)
-        for lane, value in enumerate(arguments[2:]):
-            pair = builder.insert_element(pair, value, cgutils.int32_t(lane))
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), pair.type.as_pointer())
+        line = ir.Constant(ir.VectorType(ir.DoubleType(), LINE), None)
+        for lane, value in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
+            line = builder.insert_element(line, value, cgutils.int32_t(lane))
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), line.type.as_pointer())
         hint = builder.module.add_metadata([cgutils.int32_t(1)])
-        builder.store(pair, address, align=16).set_metadata("nontemporal", hint)
+        builder.store(line, address, align=64).set_metadata("nontemporal", hint)
 
-    return void(array, index, first, second), generate
+    return void(array, index, values), generate
 
 
+def _emit_load_four(typing_context: Any, array: Any, index: Any) -> Any:
+    """`array[index : index + 4]`, of 16 bits each, in one load."""
+    result = types.UniTuple(types.uint64, 4)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, word = context.make_array(array)(context, builder, arguments[0]).data, ir.IntType(64)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), word.as_pointer())
+        four = builder.load(address, align=2)
+        shifts = (0, 16, 32, 48)[:: 1 if sys.byteorder == "little" else -1]
+        values = [builder.and_(builder.lshr(four, word(shift)), word(0xFFFF)) for shift in shifts]
+        return context.make_tuple(builder, result, values)
+
+    return result(array, index), generate
+
+
+_load_four: Any = intrinsic(_emit_load_four)
 _prefetch: Any = intrinsic(_emit_prefetch)
 _stream: Any = intrinsic(_emit_stream)
 
@@ -67,6 +88,30 @@ def divide(ranks: Floats, out_degrees: Words, shares: Floats) -> float:
 # power of two, so masking keeps even a damaged file inside the arrays.
 
 
+@njit(cache=ON_DISK, nogil=True, inline="always")
+def _gather(shares: Floats, sources: Four, mask: np.uint64) -> Values:
+    a, b, c, d = sources
+    return shares[a & mask], shares[b & mask], shares[c & mask], shares[d & mask]
+
+
+@njit(cache=ON_DISK, nogil=True, inline="always")
+def _four(floats: Floats, at: int | np.uint64) -> Values:
+    return floats[at], floats[at + _ONE], floats[at + _TWO], floats[at + _THREE]
+
+
+@njit(cache=ON_DISK, nogil=True, inline="always")
+def _times(a: Values, b: Values) -> Values:
+    return a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]
+
+
+@njit(cache=ON_DISK, nogil=True, inline="always")
+def _scatter(sums: Floats, slots: Four, mask: np.uint64, values: Values) -> None:
+    sums[slots[0] & mask] += values[0]
+    sums[slots[1] & mask] += values[1]
+    sums[slots[2] & mask] += values[2]
+    sums[slots[3] & mask] += values[3]
+
+
 @njit(cache=ON_DISK, nogil=True)
 def push(halves: Offsets, floats: Floats | None, cells: Ints, shares: Floats, sums: Floats) -> None:
     """Add to a tile's sums what some cells send to it. Each cell has a row of `shares`.
@@ -75,39 +120,40 @@ def push(halves: Offsets, floats: Floats | None, cells: Ints, shares: Floats, su
     """
     mask = np.uint64(len(sums) - 1)
     for row in range(len(cells)):
-        count, sources, slots, weights = cells[row].astype(np.uint64)
-        given, grouped = shares[row], count - count % np.uint64(GROUP)
-        for first in range(np.uint64(0), grouped, np.uint64(GROUP)):
-            _prefetch(halves, sources + first + FAR_AHEAD)
-            _prefetch(halves, slots + first + FAR_AHEAD)
-            # Shares are read in order but at uneven steps, which the processor does not foresee.
-            _prefetch(given, halves[sources + first] + AHEAD)
-            _prefetch(given, halves[sources + first + np.uint64(GROUP // 2)] + AHEAD)
+        count, sources, slots, weights = cells[row].view(np.uint64)
+        given, whole = shares[row], count - count % _LINE
+        for line in range(_ZERO, whole, _LINE):
+            _prefetch(halves, sources + line + HALVES_AHEAD)
+            _prefetch(halves, slots + line + HALVES_AHEAD)
             if floats is not None:
-                _prefetch(floats, weights + first + AHEAD)
-            for index in range(GROUP):
-                link = first + np.uint64(index)
-                weight = 1.0 if floats is None else floats[weights + link]
-                sums[halves[slots + link] & mask] += given[halves[sources + link] & mask] * weight
-        for last in range(grouped, count):
+                _prefetch(floats, weights + line + FLOATS_AHEAD)
+            for half in range(2):
+                link = line + _FOUR * np.uint64(half)
+                from_, to = _load_four(halves, sources + link), _load_four(halves, slots + link)
+                # Shares are read in order but at uneven steps, which the processor cannot foresee.
+                _prefetch(given, from_[0] + FLOATS_AHEAD)
+                carried = _gather(given, from_, mask)
+                if floats is not None:
+                    carried = _times(carried, _four(floats, weights + link))
+                _scatter(sums, to, mask, carried)
+        for last in range(whole, count):
             weight = 1.0 if floats is None else floats[weights + last]
             sums[halves[slots + last] & mask] += given[halves[sources + last] & mask] * weight
 
 
 @njit(cache=ON_DISK, nogil=True)
 def fill_bins(sources: Offsets, weights: Floats | None, shares: Floats, bins: Floats) -> None:
-    """Write down what each link of a block carries. The arrays are padded to whole groups."""
-    mask, one = np.uint64(len(shares) - 1), np.uint64(1)
-    for first in range(np.uint64(0), np.uint64(len(sources)), np.uint64(GROUP)):
-        _prefetch(sources, first + FAR_AHEAD)
+    """Write down what each link of a block carries. The arrays are padded to whole lines."""
+    mask = np.uint64(len(shares) - 1)
+    for line in range(_ZERO, np.uint64(len(sources)), _LINE):
+        _prefetch(sources, line + HALVES_AHEAD)
+        first = _gather(shares, _load_four(sources, line), mask)
+        second = _gather(shares, _load_four(sources, line + _FOUR), mask)
         if weights is not None:
-            _prefetch(weights, first + AHEAD)
-        for index in range(0, GROUP, 2):
-            link = first + np.uint64(index)
-            even, odd = shares[sources[link] & mask], shares[sources[link + one] & mask]
-            if weights is not None:
-                even, odd = even * weights[link], odd * weights[link + one]
-            _stream(bins, link, even, odd)
+            _prefetch(weights, line + FLOATS_AHEAD)
+            first = _times(first, _four(weights, line))
+            second = _times(second, _four(weights, line + _FOUR))
+        _stream(bins, line, first + second)
 
 
 @njit(cache=ON_DISK, nogil=True)
@@ -118,16 +164,26 @@ def empty_bins(halves: Offsets, cells: Ints, bins: Floats, sums: Floats) -> None
     """
     mask = np.uint64(len(sums) - 1)
     for row in range(len(cells)):
-        count, carried, slots, _ = cells[row].astype(np.uint64)
-        grouped = count - count % np.uint64(GROUP)
-        for first in range(np.uint64(0), grouped, np.uint64(GROUP)):
-            _prefetch(bins, carried + first + AHEAD)
-            _prefetch(halves, slots + first + FAR_AHEAD)
-            for index in range(GROUP):
-                link = first + np.uint64(index)
-                sums[halves[slots + link] & mask] += bins[carried + link]
-        for last in range(grouped, count):
+        count, carried, slots, _ = cells[row].view(np.uint64)
+        whole = count - count % _LINE
+        for line in range(_ZERO, whole, _LINE):
+            _prefetch(bins, carried + line + FLOATS_AHEAD)
+            _prefetch(halves, slots + line + HALVES_AHEAD)
+            first, second = (
+                _load_four(halves, slots + line),
+                _load_four(halves, slots + line + _FOUR),
+            )
+            _scatter(sums, first, mask, _four(bins, carried + line))
+            _scatter(sums, second, mask, _four(bins, carried + line + _FOUR))
+        for last in range(whole, count):
             sums[halves[slots + last] & mask] += bins[carried + last]
+
+
+@njit(cache=ON_DISK, nogil=True)
+def put_aside(sums: Floats, place: Floats) -> None:
+    """A copy that goes past the cache. `place` starts at a cache line."""
+    for line in range(_ZERO, np.uint64(len(sums)), _LINE):
+        _stream(place, line, _four(sums, line) + _four(sums, line + _FOUR))
 
 
 @njit(cache=ON_DISK, nogil=True)

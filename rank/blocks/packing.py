@@ -14,8 +14,8 @@ from rank.blocks.tile_links import links_by_tile
 from rank.cores import own_cache_bytes
 from rank.settings import Progress
 
-# A tile's sums are to fill at most half of a core's cache. The links stream through the rest.
-CACHE_BYTES_PER_PAGE = 16
+# A tile's sums are to fit into a core's own cache. Narrower tiles only make cells sparser.
+CACHE_BYTES_PER_PAGE = 8
 
 
 def pack(parts: list[Path], path: Path, reverse: bool, progress: Progress) -> None:

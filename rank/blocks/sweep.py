@@ -18,15 +18,22 @@ import numpy as np
 
 from rank.arrays import Floats, Ints
 from rank.blocks import kernel
-from rank.blocks.layout import Blocks, padded
+from rank.blocks.layout import Blocks, Tiling, padded
 
 # Below this many links from a page to one tile, on average, the binned way is the faster.
 DENSE_CELLS = 0.3
 # Up to this many pages, the shares stay in the shared cache, and no cell is too sparse.
 PAGES_IN_SHARED_CACHE = 1 << 21
 # Each group reads and writes the whole partial inflow, so it should have several links a page.
-MOST_BINS_PER_PAGE = 5
-MOST_LINKS_IN_BINS = 0.52
+MOST_BINS_PER_PAGE = 6
+# Two groups then take any links, and the bins need about 4 bytes a link.
+MOST_LINKS_IN_BINS = 0.53
+
+
+def most_binned_links(tiling: Tiling, tiles: int) -> float:
+    """So many source tiles are swept the binned way if they have fewer links than this."""
+    is_large = tiling.pages > PAGES_IN_SHARED_CACHE
+    return is_large * DENSE_CELLS * tiles * tiling.width * tiling.tiles
 
 
 class _Group(NamedTuple):
@@ -44,8 +51,7 @@ class Sweep:
         self.blocks, tiling = blocks, blocks.tiling
         self._block = {tile: blocks.block(tile) for tile in tiles}
         links = sum(block.links for block in self._block.values())
-        is_sparse = links < DENSE_CELLS * len(tiles) * tiling.width * tiling.tiles
-        self._is_binned = is_sparse and tiling.pages > PAGES_IN_SHARED_CACHE
+        self._is_binned = links < most_binned_links(tiling, len(tiles))
         if self._is_binned:
             sizes = [padded(block.links) for block in self._block.values()]
             room = min(MOST_BINS_PER_PAGE * tiling.pages, int(MOST_LINKS_IN_BINS * links))
@@ -54,7 +60,9 @@ class Sweep:
         self._groups = [self._group(*run) for run in _runs(tiles, sizes, room)]
         self._staged = _aligned(max(room, *sizes) if len(self._groups) > 1 else sum(sizes))
         self._shares, self._sums = np.zeros((2, tiling.width))
-        self._partials = np.empty((tiling.tiles, tiling.width + 1))
+        self._partials = _aligned(tiling.tiles * (tiling.width + kernel.LINE)).reshape(
+            tiling.tiles, -1
+        )
 
     def partial_inflows(self, ranks_by_tile: Mapping[int, Floats]) -> list[Floats]:
         """One for each target tile. Its last entry is the rank of these pages without links."""
@@ -62,13 +70,13 @@ class Sweep:
         for group in self._groups:
             for tile, place in zip(group.tiles, group.places, strict=True):
                 dangling += self._stage(tile, ranks_by_tile[tile], self._staged[place:])
-            for tile, partial in enumerate(self._partials[:, :-1]):
-                sums[:] = 0.0 if group is self._groups[0] else partial
+            for tile, partial in enumerate(self._partials):
+                sums[:] = 0.0 if group is self._groups[0] else partial[: len(sums)]
                 self._add_up(group.cells[tile])
                 if group is self._groups[-1]:
-                    kernel.in_order_of_pages(sums, blocks.slots(tile), self._partials[tile])
+                    kernel.in_order_of_pages(sums, blocks.slots(tile), partial)
                 else:
-                    partial[:] = sums
+                    kernel.put_aside(sums, partial)
         inflows = [
             partial[: len(blocks.tiling.pages_of(tile)) + 1]
             for tile, partial in enumerate(self._partials)
@@ -123,5 +131,5 @@ def _runs(tiles: Sequence[int], sizes: list[int], room: int) -> list[tuple[list[
 
 def _aligned(size: int) -> Floats:
     """An array that starts at a cache line, as the kernel's streaming stores need."""
-    array = np.empty(size + 8)
+    array = np.empty(size + kernel.LINE)
     return array[-array.ctypes.data % 64 // 8 :][:size]

@@ -15,14 +15,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from rank.blocks.sweep import most_binned_links
 from rank.plans import BlocksPlan, Plan
 
 MEBIBYTE = 1 << 20
 # In MiB, with a margin over what tasks were seen to use.
 JAVA_HEAP, JAVA_BEYOND_HEAP, PYTHON, HADOOP_COMMAND = 384, 192, 384, 256
 MOST_DATA_PER_TASK = 512
-# A task holds a rank and a share for each of its pages, and bins for about half of its links.
-BYTES_PER_PAGE, BIN_BYTES_PER_LINK = 16, 5
+# A task holds a rank and a share for each of its pages.
+BYTES_PER_PAGE = 16
 # It also holds a partial inflow for every page of the graph.
 BYTES_PER_TARGET = 8
 # Hadoop lets the last split of a file be a tenth larger than the others.
@@ -58,14 +59,16 @@ def cluster_settings(hadoop_command: str) -> dict[str, str]:
 
 def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
     """How many tasks it takes, and the MiB that one needs if it gets the largest tiles."""
-    per_link = BIN_BYTES_PER_LINK + (12 if plan.blocks.is_weighted else 4)
-    sizes = per_link * plan.work_by_key() + BYTES_PER_PAGE * plan.blocks.tiling.width
+    links, tiling = plan.work_by_key(), plan.blocks.tiling
+    sizes = (12 if plan.blocks.is_weighted else 4) * links + BYTES_PER_PAGE * tiling.width
     of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE
     tasks = max(fewest, 2)  # Hadoop's default.
     while True:
         tiles = min(math.ceil(SPLIT_SLACK * plan.keys / tasks) + 1, plan.keys)
         if of_largest[tiles - 1] <= MOST_DATA_PER_TASK or tasks >= plan.keys:
-            return tasks, math.ceil(of_largest[tiles - 1])
+            # Only a task whose cells are sparse has bins, and so one with few links.
+            binned = min(np.sort(links)[-tiles:].sum(), most_binned_links(tiling, tiles))
+            return tasks, math.ceil(of_largest[tiles - 1] + 8 * binned / MEBIBYTE)
         tasks += 1
 
 

@@ -34,8 +34,9 @@ def iterate(rank_input: str, folder: str, settings: dict[str, object], times: in
     from rank.convergence import read_convergence
 
     chosen, output, seconds = RankSettings(**settings), Path(folder, "out"), []
+    cache = Path(folder, "cache")
+    rank(rank_input, output, RankSettings(iterations=1, reverse=chosen.reverse), cache=cache)
     for _ in range(times):
-        cache = Path(folder, "cache")
         with mrjob_args(
             chosen.runner, "rank", chosen.worker_count, {}, partial(job_folder, cache)
         ) as args:

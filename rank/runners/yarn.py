@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from rank.blocks.sweep import most_binned_links
+from rank.blocks.sweep import MOST_BINS_PER_PAGE, most_binned_links
 from rank.plans import BlocksPlan, Plan
 
 MEBIBYTE = 1 << 20
@@ -24,8 +24,6 @@ JAVA_HEAP, JAVA_BEYOND_HEAP, PYTHON, HADOOP_COMMAND = 384, 192, 384, 256
 MOST_DATA_PER_TASK = 512
 # A task holds a rank and a share for each of its pages.
 BYTES_PER_PAGE = 16
-# It also holds a partial inflow for every page of the graph.
-BYTES_PER_TARGET = 8
 # Hadoop lets the last split of a file be a tenth larger than the others.
 SPLIT_SLACK = 1.1
 
@@ -36,7 +34,7 @@ def container_settings(plan: Plan, configured: Mapping[str, str]) -> dict[str, s
     if isinstance(plan, BlocksPlan):
         tasks, data = _map_tasks(plan, _number(configured, "mapreduce.job.maps"))
         settings["mapreduce.job.maps"] = str(tasks)
-        outside_java += HADOOP_COMMAND + data + BYTES_PER_TARGET * plan.formula.pages // MEBIBYTE
+        outside_java += data
     heap_shares = []
     for task, others in (("map", outside_java), ("reduce", PYTHON)):
         key, heap = f"mapreduce.{task}.memory.mb", _heap(task, configured)
@@ -58,17 +56,19 @@ def cluster_settings(hadoop_command: str) -> dict[str, str]:
 
 
 def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
-    """How many tasks it takes, and the MiB that one needs if it gets the largest tiles."""
+    """How many tasks it takes, and the MiB beyond Python that one needs if it gets the largest tiles."""
     links, tiling = plan.work_by_key(), plan.blocks.tiling
     sizes = (12 if plan.blocks.is_weighted else 4) * links + BYTES_PER_PAGE * tiling.width
     of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE
     tasks = max(fewest, 2)  # Hadoop's default.
     while True:
         tiles = min(math.ceil(SPLIT_SLACK * plan.keys / tasks) + 1, plan.keys)
+        # Only a task whose cells are sparse has bins, and so one with few links.
+        binned = min(np.sort(links)[-tiles:].sum(), most_binned_links(tiling, tiles))
         if of_largest[tiles - 1] <= MOST_DATA_PER_TASK or tasks >= plan.keys:
-            # Only a task whose cells are sparse has bins, and so one with few links.
-            binned = min(np.sort(links)[-tiles:].sum(), most_binned_links(tiling, tiles))
-            return tasks, math.ceil(of_largest[tiles - 1] + 8 * binned / MEBIBYTE)
+            # The command has ended by the time that the bins and the partial inflow are made.
+            arrays = 8 * (min(binned, MOST_BINS_PER_PAGE * tiling.pages) + tiling.pages) / MEBIBYTE
+            return tasks, math.ceil(of_largest[tiles - 1] + max(HADOOP_COMMAND, arrays))
         tasks += 1
 
 

@@ -56,7 +56,7 @@ def cluster_settings(hadoop_command: str) -> dict[str, str]:
 
 
 def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
-    """How many tasks it takes, and the MiB beyond Python that one needs if it gets the largest tiles."""
+    """How many tasks it takes, and the MiB beyond Python that one with the largest tiles needs."""
     links, tiling = plan.work_by_key(), plan.blocks.tiling
     sizes = (12 if plan.blocks.is_weighted else 4) * links + BYTES_PER_PAGE * tiling.width
     of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE

@@ -13,12 +13,9 @@ PAGES = {"A": ["B", "Sea", "Red"], "B": ["C"], "C": ["A", "D"], "D": ["C", "E"],
 REDIRECTS = {"Sea": "C"}
 
 
-@pytest.mark.parametrize(
-    "stored", sorted(ROOT.glob("tests/stored/format-*")), ids=lambda path: path.name
-)
-def test_it_is_reported_ranked_again_and_resumed(wikisurf, stored):
+def test_format_1_is_reported_ranked_again_and_resumed(wikisurf):
     """It holds the first three pages of this wiki, crawled as http://stored.localhost."""
-    shutil.copytree(stored, "data")
+    shutil.copytree(ROOT / "tests/stored/format-1", "data")
     saved = json.loads(Path("data/reports/default/top.json").read_text())
     result = wikisurf("run", "--format", "json")
     assert json.loads(result.out) == saved and result.err.count("up to date") == 3
@@ -35,6 +32,19 @@ def test_it_is_reported_ranked_again_and_resumed(wikisurf, stored):
         wikisurf("run", "--max-pages", "all", "--proxy", server.site)
     assert sorted(server.fetched) == ["D", "E"]
     assert records() == {title: set(links) for title, links in PAGES.items()}
+
+
+def test_format_2_is_reported_and_ranked_again(wikisurf):
+    """It holds `A B 3`, `A C 1`, `B A 2` and `C A 2` with weights, and a reversed ranking."""
+    shutil.copytree(ROOT / "tests/stored/format-2", "data")
+    saved = json.loads(Path("data/reports/default/top.json").read_text())
+    result = wikisurf("run", "--format", "json")
+    assert json.loads(result.out) == saved and result.err.count("up to date") == 2
+    assert "in the weighted, reversed ranking" in wikisurf("explain", "A").out
+    # By hand: A = 1 + (B + C)/2, B = 1 + 3A/8 and C = 1 + A/8.
+    options = "--formula", "series", "--damping", 0.5, "--tolerance", 1e-13, "--format", "csv"
+    scores = wikisurf("run", "--name", "again", *options).scores
+    assert scores == pytest.approx({"A": 8 / 3, "B": 2, "C": 4 / 3})
 
 
 def key_paths(stored):

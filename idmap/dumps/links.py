@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Counts, Ids, Keys
+from crawler.text.background import prefetched
 from crawler.text.name_table import fingerprints
 from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
@@ -32,7 +33,9 @@ class LinkReader:
     def keys(self, reading: Reading, drops: Counts) -> Iterator[Keys]:
         columns = {"pl_from": INTEGER, "pl_target_id": INTEGER}
         if "pl_title" not in self._file.columns:
-            return (self._by_id(values, drops) for _, values in self._file.rows(reading, columns))
+            # The look-ups wait for memory, so the next rows are scanned meanwhile.
+            batches = prefetched(values.copy() for _, values in self._file.rows(reading, columns))
+            return (self._by_id(values, drops) for values in batches)
         return self._with_titles(
             reading, columns | {"pl_namespace": INTEGER, "pl_title": TEXT}, drops
         )
@@ -85,8 +88,11 @@ class LinkReader:
 
 @njit(cache=True, nogil=True)
 def _look_up(values: Counts, sources: Ids, targets: Ids, unknown: int, resolved: Ids) -> None:
-    """A loop of its own, so that the processor can wait for many cache misses at once."""
+    """Loops of their own, so that the processor can wait for many cache misses at once."""
     for row in range(len(values)):
-        source, target = np.uint64(values[row, 0]), np.uint64(values[row, 1])
+        source = np.uint64(values[row, 0])
         resolved[row, 0] = (sources[source] if source < len(sources) else 0) + unknown
+    for row in range(len(values)):
+        # Most rows leave a page that is no article. They look at entry 0, which is in the cache.
+        target = np.uint64(values[row, 1] * (resolved[row, 0] >= 0))
         resolved[row, 1] = (targets[target] if target < len(targets) else 0) + unknown

@@ -21,6 +21,7 @@ PART_BITS = 16
 # A link takes about 20 bytes while its piece is sorted and printed, and three pieces are held.
 MEMORY_PER_LINK, MEMORY_PER_WEIGHTED_LINK = 100, 600
 KEYS_PER_READ = 1 << 20
+LINKS_PER_WRITE = 1 << 15
 
 _PLAIN, _WEIGHTED = np.dtype(np.uint64), np.dtype([("key", np.uint64), ("weight", np.float64)])
 
@@ -53,17 +54,26 @@ class LinkSorter:
         self._dtype = _WEIGHTED if is_weighted else _PLAIN
         self._most_links = memory // (MEMORY_PER_WEIGHTED_LINK if is_weighted else MEMORY_PER_LINK)
         self._sizes = np.zeros(((pages - 1) >> PART_BITS) + 1, np.int64)
-
-    @property
-    def links(self) -> int:
-        return int(self._sizes.sum())
+        self._held: list[tuple[Keys, Floats | None]] = []
+        self._written = self.links = 0
 
     def add(self, keys: Keys, weights: Floats | None = None) -> None:
+        self._held.append((keys.copy(), weights))  # A view would keep its whole array alive.
+        self.links += len(keys)
+        # Each flush opens every part's file, so a graph with more parts flushes more links at once.
+        if self.links - self._written >= min(LINKS_PER_WRITE * len(self._sizes), self._most_links):
+            self._flush()
+
+    def _flush(self) -> None:
+        if not self._held:
+            return
+        held_keys, held_weights = zip(*self._held, strict=True)
+        keys, self._held, self._written = np.concatenate(held_keys), [], self.links
         ends = np.zeros_like(self._sizes)
         grouped: Links = np.empty(len(keys), self._dtype)
         _group_by_part(keys, keys, ends, _keys(grouped))
-        if weights is not None:
-            _group_by_part(keys, weights, ends, grouped["weight"])
+        if self._dtype.names:
+            _group_by_part(keys, np.concatenate(held_weights), ends, grouped["weight"])
         sizes = np.diff(ends, prepend=0)
         self._sizes += sizes
         for part in np.flatnonzero(sizes).tolist():
@@ -72,6 +82,7 @@ class LinkSorter:
 
     def write(self, folder: Path, drops: Counts, progress: Progress) -> tuple[Ids, bytes]:
         """Return each page's numbers of in-links and out-links, and a digest of the links."""
+        self._flush()
         folder.mkdir()
         in_links, out_links = np.zeros((2, self._pages), np.int32)
         digest = hashlib.sha256()

@@ -92,7 +92,12 @@ def _look_up(values: Counts, sources: Ids, targets: Ids, unknown: int, resolved:
     for row in range(len(values)):
         source = np.uint64(values[row, 0])
         resolved[row, 0] = (sources[source] if source < len(sources) else 0) + unknown
+    # Most rows leave a page that is no article, and are dropped whatever their target.
+    resolved[:, 1] = unknown
+    kept, count = np.empty(len(values), np.uint32), 0
     for row in range(len(values)):
-        # Most rows leave a page that is no article. They look at entry 0, which is in the cache.
-        target = np.uint64(values[row, 1] * (resolved[row, 0] >= 0))
+        kept[count] = row
+        count += resolved[row, 0] >= 0
+    for row in kept[:count]:
+        target = np.uint64(values[row, 1])
         resolved[row, 1] = (targets[target] if target < len(targets) else 0) + unknown

@@ -28,22 +28,23 @@ def with_wikisurf(site: str, seeds: str, folder: str) -> float:
     return time.perf_counter() - started
 
 
-def our_links(folder: Path) -> Links:
-    lines = (folder / "records.txt").read_text(encoding="utf-8").splitlines()
-    pairs = (line.split("\t") for line in lines)
-    return _article_links({page: links.split("'")[1::2] for page, links in pairs})
-
-
-def _article_links(hrefs_by_page: dict[str, list[str]]) -> Links:
-    """The peers keep links to any namespace. Those with a colon are left out on all sides."""
+def saved_links(crawl: Path, peers_file: Path | None = None) -> Links:
+    """Ours, or a peer's. The peers resolve no redirect, and keep links to any namespace."""
 
     def title(url: str) -> str:
-        return unquote(url.partition("/wiki/")[2].partition("#")[0].partition("?")[0])
+        name = unquote(url.partition("/wiki/")[2].partition("#")[0].partition("?")[0])
+        return name[:1].upper() + name[1:]
 
-    return {
-        title(page): {name for name in map(title, hrefs) if ":" not in name} - {title(page)}
-        for page, hrefs in hrefs_by_page.items()
-    }
+    def pairs(name: str) -> list[list[str]]:
+        return [line.split("\t") for line in (crawl / name).read_text("utf-8").splitlines()]
+
+    redirects = {title(alias): title(page) for alias, page in pairs("redirects.tsv")}
+    ours = {page: links.split("'")[1::2] for page, links in pairs("records.txt")}
+    found = {}
+    for url, hrefs in (json.loads(peers_file.read_text()) if peers_file else ours).items():
+        page, *links = (redirects.get(name, name) for name in map(title, [url, *hrefs]))
+        found[page] = {link for link in links if ":" not in link} - {page}
+    return found
 
 
 def compare_links(name: str, ours: Links, theirs: Links) -> None:
@@ -81,9 +82,9 @@ def run(folder: Path, scale: float) -> None:
             stopping = seconds_to_stop(site, folder / "stopped")
         finally:
             server.kill()
-    ours = our_links(folder / "crawl")
+    ours = saved_links(folder / "crawl")
     for name in ("Scrapy", "Beautiful Soup"):
-        compare_links(name, ours, _article_links(json.loads((folder / name).read_text())))
+        compare_links(name, ours, saved_links(folder / "crawl", folder / name))
     rates = {name: len(ours) / done.result for name, done in contenders.items()}
     for name, rate in rates.items():
         show(name, f"{rate:7.1f} pages/s, peak {contenders[name].peak_bytes / 1e6:,.0f} MB")

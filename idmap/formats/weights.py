@@ -46,6 +46,18 @@ def weight_among(attributes: Mapping[Any, Any], wanted: str | None) -> Any:
     return next((by_name[name] for name in names if name in by_name), None)
 
 
+def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:
+    """For `{"B": 2}`, `{"B": {"weight": 2}}` and `[{"url": "B", "weight": 2}]`."""
+    if isinstance(links, dict):
+        pairs = list(links.items())
+    else:
+        pairs = [(link, link if isinstance(link, dict) else None) for link in links]
+    return [
+        (link, weight_among(data, attribute) if isinstance(data, dict) else data)
+        for link, data in pairs
+    ]
+
+
 def _parsed(value: Any) -> float:
     if isinstance(value, str):
         value = value.strip(PADDING + "\r\n")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from idmap.errors import RefusalError
 from idmap.formats.fields import rows_of
-from idmap.formats.lines.lists import edges
+from idmap.formats.lines.edge_list import edges
 from idmap.formats.sample import Reader, Sample
 
 _START = re.compile(r"%\s*(sym|asym|bip)\s+\w+")

@@ -12,8 +12,8 @@ from idmap.formats.declared_graph import DeclaredGraph
 from idmap.formats.link_file import WHAT_OPENS, LinkFile
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
 from idmap.formats.tables.columns import candidates
-from idmap.formats.tables.table import Table, name_of, weighted_links
-from idmap.formats.weights import WeightedRow
+from idmap.formats.tables.table import Table, name_of
+from idmap.formats.weights import WeightedRow, weighted_links
 
 _START = re.compile(
     r"""\{\s*(?:"(?:[^"\\]|\\.)*+"\s*:|\}\s*\Z)|\[\s*(?:[\[{]\s*["\d]|\]\s*\Z|"(?:[^"\\]|\\.)*+"\s*[,\]]|\d+,)"""

@@ -29,7 +29,7 @@ from idmap.formats.tables.columns import (
     plain_names,
     usual_weight_column,
 )
-from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, looks_like_weight, weight_among
+from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, looks_like_weight, weighted_links
 
 Cells = Sequence[Any]
 """Text, or in a typed format also numbers, lists and None."""
@@ -276,18 +276,6 @@ def name_of(value: Any) -> str:
     ):
         return str(int(value))
     raise BadLineError(f"{str(value)[:40]!r} is a {type(value).__name__}, not a name")
-
-
-def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:
-    """For `{"B": 2}`, `{"B": {"weight": 2}}` and `[{"url": "B", "weight": 2}]`."""
-    if isinstance(links, dict):
-        pairs = list(links.items())
-    else:
-        pairs = [(link, link if isinstance(link, dict) else None) for link in links]
-    return [
-        (link, weight_among(data, attribute) if isinstance(data, dict) else data)
-        for link, data in pairs
-    ]
 
 
 def _listed_name(link: Any) -> str:

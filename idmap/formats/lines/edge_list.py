@@ -1,0 +1,76 @@
+"""Read an edge list, `A B` or `A B 2.5`, once the file is known to be one."""
+
+from collections import Counter
+from functools import partial
+
+from idmap.errors import BadLineError
+from idmap.formats import evidence
+from idmap.formats.batches import Row
+from idmap.formats.evidence import Rows
+from idmap.formats.fields import (
+    is_all_quoted,
+    is_url,
+    rows_of,
+    split_fields,
+)
+from idmap.formats.link_file import starts_with_hash_name
+from idmap.formats.sample import Reader, Sample, separator_name
+from idmap.formats.short_cut import read_plain
+from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, looks_like_weight
+
+
+def edges(sample: Sample, separator: str, width: int) -> Reader:
+    """The first two columns of at most `width` are a link, and the third may be its weight."""
+    quotes_all, settings = is_all_quoted(sample.texts, separator), sample.settings
+    column = _weight_column(sample)
+    weights = [row[column] for row in rows_of(sample.texts, separator) if row[column:]]
+    has_weights = width > column and (
+        bool(settings.weight_column) or any(map(looks_like_weight, weights))
+    )
+    reads_weights = settings.weights and has_weights
+
+    def read_line(line: str) -> Row:
+        fields = list(filter(None, split_fields(line, separator, quotes_all)))
+        if not 2 <= len(fields) <= width:
+            raise BadLineError(f"expected {width} columns but found {len(fields)}")
+        if reads_weights and fields[column:]:
+            return WeightedRow(fields[:2], [fields[column]])
+        return fields[:2]
+
+    short_cut = partial(read_plain, separator=separator, width=width, has_weights=reads_weights)
+    rows = sample.line_by_line(
+        read_line, short_cut if column == 2 else None, hash_is_name(sample, separator)
+    )
+    description = f"edges, {separator_name(separator)}-separated"
+    return Reader(
+        "edges", description + f", weighted by column {column + 1}" * reads_weights, rows,
+        (IGNORED_COLUMNS,) * (width > 2 + has_weights), has_weights=has_weights,
+        has_weight_column=has_weights and settings.weight_column == str(column + 1),
+        least_overlap=0.1,
+    )  # fmt: skip
+
+
+def _weight_column(sample: Sample) -> int:
+    given = sample.settings.weight_column or ""
+    return max(int(given) - 1, 2) if given.isdecimal() else 2
+
+
+def width_with_weights(sample: Sample, rows: Rows) -> int:
+    """With --weights, a column of numbers is evidence enough for an edge list. Otherwise 0."""
+    column, widths = _weight_column(sample), set(map(len, rows))
+    numbers = sum(1 for row in rows if row[column:] and looks_like_weight(row[column]))
+    # Among numbered pages, lines of several lengths are those of an adjacency list.
+    is_ragged = len(widths) > 1 and all(name.isdigit() for row in rows for name in row)
+    if sample.settings.input_format == "adjacency" or is_ragged or 2 * numbers < len(rows):
+        return 0
+    if not sample.settings.input_format and max(widths) > column + 1:
+        evidence.refuse_matrix(rows)
+    return Counter(len(row) for row in rows if row[column:]).most_common(1)[0][0]
+
+
+def hash_is_name(sample: Sample, separator: str) -> bool:
+    """Whether `#tag` at the start of a line is a page, as it is elsewhere, and no comment."""
+    rows = rows_of(sample.texts, separator)
+    targets = {name for row in rows if not is_url(row[0]) for name in row[1:]}
+    texts = [text for _, text in sample.all_lines if starts_with_hash_name(text)]
+    return any(row[0] in targets for row in rows_of(texts, separator))

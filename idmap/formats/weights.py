@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Number
 from typing import Any
 
-from idmap.errors import BadLineError
+from idmap.errors import BadLineError, RefusalError
 from idmap.formats.fields import NUMBER, PADDING, is_number
 
 ANY_WEIGHT = rf"(?:{NUMBER}|[-+]?(?i:nan|inf(?:inity)?))"
@@ -18,6 +18,7 @@ IGNORED_COLUMNS = "further columns are ignored"
 
 looks_like_weight = re.compile(ANY_WEIGHT).fullmatch
 _may_be_thousands = re.compile(r"[1-9]\d{0,2},\d{3}").fullmatch
+_may_be_german_thousands = re.compile(r"[1-9]\d{0,2}\.\d{3}").fullmatch
 
 
 class WeightedRow(list[str]):
@@ -44,6 +45,20 @@ def weight_among(attributes: Mapping[Any, Any], wanted: str | None) -> Any:
     by_name = {str(name).lower(): value for name, value in attributes.items()}
     names = [wanted.lower()] if wanted else USUAL_NAMES
     return next((by_name[name] for name in names if name in by_name), None)
+
+
+def check_points(examples: list[str]) -> tuple[str, ...]:
+    """Where `1.200` may mean 1200, refuse the file, or return a notice."""
+    if not (doubtful := next(filter(_may_be_german_thousands, examples), None)):
+        return ()
+    others = [text for text in examples if is_number(text) and not _may_be_german_thousands(text)]
+    if comma := next((text for text in others if "," in text), None):
+        raise RefusalError(
+            f"has both {comma!r} and {doubtful!r} as weights; save it without marks for thousands"
+        )
+    if others and all(text.isdecimal() and int(text[:9]) < 1000 for text in others):
+        return (f"the point in the weight {doubtful!r} is read as a decimal one, not as thousands",)
+    return ()
 
 
 def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:

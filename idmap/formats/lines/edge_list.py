@@ -16,7 +16,7 @@ from idmap.formats.fields import (
 from idmap.formats.link_file import starts_with_hash_name
 from idmap.formats.sample import Reader, Sample, separator_name
 from idmap.formats.short_cut import read_plain
-from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, looks_like_weight
+from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, check_points, looks_like_weight
 
 
 def edges(sample: Sample, separator: str, width: int) -> Reader:
@@ -41,10 +41,12 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
     rows = sample.line_by_line(
         read_line, short_cut if column == 2 else None, hash_is_name(sample, separator)
     )
+    notices = check_points(weights) if reads_weights else ()
+    notices += (IGNORED_COLUMNS,) * (width > 2 + has_weights)
     description = f"edges, {separator_name(separator)}-separated"
     return Reader(
         "edges", description + f", weighted by column {column + 1}" * reads_weights, rows,
-        (IGNORED_COLUMNS,) * (width > 2 + has_weights), has_weights=has_weights,
+        notices, has_weights=has_weights,
         has_weight_column=has_weights and settings.weight_column == str(column + 1),
         least_overlap=0.1,
     )  # fmt: skip

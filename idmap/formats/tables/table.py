@@ -29,7 +29,13 @@ from idmap.formats.tables.columns import (
     plain_names,
     usual_weight_column,
 )
-from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, looks_like_weight, weighted_links
+from idmap.formats.weights import (
+    IGNORED_COLUMNS,
+    WeightedRow,
+    check_points,
+    looks_like_weight,
+    weighted_links,
+)
 
 Cells = Sequence[Any]
 """Text, or in a typed format also numbers, lists and None."""
@@ -53,6 +59,9 @@ class Table:
         self._check_kinds()
         self._weight = None if self.split else self._weight_column()
         self.reads_weights = file.settings.weights and self._weight is not None
+        if self.reads_weights and self._weight is not None:
+            weights = (_cell(cells, self._weight) for cells in self._examples)
+            self.notices += check_points([text for text in weights if isinstance(text, str)])
         self.may_lack_weights = False
         """Set for a format in which a link without a weight is usual, and so no mistake."""
         used = {self.source, self.target, self._direction, self._weight, *self._wanted}
@@ -126,6 +135,8 @@ class Table:
         if self.split:
             return [[page, *self.split(target)]]
         if not target:  # As pandas writes a page without links.
+            if self.reads_weights and self._weight is not None and text_of(cells, self._weight):
+                raise BadLineError("there is a weight but no target, as in a row of totals")
             return [[page]]
         link: Row = [page, target]
         if self.reads_weights and self._weight is not None:

@@ -132,6 +132,13 @@ def test_what_a_link_weighs(text, settings, expected):
     assert weighted_graph("graph") == {tuple(link): weight for link, weight in expected.items()}
 
 
+@pytest.mark.parametrize(("other", "is_doubtful"), [("87", True), ("0.5", False), ("1200", False)])
+def test_a_point_that_may_mark_thousands_gets_a_notice(caplog, other, is_doubtful):
+    converted(f"source;target;weight\nA;B;1.200\nB;A;{other}\n", weights=True)
+    assert weighted_graph("graph")["A", "B"] == 1.2
+    assert ("not as thousands" in caplog.text) == is_doubtful
+
+
 def test_relative_links_keep_their_weights():
     converted("http://a.test/x /y 2\nhttp://a.test/y /x 3\n", weights=True)
     assert list(weighted_graph("graph").values()) == [2, 3]
@@ -168,6 +175,9 @@ def test_any_other_weight_is_a_bad_line(text, weight):
     ("text", "column", "message"),
     [
         ("source,target,weight\nA,B,\nB,A,1\nB,C,1\n", None, "input:2: a weight must be"),
+        ("source;target;weight\nA;B;2,5\nB;A;1.200\n", None, "without marks for thousands"),
+        ("A\tB\t2,5\nB\tA\t1.200\n", None, "without marks for thousands"),
+        ("source,target,weight\nA,B,1\nB,A,2\nTotal,,3\n", None, "input:4: .* row of totals"),
         ("A B 1e308\nA B 1e308\n", None, "scale all weights down"),
         ("source,target,weight\nA,B,1\n", "kg", "has no column 'kg'"),
         ("source,target\nA,B\n", "target", "both pages and weights"),

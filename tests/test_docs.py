@@ -1,5 +1,6 @@
 """The manual is true: its examples run, and it names every option and export."""
 
+import gzip
 import importlib
 import os
 import re
@@ -23,6 +24,7 @@ def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
     top = wikisurf("run", "--demo").out
     assert top.startswith(blocks(README, "text")[0])
     write("links.tsv", "Cat\tDog\nDog\tCat\n")
+    write("clickstream.tsv.gz", gzip.compress(b"Cat\tDog\tlink\t12\nDog\tCat\tlink\t30\n"))
     lines = (line for block in blocks(README, "sh") for line in block.splitlines())
     offline = [line for line in lines if line.startswith("wikisurf ") and "--contact" not in line]
     assert len(offline) >= 5

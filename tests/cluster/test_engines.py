@@ -5,6 +5,7 @@ import subprocess
 import sys
 import sysconfig
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -106,7 +107,12 @@ def test_the_next_run_removes_what_a_killed_spark_job_left(wikisurf):
     while not list(Path("data/cache").glob("scratch/**/_SUCCESS")):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.05)
+    # mrjob starts Spark in a session of its own, where it would go on writing after the kill.
+    descendants = psutil.Process(process.pid).children(recursive=True)
     os.killpg(process.pid, 9)
+    for descendant in descendants:
+        with suppress(psutil.NoSuchProcess):
+            descendant.kill()
     process.communicate()
     wikisurf("rank")
     assert list(Path("data/cache").glob("scratch/**/*")) == []

@@ -90,9 +90,10 @@ def _refuse_files_in_the_way(folder: Path, run: Run) -> None:
 
 def _move_in(folder: Path) -> None:
     """After a kill at any point, calling this again ends the same way."""
-    if not CrawlContents(folder).is_between_runs:
-        return
     newer = folder / NEWER_RUN
+    if not CrawlContents(folder).is_between_runs:
+        _remove_if_empty(newer)
+        return
     listed = CrawlContents(newer, WHOLE_DOWNLOADS_FILE).downloads
     note_own_files(folder, listed)
     for name in (*listed, WIKI_FILE):

@@ -104,7 +104,8 @@ def test_the_next_run_removes_what_a_killed_hadoop_job_left(
 
 def test_the_next_run_removes_what_a_killed_spark_job_left(wikisurf):
     process = start("rank", "--runner", "spark", start_new_session=True)
-    while not list(Path("data/cache").glob("scratch/**/_SUCCESS")):
+    # Unlike glob, os.walk does not fail on a folder that Spark has just removed.
+    while not any("_SUCCESS" in files for _, _, files in os.walk("data/cache/scratch")):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.05)
     # mrjob starts Spark in a session of its own, where it would go on writing after the kill.
@@ -113,6 +114,7 @@ def test_the_next_run_removes_what_a_killed_spark_job_left(wikisurf):
     for descendant in descendants:
         with suppress(psutil.NoSuchProcess):
             descendant.kill()
+    psutil.wait_procs(descendants, timeout=5)
     process.communicate()
     wikisurf("rank")
     assert list(Path("data/cache").glob("scratch/**/*")) == []

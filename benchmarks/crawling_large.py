@@ -16,8 +16,7 @@ from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
 from crawler.store.outcomes import Kind, Outcome, Outcomes, page
 from crawler.walk.lookups import resolve_uncrawled
-from crawler.walk.seed_files import read_seed_file
-from crawler.walk.seeds import usable_slugs
+from crawler.walk.seeds import read_seed_file, usable_slugs
 from crawler.wiki.builtin import builtin_wiki
 
 SITE = "http://127.0.0.1"

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crawler.dumps.names import parse_name, parse_xml_name
+from crawler.dumps.names import is_page_props, parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 from idmap.errors import ConvertError
-from idmap.lookup import RANK_INPUT
+from idmap.lookup import RANK_INPUT, SQLITE_FILE
 
 if TYPE_CHECKING:
     from crawler.text.input_file import InputFile
@@ -25,6 +25,11 @@ def list_files(paths: Sequence[Path]) -> list[Path]:
             raise ConvertError(f"{path} does not exist; give a file or folder of link data")
         elif found := _in_folder(path) or _in_folder(path / RANK_INPUT):
             files += found
+        elif (path / "graph" / SQLITE_FILE).exists():
+            raise ConvertError(
+                f"{path} is a work folder; give {path / 'graph'}, or join editions with "
+                "--by wikidata"
+            )
         else:
             raise ConvertError(
                 f"{path} holds no crawl, no part-* files and no dumps; name the files in it"
@@ -38,7 +43,20 @@ def _in_folder(folder: Path) -> list[Path]:
     dumps = list(filter(parse_name, files))
     if CrawlContents(folder).is_of_dumps:
         return dumps
-    return parts or dumps or list(filter(parse_xml_name, files))
+    has_tables = not all(map(is_page_props, dumps))
+    return parts or (dumps if has_tables else [*filter(parse_xml_name, files), *dumps])
+
+
+def graph_of_edition(folder: Path) -> Path:
+    """For a work folder, or for its graph folder."""
+    for graph in (folder / "graph", folder):
+        if (graph / SQLITE_FILE).exists():
+            return graph
+    if (folder / "crawl").is_dir():
+        raise ConvertError(f"{folder} holds no graph; run `wikisurf convert --dir {folder}` first")
+    raise ConvertError(
+        f"{folder} is no work folder; --by joins the folders in which each edition was converted"
+    )
 
 
 def head_of(file: "InputFile") -> bytes:

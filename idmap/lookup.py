@@ -3,31 +3,40 @@
 import json
 import sqlite3
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from crawler.wiki.rules import WIKI_FILE, Wiki
-from crawler.wiki.titles import to_title
+import numpy as np
+
+from crawler.text.arrays import Counts
+from crawler.text.shared_file import SharedFile
+from crawler.wiki.page_props import item_number
+from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
+from crawler.wiki.slug_bytes import slug_lines
+from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
+from idmap.stored_props import PROPS_FILES, StoredProps
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"
 RANK_INPUT = "rank-input"
-PAGE_FILES = (TSV_FILE, SQLITE_FILE, DEGREES_FILE, WIKI_FILE)
+PAGE_FILES = (TSV_FILE, SQLITE_FILE, DEGREES_FILE, WIKI_FILE, EDITIONS_FILE, *PROPS_FILES)
 """All that a report needs of a graph."""
 GRAPH_FILES = (*PAGE_FILES, f"{RANK_INPUT}/part-{'[0-9]' * 5}.txt")
 URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID = "url_to_id", "id_to_url", "redirect_to_id"
 UNKNOWN_OUT_LINKS = -1
 """Stands in `degrees.npy` for the number of out-links of a page that was not crawled."""
+NO_PAGE = -1
+NAMES_PER_QUERY, BYTES_PER_READ = 50_000, 1 << 20
 
 
 class IdMap:
     """The pages of a `graph/` folder, or of a ranking's `pages/`. Close it, or use `with`.
 
-    Several threads may share one.
+    Several threads may share one. It keeps to its pages even if the folder is replaced.
     """
 
     def __init__(self, folder: Path | str) -> None:
@@ -36,10 +45,13 @@ class IdMap:
         if not path.exists():
             raise ConvertError(f"{path} does not exist; run `wikisurf convert` first")
         with self._explained_errors():
-            self._wiki = Wiki.load(self.folder)
+            self.wikis = load_wikis(self.folder)
+            """Several if editions were joined, and none if the names are plain text."""
+            self.props, self.tsv = StoredProps(self.folder), SharedFile(self.folder / TSV_FILE)
             # The tables are sqlitedict's, but it cannot open a file on a read-only disk.
             address = f"{path.resolve().as_uri()}?immutable=1"
             self._database = sqlite3.connect(address, uri=True, check_same_thread=False)
+        self._prefixes = sorted({wiki.url_prefix for wiki in self.wikis}, key=len, reverse=True)
         self._lock, self._is_closed = threading.Lock(), False
 
     def __enter__(self) -> Self:
@@ -50,7 +62,8 @@ class IdMap:
 
     def close(self) -> None:
         with self._lock:
-            self._database.close()
+            for opened in (self._database, self.tsv, self.props):
+                opened.close()
             self._is_closed = True
 
     def __len__(self) -> int:
@@ -58,29 +71,50 @@ class IdMap:
 
     def __iter__(self) -> Iterator[str]:
         """The URLs in order of docID, which is their byte order."""
-        with self._explained_errors(), (self.folder / TSV_FILE).open("rb") as file:
-            while chunk := file.read(1 << 20) + file.readline():
-                yield from [line.partition("\t")[2] for line in chunk.decode().split("\n")[:-1]]
+        rest = b""
+        with self._explained_errors():
+            for start in range(0, self.tsv.size, BYTES_PER_READ):
+                chunk = self.tsv.read(start, min(start + BYTES_PER_READ, self.tsv.size))
+                lines, newline, rest = (rest + chunk.tobytes()).rpartition(b"\n")
+                whole_lines = (lines + newline).decode().split("\n")[:-1]
+                yield from [line.partition("\t")[2] for line in whole_lines]
 
     def __contains__(self, page: str) -> bool:
         return self.doc_id(page) is not None
 
     @property
     def is_wiki(self) -> bool:
-        return self._wiki is not None
+        return bool(self.wikis)
 
     def doc_id(self, page: str) -> int | None:
-        """For a URL, a title in any spelling, or a redirect."""
-        page = _as_text(page)
-        names = [page, page.strip()]
-        for wiki in self._spelling_rules:
-            if slug := wiki.slug_of_typed(page.strip()):
-                names.append(wiki.url_prefix + slug)
-        for name in dict.fromkeys(names):
-            for table in (URL_TO_ID, REDIRECT_TO_ID):
-                if rows := self._rows(f"SELECT value FROM {table} WHERE key = ?", name):
-                    return int(rows[0][0])
-        return None
+        """For a URL, a title in any spelling, a redirect, or else a Wikidata id."""
+        found = int(self.doc_ids([page])[0])
+        return None if found == NO_PAGE else found
+
+    def doc_ids(self, pages: Sequence[str]) -> Counts:
+        """As `doc_id`, for many pages at once. An unknown page gets -1."""
+        typed = [page if page.isascii() else _as_text(page) for page in pages]
+        found = np.full(len(typed), NO_PAGE)
+
+        def try_spelling(spell: Callable[[list[str]], list[str]]) -> None:
+            if len(unknown := np.flatnonzero(found == NO_PAGE)):
+                found[unknown] = self._of_names(spell([typed[n] for n in unknown.tolist()]))
+
+        if self.wikis:
+            try_spelling(lambda texts: [text.strip() if "://" in text else "" for text in texts])
+        else:
+            try_spelling(list)
+            try_spelling(lambda texts: [text.strip() for text in texts])
+        for wiki in self.wikis:
+            # The exact title comes first, as SQL dumps do not say if their wiki is case-sensitive.
+            exact = replace(wiki, case_sensitive=tuple(wiki.namespaces))
+            try_spelling(partial(_urls_of_titles, wiki))
+            try_spelling(partial(_urls_of_typed, exact))
+            try_spelling(partial(_urls_of_typed, wiki))
+        unknown = np.flatnonzero(found == NO_PAGE)
+        items = np.array([item_number(typed[n].strip()) or 0 for n in unknown.tolist()], np.int64)
+        found[unknown[items > 0]] = self.props.doc_ids(items[items > 0])
+        return found
 
     def url(self, doc_id: int) -> str:
         """The page's URL, or its name if the graph is not of web pages. Raises KeyError."""
@@ -97,14 +131,25 @@ class IdMap:
             return list(json.loads(f"[{','.join([found[key] for key in keys])}]"))
 
     def title_of(self, url: str) -> str:
-        return to_title(url.removeprefix(self._wiki.url_prefix)) if self._wiki else url
+        prefix = next(filter(url.startswith, self._prefixes), "")
+        return to_title(url[len(prefix) :]) if self.wikis else url
 
-    @cached_property
-    def _spelling_rules(self) -> list[Wiki]:
-        """The exact title comes first, as SQL dumps do not say if their wiki is case-sensitive."""
-        if not (wiki := self._wiki):
-            return []
-        return [replace(wiki, case_sensitive=tuple(wiki.namespaces)), wiki]
+    def _of_names(self, names: list[str]) -> Counts:
+        """For names of pages or of redirects, exactly as they are stored."""
+        found = np.full(len(names), NO_PAGE)
+        # SQLite would end a name at a zero byte. In sorted order, it reads each of its pages once.
+        usable = (place for place, name in enumerate(names) if name and "\0" not in name)
+        places = np.array(sorted(usable, key=names.__getitem__), np.int64)
+        for table in (URL_TO_ID, REDIRECT_TO_ID):
+            query = f"""SELECT asked.key, CAST(stored.value AS INTEGER)
+                FROM json_each(?) asked CROSS JOIN {table} stored ON stored.key = asked.value"""
+            for start in range(0, len(places), NAMES_PER_QUERY):
+                some = places[start : start + NAMES_PER_QUERY]
+                asked = json.dumps([names[place] for place in some.tolist()], ensure_ascii=False)
+                rows = np.array(self._rows(query, asked), np.int64).reshape(-1, 2)
+                found[some[rows[:, 0]]] = rows[:, 1]
+            places = places[found[places] == NO_PAGE]
+        return found
 
     def _rows(self, query: str, *parameters: object) -> list[Any]:
         with self._lock, self._explained_errors():
@@ -116,7 +161,7 @@ class IdMap:
     def _explained_errors(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.DatabaseError, ValueError) as error:
+        except (sqlite3.DatabaseError, ValueError, FileNotFoundError) as error:
             raise ConvertError(
                 f"the ID map in {self.folder} is damaged ({error}); "
                 "run `wikisurf convert`, then `wikisurf rank`"
@@ -130,6 +175,19 @@ def redirects_of(pages: IdMap) -> Iterator[tuple[str, int]]:
     while rows := pages._rows(query, last):
         yield from ((alias, int(doc_id)) for alias, doc_id in rows)
         last = rows[-1][0]
+
+
+def _urls_of_titles(wiki: Wiki, titles: list[str]) -> list[str]:
+    """Most titles are typed as the wiki spells them, and this is far quicker than its rules."""
+    slugs = slug_lines([title.encode() if title.isprintable() else b"" for title in titles])
+    return [slug and wiki.url_prefix + slug for slug in slugs.decode().split("\n")[:-1]]
+
+
+def _urls_of_typed(wiki: Wiki, texts: list[str]) -> list[str]:
+    """Empty for a text that no rule would respell, and for one that is no title."""
+    unusual = ("" if is_plain_slug(text.replace(" ", "_")) else text.strip() for text in texts)
+    slugs = (text and wiki.slug_of_typed(text) for text in unusual)
+    return [wiki.url_prefix + slug if slug else "" for slug in slugs]
 
 
 def _as_text(page: str) -> str:

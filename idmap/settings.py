@@ -12,6 +12,7 @@ from idmap.memory import usable_memory
 INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
 SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 KEEP_OR_DROP = ("keep", "drop")
+JOIN_KEYS = ("wikidata",)
 ONLY_FOR_LINK_FILES = (
     "from_column",
     "to_column",
@@ -22,6 +23,10 @@ ONLY_FOR_LINK_FILES = (
     "weight_column",
     "weights",
 )
+NOT_FOR_A_JOIN = (
+    *(name for name in ONLY_FOR_LINK_FILES if name != "weights"),
+    "input_format", "separator", "header", "titles", "namespaces", "links",
+)  # fmt: skip
 LEAST_MEMORY = 256 * 10**6
 DEFAULT_MEMORY_SHARE = 1 / 3
 
@@ -51,6 +56,7 @@ class ConvertSettings:
     undirected: bool = False
     weights: bool = False
     weight_column: str | None = None
+    by: str | None = None
 
     def __post_init__(self) -> None:
         hold_as_tuples(self, "namespaces", "exclude", "where")
@@ -62,6 +68,7 @@ class ConvertSettings:
         for name, choices in (
             ("input_format", INPUT_FORMATS),
             ("separator", tuple(SEPARATORS)),
+            ("by", JOIN_KEYS),
             ("frontier", KEEP_OR_DROP),
             ("self_links", KEEP_OR_DROP),
         ):
@@ -74,7 +81,11 @@ class ConvertSettings:
         for name in ("header", "skip_bad_lines", "titles", "in_links", "undirected", "weights"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise ConvertError(f"{name} must be True or False, not {value!r}")
-        object.__setattr__(self, "weights", bool(self.weights or self.weight_column))
+        object.__setattr__(self, "weights", bool(self.weights or self.weight_column or self.by))
+        for name in NOT_FOR_A_JOIN if self.by else ():
+            if getattr(self, name) != getattr(ConvertSettings, name):
+                flag = f"--{name.replace('_', '-')}"
+                raise ConvertError(f"--by joins graphs as they are, so leave out {flag}")
         if self.memory is not None and _parse_size(str(self.memory)) < LEAST_MEMORY:
             raise ConvertError(f"memory must be a size of 256MB or more, not {self.memory!r}")
         try:
@@ -121,3 +132,5 @@ class ConvertSummary:
     """Of the link data, if the input tells."""
     fingerprint: str
     """The same for the same graph, whatever it was made from."""
+    has_page_props: bool = False
+    """Whether the input tells the pages' Wikidata ids and descriptions. They may have none."""

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import filterfalse
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from crawler.dumps.names import parse_name, parse_xml_name
+from crawler.dumps.names import is_page_props, parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.text.atomic_write import unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
-from idmap.inputs import head_of, list_files
+from idmap.inputs import graph_of_edition, head_of, list_files
 from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
-    "weights",
+    "weights", "descriptions",
     "parquet", "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
     "link-titles.table", "links-by-title", "scan-[0-9]*", ".scan-[0-9]*.partial",
     "duckdb/duckdb_temp_*",
@@ -43,11 +44,19 @@ def convert(
     *,
     progress: Progress = lambda task, done, total: None,
 ) -> ConvertSummary:
-    """Build a graph in a new or empty folder, from a crawl folder, dumps or link files."""
+    """Build a graph in a new or empty folder, from a crawl folder, dumps or link files.
+
+    With `by` in the settings, `paths` are the work folders or graph folders of several editions.
+    """
     given = [Path(paths)] if isinstance(paths, Path | str) else list(map(Path, paths))
     if not given:
         raise ConvertError("there is no input; give a crawl folder or files of link data")
-    files = [] if len(given) == 1 and CrawlContents(given[0]).has_records else list_files(given)
+    settings = settings or ConvertSettings()
+    is_crawl = len(given) == 1 and CrawlContents(given[0]).has_records
+    files = [] if is_crawl or settings.by else list_files(given)
+    page_props, files = list(filter(is_page_props, files)), list(filterfalse(is_page_props, files))
+    if page_props and not files:
+        raise ConvertError(f"{page_props[0]} holds no links; give it with the run's other dumps")
     output = Path(output)
     if output.exists() and any(output.iterdir()):
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
@@ -57,7 +66,9 @@ def convert(
     output.mkdir(parents=True, exist_ok=True)
     try:
         with TemporaryDirectory("", "scratch-", output, ignore_cleanup_errors=True) as scratch:
-            conversion = Conversion(output, Path(scratch), settings or ConvertSettings(), progress)
+            conversion = Conversion(
+                output, Path(scratch), settings, progress, given=given, page_props=page_props
+            )
             return _convert(given[0], files, conversion)
     except BaseException:
         _remove_unfinished_graph(output, is_new)
@@ -69,8 +80,11 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
     from crawler.text.input_file import InputFile
     from idmap.dumps.from_sql import convert_sql
     from idmap.dumps.from_xml import convert_xml
+    from idmap.editions.join import join_editions
     from idmap.numbering.from_text import convert_crawl, convert_files
 
+    if conversion.settings.by:
+        return join_editions(conversion.given, conversion)
     # A multistream dump comes with an index, which a pattern such as *.bz2 takes in too.
     files = [InputFile(path) for path in paths if not path.match("*-multistream-index*.txt*")]
     if paths and not files:
@@ -96,6 +110,10 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
         return convert_crawl(first, conversion)
     if is_sql:
         return convert_sql(paths, conversion)
+    if conversion.page_props:
+        raise ConvertError(
+            f"{conversion.page_props[0]} gives pages by ids that only dumps have; leave it out"
+        )
     return convert_files(files, conversion)
 
 
@@ -104,9 +122,8 @@ def is_xml_input(paths: Sequence[Path | str]) -> bool:
     from crawler.text.input_file import InputFile
 
     with suppress(ConvertError):
-        return any(
-            _is_xml(file) for file in map(InputFile, input_files(paths)[:2]) if file.is_regular
-        )
+        files = list(filterfalse(is_page_props, input_files(paths)))[:2]
+        return any(_is_xml(file) for file in map(InputFile, files) if file.is_regular)
     return False
 
 
@@ -117,12 +134,15 @@ def _is_xml(file: "InputFile") -> bool:
     return bool(parse_xml_name(file.path)) or is_mediawiki_xml(head_of(file))
 
 
-def input_files(paths: Sequence[Path | str]) -> list[Path]:
+def input_files(paths: Sequence[Path | str], by: str | None = None) -> list[Path]:
     """The files that `convert` would read for these paths, or none if it would fail."""
     given = list(map(Path, paths))
     if given and (crawl := CrawlContents(given[0])).has_records:
-        return crawl.link_files
+        return [*crawl.link_files, *filter(is_page_props, crawl.dumps)]
     try:
+        if by:
+            graphs = map(graph_of_edition, given)
+            return [file for at in graphs for name in GRAPH_FILES for file in sorted(at.glob(name))]
         return list_files(given)
     except ConvertError:
         return []

@@ -8,9 +8,11 @@ from crawler.errors import CrawlError
 from crawler.wiki.hosts import host_name
 
 TABLES = ("page", "redirect", "linktarget", "pagelinks")
+PAGE_PROPS = "page_props"
+"""A further table, without which pages have no Wikidata ids and no descriptions."""
 
 _FILE = re.compile(
-    rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join(TABLES)})\.sql(?:\.(?:gz|bz2|xz|zst))?"
+    rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join([*TABLES, PAGE_PROPS])})\.sql(?:\.(?:gz|bz2|xz|zst))?"
 )
 _XML_FILE = re.compile(
     r"(?P<database>\w+)-(?P<date>\d{8}|\d{4}-\d\d-\d\d|latest)"
@@ -43,6 +45,11 @@ class DumpName(NamedTuple):
 def parse_name(path: Path) -> DumpName | None:
     match = _FILE.fullmatch(path.name)
     return DumpName(*match.groups()) if match else None
+
+
+def is_page_props(path: Path) -> bool:
+    name = parse_name(path)
+    return bool(name and name.table == PAGE_PROPS)
 
 
 class XmlName(NamedTuple):

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.dumps.names import dumped_database, iso_date, parse_name, parse_xml_name
+from crawler.dumps.names import dumped_database, is_page_props, iso_date, parse_name, parse_xml_name
 from crawler.dumps.runs import Run, find_sql_run, find_wikitext_run
 from crawler.dumps.sql_source import download_dumps
 from crawler.dumps.transfer import client_for
-from crawler.dumps.wikitext_source import crawl_wikitext
+from crawler.dumps.wikitext_source import crawl_wikitext, look_for_page_props
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
@@ -36,6 +36,8 @@ def crawl_dump(
         wanted = _newer_date(folder, settings, current)
         if wanted != _date_of(newer, settings):
             _discard_newer_run(folder)
+        if not wanted and settings.source == "wikitext":
+            look_for_page_props(folder, settings)
     else:
         wanted = _date_of(newer, settings) if current else None
         if wanted and settings.dump_date not in (None, wanted):
@@ -79,9 +81,10 @@ def _newer_date(folder: Path, settings: CrawlSettings, current: str) -> str | No
 def _refuse_files_in_the_way(folder: Path, run: Run) -> None:
     """A user's dump of the old run can be neither deleted nor mixed with the new one."""
     contents = CrawlContents(folder)
-    for path in (*contents.dumps, *(folder / file.name for file in run.files)):
-        is_read = path not in contents.dumps or (contents.is_of_dumps and parse_name(path))
-        if is_read and path.exists() and path.name not in contents.downloads:
+    tables = (path for path in contents.dumps if parse_name(path) and not is_page_props(path))
+    coming = (folder / file.name for file in (*run.files, run.page_props) if file)
+    for path in (*(tables if contents.is_of_dumps else ()), *coming):
+        if path.exists() and path.name not in contents.downloads:
             raise CrawlError(
                 f"{path} was not downloaded by wikisurf, and is in the way of the newer run; "
                 "move it, then run the same command"

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import requests
 
-from crawler.dumps.names import TABLES, XmlName, iso_date, parse_xml_name
+from crawler.dumps.names import PAGE_PROPS, TABLES, XmlName, iso_date, parse_xml_name
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
@@ -42,6 +42,7 @@ class DumpFile:
 class Run:
     date: str
     files: list[DumpFile]
+    page_props: DumpFile | None = None
 
 
 def find_sql_run(client: Client, base: str, database: str, date: str | None) -> Run:
@@ -60,33 +61,50 @@ def find_wikitext_run(client: Client, base: str, database: str, date: str | None
     for candidate in [date] if date else _dates(client, export):
         if files := _exported_files(client, f"{export}/{iso_date(candidate)}/xml/bzip2"):
             log.info("no run has pages-articles, so the larger Content File Export is taken")
-            return Run(candidate, files)
+            _, page_props = _listed(client, folder, candidate, _article_parts)
+            return Run(candidate, files, page_props)
     return _fail(folder, date)
+
+
+def available_page_props(client: Client, run: Run, folder: Path) -> DumpFile | None:
+    """The table is optional, so a run or a mirror that lacks it is still taken."""
+    file = run.page_props
+    if file and ((folder / file.name).exists() or _is_served(client, file)):
+        return file
+    log.info(f"the run has no {PAGE_PROPS} table, so its pages get no Wikidata ids")
+    return None
 
 
 def _first_complete(
     client: Client, folder: str, date: str | None, choose: Callable[[list[Job], str], Job]
 ) -> Run | None:
     for candidate in [date] if date else _dates(client, folder):
-        url = f"{folder}/{candidate}"
-        status = _get(client, f"{url}/dumpstatus.json")
-        try:
-            jobs = json.loads(status)["jobs"].values() if status is not None else ()
-            done = [job.get("files", {}) for job in jobs if job.get("status") == "done"]
-            chosen = choose(done, f"{folder.rpartition('/')[2]}-{candidate}")
-            files = [_described(name, url, facts) for name, facts in chosen.items()]
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-            raise CrawlError(
-                f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
-            ) from error
+        files, page_props = _listed(client, folder, candidate, choose)
         described = list(filter(None, files))
         # A mirror may list a run before it has the files. A pinned run has no alternative, so
         # there the download itself finds that out.
         if files and all(files) and (date or all(_is_served(client, file) for file in described)):
-            return Run(candidate, described)
+            return Run(candidate, described, page_props)
         if not date:
             log.info(f"the run of {candidate} is not complete yet")
     return None
+
+
+def _listed(
+    client: Client, folder: str, date: str, choose: Callable[[list[Job], str], Job]
+) -> tuple[list[DumpFile | None], DumpFile | None]:
+    """The chosen files of a run, and its `page_props` table."""
+    url, prefix = f"{folder}/{date}", f"{folder.rpartition('/')[2]}-{date}"
+    status, name = _get(client, f"{url}/dumpstatus.json"), f"{prefix}-{PAGE_PROPS}.sql.gz"
+    try:
+        jobs = json.loads(status)["jobs"].values() if status is not None else ()
+        done = [job.get("files", {}) for job in jobs if job.get("status") == "done"]
+        files = [_described(chosen, url, facts) for chosen, facts in choose(done, prefix).items()]
+        return files, next((_described(name, url, job[name]) for job in done if name in job), None)
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise CrawlError(
+            f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
+        ) from error
 
 
 def _sql_tables(jobs: list[Job], prefix: str) -> Job:

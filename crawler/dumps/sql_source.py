@@ -4,8 +4,8 @@ import hashlib
 import logging
 from pathlib import Path
 
-from crawler.dumps.names import dumped_database, iso_date, parse_name
-from crawler.dumps.runs import find_sql_run
+from crawler.dumps.names import dumped_database, is_page_props, iso_date, parse_name
+from crawler.dumps.runs import available_page_props, find_sql_run
 from crawler.dumps.transfer import (
     START_ANEW,
     check_disk,
@@ -34,7 +34,8 @@ def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) ->
     date = _pinned_date(folder, database, settings.dump_date)
     with client_for(settings.dump_url, settings) as client:
         run = find_sql_run(client, settings.dump_url, database, date)
-        date, files = run.date, run.files
+        page_props = available_page_props(client, run, folder)
+        date, files = run.date, [*run.files, *filter(None, [page_props])]
         wanted = [file for file in files if size_of(folder / file.name) != file.size]
         total = sum(file.size for file in files)
         log.info(f"the dumps of {database} from {date} are {total / 1e6:,.1f} MB in all")
@@ -50,7 +51,9 @@ def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) ->
             done += file.size
     wiki.save(folder)
     fingerprint = hashlib.sha256(" ".join(file.checksum for file in files).encode()).hexdigest()
-    return CrawlSummary(iso_date(date), fingerprint[:16], "all files are here")
+    return CrawlSummary(
+        iso_date(date), fingerprint[:16], "all files are here", has_page_props=bool(page_props)
+    )
 
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
@@ -61,6 +64,8 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     for name in (*contents.downloads, *sorted(path.name for path in folder.iterdir())):
         if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
             continue
+        if is_page_props(Path(name)) and name not in contents.downloads:
+            continue  # One of another run is never read.
         if begun.database == database and date in (None, begun.date):
             return begun.date
         if contents.is_of_dumps:

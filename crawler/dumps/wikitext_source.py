@@ -10,9 +10,10 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from crawler.dumps.names import database_of, dumped_database, iso_date, parse_xml_name
-from crawler.dumps.runs import DumpFile, Run, find_wikitext_run
+from crawler.dumps.runs import DumpFile, Run, available_page_props, find_wikitext_run
 from crawler.dumps.transfer import (
     START_ANEW,
     check_disk,
@@ -25,13 +26,13 @@ from crawler.errors import CrawlError
 from crawler.net.client import Client
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
-from crawler.store.file_names import PARTIAL, RECORD_FILES, RUN_FILE, SCAN
+from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RECORD_FILES, RUN_FILE, SCAN
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
 from crawler.text.input_file import InputFile
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
-from crawler.wikitext.to_records import write_dump_records
+from crawler.wikitext.to_records import with_page_ids, write_dump_records
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,8 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
     rules = Rules(settings.link_scope, tuple(sorted(settings.namespaces)), settings.site)
     with client_for(settings.dump_url, settings) as client:
         run = _saved_run(folder, settings) or _begin(client, folder, settings)
-        waiting = [file for file in run.files if _needs_scan(folder, file, rules)]
+        page_props = available_page_props(client, run, folder)
+        waiting = [file for file in run.files if _needs_scan(folder, file, rules, bool(page_props))]
         total = sum(file.size for file in run.files)
         log.info(
             f"the dump of {iso_date(run.date)} is {total / 1e6:,.1f} MB; "
@@ -53,10 +55,27 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
         _check_disk(folder, waiting, total, settings.keep_dumps)
         parts = _Parts(folder, run, rules, settings.keep_dumps, progress)
         parts.download_and_scan(client, waiting)
+        if page_props and size_of(folder / page_props.name) != page_props.size:
+            size = page_props.size
+            check_disk(folder, size, 0)
+            download(client, page_props, folder, lambda n: progress("downloading bytes", n, size))
     dump = JoinedDump([Scan(_scan_path(folder, file)) for file in run.files])
     dump.note_unknown_aliases(settings.namespaces)
     note_own_files(folder, RECORD_FILES)
-    return write_dump_records(dump, folder, iso_date(run.date), progress)
+    summary = write_dump_records(dump, folder, iso_date(run.date), progress)
+    if not page_props:
+        return summary
+    note_own_files(folder, [PAGE_IDS_FILE])
+    return with_page_ids(summary, dump, folder, page_props.checksum)
+
+
+def look_for_page_props(folder: Path, settings: CrawlSettings) -> None:
+    """A run may have got that table since it was begun, or a release did not ask for it."""
+    if (run := _saved_run(folder, settings)) and not run.page_props:
+        with client_for(settings.dump_url, settings) as client:
+            database = dumped_database(settings.site)
+            found = find_wikitext_run(client, settings.dump_url, database, run.date)
+        _save_run(folder, settings, replace(run, page_props=found.page_props))
 
 
 class _Parts:
@@ -144,36 +163,46 @@ def _begin(client: Client, folder: Path, settings: CrawlSettings) -> Run:
                 f"{folder} holds the dump of {begun.database} from {begun.date}; {START_ANEW}"
             )
         date = begun.date
-    base = settings.dump_url.rstrip("/")
-    run = find_wikitext_run(client, base, database, date)
+    run = find_wikitext_run(client, settings.dump_url, database, date)
     note_own_files(folder, [RUN_FILE, *(file.name + SCAN for file in run.files)])
-    # The addresses are saved without the server, so that another mirror can take over.
-    files = [asdict(replace(file, url=file.url.removeprefix(base))) for file in run.files]
-    with replacing(folder / RUN_FILE) as saved:
-        saved.write(json.dumps({"site": settings.site, "date": run.date, "files": files}, indent=1))
+    _save_run(folder, settings, run)
     return run
+
+
+def _save_run(folder: Path, settings: CrawlSettings, run: Run) -> None:
+    def described(file: DumpFile) -> dict[str, object]:
+        """The address is saved without the server, so that another mirror can take over."""
+        return asdict(replace(file, url=file.url.removeprefix(settings.dump_url.rstrip("/"))))
+
+    saved = {"site": settings.site, "date": run.date, "files": list(map(described, run.files))}
+    page_props = {"page_props": described(run.page_props)} if run.page_props else {}
+    with replacing(folder / RUN_FILE) as file:
+        file.write(json.dumps(saved | page_props, indent=1))
 
 
 def _saved_run(folder: Path, settings: CrawlSettings) -> Run | None:
     """The run that this folder began with. None if that is unknown, or nothing came of it."""
-    base = settings.dump_url.rstrip("/")
+
+    def restored(file: dict[str, Any]) -> DumpFile:
+        return DumpFile(**file | {"url": settings.dump_url.rstrip("/") + file["url"]})
+
     try:
         saved = json.loads((folder / RUN_FILE).read_bytes())
-        files = [DumpFile(**file | {"url": base + file["url"]}) for file in saved["files"]]
-        site, run = saved["site"], Run(saved["date"], files)
+        page_props = restored(saved["page_props"]) if "page_props" in saved else None
+        site, run = saved["site"], Run(saved["date"], [*map(restored, saved["files"])], page_props)
     except (FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
         return None
     return run if site == settings.site and settings.dump_date in (None, run.date) else None
 
 
-def _needs_scan(folder: Path, file: DumpFile, rules: Rules) -> bool:
+def _needs_scan(folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool) -> bool:
     earlier = rules_of_whole_scan(_scan_path(folder, file))
     if earlier and earlier != rules and not (folder / file.name).exists():
         raise CrawlError(
             f"{folder} was scanned with --links {earlier.links} --namespaces "
             f"{','.join(earlier.namespaces)}, and without --keep-dumps; {START_ANEW}"
         )
-    return earlier != rules
+    return earlier != rules or (needs_page_ids and not Scan(_scan_path(folder, file)).has_page_ids)
 
 
 def _check_disk(folder: Path, waiting: list[DumpFile], total: int, keep: bool) -> None:

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api, Json
 from crawler.store.outcomes import Kind, Outcome, Outcomes, as_of, page
+from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_PROPERTY, PageProps, page_props
 from crawler.wiki.titles import to_slug, to_title
 
 
@@ -30,7 +31,7 @@ class ApiSource:
             yield dict.fromkeys(sorted(unanswered), Outcome(Kind.FAILED, problem))
 
     def _links(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
-        query = {**_about(slugs), "prop": "links|info", "pllimit": "max"}
+        query = {**_about(slugs, "links", "info"), "pllimit": "max"}
         if len(self._namespaces) <= TITLES_PER_REQUEST:
             query["plnamespace"] = "|".join(map(str, sorted(self._namespaces)))
         links: dict[int, list[str]] = {}
@@ -45,6 +46,8 @@ class ApiSource:
                 id_, slug = found["pageid"], to_slug(found["title"])
                 if id_ not in versions:  # Only the first reply has the page's info.
                     versions[id_] = _version(found, as_of(asked_at, _touched(found)))
+                if props := _props(found):
+                    versions[id_] = versions[id_]._replace(props=props)
                 links.setdefault(id_, []).extend(
                     to_slug(link["title"])
                     for link in found.get("links", ())
@@ -62,14 +65,16 @@ def look_up(api: Api, slugs: Sequence[str]) -> Outcomes:
     """Which titles are redirects or missing. The rest come back as pages, links unknown."""
     answer = api.decode(api.send(_about(slugs)))
     pages = {
-        to_slug(p["title"]): page((), p.get("pageid", 0)) for p in _pages(answer) if _exists(p)
+        to_slug(found["title"]): page((), found.get("pageid", 0))._replace(props=_props(found))
+        for found in _pages(answer)
+        if _exists(found)
     }
     return pages | _non_pages(answer.get("query", {}))
 
 
-def changed_titles(api: Api, saved: Outcomes) -> list[str]:
-    """Those of these titles whose outcome may no longer hold. It takes one request."""
-    answer = api.decode(api.send({**_about(list(saved)), "prop": "info"}))
+def still_valid(api: Api, saved: Outcomes) -> Outcomes:
+    """Those of these outcomes that still hold, with today's props. It takes one request."""
+    answer = api.decode(api.send(_about(list(saved), "info")))
     pages = {to_slug(found["title"]): found for found in _pages(answer) if _exists(found)}
     others = _non_pages(answer.get("query", {}))
 
@@ -85,14 +90,37 @@ def changed_titles(api: Api, saved: Outcomes) -> list[str]:
             and outcome.revision in (0, now.revision)
             and touched is not None
             and touched < outcome.as_of
+            and (has_item(_props(pages[slug])) or not has_item(outcome.props))
         )
 
-    return [slug for slug, outcome in saved.items() if not holds(slug, outcome)]
+    def has_item(props: PageProps | None) -> bool:
+        return bool(props and props.wikidata)
+
+    def with_props(slug: str, outcome: Outcome) -> Outcome:
+        if outcome.kind != Kind.PAGE or not (now := _props(pages[slug])):
+            return outcome
+        # Some wikis show a description in the HTML without making it a property.
+        description = now.description or (outcome.props or now).description
+        return outcome._replace(props=now._replace(description=description))
+
+    return {slug: with_props(slug, saved[slug]) for slug in saved if holds(slug, saved[slug])}
 
 
-def _about(slugs: Sequence[str]) -> dict[str, str]:
-    # Chinese and Serbian wikis find a title in their other script only with `converttitles`.
-    return {"redirects": "1", "converttitles": "1", "titles": "|".join(map(to_title, slugs))}
+def _about(slugs: Sequence[str], *wanted: str) -> dict[str, str]:
+    return {
+        "titles": "|".join(map(to_title, slugs)),
+        "redirects": "1",
+        # Chinese and Serbian wikis find a title in their other script only with this.
+        "converttitles": "1",
+        "prop": "|".join([*wanted, "pageprops"]),
+        "ppprop": f"{ITEM_PROPERTY}|{DESCRIPTION_PROPERTY}",
+    }
+
+
+def _props(found: Json) -> PageProps | None:
+    if not isinstance(props := found.get("pageprops"), dict):
+        return None
+    return page_props(props.get(ITEM_PROPERTY), props.get(DESCRIPTION_PROPERTY))
 
 
 def _version(found: Json, seen: int) -> Outcome:

@@ -8,8 +8,9 @@ from urllib.parse import parse_qs
 from crawler.errors import FetchError
 from crawler.sources import prose
 from crawler.sources.boxes import boxed_links
-from crawler.sources.html_parsers import PARSERS
+from crawler.sources.html_parsers import PARSERS, Element
 from crawler.store.outcomes import Boxes
+from crawler.wiki.page_props import PageProps, page_props
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import is_plain_slug, to_slug, to_title
 
@@ -21,6 +22,7 @@ _PAGE_ID = re.compile(rb'"wgArticleId":(\d+)')
 _REVISION = re.compile(rb'"wg(?:Cur)?RevisionId":([1-9]\d*)')
 _NAMESPACE = re.compile(rb'"wgNamespaceNumber":(\d+)')
 _IS_REDIRECT = re.compile(rb'"wgIsRedirect":(true|false)')
+_ITEM = re.compile(rb'"wgWikibaseItemId": ?"(\w+)"')
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Article:
     exists: bool = True
     revision: int = 0
     boxes: Boxes | None = None
+    props: PageProps | None = None
 
 
 class Extractor:
@@ -63,13 +66,14 @@ class Extractor:
             return Article(canonical, page_id, redirects_to=target, exists=target is not None)
         if not self._wiki.api_path and self._is_in_other_namespace(html):
             return Article(canonical, page_id, exists=False)
+        props = _props(html, body)  # Before the cut, which takes the description too.
         region = document if self._scope == "all" else body
         if region is body:
             region.cut(self._cut)
         links = frozenset(filter(None, map(self._counted_slug, set(region.hrefs(LINK)))))
         revision = int(match[1]) if (match := _REVISION.search(html)) else 0
         boxes = boxed_links(body, LINK, self._counted_slug) if with_boxes else None
-        return Article(canonical, page_id, links, revision=revision, boxes=boxes)
+        return Article(canonical, page_id, links, revision=revision, boxes=boxes, props=props)
 
     def _is_in_other_namespace(self, html: bytes) -> bool:
         """Without the API, a namespace's local name may be unknown, and pass for an article's."""
@@ -90,3 +94,13 @@ class Extractor:
         path, _, query = href.partition("#")[0].partition("?")
         titles = None if "//" in path else parse_qs(query).get("title")
         return to_slug(titles[0]) if titles else self._wiki.slug_of_href(path)
+
+
+def _props(html: bytes, body: Element) -> PageProps | None:
+    def is_in_script(at: int) -> bool:
+        return html.rfind(b"<script", 0, at) > html.rfind(b"</script", 0, at)
+
+    # An article's own text may quote the variable too.
+    items = (match[1].decode() for match in _ITEM.finditer(html) if is_in_script(match.start()))
+    description = body.first(".shortdescription") if b"shortdescription" in html else None
+    return page_props(next(items, None), description and " ".join(description.text.split()))

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 class Element(Protocol):
     @property
     def tag(self) -> str: ...
+    @property
+    def text(self) -> str: ...
     def attribute(self, name: str) -> str: ...
     def all(self, selector: str) -> list["Element"]: ...
     def first(self, selector: str) -> "Element | None": ...
@@ -32,6 +34,10 @@ class _Lexbor:
     @property
     def tag(self) -> str:
         return self._node.tag or ""
+
+    @property
+    def text(self) -> str:
+        return self._node.text()
 
     def attribute(self, name: str) -> str:
         return self._node.attrs.get(name) or ""
@@ -65,6 +71,10 @@ class _Soup:
     @property
     def tag(self) -> str:
         return self._tag.name
+
+    @property
+    def text(self) -> str:
+        return self._tag.get_text()
 
     def attribute(self, name: str) -> str:
         return " ".join(self._tag.get_attribute_list(name))

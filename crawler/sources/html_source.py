@@ -81,6 +81,7 @@ class HtmlSource:
                 revision=article.revision,
                 as_of=as_of(reply.asked_at, reply.time_in("Last-Modified")),
                 boxes=article.boxes,
+                props=article.props,
             )
         else:
             outcome = Outcome(Kind.MISSING)

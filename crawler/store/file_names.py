@@ -7,6 +7,9 @@ RECORDS_FILE = "records.txt"
 REDIRECTS_FILE = "redirects.tsv"
 MISSING_FILE = "missing.txt"
 FAILED_FILE = "failed.tsv"
+PAGE_PROPS_FILE = "page-props.jsonl"
+PAGE_IDS_FILE = "page-ids.npy"
+"""The wiki's own id for each line of the records, by which a `page_props` dump joins them."""
 DOWNLOADS_FILE = "downloads.txt"
 """Lists the dumps that the crawler fetched and what it made of them, as a user's may look alike."""
 SQL_DUMP = ".sql.gz"
@@ -20,7 +23,7 @@ PARTIAL = ".partial"
 LINK_FILES = (RECORDS_FILE, REDIRECTS_FILE, MISSING_FILE)
 STATE_FILES = (f"{STATE_FILE}-wal", f"{STATE_FILE}-shm", f"{STATE_FILE}-journal", STATE_FILE)
 RECORD_FILES = (FAILED_FILE, *reversed(LINK_FILES), WIKI_FILE)
-PAGE_CRAWL_FILES = (*RECORD_FILES, *STATE_FILES)
+PAGE_CRAWL_FILES = (PAGE_PROPS_FILE, *RECORD_FILES, *STATE_FILES)
 NEWER_RUN = ".refresh"
 """The subfolder in which `--refresh` builds a newer dump run, until it replaces the old one."""
 WHOLE_DOWNLOADS_FILE = "downloads-whole.txt"

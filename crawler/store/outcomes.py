@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
+from crawler.wiki.page_props import PageProps
+
 FAILURES_IN_A_ROW = 20
 """So many failures in a row mean that the network is down or the crawler is blocked."""
 
@@ -31,16 +33,20 @@ class Outcome(NamedTuple):
     """The links show every change made before this second, by the wiki's clock. 0 if unknown."""
     boxes: Boxes | None = None
     """Known for a sample of the pages."""
+    props: PageProps | None = None
 
 
 def outcome_to_json(outcome: Outcome) -> list[object]:
     """Without the boxes. Most outcomes are look-ups, and have no version either."""
+    if outcome.props:
+        return list(outcome._replace(boxes=None))
     version = [outcome.revision, outcome.as_of] if outcome.as_of else []
     return [outcome.kind, outcome.text, outcome.page_id, *version]
 
 
 def outcome_from_json(value: Any) -> Outcome:
-    return Outcome(Kind(value[0]), *value[1 : len(Outcome._fields)])
+    outcome = Outcome(Kind(value[0]), *value[1 : len(Outcome._fields)])
+    return outcome._replace(props=PageProps(*outcome.props)) if outcome.props else outcome
 
 
 def as_of(asked_at: int, last_change: int | None) -> int:

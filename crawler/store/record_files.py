@@ -2,6 +2,7 @@
 
 import hashlib
 import heapq
+import json
 import logging
 from collections import Counter
 from collections.abc import Iterator
@@ -10,11 +11,18 @@ from itertools import groupby
 from pathlib import Path
 
 from crawler.errors import CrawlError
-from crawler.store.file_names import FAILED_FILE, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
+from crawler.store.file_names import (
+    FAILED_FILE,
+    MISSING_FILE,
+    PAGE_PROPS_FILE,
+    RECORDS_FILE,
+    REDIRECTS_FILE,
+)
 from crawler.store.outcomes import Kind, Outcome, count_slugs
-from crawler.store.state import OUTDATED, CrawlState
+from crawler.store.state import HAS_PAGE_PROPS, OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
+from crawler.wiki.page_props import PageProps, page_props
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
@@ -35,7 +43,14 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
         files = {
             kind: stack.enter_context(replacing(folder / name)) for kind, name in FILES.items()
         }
-        for slug, outcome in _recorded_outcomes(state):
+        props_file = stack.enter_context(replacing(folder / PAGE_PROPS_FILE))
+        for slug, outcome, is_fetched in _recorded_outcomes(state):
+            if outcome.props:
+                line = json.dumps([wiki.url_prefix + slug, *outcome.props], ensure_ascii=False)
+                props_file.write(f"{line}\n")
+                digest.update(line.encode())
+            if outcome.kind == Kind.PAGE and not is_fetched:
+                continue
             counts[outcome.kind] += 1
             if outcome.kind == Kind.PAGE:
                 counts["links"] += count_slugs(outcome.text)
@@ -54,12 +69,14 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
         missing=counts[Kind.MISSING],
         failed=counts[Kind.FAILED],
         barred=counts[Kind.BARRED],
+        has_page_props=bool(state.note(HAS_PAGE_PROPS)),
     )
 
 
 def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
     log.warning(f"rebuilding the crawl's state from {folder / RECORDS_FILE}")
-    pages = 0
+    pages, props = 0, _saved_props(folder / PAGE_PROPS_FILE)
+    state.set_note(HAS_PAGE_PROPS, props is not None)
     for kind in (Kind.PAGE, Kind.REDIRECT, Kind.MISSING):
         path = folder / FILES[kind]
         if not path.exists():
@@ -70,22 +87,32 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
                 outcome = Outcome(kind, rest.strip("{}'").replace("','", " "))
                 if _line(wiki.url_prefix, slug, outcome) != line:
                     raise CrawlError(f"{path}:{number} is damaged; delete that line, or --restart")
-                state.record({slug: outcome})
+                known = (props or {}).get(wiki.url_prefix + slug)
+                state.record({slug: outcome._replace(props=known)})
                 pages += kind == Kind.PAGE
     state.set_note("pages", pages)
 
 
-def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome]]:
-    """One outcome per title, in order. What was fetched beats what was only looked up."""
+def _saved_props(path: Path) -> dict[str, PageProps | None] | None:
+    """By URL. None if the file is absent or damaged, which a refresh mends."""
+    try:
+        with path.open("rb") as lines:
+            return {url: page_props(*props) for url, *props in map(json.loads, lines)}
+    except (FileNotFoundError, ValueError, TypeError):
+        return None
+
+
+def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]:
+    """One outcome per title, in order, and whether it was fetched. That beats a look-up."""
     surplus = set(state.note("surplus") or ())
-    fetched = (item for item in state.all_outcomes() if item[0] not in surplus)
+    fetched = ((slug, o, True) for slug, o in state.all_outcomes() if slug not in surplus)
     stale = set(state.note("surplus look-ups") or ())
-    looked_up = (item for item in state.looked_up_aliases() if item[0] not in stale)
+    looked_up = ((slug, o, False) for slug, o in state.recordable_look_ups() if slug not in stale)
     merged = heapq.merge(fetched, looked_up, key=lambda item: item[0])
-    for slug, outcome in (next(same) for _, same in groupby(merged, key=lambda item: item[0])):
-        yield slug, outcome
-        if outcome.kind == Kind.FAILED:  # If that was in a refresh, its earlier links stand in.
-            yield from state.outcomes([slug], OUTDATED).items()
+    for slug, same in groupby(merged, key=lambda item: item[0]):
+        yield (first := next(same))
+        if first[1].kind == Kind.FAILED:  # If that was in a refresh, its earlier links stand in.
+            yield from ((slug, old, True) for old in state.outcomes([slug], OUTDATED).values())
 
 
 def _line(prefix: str, slug: str, outcome: Outcome) -> str:

@@ -40,6 +40,8 @@ OUTDATED = "outdated:"
 """The prefix of a page that a refresh found changed, kept until it has been fetched again."""
 REFRESHING = "pages before refresh"
 """The note that is set while a refresh is unfinished."""
+HAS_PAGE_PROPS = "has page props"
+"""The note that is set unless some pages were saved without asking for their `PageProps`."""
 
 # It logs a traceback for each error that it also raises.
 logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
@@ -109,9 +111,11 @@ class CrawlState:
     def boxes(self) -> Iterator[tuple[str, Boxes]]:
         return self._scan(BOXES)
 
-    def looked_up_aliases(self) -> Iterator[tuple[str, Outcome]]:
-        """The look-ups that found a redirect or a missing page, in order of slug."""
-        rows = self._scan(LOOKED_UP, condition=f"""value NOT LIKE '["{Kind.PAGE}"%'""")
+    def recordable_look_ups(self) -> Iterator[tuple[str, Outcome]]:
+        """Those that found a redirect, a missing page or a page's props, in order of slug."""
+        # Only a page with props has a second list in its row.
+        condition = f"""(value NOT LIKE '["{Kind.PAGE}"%' OR value LIKE '%]]')"""
+        rows = self._scan(LOOKED_UP, condition=condition)
         return ((slug, outcome_from_json(row)) for slug, row in rows)
 
     def slugs(self) -> Iterator[str]:

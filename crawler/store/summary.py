@@ -7,7 +7,7 @@ class CrawlSummary:
 
     date: str
     fingerprint: str
-    """Changes exactly when the link data does."""
+    """Changes exactly when the link data or a page's Wikidata id or description does."""
     stopped_because: str
     at_page_limit: bool = False
     pages: int = 0
@@ -18,3 +18,5 @@ class CrawlSummary:
     barred: int = 0
     red_links: int = 0
     """Counted only by the wikitext source. Like the other sources, it leaves them out."""
+    has_page_props: bool = False
+    """Whether the wiki was asked for every page's Wikidata id and description. It may have none."""

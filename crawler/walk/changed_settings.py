@@ -7,6 +7,7 @@ from pathlib import Path
 from crawler.errors import CrawlError
 from crawler.settings import ALL, CrawlSettings
 from crawler.store.state import REFRESHING, CrawlState
+from crawler.walk.frontier import Numbering
 from crawler.walk.loop import Walk
 from crawler.wiki.rules import Wiki
 
@@ -61,7 +62,7 @@ def have_settings_changed(
     return keeps_all
 
 
-def choose_records(state: CrawlState, walk: Walk, looked_up: set[str], keeps_all: bool) -> None:
+def choose_records(state: CrawlState, walk: Walk, looked_up: Numbering, keeps_all: bool) -> None:
     """Leave out of the records whatever a new crawl with these settings would not have learnt.
 
     That is pages fetched in place of failed ones, and look-ups made for a smaller crawl. They stay
@@ -76,6 +77,6 @@ def choose_records(state: CrawlState, walk: Walk, looked_up: set[str], keeps_all
         fetched, stale = [], []
     else:
         fetched = [slug for slug in state.slugs() if slug not in walk.visited]
-        stale = [slug for slug, _ in state.looked_up_aliases() if slug not in looked_up]
+        stale = list(looked_up.unknown(slug for slug, _ in state.recordable_look_ups()))
     state.set_note("surplus", fetched)
     state.set_note("surplus look-ups", stale)

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +95,12 @@ class Numbering:
         new_ends = np.flatnonzero(self._table.text[known:] == ord("\n"))
         self._starts.extend((known + new_ends + 1).tolist())
         return ids
+
+    def unknown(self, slugs: Iterator[str]) -> Iterator[str]:
+        """Those that have no number. They are given none."""
+        while some := list(islice(slugs, SLUGS_AT_ONCE)):
+            text = np.frombuffer(" ".join([*some, ""]).encode(), np.uint8)
+            yield from compress(some, (self._table.find(text, *spans(text, " ")) < 0).tolist())
 
     def slugs(self, ids: Ids) -> list[str]:
         text, starts = self._table.text.data, self._starts

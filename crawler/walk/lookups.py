@@ -11,6 +11,7 @@ from crawler.settings import Progress
 from crawler.sources.api_source import look_up
 from crawler.store.outcomes import Kind, Outcome, Outcomes
 from crawler.store.state import LOOKED_UP, ROWS_PER_QUERY, CrawlState
+from crawler.walk.frontier import Numbering
 from crawler.walk.loop import Walk
 
 log = logging.getLogger(__name__)
@@ -22,12 +23,12 @@ FEWEST_TITLES = 500
 T = TypeVar("T")
 
 
-def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progress) -> set[str]:
-    """Return the titles that turned out to be redirects or missing, and those they lead through."""
+def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progress) -> Numbering:
+    """Return the titles whose look-ups belong in the records, redirect targets included."""
     uncrawled = (slug for slug in walk.frontier.by_in_links() if slug not in walk.visited)
     allowed = max(FEWEST_TITLES, TITLES_PER_CRAWLED_PAGE * walk.pages)
     total = min(allowed, len(walk.frontier) - len(walk.visited))
-    aliases: set[str] = set()
+    recorded = Numbering()
     can_ask = True
     for number, part in enumerate(_batches(islice(uncrawled, total), ROWS_PER_QUERY)):
         known = state.outcomes(part, LOOKED_UP)
@@ -42,14 +43,18 @@ def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progres
                 f"redirects among uncrawled pages are left unresolved ({error}), so some pages "
                 "may share their rank with an alias; `wikisurf crawl` tries again"
             )
-        _add_aliases({slug: known[slug] for slug in part if slug in known}, state, aliases)
-    return aliases
+        _add_with_targets({slug: known[slug] for slug in part if slug in known}, state, recorded)
+    return recorded
 
 
-def _add_aliases(outcomes: Outcomes, state: CrawlState, aliases: set[str]) -> None:
-    while new := {s: o for s, o in outcomes.items() if o.kind != Kind.PAGE and s not in aliases}:
-        aliases.update(new)
-        targets = (outcome.text for outcome in new.values() if outcome.kind == Kind.REDIRECT)
+def _add_with_targets(outcomes: Outcomes, state: CrawlState, recorded: Numbering) -> None:
+    while outcomes:
+        telling = (
+            slug for slug, found in outcomes.items() if found.kind != Kind.PAGE or found.props
+        )
+        new = list(recorded.unknown(telling))
+        recorded.ids(" ".join(new))
+        targets = [outcomes[slug].text for slug in new if outcomes[slug].kind == Kind.REDIRECT]
         outcomes = state.outcomes(targets, LOOKED_UP)
 
 

@@ -23,7 +23,7 @@ from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
 from crawler.store.outcomes import Source
 from crawler.store.record_files import restore_state, write_records
-from crawler.store.state import REFRESHING, CrawlState, open_state
+from crawler.store.state import HAS_PAGE_PROPS, REFRESHING, CrawlState, open_state
 from crawler.store.summary import CrawlSummary
 from crawler.walk import reading_rules
 from crawler.walk.changed_settings import (
@@ -33,6 +33,7 @@ from crawler.walk.changed_settings import (
     refuse_other_wiki,
 )
 from crawler.walk.checks import check_boxes, check_pages, check_seeds
+from crawler.walk.frontier import Numbering
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.loop import Walk
 from crawler.walk.refresh import begin_refresh, forget_changed
@@ -73,10 +74,10 @@ def crawl_pages(
         check_seeds(walk, seeds, wiki)
         stopped_because = walk.follow_links(limit)
         check_pages(walk, cached.outdated, folder, settings)
-        aliases: set[str] = set()
+        looked_up = Numbering()
         if wiki.api_path:
-            aliases = resolve_uncrawled(Api(client, api_url, attempts=2), walk, state, progress)
-        choose_records(state, walk, aliases, keeps_all)
+            looked_up = resolve_uncrawled(Api(client, api_url, attempts=2), walk, state, progress)
+        choose_records(state, walk, looked_up, keeps_all)
         state.forget_outdated(but=cached.outdated)
         check_boxes(walk, state, settings)
         return replace(_finish(state, folder, stopped_because), at_page_limit=walk.pages >= limit)
@@ -114,7 +115,7 @@ def _begin(
 ) -> None:
     """Note the date and the rules of a new crawl or of a refresh. Any other keeps its own."""
     today = datetime.now(UTC).date().isoformat()
-    notes = reading_rules.current_rules(settings, wiki) | {"date": today}
+    notes = reading_rules.current_rules(settings, wiki) | {"date": today, HAS_PAGE_PROPS: True}
     if not state.holds_a_crawl:
         for name, value in notes.items():
             state.set_note(name, value)

@@ -11,7 +11,7 @@ from crawler.errors import CrawlError, FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api
 from crawler.settings import Progress
 from crawler.sources.all_pages import LISTING
-from crawler.sources.api_source import changed_titles
+from crawler.sources.api_source import still_valid
 from crawler.store.cached_source import ASKED_AGAIN
 from crawler.store.outcomes import Outcomes
 from crawler.store.state import BOXES, FETCHED, LOOKED_UP, NOTE, PAGE_ID, REFRESHING, CrawlState
@@ -42,13 +42,14 @@ def forget_changed(
     done, total = 0, sum(slug > after for slug in state.slugs())
     for saved in _batches(state, after):
         try:
-            changed = {*changed_titles(api, saved), *(s for s in saved if not may_fetch(s))}
+            valid = {slug: now for slug, now in still_valid(api, saved).items() if may_fetch(slug)}
         except FetchError as error:
             raise CrawlError(
                 f"cannot ask the API which pages changed: {error}; the crawl's records are as "
                 "they were, and `wikisurf crawl` goes on with the refresh"
             ) from error
-        if changed:
+        state.record({slug: now for slug, now in valid.items() if now != saved[slug]})
+        if changed := saved.keys() - valid.keys():
             state.forget({slug: saved[slug] for slug in changed})
         state.set_note(CHECKED_UP_TO, max(saved))
         done += len(saved)

@@ -11,9 +11,10 @@ from crawler.net.api import Api
 from crawler.settings import ALL, CrawlSettings, Progress, seed_file_digest
 from crawler.sources.all_pages import all_pages
 from crawler.store.state import CrawlState
-from crawler.walk.seed_files import read_seed_file
+from crawler.text.decoding import DecodingError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import plain_host
+from crawler.wiki.page_lists import read_page_list
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
@@ -46,6 +47,19 @@ def chosen_seeds(
     slugs = usable_slugs(typed + read_seed_file(path), wiki)
     state.set_note("seeds", {"given": given, "digest": digest, "slugs": slugs})
     return slugs
+
+
+def read_seed_file(path: Path) -> list[tuple[str, str]]:
+    """Pairs of `file:line` and the seed as it is written there."""
+    try:
+        return [(f"{path}:{number}", seed) for number, seed in read_page_list(path)]
+    except DecodingError as error:
+        if isinstance(cause := error.__cause__, OSError) and cause.filename:
+            raise CrawlError(
+                f"cannot read the seeds file {path}: {cause.strerror}; give --seeds a file of "
+                "titles or URLs, or `all`, or give one title with --seed"
+            ) from error
+        raise CrawlError(str(error)) from error
 
 
 def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:

@@ -14,6 +14,8 @@ from crawler.wiki.hosts import plain_host
 from crawler.wiki.titles import capitalise, is_valid, tidy, to_slug, to_title
 
 WIKI_FILE = "site.json"
+EDITIONS_FILE = "editions.jsonl"
+"""Stands in for that file in a graph of several wikis, with a line for each."""
 SPECIAL = -1
 _RARELY_SET = ("main_page_path", "variant_paths")
 
@@ -150,10 +152,7 @@ class Wiki:
     def load(cls, folder: Path) -> "Wiki | None":
         """Raises ValueError if the file is damaged."""
         path = folder / WIKI_FILE
-        try:
-            return cls.from_json(path.read_text(encoding="utf-8")) if path.exists() else None
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-            raise ValueError(f"{path} does not describe a wiki") from error
+        return _parsed(path.read_bytes(), path) if path.exists() else None
 
     @cached_property
     def _namespace_by_name(self) -> dict[str, int]:
@@ -167,6 +166,20 @@ class Wiki:
     @cached_property
     def _interwiki(self) -> frozenset[str]:
         return frozenset(self.interwiki)
+
+
+def load_wikis(graph: Path) -> list[Wiki]:
+    """Those whose pages a graph has. Raises ValueError if their file is damaged."""
+    if (path := graph / EDITIONS_FILE).exists():
+        return [_parsed(line, path) for line in path.read_bytes().splitlines()]
+    return list(filter(None, [Wiki.load(graph)]))
+
+
+def _parsed(text: bytes, path: Path) -> Wiki:
+    try:
+        return Wiki.from_json(text.decode())
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise ValueError(f"{path} does not describe a wiki") from error
 
 
 def looks_like_url(text: str, wiki: Wiki) -> bool:

@@ -61,6 +61,14 @@ class JoinedDump:
             counts = is_newest[pages]
             yield ids[pages[counts]], targets[counts]
 
+    def page_ids(self) -> Ids:
+        """The wiki's own id for each page. 0 if the XML gave none."""
+        page_ids = np.zeros(self.pages, np.int32)
+        for titles, times, found in self._read("titles", "times", "page_ids"):
+            ids, is_newest = self._versions(titles, times)
+            page_ids[ids[is_newest]] = np.frombuffer(found, "<i4")[is_newest]
+        return page_ids
+
     def line_ends(self) -> Counts:
         """Where each number's slug ends in `table.text`."""
         text, step = self.table.text, 1 << 24

@@ -50,6 +50,8 @@ class Batch(NamedTuple):
     sources: bytes
     """For each link, the int32 index of its page in this batch."""
     targets: bytes
+    page_ids: bytes
+    """The wiki's own, as int32."""
 
 
 class Rules(NamedTuple):
@@ -67,6 +69,7 @@ class Scan:
         self.path = path
         with zipfile.ZipFile(path) as archive:
             facts = json.loads(archive.read(FACTS))
+            self.has_page_ids = "0.page_ids" in archive.namelist()
         self.wiki = Wiki.from_json(json.dumps(facts["wiki"]))
         self.counts = Counter[str](facts["counts"])
         """Of `batches`, `pages`, `text_bytes`, and links: `found`, kept (`links`) and dropped."""
@@ -150,6 +153,7 @@ class _BatchScanner:
             slug_lines(list(filter(None, redirects))),
             sources.astype("<i4").tobytes(),
             targets,
+            np.array([page.id for page in pages], "<i4").tobytes(),
         )
         counts.update(batches=1, pages=len(pages), links=len(sources))
         counts.update(found=int(link_counts.sum()), text_bytes=sum(map(len, texts)))

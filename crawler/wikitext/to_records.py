@@ -1,13 +1,20 @@
 """Write a joined dump as the files of an ordinary crawl, which leave red links out."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numba import njit
 
 from crawler.settings import Progress
-from crawler.store.file_names import FAILED_FILE, MISSING_FILE, RECORDS_FILE, REDIRECTS_FILE
+from crawler.store.file_names import (
+    FAILED_FILE,
+    MISSING_FILE,
+    PAGE_IDS_FILE,
+    RECORDS_FILE,
+    REDIRECTS_FILE,
+)
 from crawler.store.summary import CrawlSummary
 from crawler.text.arrays import Bytes, Counts, Ids
 from crawler.text.atomic_write import replacing
@@ -66,6 +73,16 @@ def write_dump_records(
         missing=len(missing),
         red_links=red_links,
     )
+
+
+def with_page_ids(
+    summary: CrawlSummary, dump: JoinedDump, folder: Path, page_props_checksum: str
+) -> CrawlSummary:
+    """Add what the converter needs in order to join a `page_props` table to the records."""
+    with replacing(folder / PAGE_IDS_FILE) as file:
+        np.save(file.buffer, dump.page_ids()[dump.kinds == ARTICLE])
+    digest = hashlib.sha256(f"{summary.fingerprint} {page_props_checksum}".encode())
+    return replace(summary, fingerprint=digest.hexdigest()[:16], has_page_props=True)
 
 
 def _links_by_page(dump: JoinedDump) -> tuple[Counts, Ids, Ids, int]:

@@ -19,7 +19,7 @@ BYTES_PER_READ = 1 << 21
 LONGEST_TEXT = 64 << 20
 
 _USUAL_PAGE = re.compile(
-    rb"""\s*<page> \s*<title>([^<\x00-\x1f]+)</title> \s*<ns>(\d{1,9})</ns> \s*<id>\d+</id>
+    rb"""\s*<page> \s*<title>([^<\x00-\x1f]+)</title> \s*<ns>(\d{1,9})</ns> \s*<id>(\d{1,9})</id>
     (?: \s*<redirect\ title="([^"<\x00-\x1f]+)"\ ?/> )?
     \s*<revision> \s*<id>\d+</id> (?: \s*<parentid>\d+</parentid> )?
     \s*<timestamp>(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)Z</timestamp>
@@ -53,6 +53,8 @@ class Page(NamedTuple):
     timestamp: bytes
     text: bytes
     """Still XML-escaped. Empty unless the page's content model is wikitext."""
+    id: int
+    """0 if the file does not say."""
 
 
 def is_mediawiki_xml(head: bytes) -> bool:
@@ -108,10 +110,10 @@ class XmlDump:
         at = 0
         while True:
             while len(self._path) == 1 and self._is_utf8 and (usual := _USUAL_PAGE.match(data, at)):
-                title, namespace, redirect, timestamp, text = usual.groups()
+                title, namespace, id_, redirect, timestamp, text = usual.groups()
                 redirect = redirect and _unescaped(redirect)
                 self._pages.append(
-                    Page(_unescaped(title), int(namespace), redirect, timestamp, text)
+                    Page(_unescaped(title), int(namespace), redirect, timestamp, text, int(id_))
                 )
                 at = usual.end()
             boundary = _BOUNDARY.search(data, at)
@@ -191,6 +193,7 @@ class XmlDump:
             redirect.encode() or None,
             revision.get("timestamp", "").strip().encode(),
             text.replace("&", "&amp;").encode(),
+            int(id_) if re.fullmatch("[0-9]{1,9}", id_ := page.get("id", "").strip()) else 0,
         )
 
 

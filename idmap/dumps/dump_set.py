@@ -9,10 +9,12 @@ from crawler.dumps.names import iso_date, parse_name, site_of
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.rules import Wiki
 from idmap.dumps.namespaces import NAMES_FILE, with_all_namespaces
+from idmap.dumps.page_props import page_props_of_run
 from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.naming import saved_wiki
+from idmap.graph.writer import Conversion
 from idmap.settings import ConvertSettings
 
 # Runs are at least this many days apart, and a run dumps its tables within a few.
@@ -35,6 +37,7 @@ class DumpSet:
     tables: dict[str, SqlFile]
     wiki: Wiki
     named_date: str | None
+    page_props: SqlFile | None
 
     def checked_date(self) -> str | None:
         """Call it after reading: a file named `latest` gives its date only in its last line."""
@@ -57,8 +60,8 @@ class DumpSet:
         return first
 
 
-def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
-    files = [path for path in files if NAMES_FILE not in path.name]
+def open_dumps(files: Sequence[Path], conversion: Conversion) -> DumpSet:
+    files, settings = [path for path in files if NAMES_FILE not in path.name], conversion.settings
     paths: dict[str, Path] = {}
     first = parse_name(files[0])
     for path in files:
@@ -91,7 +94,8 @@ def open_dumps(files: Sequence[Path], settings: ConvertSettings) -> DumpSet:
         tables["linktarget"] = opened("linktarget")
     named_date = None if first.date == "latest" else first.date
     wiki = _wiki(files[0].parent, first.database, settings)
-    return DumpSet(tables, with_all_namespaces(wiki, tables["page"], settings), named_date)
+    wiki = with_all_namespaces(wiki, tables["page"], settings)
+    return DumpSet(tables, wiki, named_date, page_props_of_run(conversion, *first[:2]))
 
 
 def _wiki(folder: Path, database: str | None, settings: ConvertSettings) -> Wiki:

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from crawler.text.arrays import Counts
-from idmap.dumps.catalogue import PageReader
+from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
+from idmap.dumps.page_props import WAY_OUT, read_page_props
+from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.database import open_database
 from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, write_graph
 from idmap.inputs import Reading
@@ -20,11 +24,13 @@ from idmap.settings import ConvertSummary
 # red, several per cent reach an article.
 MOST_UNKNOWN_IDS = 0.1
 FEWEST_MATCHES = 0.01
+MOST_UNKNOWN_ITEMS = 0.5
 
 
 def convert_sql(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
-    dumps = open_dumps(files, conversion.settings)
-    reading = Reading([file.path for file in dumps.tables.values()], conversion.progress)
+    dumps = open_dumps(files, conversion)
+    paths = [file.path for file in (*dumps.tables.values(), dumps.page_props) if file]
+    reading = Reading(paths, conversion.progress)
     with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
         reader = PageReader(dumps, conversion, reading, database)
         catalogue = reader.catalogue()
@@ -37,8 +43,23 @@ def convert_sql(files: Sequence[Path], conversion: Conversion) -> ConvertSummary
         dumps.checked_date()
         _check_join(dumps, sorter.links, drops)
 
-    summary = write_graph(conversion, catalogue.pages, add_links, str(pagelinks.path), "dump")
+    origin, table = str(pagelinks.path), dumps.page_props
+    add_props = (
+        partial(_add_props, table, dumps.tables["page"], reading, catalogue) if table else None
+    )
+    summary = write_graph(conversion, catalogue.pages, add_links, origin, "dump", add_props)
     return replace(summary, date=dumps.checked_date())
+
+
+def _add_props(
+    table: SqlFile, pages: SqlFile, reading: Reading, catalogue: Catalogue, writer: PagePropsWriter
+) -> None:
+    unknown = read_page_props(table, reading, catalogue.sources, writer)
+    if unknown > MOST_UNKNOWN_ITEMS:
+        raise ConvertError(
+            f"{table.path}: {unknown:.0%} of its items have a page id that is not in "
+            f"{pages.path}; {WAY_OUT}"
+        )
 
 
 def _check_join(dumps: DumpSet, links: int, drops: Counts) -> None:

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from crawler.dumps.names import database_of, parse_xml_name
 from crawler.errors import CrawlError
 from crawler.text.arrays import Counts
 from crawler.text.input_file import InputFile
 from crawler.wikitext.join import JoinedDump, check_same_wiki
 from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
+from idmap.dumps.page_props import page_props_by_id, page_props_of_run
 from idmap.dumps.xml_parts import checked_date
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
@@ -28,7 +30,12 @@ def convert_xml(files: Sequence[InputFile], conversion: Conversion) -> ConvertSu
     settings, keys = conversion.settings, conversion.scratch / "keys"
     date = checked_date([file.path for file in files])
     origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
+    named = parse_xml_name(files[0].path)
+    # Where the names tell the run, a table of another one is refused before the long scan.
+    page_props = page_props_of_run(conversion, *named[:2]) if named else None
     dump = JoinedDump(_scan(files, conversion))
+    if not named:
+        page_props = page_props_of_run(conversion, database_of(dump.wiki.origin), None)
     dump.note_unknown_aliases(settings.namespaces)
     if not (dump.kinds == ARTICLE).any():
         raise ConvertError(f"{origin} holds no page in --namespaces; check both")
@@ -48,7 +55,11 @@ def convert_xml(files: Sequence[InputFile], conversion: Conversion) -> ConvertSu
             pairs = resolved[np.stack(link, axis=1)]
             sorter.add(keys_of_pairs(pairs, settings.self_links == "keep", drops))
 
-    summary = write_graph(conversion, pages, add_links, origin, "wikitext")
+    add_props = None
+    if page_props:
+        page_ids, doc_ids = dump.page_ids()[pages.is_page], pages.resolved[pages.is_page]
+        add_props = page_props_by_id(page_props, page_ids, doc_ids, conversion)
+    summary = write_graph(conversion, pages, add_links, origin, "wikitext", add_props)
     return replace(summary, date=date or dump.newest_day)
 
 

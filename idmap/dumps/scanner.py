@@ -5,8 +5,11 @@ from numba import njit
 
 from crawler.text.arrays import Bytes, Counts
 
-SKIP, INTEGER, TEXT = range(3)
-"""What to do with a column. A text's value is `start << 32 | end`, of its escaped bytes."""
+SKIP, INTEGER, TEXT, BLOB = range(4)
+"""What to do with a column. A text's value is `start << 32 | end`, of its escaped bytes.
+
+A blob is a text of any length.
+"""
 NULL = np.iinfo(np.int64).min
 MORE, END, MALFORMED = range(3)
 """The text ran out; the statement ended; the row at the returned position is wrong."""
@@ -15,6 +18,13 @@ LONGEST_INTEGER = 18
 
 _OPEN, _CLOSE, _COMMA, _SEMICOLON, _QUOTE, _BACKSLASH, _MINUS, _ZERO, _NINE, _SPACE = b"(),;'\\-09 "
 _NULL_WORD = int.from_bytes(b"NULL", "big")
+_ESCAPES = {"0": 0, "b": 8, "t": 9, "n": 10, "r": 13, "Z": 26}
+UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.uint8)
+"""What each byte stands for after a backslash."""
+
+
+def text_lengths(texts: Counts) -> Counts:
+    return np.where(texts == NULL, 0, (texts & 0xFFFFFFFF) - (texts >> 32))
 
 
 @njit(cache=True, nogil=True)
@@ -39,7 +49,8 @@ def scan_rows(
             if text[np.uint64(at)] != (_CLOSE if column == last else _COMMA):
                 return MALFORMED, start, rows
             if kinds[column] != SKIP:
-                if kind != kinds[column] and value != NULL:
+                fits = kind == kinds[column] or (kind == TEXT and kinds[column] == BLOB)
+                if not fits and value != NULL:
                     return MALFORMED, start, rows
                 values[np.uint64(rows), np.uint64(slots[column])] = value
         after = text[at + 1]
@@ -76,4 +87,4 @@ def _value(text: Bytes, at: int, end: int) -> tuple[int, int, int]:
     start = at
     while at < end and text[np.uint64(at)] != _QUOTE:
         at += 2 if text[np.uint64(at)] == _BACKSLASH else 1
-    return at + 1, start << 32 | at, (TEXT if at - start <= LONGEST_TEXT else SKIP)
+    return at + 1, start << 32 | at, (TEXT if at - start <= LONGEST_TEXT else BLOB)

@@ -8,13 +8,11 @@ from numba import njit
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
 from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import to_slug
-from idmap.dumps.scanner import NULL
+from idmap.dumps.scanner import UNESCAPED, text_lengths
 from idmap.graph.naming import Naming
 
 _TAB, _NEWLINE, _BACKSLASH, _ZERO = b"\t\n\\0"
 _ID_DIGITS = 10
-_ESCAPES = {"0": 0, "b": 8, "t": 9, "n": 10, "r": 13, "Z": 26}
-_UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.uint8)
 
 
 class Lines(NamedTuple):
@@ -41,18 +39,14 @@ class SlugPrinter:
         size = 3 * int(text_lengths(titles).sum()) + len(ids) * (self._prefixes.shape[1] + 16)
         lines = Lines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
         prefix_rows = np.searchsorted(self._namespaces, namespaces)
-        used = _print(text, ids, titles, self._prefixes, prefix_rows, SPELLED, *lines)
+        used = _print(text, ids, titles, self._prefixes, prefix_rows, UNESCAPED, SPELLED, *lines)
         return lines._replace(text=lines.text[:used])
-
-
-def text_lengths(texts: Counts) -> Counts:
-    return np.where(texts == NULL, 0, (texts & 0xFFFFFFFF) - (texts >> 32))
 
 
 @njit(cache=True, nogil=True)
 def _print(
     text: Bytes, ids: Counts, titles: Counts, prefixes: Bytes, prefix_rows: Counts,
-    spelled: Bytes, out: Bytes, starts: Ids, ends: Ids,
+    unescaped: Bytes, spelled: Bytes, out: Bytes, starts: Ids, ends: Ids,
 ) -> int:  # fmt: skip
     used = 0
     for row in range(len(ids)):
@@ -71,7 +65,7 @@ def _print(
             byte = text[at]
             if byte == _BACKSLASH:
                 at += 1
-                byte = _UNESCAPED[text[at]]
+                byte = unescaped[text[at]]
             at += 1
             for place in range(3):
                 out[used + place] = spelled[byte, place]

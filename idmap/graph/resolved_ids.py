@@ -24,6 +24,7 @@ class Drop(IntEnum):
     SELF_LINK = -9
     REPEATED = -10
     ZERO_WEIGHT = -11
+    NO_ITEM = -12
 
 
 def no_drops() -> Counts:

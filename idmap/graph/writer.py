@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,9 +16,12 @@ from idmap.graph.id_map_writer import write_map
 from idmap.graph.line_files import read_names
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
+from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop, by_reason, compose, doc_ids, follow_redirects, no_drops
 from idmap.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
 from idmap.settings import ConvertSettings, ConvertSummary
+
+AddProps = Callable[[PagePropsWriter], None]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ class Conversion:
     settings: ConvertSettings
     progress: Progress
     is_of_crawl: bool = False
+    given: Sequence[Path] = ()
+    """The paths as the user gave them, folders included."""
+    page_props: Sequence[Path] = ()
+    """The dumps of that table among the input."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,7 @@ def write_graph(
     add_links: Callable[[LinkSorter, Counts], None],
     origin: str,
     input_format: str,
+    add_props: AddProps | None = None,
 ) -> ConvertSummary:
     """`add_links` feeds the sorter and counts what it drops. `origin` names the input."""
     output, naming, drops = conversion.output, pages.naming, no_drops()
@@ -73,11 +81,12 @@ def write_graph(
             map_digest = pool.submit(
                 write_map, output, naming.prefix, pages.keys, pages.is_page, pages.resolved, stop
             )
+            props_digest = _write_props(conversion, count, add_props) if add_props else b""
             add_links(sorter, drops)
             if not sorter.links:
                 raise ConvertError(_without_links(origin, drops, conversion.is_of_crawl))
             degrees, links_digest = sorter.write(output / RANK_INPUT, drops, conversion.progress)
-            digest = hashlib.sha256(map_digest.result() + links_digest)
+            digest = hashlib.sha256(map_digest.result() + links_digest + props_digest)
         finally:
             stop.set()
     is_crawled = pages.is_crawled[pages.is_page]
@@ -96,7 +105,14 @@ def write_graph(
         site=naming.wiki.origin if naming.wiki else None,
         date=None,
         fingerprint=digest.hexdigest()[:16],
+        has_page_props=bool(add_props),
     )
+
+
+def _write_props(conversion: Conversion, pages: int, add_props: AddProps) -> bytes:
+    writer = PagePropsWriter(conversion.scratch, pages)
+    add_props(writer)
+    return writer.write(conversion.output)
 
 
 def _without_links(origin: str, drops: Counts, is_of_crawl: bool) -> str:

@@ -3,8 +3,9 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from pathlib import Path
 
@@ -19,7 +20,8 @@ from idmap.graph.line_files import create, read_names
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
-from idmap.graph.writer import Conversion, Pages, write_graph
+from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
+from idmap.numbering.carried_props import props_of_crawl, props_of_graph
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.settings import ConvertSummary
 
@@ -40,7 +42,8 @@ def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
             "a crawl stores no page's direct link to itself, so --self-links keep finds only "
             "those that go through a redirect"
         )
-    return _build(conversion, raw_names, naming, str(folder))
+    props = partial(props_of_crawl, folder, conversion=conversion)
+    return _build(conversion, raw_names, naming, str(folder), props)
 
 
 def convert_files(files: Sequence[InputFile], conversion: Conversion) -> ConvertSummary:
@@ -50,7 +53,8 @@ def convert_files(files: Sequence[InputFile], conversion: Conversion) -> Convert
     if not naming.wiki:
         _suggest_titles(raw_names)
     origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
-    return _build(conversion, raw_names, naming, origin)
+    props = partial(props_of_graph, raw_names.graph) if raw_names.graph else lambda doc_ids: None
+    return _build(conversion, raw_names, naming, origin, props)
 
 
 def _suggest_titles(raw_names: RawNames) -> None:
@@ -84,8 +88,10 @@ def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
 
 
 def _build(
-    conversion: Conversion, raw_names: RawNames, naming: Naming, origin: str
-) -> ConvertSummary:
+    conversion: Conversion, raw_names: RawNames, naming: Naming, origin: str,
+    props: Callable[[Ids], AddProps | None],
+) -> ConvertSummary:  # fmt: skip
+    """`props` gets the docIDs of `raw_names.with_props`."""
     settings, keys = conversion.settings, conversion.scratch / "keys"
     with open_database(conversion.scratch, settings.memory_bytes // 2) as database:
         key_of_raw_name, count = _merge(raw_names, naming, database, keys, conversion)
@@ -115,7 +121,11 @@ def _build(
             sorter.add(links, weights)
 
     pages = Pages(naming, keys, is_page, is_crawled, resolved)
-    summary = write_graph(conversion, pages, add_links, origin, "+".join(sorted(raw_names.formats)))
+    # A redirect's props are not its target's.
+    own_doc_ids = np.where(is_page, resolved, np.int32(Drop.FROM_REDIRECT))
+    add_props = props(compose(key_of_raw_name[raw_names.with_props], own_doc_ids))
+    formats = "+".join(sorted(raw_names.formats))
+    summary = write_graph(conversion, pages, add_links, origin, formats, add_props)
     if not conversion.is_of_crawl:
         _note_little_overlap(listed, linked, raw_names.least_overlap, origin)
     return replace(summary, dropped=dict(Counter(summary.dropped) + Counter(raw_names.dropped)))

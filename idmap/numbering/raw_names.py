@@ -10,7 +10,7 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.store.file_names import MISSING_FILE, REDIRECTS_FILE
+from crawler.store.file_names import MISSING_FILE, PAGE_IDS_FILE, PAGE_PROPS_FILE, REDIRECTS_FILE
 from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
@@ -26,6 +26,7 @@ from idmap.graph.line_files import create
 from idmap.graph.writer import Conversion
 from idmap.inputs import Reading
 from idmap.lookup import DEGREES_FILE, SQLITE_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.numbering.carried_props import saved_props
 from idmap.numbering.link_stream import LinkStream
 from idmap.numbering.page_names import copy_id_map, copy_names, id_maps_beside
 from idmap.numbering.spilling_table import SpillingTable
@@ -54,6 +55,8 @@ class RawNames:
     """Pages that have a line in rank-input, although their links are unknown."""
     graph: Path | None
     """The graph folder that the input is, if it is one."""
+    with_props: Ids
+    """The pages whose Wikidata ids and descriptions the input has, in its order."""
 
 
 def read_raw_names(
@@ -66,6 +69,7 @@ def read_raw_names(
     paths = [file.path for file in files]
     reading = Reading([*paths, *filter(Path.exists, beside)], conversion.progress)
     settings, graph, not_crawled = conversion.settings, None, _NONE
+    with_props, has_page_ids = [_NONE], crawl and (crawl / PAGE_IDS_FILE).exists()
     with create(renames) as renames_file:
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
@@ -84,6 +88,9 @@ def read_raw_names(
             for file in files:
                 for numbers, batch in numbered(file, _crawl_records if crawl else None):
                     links.append(numbers, batch.is_page, batch.weights)
+                    with_props += [numbers[batch.is_page]] if has_page_ids else []
+            if crawl and not has_page_ids and (crawl / PAGE_PROPS_FILE).exists():
+                with_props = [_numbers(table, ([url] for url, _ in saved_props(crawl)))]
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
             has_id_map = "rank-input" in reader.formats and not settings.names
             name_files = id_maps_beside(paths) if has_id_map else []
@@ -93,6 +100,7 @@ def read_raw_names(
                 graph = name_files[0].parent
                 not_crawled = _numbers(table, _uncrawled_doc_ids(graph))
                 redirects = _numbers(table, _named_aliases(graph, renames_file))
+                with_props = [_numbers(table, _doc_ids_if_with_props(graph))]
         if settings.names:
             name_files = [Path(settings.names)]
             copy_names(name_files[0], settings.encoding, names, renames_file)
@@ -103,7 +111,7 @@ def read_raw_names(
     formats = {"records"} if crawl else reader.formats
     return RawNames(
         names, table.count, links, formats, dict(+reader.dropped), reader.least_overlap,
-        redirects, missing, not_crawled, graph,
+        redirects, missing, not_crawled, graph, np.concatenate(with_props),
     )  # fmt: skip
 
 
@@ -154,6 +162,12 @@ def _uncrawled_doc_ids(graph: Path) -> Iterator[Sequence[str]]:
             f"{graph / DEGREES_FILE} is damaged; convert that graph's own input instead"
         ) from error
     return ([str(doc_id)] for doc_id in np.flatnonzero(out_links == UNKNOWN_OUT_LINKS))
+
+
+def _doc_ids_if_with_props(graph: Path) -> Iterator[Sequence[str]]:
+    with IdMap(graph) as pages:
+        count = len(pages) if pages.props.has_items or pages.props.has_descriptions else 0
+    return ([str(doc_id)] for doc_id in range(count))
 
 
 def _named_aliases(graph: Path, renames: TextIO) -> Iterator[Sequence[str]]:

@@ -160,10 +160,8 @@ def _note_lower_limit(request: Request, pages: int) -> None:
 
 
 def _deal_with_damage(contents: CrawlContents, earlier: Meta) -> None:
-    """A crawl that has its state writes its files anew. Any other would keep the damage."""
-    if contents.can_rewrite_records:
-        return
-    for path in (*contents.dumps, *contents.link_files):
+    """A crawl that has its state writes its records anew. Any other would keep the damage."""
+    for path in (*contents.dumps, *([] if contents.can_rewrite_records else contents.link_files)):
         checksum = earlier.files.get(path.name)
         if not checksum or not damage_of(path, checksum, thorough=True):
             continue
@@ -206,6 +204,7 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "links": settings.link_scope,
             "date": summary.date,
             "partial": is_sample and settings.source not in WHOLE_WIKI_SOURCES,
+            "page_props": summary.has_page_props,
         },
         files={path.name: file_checksum(path) for path in sorted(files)},
     )

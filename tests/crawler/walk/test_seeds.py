@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 
 from crawler import CrawlError
-from crawler.walk.seed_files import read_seed_file
-from crawler.walk.seeds import usable_slugs
+from crawler.walk.seeds import read_seed_file, usable_slugs
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from tests.support.commands import records, write
 from tests.support.graphs import linked_pages
@@ -48,7 +47,7 @@ def test_unusable_lines_are_counted_and_the_first_shown(caplog):
         (b"", "there are none"),
         (b"# nothing\n", "there are none"),
         (bytes(range(256)), "binary data"),
-        (b"PK\x03\x04rest", "a ZIP archive"),
+        (b"PK\x03\x04rest", "damaged or locked zip archive"),
     ],
 )
 def test_a_file_without_seeds_is_refused(content, cause):

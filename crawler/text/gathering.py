@@ -1,0 +1,43 @@
+"""Pick and reorder texts in compiled code: from memory, or from a file that need not fit there."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+
+from crawler.text.arrays import Bytes, Counts
+from crawler.text.texts import Texts, bounds_of
+
+BYTES_PER_READ = 1 << 20
+
+ReadSpan = Callable[[int, int], Bytes]
+"""Gives a file's bytes from a start to an end."""
+
+
+def gather(data: Bytes, starts: Counts, ends: Counts) -> Texts:
+    bounds = bounds_of(ends - starts)
+    gathered = np.empty(bounds[-1], np.uint8)
+    _copy(data, starts, ends, gathered, bounds)
+    return Texts(gathered, bounds)
+
+
+def gather_from_file(read: ReadSpan, starts: Counts, ends: Counts) -> Texts:
+    """For spans that do not overlap. The file is read once, forwards."""
+    bounds = bounds_of(ends - starts)
+    gathered, filled = np.empty(bounds[-1], np.uint8), np.flatnonzero(ends > starts)
+    order = filled[np.argsort(starts[filled])]
+    starts, ends, places, first = starts[order], ends[order], bounds[order], 0
+    while first < len(order):
+        offset = int(starts[first])
+        some = slice(first, first := int(starts.searchsorted(offset + BYTES_PER_READ)))
+        data = read(offset, int(ends[first - 1]))
+        _copy(data, starts[some] - offset, ends[some] - offset, gathered, places[some])
+    return Texts(gathered, bounds)
+
+
+@njit(cache=True, nogil=True)
+def _copy(source: Bytes, starts: Counts, ends: Counts, target: Bytes, places: Counts) -> None:
+    for index in range(len(starts)):
+        start, place = np.uint64(starts[index]), np.uint64(places[index])
+        for offset in range(np.uint64(ends[index] - starts[index])):
+            target[place + offset] = source[start + offset]

@@ -1,0 +1,30 @@
+"""A file that several threads read at once, and that stays the same when its name is given away."""
+
+import os
+import threading
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.arrays import Bytes
+
+
+class SharedFile:
+    """Unlike a mapping, what has been read of it does not count as this process's memory."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._file, self._lock = path, path.open("rb"), threading.Lock()
+        self.size = os.fstat(self._file.fileno()).st_size
+
+    def close(self) -> None:
+        self._file.close()
+
+    def read(self, start: int, end: int) -> Bytes:
+        """Raises ValueError if the file does not hold that span."""
+        if not 0 <= start <= end <= self.size:
+            raise ValueError(f"{self.path.name} is cut off")
+        data = np.empty(end - start, np.uint8)
+        with self._lock:
+            self._file.seek(start)
+            self._file.readinto(data.data)
+        return data

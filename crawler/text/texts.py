@@ -1,0 +1,55 @@
+"""Many short texts in one buffer, so that millions need no Python object each."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from crawler.text.arrays import Bytes, Counts
+
+
+class Texts(NamedTuple):
+    """Text n is the UTF-8 in `data[bounds[n] : bounds[n + 1]]`."""
+
+    data: Bytes
+    bounds: Counts
+
+    @classmethod
+    def of(cls, strings: Iterable[str]) -> "Texts":
+        encoded = [string.encode() for string in strings]
+        sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        return cls(np.frombuffer(bytearray().join(encoded), np.uint8), bounds_of(sizes))
+
+    @property
+    def sizes(self) -> Counts:
+        return np.diff(self.bounds)
+
+    def is_utf8(self) -> bool:
+        try:
+            str(self.data.data, "utf-8")
+        except UnicodeDecodeError:
+            return False
+        # Two broken halves of a character may have met.
+        return not np.any(self.data[self.bounds[:-1][self.sizes > 0]] >> 6 == 0b10)
+
+    def part(self, start: int, stop: int) -> "Texts":
+        bounds = self.bounds[start : stop + 1]
+        return Texts(self.data[bounds[0] : bounds[-1]], bounds - bounds[0])
+
+    def strings(self, indices: Counts | None = None) -> list[str]:
+        """A dump may hold bytes that are no UTF-8. They are shown as U+FFFD."""
+        data = self.data.data
+        if indices is None:
+            spans: Iterable[tuple[int, int]] = pairwise(self.bounds.tolist())
+        else:
+            spans = zip(
+                self.bounds[indices].tolist(), self.bounds[indices + 1].tolist(), strict=True
+            )
+        return [str(data[start:end], "utf-8", "replace") for start, end in spans]
+
+
+def bounds_of(sizes: Counts) -> Counts:
+    bounds = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=bounds[1:])
+    return bounds

@@ -1,0 +1,1 @@
+"""Join the graphs of several language editions into one, by Wikidata item."""

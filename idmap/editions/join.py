@@ -1,0 +1,188 @@
+"""`--by wikidata`: a page is an item, and a link weighs the number of editions that have it.
+
+An item is named by its URL in the first edition that has it. Its other URLs, and every edition's
+redirects to it, become redirects, so that it can be looked up in any of the languages.
+"""
+
+import logging
+from array import array
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.text.arrays import Counts, Flags, Ids, Keys
+from crawler.text.background import prefetched
+from crawler.wiki.rules import EDITIONS_FILE
+from idmap.editions.edition import Edition
+from idmap.errors import ConvertError
+from idmap.graph.database import open_database
+from idmap.graph.line_files import create
+from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.naming import Naming
+from idmap.graph.page_props_writer import PagePropsWriter
+from idmap.graph.resolved_ids import Drop, compose, doc_ids
+from idmap.graph.writer import Conversion, Pages, write_graph
+from idmap.inputs import graph_of_edition
+from idmap.lookup import UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.numbering.link_stream import keys_of_pairs
+from idmap.page_search import glob_pattern
+from idmap.settings import ConvertSummary
+
+log = logging.getLogger(__name__)
+
+
+class Items(NamedTuple):
+    """Items are numbered from 0. The lists have an array for each edition, by its own docIDs."""
+
+    of_page: list[Ids]
+    """A page's item, or why it is dropped."""
+    names_it: list[Flags]
+    """Whether the item is shown as this page."""
+    is_crawled: Flags
+    """By item: whether any edition knows its links."""
+
+
+def join_editions(folders: Sequence[Path], conversion: Conversion) -> ConvertSummary:
+    editions, settings = _editions(folders), conversion.settings
+    items = _items(editions, conversion)
+    pages, doc_id_of_item = _pages(editions, items, conversion)
+
+    def add_links(sorter: LinkSorter, drops: Counts) -> None:
+        for number, (edition, of_page) in enumerate(zip(editions, items.of_page, strict=True)):
+            conversion.progress("joining editions", number, len(editions))
+            resolved = compose(of_page, doc_id_of_item)
+            for keys in _distinct_links(edition, resolved, settings.self_links == "keep", drops):
+                sorter.add(keys, np.ones(len(keys)))
+
+    def add_props(writer: PagePropsWriter) -> None:
+        for edition, of_page, names_it in zip(editions, *items[:2], strict=True):
+            with IdMap(edition.graph) as old:
+                writer.copy(old.props, np.where(names_it, compose(of_page, doc_id_of_item), -1))
+
+    origin = " and ".join(map(str, folders[:3])) + " and more" * (len(folders) > 3)
+    summary = write_graph(conversion, pages, add_links, origin, "editions", add_props)
+    with create(conversion.output / EDITIONS_FILE) as file:
+        file.writelines(f"{edition.wiki.to_json()}\n" for edition in editions)
+    dropped = Counter(summary.dropped)
+    del dropped["repeated"]  # A link that several editions have is not lost, but weighs more.
+    dropped["pages_without_item"] = sum(int(np.sum(of == Drop.NO_ITEM)) for of in items.of_page)
+    return replace(summary, dropped=dict(+dropped))
+
+
+def _editions(folders: Sequence[Path]) -> list[Edition]:
+    editions: list[Edition] = []
+    for folder in folders:
+        new = Edition(folder, graph_of_edition(folder))
+        for earlier in editions:
+            if earlier.graph.samefile(new.graph):
+                raise ConvertError(f"{folder} is given twice; give each edition once")
+            if earlier.wiki.url_prefix == new.wiki.url_prefix:
+                log.warning(
+                    f"{earlier.given} and {folder} are both of {new.wiki.origin}, so a link that "
+                    "both have weighs 2"
+                )
+        editions.append(new)
+    return editions
+
+
+def _items(editions: list[Edition], conversion: Conversion) -> Items:
+    known = np.empty(0, np.int32)
+    for edition in editions:
+        known = _distinct(np.concatenate([known, edition.items()]))
+    known, settings = known[known > 0], conversion.settings
+    is_named, is_crawled = np.zeros((2, len(known)), bool)
+    kept, of_pages, naming_pages = np.arange(len(known), dtype=np.int32), [], []
+    for edition in editions:
+        numbers = edition.items()
+        of_page = np.where(numbers > 0, known.searchsorted(numbers), Drop.NO_ITEM).astype(np.int32)
+        new = np.flatnonzero((of_page >= 0) & ~is_named[of_page.clip(0)])
+        names_it = np.zeros(edition.pages, bool)
+        names_it[new[np.unique(of_page[new], return_index=True)[1]]] = True
+        is_named[of_page[new]] = True
+        is_crawled[of_page[(of_page >= 0) & (edition.out_links() != UNKNOWN_OUT_LINKS)]] = True
+        if settings.exclude:
+            kept[of_page[names_it & _is_excluded(edition, settings.exclude)]] = Drop.EXCLUDED
+        log.info(
+            f"{edition.given}: {np.count_nonzero(numbers):,} of {edition.pages:,} pages of "
+            f"{edition.wiki.origin} have an item; {np.count_nonzero(names_it):,} items are new"
+        )
+        of_pages.append(of_page)
+        naming_pages.append(names_it)
+    if settings.frontier == "drop":
+        kept[(kept >= 0) & ~is_crawled] = Drop.NOT_CRAWLED
+    return Items([compose(of_page, kept) for of_page in of_pages], naming_pages, is_crawled)
+
+
+def _is_excluded(edition: Edition, globs: Sequence[str]) -> Flags:
+    matches = glob_pattern(globs, on_wiki=True).match
+    with IdMap(edition.graph) as pages:
+        return np.fromiter((bool(matches(pages.title_of(url))) for url in pages), bool)
+
+
+def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tuple[Pages, Ids]:
+    """Sort all URLs that lead to an item. Also returns each item's docID."""
+    table, keys = conversion.scratch / "raw-keys", conversion.scratch / "keys"
+    item_of_url, names_item = _write_urls(editions, items, table)
+    key_of_url = np.empty(len(item_of_url), np.int32)
+    with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
+        count = database.number(table, keys, key_of_url)
+    table.unlink()
+    is_page = np.zeros(count, bool)
+    is_page[key_of_url[names_item]] = True
+    if np.count_nonzero(is_page) < np.count_nonzero(names_item):
+        raise ConvertError(
+            "one URL stands for different items in two of the folders; give each wiki only once"
+        )
+    item_of_key = np.empty(count, np.int32)
+    item_of_key[key_of_url[::-1]] = item_of_url[::-1]  # The first edition has the last word.
+    item_of_key[key_of_url[names_item]] = item_of_url[names_item]
+    doc_id_of_item = np.full(len(items.is_crawled), Drop.EXCLUDED, np.int32)
+    doc_id_of_item[item_of_key[is_page]] = doc_ids(is_page, Drop.EXCLUDED)[is_page]
+    naming, resolved = Naming(None, conversion.settings), doc_id_of_item[item_of_key]
+    return Pages(naming, keys, is_page, items.is_crawled[item_of_key], resolved), doc_id_of_item
+
+
+def _write_urls(editions: list[Edition], items: Items, table: Path) -> tuple[Ids, Flags]:
+    """Return each line's item, and whether the line names it."""
+    item_of_url, names_item = array("i"), bytearray()
+    with create(table) as file:
+        for edition, of_page, names_it in zip(editions, *items[:2], strict=True):
+            item_of, is_name = of_page.data, names_it.data
+            with IdMap(edition.graph) as pages:
+                own = ((url, page, is_name[page]) for page, url in enumerate(pages))
+                redirects = ((url, page, False) for url, page in redirects_of(pages))
+                for url, page, names in chain(own, redirects):
+                    if item_of[page] >= 0:
+                        file.write(f"{len(item_of_url)}\t{url}\n")
+                        item_of_url.append(item_of[page])
+                        names_item.append(names)
+    return np.frombuffer(item_of_url, np.int32), np.frombuffer(names_item, bool)
+
+
+def _distinct_links(
+    edition: Edition, resolved: Ids, keep_self_links: bool, drops: Counts
+) -> Iterator[Keys]:
+    """After a page is moved or merged, two pages of a crawl may have one item."""
+    is_shared, held = np.bincount(resolved[resolved >= 0], minlength=1) > 1, []
+    can_repeat = is_shared.any()
+    for links in prefetched(edition.links()):
+        keys = keys_of_pairs(resolved[links], keep_self_links, drops)
+        if can_repeat:
+            waits = is_shared[keys >> 32]
+            held.append(keys[waits])
+            keys = _distinct(keys[~waits])
+        yield keys
+    if held:
+        yield _distinct(np.concatenate(held))
+
+
+def _distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """`np.unique` would hash them, which takes several times the memory and the time."""
+    values.sort()
+    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])

@@ -1,0 +1,64 @@
+"""Write the pages' Wikidata items and descriptions in order of docID. They may come in any."""
+
+import hashlib
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.arrays import Ids
+from crawler.text.gathering import gather_from_file
+from crawler.text.shared_file import SharedFile
+from crawler.text.texts import Texts, bounds_of
+from idmap.stored_props import DESCRIPTION_BOUNDS_FILE, DESCRIPTIONS_FILE, ITEMS_FILE, StoredProps
+
+PAGES_AT_ONCE = 1 << 20
+
+
+class PagePropsWriter:
+    """A negative docID stands for a page that the graph does not have."""
+
+    def __init__(self, scratch: Path, pages: int) -> None:
+        self._unsorted = scratch / "descriptions"
+        # The system gives these memory only where they are written to.
+        self._items = np.zeros(pages, np.int32)
+        self._starts, self._sizes = np.zeros(pages, np.int64), np.zeros(pages, np.int32)
+
+    def add_items(self, doc_ids: Ids, items: Ids) -> None:
+        self._items[doc_ids[doc_ids >= 0]] = items[doc_ids >= 0]
+
+    def add_descriptions(self, doc_ids: Ids, descriptions: Texts) -> None:
+        kept = doc_ids >= 0
+        with self._unsorted.open("ab") as file:
+            self._starts[doc_ids[kept]] = file.tell() + descriptions.bounds[:-1][kept]
+            self._sizes[doc_ids[kept]] = descriptions.sizes[kept]
+            file.write(descriptions.data.data)
+
+    def copy(self, props: StoredProps, doc_ids: Ids) -> None:
+        """From another graph, whose pages have these docIDs in this one."""
+        for first in range(0, len(doc_ids), PAGES_AT_ONCE):
+            old = first + np.flatnonzero(doc_ids[first : first + PAGES_AT_ONCE] >= 0)
+            self.add_items(doc_ids[old], props.items(old))
+            self.add_descriptions(doc_ids[old], props.description_texts(old))
+
+    def write(self, folder: Path) -> bytes:
+        """Return a digest of what was written. A kind that no page has gets no file."""
+        digests = b""
+        if self._items.any():
+            np.save(folder / ITEMS_FILE, self._items)
+            digests += hashlib.sha256(self._items.data).digest()
+        if self._sizes.any():
+            np.save(folder / DESCRIPTION_BOUNDS_FILE, bounds_of(self._sizes.astype(np.int64)))
+            digests += self._write_descriptions(folder / DESCRIPTIONS_FILE)
+        return digests
+
+    def _write_descriptions(self, path: Path) -> bytes:
+        digest = hashlib.sha256(self._sizes.data)
+        with closing(SharedFile(self._unsorted)) as unsorted, path.open("wb") as file:
+            for first in range(0, len(self._sizes), PAGES_AT_ONCE):
+                starts = self._starts[first : first + PAGES_AT_ONCE]
+                ends = starts + self._sizes[first : first + PAGES_AT_ONCE]
+                text = gather_from_file(unsorted.read, starts, ends).data.data
+                file.write(text)
+                digest.update(text)
+        return digest.digest()

@@ -1,0 +1,70 @@
+"""Find the pages that a file lists, and say which lines are none."""
+
+import logging
+import re
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.arrays import Counts
+from crawler.text.decoding import DecodingError
+from crawler.wiki.page_lists import Lines, read_page_list
+from idmap.errors import ConvertError
+from idmap.lookup import NO_PAGE, IdMap
+
+log = logging.getLogger(__name__)
+
+EXAMPLES_SHOWN = 5
+WHAT_OPENS = (
+    "give titles, URLs or Wikidata ids, one a line, or a CSV or TSV file with a `title`, `url` "
+    "or `wikidata` column"
+)
+
+_is_bare_item = re.compile(r"Q[1-9][0-9]*").fullmatch
+
+
+def listed_pages(pages: IdMap, path: Path) -> Counts:
+    """Distinct docIDs."""
+    try:
+        lines = read_page_list(path, with_items=True)
+    except DecodingError as error:
+        raise ConvertError(str(error)) from error
+    names = [name for _, name in lines]
+    found = pages.doc_ids(names)
+    # A spreadsheet puts quotes around a lone cell that holds a comma, but so do some titles.
+    quoted = [n for n in np.flatnonzero(found == NO_PAGE).tolist() if names[n][0] == '"']
+    found[quoted] = pages.doc_ids([names[n][1:-1].replace('""', '"') for n in quoted])
+    unknown = np.flatnonzero(found == NO_PAGE)
+    if len(unknown) == len(lines):
+        problem = f"no page of this ranking ({_examples(lines, unknown)})" if lines else "nothing"
+        raise ConvertError(f"{path} lists {problem}; {WHAT_OPENS}")
+    if len(unknown):
+        log.warning(
+            f"{len(unknown):,} of the {len(lines):,} pages in {path} are unknown to this ranking: "
+            f"{_examples(lines, unknown)}"
+        )
+    _note_ids_that_are_titles(pages, lines, found, path)
+    doc_ids = np.unique(found[found != NO_PAGE])
+    if repeats := len(lines) - len(unknown) - len(doc_ids):
+        log.info(f"{repeats:,} of the lines in {path} lead to a page that is already listed")
+    return doc_ids
+
+
+def _note_ids_that_are_titles(pages: IdMap, lines: Lines, found: Counts, path: Path) -> None:
+    """English Wikipedia has pages called Q1 and Q10, which are not those items."""
+    if not pages.props.has_items:
+        return
+    places = np.array([n for n, (_, name) in enumerate(lines) if _is_bare_item(name)], np.int64)
+    places = places[found[places] != NO_PAGE]
+    items = [float(lines[place][1][1:]) for place in places.tolist()]
+    if len(titles := places[pages.props.items(found[places]) != items]):
+        log.warning(
+            f"{len(titles):,} ids in {path} are also titles, and are taken as such "
+            f"({_examples(lines, titles)}); if they are items, put `wikidata` on the first line"
+        )
+
+
+def _examples(lines: Lines, places: Counts) -> str:
+    shown = (lines[place] for place in places[:EXAMPLES_SHOWN])
+    listed = [f"line {number}: {name[:100]!r}" for number, name in shown]
+    return "; ".join(listed + ["…"] * (len(places) > EXAMPLES_SHOWN))

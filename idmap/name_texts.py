@@ -1,0 +1,91 @@
+"""The URLs and titles of very many pages at once, straight from `idmap.tsv`."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numba import njit
+
+from crawler.text.arrays import Bytes, Counts
+from crawler.text.gathering import gather_from_file
+from crawler.text.texts import Texts
+from idmap.errors import ConvertError
+from idmap.lookup import BYTES_PER_READ, IdMap
+
+PAGES_AT_ONCE = 1 << 17
+
+_NEWLINE, _PERCENT, _UNDERSCORE, _SPACE = b"\n%_ "
+_HEX_VALUES = np.array(
+    [int(chr(byte), 16) if chr(byte) in "0123456789abcdefABCDEF" else -1 for byte in range(256)]
+)
+_POWERS_OF_TEN = 10 ** np.arange(1, 10)
+
+
+class NameTexts:
+    """It holds 8 bytes a page."""
+
+    def __init__(self, pages: IdMap) -> None:
+        self._pages, count, size = pages, len(pages), pages.tsv.size
+        self._line_starts, lines = np.zeros(count + 1, np.int64), 0
+        for start in range(0, size, BYTES_PER_READ):
+            chunk = pages.tsv.read(start, min(start + BYTES_PER_READ, size))
+            ends = np.flatnonzero(chunk == _NEWLINE) + (start + 1)
+            if (lines := lines + len(ends)) <= count:
+                self._line_starts[lines - len(ends) + 1 : lines + 1] = ends
+        if lines != count:
+            raise ConvertError(
+                f"{pages.tsv.path} is damaged; run `wikisurf convert`, then `wikisurf rank`"
+            )
+        # docIDs are in order of URL, so each wiki has a range of them. It may hold another's.
+        first_from = partial(bisect_left, range(count), key=pages.url)
+        self._prefixes = [
+            (len(prefix.encode()), first_from(prefix), first_from(f"{prefix}\U0010ffff"))
+            for prefix in sorted({wiki.url_prefix for wiki in pages.wikis}, key=len)
+        ]
+
+    def sizes(self, doc_ids: Counts) -> Counts:
+        """In bytes, and a few too many."""
+        return self._line_starts[doc_ids + 1] - self._line_starts[doc_ids]
+
+    def urls(self, doc_ids: Counts) -> Texts:
+        """Of distinct pages. Where they are not web pages, these are their names."""
+        digits = 1 + _POWERS_OF_TEN.searchsorted(doc_ids, "right")
+        ends = self._line_starts[doc_ids + 1] - 1
+        starts = np.minimum(self._line_starts[doc_ids] + digits + 1, ends)
+        return gather_from_file(self._pages.tsv.read, starts, ends)
+
+    def titles(self, doc_ids: Counts, urls: Texts) -> Texts:
+        if not self._prefixes:
+            return urls
+        skipped = np.zeros(len(doc_ids), np.int64)
+        for size, first, end in self._prefixes:
+            skipped[(first <= doc_ids) & (doc_ids < end)] = size
+        data = np.empty(len(urls.data), np.uint8)
+        bounds = _decode(*urls, skipped, _HEX_VALUES, data)
+        return Texts(data[: bounds[-1]], bounds)
+
+    def all_titles(self) -> Iterator[Texts]:
+        """In order of docID, some at a time."""
+        count = len(self._line_starts) - 1
+        for first in range(0, count, PAGES_AT_ONCE):
+            doc_ids = np.arange(first, min(first + PAGES_AT_ONCE, count))
+            yield self.titles(doc_ids, self.urls(doc_ids))
+
+
+@njit(cache=True, nogil=True)
+def _decode(urls: Bytes, bounds: Counts, skipped: Counts, hex_values: Counts, out: Bytes) -> Counts:
+    """`to_title` of what follows each URL's prefix. Returns the titles' bounds in `out`."""
+    new_bounds, used = np.zeros(len(bounds), np.int64), 0
+    for index in range(len(skipped)):
+        at, end = bounds[index] + skipped[index], bounds[index + 1]
+        while at < end:
+            byte = np.int64(urls[np.uint64(at)])
+            if byte == _PERCENT and at + 2 < end:
+                high, low = hex_values[urls[at + 1]], hex_values[urls[at + 2]]
+                if high >= 0 and low >= 0:
+                    byte, at = high * 16 + low, at + 2
+            out[np.uint64(used)] = _SPACE if byte == _UNDERSCORE else byte
+            at, used = at + 1, used + 1
+        new_bounds[index + 1] = used
+    return new_bounds

@@ -1,0 +1,89 @@
+"""Read a graph's Wikidata items and short descriptions. It may have either, both or none."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.arrays import Counts, Ids
+from crawler.text.shared_file import SharedFile
+from crawler.text.texts import Texts
+from idmap.errors import ConvertError
+
+ITEMS_FILE = "wikidata.npy"
+DESCRIPTIONS_FILE, DESCRIPTION_BOUNDS_FILE = "descriptions.bin", "description-bounds.npy"
+PROPS_FILES = (ITEMS_FILE, DESCRIPTIONS_FILE, DESCRIPTION_BOUNDS_FILE)
+# For up to this many items, a pass over all pages for each is quicker than sorting them.
+FEW_ITEMS = 20
+
+
+class StoredProps:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._items: Ids | None = None
+        self._descriptions: SharedFile | None = None
+        with self._explained_errors():
+            if (folder / ITEMS_FILE).exists():
+                self._items = np.asarray(np.load(folder / ITEMS_FILE, mmap_mode="r"))
+            if (folder / DESCRIPTIONS_FILE).exists():
+                self._bounds = np.asarray(np.load(folder / DESCRIPTION_BOUNDS_FILE, mmap_mode="r"))
+                self._descriptions = SharedFile(folder / DESCRIPTIONS_FILE)
+        self.has_items, self.has_descriptions = self._items is not None, bool(self._descriptions)
+
+    def close(self) -> None:
+        if self._descriptions:
+            self._descriptions.close()
+
+    def items(self, doc_ids: Counts) -> Ids:
+        """718 stands for Q718, and 0 for none."""
+        return np.zeros(len(doc_ids), np.int32) if self._items is None else self._items[doc_ids]
+
+    def doc_ids(self, items: Counts) -> Counts:
+        """The first page that has each item, or -1."""
+        if self._items is None:
+            return np.full(len(items), -1)
+        if len(items) <= FEW_ITEMS and "_by_item" not in vars(self):
+            found = np.array([np.argmax(self._items == int(item)) for item in items], np.int64)
+        else:
+            places = self._by_item.searchsorted(items << 32).clip(max=len(self._items) - 1)
+            found = self._by_item[places] & 0xFFFFFFFF
+        return np.where(self._items[found] == items, found, -1)
+
+    def descriptions(self, doc_ids: Counts) -> list[str]:
+        if not (file := self._descriptions):
+            return [""] * len(doc_ids)
+        spans = zip(self._bounds[doc_ids].tolist(), self._bounds[doc_ids + 1].tolist(), strict=True)
+        with self._explained_errors():
+            return [str(file.read(*span).data, "utf-8", "replace") for span in spans]
+
+    def description_sizes(self, doc_ids: Counts) -> Counts:
+        if not self._descriptions:
+            return np.zeros(len(doc_ids), np.int64)
+        return np.asarray(self._bounds[doc_ids + 1] - self._bounds[doc_ids])
+
+    def description_texts(self, doc_ids: Counts) -> Texts:
+        """For many distinct pages at once."""
+        from crawler.text.gathering import gather_from_file  # Numba is slow to import.
+
+        if not (file := self._descriptions):
+            return Texts(np.empty(0, np.uint8), np.zeros(len(doc_ids) + 1, np.int64))
+        with self._explained_errors():
+            return gather_from_file(file.read, self._bounds[doc_ids], self._bounds[doc_ids + 1])
+
+    @cached_property
+    def _by_item(self) -> Counts:
+        """Sorted keys of the form `item << 32 | docID`."""
+        assert self._items is not None
+        return np.sort(self._items.astype(np.int64) << 32 | np.arange(len(self._items)))
+
+    @contextmanager
+    def _explained_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, EOFError, FileNotFoundError) as error:
+            raise ConvertError(
+                f"the Wikidata ids or descriptions in {self._folder} are damaged ({error}); "
+                "run `wikisurf convert`, then `wikisurf rank`"
+            ) from error

@@ -1,0 +1,83 @@
+"""Match a glob against every title in compiled code, with the rules of `fnmatch`."""
+
+import fnmatch
+import re
+import sys
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from crawler.text.arrays import Bytes, Counts, Flags
+from crawler.text.texts import Texts
+from idmap.lookup import IdMap
+from idmap.name_texts import NameTexts
+
+_STAR, _ANY, _FIRST_SET = -1, -2, -3
+"""A part of a glob is a code point, or one of these. Further sets count downwards."""
+_PART = re.compile(r"\[!?+\]?+[^\]]*\]|.", re.DOTALL)
+
+
+def matching_titles(pages: IdMap, names: NameTexts, glob: str) -> Flags:
+    """By docID."""
+    parts, sets = _parsed(glob.replace("_", " ") if pages.is_wiki else glob)
+    return np.concatenate([_match(*_valid(titles), parts, sets) for titles in names.all_titles()])
+
+
+def _parsed(glob: str) -> tuple[Counts, NDArray[np.bool_]]:
+    """Each `[set]` becomes a row that says which code points are in it."""
+    parts = _PART.findall(glob)
+    brackets = list(dict.fromkeys(part for part in parts if len(part) > 1))
+    sets = np.zeros((len(brackets), sys.maxunicode + 1), bool)
+    every = "".join(map(chr, range(sys.maxunicode + 1))) if brackets else ""
+    for row, bracket in zip(sets, brackets, strict=True):
+        one = re.sub(r"\\[Zz]$", "", fnmatch.translate(bracket))
+        for run in re.finditer(f"{one}+", every):
+            row[run.start() : run.end()] = True
+    codes = {"*": _STAR, "?": _ANY} | {text: _FIRST_SET - n for n, text in enumerate(brackets)}
+    return np.array([codes.get(part) or ord(part) for part in parts], np.int64), sets
+
+
+def _valid(titles: Texts) -> Texts:
+    """The matcher trusts its UTF-8, and a dump's titles may be broken."""
+    return titles if titles.is_utf8() else Texts.of(titles.strings())
+
+
+@njit(cache=True, nogil=True)
+def _match(text: Bytes, bounds: Counts, parts: Counts, sets: NDArray[np.bool_]) -> Flags:
+    """After a mismatch, the last star takes one more character."""
+    found = np.zeros(len(bounds) - 1, np.bool_)
+    for title in range(len(found)):
+        at, end, part = bounds[title], bounds[title + 1], 0
+        after_star, star_end = -1, at
+        while at < end:
+            wanted = parts[part] if part < len(parts) else sets.shape[1]
+            letter, size = _code_point(text, at)
+            if wanted == _STAR:
+                part += 1
+                after_star, star_end = part, at
+            elif wanted in (letter, _ANY) or (
+                wanted <= _FIRST_SET and sets[_FIRST_SET - wanted, letter]
+            ):
+                at, part = at + size, part + 1
+            elif after_star >= 0:
+                star_end += _code_point(text, star_end)[1]
+                at, part = star_end, after_star
+            else:
+                break
+        while part < len(parts) and parts[part] == _STAR:
+            part += 1
+        found[title] = at == end and part == len(parts)
+    return found
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _code_point(text: Bytes, at: int) -> tuple[int, int]:
+    """And its size in bytes."""
+    value, size = np.int64(text[at]), 1
+    if value >= 0x80:
+        size = 2 if value < 0xE0 else 3 if value < 0xF0 else 4
+        value &= 0x7F >> size
+        for offset in range(1, size):
+            value = value << 6 | text[at + offset] & 0x3F
+    return int(value), size

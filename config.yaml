@@ -126,6 +126,9 @@
 # Names are page titles of --site, percent-encoded or not.
 # titles: false
 
+# The inputs are work folders of several editions; join them. One of: wikidata.
+# by:
+
 ## What the graph keeps
 
 # Leave out pages whose title matches.
@@ -208,11 +211,19 @@
 # How many pages to list.
 # top: 25
 
-# The list's format, unless the name of --output shows it. One of: table, csv, tsv, json, md, html.
+# The list's format, unless the name of --output shows it. One of: table, csv, tsv, json, md, html,
+# parquet.
 # format: table
 
-# Write to this file instead of standard output.
+# Write to this file instead of standard output; .gz packs it.
 # output:
 
 # List only titles that match, at their true positions.
 # match:
+
+# List only these titles, URLs or Wikidata ids; all of them, unless top is given.
+# pages:
+
+# The columns, from: position, title, score, in_links, out_links, url, doc_id, wikidata,
+# description, percentile. Auto is the first seven, or five in a table.
+# fields: auto

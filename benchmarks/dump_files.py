@@ -20,6 +20,7 @@ WORDS = (
     "['History','Battle','River','Saint','Station','O\\''Brien','Football_Club','École','Album']"
 )
 TITLE = f"{WORDS}[1 + (hash(k) % 9)::INT] || '_of_' || hex(hash(k, 1) >> 44) || '_(' || k || ')'"
+PROPS_COLUMNS = ("pp_page", "pp_propname", "pp_value", "pp_sortkey")
 
 
 def write_dumps(folder: str, scale: float) -> None:
@@ -63,6 +64,7 @@ def write_dumps(folder: str, scale: float) -> None:
         "lt_namespace": namespace.format("k"),
         "lt_title": text(TITLE),
     }
+    _write(Path(folder), "page_props", PROPS_COLUMNS, pages, partial(_props, articles, page_k))
     for table, columns, rows, k in (
         ("page", page, pages, page_k),
         ("redirect", redirect, main - articles, f"(hash(i) % {articles})::BIGINT"),
@@ -80,13 +82,30 @@ def write_dumps(folder: str, scale: float) -> None:
 
 
 def _select(columns: dict[str, str], k: str, rows: range) -> list[bytes]:
+    row = f"nullif(concat_ws(',', {', '.join(columns.values())}), '')"
     query = f"""
-        SELECT encode(string_agg(concat_ws(',', {", ".join(columns.values())}), '),('))
+        SELECT encode(string_agg({row}, '),('))
         FROM (SELECT i, {k} AS k FROM range({rows.start}, {rows.stop}) t(i))
         GROUP BY i // {ROWS_PER_INSERT} ORDER BY i // {ROWS_PER_INSERT}"""
     with duckdb.connect() as database:
         database.execute("SET enable_progress_bar = false")
         return [group for (group,) in database.execute(query).fetchall()]
+
+
+def _props(articles: int, k: str, rows: range) -> list[bytes]:
+    """An article has an item; most have a description, and half an image. Other pages have few."""
+    words = f"replace({TITLE}, '_', ' ')"
+    kinds = {
+        "defaultsort": (f"hash(i, 2) % 100 < CASE WHEN k < {articles} THEN 35 ELSE 3 END", words),
+        "page_image_free": (f"k < {articles} AND hash(i, 3) % 2 = 0", f"{TITLE} || '.jpg'"),
+        "wikibase-shortdesc": (f"k < {articles} AND hash(i, 4) % 100 < 85", f"'A ' || {words}"),
+        "wikibase_item": (f"k < {articles} OR hash(i, 5) % 100 < 5", "'Q' || (1 + k * 2)"),
+    }
+    cells = (
+        f"CASE WHEN {has} THEN (1 + i * 4 // 3) || ',''{name}'',''' || {value} || ''',NULL' END"
+        for name, (has, value) in kinds.items()
+    )
+    return _select({"rows": f"concat_ws('),(', {', '.join(cells)})"}, k, rows)
 
 
 def _links(articles: int, main: int, pages: int, targets: int, rows: range) -> list[bytes]:

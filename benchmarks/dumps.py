@@ -18,9 +18,16 @@ def run(folder: Path, scale: float) -> None:
     for share in (scale / 100, scale / 10):
         shutil.rmtree(work)
         call(write_dumps, dumps, share)
-        files = sorted(dumps.iterdir())
+        files = sorted(path for path in dumps.iterdir() if "page_props" not in path.name)
         floor = measure("igzip", "-t", *files)
-        converted = wikisurf(work, "convert", dumps, "--memory", "6GB")
+        # They take turns, as their difference is smaller than the machine's noise.
+        rounds = [
+            [wikisurf(work, "convert", *paths, "--memory", "6GB") for paths in ([dumps], files)]
+            for _ in range(3 if share < 1 else 1)
+        ]
+        with_props, converted = (
+            min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)
+        )
         ranked = wikisurf(work, "run")
         graph = json.loads((work / "graph/meta.json").read_text())["summary"]
         size = sum(file.stat().st_size for file in files) / 1e9
@@ -32,5 +39,7 @@ def run(folder: Path, scale: float) -> None:
         show("  convert --memory 6GB", converted)
         show("  rank and report", ranked)
         show("  convert / igzip -t", f"{converted.seconds / floor.seconds:7.2f}")
+        show("  convert, with page_props", with_props)
+        target("  with page_props / without", with_props.seconds / converted.seconds, at_most=1.1)
         seconds.append(converted.seconds)
     target("time for ten times the input (linear is 10)", seconds[1] / seconds[0], at_most=12)

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from crawler.text.arrays import Counts
 from crawler.text.decoding import DecodingError
 from crawler.wiki.page_lists import Lines, read_page_list
+from crawler.wiki.page_props import item_number
 from idmap.errors import ConvertError
 from idmap.lookup import NO_PAGE, IdMap
 
@@ -23,7 +25,7 @@ WHAT_OPENS = (
 _is_bare_item = re.compile(r"Q[1-9][0-9]*").fullmatch
 
 
-def listed_pages(pages: IdMap, path: Path) -> Counts:
+def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None]) -> Counts:
     """Distinct docIDs."""
     try:
         lines = read_page_list(path, with_items=True)
@@ -35,6 +37,8 @@ def listed_pages(pages: IdMap, path: Path) -> Counts:
     quoted = [n for n in np.flatnonzero(found == NO_PAGE).tolist() if names[n][0] == '"']
     found[quoted] = pages.doc_ids([names[n][1:-1].replace('""', '"') for n in quoted])
     unknown = np.flatnonzero(found == NO_PAGE)
+    if any(item_number(names[place]) for place in unknown):
+        on_unknown_items()
     if len(unknown) == len(lines):
         problem = f"no page of this ranking ({_examples(lines, unknown)})" if lines else "nothing"
         raise ConvertError(f"{path} lists {problem}; {WHAT_OPENS}")

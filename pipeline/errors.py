@@ -1,5 +1,10 @@
 import click
 
+from crawler import CrawlError
+from idmap import ConvertError
+from rank import RankError
+from reports import ReportError
+
 
 class PipelineError(Exception):
     """The work folder does not allow this command. The message says why, and the way out."""
@@ -9,3 +14,7 @@ class SettingError(click.ClickException):
     """An option, a variable or a line of the settings file is wrong."""
 
     exit_code = 2
+
+
+STAGE_ERRORS = (CrawlError, ConvertError, RankError, ReportError, PipelineError)
+"""Each has a message for the user, and ends a command with exit code 1."""

@@ -90,13 +90,9 @@ def _repeat_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
 
 
 def _explained(error: Exception) -> str:
-    from crawler import CrawlError
-    from idmap import ConvertError
-    from pipeline.errors import PipelineError
-    from rank import RankError
-    from reports import ReportError
+    from pipeline.errors import STAGE_ERRORS
 
-    if isinstance(error, CrawlError | ConvertError | RankError | ReportError | PipelineError):
+    if isinstance(error, STAGE_ERRORS):
         return str(error)
     if isinstance(error, ModuleNotFoundError):
         return _not_installed(error)

@@ -8,7 +8,7 @@ import numpy as np
 from idmap.page_search import shared_pages
 from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json
-from reports.ranking import Ints, Ranking
+from reports.ranking import Ints, Listed, Ranking
 
 LISTED = 10
 
@@ -42,7 +42,7 @@ def compare(first: Ranking, second: Ranking, top: int | None) -> Comparison:
     from reports.kendall import kendall_tau
 
     old_ids, new_ids = shared_pages(first.pages, second.pages)
-    old_positions, new_positions = _positions(first), _positions(second)
+    old_positions, new_positions = first.positions, second.positions
     before, after = old_positions[old_ids], new_positions[new_ids]
     most = max(len(first.scores), len(second.scores))
     top = min(top or most, most)
@@ -50,13 +50,14 @@ def compare(first: Ranking, second: Ranking, top: int | None) -> Comparison:
     def moved(gains: Ints, positions: Ints) -> list[Move]:
         found = np.flatnonzero((gains > 0) & (positions <= top))
         found = found[np.lexsort((positions[found], -gains[found]))[:LISTED]]
-        rows = zip(second.rows(new_ids[found], after[found]), before[found].tolist(), strict=True)
+        listed = Listed(new_ids[found], after[found])
+        rows = zip(second.rows(listed), before[found].tolist(), strict=True)
         return [Move(row.title, row.url, earlier, row.position) for row, earlier in rows]
 
     def only_in(ranking: Ranking, positions: Ints, shared: Ints) -> list[tuple[str, str, int]]:
         ids = np.delete(np.arange(len(positions)), shared)
         ids = ids[np.argsort(positions[ids])[:LISTED]]
-        return [(row.title, row.url, row.position) for row in ranking.rows(ids, positions[ids])]
+        return [(row.title, row.url, row.position) for row in ranking.rows(ranking.listed(ids))]
 
     return Comparison(
         top=top,
@@ -87,9 +88,3 @@ def write_comparison(found: Comparison, stream: TextIO, format_: str) -> None:
             stream.write("\n")
             rows = ((m.title, count_text(m.before), count_text(m.after)) for m in moves)
             write_table(stream, (heading.capitalize(), "Before", "After"), rows, title_column=0)
-
-
-def _positions(ranking: Ranking) -> Ints:
-    positions = np.empty(len(ranking.scores), np.int64)
-    positions[ranking.best("all")] = np.arange(1, len(positions) + 1)
-    return positions

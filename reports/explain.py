@@ -1,16 +1,18 @@
 """Where one page's score comes from."""
 
 from dataclasses import asdict, dataclass
-from typing import TextIO
+from functools import cached_property
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from idmap.page_search import find_page
+from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
 from reports.provenance import Kind, LinksTo
-from reports.ranking import Ranking, Row
+from reports.ranking import Floats, Ints, Listed, Ranking, Row, largest
+from reports.settings import Top
 
 PLAIN_WORDS = (
     ("Links to it", "Random jump", "Pages without links", "Sum"),
@@ -45,43 +47,57 @@ class Explanation:
     error_bound: float
     givers: list[Giver]
     kind: Kind
+    wikidata: str | None
+    description: str | None
 
 
-def explain(
-    ranking: Ranking,
-    page: str,
-    formula: Formula,
-    error_bound: float,
-    links_to: LinksTo,
-    kind: Kind,
-    top: int | None,
-) -> Explanation:
-    doc_id = find_page(ranking.pages, page)
-    scores, degrees = ranking.scores, ranking.degrees[:, kind.giving_column]
-    (row,) = ranking.rows(np.array([doc_id]), np.array([ranking.position(doc_id)]))
-    sources, weights = links_to(doc_id)
-    gifts = formula.damping * scores[sources] / degrees[sources] * weights
-    lands = formula.lands_on(doc_id)
-    parts = {
-        "links": float(gifts.sum()),
-        "random_jump": formula.jump * lands,
-        "dangling": formula.dangling_share(float(scores[degrees <= 0].sum())) * lands,
-    }
-    best = np.argsort(-gifts, kind="stable")[:top]
-    givers = [
-        Giver(
-            giver.title,
-            giver.url,
-            gift,
-            gift / (row.score or 1),
-            giver.score,
-            giver.out_links,
-            giver.in_links,
+class Inflow(NamedTuple):
+    parts: dict[str, float]
+    givers: Ints
+    """The docIDs of those that give most, in that order."""
+    gifts: Floats
+
+
+@dataclass
+class Explainer:
+    ranking: Ranking
+    formula: Formula
+    error_bound: float
+    kind: Kind
+
+    def inflow(self, doc_id: int, links_to: LinksTo, top: Top) -> Inflow:
+        sources, weights = links_to(doc_id)
+        degrees = self.ranking.degrees[:, self.kind.giving_column][sources]
+        gifts = self.formula.damping * self.ranking.scores[sources] / degrees * weights
+        lands = self.formula.lands_on(doc_id)
+        parts = {
+            "links": float(gifts.sum()),
+            "random_jump": self.formula.jump * lands,
+            "dangling": self._dangling_share * lands,
+        }
+        best = largest(gifts, top)
+        return Inflow(parts, sources[best], gifts[best])
+
+    def explain(self, doc_id: int, links_to: LinksTo, top: Top) -> Explanation:
+        ranking, listed = self.ranking, self.ranking.listed(np.array([doc_id]))
+        (row,), (parts, sources, gifts) = ranking.rows(listed), self.inflow(doc_id, links_to, top)
+        ((percentile, *props),) = ranking.values(listed, ("percentile", "wikidata", "description"))
+        about = ranking.values(
+            Listed(sources, sources), ("title", "url", "score", "out_links", "in_links")
         )
-        for giver, gift in zip(ranking.rows(sources[best], best), gifts[best].tolist(), strict=True)
-    ]
-    percentile = 100 * int(np.count_nonzero(scores <= row.score)) / len(scores)
-    return Explanation(row, len(scores), percentile, parts, error_bound, givers, kind)
+        givers = [
+            Giver(title, url, gift, gift / (row.score or 1), *numbers)
+            for (title, url, *numbers), gift in zip(about, gifts.tolist(), strict=True)
+        ]
+        pages = len(ranking.scores)
+        return Explanation(
+            row, pages, percentile, parts, self.error_bound, givers, self.kind, *props
+        )
+
+    @cached_property
+    def _dangling_share(self) -> float:
+        has_no_links = self.ranking.degrees[:, self.kind.giving_column] <= 0
+        return self.formula.dangling_share(float(self.ranking.scores[has_no_links].sum()))
 
 
 def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
@@ -94,8 +110,9 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
     out_links = "not crawled" if page.out_links is None else f"{page.out_links:,} out"
     kind = f" in the {found.kind.text} ranking" if found.kind.text else ""
     labels, headings = REVERSED_WORDS if found.kind.reversed else PLAIN_WORDS
+    about = (page.title, found.description, found.wikidata and ITEM_URL + found.wikidata)
+    stream.writelines(f"{printable(line)}\n" for line in about if line)
     stream.write(
-        f"{printable(page.title)}\n"
         f"position {page.position:,} of {found.pages:,}{kind} (percentile {found.percentile:.4g}), "
         f"score {page.score:{style}}\nlinks: {page.in_links:,} in, {out_links}\n\n"
     )

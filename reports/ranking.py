@@ -1,10 +1,12 @@
 """A ranking folder, with its scores joined to its own copy of the pages."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache, cached_property
+from itertools import starmap
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,17 +14,22 @@ from numpy.typing import NDArray
 from idmap.errors import ConvertError
 from idmap.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.page_copy import pages_of
-from idmap.page_search import glob_pattern
 from rank.stage import SCORES_FILE
 from reports.errors import ReportError
 from reports.formats.escaping import is_web_address
-from reports.settings import ReportSettings
+from reports.settings import USUAL_FIELDS, ReportSettings, Top
+
+if TYPE_CHECKING:
+    from idmap.name_texts import NameTexts
 
 log = logging.getLogger(__name__)
 
 ROWS_AT_ONCE = 5000
+# Sorting the scores costs about as much as this many passes over them.
+PASSES_PER_SORT = 40
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 
 class Row(NamedTuple):
@@ -37,15 +44,31 @@ class Row(NamedTuple):
     doc_id: int
 
 
+class Listed(NamedTuple):
+    """The pages of a list, in its order."""
+
+    doc_ids: Ints
+    positions: Ints
+
+    def parts(self, size: int) -> Iterator["Listed"]:
+        for start in range(0, len(self.doc_ids), size):
+            yield self.part(start, start + size)
+
+    def part(self, start: int, stop: int) -> "Listed":
+        return Listed(self.doc_ids[start:stop], self.positions[start:stop])
+
+
 class Ranking:
+    """Its files are opened at once, so it stays the same if the folder is replaced."""
+
     def __init__(self, folder: Path | str, pages: Path | str | None = None) -> None:
         self.folder = Path(folder)
         pages = Path(pages or pages_of(self.folder))
-        self.scores: NDArray[np.float64] = _mapped(self.folder / SCORES_FILE)
+        self.scores: Floats = _mapped(self.folder / SCORES_FILE)
         self.degrees: NDArray[np.int32] = _mapped(pages / DEGREES_FILE)
         if len(self.scores) != len(self.degrees):
             raise ReportError(f"{self.folder} was not made from {pages}; run `wikisurf rank`")
-        self.pages = IdMap(pages)
+        self.pages, self._passes = IdMap(pages), 0
         if len(self.pages) != len(self.scores):
             raise ReportError(f"the ID map in {pages} is of another graph; run `wikisurf rank`")
 
@@ -55,52 +78,125 @@ class Ranking:
     def __exit__(self, *error: object) -> None:
         self.pages.close()
 
-    def best(self, count: int | Literal["all"]) -> Ints:
-        """docIDs from the highest score down; ties go by docID."""
-        if count == "all" or count >= len(self.scores):
-            return np.argsort(-self.scores, kind="stable")
-        # A sample's cut-off is no higher than the true one, and rules out most pages cheaply.
-        sample = self.scores[:: max(1, len(self.scores) // (count * 1000))]
-        candidates = np.flatnonzero(self.scores >= np.partition(sample, -count)[-count])
-        return candidates[np.argsort(-self.scores[candidates], kind="stable")[:count]]
+    def best(self, count: Top) -> Ints:
+        return largest(self.scores, count)
 
     def position(self, doc_id: int) -> int:
         score = self.scores[doc_id]
         above = np.count_nonzero(self.scores > score)
         return int(above + np.count_nonzero(self.scores[:doc_id] == score)) + 1
 
-    def top(self, top: int | Literal["all"], match: str | None = None) -> Iterator[Row]:
-        if match is None:
+    @cached_property
+    def positions(self) -> Ints:
+        """By docID."""
+        return positions_in(self.best("all"))
+
+    def listed(self, doc_ids: Ints) -> Listed:
+        if self._is_worth_sorting(len(doc_ids)):
+            return Listed(doc_ids, self.positions[doc_ids])
+        return Listed(doc_ids, np.array([self.position(page) for page in doc_ids], np.int64))
+
+    def percentiles(self, doc_ids: Ints) -> Floats:
+        """The share of pages, in per cent, whose score is not higher."""
+        scores = self.scores[doc_ids]
+        if self._is_worth_sorting(len(scores)):
+            counts = self._ascending.searchsorted(scores, "right")
+        else:
+            counts = np.array([np.count_nonzero(self.scores <= score) for score in scores])
+        return np.asarray(100 * counts / len(self.scores))
+
+    def select(self, top: Top, match: str | None = None, among: Ints | None = None) -> Listed:
+        """The best pages whose titles match a glob, and whose docIDs are among those given."""
+        if match is None and among is None:
             order = self.best(top)
-            return self.rows(order, range(1, len(order) + 1))
+            return Listed(order, np.arange(1, len(order) + 1))
+        is_wanted = np.full(len(self.scores), among is None)
+        if among is not None:
+            is_wanted[among] = True
+        if match is not None:
+            from idmap.title_glob import matching_titles  # Numba is slow to import.
+
+            is_wanted &= matching_titles(self.pages, self.names, match)
+            if not is_wanted.any():
+                log.warning(
+                    f"no title matches {match!r}; a pattern minds capitals and covers the whole "
+                    "title, as '*Chess*' does"
+                )
         order = self.best("all")
-        places = np.flatnonzero(self._matching(match)[order])[: None if top == "all" else top]
-        if not len(places):
-            log.warning(
-                f"no title matches {match!r}; a pattern minds capitals and covers the whole "
-                "title, as '*Chess*' does"
-            )
-        return self.rows(order[places], places + 1)
+        places = np.flatnonzero(is_wanted[order])[: None if top == "all" else top]
+        return Listed(order[places], places + 1)
 
-    def rows(self, doc_ids: Ints, positions: Ints | range) -> Iterator[Row]:
-        for start in range(0, len(doc_ids), ROWS_AT_ONCE):
-            ids = doc_ids[start : start + ROWS_AT_ONCE]
-            for position, doc_id, name, score, (in_links, out_links) in zip(
-                map(int, positions[start : start + ROWS_AT_ONCE]),
-                ids.tolist(),
-                self.pages.urls(ids.tolist()),
-                self.scores[ids].tolist(),
-                self.degrees[ids].tolist(),
-                strict=True,
-            ):
-                title, url = self.pages.title_of(name), name if is_web_address(name) else ""
-                known_out_links = None if out_links == UNKNOWN_OUT_LINKS else out_links
-                yield Row(position, title, score, in_links, known_out_links, url, doc_id)
+    def values(self, listed: Listed, fields: Sequence[str]) -> Iterator[tuple[Any, ...]]:
+        """A tuple of these fields for each page."""
+        for part in listed.parts(ROWS_AT_ONCE):
+            columns = self._columns(part)
+            yield from zip(*(columns[field]() for field in fields), strict=True)
 
-    def _matching(self, glob: str) -> NDArray[np.bool_]:
-        matches = glob_pattern([glob], self.pages.is_wiki).match
-        titles = map(self.pages.title_of, self.pages)
-        return np.fromiter((bool(matches(title)) for title in titles), bool, len(self.scores))
+    def records(self, listed: Listed, fields: Sequence[str]) -> list[dict[str, Any]]:
+        return [dict(zip(fields, row, strict=True)) for row in self.values(listed, fields)]
+
+    def rows(self, listed: Listed) -> Iterator[Row]:
+        return starmap(Row, self.values(listed, USUAL_FIELDS))
+
+    @cached_property
+    def names(self) -> "NameTexts":
+        from idmap.name_texts import NameTexts
+
+        return NameTexts(self.pages)
+
+    @cached_property
+    def _ascending(self) -> Floats:
+        return np.sort(self.scores)
+
+    def _is_worth_sorting(self, pages: int) -> bool:
+        """A few pages are placed by a pass over the scores for each, until that has added up."""
+        self._passes += pages
+        return self._passes > PASSES_PER_SORT
+
+    def _columns(self, listed: Listed) -> dict[str, Callable[[], list[Any]]]:
+        """A function for each field, so that only the wanted ones are read."""
+        ids, props = listed.doc_ids, self.pages.props
+        names = cache(lambda: self.pages.urls(ids.tolist()))
+        return {
+            "position": listed.positions.tolist,
+            "title": lambda: list(map(self.pages.title_of, names())),
+            "score": lambda: self.scores[ids].tolist(),
+            "in_links": lambda: self.degrees[ids, 0].tolist(),
+            "out_links": lambda: [
+                None if count == UNKNOWN_OUT_LINKS else count
+                for count in self.degrees[ids, 1].tolist()
+            ],
+            "url": lambda: [name if is_web_address(name) else "" for name in names()],
+            "doc_id": ids.tolist,
+            "wikidata": lambda: [f"Q{n}" if n else None for n in props.items(ids).tolist()],
+            "description": lambda: [text or None for text in props.descriptions(ids)],
+            "percentile": lambda: self.percentiles(ids).tolist(),
+        }
+
+
+def largest(values: Floats, count: Top) -> Ints:
+    """Indices from the highest value down. Ties go by index."""
+    if count == "all" or count >= len(values):
+        # Twice as fast as a stable sort: an unstable one, and then one of integers for the ties.
+        order = np.argsort(values)[::-1]
+        descending = values[order]
+        keys = np.zeros(len(order), np.int64)
+        np.cumsum(descending[1:] != descending[:-1], out=keys[1:])
+        keys <<= 32
+        keys |= order
+        keys.sort()
+        keys &= 0xFFFFFFFF
+        return keys
+    # A sample's cut-off is no higher than the true one, and rules out most values cheaply.
+    sample = values[:: max(1, len(values) // (count * 1000))]
+    candidates = np.flatnonzero(values >= np.partition(sample, -count)[-count])
+    return candidates[np.argsort(-values[candidates], kind="stable")[:count]]
+
+
+def positions_in(order: Ints) -> Ints:
+    positions = np.empty(len(order), np.int64)
+    positions[order] = np.arange(1, len(order) + 1)
+    return positions
 
 
 def top_pages(
@@ -109,7 +205,7 @@ def top_pages(
     """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
     with as_report_errors(), Ranking(ranking, pages) as opened:
-        yield from opened.top(settings.top, settings.match)
+        yield from opened.rows(opened.select(settings.top, settings.match))
 
 
 @contextmanager

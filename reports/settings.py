@@ -4,18 +4,25 @@ from typing import Literal
 from rank.settings import is_count
 from reports.errors import ReportError
 
-FORMATS = ("table", "csv", "tsv", "json", "md", "html")
+FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet")
+USUAL_FIELDS = ("position", "title", "score", "in_links", "out_links", "url", "doc_id")
+FIELDS = (*USUAL_FIELDS, "wikidata", "description", "percentile")
+SHOWN_FIELDS = USUAL_FIELDS[:5]
+"""The usual ones of the formats that are for people."""
 MOST_ROWS_IN_FILES = 1000
 """The limit for the HTML page, and for each file of a reports folder."""
+
+Top = int | Literal["all"]
 
 
 @dataclass(frozen=True)
 class ReportSettings:
     """Which pages to list, and how. `match` is a glob on titles."""
 
-    top: int | Literal["all"] = 25
+    top: Top = 25
     format: str = "table"
     match: str | None = None
+    fields: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.top != "all":
@@ -28,3 +35,23 @@ class ReportSettings:
             raise ReportError(f"match must be one glob, such as 'List of *', not {self.match!r}")
         if self.format not in FORMATS:
             raise ReportError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
+        if self.fields is not None:
+            object.__setattr__(self, "fields", field_names(self.fields))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        is_for_people = self.format in ("table", "md", "html")
+        return self.fields or (SHOWN_FIELDS if is_for_people else USUAL_FIELDS)
+
+
+def field_names(given: object) -> tuple[str, ...]:
+    """From a list, or from text with commas."""
+    texts = given if isinstance(given, list | tuple) else [given]
+    typed = (name.strip() for text in texts for name in str(text).split(","))
+    names = tuple(name.lower().replace("-", "_") for name in typed if name)
+    if not names or not set(names) <= set(FIELDS):
+        wrong = next((name for name in names if name not in FIELDS), "")
+        raise ReportError(f"fields must be among {', '.join(FIELDS)}, not {wrong!r}")
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ReportError(f"fields must be distinct, but {twice[0]} is given twice")
+    return names

@@ -1,15 +1,18 @@
 """The report stage: a ranking folder in, a top list or a folder of them out."""
 
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
-from reports.formats.top_list import WRITERS
+from reports.formats.top_list import WRITERS, Fields
 from reports.provenance import Provenance
-from reports.ranking import Ranking, as_report_errors
+from reports.ranking import Ints, Listed, Ranking, as_report_errors
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
 
 PAGE_FILE = "index.html"
 FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md", PAGE_FILE: "html"}
+# From this many rows on, compiled code makes up for the time that it takes to load.
+LONG_LIST = 50_000
 
 
 def report(
@@ -25,14 +28,32 @@ def report(
 
 
 def write_report(
-    ranking: Ranking, stream: TextIO, settings: ReportSettings, about: Provenance | None
-) -> None:
+    ranking: Ranking, stream: TextIO, settings: ReportSettings, about: Provenance | None,
+    among: Ints | None = None,
+) -> None:  # fmt: skip
+    """`among` limits the list to these docIDs. Each format imports only what it needs."""
+    listed, fields = ranking.select(settings.top, settings.match, among), settings.columns
     if settings.format == "html":
-        from reports.html.render import write_page  # Matplotlib is slow to import.
+        from reports.html.render import write_page
 
-        write_page(ranking, settings, about or Provenance(), stream)
+        write_page(ranking, listed, settings, about or Provenance(), stream, among is not None)
+    elif settings.format == "parquet":
+        from reports.export.parquet import write_parquet
+
+        write_parquet(partial(_write_text, ranking, listed, fields, "json"), fields, stream)
     else:
-        WRITERS[settings.format](ranking.top(settings.top, settings.match), stream)
+        _write_text(ranking, listed, fields, settings.format, stream)
+
+
+def _write_text(
+    ranking: Ranking, listed: Listed, fields: Fields, format_: str, stream: TextIO
+) -> None:
+    if len(listed.doc_ids) >= LONG_LIST and format_ in ("csv", "tsv", "json"):
+        from reports.export.long_list import write_long_list
+
+        write_long_list(ranking, listed, fields, format_, stream)
+    else:
+        WRITERS[format_](ranking, listed, fields, stream)
 
 
 def write_folder(ranking: Ranking, output: Path, about: Provenance) -> None:

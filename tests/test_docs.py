@@ -11,13 +11,11 @@ import pytest
 from idmap import IdMap
 from pipeline.cli.commands import cli
 from tests.support.commands import ROOT, finish, write
+from tests.support.dumps import write_edition
+from tests.support.manual import api_examples, blocks
 
 README = (ROOT / "README.md").read_text()
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(text, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
 def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
@@ -25,6 +23,11 @@ def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
     assert top.startswith(blocks(README, "text")[0])
     write("links.tsv", "Cat\tDog\nDog\tCat\n")
     write("clickstream.tsv.gz", gzip.compress(b"Cat\tDog\tlink\t12\nDog\tCat\tlink\t30\n"))
+    write("petscan.csv", "number,title,pageid\n1,Chess,5\n")
+    for language in ("en", "de"):
+        dumps = write_edition(language, {"A": ["B"], "B": []}, {"A": "Q1", "B": "Q2"})
+        wikisurf("convert", dumps, "--dir", language)
+    exec(blocks(README, "python")[0], {})
     lines = (line for block in blocks(README, "sh") for line in block.splitlines())
     offline = [line for line in lines if line.startswith("wikisurf ") and "--contact" not in line]
     assert len(offline) >= 5
@@ -34,15 +37,14 @@ def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
 
 
 def test_the_api_examples_run(wiki, capsys):
-    code = "\n".join(blocks((ROOT / "docs/python-api.md").read_text(), "python"))
-    pages = {"Chess": ["Board game", "India"], "Board game": ["Chess"], "India": ["Chess"]}
-    code = code.replace("https://en.wikipedia.org", wiki(pages).site)
+    """Those that need pandas run in the test of the installed wheel."""
+    code = api_examples(wiki, with_pandas=False)
     for _ in range(2):
         exec(code, {})
         assert "1 Chess" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("package", ["crawler", "idmap", "rank", "reports"])
+@pytest.mark.parametrize("package", ["crawler", "idmap", "rank", "reports", "wikisurf"])
 def test_every_export_is_documented(package):
     manual = (ROOT / "docs/python-api.md").read_text()
     assert [
@@ -71,18 +73,24 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_shell_completion():
-    words = {"COMP_WORDS": "wikisurf rank --formula cl", "COMP_CWORD": "3"}
-    assert (
-        finish(env=os.environ | words | {"_WIKISURF_COMPLETE": "bash_complete"}).out
-        == "plain,classic\n"
-    )
+def test_shell_completion(wikisurf):
+    def offered(line):
+        words = {"COMP_WORDS": f"wikisurf {line}", "COMP_CWORD": str(line.count(" ") + 1)}
+        return finish(env=os.environ | words | {"_WIKISURF_COMPLETE": "bash_complete"}).out.split()
+
+    wikisurf("convert", write("links.txt", "A B\n"), "--dir", "mine")
+    for name in ("chess", "cheap", "go"):
+        wikisurf("rank", "--name", name, "--dir", "mine")
+    assert offered("rank --formula cl") == ["plain,classic"]
+    assert offered("report --dir mine --name che") == ["plain,cheap", "plain,chess"]
+    write("config.yaml", "dir: mine\n")
+    assert offered("compare chess g") == ["plain,go"]
 
 
 def test_the_core_imports_nothing_that_windows_lacks():
     sources = [
         path
-        for package in ("crawler", "idmap", "rank", "reports", "pipeline")
+        for package in ("crawler", "idmap", "rank", "reports", "pipeline", "wikisurf")
         for path in (ROOT / package).rglob("*.py")
     ]
     unix_only = re.compile(

@@ -18,11 +18,12 @@ BODY = "#mw-content-text"
 LINK = "a[href]:not(.new, .external, .extiw)"
 CHROME = ".printfooter, .mw-editsection"
 
-_PAGE_ID = re.compile(rb'"wgArticleId":(\d+)')
-_REVISION = re.compile(rb'"wg(?:Cur)?RevisionId":([1-9]\d*)')
-_NAMESPACE = re.compile(rb'"wgNamespaceNumber":(\d+)')
-_IS_REDIRECT = re.compile(rb'"wgIsRedirect":(true|false)')
-_ITEM = re.compile(rb'"wgWikibaseItemId": ?"(\w+)"')
+# MediaWiki breaks the long line of these variables anywhere between two tokens.
+_PAGE_ID = re.compile(rb'"wgArticleId"\s*:\s*(\d+)')
+_REVISION = re.compile(rb'"wg(?:Cur)?RevisionId"\s*:\s*([1-9]\d*)')
+_NAMESPACE = re.compile(rb'"wgNamespaceNumber"\s*:\s*(\d+)')
+_IS_REDIRECT = re.compile(rb'"wgIsRedirect"\s*:\s*(true|false)')
+_ITEM = re.compile(rb'"wgWikibaseItemId"\s*:\s*"(\w+)"')
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ ReadSpan = Callable[[int, int], Bytes]
 def gather(data: Bytes, starts: Counts, ends: Counts) -> Texts:
     bounds = bounds_of(ends - starts)
     gathered = np.empty(bounds[-1], np.uint8)
-    _copy(data, starts, ends, gathered, bounds)
+    copy_spans(data, starts, ends, gathered, bounds)
     return Texts(gathered, bounds)
 
 
@@ -31,12 +31,12 @@ def gather_from_file(read: ReadSpan, starts: Counts, ends: Counts) -> Texts:
         offset = int(starts[first])
         some = slice(first, first := int(starts.searchsorted(offset + BYTES_PER_READ)))
         data = read(offset, int(ends[first - 1]))
-        _copy(data, starts[some] - offset, ends[some] - offset, gathered, places[some])
+        copy_spans(data, starts[some] - offset, ends[some] - offset, gathered, places[some])
     return Texts(gathered, bounds)
 
 
 @njit(cache=True, nogil=True)
-def _copy(source: Bytes, starts: Counts, ends: Counts, target: Bytes, places: Counts) -> None:
+def copy_spans(source: Bytes, starts: Counts, ends: Counts, target: Bytes, places: Counts) -> None:
     for index in range(len(starts)):
         start, place = np.uint64(starts[index]), np.uint64(places[index])
         for offset in range(np.uint64(ends[index] - starts[index])):

@@ -99,6 +99,8 @@ class Naming:
         is_ours = slug != name
         if (is_ours and self._trusted) or ((is_ours or self._titles) and is_plain_slug(slug)):
             return slug
+        if self._titles and is_plain_slug(slug := name.replace(" ", "_")):
+            return slug
         if self._titles or looks_like_url(name, wiki) or name.startswith("//"):
             return wiki.slug_of_typed(f"https:{name}" if name.startswith("//") else name)
         return None

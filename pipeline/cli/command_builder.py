@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 from click.core import ParameterSource
-from click.shell_completion import CompletionItem
 
+from pipeline.cli.completion import complete_option
 from pipeline.config.options import FOLDER, RANK, Group, Option
 from pipeline.config.request import Request, read_request
 from pipeline.workdir.folder import WorkFolder
@@ -82,22 +82,14 @@ def _click_option(group: Group, option: Option) -> click.Option:
     help_ = option.help + (f" [{'; '.join(notes)}]" if notes else "")
     if option.type is bool:
         return click.Option([f"{option.flag}/--no-{option.flag[2:]}"], default=None, help=help_)
-    kind = option.click_type
-
-    def complete(
-        ctx: click.Context, parameter: click.Parameter, start: str
-    ) -> list[CompletionItem]:
-        is_file = "FILE" in (option.metavar or "")
-        return (click.Path() if is_file else kind).shell_complete(ctx, parameter, start)
-
     # Values stay text here. They are converted along with variables and config.yaml.
     return click.Option(
         [option.flag],
         multiple=option.multiple,
         metavar=option.metavar
-        or ("|".join(option.type) if isinstance(option.type, tuple) else kind.name),
+        or ("|".join(option.type) if isinstance(option.type, tuple) else option.click_type.name),
         help=help_,
-        shell_complete=complete,
+        shell_complete=functools.partial(complete_option, option),
     )
 
 

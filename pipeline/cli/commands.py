@@ -9,13 +9,14 @@ from collections.abc import Callable
 import click
 
 from pipeline.cli.command_builder import command, share_with_main
+from pipeline.cli.completion import complete_rankings
 from pipeline.config import options as groups
 from pipeline.config.options import CountOrAll
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
 from pipeline.steps.output_file import result_stream
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import ranking_name, uses_crawl
+from pipeline.workdir.selection import ranking_name
 from reports.stage import PAGE_FILE
 
 log = logging.getLogger(__name__)
@@ -79,10 +80,8 @@ def run(
       wikisurf run --input links.tsv --titles
     """
     from pipeline.demo import demo_request, say_goodbye
-    from pipeline.steps.convert import convert_step, refuse_options_for_link_files
-    from pipeline.steps.crawl import crawl_step
-    from pipeline.steps.rank import rank_step
-    from pipeline.steps.report import print_top_list, refresh_reports, report_settings
+    from pipeline.steps.report import print_top_list, report_settings
+    from pipeline.steps.run import run_stages
 
     if more_input and "input" not in request.flags:
         raise click.UsageError(
@@ -93,16 +92,8 @@ def run(
         request = request.with_flag("input", request.values["input"] + more_input)
     request = demo_request(request) if demo else request
     folder, settings = WorkFolder.of(request), report_settings(request)
-    with folder.writing():
-        if uses_crawl(folder, request, restart, refresh):
-            refuse_options_for_link_files(request)  # Not only after days of crawling.
-            crawl_step(folder, request, restart, refresh, only_if_stale=True)
-            request = request.without("input", "links")  # The settings file may name an input.
-        convert_step(folder, request, only_if_stale=True)
-        name = ranking_name(folder, request)
-        rank_step(folder, request, name, only_if_stale=True)
-        refresh_reports(folder, name)
-    print_top_list(folder, name, settings, request.values.get("output"))
+    name = run_stages(folder, request, restart, refresh)
+    print_top_list(folder, name, settings, request)
     log.info(f"report: {folder.reports(name).path / PAGE_FILE}")
     if demo:
         say_goodbye()
@@ -135,6 +126,7 @@ def convert(request: Request, paths: tuple[str, ...]) -> None:
     Example:
       wikisurf convert --exclude '* (identifier)'
       wikisurf convert edges.csv.gz
+      wikisurf convert --by wikidata data-en data-de --dir data-all
     """
     from pipeline.steps.convert import convert_step
 
@@ -167,12 +159,13 @@ def report(request: Request) -> None:
     Example:
       wikisurf report --top 100 --output top.csv
       wikisurf report --match 'List of *'
+      wikisurf report --pages petscan.csv --fields position,title,wikidata
     """
     from pipeline.steps.report import print_top_list, refresh_reports, report_settings
 
     folder, settings = WorkFolder.of(request), report_settings(request)
     name = ranking_name(folder, request)
-    print_top_list(folder, name, settings, request.values.get("output"))
+    print_top_list(folder, name, settings, request)
     refresh_reports(folder, name, if_possible=True)
 
 
@@ -181,7 +174,7 @@ def report(request: Request) -> None:
 @_top_option(10, "How many of the linking pages to list.")
 @format_option
 def explain(request: Request, page: str, top: int | None, format_: str) -> None:
-    """Show where a page's rank comes from. PAGE is a title, a URL or a redirect.
+    """Show where a page's rank comes from. PAGE is a title, URL, redirect or Wikidata id.
 
     \b
     Example:
@@ -196,8 +189,8 @@ def explain(request: Request, page: str, top: int | None, format_: str) -> None:
 
 
 @command(cli, groups.NAME)
-@click.argument("first", metavar="A")
-@click.argument("second", metavar="B")
+@click.argument("first", metavar="A", shell_complete=complete_rankings)
+@click.argument("second", metavar="B", shell_complete=complete_rankings)
 @_top_option(25, "How many leading pages to look at for overlap, risers and fallers.")
 @format_option
 def compare(request: Request, first: str, second: str, top: int | None, format_: str) -> None:

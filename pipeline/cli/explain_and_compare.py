@@ -6,14 +6,16 @@ from pathlib import Path
 
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
+from pipeline.steps.missing_props import find_asked_page
 from pipeline.steps.report_facts import kind_of, links_in_cache
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import read_meta
+from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.selection import ranking_name
 from pipeline.workdir.staleness import is_of_current_graph
 from rank.formula import Formula
 from reports.compare import Comparison, compare
-from reports.explain import Explanation, explain
+from reports.explain import Explainer, Explanation
 from reports.ranking import Ranking
 
 log = logging.getLogger(__name__)
@@ -22,18 +24,20 @@ log = logging.getLogger(__name__)
 def explain_page(request: Request, page: str, top: int | None) -> Explanation:
     folder = WorkFolder.of(request)
     name = ranking_name(folder, request)
-    meta = folder.ranking(name)
-    if not is_of_current_graph(folder, meta):
-        raise PipelineError(
-            f"{name} was made from an older graph, whose links are gone; "
-            f"run {folder.command(f'rank --name {name}')} first"
+    meta, ranking = open_ranking(folder, name)
+    with ranking:
+        if not is_of_current_graph(folder, meta):
+            raise PipelineError(
+                f"{name} was made from an older graph, whose links are gone; "
+                f"run {folder.command(f'rank --name {name}')} first"
+            )
+        used, summary, kind = meta.settings, meta.summary, kind_of(meta)
+        formula = Formula(
+            used["formula"], used["damping"], summary["pages"], frozenset(used["around"])
         )
-    used, summary = meta.settings, meta.summary
-    formula = Formula(used["formula"], used["damping"], summary["pages"], frozenset(used["around"]))
-    with Ranking(folder.ranks(name).path) as ranking:
-        kind = kind_of(meta)
-        links_to = links_in_cache(folder, kind)
-        return explain(ranking, page, formula, summary["error_bound"], links_to, kind, top)
+        doc_id = find_asked_page(folder, meta, ranking.pages, page)
+        explainer = Explainer(ranking, formula, summary["error_bound"], kind)
+        return explainer.explain(doc_id, links_in_cache(folder, kind), top or "all")
 
 
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:

@@ -13,11 +13,11 @@ import click
 from crawler import CrawlSettings
 from crawler.settings import FETCH_RUNNERS, LINK_SCOPES, ORDERS, PARSERS, SOURCES
 from idmap import ConvertSettings
-from idmap.settings import INPUT_FORMATS, KEEP_OR_DROP, SEPARATORS
+from idmap.settings import INPUT_FORMATS, JOIN_KEYS, KEEP_OR_DROP, SEPARATORS
 from rank import RankSettings
 from rank.settings import FORMULAS, JOBS, RUNNERS
 from reports import ReportSettings
-from reports.settings import FORMATS
+from reports.settings import FIELDS, FORMATS
 
 
 class CountOrAll(click.ParamType):  # type: ignore[type-arg]
@@ -150,6 +150,7 @@ READ = Group("How to read files", ConvertSettings, (
     Option("weight_column", "The column or attribute that holds them; implies --weights.",
            metavar="COLUMN", auto="detected"),
     Option("titles", "Names are page titles of --site, percent-encoded or not.", bool),
+    Option("by", "The inputs are work folders of several editions; join them.", JOIN_KEYS),
 ))
 GRAPH = Group("What the graph keeps", ConvertSettings, (
     Option("exclude", "Leave out pages whose title matches.", metavar="GLOB", multiple=True),
@@ -196,9 +197,13 @@ CLUSTER = Group("Clusters", None, (
 REPORT = Group("Top list", ReportSettings, (
     Option("top", "How many pages to list.", CountOrAll()),
     Option("format", "The list's format, unless the name of --output shows it.", FORMATS),
-    Option("output", "Write to this file instead of standard output.",
+    Option("output", "Write to this file instead of standard output; .gz packs it.",
            click.Path(dir_okay=False, allow_dash=True, readable=False), "FILE"),
     Option("match", "List only titles that match, at their true positions.", metavar="GLOB"),
+    Option("pages", "List only these titles, URLs or Wikidata ids; all, unless --top is given.",
+           click.Path(dir_okay=False, allow_dash=True, readable=False), "FILE"),
+    Option("fields", f"The columns, between commas: {', '.join(FIELDS)}.", metavar="LIST",
+           multiple=True, auto="the first seven, or five in a table"),
 ))
 # fmt: on
 

@@ -9,13 +9,9 @@ from typing import Any
 
 import click
 
-from crawler import CrawlError
-from idmap import ConvertError
 from pipeline.config.config_file import CONFIG_FILE, read_config
 from pipeline.config.options import AUTO, NAMES, Group, Option, no_such_setting
-from pipeline.errors import SettingError
-from rank import RankError
-from reports import ReportError
+from pipeline.errors import STAGE_ERRORS, SettingError
 
 log = logging.getLogger(__name__)
 
@@ -23,8 +19,8 @@ VARIABLE_PREFIX = "WIKISURF_"
 # Separates the values in one variable. No title can hold this character.
 BETWEEN_VALUES = "|"
 UNSET = ("", "~", "null")
-# These hold pages or rankings by name, which the stage sees only as docIDs or arrays.
-_BY_NAME = ("around", "trace", "start_from", "output")
+# These name pages, rankings or files, which the stage sees only as docIDs, arrays or streams.
+_BY_NAME = ("around", "trace", "start_from", "output", "pages")
 
 Values = dict[str, Any]
 
@@ -87,7 +83,7 @@ def _checked(group: Group, option: Option, raw: Any, origin: str) -> Any:
             group.settings_class(**{option.name: value})
     except click.BadParameter as error:
         raise SettingError(f"{origin}: {error.message}") from error
-    except (CrawlError, ConvertError, RankError, ReportError) as error:
+    except STAGE_ERRORS as error:
         raise SettingError(f"{origin}: {error}") from error
     return value
 
@@ -98,7 +94,7 @@ def _converted(option: Option, raw: Any) -> Any:
         raise click.BadParameter(
             f"expected {'a list of values' if option.multiple else 'one value'}"
         )
-    if option.auto and raw == AUTO:
+    if option.auto and items == [AUTO] and (raw == AUTO or option.name == "fields"):
         return None
     if option.name == "namespaces":
         items = [name.strip() for item in items for name in item.split(",")]

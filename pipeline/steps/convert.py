@@ -10,9 +10,17 @@ from pipeline.config.options import GRAPH, LINKS, MEMORY, READ, WIKI
 from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError, SettingError
 from pipeline.steps.crawl import usable_crawl
+from pipeline.steps.editions import origin_of_join, usable_editions
 from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, Meta, as_stored, now
+from pipeline.workdir.meta import (
+    FIRST_VERSION,
+    WITH_EDITIONS,
+    WITH_WEIGHTS_AND_DIRECTION,
+    Meta,
+    as_stored,
+    now,
+)
 from pipeline.workdir.publishing import publish
 from pipeline.workdir.remembered import FOR_GRAPH_OF_CRAWL, FOR_GRAPH_OF_FILES, choices
 from pipeline.workdir.selection import input_paths
@@ -30,9 +38,9 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
         settings = ConvertSettings(**(inherited | only(chosen, WIKI, LINKS, READ, GRAPH, MEMORY)))
     except ConvertError as error:
         raise SettingError(str(error)) from error
-    fingerprint = crawl.summary["fingerprint"] if crawl else input_stats(paths, settings.names)
-    version = WITH_WEIGHTS_AND_DIRECTION if settings.weights else FIRST_VERSION
-    meta = Meta(as_stored(asdict(settings)), chosen, fingerprint, format_version=version)
+    stats = input_stats(paths, settings.names, settings.by)
+    fingerprint = crawl.summary["fingerprint"] if crawl else stats
+    meta = Meta(as_stored(asdict(settings)), chosen, fingerprint, format_version=_version(settings))
     if only_if_stale and earlier and _is_same(earlier, meta, "input" in request.flags):
         if not (damage := earlier.damage(folder.graph.path)):
             log.info(f"convert: up to date ({_plan_text(paths, settings)})")
@@ -45,21 +53,31 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
         raise PipelineError("the graph was read from standard input; give that input again, as `-`")
     if crawl and crawl.finished:
         meta = replace(meta, input=usable_crawl(folder, thorough=True).summary["fingerprint"])
+    editions = usable_editions(folder, paths) if settings.by else []
     log.info(f"convert: {_plan_text(paths, settings)}")
 
     def build(new: Path) -> Meta:
         with ProgressDisplay() as progress:
             summary = convert(paths or folder.crawl.path, new, settings, progress=progress)
         origin = crawl.origin if crawl else _origin_of_files(paths, settings, summary)
+        origin = origin | origin_of_join(editions) if editions else origin
         return replace(meta, summary=asdict(summary), origin=origin)
 
     log.info(f"convert: {_outcome_text(publish(folder.graph, build))}")
 
 
 def refuse_options_for_link_files(request: Request) -> None:
+    if "by" in request.flags:
+        raise SettingError("--by joins editions, so name their work folders as the input")
     for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
         flag = f"--{name.replace('_', '-')}"
         raise SettingError(f"{flag} is for link files, not for a crawl; leave it out")
+
+
+def _version(settings: ConvertSettings) -> int:
+    if settings.by:
+        return WITH_EDITIONS
+    return WITH_WEIGHTS_AND_DIRECTION if settings.weights else FIRST_VERSION
 
 
 def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -> Values:
@@ -106,6 +124,8 @@ def _origin_of_files(
         origin["links"] = settings.links or "prose"
     if settings.weights:
         origin["weighted"] = True
+    if summary.has_page_props:
+        origin["page_props"] = True
     return origin
 
 
@@ -113,6 +133,7 @@ def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:
     more = f" and {len(paths) - 1} more" if paths[1:] else ""
     source = paths[0] + more if paths else "the crawl"
     already_shown = {"frontier"} if paths else {"frontier", "site"}
+    already_shown |= {"weights"} if settings.by else set()
     names = (field.name for field in fields(settings) if field.name not in already_shown)
     return ", ".join(
         [f"from {source}", f"frontier {settings.frontier}", *non_default_settings(settings, names)]

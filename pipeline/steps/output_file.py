@@ -9,22 +9,31 @@ from pathlib import Path
 from typing import TextIO
 
 from crawler.text.atomic_write import replacing
+from crawler.text.packing import PACKED_SUFFIXES, packed
 from idmap.stage import input_files
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import input_paths
+from reports.settings import FORMATS
 
 log = logging.getLogger(__name__)
 
-NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".pdf", ".docx", ".parquet", ".png", ".gz", ".zip")
+NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".pdf", ".docx", ".png", ".zip", ".tar", ".tgz", ".7z")
+FORMAT_BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".htm": "html", ".markdown": "md"}
 
 
-def check_output(path: Path, request: Request) -> None:
+def format_of(path: Path) -> str | None:
+    return FORMAT_BY_SUFFIX.get(_kind(path))
+
+
+def check_output(path: Path, format_: str, request: Request) -> None:
     folder, place = WorkFolder.of(request), path.resolve()
     stages = (folder.all_ranks, folder.cache, *(stage.path for stage in folder.stages()))
-    if path.suffix.lower() in NOT_WRITTEN:
-        problem = "wikisurf writes text, such as .csv, which spreadsheets open, or .html"
+    if _kind(path) in NOT_WRITTEN:
+        problem = "wikisurf writes text, such as .csv, which spreadsheets open, .html or .parquet"
+    elif format_of(path) not in (None, format_) and "parquet" in (format_of(path), format_):
+        problem = f"its name does not fit --format {format_}; change one of them"
     elif place in map(Path.resolve, _inputs(folder, request)):
         problem = "it is part of the input; give another --output"
     elif any(place.is_relative_to(stage.resolve()) for stage in stages):
@@ -51,11 +60,17 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _kind(path: Path) -> str:
+    """`.tsv` for `top.tsv.gz` too."""
+    is_packed = path.suffix.lower() in PACKED_SUFFIXES
+    return (Path(path.stem) if is_packed else path).suffix.lower()
+
+
 def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
-    """The input and seeds files that are given now, and those that the folder remembers."""
+    """The input, seeds and pages files that are given now, and those that the folder remembers."""
     crawl = folder.crawl.meta()
     for values in (request.values, crawl.settings if crawl else {}, folder.graph.chosen() or {}):
-        for name in ("seeds", "names"):
+        for name in ("seeds", "names", "pages"):
             if values.get(name):
                 yield Path(values[name]).expanduser()
     for asked in (request, Request()):
@@ -66,12 +81,14 @@ def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
 def _opened(path: Path) -> Iterator[TextIO]:
     try:
         # Append to a device or a pipe, and to /dev/stdout even if that is redirected to a file.
-        if (path.exists() and not path.is_file()) or path.parent.as_posix() in ("/dev", "/dev/fd"):
-            with path.open("a", encoding="utf-8", newline="\n") as stream:
-                yield stream
-        else:
-            with replacing(path.resolve()) as stream:
-                yield stream
+        is_stream = path.exists() and not path.is_file()
+        with (
+            path.open("a", encoding="utf-8", newline="\n")
+            if is_stream or path.parent.as_posix() in ("/dev", "/dev/fd")
+            else replacing(path.resolve()) as file,
+            packed(file, path.suffix.lower()) as stream,
+        ):
+            yield stream
     except OSError as error:
         raise PipelineError(
             f"cannot write {path}: {error.strerror}; give another --output"

@@ -5,11 +5,11 @@ from pathlib import Path
 from idmap import IdMap
 from idmap.lookup import RANK_INPUT
 from idmap.page_copy import COPIED_FILES, copy_pages
-from idmap.page_search import find_page
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
 from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
+from pipeline.steps.missing_props import find_asked_page
 from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay, counted
 from pipeline.workdir import staleness
@@ -35,7 +35,7 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     if stage.exists() and stage.chosen() is None:
         log.warning(f"{stage.path / META_FILE} is missing or damaged, so its settings are lost")
     graph = usable_graph(folder, thorough=False)
-    settings = _with_doc_ids(chosen, folder.graph.path)
+    settings = _with_doc_ids(chosen, folder, graph)
     used = as_stored(asdict(settings) | {"start_from": chosen.get("start_from")})
     if only_if_stale and earlier and _is_same(earlier, used):
         if not (reason := staleness.of_ranking(folder, name, earlier)):
@@ -67,7 +67,7 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         # The copies' checksums are the originals', so they need not be read again.
         known = {copy: graph.files[of] for copy, of in COPIED_FILES.items() if of in graph.files}
         # An older release would explain a reversed ranking as if it were a plain one.
-        version = WITH_WEIGHTS_AND_DIRECTION if settings.reverse else graph.format_version
+        version = max(graph.format_version, WITH_WEIGHTS_AND_DIRECTION * settings.reverse)
         return Meta(
             used, chosen, graph.summary["fingerprint"], asdict(summary), origin,
             files=known, format_version=version,
@@ -94,12 +94,13 @@ def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
     raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")
 
 
-def _with_doc_ids(chosen: Values, graph: Path) -> RankSettings:
+def _with_doc_ids(chosen: Values, folder: WorkFolder, graph: Meta) -> RankSettings:
     values = only(chosen, RANK, WORKERS)
     values.pop("start_from", None)
     for name in values.keys() & {"around", "trace"}:
-        with IdMap(graph) as pages:
-            values[name] = tuple(dict.fromkeys(find_page(pages, page) for page in values[name]))
+        with IdMap(folder.graph.path) as pages:
+            found = (find_asked_page(folder, graph, pages, page) for page in values[name])
+            values[name] = tuple(dict.fromkeys(found))
     return RankSettings(**values)
 
 

@@ -16,6 +16,7 @@ SOURCES = {
     "api": "the Action API",
     "dump": "SQL dumps",
     "wikitext": "wikitext",
+    "editions": "editions joined by Wikidata item",
 }
 SCOPES = {
     "prose": "prose: the running text only",
@@ -29,8 +30,10 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
     origin, settings, summary = ranking.origin, ranking.settings, ranking.summary
     crawled, pages = origin.get("crawled_pages", summary["pages"]), summary["pages"]
     files = ", ".join(origin.get("files", ())[:3])
+    hosts = [site.partition("//")[2] for site in origin.get("editions", ())]
     facts = {
         "Site": origin["site"],
+        "Editions": ", ".join(hosts),
         "Source": SOURCES.get(origin["source"], origin["source"])
         + (f" in {files}" if files else ""),
         "Date of the links": origin["date"],
@@ -48,6 +51,8 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
     kind = kind_of(ranking)
     links_to = links_in_cache(folder, kind) if is_of_current_graph(folder, ranking) else None
     subject = (origin["site"] or "").partition("//")[2] or files
+    if hosts:
+        subject = " and ".join(hosts) if len(hosts) <= 2 else f"{len(hosts)} editions"
     known = {label: value for label, value in facts.items() if value}
     return Provenance(name, subject, known, _caveat(origin, crawled, pages), links_to, kind)
 

@@ -15,9 +15,9 @@ from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 
 META_FILE = "meta.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The newest that is read. A folder is written with the oldest version that describes it."""
-FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION = 1, 2
+FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, WITH_EDITIONS = 1, 2, 3
 
 
 def now() -> str:

@@ -41,7 +41,7 @@ def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
     if damage := graph.damage(folder.graph.path):
         return damage
     if paths := input_paths(folder, Request()):
-        stats = input_stats(paths, graph.settings["names"])
+        stats = input_stats(paths, graph.settings["names"], graph.settings["by"])
         return "its input has changed" if stats not in (None, graph.input) else None
     crawl = folder.crawl.meta()
     is_current = not crawl or crawl.summary.get("fingerprint") == graph.input
@@ -67,9 +67,11 @@ def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
     return graph is not None and graph.summary["fingerprint"] == ranking.input
 
 
-def input_stats(paths: tuple[str, ...], names_file: str | None) -> list[list[object]] | None:
+def input_stats(
+    paths: tuple[str, ...], names_file: str | None, by: str | None
+) -> list[list[object]] | None:
     """Each file's name, size and time: hashing gigabytes would cost as much as converting them."""
-    files = input_files([*paths, names_file] if names_file else paths)
+    files = input_files([*paths, names_file] if names_file else paths, by)
     if "-" in paths or not files or not all(path.is_file() for path in files):
         return None
     return [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in files]

@@ -20,7 +20,7 @@ def write_table(
     stream: TextIO,
     header: Sequence[str],
     rows: Iterable[Sequence[str]],
-    title_column: int = 1,
+    title_column: int | None = 1,
     left: Sequence[int] = (),
 ) -> None:
     """The title column is shortened to fit a terminal. It and the `left` ones align left."""
@@ -28,11 +28,11 @@ def write_table(
     first = [list(header), *islice(cells, ROWS_MEASURED)]
     widths = [max(_width(row[column]) for row in first) for column in range(len(header))]
     on_terminal = stream.isatty()
-    if on_terminal:
+    if on_terminal and title_column is not None:
         excess = sum(widths) + len(GAP) * (len(widths) - 1) - shutil.get_terminal_size().columns
         widths[title_column] = max(widths[title_column] - max(excess, 0), NARROWEST_TITLE)
     for number, row in enumerate(chain(first, cells)):
-        if on_terminal:
+        if on_terminal and title_column is not None:
             row[title_column] = _shortened(row[title_column], widths[title_column])
         padded = [
             cell + " " * (width - _width(cell))

@@ -5,9 +5,9 @@ import re
 from urllib.parse import quote
 
 # C0 and C1 controls, line separators, and the marks that reverse the text after them.
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$#!]|(?<=\w):(?=//)|(?<=www)\.|@")
-_FORMULA_STARTS = ("=", "+", "-", "@")
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def is_web_address(name: str) -> bool:
@@ -16,7 +16,7 @@ def is_web_address(name: str) -> bool:
 
 def printable(text: str) -> str:
     """With each control character shown as an escape, such as `\\x1b`."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+    return CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def shortened(text: str, most: int) -> str:
@@ -26,11 +26,11 @@ def shortened(text: str, most: int) -> str:
 
 def spreadsheet_cell(text: str) -> str:
     """An apostrophe in front tells a spreadsheet that this is no formula."""
-    return printable(f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text)
+    return printable(f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text)
 
 
 def link_address(url: str) -> str:
-    return _CONTROL.sub(lambda match: quote(match[0]), url)
+    return CONTROL.sub(lambda match: quote(match[0]), url)
 
 
 def markdown(text: str) -> str:
@@ -45,4 +45,4 @@ def markdown_link(title: str, url: str) -> str:
 def to_json(value: object, indent: int | None = None) -> str:
     """Exact, and readable in any script, yet free of control characters."""
     text = json.dumps(value, ensure_ascii=False, indent=indent)
-    return _CONTROL.sub(lambda m: m[0] if m[0] == "\n" else f"\\u{ord(m[0]):04x}", text)
+    return CONTROL.sub(lambda m: m[0] if m[0] == "\n" else f"\\u{ord(m[0]):04x}", text)

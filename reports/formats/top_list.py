@@ -1,56 +1,89 @@
-"""A top list in each text format. All of them stream."""
+"""A top list in each text format, a row at a time."""
 
 import csv
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
-from typing import TextIO
+from typing import Any, TextIO
 
+from crawler.wiki.page_props import ITEM_URL
 from reports.formats.aligned_text import ROWS_MEASURED, count_text, score_format, write_table
-from reports.formats.escaping import link_address, markdown_link, spreadsheet_cell, to_json
-from reports.ranking import Row
+from reports.formats.escaping import (
+    link_address,
+    markdown,
+    markdown_link,
+    spreadsheet_cell,
+    to_json,
+)
+from reports.ranking import Listed, Ranking
 
-HEADINGS = ("#", "Page", "Score", "In-links", "Out-links")
+HEADINGS = {
+    "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
+    "out_links": "Out-links", "url": "URL", "doc_id": "docID", "wikidata": "Wikidata",
+    "description": "Description", "percentile": "Percentile",
+}  # fmt: skip
+TEXT_FIELDS = ("description", "url", "title", "wikidata")
+"""A terminal cuts the first of these that a table has."""
+DELIMITERS = {"csv": ",", "tsv": "\t"}
+SPREADSHEET_ESCAPES = {
+    "title": spreadsheet_cell, "description": spreadsheet_cell, "url": link_address,
+}  # fmt: skip
+
+Fields = Sequence[str]
 
 
-def _as_table(rows: Iterable[Row], stream: TextIO) -> None:
-    write_table(stream, HEADINGS, _readable(rows, lambda row: row.title))
+def for_people(field: str, value: Any, score_style: str) -> str:
+    if field in ("in_links", "out_links"):
+        return count_text(value)
+    style = {"score": score_style, "percentile": ".6g"}.get(field, "")
+    return "" if value is None else format(value, style)
 
 
-def _as_markdown(rows: Iterable[Row], stream: TextIO) -> None:
-    stream.write(f"| {' | '.join(HEADINGS)} |\n|--:|:--|--:|--:|--:|\n")
-    for cells in _readable(rows, lambda row: markdown_link(row.title, row.url)):
+def _as_table(ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO) -> None:
+    texts = [fields.index(field) for field in TEXT_FIELDS if field in fields]
+    header, rows = [HEADINGS[field] for field in fields], _readable(ranking, listed, fields)
+    write_table(stream, header, rows, texts[0] if texts else None, left=texts)
+
+
+def _as_markdown(ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO) -> None:
+    def cell(field: str, text: str, url: str) -> str:
+        if field in ("title", "wikidata"):
+            return markdown_link(text, url if field == "title" else text and ITEM_URL + text)
+        return markdown(text) if field in TEXT_FIELDS else text
+
+    stream.write(f"| {' | '.join(HEADINGS[field] for field in fields)} |\n")
+    stream.write(f"|{'|'.join(':--' if field in TEXT_FIELDS else '--:' for field in fields)}|\n")
+    for *texts, url in _readable(ranking, listed, [*fields, "url"]):
+        cells = (cell(field, text, url) for field, text in zip(fields, texts, strict=True))
         stream.write(f"| {' | '.join(cells)} |\n")
 
 
-def _as_delimited(rows: Iterable[Row], stream: TextIO, delimiter: str) -> None:
+def _as_delimited(
+    ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO, delimiter: str
+) -> None:
     writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(Row._fields)
-    for position, title, score, in_links, out_links, url, doc_id in rows:
-        title, url = spreadsheet_cell(title), link_address(url)
-        writer.writerow((position, title, score, in_links, out_links, url, doc_id))
+    writer.writerow(fields)
+    escapes = [SPREADSHEET_ESCAPES.get(field) for field in fields]
+    for row in ranking.values(listed, fields):
+        pairs = zip(escapes, row, strict=True)
+        writer.writerow([escape(value) if escape and value else value for escape, value in pairs])
 
 
-def _as_json(rows: Iterable[Row], stream: TextIO) -> None:
+def _as_json(ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO) -> None:
     stream.write("[")
-    for number, row in enumerate(rows):
-        stream.write(f"{',' if number else ''}\n{to_json(row._asdict())}")
+    for number, row in enumerate(ranking.values(listed, fields)):
+        stream.write(f"{',' if number else ''}\n{to_json(dict(zip(fields, row, strict=True)))}")
     stream.write("\n]\n")
 
 
-def _readable(rows: Iterable[Row], page: Callable[[Row], str]) -> Iterable[tuple[str, ...]]:
-    rows = iter(rows)
-    first = list(islice(rows, ROWS_MEASURED))
-    style = score_format(row.score for row in first)
-    for row in chain(first, rows):
-        degrees = count_text(row.in_links), count_text(row.out_links)
-        yield str(row.position), page(row), format(row.score, style), *degrees
+def _readable(ranking: Ranking, listed: Listed, fields: Fields) -> Iterator[list[str]]:
+    style = score_format(ranking.scores[listed.doc_ids[:ROWS_MEASURED]].tolist())
+    for row in ranking.values(listed, fields):
+        yield [for_people(field, value, style) for field, value in zip(fields, row, strict=True)]
 
 
-WRITERS: dict[str, Callable[[Iterable[Row], TextIO], None]] = {
+WRITERS: dict[str, Callable[[Ranking, Listed, Fields, TextIO], None]] = {
     "table": _as_table,
-    "csv": partial(_as_delimited, delimiter=","),
-    "tsv": partial(_as_delimited, delimiter="\t"),
+    **{name: partial(_as_delimited, delimiter=mark) for name, mark in DELIMITERS.items()},
     "json": _as_json,
     "md": _as_markdown,
 }

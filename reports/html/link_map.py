@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from reports.formats.escaping import shortened
 from reports.provenance import Kind, LinksTo
-from reports.ranking import Row
 
 PAGES = 24
 RADIUS, LARGEST_DOT, SMALLEST_DOT = 150, 11, 3
@@ -16,7 +16,7 @@ LONGEST_LABEL = 17
 
 @dataclass(frozen=True)
 class Dot:
-    row: Row
+    row: dict[str, Any]
     label: str
     degrees: float
     size: float
@@ -25,18 +25,18 @@ class Dot:
     linked_from: list[str]
 
 
-def link_map(rows: list[Row], links_to: LinksTo, kind: Kind) -> list[Dot]:
+def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: Kind) -> list[Dot]:
     rows = rows[:PAGES]
-    ids = np.array([row.doc_id for row in rows])
+    ids = np.array([row["doc_id"] for row in rows])
     angles = [2 * math.pi * place / len(rows) - math.pi / 2 for place in range(len(rows))]
     gets_from = np.array([np.isin(ids, links_to(id_)[0]) & (ids != id_) for id_ in ids.tolist()])
     is_linked_from = gets_from.T if kind.reversed else gets_from  # The arrows are the true links.
     dots = []
     for place, row in enumerate(rows):
-        size = max(SMALLEST_DOT, LARGEST_DOT * math.sqrt(row.score / (rows[0].score or 1)))
+        size = max(SMALLEST_DOT, LARGEST_DOT * math.sqrt(row["score"] / (rows[0]["score"] or 1)))
         linking = np.flatnonzero(is_linked_from[place])
         arrows = [_arrow(angles[source], angles[place], size) for source in linking]
-        label, names = shortened(row.title, LONGEST_LABEL), [rows[n].title for n in linking]
+        label, names = shortened(row["title"], LONGEST_LABEL), [rows[n]["title"] for n in linking]
         dots.append(Dot(row, label, math.degrees(angles[place]), size, arrows, names))
     return dots
 

@@ -1,67 +1,103 @@
+"""Fill the templates: for the report, and for the explorer, whose front page is the report."""
+
 import base64
 import hashlib
-from importlib.resources import files
-from typing import TextIO
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TextIO
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from rank.convergence import read_convergence
+from crawler.wiki.page_props import ITEM_URL
+from rank.convergence import Iteration, read_convergence
 from rank.stage import CONVERGENCE_FILE
 from reports.errors import ReportError
 from reports.formats.aligned_text import count_text, score_format
 from reports.formats.escaping import link_address, shortened
+from reports.formats.top_list import HEADINGS, for_people
 from reports.html import plots
 from reports.html.link_map import link_map
-from reports.provenance import Provenance
-from reports.ranking import Ranking
-from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
+from reports.provenance import Kind, Provenance
+from reports.ranking import Listed, Ranking
+from reports.settings import FIELDS, MOST_ROWS_IN_FILES, ReportSettings
 
-# Longer titles are cut and longer URLs left out, so that the page stays small.
-LONGEST_TITLE, LONGEST_URL = 255, 1000
+log = logging.getLogger(__name__)
+
+FOLDER = Path(__file__).parent
+# Longer texts are cut and longer URLs left out, so that the page stays small.
+LONGEST_TEXT, LONGEST_URL = 255, 1000
+
+Shown = dict[str, Any]
+"""A row's fields, made fit for a page, and `href` for where its title leads."""
+History = tuple[Sequence[Iteration], Sequence[int]]
+"""The iterations, and the docIDs that they trace."""
 
 
 def write_page(
-    ranking: Ranking, settings: ReportSettings, about: Provenance, stream: TextIO
-) -> None:
-    count = MOST_ROWS_IN_FILES if settings.top == "all" else min(settings.top, MOST_ROWS_IN_FILES)
-    rows = [
-        row._replace(
-            title=shortened(row.title, LONGEST_TITLE),
-            url=link_address(row.url) if len(row.url) <= LONGEST_URL else "",
-        )
-        for row in ranking.top(count, settings.match)
-    ]
-    try:
-        history, traced = read_convergence(ranking.folder / CONVERGENCE_FILE)
-    except (ValueError, IndexError, FileNotFoundError) as error:
-        path = ranking.folder / CONVERGENCE_FILE
-        raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error
-    figures = [
-        plots.distribution(ranking),
-        plots.against_links(ranking, about.kind),
-        plots.convergence(history),
-    ]
-    if traced:
-        figures.append(plots.traces(history, [ranking.pages.title(page) for page in traced]))
-    assets = files(__package__)
-    script, style, template = (
-        assets.joinpath(f"page.{kind}").read_text("utf-8") for kind in ("js", "css", "html")
-    )
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    page = environment.from_string(template).generate(
+    ranking: Ranking, listed: Listed, settings: ReportSettings, about: Provenance, stream: TextIO,
+    is_chosen: bool,
+) -> None:  # fmt: skip
+    """`is_chosen` says that the user has named the pages."""
+    if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
+        log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
+    rows = shown_rows(ranking, listed.part(0, MOST_ROWS_IN_FILES), "percentile" in settings.columns)
+    heading = f"Top {len(rows):,}" + " of the listed pages" * is_chosen
+    script, style = ((FOLDER / f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
+    page = templates().get_template("page.html").generate(
+        frame="frame.html",
         about=about,
-        rows=rows,
         pages=len(ranking.scores),
-        match=settings.match,
-        score_style=score_format(row.score for row in rows),
-        format=format,
-        count_text=count_text,
+        heading=f"{heading} matching “{settings.match}”" if settings.match else heading,
+        rows=rows,
+        fields=settings.columns,
+        with_props=not settings.fields,
         map=link_map(rows, about.links_to, about.kind) if about.links_to and rows else None,
-        figures=figures,
+        figures=figures(ranking, read_history(ranking), about.kind),
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
+    )  # fmt: skip
     stream.writelines(page)
+
+
+def templates(*more_folders: Path) -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader([FOLDER, *more_folders]), auto_reload=False,
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,
+    )  # fmt: skip
+    helpers = (format, count_text, score_format, for_people, shortened)
+    environment.globals |= {helper.__name__: helper for helper in helpers}
+    environment.globals |= {"HEADINGS": HEADINGS, "ITEM_URL": ITEM_URL}
+    return environment
+
+
+def shown_rows(ranking: Ranking, listed: Listed, with_percentile: bool = False) -> list[Shown]:
+    fields = [field for field in FIELDS if with_percentile or field != "percentile"]
+    return list(map(shown, ranking.records(listed, fields)))
+
+
+def shown(row: dict[str, Any]) -> Shown:
+    url = link_address(row["url"]) if len(row["url"]) <= LONGEST_URL else ""
+    texts = {name: shortened(row[name] or "", LONGEST_TEXT) for name in ("title", "description")}
+    return row | texts | {"url": url, "href": url}
+
+
+def read_history(ranking: Ranking) -> History:
+    path = ranking.folder / CONVERGENCE_FILE
+    try:
+        return read_convergence(path)
+    except (ValueError, IndexError, FileNotFoundError) as error:
+        raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error
+
+
+def figures(ranking: Ranking, history: History, kind: Kind) -> list[plots.Plot]:
+    iterations, traced = history
+    drawn = [
+        plots.distribution(ranking),
+        plots.against_links(ranking, kind),
+        plots.convergence(iterations),
+    ]
+    if traced:
+        drawn.append(plots.traces(iterations, [ranking.pages.title(page) for page in traced]))
+    return drawn

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.commands import LOOPBACK_ONLY, ROOT
+from tests.support.manual import api_examples
 
 pytestmark = [pytest.mark.integration, pytest.mark.installs]
 
@@ -46,7 +47,7 @@ def sources(tmp_path_factory):
 @pytest.mark.parametrize(
     ("version", "source"), [("3.11", "wheel"), ("3.12", "git"), ("3.13", "wheel")]
 )
-def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version, source):
+def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, version, source):
     home, work = tmp_path / "env", tmp_path / "my földer 東京"
     run(python(version), "-m", "venv", home)
     run(
@@ -56,6 +57,7 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version,
         "--constraint",
         ROOT / "constraints.txt",
         sources[source],
+        *["pandas"] * (has_pandas := version == "3.13"),
     )
     # Permissions do not stop root, but a file in the place of each cache folder does.
     for package in ("crawler", "rank", "idmap", "reports"):
@@ -81,5 +83,7 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, version,
         "1",
         **options,
     )
+    assert "1 Chess" in run(home / "bin/python", "-c", api_examples(wiki, has_pandas), **options)
+    assert list(home.glob("lib/*/site-packages/wikisurf/py.typed"))
     assert list((tmp_path / "tmp").iterdir()) == []
     shutil.rmtree(home)

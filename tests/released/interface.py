@@ -20,7 +20,7 @@ from pipeline.cli.commands import cli
 from pipeline.config.options import NAMES
 from pipeline.main import run_command
 
-PACKAGES = ("crawler", "idmap", "rank", "reports")
+PACKAGES = ("crawler", "idmap", "rank", "reports", "wikisurf")
 
 
 def describe():
@@ -50,7 +50,11 @@ def exports():
             if inspect.isclass(value) and issubclass(value, Exception):
                 yield f"{name} is an exception"
                 continue
-            yield from signature(name, value)
+            if not callable(value):
+                yield f"{name} exists"
+                continue
+            if name != "wikisurf.Ranking":  # Only `run` and `open` make one.
+                yield from signature(name, value)
             if inspect.isclass(value):
                 yield from members(name, value)
 
@@ -74,7 +78,14 @@ def members(name, kind):
         yield f"{name} is the tuple ({', '.join(kind._fields)})"
         return
     for member, value in vars(kind).items():
-        if member in ("__len__", "__iter__", "__contains__", "__enter__", "__exit__"):
+        if member in (
+            "__len__",
+            "__iter__",
+            "__contains__",
+            "__getitem__",
+            "__enter__",
+            "__exit__",
+        ):
             yield f"{name} has {member}"
         elif inspect.isfunction(value) and not member.startswith("_"):
             yield from signature(f"{name}.{member}", value)

@@ -90,3 +90,10 @@ def table(path):
 def snapshot(folder):
     files = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock")
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def props(wikisurf, *options):
+    """{title: (Wikidata id, description)}, of the pages of a ranking that have either."""
+    fields = "--fields", "title,wikidata,description", "--top", "all", "--format", "json"
+    rows = (tuple(row.values()) for row in json.loads(wikisurf("report", *fields, *options).out))
+    return {title: tuple(value or "" for value in rest) for title, *rest in rows if any(rest)}

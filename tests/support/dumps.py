@@ -57,7 +57,34 @@ def tables(link_columns=COLUMNS["pagelinks"], between=",", null_ids=False):
     return made | {"pagelinks": sql("pagelinks", link_columns, links[::-1], between)}
 
 
-def write_dumps(texts, prefix="dewiki-20260901"):
+def write_dumps(texts, prefix="dewiki-20260901", folder="dumps"):
     for table, text in texts.items():
-        write(f"dumps/{prefix}-{table}.sql.gz", gzip.compress(text))
-    return ["dumps"]
+        write(f"{folder}/{prefix}-{table}.sql.gz", gzip.compress(text))
+    return [folder]
+
+
+def page_props(props, between=","):
+    """For {page id: (Wikidata id, description)}, among other properties."""
+    rows = []
+    for page, (item, description) in props.items():
+        rows.append((page, "page_image_free", "Q7", None))
+        rows += [(page, "wikibase-shortdesc", description, None)] * bool(description)
+        rows += [(page, "wikibase_item", item, None)] * bool(item)
+        rows.append((page, "templatedata", "\x1f'),(\0" * 500, 1.5))
+    return sql("page_props", "pp_page pp_propname pp_value pp_sortkey", rows, between)
+
+
+def write_edition(language, links, items, redirects=None):
+    """Dumps of a wiki of {title: titles}, with {title: Wikidata id}. Returns their folder."""
+    redirects = redirects or {}
+    ids = {title: id_ for id_, title in enumerate([*links, *redirects], 1)}
+    key = {title: title.replace(" ", "_") for title in ids}
+    rows = {
+        "page": [(ids[title], 0, key[title], int(title in redirects), 0) for title in ids],
+        "redirect": [(ids[alias], 0, key[end], "") for alias, end in redirects.items()],
+        "linktarget": [(ids[title], 0, key[title]) for title in ids],
+        "pagelinks": [(ids[title], 0, ids[end]) for title, ends in links.items() for end in ends],
+    }
+    texts = {name: sql(name, COLUMNS[name], rows[name]) for name in rows}
+    texts["page_props"] = page_props({ids[t]: (i, f"{language}: {t}") for t, i in items.items()})
+    return write_dumps(texts, f"{language}wiki-20260901", f"dumps-{language}")[0]

@@ -47,8 +47,12 @@ class LoopbackServer(ThreadingHTTPServer):
 
 
 class FakeWiki(LoopbackServer):
-    def __init__(self, pages, redirects=None, robots=None, delay=0, links_per_reply=500):
+    def __init__(
+        self, pages, redirects=None, robots=None, delay=0, links_per_reply=500, props=None
+    ):
+        """`props` is {title: (Wikidata id, description)}."""
         super().__init__()
+        self.props = props or {}
         self.pages, self.redirects, self.robots = dict(pages), redirects or {}, robots
         self.delay, self.links_per_reply = delay, links_per_reply
         self.ids = {title: id_ for id_, title in enumerate(pages, 1)}
@@ -75,6 +79,9 @@ class FakeWiki(LoopbackServer):
         links = "".join(f'<a href="{_href(t)}">{escape(t)}</a>' for t in self.pages[title])
         head = f'<link rel="canonical" href="{_href(title)}">'
         ids = f'"wgArticleId":{self.ids.get(title, 0)},"wgRevisionId":{self.revisions[title]}'
+        item, description = self.props.get(title, ("", ""))
+        ids += f',"wgWikibaseItemId":"{item}"' * bool(item)
+        links += f'<div class="shortdescription">{escape(description)}</div>' * bool(description)
         script = f"<script>{{{ids}}}</script>"
         body = f'<body><div id="mw-content-text">{links}</div></body>'
         return 200, {}, f"<html><head>{script}{head}</head>{body}</html>"
@@ -100,6 +107,9 @@ class FakeWiki(LoopbackServer):
         pages = {t: {"title": t, "ns": _namespace(t), "pageid": self.ids[t]} for t in found}
         for title in found if "info" in parameters.get("prop", "") else ():
             pages[title] |= {"lastrevid": self.revisions[title], "touched": "2020-01-01T00:00:00Z"}
+        for title in self.props.keys() & found if "pageprops" in parameters.get("prop", "") else ():
+            named = zip(("wikibase_item", "wikibase-shortdesc"), self.props[title], strict=True)
+            pages[title]["pageprops"] = {name: value for name, value in named if value}
         end = start + self.links_per_reply
         for title, link in links[start:end]:
             pages[title].setdefault("links", []).append({"ns": _namespace(link), "title": link})

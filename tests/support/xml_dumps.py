@@ -1,6 +1,7 @@
 """Small XML dumps in MediaWiki's layout."""
 
 import re
+import zlib
 from xml.sax.saxutils import escape
 
 NAMESPACES = {-2: "Media", -1: "Special", 0: "", 1: "Talk", 2: "User", 6: "File", 14: "Category"}
@@ -8,6 +9,10 @@ NAMESPACES = {-2: "Media", -1: "Special", 0: "", 1: "Talk", 2: "User", 6: "File"
 
 def escaped(text):
     return escape(text, {'"': "&quot;"})
+
+
+def page_id(title):
+    return zlib.crc32(title.encode()) % 10**6 + 1
 
 
 def revision(text, day="2026-08-01", model="wikitext"):
@@ -20,14 +25,14 @@ def revision(text, day="2026-08-01", model="wikitext"):
     )
 
 
-def page(title, text, namespaces=NAMESPACES):
+def page(title, text, namespaces=NAMESPACES, id_=1):
     """`text` is wikitext, or a list of revisions."""
     prefix = title.partition(":")[0] if ":" in title else None
     namespace = next((id_ for id_, name in namespaces.items() if name == prefix), 0)
     target = isinstance(text, str) and re.match(r"#REDIRECT \[\[([^#\]]+)", text)
     redirect = f'<redirect title="{escaped(target[1])}" />\n' if target else ""
     revisions = revision(text) if isinstance(text, str) else "".join(text)
-    head = f"<title>{escaped(title)}</title>\n<ns>{namespace}</ns>\n<id>1</id>\n"
+    head = f"<title>{escaped(title)}</title>\n<ns>{namespace}</ns>\n<id>{id_}</id>\n"
     return f"<page>\n{head}{redirect}{revisions}</page>\n"
 
 
@@ -39,6 +44,6 @@ def dump(pages, base="https://en.wikipedia.org/wiki/Main_Page", namespaces=NAMES
     return (
         '<mediawiki xmlns="http://www.mediawiki.org/xml/export-0.11/" version="0.11">\n'
         f"<siteinfo><base>{escaped(base)}</base><namespaces>{spaces}</namespaces></siteinfo>\n"
-        + "".join(page(title, text, namespaces) for title, text in pages.items())
+        + "".join(page(title, text, namespaces, page_id(title)) for title, text in pages.items())
         + "</mediawiki>\n"
     )

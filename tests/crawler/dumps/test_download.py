@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from crawler.dumps.names import database_of, site_of
-from tests.support.commands import graph, meta, snapshot, write
-from tests.support.dumps import GRAPH, tables
+from tests.support.commands import graph, meta, props, snapshot, write
+from tests.support.dumps import GRAPH, page_props, tables
 from tests.support.fake_wiki import LoopbackServer
 
 
@@ -205,3 +205,15 @@ def test_a_restart_discards_an_unfinished_refresh_too(wikisurf, server):
     wikisurf("crawl", "--refresh", code=1)
     wikisurf("crawl", "--restart", "--dump-date", 20260801)
     assert runs_on_disk() == {"20260801"} and not list(Path("data").rglob(".refresh"))
+
+
+def test_page_props_is_optional_and_a_refresh_adds_it_to_the_same_run(wikisurf, server):
+    assert "crawl --refresh" in wikisurf("run", *server.options, "--fields", "wikidata").err
+    server.content["page_props"], server.log = gzip.compress(page_props({10: ("Q1", "One")})), []
+    wikisurf("run", "--refresh")
+    assert props(wikisurf) == {"A": ("Q1", "One")} and graph() == GRAPH
+    assert {
+        Path(s.path).name
+        for s in server.log
+        if s.path.endswith(".gz") and "Range" not in s.headers and s.method == "GET"
+    } <= {"dewiki-20260901-page_props.sql.gz"}

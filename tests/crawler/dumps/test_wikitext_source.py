@@ -19,10 +19,11 @@ from crawler.wikitext.scan import scan_file
 from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
 from pipeline.main import run_command
-from tests.support.commands import graph, meta, records, snapshot, start, table, write
+from tests.support.commands import graph, meta, props, records, snapshot, start, table, write
+from tests.support.dumps import page_props
 from tests.support.fake_wiki import LoopbackServer
 from tests.support.killing import killed_after
-from tests.support.xml_dumps import dump
+from tests.support.xml_dumps import dump, page_id
 
 PARTS = [
     {"Cat": "[[dog]] [[Red]] [[Cat]] {{Box|[[Łódź]]}}", "Broken": "#REDIRECT [[Nowhere]]"},
@@ -41,7 +42,7 @@ class Mirror(LoopbackServer):
         super().__init__()
         self.files, self.drops_after = {}, None
 
-    def publish(self, contents, wiki="enwiki", date="20260901"):
+    def publish(self, contents, wiki="enwiki", date="20260901", known=None):
         """As Wikimedia does: in parts and whole, with an index, and packed in both ways."""
         stem = f"{wiki}-{date}-pages-articles"
         ranges = [f"{n + 1}.xml-p{n * 10 + 1}p{n * 10 + 10}.bz2" for n in range(len(contents))]
@@ -52,6 +53,9 @@ class Mirror(LoopbackServer):
             "articlesmultistreamdump": dict(zip(self.parts, contents, strict=True))
             | {f"{stem}-multistream-index1.txt-p1p10.bz2": b""},
         }
+        if known:
+            table = page_props({page_id(title): values for title, values in known.items()})
+            jobs["pagepropstable"] = {f"{wiki}-{date}-page_props.sql.gz": gzip.compress(table)}
         status = {job: {"status": "done", "files": {}} for job in jobs}
         for job, files in jobs.items():
             for name, content in files.items():
@@ -270,3 +274,21 @@ def test_a_refresh_that_is_killed_at_any_point_never_mixes_two_runs(wikisurf, mi
         if not was_killed:
             break
     assert changes > 20
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_page_props_joins_the_records_without_a_second_download(wikisurf, mirror, is_late):
+    known = {"Cat": ("Q146", "Pet"), "Łódź": ("Q580", ""), "Lonely": ("", "Alone")}
+    if is_late:
+        wikisurf("run", *mirror.options)
+    mirror.publish(list(map(packed, PARTS)), known=known | {"Moggy": ("Q1", "")})
+    wikisurf("run", *mirror.options, *["--refresh"] * is_late)
+    assert props(wikisurf) == known and graph() == GRAPH
+    assert "notice" not in wikisurf("run", "--exclude", "Cat", "--fields", "wikidata").err
+    assert props(wikisurf).keys() == {"Łódź", "Lonely"}
+    mirror.publish(
+        [packed({"Cat": "[[Dog]]", "Dog": ""})], date="20261001", known={"Dog": ("Q144", "")}
+    )
+    wikisurf("run", "--refresh", "--exclude", "None")
+    assert props(wikisurf) == {"Dog": ("Q144", "")}
+    assert not list(Path("data/crawl").glob("*20260901*"))

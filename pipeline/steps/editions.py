@@ -1,0 +1,52 @@
+"""Check the work folders that `convert --by` joins, and say where their links come from."""
+
+import logging
+from pathlib import Path
+
+from idmap.inputs import graph_of_edition
+from pipeline.config.request import Values
+from pipeline.errors import PipelineError, SettingError
+from pipeline.workdir import staleness
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.stage_folders import GraphFolder
+
+log = logging.getLogger(__name__)
+
+
+def usable_editions(folder: WorkFolder, paths: tuple[str, ...]) -> list[Meta]:
+    """A graph folder that a program made has no meta.json, and is taken as it is."""
+    editions = []
+    for graph in (graph_of_edition(Path(path)) for path in paths):
+        if graph.resolve() == folder.graph.path.resolve():
+            raise SettingError(
+                f"the join would replace the graph of {folder.root}, which is one of its "
+                "editions; give it a folder of its own with --dir"
+            )
+        if not (meta := GraphFolder(graph).meta()):
+            continue
+        edition = WorkFolder(graph.parent)
+        if damage := meta.damage(graph, thorough=True):
+            raise PipelineError(f"{damage}; run {edition.command('convert')} first")
+        if edition.graph.path == graph and (reason := staleness.of_graph(edition, meta)):
+            log.warning(f"{graph} is stale, as {reason}; {edition.command('run')} renews it")
+        editions.append(meta)
+    return editions
+
+
+def origin_of_join(editions: list[Meta]) -> Values:
+    def distinct(key: str) -> list[str]:
+        return list(dict.fromkeys(filter(None, (meta.origin.get(key) for meta in editions))))
+
+    scopes, dates = distinct("links"), sorted(distinct("date"))
+    if len(scopes) > 1:
+        log.warning(
+            f"the editions count different links ({', '.join(scopes)}); with the same --source "
+            "and --links for each, they would weigh alike"
+        )
+    return {
+        "editions": distinct("site"),
+        "links": scopes[0] if len(scopes) == 1 else None,
+        "partial": bool(distinct("partial")),
+        **({"date": " to ".join(dict.fromkeys([dates[0], dates[-1]]))} if dates else {}),
+    }

@@ -1,0 +1,51 @@
+"""Say why a ranking has no Wikidata ids or descriptions when they are asked for."""
+
+import logging
+from collections.abc import Collection
+
+from crawler.wiki.page_props import item_number
+from idmap import ConvertError, IdMap
+from idmap.page_search import find_page
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+
+log = logging.getLogger(__name__)
+
+
+def note_missing_props(
+    folder: WorkFolder, made: Meta, pages: IdMap, fields: Collection[str]
+) -> None:
+    """`made` is of the ranking or the graph that these pages belong to."""
+    lacks = {
+        "a Wikidata id": "wikidata" in fields and not pages.props.has_items,
+        "a description": "description" in fields and not pages.props.has_descriptions,
+    }
+    if missing := " or ".join(name for name, is_missing in lacks.items() if is_missing):
+        log.warning(f"no page has {missing}: {_reason(folder, made)}")
+
+
+def find_asked_page(folder: WorkFolder, made: Meta, pages: IdMap, page: str) -> int:
+    try:
+        return find_page(pages, page)
+    except ConvertError:
+        note_missing_props(folder, made, pages, ["wikidata"] if item_number(page.strip()) else [])
+        raise
+
+
+def _reason(folder: WorkFolder, made: Meta) -> str:
+    origin, crawl = made.origin, folder.crawl.meta()
+    if origin.get("page_props"):
+        return "the wiki has none for them"
+    if "files" in origin:
+        is_of_dumps = origin["source"] in ("dump", "wikitext")
+        return (
+            "they are in the run's page_props.sql.gz; convert that with the other dumps"
+            if is_of_dumps
+            else "the input has none, and only a crawl or Wikimedia's dumps do"
+        )
+    if crawl and crawl.origin.get("page_props"):
+        return f"this is older than the crawl; {folder.command('run')} brings it up to date"
+    return (
+        "the crawl was saved without them; `wikisurf crawl --refresh` fills them in, "
+        f"and {folder.command('run --refresh')} also ranks again"
+    )

@@ -1,0 +1,103 @@
+"""Write a long list as CSV, TSV or JSON, in batches whose texts fit into memory."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TextIO
+
+import numpy as np
+
+from crawler.text.arrays import Bytes, Counts, Flags
+from crawler.text.background import in_parallel
+from crawler.text.texts import Texts
+from idmap.lookup import UNKNOWN_OUT_LINKS
+from reports.export.cells import Cells, floats, integers, joined
+from reports.export.styles import Delimited, Json
+from reports.formats.top_list import DELIMITERS
+from reports.ranking import Listed, Ranking
+
+# Each batch reads the ID map once, and each part of it is printed within the processor's caches.
+BYTES_PER_BATCH, BYTES_PER_PART = 160 << 20, 1 << 20
+BYTES_PER_ROW = 64
+"""What a row takes while it is read, besides its texts."""
+
+
+class Part(NamedTuple):
+    listed: Listed
+    names: Texts
+    descriptions: Texts
+
+
+def write_long_list(
+    ranking: Ranking, listed: Listed, fields: Sequence[str], format_: str, stream: TextIO
+) -> None:
+    style = Json(fields) if format_ == "json" else Delimited(fields, DELIMITERS[format_])
+
+    def printed(part: Part) -> str:
+        every = np.ones(len(part.listed.doc_ids), bool)
+        is_later = part.listed.positions != listed.positions[0]
+        columns = [Cells.constant(style.between_rows, is_later)]
+        for field, before in zip(fields, style.before, strict=True):
+            columns += [Cells.constant(before, every), *_column(ranking, part, field, style)]
+        columns.append(Cells.constant(style.after, every))
+        return str(joined(columns).data, "utf-8", "replace")
+
+    stream.write(style.head)
+    stream.writelines(in_parallel(printed, _parts(ranking, listed, "description" in fields)))
+    stream.write(style.tail)
+
+
+def _parts(ranking: Ranking, listed: Listed, with_descriptions: bool) -> Iterator[Part]:
+    names, props = ranking.names, ranking.pages.props
+
+    def sizes(ids: Counts) -> Counts:
+        descriptions = props.description_sizes(ids) if with_descriptions else 0
+        return names.sizes(ids) + descriptions + BYTES_PER_ROW
+
+    for span in _spans(sizes(listed.doc_ids), BYTES_PER_BATCH):
+        batch = listed.part(*span)
+        urls = names.urls(batch.doc_ids)
+        descriptions = props.description_texts(batch.doc_ids) if with_descriptions else urls
+        for inner in _spans(sizes(batch.doc_ids), BYTES_PER_PART):
+            yield Part(batch.part(*inner), urls.part(*inner), descriptions.part(*inner))
+
+
+def _spans(sizes: Counts, most: int) -> list[tuple[int, int]]:
+    ends = np.cumsum(sizes, out=sizes)
+    cuts = np.unique(ends.searchsorted(np.arange(0, ends[-1] if len(ends) else 0, most), "right"))
+    return list(zip(cuts.tolist(), [*cuts[1:].tolist(), len(ends)], strict=False))
+
+
+def _column(ranking: Ranking, part: Part, field: str, style: Delimited | Json) -> list[Cells]:
+    ids = part.listed.doc_ids
+    match field:
+        case "position" | "doc_id":
+            return [integers(part.listed.positions if field == "position" else ids)]
+        case "score" | "percentile":
+            return [floats(ranking.scores[ids] if field == "score" else ranking.percentiles(ids))]
+        case "in_links" | "out_links":
+            counts = ranking.degrees[ids, int(field == "out_links")]
+            is_known = counts != UNKNOWN_OUT_LINKS
+            return [integers(counts).only(is_known), Cells.constant(style.null, ~is_known)]
+        case "wikidata":
+            items = ranking.pages.props.items(ids)
+            cells, is_known = integers(items), items > 0
+            cells.data[cells.starts - 1] = ord("Q")  # In place of the comma before it.
+            cells = cells._replace(starts=cells.starts - 1).only(is_known)
+            return style.quoted(cells, np.zeros(len(ids), bool), is_known)
+        case "title":
+            titles = ranking.names.titles(ids, part.names)
+            return style.texts(field, titles, np.ones(len(ids), bool))
+        case "url":
+            return style.texts(field, part.names, _are_web_addresses(part.names))
+    return style.texts(field, part.descriptions, part.descriptions.sizes > 0)
+
+
+def _are_web_addresses(names: Texts) -> Flags:
+    """`is_web_address`, for each."""
+    starts = np.flatnonzero(names.data[names.bounds[:-1]] | 32 == ord("h"))
+    places = names.bounds[starts, None] + np.arange(len("https://"))
+    heads: Bytes = names.data.take(places, mode="clip") * (places < names.bounds[starts + 1, None])
+    heads[:, :5] |= np.uint8(32) * (heads[:, :5] >= ord("A"))
+    words, found = heads.view("<u8")[:, 0], np.zeros(len(names.sizes), bool)
+    plain, secure = (int.from_bytes(scheme, "little") for scheme in (b"http://", b"https://"))
+    found[starts] = (words == secure) | (words & (1 << 56) - 1 == plain)
+    return found

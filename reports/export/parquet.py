@@ -1,0 +1,45 @@
+"""Parquet, which DuckDB writes from the JSON list."""
+
+import glob
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TextIO
+
+import duckdb
+from isal import igzip
+
+from reports.errors import ReportError
+
+TYPES = {
+    **dict.fromkeys(("position", "in_links", "out_links", "doc_id"), "BIGINT"),
+    **dict.fromkeys(("score", "percentile"), "DOUBLE"),
+}
+MEMORY = "400MB"
+
+
+def write_parquet(
+    write_json: Callable[[TextIO], None], fields: Sequence[str], stream: TextIO
+) -> None:
+    if stream.isatty() or not hasattr(stream, "buffer"):
+        raise ReportError("Parquet is not text; write it to a file, as with --output top.parquet")
+    columns = {field: TYPES.get(field, "VARCHAR") for field in fields}
+    with TemporaryDirectory(prefix="wikisurf-parquet-") as folder:
+        rows, parquet = Path(folder, "rows.json.gz"), Path(folder, "rows.parquet")
+        with igzip.open(rows, "wt", 1, encoding="utf-8") as file:
+            write_json(file)
+        config: dict[str, Any] = {
+            "memory_limit": MEMORY, "threads": 2, "temp_directory": folder,
+            "autoinstall_known_extensions": False,
+        }  # fmt: skip
+        try:
+            with duckdb.connect(config=config) as database:
+                database.execute("SET enable_progress_bar = false")
+                table = database.read_json(glob.escape(str(rows)), columns=columns, format="array")
+                table.write_parquet(str(parquet))
+        except duckdb.IOException as error:
+            raise ReportError(f"{error}; free some space there, or set TMPDIR") from error
+        stream.flush()
+        with parquet.open("rb") as written:
+            shutil.copyfileobj(written, stream.buffer)

@@ -1,0 +1,78 @@
+"""`run` and `open`: what the commands do to a work folder, with keywords in place of flags."""
+
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from pipeline.config.options import FOLDER, GROUPS, NAME, NAMES, Group, no_such_setting
+from pipeline.config.request import Request, read_request
+from pipeline.demo import demo_request
+from pipeline.errors import SettingError
+from pipeline.kernel_cache import ensure_kernel_cache
+from pipeline.steps.report import open_to_report, print_top_list, report_settings
+from pipeline.steps.run import run_stages
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.selection import ranking_name
+from wikisurf.link_objects import as_paths, saved_as_input
+from wikisurf.ranking import Ranking
+
+AnyPath = str | os.PathLike[str]
+
+
+def run(
+    *,
+    input: AnyPath | Iterable[Any] | None = None,
+    demo: bool = False,
+    refresh: bool = False,
+    restart: bool = False,
+    config: AnyPath | None = None,
+    **options: Any,
+) -> Ranking:
+    """Run every stage that is out of date, as `wikisurf run` does, and open the ranking.
+
+    Keywords are the command's options, such as `max_pages=500`. `input` is one or more paths,
+    `(source, target)` pairs, a pandas DataFrame or a NetworkX graph.
+    """
+    ensure_kernel_cache()
+    paths = as_paths(input)
+    is_object = input is not None and paths is None
+    # An object gets its path later, but counts as given from the start.
+    request = _request(GROUPS, options | {"input": "-" if is_object else paths}, config)
+    request = demo_request(request) if demo else request
+    folder, settings = WorkFolder.of(request), report_settings(request)
+    with folder.writing(), ExitStack() as stack:
+        if is_object:
+            request = stack.enter_context(saved_as_input(input, folder, request))
+        name = run_stages(folder, request, restart, refresh)
+        if "output" in request.values:
+            print_top_list(folder, name, settings, request)
+        return Ranking(folder, name, *open_to_report(folder, name))
+
+
+def open(dir: AnyPath | None = None, name: str | None = None) -> Ranking:
+    """Open a ranking that is already there. The defaults are those of `wikisurf report`."""
+    ensure_kernel_cache()
+    request = _request((FOLDER, NAME), {"dir": dir, "name": name}, None)
+    folder = WorkFolder.of(request)
+    name = ranking_name(folder, request)
+    return Ranking(folder, name, *open_to_report(folder, name))
+
+
+def _request(groups: Iterable[Group], options: dict[str, Any], config: AnyPath | None) -> Request:
+    for unknown in options.keys() - set(NAMES):
+        raise SettingError(no_such_setting(unknown))
+    flags = {name: _as_typed(value) for name, value in options.items() if value is not None}
+    config = config or os.environ.get("WIKISURF_CONFIG")
+    given = {name: value for name, value in flags.items() if value != ()}
+    return read_request(groups, given, Path(config) if config else None)
+
+
+def _as_typed(value: Any) -> str | tuple[str, ...]:
+    """Text goes through the same checks as a flag's."""
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(str(_as_typed(item)) for item in value)
+    return str(value)

@@ -1,0 +1,132 @@
+"""Save pairs, a DataFrame or a NetworkX graph as a file in `cache/`, named by its content.
+
+From there on it is an ordinary input, so the same links are not converted twice.
+"""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from pipeline.config.request import Request
+from pipeline.errors import SettingError
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.own_files import delete, matching
+
+UNFINISHED, SAVED = "links.partial", f"links-{'[0-9a-f]' * 16}"
+COLUMNS = ("source", "target", "weight")
+WHAT_OPENS = "give paths, (source, target) pairs, a pandas DataFrame or a NetworkX graph"
+
+Link = tuple[Any, ...]
+"""A source, a target and perhaps a weight; or only a page."""
+
+
+def as_paths(given: Any) -> list[Any] | None:
+    paths = list(given) if isinstance(given, list | tuple) else [given]
+    return paths if paths and all(isinstance(path, str | os.PathLike) for path in paths) else None
+
+
+@contextmanager
+def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator[Request]:
+    """Call it with the folder's lock. Once the block has succeeded, earlier such files go."""
+    unfinished = folder.cache / UNFINISHED
+    folder.cache.mkdir(exist_ok=True)
+    try:
+        if _is_of(links, "pandas", "DataFrame"):
+            _write_frame(links, unfinished)
+        elif _is_of(links, "networkx", "Graph"):
+            attribute = request.values.get("weight_column")
+            _write_lines(_of_graph(links, attribute), unfinished)
+            if attribute:
+                request = request.without("weight_column").with_flag("weights", True)
+        else:
+            _write_lines(_of_pairs(links), unfinished)
+        with unfinished.open("rb") as file:
+            path = folder.cache / f"links-{hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
+        if not path.exists():  # Its time shows that the input is unchanged.
+            unfinished.replace(path)
+    finally:
+        delete([unfinished])
+    yield request.with_flag("input", (str(path),))
+    delete(other for other in matching(folder.cache, [SAVED]) if other != path)
+
+
+def _is_of(value: object, library: str, kind: str) -> bool:
+    """Whoever has such an object has imported its library."""
+    module = sys.modules.get(library)
+    return bool(module and isinstance(value, getattr(module, kind)))
+
+
+def _write_frame(frame: Any, path: Path) -> None:
+    import duckdb
+
+    frame = frame.reset_index() if any(frame.index.names) else frame
+    if all(isinstance(name, int) for name in frame.columns):
+        frame = frame.rename(columns=dict(zip(frame.columns, COLUMNS[:2], strict=False)))
+    # By default, DuckDB guesses a column's type from a sample of its values.
+    config: dict[str, Any] = {"threads": 1, "pandas_analyze_sample": len(frame) + 1}
+    try:
+        with duckdb.connect(config=config) as database:
+            database.execute("SET enable_progress_bar = false")
+            database.from_df(frame.rename(columns=str)).write_parquet(str(path))
+    except duckdb.Error as error:
+        cause = str(error).splitlines()[0]
+        raise SettingError(f"cannot read the DataFrame ({cause}); give only its links") from error
+
+
+def _of_graph(graph: Any, attribute: str | None) -> Iterator[Link]:
+    """An undirected edge is listed at both of its ends."""
+    name = attribute or "weight"
+    has_weights = any(name in data for *_, data in graph.edges(data=True))
+    if attribute and not has_weights:
+        raise SettingError(f"no edge of the graph has {attribute!r}; give another weight_column")
+    for page, neighbours in graph.adjacency():
+        for target, entry in neighbours.items():
+            for data in entry.values() if graph.is_multigraph() else [entry]:
+                yield (page, target, data.get(name, 1)) if has_weights else (page, target)
+    yield from zip(graph)
+
+
+def _of_pairs(pairs: Any) -> Iterator[Link]:
+    if not isinstance(pairs, Iterable) or isinstance(pairs, Mapping):
+        raise SettingError(f"input cannot be of type {type(pairs).__name__}; {WHAT_OPENS}")
+    sizes = {2, 3}
+    for number, item in enumerate(pairs, 1):
+        is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
+        if len(link := tuple(item) if is_row else ()) not in sizes:
+            raise SettingError(
+                f"item {number:,} of the input is {item!r:.100}; each must be (source, target), "
+                "or each (source, target, weight)"
+            )
+        sizes = {len(link)}
+        has_attributes = isinstance(link[-1], dict)  # As NetworkX lists edges.
+        yield (*link[:2], link[-1].get("weight", 1)) if has_attributes else link
+
+
+def _write_lines(links: Iterator[Link], path: Path) -> None:
+    nodes: dict[str, Any] = {}
+
+    def name_of(node: Any) -> str:
+        if node is None or type(node).__name__ == "NAType" or node != node:  # The last is NaN.
+            raise SettingError(f"the input has {node!r} in place of a page; leave that link out")
+        name = (node.decode() if isinstance(node, bytes) else str(node)).strip()
+        if not name:
+            raise SettingError("the input has a page with an empty name; leave that link out")
+        if (other := nodes.setdefault(name, node)) != node:
+            raise SettingError(
+                f"{other!r} and {node!r} would be one page; spell them alike or apart"
+            )
+        return name
+
+    with path.open("w", encoding="ascii") as file:
+        for link in links:
+            weights = (float(w) if isinstance(w, Real) else str(w) for w in link[2:])
+            row = dict(zip(COLUMNS, [*map(name_of, link[:2]), *weights], strict=False))
+            file.write(json.dumps({"source": "", "target": ""} | row) + "\n")
+    if not nodes:
+        raise SettingError(f"the input is empty; {WHAT_OPENS}")

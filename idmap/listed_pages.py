@@ -48,7 +48,7 @@ def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None])
             f"{_examples(lines, unknown)}"
         )
     _note_ids_that_are_titles(pages, lines, found, path)
-    doc_ids = np.unique(found[found != NO_PAGE])
+    doc_ids = np.flatnonzero(np.bincount(found[found != NO_PAGE]))
     if repeats := len(lines) - len(unknown) - len(doc_ids):
         log.info(f"{repeats:,} of the lines in {path} lead to a page that is already listed")
     return doc_ids

@@ -25,13 +25,14 @@ def gather_from_file(read: ReadSpan, starts: Counts, ends: Counts) -> Texts:
     """For spans that do not overlap. The file is read once, forwards."""
     bounds = bounds_of(ends - starts)
     gathered, filled = np.empty(bounds[-1], np.uint8), np.flatnonzero(ends > starts)
-    order = filled[np.argsort(starts[filled])]
-    starts, ends, places, first = starts[order], ends[order], bounds[order], 0
-    while first < len(order):
-        offset = int(starts[first])
-        some = slice(first, first := int(starts.searchsorted(offset + BYTES_PER_READ)))
-        data = read(offset, int(ends[first - 1]))
-        copy_spans(data, starts[some] - offset, ends[some] - offset, gathered, places[some])
+    # The spans that start in one stretch of the file come together, in any order.
+    keys = np.sort(starts[filled] // BYTES_PER_READ << 32 | filled)
+    for some in np.split(keys & 0xFFFFFFFF, np.flatnonzero(np.diff(keys >> 32)) + 1):
+        if len(some):
+            firsts, lasts = starts[some], ends[some]
+            offset = int(firsts.min())
+            data = read(offset, int(lasts.max()))
+            copy_spans(data, firsts - offset, lasts - offset, gathered, bounds[some])
     return Texts(gathered, bounds)
 
 

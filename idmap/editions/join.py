@@ -110,7 +110,7 @@ def _items(editions: list[Edition], conversion: Conversion) -> Items:
             kept[of_page[names_it & _is_excluded(edition, settings.exclude)]] = Drop.EXCLUDED
         log.info(
             f"{edition.given}: {np.count_nonzero(numbers):,} of {edition.pages:,} pages of "
-            f"{edition.wiki.origin} have an item; {np.count_nonzero(names_it):,} items are new"
+            f"{edition.wiki.origin} have an item; new: {np.count_nonzero(names_it):,}"
         )
         of_pages.append(of_page)
         naming_pages.append(names_it)

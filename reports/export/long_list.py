@@ -86,6 +86,8 @@ def _column(ranking: Ranking, part: Part, field: str, style: Delimited | Json) -
         case "title":
             titles = ranking.names.titles(ids, part.names)
             return style.texts(field, titles, np.ones(len(ids), bool))
+        case "url" if ranking.pages.is_wiki:
+            return style.texts(field, part.names, np.ones(len(ids), bool))
         case "url":
             return style.texts(field, part.names, _are_web_addresses(part.names))
     return style.texts(field, part.descriptions, part.descriptions.sizes > 0)

@@ -32,7 +32,7 @@ def test_the_saved_pages_give_what_they_carry(public_data):
     for path in (*public_data.glob("pages-2024/html/*.gz"), *public_data.glob("pages-other/*l.gz")):
         html = gzip.decompress(path.read_bytes())
         item = re.search(rb'id="t-wikibase".*?Special:EntityPage/(Q\d+)', html, re.DOTALL)
-        text = re.search(rb'class="shortdescription[^>]*>(.*?)</(?:div|p)>', html)
+        text = re.search(rb'class="shortdescription[^>]*>(.*?)</div>', html, re.DOTALL)
         plain = " ".join(unescape(re.sub("<.*?>", "", text[1].decode())).split()) if text else ""
         assert (read(html).props or ("", "")) == (item[1].decode() if item else "", plain), path
         compared += bool(item and text)

@@ -47,6 +47,21 @@ def test_format_2_is_reported_and_ranked_again(wikisurf):
     assert scores == pytest.approx({"A": 8 / 3, "B": 2, "C": 4 / 3})
 
 
+def test_format_3_is_reported_looked_up_and_ranked_again(wikisurf):
+    """It joins Cat⇄Dog with Katze→Hund and Katze→Maus. Its editions are gone."""
+    shutil.copytree(ROOT / "tests/stored/format-3", "data")
+    saved = json.loads(Path("data/reports/default/top.json").read_text())
+    result = wikisurf("run", "--format", "json")
+    assert json.loads(result.out) == saved and result.err.count("up to date") == 2
+    assert wikisurf("explain", "hund").out.startswith(
+        "Dog\nen: Dog\nhttps://www.wikidata.org/wiki/Q144"
+    )
+    # By hand: Cat = 1 + Dog/2, Dog = 1 + Cat/3 and Maus = 1 + Cat/6.
+    options = "--formula", "series", "--damping", 0.5, "--tolerance", 1e-13, "--format", "csv"
+    scores = wikisurf("run", "--name", "again", *options).scores
+    assert scores == pytest.approx({"Cat": 1.8, "Dog": 1.6, "Maus": 1.3})
+
+
 def key_paths(stored):
     for key, value in stored.items():
         yield (key,)

@@ -3,6 +3,7 @@
 import fnmatch
 import heapq
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -18,18 +19,38 @@ LEAST_SIMILARITY = 65
 
 def find_page(pages: IdMap, page: str) -> int:
     """Like `IdMap.doc_id`, but it forgives wrong capitals, and an unknown page is an error."""
-    guesses = (page.title(), page.upper()) if pages.is_wiki else ()
-    for doc_id in map(pages.doc_id, (page, *guesses)):
-        if doc_id is not None:
-            return doc_id
+    if (doc_id := guess_page(pages, page)) is not None:
+        return doc_id
     title = to_title(page.rpartition("/wiki/")[2]) if pages.is_wiki else page
-    similar = _similar_titles(pages, title)
+    similar = {n: pages.title(n) for n in nearest(title, map(pages.title_of, pages))}
     same = [doc_id for doc_id, other in similar.items() if other.casefold() == title.casefold()]
     if pages.is_wiki and len(same) == 1:
         return same[0]
     near = ", ".join(map(repr, similar.values()))
     advice = f"did you mean {near}?" if near else f"{pages.folder / TSV_FILE} lists the pages"
     raise ConvertError(f"the graph has no page {page!r}; {advice}")
+
+
+def guess_page(pages: IdMap, page: str) -> int | None:
+    """Like `IdMap.doc_id`, but on a wiki it also tries the usual capitals."""
+    guesses = (page.title(), page.upper()) if pages.is_wiki else ()
+    return next((found for found in map(pages.doc_id, (page, *guesses)) if found is not None), None)
+
+
+def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
+    """The indices of the few that are most like it, the nearest first."""
+    from rapidfuzz import fuzz, process
+
+    found = process.extract_iter(
+        wanted, titles, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=LEAST_SIMILARITY
+    )
+    return [index for *_, index in heapq.nlargest(SUGGESTIONS, found, key=lambda match: match[1])]
+
+
+def folded(text: str) -> str:
+    """As a search compares it: in one letter case, with composed accents, and on one line."""
+    folded_text = unicodedata.normalize("NFC", text.casefold())
+    return folded_text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
 
 
 def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
@@ -51,15 +72,3 @@ def _merged(first: IdMap, second: IdMap) -> Iterator[tuple[int, int]]:
             other = next(others, None)
         if other and other[1] == url:
             yield doc_id, other[0]
-
-
-def _similar_titles(pages: IdMap, wanted: str) -> dict[int, str]:
-    """By docID, the nearest first."""
-    from rapidfuzz import fuzz, process
-
-    found = process.extract_iter(
-        wanted, map(pages.title_of, pages),
-        scorer=fuzz.ratio, processor=str.casefold, score_cutoff=LEAST_SIMILARITY,
-    )  # fmt: skip
-    nearest = heapq.nlargest(SUGGESTIONS, found, key=lambda match: match[1])
-    return {doc_id: title for title, _, doc_id in nearest}

@@ -65,7 +65,8 @@ def _exit_code(arguments: Sequence[str] | None, flags: dict[str, bool]) -> int:
     except click.Abort:
         without = (f" without --{name}" for name in ("restart", "refresh") if flags.get(name))
         again = "the same command" + "".join(without)
-        log.info(f"Stopped. What was finished is saved; run {again} to resume.")
+        resume = f" What was finished is saved; run {again} to resume."
+        log.info("Stopped." + resume * (not flags.get("saves_nothing")))
         return INTERRUPTED
     except click.UsageError as error:
         error.show()

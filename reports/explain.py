@@ -100,6 +100,11 @@ class Explainer:
         return self.formula.dangling_share(float(self.ranking.scores[has_no_links].sum()))
 
 
+def part_labels(kind: Kind) -> tuple[str, ...]:
+    """For the parts of a score, and then for their sum."""
+    return (REVERSED_WORDS if kind.reversed else PLAIN_WORDS)[0]
+
+
 def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
     page = found.page
     if format_ == "json":

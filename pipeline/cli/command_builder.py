@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import click
@@ -17,21 +18,48 @@ from pipeline.workdir.selection import runner_of
 from rank.runners.mpi_environment import is_under_launcher
 from rank.stage import taking_part_in_mpi
 
+USUAL_FOR_RUN = (
+    "demo", "contact", "site", "source", "seed", "max_pages", "refresh", "input", "dir", "name",
+    "damping", "around", "top", "output",
+)  # fmt: skip
+
 
 class GroupedCommand(click.Command):
-    """Lists its options under headings, since `run` has dozens."""
+    """Lists its options under headings. `run` has dozens, and describes only the usual ones."""
 
     headings: dict[str, str]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                heading = self.headings.get(parameter.name or "", "Options")
-                sections.setdefault(heading, []).append(record)
-        for heading, records in sections.items():
+        sections: dict[str, list[click.Parameter]] = {}
+        options = {p.name: p for p in self.get_params(ctx) if isinstance(p, click.Option)}
+        if is_run := self.name == "run":
+            sections["Usual options"] = [options.pop(name) for name in USUAL_FOR_RUN]
+        others: dict[str, list[str]] = {}
+        for name, option in options.items():
+            heading = self.headings.get(name or "", "Options")
+            if is_run and heading != "Options":
+                others.setdefault(heading, []).append(option.opts[0])
+            else:
+                sections.setdefault("General" if is_run else heading, []).append(option)
+        for heading, listed in sections.items():
             with formatter.section(heading):
-                formatter.write_dl(records, col_max=26)
+                formatter.write_dl([*filter(None, (p.get_help_record(ctx) for p in listed))], 26)
+        if others:
+            with formatter.section(
+                "More, described in the --help of crawl, convert, rank and report"
+            ):
+                for heading, flags in others.items():
+                    formatter.write(_wrapped(heading, flags, formatter.width))
+
+
+def _wrapped(heading: str, flags: list[str], width: int) -> str:
+    """Click's own wrapping would break a flag at a hyphen."""
+    first, rest = f"  {heading:<22}", " " * 24
+    text = " ".join(flags)
+    return (
+        fill(text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+        + "\n"
+    )
 
 
 def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None]], click.Command]:

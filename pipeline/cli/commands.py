@@ -59,6 +59,7 @@ def cli() -> None:
     \b
     Example:
       wikisurf run --demo
+      wikisurf serve --dir demo-data
       wikisurf run --contact you@example.org
     """
 
@@ -96,7 +97,7 @@ def run(
     print_top_list(folder, name, settings, request)
     log.info(f"report: {folder.reports(name).path / PAGE_FILE}")
     if demo:
-        say_goodbye()
+        say_goodbye(folder.command("serve").strip("`"))
 
 
 @command(cli, *CRAWLING, groups.CLUSTER)
@@ -180,12 +181,48 @@ def explain(request: Request, page: str, top: int | None, format_: str) -> None:
     Example:
       wikisurf explain "United States"
     """
-    from pipeline.cli.explain_and_compare import explain_page
+    from pipeline.cli.questions import explain_page
     from reports.explain import write_explanation
 
     found = explain_page(request, page, top)
     with result_stream() as stream:
         write_explanation(found, stream, format_)
+
+
+@command(cli, groups.NAME)
+@click.argument("source", metavar="A")
+@click.argument("target", metavar="B")
+@format_option
+def path(request: Request, source: str, target: str, format_: str) -> None:
+    """Show a shortest chain of links from page A to page B. Each page is listed with its position.
+
+    \b
+    Example:
+      wikisurf path Chess "Black hole"
+    """
+    from pipeline.cli.questions import print_path
+
+    with result_stream() as stream:
+        print_path(request, (source, target), stream, format_)
+
+
+@command(cli, groups.NAME)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), metavar="N",
+    help="The port on 127.0.0.1; 0 takes any free one. [default: 8765, if it is free]",
+)  # fmt: skip
+def serve(request: Request, port: int | None) -> None:
+    """Explore the rankings in a browser. The server is read-only, and only for this machine.
+
+    \b
+    Example:
+      wikisurf serve --dir demo-data
+    """
+    from pipeline.cli.serve import serve_folder
+
+    click.get_current_context().ensure_object(dict)["saves_nothing"] = True
+    serve_folder(request, port)
+    raise click.Abort  # The server takes Ctrl-C itself, and nothing else ends it.
 
 
 @command(cli, groups.NAME)
@@ -201,7 +238,7 @@ def compare(request: Request, first: str, second: str, top: int | None, format_:
       wikisurf compare default chess
       wikisurf compare data-2025 data-2026
     """
-    from pipeline.cli.explain_and_compare import compare_rankings
+    from pipeline.cli.questions import compare_rankings
     from reports.compare import write_comparison
 
     found = compare_rankings(request, first, second, top)

@@ -1,8 +1,13 @@
 """`--demo`: the ordinary pipeline on a small made-up wiki."""
 
 import logging
+import os
+import shlex
+import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, LINKS, WIKI
 from pipeline.config.request import Request
@@ -34,9 +39,14 @@ def serve_demo() -> Iterator[str]:
         yield address
 
 
-def say_goodbye() -> None:
+def say_goodbye(serve_command: str) -> None:
+    # After `make demo`, the command is not yet on the PATH.
+    activate = Path(sys.prefix, "bin", "activate")
+    needs_activating = activate.exists() and not shutil.which("wikisurf")
+    first = f"source {shlex.quote(os.path.relpath(activate))}\n  " if needs_activating else ""
     log.info(
         "\nThat ranking is of a made-up wiki. For the real Wikipedia, with your own address:\n"
         "  make run CONTACT=you@example.org\n"
-        "  (or: wikisurf run --contact you@example.org)"
+        "  (or: wikisurf run --contact you@example.org)\n"
+        f"To search this ranking and click through it in a browser:\n  {first}{serve_command}"
     )

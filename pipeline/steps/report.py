@@ -6,7 +6,8 @@ from pipeline.config.request import Request
 from pipeline.errors import PipelineError
 from pipeline.steps.missing_props import note_missing_props
 from pipeline.steps.output_file import check_output, format_of, result_stream
-from pipeline.steps.report_facts import kind_of, provenance
+from pipeline.steps.ranking_links import kind_of
+from pipeline.steps.report_facts import provenance
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta

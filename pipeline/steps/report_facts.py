@@ -2,14 +2,12 @@
 
 from functools import cache
 
-from idmap.lookup import RANK_INPUT
 from pipeline.demo import DEMO_SITE
-from pipeline.terminal import ProgressDisplay
+from pipeline.steps.ranking_links import blocks_of, kind_of
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
-from rank.blocks.cache import cached_blocks, load_blocks
-from reports.provenance import Kind, LinksTo, Provenance
+from reports.provenance import LinksTo, Provenance
 
 SOURCES = {
     "html": "article pages (HTML)",
@@ -48,35 +46,15 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         "Iterations": str(summary["iterations"]),
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
-    kind = kind_of(ranking)
-    links_to = links_in_cache(folder, kind) if is_of_current_graph(folder, ranking) else None
+    # For the link map's few pages, searching the blocks costs less than building an index.
+    blocks, kind = cache(lambda: blocks_of(folder, name, ranking)), kind_of(ranking)
+    has_links = is_of_current_graph(folder, ranking)
+    links_to: LinksTo | None = (lambda page: blocks().links_to(page)) if has_links else None
     subject = (origin["site"] or "").partition("//")[2] or files
     if hosts:
         subject = " and ".join(hosts) if len(hosts) <= 2 else f"{len(hosts)} editions"
     known = {label: value for label, value in facts.items() if value}
     return Provenance(name, subject, known, _caveat(origin, crawled, pages), links_to, kind)
-
-
-def kind_of(ranking: Meta) -> Kind:
-    return Kind(bool(ranking.origin.get("weighted")), bool(ranking.settings["reverse"]))
-
-
-def links_in_cache(folder: WorkFolder, kind: Kind) -> LinksTo:
-    """Reads the ranker's blocks, and packs them again if they were deleted."""
-
-    rank_input = folder.graph.path / RANK_INPUT
-
-    @cache
-    def finder() -> LinksTo:
-        if blocks := cached_blocks(rank_input, folder.cache, kind.reversed):
-            return blocks.links_to
-        from pipeline.steps.rank import usable_graph  # Only now: `report` must start quickly.
-
-        usable_graph(folder, thorough=True)
-        with folder.writing(), ProgressDisplay() as progress:
-            return load_blocks(rank_input, folder.cache, progress, kind.reversed).links_to
-
-    return lambda doc_id: finder()(doc_id)
 
 
 def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:

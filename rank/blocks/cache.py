@@ -91,7 +91,7 @@ def _label(parts: list[Path], path: Path) -> dict[str, Any] | None:
         label: dict[str, Any] = json.loads(path.read_bytes())
         is_unchanged = label.get("file_stats") and label["file_stats"] == _file_stats(parts)
         return label if is_unchanged or label["source"] == _checksums(parts) else None
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return {}

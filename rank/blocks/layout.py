@@ -123,6 +123,12 @@ class Blocks:
         pages = self.tiling.pages_of(tile)
         return self.words[PREAMBLE_WORDS:].view(np.uint16)[pages.start : pages.stop]
 
+    @cached_property
+    def offsets(self) -> Offsets:
+        """The slot table turned round: by tile and slot, the page's offset in its tile."""
+        table = self.words[PREAMBLE_WORDS : self.tiling.words_before_blocks].view(np.uint16)
+        return np.argsort(table.reshape(self.tiling.tiles, -1), kind="stable").astype(np.uint16)
+
     def link_count(self, tile: int) -> int:
         return int(self.words[self.starts[tile] + self.tiling.tiles])
 

@@ -19,7 +19,7 @@ from reports.ranking import Listed, Ranking
 HEADINGS = {
     "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
     "out_links": "Out-links", "url": "URL", "doc_id": "docID", "wikidata": "Wikidata",
-    "description": "Description", "percentile": "Percentile",
+    "description": "Description", "percentile": "Percentile", "share": "Share",
 }  # fmt: skip
 TEXT_FIELDS = ("description", "url", "title", "wikidata")
 """A terminal cuts the first of these that a table has."""
@@ -34,7 +34,7 @@ Fields = Sequence[str]
 def for_people(field: str, value: Any, score_style: str) -> str:
     if field in ("in_links", "out_links"):
         return count_text(value)
-    style = {"score": score_style, "percentile": ".6g"}.get(field, "")
+    style = {"score": score_style, "percentile": ".6g", "share": ".2%"}.get(field, "")
     return "" if value is None else format(value, style)
 
 

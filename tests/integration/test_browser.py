@@ -1,6 +1,5 @@
 """The HTML report in real Chromium."""
 
-import shutil
 from pathlib import Path
 
 import pytest
@@ -9,21 +8,7 @@ from tests.support.hostile import HOSTILE, write_hostile_links
 
 pytestmark = pytest.mark.integration
 
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-quic",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-]
 TITLES = "tbody tr:visible td:nth-child(2)"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    assert shutil.which("chromium"), "Chromium is not installed; .ci/run lists the packages"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
 
 
 @pytest.fixture

@@ -96,7 +96,7 @@ def members(name, kind):
 def outputs():
     printed("run --demo --dir data --max-pages 40 --trace Europe")
     printed("run --demo --dir other --max-pages 60 --exclude Europe --damping 0.5")
-    for command in ("report", "explain Europe", "compare data other", "status"):
+    for command in ("report", "explain Europe", "compare data other", "status", "path Europe Art"):
         fields = key_paths(json.loads(printed(f"{command} --format json")))
         yield from (f"{command.split()[0]} JSON has {field}" for field in fields)
     for kind in ("csv", "tsv"):

@@ -1,21 +1,21 @@
-"""`explain` and `compare`: find the rankings that the user means, and hand them to the reports."""
+"""`explain`, `path` and `compare`: find the rankings that the user means, and ask the reports."""
 
 import logging
 import os
 from pathlib import Path
+from typing import TextIO
 
 from pipeline.config.request import Request
-from pipeline.errors import PipelineError
 from pipeline.steps.missing_props import find_asked_page
-from pipeline.steps.report_facts import kind_of, links_in_cache
+from pipeline.steps.ranking_links import explainer_of, links_of
+from pipeline.terminal import counted
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import read_meta
 from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.selection import ranking_name
-from pipeline.workdir.staleness import is_of_current_graph
-from rank.formula import Formula
 from reports.compare import Comparison, compare
-from reports.explain import Explainer, Explanation
+from reports.explain import Explanation
+from reports.path import shortest_path, write_path
 from reports.ranking import Ranking
 
 log = logging.getLogger(__name__)
@@ -26,18 +26,25 @@ def explain_page(request: Request, page: str, top: int | None) -> Explanation:
     name = ranking_name(folder, request)
     meta, ranking = open_ranking(folder, name)
     with ranking:
-        if not is_of_current_graph(folder, meta):
-            raise PipelineError(
-                f"{name} was made from an older graph, whose links are gone; "
-                f"run {folder.command(f'rank --name {name}')} first"
-            )
-        used, summary, kind = meta.settings, meta.summary, kind_of(meta)
-        formula = Formula(
-            used["formula"], used["damping"], summary["pages"], frozenset(used["around"])
-        )
+        links = links_of(folder, name, meta)
         doc_id = find_asked_page(folder, meta, ranking.pages, page)
-        explainer = Explainer(ranking, formula, summary["error_bound"], kind)
-        return explainer.explain(doc_id, links_in_cache(folder, kind), top or "all")
+        return explainer_of(meta, ranking).explain(doc_id, links.givers.with_weights, top or "all")
+
+
+def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_: str) -> None:
+    folder = WorkFolder.of(request)
+    name = ranking_name(folder, request)
+    meta, ranking = open_ranking(folder, name)
+    with ranking:
+        links = links_of(folder, name, meta)
+        doc_ids = [find_asked_page(folder, meta, ranking.pages, page) for page in ends]
+        path = shortest_path(links, *doc_ids)
+        write_path(ranking, ranking.listed(path), stream, format_)
+        source, target = map(ranking.pages.title, doc_ids)
+    length = counted(len(path) - 1, "links") if len(path) else "no chain of links"
+    log.info(f"{length} from {source} to {target}")
+    if meta.origin.get("partial"):
+        log.warning("the crawl is partial, so the wiki itself may have a shorter path")
 
 
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:

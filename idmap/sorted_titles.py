@@ -1,0 +1,50 @@
+"""Sort a graph's titles and redirects without regard to letter case, for a search by prefix."""
+
+from array import array
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from crawler.settings import Progress
+from crawler.text.arrays import Counts
+from idmap.graph.database import open_database
+from idmap.graph.line_files import create
+from idmap.lookup import IdMap, redirects_of
+from idmap.name_texts import NameTexts
+from idmap.page_search import folded
+
+MEMORY = 400 * 10**6
+REDIRECTS_AT_ONCE = 100_000
+
+
+def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, Counts]:
+    """A file of the distinct folded titles in byte order, and sorted `line << 32 | docID` pairs."""
+    table, keys, doc_ids = scratch / "titles", scratch / "keys", array("i")
+    with create(table) as file:
+        for titles, ids in _titles(pages):
+            # Folding them all at once is far quicker. Their own zero bytes have become spaces.
+            lines = enumerate(folded("\0".join(titles)).split("\0"), len(doc_ids))
+            file.write("".join([f"{number}\t{title}\n" for number, title in lines]))
+            doc_ids.extend(ids)
+            progress("indexing titles", len(doc_ids), None)
+    lines_of_titles = np.empty(len(doc_ids), np.int32)
+    with open_database(scratch, MEMORY) as database:
+        database.number(table, keys, lines_of_titles)
+    table.unlink()
+    pairs = lines_of_titles.astype(np.int64)
+    pairs <<= 32
+    pairs |= np.frombuffer(doc_ids, np.int32)
+    pairs.sort()
+    return keys, pairs
+
+
+def _titles(pages: IdMap) -> Iterator[tuple[list[str], range | list[int]]]:
+    first, redirects = 0, redirects_of(pages)
+    for texts in NameTexts(pages).all_titles():
+        texts.data[texts.data == 0] = ord(" ")
+        yield texts.strings(), range(first, first := first + len(texts.sizes))
+    while some := list(islice(redirects, REDIRECTS_AT_ONCE)):
+        titles = [pages.title_of(url).replace("\0", " ") for url, _ in some]
+        yield titles, [doc_id for _, doc_id in some]

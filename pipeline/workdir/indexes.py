@@ -1,0 +1,93 @@
+"""Keep indexes in `cache/indexes/`, each under the key of the graph or ranking that it is of.
+
+They have a lock of their own, so that a reader can build one while a stage is running.
+"""
+
+import hashlib
+import logging
+import os
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO
+
+from pipeline.terminal import ProgressDisplay
+from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.own_files import clear_temporary, delete, matching
+from reports import ReportError
+from reports.indexes.index_file import Build, Index, Store, read_index, write_index
+
+log = logging.getLogger(__name__)
+
+LAYOUT_VERSION = 1
+UNFINISHED, SCRATCH = "index.partial", "scratch-"
+SCRATCH_FILES = ("titles", "keys", "duckdb/duckdb_temp_*")
+INDEX_FILES = f"{'[0-9a-f]' * 16}-*.index"
+
+
+def indexes_of_graph(folder: WorkFolder, ranking: Meta) -> Store:
+    return partial(_stored, folder, _key(ranking.input))
+
+
+def indexes_of_ranking(folder: WorkFolder, ranking: Meta) -> Store:
+    return partial(_stored, folder, _key(ranking.input, ranking.made))
+
+
+def _key(*identity: object) -> str:
+    return hashlib.sha256(repr((LAYOUT_VERSION, *identity)).encode()).hexdigest()[:16]
+
+
+def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
+    path = folder.cache / "indexes" / f"{key}-{name}.index"
+    if index := _read(path):
+        return index
+    from filelock import FileLock
+
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(path.parent, os.W_OK):
+        log.info(f"{folder.cache} cannot be written to, so the {name} index is temporary")
+        with TemporaryFile() as file:
+            return _built(file, build, None)
+    with FileLock(path.with_name(".lock")):
+        if index := _read(path):  # Another process was building it.
+            return index
+        if path.exists():
+            log.warning(f"{path} is damaged, so it is built again")
+        _clear_up(folder, path.parent)
+        unfinished = path.with_name(UNFINISHED)
+        try:
+            with unfinished.open("w+b") as file:
+                index = _built(file, build, path.parent)
+            unfinished.replace(path)
+        finally:
+            delete([unfinished])
+    return index
+
+
+def _read(path: Path) -> Index | None:
+    try:
+        with path.open("rb") as file:
+            return read_index(file)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+
+
+def _built(file: IO[bytes], build: Build, parent: Path | None) -> Index:
+    with TemporaryDirectory(prefix=SCRATCH, dir=parent) as scratch, ProgressDisplay() as progress:
+        write_index(file, build(Path(scratch), progress))
+    if not (index := read_index(file)):
+        raise ReportError("an index does not read back as it was written; check the disk")
+    return index
+
+
+def _clear_up(folder: WorkFolder, indexes: Path) -> None:
+    """Remove those that no ranking needs any more, and what a killed builder has left."""
+    rankings = folder.rankings().values()
+    keys = tuple(key for of in rankings for key in (_key(of.input), _key(of.input, of.made)))
+    with suppress(PermissionError):  # Windows keeps a file that a server has mapped.
+        delete(path for path in matching(indexes, [INDEX_FILES]) if not path.name.startswith(keys))
+    for scratch in indexes.glob(f"{SCRATCH}*/"):
+        clear_temporary(scratch, SCRATCH_FILES)

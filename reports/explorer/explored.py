@@ -1,0 +1,113 @@
+"""One ranking with its indexes: all that the explorer can be asked."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from idmap.page_search import guess_page
+from reports.errors import ReportError
+from reports.explain import Explainer, Inflow
+from reports.html.link_map import PAGES, link_map
+from reports.html.render import figures, read_history, shown_rows
+from reports.indexes.index_file import Store
+from reports.indexes.links import Links
+from reports.indexes.order import OrderIndex
+from reports.indexes.titles import TitleIndex
+from reports.path import shortest_path
+from reports.provenance import Provenance
+from reports.ranking import Listed
+
+T = TypeVar("T")
+
+_DRAWING = threading.Lock()
+"""Matplotlib's style is global."""
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    inflow: Inflow
+    givers: Listed
+    """Those that give the page most, in that order."""
+    takers: Listed
+    """The best-ranked of those that it gives to."""
+
+
+class Explored:
+    """Threads share it. It keeps to the ranking that it was made with."""
+
+    def __init__(
+        self, explainer: Explainer, about: Provenance, links: Callable[[], Links],
+        of_ranking: Store, of_graph: Store,
+    ) -> None:  # fmt: skip
+        """`links` raises a ReportError that says why, if they are gone."""
+        self.ranking, self.about, self._explainer = explainer.ranking, about, explainer
+        self._history = read_history(self.ranking)
+        self.order = _once(lambda: OrderIndex(self.ranking, of_ranking))
+        self.titles = _once(lambda: TitleIndex(self.ranking.pages, of_graph))
+        self.links = _once(lambda: _with_both_sides(links()))
+        self.figures = _once(self._figures)
+
+    @property
+    def why_no_links(self) -> str | None:
+        try:
+            self.links()
+        except ReportError as error:
+            return str(error)
+        return None
+
+    def find(self, page: str) -> int | None:
+        pages = self.ranking.pages
+        if (doc_id := guess_page(pages, page)) is None and pages.is_wiki:
+            same = set(self.titles().spelled(page).tolist())
+            return same.pop() if len(same) == 1 else None
+        return doc_id
+
+    def near(self, page: str) -> Listed:
+        title = page.rpartition("/wiki/")[2] if self.ranking.pages.is_wiki else page
+        return self.order().listed(np.array(self.titles().near(title), np.int64))
+
+    def search(self, start: str, limit: int) -> Listed:
+        return self.order().best_of(self.titles().starting_with(start), limit)
+
+    def neighbours(self, doc_id: int, limit: int) -> Neighbours:
+        links, order = self.links(), self.order()
+        inflow = self._explainer.inflow(doc_id, links.givers.with_weights, limit)
+        takers = order.best_of(links.takers.of(doc_id), limit)
+        return Neighbours(inflow, order.listed(inflow.givers), takers)
+
+    def path(self, source: int, target: int) -> Listed:
+        return self.order().listed(shortest_path(self.links(), source, target))
+
+    def position_of(self, name: str) -> int | None:
+        """For a page's name in another ranking, which may be of another graph."""
+        doc_id = self.ranking.pages.doc_id(name)
+        return None if doc_id is None else int(self.order().listed(np.array([doc_id])).positions[0])
+
+    def _figures(self) -> dict[str, Any]:
+        with _DRAWING:
+            drawn = figures(self.ranking, self._history, self.about.kind)
+        if self.why_no_links:
+            return {"figures": drawn, "map": None}
+        leaders = shown_rows(self.ranking, self.order().part(0, PAGES))
+        links_to = self.links().givers.with_weights
+        return {"figures": drawn, "map": link_map(leaders, links_to, self.about.kind)}
+
+
+def _with_both_sides(links: Links) -> Links:
+    links.out_and_in()
+    return links
+
+
+def _once(make: Callable[[], T]) -> Callable[[], T]:
+    """Other threads wait for the first one's result. A failure is not kept."""
+    lock, cached = threading.Lock(), cache(make)
+
+    def get() -> T:
+        with lock:
+            return cached()
+
+    return get

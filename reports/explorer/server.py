@@ -1,0 +1,85 @@
+"""The web application and its guards: read-only, on loopback, and for this machine's names only."""
+
+import logging
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import Flask, Response, g, request, send_file
+from waitress.server import create_server
+from werkzeug.exceptions import Conflict, HTTPException, SecurityError
+
+from idmap.errors import ConvertError
+from reports.errors import ReportError
+from reports.explorer.api import api, as_json
+from reports.explorer.asking import Rankings, UnknownPage, choose_ranking, explored
+from reports.explorer.views import render, rows_of, views
+from reports.html import render as report
+
+LOOPBACK = "127.0.0.1"
+THREADS = 4
+HEADERS = {
+    # The plots and the bars carry their own styles.
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; "
+        "style-src 'self' 'unsafe-inline'; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+ASSETS = (
+    report.FOLDER / "page.css",
+    *(Path(__file__).with_name(f"explorer.{kind}") for kind in ("css", "js")),
+)
+
+
+def listen(port: int, rankings: Rankings) -> Any:
+    """A server with an `effective_port`. It answers from `run()` until Ctrl-C."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # Requests may wait their turn.
+    return create_server(
+        application(rankings), host=LOOPBACK, port=port, threads=THREADS, ident="wikisurf",
+        max_request_body_size=1 << 10,
+    )  # fmt: skip
+
+
+def application(rankings: Rankings) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    # Another site could otherwise point its own name at this address, and read the answers.
+    app.config["TRUSTED_HOSTS"] = [LOOPBACK, "localhost"]
+    app.register_blueprint(views)
+    app.register_blueprint(api)
+    for path in ASSETS:
+        app.add_url_rule(f"/{path.name}", path.name, partial(send_file, path))
+
+    @app.before_request
+    def prepare() -> None:
+        if not isinstance(request.routing_exception, SecurityError):
+            choose_ranking(rankings)
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        return response
+
+    app.register_error_handler(HTTPException, _refused)
+    for kind in (ReportError, ConvertError, OSError):
+        app.register_error_handler(kind, lambda error: _refused(Conflict(str(error))))
+    return app
+
+
+def _refused(error: HTTPException) -> Response:
+    status = error.code or 500
+    if "explored" not in g:
+        return Response(f"{error.name}: {error.description}\n", status, mimetype="text/plain")
+    near = rows_of(explored().near(error.page)) if isinstance(error, UnknownPage) else []
+    if request.path.startswith(f"{api.url_prefix}/"):
+        return as_json({"error": error.description, "near": [row["key"] for row in near]}, status)
+    if isinstance(error, UnknownPage) and request.endpoint == "views.path":
+        # A near title takes the unknown one's place, and the path keeps its other end.
+        asked = request.args.to_dict()
+        end = "from" if asked["from"] == error.page else "to"
+        near = [row | {"href": f"/path?{urlencode(asked | {end: row['key']})}"} for row in near]
+    return Response(render("refused.html", error=error, near=near), status)

@@ -1,0 +1,130 @@
+"""The explorer's pages. They are whole without JavaScript, and each has its own address."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import numpy as np
+from flask import Blueprint, g, redirect, request, url_for
+from jinja2 import Environment
+from werkzeug import Response
+
+from reports.explain import part_labels
+from reports.explorer.asking import (
+    MOST_ROWS,
+    asked_count,
+    asked_limit,
+    asked_page,
+    asked_text,
+    explored,
+    positions_in_rankings,
+)
+from reports.html.render import Shown, shown, templates
+from reports.ranking import Listed
+from reports.settings import FIELDS, SHOWN_FIELDS
+
+ROWS_PER_PAGE, USUAL_LINKS = 100, 10
+
+views = Blueprint("views", __name__)
+
+
+@views.get("/")
+def top() -> str:
+    chosen, limit = explored(), asked_limit(ROWS_PER_PAGE) or ROWS_PER_PAGE
+    pages = len(chosen.ranking.scores)
+    last = (pages - 1) // limit * limit
+    offset = asked_count("offset", max(asked_count("position", 1) - 1, 0))
+    offset = offset if offset < pages else last
+    rows = rows_of(chosen.order().part(offset, limit))
+    steps = {"First": 0, "Previous": max(offset - limit, 0), "Next": offset + limit, "Last": last}
+    size = None if limit == ROWS_PER_PAGE else limit
+    paging = {
+        label: address("top", offset=to or None, limit=size)
+        if to != offset and to < pages
+        else None
+        for label, to in steps.items()
+    }
+    return render("top.html", rows=rows, paging=paging, **chosen.figures())
+
+
+@views.get("/search")
+def search() -> Response | str:
+    chosen, text = explored(), asked_text("q")
+    if text.strip() and (doc_id := chosen.find(text)) is not None:
+        return redirect(_row_of(doc_id)["href"])
+    rows = rows_of(chosen.search(text, ROWS_PER_PAGE))
+    near = [] if rows or not text.strip() else rows_of(chosen.near(text))
+    return render("found.html", query=text, rows=rows, near=near, is_cut=len(rows) == ROWS_PER_PAGE)
+
+
+@views.get("/page")
+def page() -> str:
+    chosen, doc_id, limit = explored(), asked_page("title"), asked_limit(USUAL_LINKS)
+    row, positions = _row_of(doc_id), positions_in_rankings(doc_id)
+    row["percentile"] = float(chosen.ranking.percentiles(np.array([doc_id]))[0])
+    if chosen.why_no_links:
+        return render("one_page.html", page=row, positions=positions)
+    found, kind = chosen.neighbours(doc_id, limit), chosen.about.kind
+    gifts = zip(rows_of(found.givers), found.inflow.gifts.tolist(), strict=True)
+    givers = [giver | {"share": gift / (row["score"] or 1)} for giver, gift in gifts]
+    linked_from, links_to = (givers, rows_of(found.takers))[:: -1 if kind.reversed else 1]
+    more = min(max(10 * limit, USUAL_LINKS), MOST_ROWS)
+    return render(
+        "one_page.html", page=row, positions=positions, linked_from=linked_from, links_to=links_to,
+        parts=dict(zip(part_labels(kind), found.inflow.parts.values(), strict=False)),
+        more=address("page", title=row["key"], limit=more) if limit < more else None,
+    )  # fmt: skip
+
+
+@views.get("/path")
+def path() -> str:
+    chosen, ends = explored(), {end: asked_text(end) for end in ("from", "to")}
+    rows = None
+    if all(map(str.strip, ends.values())) and not chosen.why_no_links:
+        rows = rows_of(chosen.path(asked_page("from"), asked_page("to")))
+    return render("path.html", ends=ends, rows=rows)
+
+
+def render(template: str, **values: object) -> str:
+    chosen = explored()
+    return _templates().get_template(template).render(
+        frame="explorer.html", about=chosen.about, pages=len(chosen.ranking.scores),
+        rankings=list(g.rankings), why_no_links=chosen.why_no_links,
+        fields=SHOWN_FIELDS, with_props=True, **values,
+    )  # fmt: skip
+
+
+def address(view: str, **parameters: Any) -> str:
+    """It names the ranking, so that a bookmark keeps its meaning."""
+    parameters = {"name": explored().about.name} | parameters
+    return url_for(f"views.{view}", **parameters)
+
+
+def rows_of(listed: Listed) -> list[Shown]:
+    """With `key`, which names the page: its title, unless that also belongs to another page."""
+    pages = explored().ranking.pages
+    rows = explored().ranking.records(listed, [field for field in FIELDS if field != "percentile"])
+    is_own = pages.doc_ids([row["title"] for row in rows]) == listed.doc_ids
+    keys = (row["title" if own else "url"] for row, own in zip(rows, is_own, strict=True))
+    return [
+        shown(row) | {"key": key, "href": address("page", title=key)}
+        for row, key in zip(rows, keys, strict=True)
+    ]
+
+
+def _same_view(name: str) -> str:
+    """In another ranking."""
+    view = request.path if request.url_rule else "/"
+    return f"{view}?{urlencode(request.args.to_dict() | {'name': name})}"
+
+
+def _row_of(doc_id: int) -> Shown:
+    return rows_of(explored().order().listed(np.array([doc_id])))[0]
+
+
+@cache
+def _templates() -> Environment:
+    environment = templates(Path(__file__).parent)
+    environment.globals |= {"address": address, "same_view": _same_view}
+    return environment

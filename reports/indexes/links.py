@@ -1,0 +1,76 @@
+"""Each page's links in one run, so that following them takes no search."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.arrays import Ids
+from crawler.text.texts import bounds_of
+from rank.blocks.by_page import PageLinks, incoming, outgoing
+from rank.blocks.layout import Blocks
+from rank.settings import Progress
+from reports.indexes.index_file import Chunks, Index, Store
+from reports.provenance import Kind
+from reports.ranking import Floats, Ints
+
+_PLAIN, _WEIGHTED = np.dtype([("end", "i4")]), np.dtype([("end", "i4"), ("weight", "f8")])
+
+
+class LinkIndex:
+    """The links of one direction."""
+
+    def __init__(self, index: Index) -> None:
+        self.starts: Ints = index["starts"].view(np.int64)
+        is_weighted = "weighted" in index
+        links = index["weighted"].view(_WEIGHTED) if is_weighted else index["plain"].view(_PLAIN)
+        self.ends: Ids = links["end"]
+        self._weights = links["weight"] if is_weighted else None
+
+    def of(self, doc_id: int) -> Ids:
+        """Ascending."""
+        return self.ends[self.starts[doc_id] : self.starts[doc_id + 1]]
+
+    def with_weights(self, doc_id: int) -> tuple[Ints, Floats]:
+        ends, start = self.of(doc_id).astype(np.int64), self.starts[doc_id]
+        weights = (
+            np.ones(len(ends)) if self._weights is None else self._weights[start:][: len(ends)]
+        )
+        return ends, weights
+
+
+class Links:
+    """A page gets rank from its givers and passes it to its takers. Each side is built on need."""
+
+    def __init__(self, blocks: Callable[[], Blocks], kind: Kind, store: Store) -> None:
+        self._blocks, self._kind, self._store = blocks, kind, store
+
+    @cached_property
+    def givers(self) -> LinkIndex:
+        return self._index("givers", incoming)
+
+    @cached_property
+    def takers(self) -> LinkIndex:
+        return self._index("takers", outgoing)
+
+    def out_and_in(self) -> tuple[LinkIndex, LinkIndex]:
+        """The true links, whichever way the rank flowed."""
+        return (self.givers, self.takers) if self._kind.reversed else (self.takers, self.givers)
+
+    def _index(self, side: str, regroup: Callable[[Blocks, int], PageLinks]) -> LinkIndex:
+        def build(scratch: Path, progress: Progress) -> Chunks:
+            from crawler.text.background import in_parallel  # `report` must start quickly.
+
+            blocks, counts = self._blocks(), []
+            for tile in in_parallel(partial(regroup, blocks), blocks.starts):
+                links = np.empty(len(tile.ends), _PLAIN if tile.weights is None else _WEIGHTED)
+                links["end"] = tile.ends
+                if tile.weights is not None:
+                    links["weight"] = tile.weights
+                yield "plain" if tile.weights is None else "weighted", links
+                counts.append(tile.counts)
+                progress("indexing links", len(counts), blocks.tiling.tiles)
+            yield "starts", bounds_of(np.concatenate(counts))
+
+        return LinkIndex(self._store(f"reversed-{side}" if self._kind.reversed else side, build))

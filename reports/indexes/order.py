@@ -1,0 +1,38 @@
+"""A ranking's order, for paging through it and for placing any page at once."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rank.settings import Progress
+from reports.indexes.index_file import Chunks, Store
+from reports.ranking import Listed, Ranking, positions_in
+
+
+class OrderIndex:
+    def __init__(self, ranking: Ranking, store: Store) -> None:
+        def build(scratch: Path, progress: Progress) -> Chunks:
+            order = ranking.best("all")
+            yield "order", order.astype(np.int32)
+            yield "positions", positions_in(order).astype(np.int32)
+
+        index = store("order", build)
+        self._order, self._positions = (index[name].view(np.int32) for name in index)
+
+    def part(self, offset: int, limit: int) -> Listed:
+        return self.listed(self._order[offset : offset + limit])
+
+    def listed(self, doc_ids: NDArray[np.integer[Any]]) -> Listed:
+        return Listed(doc_ids.astype(np.int64), self._positions[doc_ids].astype(np.int64))
+
+    def best_of(self, doc_ids: NDArray[np.integer[Any]], limit: int) -> Listed:
+        """A page that is given several times is listed once."""
+        positions, count = self._positions[doc_ids], limit
+        while True:
+            count = 4 * count + 1
+            is_all = count >= len(positions)
+            best = np.unique(positions if is_all else np.partition(positions, count)[:count])
+            if is_all or len(best) >= limit:
+                return self.listed(self._order[best[:limit] - 1])

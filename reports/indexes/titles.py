@@ -1,0 +1,79 @@
+"""Find titles and redirects by their start, in any letter case."""
+
+from bisect import bisect_left
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.arrays import Ids
+from idmap.lookup import IdMap
+from idmap.page_search import folded, nearest
+from rank.settings import Progress
+from reports.indexes.index_file import Chunks, Store
+
+BYTES_PER_READ = 1 << 22
+NEIGHBOURS = 25_000
+"""A mistyped title is compared with this many on either side of its place in the alphabet."""
+
+
+class TitleIndex:
+    """The distinct folded titles are lines of a text. Each has a run of docIDs."""
+
+    def __init__(self, pages: IdMap, store: Store) -> None:
+        self._is_wiki = pages.is_wiki
+        index = store("titles" if pages.is_wiki else "names", partial(_build, pages))
+        self._text, self._line_starts = index["text"], index["line_starts"].view(np.int64)
+        self._doc_ids, self._runs = index["doc_ids"].view(np.int32), index["runs"].view(np.uint32)
+        self._lines = range(len(self._line_starts) - 1)
+
+    def starting_with(self, text: str) -> Ids:
+        key = self._key(text)  # No UTF-8 has the byte 255.
+        return self._between(key, key + b"\xff") if key else self._doc_ids[:0]
+
+    def spelled(self, text: str) -> Ids:
+        key = self._key(text.strip())
+        return self._between(key, key + b"\0")
+
+    def near(self, text: str) -> list[int]:
+        """The nearest first."""
+        key = self._key(text.strip())
+        lines = self._lines[max(self._place(key) - NEIGHBOURS, 0) :][: 2 * NEIGHBOURS]
+        start, end = self._line_starts[[lines.start, lines.stop]]
+        titles = str(self._text[start : end - 1].data, "utf-8").split("\n")
+        found = (self._runs[lines[place]] for place in nearest(key.decode(), titles))
+        return list(dict.fromkeys(int(self._doc_ids[run]) for run in found))
+
+    def _key(self, text: str) -> bytes:
+        return (
+            folded(text.replace("_", " ") if self._is_wiki else text)
+            .lstrip()
+            .encode(errors="replace")
+        )
+
+    def _place(self, key: bytes) -> int:
+        def line(number: int) -> bytes:
+            start, end = self._line_starts[number : number + 2]
+            return self._text[start : end - 1].tobytes()
+
+        return bisect_left(self._lines, key, key=line)
+
+    def _between(self, low: bytes, high: bytes) -> Ids:
+        return self._doc_ids[self._runs[self._place(low)] : self._runs[self._place(high)]]
+
+
+def _build(pages: IdMap, scratch: Path, progress: Progress) -> Chunks:
+    from idmap.sorted_titles import sort_titles  # DuckDB and Numba are slow to import.
+
+    keys, pairs = sort_titles(pages, scratch, progress)
+    doc_ids, lines = pairs.view(np.int32).reshape(-1, 2).T
+    yield "doc_ids", doc_ids
+    is_first = np.concatenate([[True], lines[1:] != lines[:-1], [True]])
+    del pairs, doc_ids, lines
+    yield "runs", np.flatnonzero(is_first).astype(np.uint32)
+    line_starts = [np.zeros(1, np.int64)]
+    with keys.open("rb") as file:
+        while len(text := np.frombuffer(file.read(BYTES_PER_READ), np.uint8)):
+            line_starts.append(np.flatnonzero(text == ord("\n")) + (file.tell() - len(text) + 1))
+            yield "text", text
+    yield from (("line_starts", some) for some in line_starts)

@@ -10,7 +10,8 @@ from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
-from reports.provenance import Kind, LinksTo
+from reports.indexes.links import LinkIndex
+from reports.provenance import Kind
 from reports.ranking import Floats, Ints, Listed, Ranking, Row, largest
 from reports.settings import Top
 
@@ -65,8 +66,8 @@ class Explainer:
     error_bound: float
     kind: Kind
 
-    def inflow(self, doc_id: int, links_to: LinksTo, top: Top) -> Inflow:
-        sources, weights = links_to(doc_id)
+    def inflow(self, doc_id: int, givers: LinkIndex, top: Top) -> Inflow:
+        sources, weights = givers.with_weights(doc_id)
         degrees = self.ranking.degrees[:, self.kind.giving_column][sources]
         gifts = self.formula.damping * self.ranking.scores[sources] / degrees * weights
         lands = self.formula.lands_on(doc_id)
@@ -78,20 +79,20 @@ class Explainer:
         best = largest(gifts, top)
         return Inflow(parts, sources[best], gifts[best])
 
-    def explain(self, doc_id: int, links_to: LinksTo, top: Top) -> Explanation:
+    def explain(self, doc_id: int, givers: LinkIndex, top: Top) -> Explanation:
         ranking, listed = self.ranking, self.ranking.listed(np.array([doc_id]))
-        (row,), (parts, sources, gifts) = ranking.rows(listed), self.inflow(doc_id, links_to, top)
+        (row,), (parts, sources, gifts) = ranking.rows(listed), self.inflow(doc_id, givers, top)
         ((percentile, *props),) = ranking.values(listed, ("percentile", "wikidata", "description"))
         about = ranking.values(
             Listed(sources, sources), ("title", "url", "score", "out_links", "in_links")
         )
-        givers = [
+        strongest = [
             Giver(title, url, gift, gift / (row.score or 1), *numbers)
             for (title, url, *numbers), gift in zip(about, gifts.tolist(), strict=True)
         ]
         pages = len(ranking.scores)
         return Explanation(
-            row, pages, percentile, parts, self.error_bound, givers, self.kind, *props
+            row, pages, percentile, parts, self.error_bound, strongest, self.kind, *props
         )
 
     @cached_property

@@ -1,11 +1,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-LinksTo = Callable[[int], tuple[NDArray[np.int64], NDArray[np.float64]]]
-"""The docIDs that give rank to a docID, and each link's weight over the mean of its giver's."""
+LinksTo = Callable[[int], NDArray[np.integer[Any]]]
+"""The docIDs that give rank to a docID, ascending."""
 
 
 @dataclass(frozen=True)

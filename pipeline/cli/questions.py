@@ -28,7 +28,7 @@ def explain_page(request: Request, page: str, top: int | None) -> Explanation:
     with ranking:
         links = links_of(folder, name, meta)
         doc_id = find_asked_page(folder, meta, ranking.pages, page)
-        return explainer_of(meta, ranking).explain(doc_id, links.givers.with_weights, top or "all")
+        return explainer_of(meta, ranking).explain(doc_id, links.givers, top or "all")
 
 
 def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_: str) -> None:

@@ -139,18 +139,16 @@ class Blocks:
     def block(self, tile: int) -> Block:
         return Block.of(self.words_of(tile), self.tiling, self.link_count(tile))
 
-    def links_to(self, page: int) -> tuple[Ints, Floats]:
-        """The docIDs that link to a page, ascending, and those links' scaled weights."""
+    def links_to(self, page: int) -> Ints:
+        """The docIDs that link to a page, ascending."""
         target_tile, offset = divmod(page, self.tiling.width)
-        slot = self.slots(target_tile)[offset]
-        sources, weights = [], []
+        slot, sources = self.slots(target_tile)[offset], []
         for tile in self.starts:
             block = self.block(tile)
             start, end = block.cell_starts[target_tile : target_tile + 2]
             found = start + np.flatnonzero(block.slots[start:end] == slot)
             sources.append(block.sources[found].astype(np.int64) + tile * self.tiling.width)
-            weights.append(np.ones(len(found)) if block.weights is None else block.weights[found])
-        return np.concatenate(sources), np.concatenate(weights)
+        return np.concatenate(sources)
 
 
 _OPEN: WeakValueDictionary[str, Blocks] = WeakValueDictionary()

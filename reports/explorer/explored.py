@@ -4,15 +4,15 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from idmap.page_search import guess_page
 from reports.errors import ReportError
 from reports.explain import Explainer, Inflow
-from reports.html.link_map import PAGES, link_map
-from reports.html.render import figures, read_history, shown_rows
+from reports.html.plots import Plot
+from reports.html.render import figures, read_history
 from reports.indexes.index_file import Store
 from reports.indexes.links import Links
 from reports.indexes.order import OrderIndex
@@ -75,7 +75,7 @@ class Explored:
 
     def neighbours(self, doc_id: int, limit: int) -> Neighbours:
         links, order = self.links(), self.order()
-        inflow = self._explainer.inflow(doc_id, links.givers.with_weights, limit)
+        inflow = self._explainer.inflow(doc_id, links.givers, limit)
         takers = order.best_of(links.takers.of(doc_id), limit)
         return Neighbours(inflow, order.listed(inflow.givers), takers)
 
@@ -87,14 +87,9 @@ class Explored:
         doc_id = self.ranking.pages.doc_id(name)
         return None if doc_id is None else int(self.order().listed(np.array([doc_id])).positions[0])
 
-    def _figures(self) -> dict[str, Any]:
+    def _figures(self) -> list[Plot]:
         with _DRAWING:
-            drawn = figures(self.ranking, self._history, self.about.kind)
-        if self.why_no_links:
-            return {"figures": drawn, "map": None}
-        leaders = shown_rows(self.ranking, self.order().part(0, PAGES))
-        links_to = self.links().givers.with_weights
-        return {"figures": drawn, "map": link_map(leaders, links_to, self.about.kind)}
+            return figures(self.ranking, self._history, self.about.kind)
 
 
 def _with_both_sides(links: Links) -> Links:

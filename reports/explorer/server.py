@@ -19,6 +19,8 @@ from reports.html import render as report
 
 LOOPBACK = "127.0.0.1"
 THREADS = 4
+CONNECTIONS = 500
+"""Idle ones count too, and each browser keeps six."""
 HEADERS = {
     # The plots and the bars carry their own styles.
     "Content-Security-Policy": (
@@ -41,7 +43,7 @@ def listen(port: int, rankings: Rankings) -> Any:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # Requests may wait their turn.
     return create_server(
         application(rankings), host=LOOPBACK, port=port, threads=THREADS, ident="wikisurf",
-        max_request_body_size=1 << 10,
+        connection_limit=CONNECTIONS, max_request_body_size=1 << 10,
     )  # fmt: skip
 
 

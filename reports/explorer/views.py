@@ -20,6 +20,7 @@ from reports.explorer.asking import (
     explored,
     positions_in_rankings,
 )
+from reports.html.link_map import PAGES, link_map
 from reports.html.render import Shown, shown, templates
 from reports.ranking import Listed
 from reports.settings import FIELDS, SHOWN_FIELDS
@@ -45,7 +46,11 @@ def top() -> str:
         else None
         for label, to in steps.items()
     }
-    return render("top.html", rows=rows, paging=paging, **chosen.figures())
+    dots = None
+    if not chosen.why_no_links:
+        leaders = rows_of(chosen.order().part(0, PAGES))
+        dots = link_map(leaders, chosen.links().givers.of, chosen.about.kind)
+    return render("top.html", rows=rows, paging=paging, figures=chosen.figures(), map=dots)
 
 
 @views.get("/search")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reports.formats.escaping import shortened
 from reports.provenance import Kind, LinksTo
@@ -29,7 +30,7 @@ def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: Kind) -> list[
     rows = rows[:PAGES]
     ids = np.array([row["doc_id"] for row in rows])
     angles = [2 * math.pi * place / len(rows) - math.pi / 2 for place in range(len(rows))]
-    gets_from = np.array([np.isin(ids, links_to(id_)[0]) & (ids != id_) for id_ in ids.tolist()])
+    gets_from = np.array([_are_among(ids, links_to(id_)) & (ids != id_) for id_ in ids.tolist()])
     is_linked_from = gets_from.T if kind.reversed else gets_from  # The arrows are the true links.
     dots = []
     for place, row in enumerate(rows):
@@ -39,6 +40,11 @@ def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: Kind) -> list[
         label, names = shortened(row["title"], LONGEST_LABEL), [rows[n]["title"] for n in linking]
         dots.append(Dot(row, label, math.degrees(angles[place]), size, arrows, names))
     return dots
+
+
+def _are_among(ids: NDArray[Any], ascending: NDArray[Any]) -> NDArray[np.bool_]:
+    ids = ids.astype(ascending.dtype)  # Or NumPy would convert the long array.
+    return np.asarray(ascending.searchsorted(ids) < ascending.searchsorted(ids, "right"))
 
 
 def _arrow(start: float, end: float, clearance: float) -> str:

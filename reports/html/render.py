@@ -41,7 +41,9 @@ def write_page(
     """`is_chosen` says that the user has named the pages."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
         log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
-    rows = shown_rows(ranking, listed.part(0, MOST_ROWS_IN_FILES), "percentile" in settings.columns)
+    rows = _shown_rows(
+        ranking, listed.part(0, MOST_ROWS_IN_FILES), "percentile" in settings.columns
+    )
     heading = f"Top {len(rows):,}" + " of the listed pages" * is_chosen
     script, style = ((FOLDER / f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
     page = templates().get_template("page.html").generate(
@@ -72,7 +74,7 @@ def templates(*more_folders: Path) -> Environment:
     return environment
 
 
-def shown_rows(ranking: Ranking, listed: Listed, with_percentile: bool = False) -> list[Shown]:
+def _shown_rows(ranking: Ranking, listed: Listed, with_percentile: bool = False) -> list[Shown]:
     fields = [field for field in FIELDS if with_percentile or field != "percentile"]
     return list(map(shown, ranking.records(listed, fields)))
 

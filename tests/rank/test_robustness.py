@@ -140,7 +140,7 @@ def test_a_copy_of_a_graph_is_not_packed_again():
 def test_blocks_tell_who_links_to_a_page():
     blocks = load_blocks(write_rank_input("in", *LINKS, 1000), CACHE, lambda *progress: None)
     for page in range(0, 1000, 37):
-        assert blocks.links_to(page)[0].tolist() == LINKS[0][LINKS[1] == page].tolist()
+        assert blocks.links_to(page).tolist() == LINKS[0][LINKS[1] == page].tolist()
 
 
 def test_convergence_file_follows_a_traced_page():

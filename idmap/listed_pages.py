@@ -9,15 +9,15 @@ import numpy as np
 
 from crawler.text.arrays import Counts
 from crawler.text.decoding import DecodingError
-from crawler.wiki.page_lists import Lines, read_page_list
-from crawler.wiki.page_props import item_number
+from crawler.wiki.page_lists import ITEM_COLUMNS, Lines, PageList
+from crawler.wiki.page_props import ITEM_URL, item_number
 from idmap.errors import ConvertError
 from idmap.lookup import NO_PAGE, IdMap
 
 log = logging.getLogger(__name__)
 
 EXAMPLES_SHOWN = 5
-WHAT_OPENS = (
+ACCEPTED = (
     "give titles, URLs or Wikidata ids, one a line, or a CSV or TSV file with a `title`, `url` "
     "or `wikidata` column"
 )
@@ -28,20 +28,19 @@ _is_bare_item = re.compile(r"Q[1-9][0-9]*").fullmatch
 def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None]) -> Counts:
     """Distinct docIDs."""
     try:
-        lines = read_page_list(path, with_items=True)
+        listing = PageList(path)
+        # An item holds in every language and through every move, so it comes before a title.
+        lines = listing.pages(("url", *ITEM_COLUMNS, "title"))
+        found = _found(pages, lines)
+        _try_titles(pages, listing, lines, found)
     except DecodingError as error:
         raise ConvertError(str(error)) from error
-    names = [name for _, name in lines]
-    found = pages.doc_ids(names)
-    # A spreadsheet puts quotes around a lone cell that holds a comma, but so do some titles.
-    quoted = [n for n in np.flatnonzero(found == NO_PAGE).tolist() if names[n][0] == '"']
-    found[quoted] = pages.doc_ids([names[n][1:-1].replace('""', '"') for n in quoted])
     unknown = np.flatnonzero(found == NO_PAGE)
-    if any(item_number(names[place]) for place in unknown):
+    if any(item_number(lines[place][1]) for place in unknown):
         on_unknown_items()
     if len(unknown) == len(lines):
         problem = f"no page of this ranking ({_examples(lines, unknown)})" if lines else "nothing"
-        raise ConvertError(f"{path} lists {problem}; {WHAT_OPENS}")
+        raise ConvertError(f"{path} lists {problem}; {ACCEPTED}")
     if len(unknown):
         log.warning(
             f"{len(unknown):,} of the {len(lines):,} pages in {path} are unknown to this ranking: "
@@ -52,6 +51,28 @@ def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None])
     if repeats := len(lines) - len(unknown) - len(doc_ids):
         log.info(f"{repeats:,} of the lines in {path} lead to a page that is already listed")
     return doc_ids
+
+
+def _found(pages: IdMap, lines: Lines) -> Counts:
+    names = [name for _, name in lines]
+    found = pages.doc_ids(names)
+    # A spreadsheet puts quotes around a lone cell that holds a comma, but so do some titles.
+    quoted = [n for n in np.flatnonzero(found == NO_PAGE).tolist() if names[n][0] == '"']
+    found[quoted] = pages.doc_ids([names[n][1:-1].replace('""', '"') for n in quoted])
+    return found
+
+
+def _try_titles(pages: IdMap, listing: PageList, lines: Lines, found: Counts) -> None:
+    """A row whose URL or item is unknown may still be found by its other cells."""
+    if not len(unknown := np.flatnonzero(found == NO_PAGE)):
+        return
+    items, titles = (dict(listing.pages(kind)) for kind in (ITEM_COLUMNS, ("title",)))
+    with_item = [n for n in unknown.tolist() if items.get(lines[n][0], "").startswith(ITEM_URL)]
+    found[with_item] = pages.doc_ids([items[lines[n][0]] for n in with_item])
+    # The title counts only for a page without an item: one with another item is another thing.
+    rest = [n for n in with_item if found[n] == NO_PAGE and lines[n][1].startswith(ITEM_URL)]
+    by_title = pages.doc_ids([titles.get(lines[n][0], "") for n in rest])
+    found[rest] = np.where(pages.props.items(by_title) == 0, by_title, NO_PAGE)
 
 
 def _note_ids_that_are_titles(pages: IdMap, lines: Lines, found: Counts, path: Path) -> None:

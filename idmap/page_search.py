@@ -1,8 +1,6 @@
-"""Searches that may read a whole ID map: for a mistyped title, a glob, or another map's pages."""
+"""Searches that may read a whole ID map: for a mistyped title, or for another map's pages."""
 
-import fnmatch
 import heapq
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
@@ -21,7 +19,7 @@ def find_page(pages: IdMap, page: str) -> int:
     """Like `IdMap.doc_id`, but it forgives wrong capitals, and an unknown page is an error."""
     if (doc_id := guess_page(pages, page)) is not None:
         return doc_id
-    title = to_title(page.rpartition("/wiki/")[2]) if pages.is_wiki else page
+    title = typed_title(pages, page)
     similar = {n: pages.title(n) for n in nearest(title, map(pages.title_of, pages))}
     same = [doc_id for doc_id, other in similar.items() if other.casefold() == title.casefold()]
     if pages.is_wiki and len(same) == 1:
@@ -35,6 +33,11 @@ def guess_page(pages: IdMap, page: str) -> int | None:
     """Like `IdMap.doc_id`, but on a wiki it also tries the usual capitals."""
     guesses = (page.title(), page.upper()) if pages.is_wiki else ()
     return next((found for found in map(pages.doc_id, (page, *guesses)) if found is not None), None)
+
+
+def typed_title(pages: IdMap, page: str) -> str:
+    """Also if a URL was typed."""
+    return to_title(page.rpartition("/wiki/")[2]) if pages.is_wiki else page
 
 
 def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
@@ -51,11 +54,6 @@ def folded(text: str) -> str:
     """As a search compares it: in one letter case, with composed accents, and on one line."""
     folded_text = unicodedata.normalize("NFC", text.casefold())
     return folded_text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
-
-
-def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
-    spelled = (glob.replace("_", " ") if on_wiki else glob for glob in globs)
-    return re.compile("|".join(map(fnmatch.translate, spelled)))
 
 
 def shared_pages(first: IdMap, second: IdMap) -> tuple[Counts, Counts]:

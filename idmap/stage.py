@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import filterfalse
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 from crawler.dumps.names import is_page_props, parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
+from crawler.store.file_names import PAGE_IDS_FILE
 from crawler.text.atomic_write import unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
@@ -80,6 +82,7 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
     from crawler.text.input_file import InputFile
     from idmap.dumps.from_sql import convert_sql
     from idmap.dumps.from_xml import convert_xml
+    from idmap.dumps.page_props import page_props_of_crawl
     from idmap.editions.join import join_editions
     from idmap.numbering.from_text import convert_crawl, convert_files
 
@@ -107,7 +110,9 @@ def _convert(first: Path, paths: list[Path], conversion: "Conversion") -> Conver
             "`wikisurf crawl` to choose the links of a crawl"
         )
     if not files:
-        return convert_crawl(first, conversion)
+        has_page_ids = (first / PAGE_IDS_FILE).exists()
+        by_page_id = partial(page_props_of_crawl, first, conversion) if has_page_ids else None
+        return convert_crawl(first, conversion, by_page_id)
     if is_sql:
         return convert_sql(paths, conversion)
     if conversion.page_props:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from crawler.text.arrays import Bytes, Counts, Flags
 from crawler.text.texts import Texts
+from idmap.globs import respelled
 from idmap.lookup import IdMap
 from idmap.name_texts import NameTexts
 
@@ -20,7 +21,7 @@ _PART = re.compile(r"\[!?+\]?+[^\]]*\]|.", re.DOTALL)
 
 def matching_titles(pages: IdMap, names: NameTexts, glob: str) -> Flags:
     """By docID."""
-    parts, sets = _parsed(glob.replace("_", " ") if pages.is_wiki else glob)
+    parts, sets = _parsed(respelled(glob, pages.is_wiki))
     return np.concatenate([_match(*_valid(titles), parts, sets) for titles in names.all_titles()])
 
 

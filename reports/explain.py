@@ -12,7 +12,7 @@ from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
 from reports.indexes.links import LinkIndex
 from reports.provenance import Kind
-from reports.ranking import Floats, Ints, Listed, Ranking, Row, largest
+from reports.ranking import Ints, Listed, Ranking, Row, largest
 from reports.settings import Top
 
 PLAIN_WORDS = (
@@ -56,7 +56,8 @@ class Inflow(NamedTuple):
     parts: dict[str, float]
     givers: Ints
     """The docIDs of those that give most, in that order."""
-    gifts: Floats
+    gifts: list[tuple[float, float]]
+    """What each gives, and what share of the score that is."""
 
 
 @dataclass
@@ -76,19 +77,18 @@ class Explainer:
             "random_jump": self.formula.jump * lands,
             "dangling": self._dangling_share * lands,
         }
-        best = largest(gifts, top)
-        return Inflow(parts, sources[best], gifts[best])
+        best, score = largest(gifts, top), float(self.ranking.scores[doc_id]) or 1
+        return Inflow(parts, sources[best], [(gift, gift / score) for gift in gifts[best].tolist()])
 
     def explain(self, doc_id: int, givers: LinkIndex, top: Top) -> Explanation:
         ranking, listed = self.ranking, self.ranking.listed(np.array([doc_id]))
         (row,), (parts, sources, gifts) = ranking.rows(listed), self.inflow(doc_id, givers, top)
         ((percentile, *props),) = ranking.values(listed, ("percentile", "wikidata", "description"))
-        about = ranking.values(
-            Listed(sources, sources), ("title", "url", "score", "out_links", "in_links")
-        )
+        unplaced = Listed(sources, np.zeros_like(sources))  # Their positions are not shown.
+        about = ranking.values(unplaced, ("title", "url", "score", "out_links", "in_links"))
         strongest = [
-            Giver(title, url, gift, gift / (row.score or 1), *numbers)
-            for (title, url, *numbers), gift in zip(about, gifts.tolist(), strict=True)
+            Giver(title, url, gift, share, *numbers)
+            for (title, url, *numbers), (gift, share) in zip(about, gifts, strict=True)
         ]
         pages = len(ranking.scores)
         return Explanation(

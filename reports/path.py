@@ -47,7 +47,7 @@ class _Search:
 
     def _measure(self) -> None:
         starts, level = self._onwards.starts, self.levels[-1]
-        # If the last level's links are counted in a row, this is where each page's links end.
+        # The running total of links over the last level's pages.
         self._ends = np.cumsum(starts[level + 1] - starts[level])
         self.links = int(self._ends[-1]) if len(level) else 0
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from itertools import starmap
 from pathlib import Path
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from idmap.errors import ConvertError
 from idmap.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.page_copy import pages_of
-from rank.stage import SCORES_FILE
+from rank.convergence import Iteration, read_convergence
+from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.errors import ReportError
 from reports.formats.escaping import is_web_address
 from reports.settings import USUAL_FIELDS, ReportSettings, Top
@@ -30,6 +31,8 @@ PASSES_PER_SORT = 40
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+History = tuple[Sequence[Iteration], Sequence[int]]
+"""The iterations, and the docIDs that they trace."""
 
 
 class Row(NamedTuple):
@@ -69,6 +72,9 @@ class Ranking:
         if len(self.scores) != len(self.degrees):
             raise ReportError(f"{self.folder} was not made from {pages}; run `wikisurf rank`")
         self.pages, self._passes = IdMap(pages), 0
+        self._history: History | None = None
+        with suppress(ValueError, IndexError, FileNotFoundError):  # Only the plots need it.
+            self._history = read_convergence(self.folder / CONVERGENCE_FILE)
         if len(self.pages) != len(self.scores):
             raise ReportError(f"the ID map in {pages} is of another graph; run `wikisurf rank`")
 
@@ -77,6 +83,13 @@ class Ranking:
 
     def __exit__(self, *error: object) -> None:
         self.pages.close()
+
+    @property
+    def history(self) -> History:
+        if self._history is None:
+            path = self.folder / CONVERGENCE_FILE
+            raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again")
+        return self._history
 
     def best(self, count: Top) -> Ints:
         return largest(self.scores, count)
@@ -187,6 +200,8 @@ def largest(values: Floats, count: Top) -> Ints:
         keys.sort()
         keys &= 0xFFFFFFFF
         return keys
+    if not count:
+        return np.empty(0, np.int64)
     # A sample's cut-off is no higher than the true one, and rules out most values cheaply.
     sample = values[:: max(1, len(values) // (count * 1000))]
     candidates = np.flatnonzero(values >= np.partition(sample, -count)[-count])

@@ -7,12 +7,13 @@ import hashlib
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from idmap import ConvertError
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
 from pipeline.workdir.folder import WorkFolder
@@ -20,7 +21,7 @@ from pipeline.workdir.own_files import delete, matching
 
 UNFINISHED, SAVED = "links.partial", f"links-{'[0-9a-f]' * 16}"
 COLUMNS = ("source", "target", "weight")
-WHAT_OPENS = "give paths, (source, target) pairs, a pandas DataFrame or a NetworkX graph"
+ACCEPTED = "give paths, (source, target) pairs, a pandas DataFrame or a NetworkX graph"
 
 Link = tuple[Any, ...]
 """A source, a target and perhaps a weight; or only a page."""
@@ -52,7 +53,10 @@ def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator
             unfinished.replace(path)
     finally:
         delete([unfinished])
-    yield request.with_flag("input", (str(path),))
+    try:
+        yield request.with_flag("input", (str(path),))
+    except ConvertError as error:
+        raise ConvertError(str(error).replace(str(path.resolve()), "the input")) from error
     delete(other for other in matching(folder.cache, [SAVED]) if other != path)
 
 
@@ -65,7 +69,11 @@ def _is_of(value: object, library: str, kind: str) -> bool:
 def _write_frame(frame: Any, path: Path) -> None:
     import duckdb
 
-    frame = frame.reset_index() if any(frame.index.names) else frame
+    from idmap.formats.tables.columns import candidates
+
+    named = [name for name in frame.index.names if name is not None]
+    has_links = candidates(list(frame.columns)) or not candidates([*named, *frame.columns])
+    frame = frame.reset_index() if named and (frame.shape[1] < 2 or not has_links) else frame
     if all(isinstance(name, int) for name in frame.columns):
         frame = frame.rename(columns=dict(zip(frame.columns, COLUMNS[:2], strict=False)))
     # By default, DuckDB guesses a column's type from a sample of its values.
@@ -89,12 +97,14 @@ def _of_graph(graph: Any, attribute: str | None) -> Iterator[Link]:
         for target, entry in neighbours.items():
             for data in entry.values() if graph.is_multigraph() else [entry]:
                 yield (page, target, data.get(name, 1)) if has_weights else (page, target)
-    yield from zip(graph)
+    yield from ((page,) for page in graph)  # So that those without edges stay.
 
 
 def _of_pairs(pairs: Any) -> Iterator[Link]:
+    if isinstance(pairs, Mapping) and isinstance(pairs, Set) and callable(pairs):
+        pairs = iter(pairs())  # NetworkX's `edges`, without the keys that a multigraph's would add.
     if not isinstance(pairs, Iterable) or isinstance(pairs, Mapping):
-        raise SettingError(f"input cannot be of type {type(pairs).__name__}; {WHAT_OPENS}")
+        raise SettingError(f"input cannot be of type {type(pairs).__name__}; {ACCEPTED}")
     sizes = {2, 3}
     for number, item in enumerate(pairs, 1):
         is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
@@ -129,4 +139,4 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
             row = dict(zip(COLUMNS, [*map(name_of, link[:2]), *weights], strict=False))
             file.write(json.dumps({"source": "", "target": ""} | row) + "\n")
     if not nodes:
-        raise SettingError(f"the input is empty; {WHAT_OPENS}")
+        raise SettingError(f"the input is empty; {ACCEPTED}")

@@ -70,7 +70,7 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
 
 
 def look_for_page_props(folder: Path, settings: CrawlSettings) -> None:
-    """A run may have got that table since it was begun, or a release did not ask for it."""
+    """A run may have got that table since it was begun, or the crawl did not ask for it."""
     if (run := _saved_run(folder, settings)) and not run.page_props:
         with client_for(settings.dump_url, settings) as client:
             database = dumped_database(settings.site)

@@ -1,4 +1,4 @@
-"""Pick and reorder texts in compiled code: from memory, or from a file that need not fit there."""
+"""Pick and reorder texts in compiled code, from a file that need not fit into memory."""
 
 from collections.abc import Callable
 
@@ -12,13 +12,6 @@ BYTES_PER_READ = 1 << 20
 
 ReadSpan = Callable[[int, int], Bytes]
 """Gives a file's bytes from a start to an end."""
-
-
-def gather(data: Bytes, starts: Counts, ends: Counts) -> Texts:
-    bounds = bounds_of(ends - starts)
-    gathered = np.empty(bounds[-1], np.uint8)
-    copy_spans(data, starts, ends, gathered, bounds)
-    return Texts(gathered, bounds)
 
 
 def gather_from_file(read: ReadSpan, starts: Counts, ends: Counts) -> Texts:

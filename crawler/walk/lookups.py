@@ -49,10 +49,10 @@ def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progres
 
 def _add_with_targets(outcomes: Outcomes, state: CrawlState, recorded: Numbering) -> None:
     while outcomes:
-        telling = (
+        worth_recording = (
             slug for slug, found in outcomes.items() if found.kind != Kind.PAGE or found.props
         )
-        new = list(recorded.unknown(telling))
+        new = list(recorded.unknown(worth_recording))
         recorded.ids(" ".join(new))
         targets = [outcomes[slug].text for slug in new if outcomes[slug].kind == Kind.REDIRECT]
         outcomes = state.outcomes(targets, LOOKED_UP)

@@ -14,7 +14,7 @@ from crawler.store.state import CrawlState
 from crawler.text.decoding import DecodingError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import plain_host
-from crawler.wiki.page_lists import read_page_list
+from crawler.wiki.page_lists import PageList
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ def chosen_seeds(
 def read_seed_file(path: Path) -> list[tuple[str, str]]:
     """Pairs of `file:line` and the seed as it is written there."""
     try:
-        return [(f"{path}:{number}", seed) for number, seed in read_page_list(path)]
+        return [(f"{path}:{number}", seed) for number, seed in PageList(path).pages()]
     except DecodingError as error:
         if isinstance(cause := error.__cause__, OSError) and cause.filename:
             raise CrawlError(

@@ -22,21 +22,25 @@ Lines = list[tuple[int, str]]
 """Each with its number in the file."""
 
 
-def read_page_list(path: Path, with_items: bool = False) -> Lines:
-    """The pages as they are written. Every failure is a DecodingError.
+class PageList:
+    """Every failure is a DecodingError."""
 
-    A cell of an item column becomes the item's URL, so that it cannot be taken for a title.
-    """
-    file = InputFile(path)
-    with file.open() as stream:
-        text = b"".join(chunk for _, chunk in utf8_chunks(stream, file.name)).decode()
-    numbered = enumerate(text.split("\n"), 1)
-    lines = [(n, line) for n, line in numbered if line.strip() and line.lstrip()[0] != "#"]
-    try:
-        pages = _pages(lines, NAME_COLUMNS + ITEM_COLUMNS * with_items)
-        return [(number, page) for number, page in pages if page]
-    except csv.Error as error:
-        raise DecodingError(f"{file.name} is not a readable CSV file: {error}") from error
+    def __init__(self, path: Path) -> None:
+        self._file = InputFile(path)
+        with self._file.open() as stream:
+            text = b"".join(chunk for _, chunk in utf8_chunks(stream, self._file.name)).decode()
+        numbered = enumerate(text.split("\n"), 1)
+        self._lines = [(n, line) for n, line in numbered if line.lstrip()[:1] not in ("", "#")]
+
+    def pages(self, columns: tuple[str, ...] = NAME_COLUMNS) -> Lines:
+        """As they are written; of a table's row, from the first of these columns that it fills.
+
+        A cell of an item column becomes the item's URL, so that it cannot be taken for a title.
+        """
+        try:
+            return [(number, page) for number, page in _pages(self._lines, columns) if page]
+        except csv.Error as error:
+            raise DecodingError(f"{self._file.name} is not a readable CSV file: {error}") from error
 
 
 def _pages(lines: Lines, wanted: tuple[str, ...]) -> Iterator[tuple[int, str]]:
@@ -46,14 +50,16 @@ def _pages(lines: Lines, wanted: tuple[str, ...]) -> Iterator[tuple[int, str]]:
         columns = [header.index(name) for name in wanted if name in header]
         # `URL` or `Title` alone below the first line is no header, but the article of that name.
         is_table = columns and (index == 0 or len(header) > 1)
-        if is_table and (len(header) > 1 or header[0] in NAME_COLUMNS or _has_items(lines[1:2])):
+        if is_table and (len(header) > 1 or header[0] in NAME_COLUMNS or _has_items(lines)):
             split = _splitter(header, delimiter)
             return ((n, _page(split(row), header, columns)) for n, row in lines[index + 1 :])
     return ((number, line.strip()) for number, line in lines)
 
 
 def _has_items(lines: Lines) -> bool:
-    return all(item_number(line.strip().strip('"')) for _, line in lines)
+    """Whether an id comes first below the header. Otherwise that is the article `Wikidata`."""
+    cells = (line.strip().strip('"') for _, line in lines[1:])
+    return bool(item_number(next(filter(None, cells), "Q1")))
 
 
 def _splitter(header: list[str], delimiter: str) -> Callable[[str], list[str]]:

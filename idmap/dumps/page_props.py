@@ -1,11 +1,15 @@
 """Read the table `page_props`: for each page id, its Wikidata item and its short description."""
 
 import logging
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from numba import njit
 
-from crawler.dumps.names import PAGE_PROPS, parse_name
+from crawler.dumps.names import PAGE_PROPS, is_page_props, parse_name, parse_xml_name
+from crawler.store.contents import CrawlContents
+from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
 from crawler.text.texts import Texts
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
@@ -63,6 +67,24 @@ def page_props_by_id(
         read_page_props(file, Reading([file.path], conversion.progress), pages, writer)
 
     return add_props
+
+
+def page_props_of_crawl(crawl: Path, conversion: Conversion, doc_ids: Ids) -> AddProps | None:
+    """For a crawl of wikitext, whose records' lines have these docIDs."""
+    contents = CrawlContents(crawl)
+    parts = (parse_xml_name(Path(name.removesuffix(SCAN))) for name in contents.downloads)
+    database, date = next((part[:2] for part in parts if part), (None, None))
+    tables = list(filter(is_page_props, contents.dumps))
+    if not (table := page_props_of_run(replace(conversion, page_props=tables), database, date)):
+        return None
+    try:
+        page_ids = np.load(crawl / PAGE_IDS_FILE).reshape(len(doc_ids))
+    except (ValueError, EOFError) as error:
+        raise ConvertError(
+            f"{crawl / PAGE_IDS_FILE} does not fit {RECORDS_FILE}; "
+            "`wikisurf crawl` writes both again"
+        ) from error
+    return page_props_by_id(table, page_ids, doc_ids, conversion)
 
 
 def read_page_props(

@@ -21,6 +21,7 @@ from crawler.text.background import prefetched
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
+from idmap.globs import glob_pattern
 from idmap.graph.database import open_database
 from idmap.graph.line_files import create
 from idmap.graph.link_sorter import LinkSorter
@@ -31,7 +32,6 @@ from idmap.graph.writer import Conversion, Pages, write_graph
 from idmap.inputs import graph_of_edition
 from idmap.lookup import UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.numbering.link_stream import keys_of_pairs
-from idmap.page_search import glob_pattern
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)
@@ -71,7 +71,7 @@ def join_editions(folders: Sequence[Path], conversion: Conversion) -> ConvertSum
         file.writelines(f"{edition.wiki.to_json()}\n" for edition in editions)
     dropped = Counter(summary.dropped)
     del dropped["repeated"]  # A link that several editions have is not lost, but weighs more.
-    dropped["pages_without_item"] = sum(int(np.sum(of == Drop.NO_ITEM)) for of in items.of_page)
+    dropped["pages_without_item"] = sum(int(np.sum(ids == Drop.NO_ITEM)) for ids in items.of_page)
     return replace(summary, dropped=dict(+dropped))
 
 
@@ -140,7 +140,7 @@ def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tup
             "one URL stands for different items in two of the folders; give each wiki only once"
         )
     item_of_key = np.empty(count, np.int32)
-    item_of_key[key_of_url[::-1]] = item_of_url[::-1]  # The first edition has the last word.
+    item_of_key[key_of_url[::-1]] = item_of_url[::-1]  # In reverse, so the first edition wins.
     item_of_key[key_of_url[names_item]] = item_of_url[names_item]
     doc_id_of_item = np.full(len(items.is_crawled), Drop.EXCLUDED, np.int32)
     doc_id_of_item[item_of_key[is_page]] = doc_ids(is_page, Drop.EXCLUDED)[is_page]

@@ -2,22 +2,18 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from crawler.dumps.names import is_page_props, parse_xml_name
-from crawler.store.contents import CrawlContents
-from crawler.store.file_names import PAGE_IDS_FILE, PAGE_PROPS_FILE, RECORDS_FILE, SCAN
+from crawler.store.file_names import PAGE_PROPS_FILE
 from crawler.text.arrays import Ids
 from crawler.text.texts import Texts
 from crawler.wiki.page_props import PageProps, item_number
-from idmap.dumps.page_props import page_props_by_id, page_props_of_run
 from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter
-from idmap.graph.writer import AddProps, Conversion
+from idmap.graph.writer import AddProps
 from idmap.lookup import IdMap
 
 LINES_AT_ONCE = 100_000
@@ -38,10 +34,8 @@ def saved_props(crawl: Path) -> Iterator[tuple[str, PageProps]]:
             yield url, PageProps(wikidata, description)
 
 
-def props_of_crawl(crawl: Path, doc_ids: Ids, conversion: Conversion) -> AddProps | None:
-    """`doc_ids` are of the records' lines in a crawl of wikitext, and else of `saved_props`."""
-    if (crawl / PAGE_IDS_FILE).exists():
-        return _of_wikitext(crawl, doc_ids, conversion)
+def props_of_crawl(crawl: Path, doc_ids: Ids) -> AddProps | None:
+    """`doc_ids` are of the lines of `saved_props`."""
     if not (crawl / PAGE_PROPS_FILE).exists():
         return None
 
@@ -63,20 +57,3 @@ def props_of_graph(graph: Path, doc_ids: Ids) -> AddProps | None:
             writer.copy(pages.props, doc_ids)
 
     return add_props if len(doc_ids) else None
-
-
-def _of_wikitext(crawl: Path, doc_ids: Ids, conversion: Conversion) -> AddProps | None:
-    contents = CrawlContents(crawl)
-    parts = (parse_xml_name(Path(name.removesuffix(SCAN))) for name in contents.downloads)
-    database, date = next((part[:2] for part in parts if part), (None, None))
-    tables = list(filter(is_page_props, contents.dumps))
-    if not (table := page_props_of_run(replace(conversion, page_props=tables), database, date)):
-        return None
-    try:
-        page_ids = np.load(crawl / PAGE_IDS_FILE).reshape(len(doc_ids))
-    except (ValueError, EOFError) as error:
-        raise ConvertError(
-            f"{crawl / PAGE_IDS_FILE} does not fit {RECORDS_FILE}; "
-            "`wikisurf crawl` writes both again"
-        ) from error
-    return page_props_by_id(table, page_ids, doc_ids, conversion)

@@ -14,13 +14,15 @@ import numpy as np
 from crawler.store.file_names import RECORDS_FILE
 from crawler.text.arrays import Counts, Flags, Ids
 from crawler.text.input_file import InputFile
-from crawler.wiki.rules import Wiki
+from crawler.wiki.rules import EDITIONS_FILE, Wiki
+from idmap.errors import ConvertError
 from idmap.graph.database import Database, open_database, with_ids
 from idmap.graph.line_files import create, read_names
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
+from idmap.lookup import RANK_INPUT
 from idmap.numbering.carried_props import props_of_crawl, props_of_graph
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.settings import ConvertSummary
@@ -31,8 +33,11 @@ NAMES_LOOKED_AT = 5000
 
 _is_encoded_title = re.compile(r"[^/%]*%[0-9A-F]{2}[^/]*").fullmatch
 
+Props = Callable[[Ids], AddProps | None]
+"""Gets the docIDs of `RawNames.with_props`."""
 
-def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
+
+def convert_crawl(folder: Path, conversion: Conversion, by_page_id: Props | None) -> ConvertSummary:
     plain = replace(conversion.settings, encoding="utf-8", titles=False)
     conversion = replace(conversion, settings=plain, is_of_crawl=True)
     raw_names = read_raw_names(conversion, [InputFile(folder / RECORDS_FILE)], crawl=folder)
@@ -42,11 +47,16 @@ def convert_crawl(folder: Path, conversion: Conversion) -> ConvertSummary:
             "a crawl stores no page's direct link to itself, so --self-links keep finds only "
             "those that go through a redirect"
         )
-    props = partial(props_of_crawl, folder, conversion=conversion)
+    props = by_page_id or partial(props_of_crawl, folder)
     return _build(conversion, raw_names, naming, str(folder), props)
 
 
 def convert_files(files: Sequence[InputFile], conversion: Conversion) -> ConvertSummary:
+    folder = files[0].path.parent
+    if folder.name == RANK_INPUT and (folder.parent / EDITIONS_FILE).exists():
+        raise ConvertError(
+            f"{folder.parent} is a join of editions; give their folders again, with --by wikidata"
+        )
     raw_names = read_raw_names(conversion, files)
     wiki = saved_wiki(raw_names.graph) if raw_names.graph else None
     naming = Naming(wiki or _wiki(raw_names, conversion), conversion.settings, trusted=bool(wiki))
@@ -89,9 +99,8 @@ def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
 
 def _build(
     conversion: Conversion, raw_names: RawNames, naming: Naming, origin: str,
-    props: Callable[[Ids], AddProps | None],
+    props: Props,
 ) -> ConvertSummary:  # fmt: skip
-    """`props` gets the docIDs of `raw_names.with_props`."""
     settings, keys = conversion.settings, conversion.scratch / "keys"
     with open_database(conversion.scratch, settings.memory_bytes // 2) as database:
         key_of_raw_name, count = _merge(raw_names, naming, database, keys, conversion)

@@ -209,7 +209,7 @@ def path(request: Request, source: str, target: str, format_: str) -> None:
 @command(cli, groups.NAME)
 @click.option(
     "--port", type=click.IntRange(0, 65535), metavar="N",
-    help="The port on 127.0.0.1; 0 takes any free one. [default: 8765, if it is free]",
+    help=f"The port on 127.0.0.1; 0 takes any free one. [default: {groups.USUAL_PORT}, if free]",
 )  # fmt: skip
 def serve(request: Request, port: int | None) -> None:
     """Explore the rankings in a browser. The server is read-only, and only for this machine.

@@ -5,6 +5,7 @@ import threading
 from functools import partial
 from typing import Any
 
+from pipeline.config.options import USUAL_PORT
 from pipeline.config.request import Request
 from pipeline.errors import STAGE_ERRORS, PipelineError
 from pipeline.steps.output_file import result_stream
@@ -18,8 +19,6 @@ from reports.explorer import server
 from reports.explorer.explored import Explored
 
 log = logging.getLogger(__name__)
-
-USUAL_PORT = 8765
 
 
 class OpenRankings:

@@ -84,6 +84,7 @@ class Group:
 
 
 DEFAULT_DIR, DEMO_DIR, DEFAULT_NAME = "data", "demo-data", "default"
+USUAL_PORT = 8765
 AUTO = "auto"
 
 

@@ -13,27 +13,27 @@ log = logging.getLogger(__name__)
 
 
 def note_missing_props(
-    folder: WorkFolder, made: Meta, pages: IdMap, fields: Collection[str]
+    folder: WorkFolder, meta: Meta, pages: IdMap, fields: Collection[str]
 ) -> None:
-    """`made` is of the ranking or the graph that these pages belong to."""
+    """`meta` is of the ranking or the graph that these pages belong to."""
     lacks = {
         "a Wikidata id": "wikidata" in fields and not pages.props.has_items,
         "a description": "description" in fields and not pages.props.has_descriptions,
     }
     if missing := " or ".join(name for name, is_missing in lacks.items() if is_missing):
-        log.warning(f"no page has {missing}: {_reason(folder, made)}")
+        log.warning(f"no page has {missing}: {_reason(folder, meta)}")
 
 
-def find_asked_page(folder: WorkFolder, made: Meta, pages: IdMap, page: str) -> int:
+def find_asked_page(folder: WorkFolder, meta: Meta, pages: IdMap, page: str) -> int:
     try:
         return find_page(pages, page)
     except ConvertError:
-        note_missing_props(folder, made, pages, ["wikidata"] if item_number(page.strip()) else [])
+        note_missing_props(folder, meta, pages, ["wikidata"] if item_number(page.strip()) else [])
         raise
 
 
-def _reason(folder: WorkFolder, made: Meta) -> str:
-    origin, crawl = made.origin, folder.crawl.meta()
+def _reason(folder: WorkFolder, meta: Meta) -> str:
+    origin, crawl = meta.origin, folder.crawl.meta()
     if origin.get("page_props"):
         return "the wiki has none for them"
     if "files" in origin:

@@ -23,8 +23,8 @@ from reports.provenance import Kind
 from reports.ranking import Ranking
 
 
-def kind_of(ranking: Meta) -> Kind:
-    return Kind(bool(ranking.origin.get("weighted")), bool(ranking.settings["reverse"]))
+def kind_of(meta: Meta) -> Kind:
+    return Kind(bool(meta.origin.get("weighted")), bool(meta.settings["reverse"]))
 
 
 def explainer_of(meta: Meta, ranking: Ranking) -> Explainer:
@@ -33,38 +33,41 @@ def explainer_of(meta: Meta, ranking: Ranking) -> Explainer:
     return Explainer(ranking, formula, summary["error_bound"], kind_of(meta))
 
 
-def links_of(folder: WorkFolder, name: str, ranking: Meta) -> Links:
-    _require_graph(folder, name, ranking)
-    blocks = cache(lambda: blocks_of(folder, name, ranking))
-    return Links(blocks, kind_of(ranking), indexes_of_graph(folder, ranking))
+def links_of(folder: WorkFolder, name: str, meta: Meta) -> Links:
+    _require_graph(folder, name, meta)
+    blocks = cache(lambda: blocks_of(folder, name, meta, may_write=False))
+    return Links(blocks, kind_of(meta), indexes_of_graph(folder, meta))
 
 
-def blocks_of(folder: WorkFolder, name: str, ranking: Meta) -> Blocks:
+def blocks_of(folder: WorkFolder, name: str, meta: Meta, may_write: bool) -> Blocks:
     """The ranker's packed links. They are packed again if they were deleted."""
-    rank_input, reverse = folder.graph.path / RANK_INPUT, kind_of(ranking).reversed
+    rank_input, reverse = folder.graph.path / RANK_INPUT, kind_of(meta).reversed
     try:
-        blocks = cached_blocks(rank_input, folder.cache, reverse) or _packed(folder, reverse)
+        blocks = cached_blocks(rank_input, folder.cache, reverse) or _packed(
+            folder, reverse, may_write
+        )
     except (PipelineError, RankError) as error:
         raise ReportError(str(error)) from error
-    _require_graph(folder, name, ranking)  # It may have been replaced meanwhile.
+    _require_graph(folder, name, meta)  # It may have been replaced meanwhile.
     return blocks
 
 
-def _packed(folder: WorkFolder, reverse: bool) -> Blocks:
+def _packed(folder: WorkFolder, reverse: bool, may_write: bool) -> Blocks:
     from pipeline.steps.rank import usable_graph  # Only now: `report` must start quickly.
 
     usable_graph(folder, thorough=True)
     rank_input = folder.graph.path / RANK_INPUT
     with ProgressDisplay() as progress:
-        with suppress(PipelineError, OSError), folder.writing():
-            return load_blocks(rank_input, folder.cache, progress, reverse)
-        # The folder is busy or read-only. The mapping outlasts the temporary file.
+        if may_write:
+            with suppress(PipelineError, OSError), folder.writing():  # It may be busy or read-only.
+                return load_blocks(rank_input, folder.cache, progress, reverse)
+        # The mapping outlasts the temporary file.
         with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
             return load_blocks(rank_input, Path(temporary), progress, reverse)
 
 
-def _require_graph(folder: WorkFolder, name: str, ranking: Meta) -> None:
-    if not is_of_current_graph(folder, ranking):
+def _require_graph(folder: WorkFolder, name: str, meta: Meta) -> None:
+    if not is_of_current_graph(folder, meta):
         raise ReportError(
             f"{name} was made from an older graph, whose links are gone; "
             f"{folder.command(f'rank --name {name}')} brings it up to date"

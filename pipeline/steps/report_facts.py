@@ -47,7 +47,7 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
     # For the link map's few pages, searching the blocks costs less than building an index.
-    blocks, kind = cache(lambda: blocks_of(folder, name, ranking)), kind_of(ranking)
+    blocks, kind = cache(lambda: blocks_of(folder, name, ranking, may_write=True)), kind_of(ranking)
     has_links = is_of_current_graph(folder, ranking)
     links_to: LinksTo | None = (lambda page: blocks().links_to(page)) if has_links else None
     subject = (origin["site"] or "").partition("//")[2] or files

@@ -86,7 +86,9 @@ def _built(file: IO[bytes], build: Build, parent: Path | None) -> Index:
 def _clear_up(folder: WorkFolder, indexes: Path) -> None:
     """Remove those that no ranking needs any more, and what a killed builder has left."""
     rankings = folder.rankings().values()
-    keys = tuple(key for of in rankings for key in (_key(of.input), _key(of.input, of.made)))
+    keys = tuple(
+        key for meta in rankings for key in (_key(meta.input), _key(meta.input, meta.made))
+    )
     with suppress(PermissionError):  # Windows keeps a file that a server has mapped.
         delete(path for path in matching(indexes, [INDEX_FILES]) if not path.name.startswith(keys))
     for scratch in indexes.glob(f"{SCRATCH}*/"):

@@ -47,12 +47,7 @@ def page() -> Response:
     row |= {"rankings": positions_in_rankings(doc_id), "notice": chosen.why_no_links}
     if row["notice"]:
         return as_json(row | {"parts": None, "linked_from": [], "links_to": []})
-    found = chosen.neighbours(doc_id, limit)
-    gifts = zip(_rows(found.givers), found.inflow.gifts.tolist(), strict=True)
-    givers = [of | {"gives": gift, "share": gift / (row["score"] or 1)} for of, gift in gifts]
-    sides = (givers, _rows(found.takers))[:: -1 if chosen.about.kind.reversed else 1]
-    row |= {"parts": found.inflow.parts, "linked_from": sides[0], "links_to": sides[1]}
-    return as_json(row)
+    return as_json(row | chosen.neighbours(doc_id, limit, _rows)._asdict())
 
 
 def as_json(value: object, status: int = 200) -> Response:

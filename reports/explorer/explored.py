@@ -2,17 +2,16 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from idmap.page_search import guess_page
+from idmap.page_search import guess_page, typed_title
 from reports.errors import ReportError
-from reports.explain import Explainer, Inflow
+from reports.explain import Explainer
 from reports.html.plots import Plot
-from reports.html.render import figures, read_history
+from reports.html.render import figures
 from reports.indexes.index_file import Store
 from reports.indexes.links import Links
 from reports.indexes.order import OrderIndex
@@ -27,13 +26,15 @@ _DRAWING = threading.Lock()
 """Matplotlib's style is global."""
 
 
-@dataclass(frozen=True)
-class Neighbours:
-    inflow: Inflow
-    givers: Listed
-    """Those that give the page most, in that order."""
-    takers: Listed
-    """The best-ranked of those that it gives to."""
+Rows = list[dict[str, Any]]
+
+
+class Neighbours(NamedTuple):
+    """The side that gives the page its rank has `gives` and `share`, and is in their order."""
+
+    parts: dict[str, float]
+    linked_from: Rows
+    links_to: Rows
 
 
 class Explored:
@@ -45,7 +46,6 @@ class Explored:
     ) -> None:  # fmt: skip
         """`links` raises a ReportError that says why, if they are gone."""
         self.ranking, self.about, self._explainer = explainer.ranking, about, explainer
-        self._history = read_history(self.ranking)
         self.order = _once(lambda: OrderIndex(self.ranking, of_ranking))
         self.titles = _once(lambda: TitleIndex(self.ranking.pages, of_graph))
         self.links = _once(lambda: _with_both_sides(links()))
@@ -62,22 +62,26 @@ class Explored:
     def find(self, page: str) -> int | None:
         pages = self.ranking.pages
         if (doc_id := guess_page(pages, page)) is None and pages.is_wiki:
-            same = set(self.titles().spelled(page).tolist())
+            same = set(self.titles().spelled(typed_title(pages, page)).tolist())
             return same.pop() if len(same) == 1 else None
         return doc_id
 
     def near(self, page: str) -> Listed:
-        title = page.rpartition("/wiki/")[2] if self.ranking.pages.is_wiki else page
+        title = typed_title(self.ranking.pages, page)
         return self.order().listed(np.array(self.titles().near(title), np.int64))
 
     def search(self, start: str, limit: int) -> Listed:
         return self.order().best_of(self.titles().starting_with(start), limit)
 
-    def neighbours(self, doc_id: int, limit: int) -> Neighbours:
+    def neighbours(self, doc_id: int, limit: int, rows_of: Callable[[Listed], Rows]) -> Neighbours:
         links, order = self.links(), self.order()
         inflow = self._explainer.inflow(doc_id, links.givers, limit)
-        takers = order.best_of(links.takers.of(doc_id), limit)
-        return Neighbours(inflow, order.listed(inflow.givers), takers)
+        givers = rows_of(order.listed(inflow.givers))
+        for giver, (gift, share) in zip(givers, inflow.gifts, strict=True):
+            giver |= {"gives": gift, "share": share}
+        takers = rows_of(order.best_of(links.takers.of(doc_id), limit))
+        sides = (takers, givers) if self.about.kind.reversed else (givers, takers)
+        return Neighbours(inflow.parts, *sides)
 
     def path(self, source: int, target: int) -> Listed:
         return self.order().listed(shortest_path(self.links(), source, target))
@@ -89,7 +93,7 @@ class Explored:
 
     def _figures(self) -> list[Plot]:
         with _DRAWING:
-            return figures(self.ranking, self._history, self.about.kind)
+            return figures(self.ranking, self.about.kind)
 
 
 def _with_both_sides(links: Links) -> Links:

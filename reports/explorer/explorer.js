@@ -1,6 +1,5 @@
 // Suggest titles while one is typed. Without this script, the forms still work.
 const ranking = document.currentScript.dataset.ranking;
-const SUGGESTIONS = 8;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -26,7 +25,7 @@ function addSuggestions(input) {
   function option(row, place) {
     const properties = { id: `${list.id}-${place}`, role: "option", onclick: () => take(row) };
     const position = element("span", {}, `#${row.position.toLocaleString("en")}`);
-    const description = element("small", { dir: "auto" }, row.description ?? "");
+    const description = element("small", { dir: "auto" }, row.description);
     return element("li", properties, position, element("bdi", {}, row.title), description);
   }
 
@@ -42,18 +41,14 @@ function addSuggestions(input) {
   }
 
   function take(row) {
-    // In joined editions, two pages may have one title.
-    const isShared = rows.some((other) => other !== row && other.title === row.title);
-    const title = isShared ? row.url : row.title;
     close();
-    if ("opens" in input.dataset) location = `/page?${new URLSearchParams({ name: ranking, title })}`;
-    else input.value = title;
+    if ("opens" in input.dataset) location = row.href;
+    else input.value = row.key;
   }
 
   input.addEventListener("input", async () => {
-    const [asked, fields] = [++latest, "position,title,url,description"];
-    const query = new URLSearchParams({ name: ranking, q: input.value, limit: SUGGESTIONS, fields });
-    const reply = await fetch(`/api/search?${query}`).catch(() => null);
+    const [asked, query] = [++latest, new URLSearchParams({ name: ranking, q: input.value })];
+    const reply = await fetch(`/suggestions?${query}`).catch(() => null);
     const found = reply?.ok ? await reply.json() : [];
     if (asked === latest) show(found);
   });

@@ -1,13 +1,11 @@
 """The explorer's pages. They are whole without JavaScript, and each has its own address."""
 
-from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
 from flask import Blueprint, g, redirect, request, url_for
-from jinja2 import Environment
 from werkzeug import Response
 
 from reports.explain import part_labels
@@ -21,11 +19,11 @@ from reports.explorer.asking import (
     positions_in_rankings,
 )
 from reports.html.link_map import PAGES, link_map
-from reports.html.render import Shown, shown, templates
+from reports.html.render import Shown, shown, shown_fields, templates
 from reports.ranking import Listed
-from reports.settings import FIELDS, SHOWN_FIELDS
+from reports.settings import SHOWN_FIELDS
 
-ROWS_PER_PAGE, USUAL_LINKS = 100, 10
+ROWS_PER_PAGE, USUAL_LINKS, SUGGESTIONS = 100, 10, 8
 
 views = Blueprint("views", __name__)
 
@@ -63,6 +61,11 @@ def search() -> Response | str:
     return render("found.html", query=text, rows=rows, near=near, is_cut=len(rows) == ROWS_PER_PAGE)
 
 
+@views.get("/suggestions")
+def suggestions() -> list[Shown]:
+    return rows_of(explored().search(asked_text("q"), SUGGESTIONS))
+
+
 @views.get("/page")
 def page() -> str:
     chosen, doc_id, limit = explored(), asked_page("title"), asked_limit(USUAL_LINKS)
@@ -70,14 +73,11 @@ def page() -> str:
     row["percentile"] = float(chosen.ranking.percentiles(np.array([doc_id]))[0])
     if chosen.why_no_links:
         return render("one_page.html", page=row, positions=positions)
-    found, kind = chosen.neighbours(doc_id, limit), chosen.about.kind
-    gifts = zip(rows_of(found.givers), found.inflow.gifts.tolist(), strict=True)
-    givers = [giver | {"share": gift / (row["score"] or 1)} for giver, gift in gifts]
-    linked_from, links_to = (givers, rows_of(found.takers))[:: -1 if kind.reversed else 1]
+    parts, linked_from, links_to = chosen.neighbours(doc_id, limit, rows_of)
     more = min(max(10 * limit, USUAL_LINKS), MOST_ROWS)
     return render(
         "one_page.html", page=row, positions=positions, linked_from=linked_from, links_to=links_to,
-        parts=dict(zip(part_labels(kind), found.inflow.parts.values(), strict=False)),
+        parts=dict(zip(part_labels(chosen.about.kind), parts.values(), strict=False)),
         more=address("page", title=row["key"], limit=more) if limit < more else None,
     )  # fmt: skip
 
@@ -93,7 +93,7 @@ def path() -> str:
 
 def render(template: str, **values: object) -> str:
     chosen = explored()
-    return _templates().get_template(template).render(
+    return TEMPLATES.get_template(template).render(
         frame="explorer.html", about=chosen.about, pages=len(chosen.ranking.scores),
         rankings=list(g.rankings), why_no_links=chosen.why_no_links,
         fields=SHOWN_FIELDS, with_props=True, **values,
@@ -109,7 +109,7 @@ def address(view: str, **parameters: Any) -> str:
 def rows_of(listed: Listed) -> list[Shown]:
     """With `key`, which names the page: its title, unless that also belongs to another page."""
     pages = explored().ranking.pages
-    rows = explored().ranking.records(listed, [field for field in FIELDS if field != "percentile"])
+    rows = explored().ranking.records(listed, shown_fields(SHOWN_FIELDS))
     is_own = pages.doc_ids([row["title"] for row in rows]) == listed.doc_ids
     keys = (row["title" if own else "url"] for row, own in zip(rows, is_own, strict=True))
     return [
@@ -119,7 +119,7 @@ def rows_of(listed: Listed) -> list[Shown]:
 
 
 def _same_view(name: str) -> str:
-    """In another ranking."""
+    """The address of this view in the ranking of that name."""
     view = request.path if request.url_rule else "/"
     return f"{view}?{urlencode(request.args.to_dict() | {'name': name})}"
 
@@ -128,8 +128,5 @@ def _row_of(doc_id: int) -> Shown:
     return rows_of(explored().order().listed(np.array([doc_id])))[0]
 
 
-@cache
-def _templates() -> Environment:
-    environment = templates(Path(__file__).parent)
-    environment.globals |= {"address": address, "same_view": _same_view}
-    return environment
+TEMPLATES = templates(Path(__file__).parent)
+TEMPLATES.globals |= {"address": address, "same_view": _same_view}

@@ -4,15 +4,13 @@ import base64
 import hashlib
 import logging
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from crawler.wiki.page_props import ITEM_URL
-from rank.convergence import Iteration, read_convergence
-from rank.stage import CONVERGENCE_FILE
-from reports.errors import ReportError
 from reports.formats.aligned_text import count_text, score_format
 from reports.formats.escaping import link_address, shortened
 from reports.formats.top_list import HEADINGS, for_people
@@ -30,8 +28,6 @@ LONGEST_TEXT, LONGEST_URL = 255, 1000
 
 Shown = dict[str, Any]
 """A row's fields, made fit for a page, and `href` for where its title leads."""
-History = tuple[Sequence[Iteration], Sequence[int]]
-"""The iterations, and the docIDs that they trace."""
 
 
 def write_page(
@@ -41,9 +37,8 @@ def write_page(
     """`is_chosen` says that the user has named the pages."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
         log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
-    rows = _shown_rows(
-        ranking, listed.part(0, MOST_ROWS_IN_FILES), "percentile" in settings.columns
-    )
+    records = ranking.records(listed.part(0, MOST_ROWS_IN_FILES), shown_fields(settings.columns))
+    rows = list(map(shown, records))
     heading = f"Top {len(rows):,}" + " of the listed pages" * is_chosen
     script, style = ((FOLDER / f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
     page = templates().get_template("page.html").generate(
@@ -55,7 +50,7 @@ def write_page(
         fields=settings.columns,
         with_props=not settings.fields,
         map=link_map(rows, about.links_to, about.kind) if about.links_to and rows else None,
-        figures=figures(ranking, read_history(ranking), about.kind),
+        figures=figures(ranking, about.kind),
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -63,6 +58,7 @@ def write_page(
     stream.writelines(page)
 
 
+@cache
 def templates(*more_folders: Path) -> Environment:
     environment = Environment(
         loader=FileSystemLoader([FOLDER, *more_folders]), auto_reload=False,
@@ -74,9 +70,9 @@ def templates(*more_folders: Path) -> Environment:
     return environment
 
 
-def _shown_rows(ranking: Ranking, listed: Listed, with_percentile: bool = False) -> list[Shown]:
-    fields = [field for field in FIELDS if with_percentile or field != "percentile"]
-    return list(map(shown, ranking.records(listed, fields)))
+def shown_fields(columns: Sequence[str]) -> list[str]:
+    """Those that a table with these columns reads. Only the percentile costs much."""
+    return [field for field in FIELDS if field != "percentile" or field in columns]
 
 
 def shown(row: dict[str, Any]) -> Shown:
@@ -85,16 +81,8 @@ def shown(row: dict[str, Any]) -> Shown:
     return row | texts | {"url": url, "href": url}
 
 
-def read_history(ranking: Ranking) -> History:
-    path = ranking.folder / CONVERGENCE_FILE
-    try:
-        return read_convergence(path)
-    except (ValueError, IndexError, FileNotFoundError) as error:
-        raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error
-
-
-def figures(ranking: Ranking, history: History, kind: Kind) -> list[plots.Plot]:
-    iterations, traced = history
+def figures(ranking: Ranking, kind: Kind) -> list[plots.Plot]:
+    iterations, traced = ranking.history
     drawn = [
         plots.distribution(ranking),
         plots.against_links(ranking, kind),

@@ -33,7 +33,7 @@ class LinkIndex:
         return self.ends[self.starts[doc_id] : self.starts[doc_id + 1]]
 
     def with_weights(self, doc_id: int) -> tuple[Ints, Floats]:
-        """A weight is over the mean of those of the link's giver."""
+        """Each weight is divided by the mean weight of its giver's links."""
         ends, start = self.of(doc_id).astype(np.int64), self.starts[doc_id]
         weights = (
             np.ones(len(ends)) if self._weights is None else self._weights[start:][: len(ends)]

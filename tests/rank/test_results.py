@@ -103,7 +103,7 @@ def test_the_error_never_exceeds_the_stated_bound(
 
 
 @pytest.mark.parametrize("job", ["blocks", "records"])
-@pytest.mark.parametrize("runner", ["inline", "local"])
+@pytest.mark.parametrize("runner", ["inline", pytest.param("local", marks=pytest.mark.integration)])
 def test_mrjobs_own_runners_agree_with_the_verifier(runner, job):
     links = random_links(2, 600, 3000)
     folder = write_rank_input("in", *links, 600)
@@ -135,7 +135,7 @@ def test_records_job_runs_alone_and_its_output_is_its_next_input():
         ("standard_20", []),
         ("standard_20", ["--runner", "inline"]),
         pytest.param("standard_20", ["--runner", "local"], marks=pytest.mark.integration),
-        ("standard_20", ["--job", "records"]),
+        pytest.param("standard_20", ["--job", "records"], marks=pytest.mark.integration),
         ("classic_20", ["--formula", "classic"]),
         ("series_20", ["--formula", "series"]),
         ("standard_converged", ["--tolerance", "1e-14"]),

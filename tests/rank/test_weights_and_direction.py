@@ -74,7 +74,7 @@ def test_only_the_proportions_of_weights_count(job, unit):
 
 
 @pytest.mark.parametrize("job", ["blocks", "records"])
-@pytest.mark.parametrize("runner", ["inline", "local"])
+@pytest.mark.parametrize("runner", ["inline", pytest.param("local", marks=pytest.mark.integration)])
 def test_mrjobs_own_runners_agree_with_the_verifier(runner, job):
     links = random_links(2, 600, 3000)
     weights = random_weights(2, links)

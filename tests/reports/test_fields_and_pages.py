@@ -97,6 +97,9 @@ def test_unknown_lines_are_counted_and_doubts_are_told(wikisurf, chain):
     positions, told = listed("Q5\n")
     assert positions == ["2"] and "also titles" in told
     assert listed("wikidata\nQ5\n") == (["1"], "")
+    assert listed('wikidata\n""\nQ5\n') == (["1"], "")
+    assert listed('title,wikidata\nAnt,Q580\nQ5,Q9\n"""Heroes""",Q9\n')[0] == ["3", "4"]
+    assert listed("url,item\nhttps://fr.wikipedia.org/wiki/Fourmi,Q1\n") == (["6"], "")
     write("config.yaml", "top: 1\n")
     assert listed("Ant\nLodz\n")[0] == ["4", "6"] and listed("Ant\nLodz\n", "--top", 1)[0] == ["4"]
     assert "part of the input" in listed("Ant\n", "--output", "list", code=1)[1]

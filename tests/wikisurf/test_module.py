@@ -68,7 +68,7 @@ def test_it_has_the_commands_errors_and_lock():
         ({"input": [(1, "1")]}, module.SettingError, "would be one page"),
         ({"input": [("A", float("nan"))]}, module.SettingError, "in place of a page"),
         ({"input": {"A": ["B"]}}, module.SettingError, "of type dict"),
-        ({"input": [("A", "B\nC")]}, module.ConvertError, "name"),
+        ({"input": [("A", "B\nC")]}, module.ConvertError, "^the input"),
     ):
         with pytest.raises(kind, match=message):
             module.run(**{"input": links} | options)
@@ -93,6 +93,8 @@ def test_pairs_are_converted_once_and_names_stay_text():
     assert not re.search("<script|<img|\x1b", ranking._repr_html_())
     assert ranking._repr_html_().count("<tr>") == 11
     assert len(module.run(input=np.array([[1, 2], [2, 3]]))) == 3
+    for kind in (networkx.DiGraph, networkx.MultiDiGraph):
+        assert module.run(input=kind([(1, 2)]).edges, weights=True)[2].in_links == 1
     assert len(list(Path("data/cache").glob("links*"))) == 1
 
 
@@ -126,5 +128,9 @@ def test_data_frames_go_in_and_come_out(columns):
     assert dict(zip(table.title, table.score, strict=True)) == solved(graph, "weight")
     assert list(table.position) == [1, 2, 3, 4] and table.wikidata.isna().all()
     made = meta("data/graph")["made"]
-    module.run(input=frame.iloc[::-1], weights=True)
+    module.run(input=frame.iloc[::-1].rename_axis("row"), weights=True)
     assert meta("data/graph")["made"] == made
+    counts = frame.set_index(list(frame.columns[:2]))
+    assert scores(module.run(input=counts, weights=True, tolerance=1e-13)) == solved(
+        graph, "weight"
+    )

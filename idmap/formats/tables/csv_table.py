@@ -27,8 +27,9 @@ from idmap.formats.link_file import Line, LinkFile, is_ignored, lines_of, starts
 from idmap.formats.link_lists import is_bracketed, read_bracketed
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample, separator_name
 from idmap.formats.short_cut import read_plain
+from idmap.formats.tables.cells import text_of
 from idmap.formats.tables.columns import candidates, is_plural, named_columns, plain_names
-from idmap.formats.tables.table import Table, text_of
+from idmap.formats.tables.table import Table
 
 MOST_LINES_IN_A_CELL = 1000
 # Below these headers, pages of the same names are taken for a coincidence.

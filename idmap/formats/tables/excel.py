@@ -8,8 +8,9 @@ from idmap.errors import RefusalError
 from idmap.formats.evidence import LINES_ABOVE_HEADER, check_first_line, has_unlike_first_row
 from idmap.formats.link_file import LARGEST_WHOLE_FILE, check_size
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
+from idmap.formats.tables.cells import Cells, text_of
 from idmap.formats.tables.columns import candidates, named_columns, plain_names
-from idmap.formats.tables.table import Cells, Table, text_of
+from idmap.formats.tables.table import Table
 from idmap.settings import ConvertSettings
 
 

@@ -11,8 +11,9 @@ from idmap.errors import BadLineError, RefusalError
 from idmap.formats.declared_graph import DeclaredGraph
 from idmap.formats.link_file import WHAT_OPENS, LinkFile
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
+from idmap.formats.tables.cells import name_of
 from idmap.formats.tables.columns import candidates
-from idmap.formats.tables.table import Table, name_of
+from idmap.formats.tables.table import Table
 from idmap.formats.weights import WeightedRow, weighted_links
 
 _START = re.compile(

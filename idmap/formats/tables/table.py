@@ -4,12 +4,11 @@ This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWi
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
 
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import Batch, Row, renamed
 from idmap.formats.evidence import IDS_AND_TITLES, unknown_columns
-from idmap.formats.fields import PADDING, is_decimal, is_number, is_url
+from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import LinkFile
 from idmap.formats.link_lists import (
     NO_LINKS,
@@ -20,6 +19,7 @@ from idmap.formats.link_lists import (
     read_weighted,
 )
 from idmap.formats.sample import Reader
+from idmap.formats.tables.cells import Cells, cell_of, listed_name, name_of, text_of
 from idmap.formats.tables.columns import (
     candidates,
     conditions,
@@ -36,9 +36,6 @@ from idmap.formats.weights import (
     looks_like_weight,
     weighted_links,
 )
-
-Cells = Sequence[Any]
-"""Text, or in a typed format also numbers, lists and None."""
 
 # A `type` column with any of these values shows that only such rows are links.
 LINK_TYPES = ({"hyperlink", "href", "ahref"}, {"link"})
@@ -60,7 +57,7 @@ class Table:
         self._weight = None if self.split else self._weight_column()
         self.reads_weights = file.settings.weights and self._weight is not None
         if self.reads_weights and self._weight is not None:
-            weights = (_cell(cells, self._weight) for cells in self._examples)
+            weights = (cell_of(cells, self._weight) for cells in self._examples)
             self.notices += check_points([text for text in weights if isinstance(text, str)])
         self.may_lack_weights = False
         """Set for a format in which a link without a weight is usual, and so no mistake."""
@@ -83,7 +80,7 @@ class Table:
     def has_weights(self) -> bool:
         if not self.split:
             return self._weight is not None
-        lists = (_cell(cells, self.target) for cells in self._examples[:50])
+        lists = (cell_of(cells, self.target) for cells in self._examples[:50])
         return any(
             has_weights(links)
             if isinstance(links, str)
@@ -98,7 +95,7 @@ class Table:
         if self.reads_weights and self._weight is not None:
             description += f", weighted by {self._label(self._weight)}"
         has_objects = any(
-            isinstance(_cell(cells, self.target), list | tuple | dict) for cells in self._examples
+            isinstance(cell_of(cells, self.target), list | tuple | dict) for cells in self._examples
         )
         return Reader(
             "adjacency" if self.split else "edges", description, rows, tuple(self.notices),
@@ -121,14 +118,14 @@ class Table:
             return []
         if len(cells) > self.width:
             raise BadLineError(f"expected {self.width} columns but found {len(cells)}")
-        page, value = name_of(_cell(cells, self.source)), _cell(cells, self.target)
+        page, value = name_of(cell_of(cells, self.source)), cell_of(cells, self.target)
         settings = self._file.settings
         if isinstance(value, list | tuple | dict):
             if settings.weights:
                 pairs = weighted_links(value, settings.weight_column)
-                named = [(name, weight) for link, weight in pairs if (name := _listed_name(link))]
+                named = [(name, weight) for link, weight in pairs if (name := listed_name(link))]
                 return [WeightedRow.of_pairs(page, named)]
-            return [[page, *filter(None, map(_listed_name, value))]]
+            return [[page, *filter(None, map(listed_name, value))]]
         target = name_of(value)
         if self.split is read_bracketed and settings.weights:
             return [WeightedRow.of_pairs(page, read_weighted(target))]
@@ -140,7 +137,7 @@ class Table:
             return [[page]]
         link: Row = [page, target]
         if self.reads_weights and self._weight is not None:
-            weight = _cell(cells, self._weight)
+            weight = cell_of(cells, self._weight)
             link = WeightedRow(
                 link, ["" if weight is None and not self.may_lack_weights else weight]
             )
@@ -233,7 +230,7 @@ class Table:
         return is_same_kind, sum(page in links for page in pages)
 
     def _splitter(self) -> Callable[[str], list[str]] | None:
-        values = [_cell(cells, self.target) for cells in self._examples]
+        values = [cell_of(cells, self.target) for cells in self._examples]
         texts = [value for value in values if isinstance(value, str) and value not in NO_LINKS]
         has_lists = any(isinstance(value, list | tuple | dict) for value in values)
         is_listed = (
@@ -271,39 +268,3 @@ class Table:
 
     def _all(self, column: int, test: Callable[[str], object]) -> bool:
         return all(test(text_of(cells, column)) for cells in self._examples)
-
-
-def name_of(value: Any) -> str:
-    if isinstance(value, str):
-        return value.strip(PADDING)
-    if value is None or value != value:  # NaN
-        return ""
-    # Spreadsheets and pandas make floats of whole numbers.
-    if (
-        isinstance(value, int | float)
-        and not isinstance(value, bool)
-        and abs(value) < 2**63
-        and value % 1 == 0
-    ):
-        return str(int(value))
-    raise BadLineError(f"{str(value)[:40]!r} is a {type(value).__name__}, not a name")
-
-
-def _listed_name(link: Any) -> str:
-    """Crawlers often list each link as an object, with its anchor text."""
-    if isinstance(link, dict):
-        key = next((key for key in ("url", "href", "target", "id", "title") if key in link), None)
-        return name_of(link[key] if key else link)
-    return name_of(link)
-
-
-def _cell(cells: Cells, column: int) -> Any:
-    return cells[column] if column < len(cells) else None
-
-
-def text_of(cells: Cells, column: int) -> str:
-    value = _cell(cells, column)
-    try:
-        return name_of(value)
-    except BadLineError:
-        return str(value).lower() if isinstance(value, bool) else str(value)

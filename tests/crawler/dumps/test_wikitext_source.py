@@ -224,6 +224,7 @@ def test_english_wikipedias_real_status_gives_its_67_multistream_parts(mirror, p
             checked_date([Path(file.name) for file in files if file != files[lost]])
 
 
+@pytest.mark.integration
 def test_the_latgalian_wikipedia_from_a_faulty_mirror_with_a_kill(wikisurf, mirror, public_data):
     def misbehave(seen):
         if mirror.parts[3] in mirror.downloads and not was_killed:

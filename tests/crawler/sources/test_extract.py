@@ -67,7 +67,7 @@ def test_a_help_page_that_shows_a_redirect_is_an_article():
     ("folder", "parser"),
     [
         ("pages-other", "lexbor"),
-        ("pages-other", "soup"),
+        pytest.param("pages-other", "soup", marks=pytest.mark.integration),
         ("pages-2024", "lexbor"),
         pytest.param("pages-2024", "soup", marks=pytest.mark.integration),
     ],
@@ -86,7 +86,7 @@ def test_real_pages_give_exactly_the_expected_links(public_data, folder, parser,
     assert found == expected
 
 
-@pytest.mark.parametrize("parser", PARSERS)
+@pytest.mark.parametrize("parser", ["lexbor", pytest.param("soup", marks=pytest.mark.integration)])
 def test_eleven_languages_lose_no_prose_link_and_keep_no_boxed_one(public_data, parser):
     folder, marked = public_data / "pages-languages", defaultdict(lambda: defaultdict(set))
     with gzip.open(folder / "expected-links.tsv.gz", "rt", encoding="utf-8") as file:

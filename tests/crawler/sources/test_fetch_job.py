@@ -12,6 +12,7 @@ from tests.support.commands import snapshot
 from tests.support.graphs import linked_pages
 
 
+@pytest.mark.integration
 def test_tasks_share_the_budget_and_give_the_ordinary_crawl(wikisurf, wiki):
     server = wiki(linked_pages(40), redirects={"Page 3": "Page 4"})
     options = "crawl", "--site", server.site, "--seeds", "all", "--max-depth", 0, "--connections", 3

@@ -106,6 +106,7 @@ def test_a_changed_page_that_fails_keeps_its_links_until_it_can_be_fetched(wikis
 
 
 @pytest.mark.parametrize("requests", [0, 3, 12])
+@pytest.mark.integration
 def test_a_killed_refresh_leaves_the_old_links_and_is_finished_later(wikisurf, wiki, requests):
     def kill_in_time(seen):
         if next(seen_so_far) == requests:

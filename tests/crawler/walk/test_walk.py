@@ -309,6 +309,7 @@ def test_a_killed_crawl_refetches_only_its_last_moments(wiki, wikisurf):
     assert len(records()) == 100 and len(server.fetched) <= 100 + 25
 
 
+@pytest.mark.integration
 def test_importance_finds_the_top_pages_of_wikispeedia(wiki, public_data):
     def name(encoded):
         return unquote(encoded).replace("_", " ")

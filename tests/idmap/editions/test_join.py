@@ -55,6 +55,7 @@ def test_what_cannot_be_joined_is_refused(wikisurf, editions):
         (["en", "plain", *JOIN], "no page of", 1),
         (["en", "en/graph", *JOIN], "given twice", 1),
         (["joined", "de", *JOIN], "itself a join", 1),
+        (["joined/graph", "--dir", "all"], "is a join of editions", 1),
         (["en", "links.txt", *JOIN], "is no work folder", 1),
         (["en", "de", "--dir", "all"], "--by wikidata", 1),
         (["en", "de", "--by", "wikidata", "--dir", "en"], "a folder of its own", 2),

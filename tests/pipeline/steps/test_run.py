@@ -19,6 +19,7 @@ def made():
     return [meta(f"data/{folder}")["made"] for folder in ("crawl", "graph", "ranks/default")]
 
 
+@pytest.mark.integration
 def test_saved_wikipedia_pages_give_the_expected_top_100(replay, public_data):
     seeds = public_data / "pages-2024/seeds.txt"
     with replay() as site:
@@ -93,7 +94,8 @@ def test_demo_works_twice_and_ignores_the_real_crawls_settings(wikisurf):
     write("config.yaml", "site: de.wikipedia.org\nmax_pages: 3\ndir: mine\n")
     first, second = (wikisurf("run", "--demo", "--top", "all", *CSV) for _ in range(2))
     assert first.out == second.out and "made up" in second.err
-    assert "make run CONTACT=" in second.err.splitlines()[-2]
+    assert "make run CONTACT=" in second.err
+    assert second.err.endswith("\n  wikisurf serve --dir demo-data\n")
     assert {"AC/DC", "C++", '"Heroes"', "Łódź", "007", "100%", "Who?"} <= first.scores.keys()
     assert not first.scores.keys() & {"USA", "Atlantean cuisine"}
     assert sorted(path.name for path in Path().iterdir()) == ["config.yaml", "demo-data"]

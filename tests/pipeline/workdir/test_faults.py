@@ -30,7 +30,15 @@ def stage_times(process):
     return [*times, time.monotonic()]
 
 
-@pytest.mark.parametrize("kills", [4, pytest.param(40, marks=pytest.mark.integration)])
+@pytest.mark.parametrize(
+    "kills",
+    [
+        2,
+        pytest.param(4, marks=pytest.mark.integration),
+        pytest.param(40, marks=pytest.mark.integration),
+    ],
+)
+@pytest.mark.integration
 def test_a_run_killed_at_any_moment_ends_like_an_undisturbed_one(wikisurf, wiki, kills):
     command = "run", "--site", wiki(linked_pages(200)).site, "--max-pages", 150, *CSV
     expected, files = wikisurf(*command, "--dir", "clean").out, listing("clean")
@@ -73,6 +81,7 @@ def test_a_kill_while_the_first_release_swapped_a_folder_keeps_a_whole_one(wikis
         ["run"],
     ],
 )
+@pytest.mark.integration
 def test_a_full_disk_in_each_stage(wikisurf, wiki, command):
     """A limit on the size of files fails the same writes, and needs no privilege."""
     wikisurf("run", "--site", wiki(linked_pages(900)).site, "--max-pages", 700)

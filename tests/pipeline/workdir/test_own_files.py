@@ -35,8 +35,9 @@ def assert_untouched(mine):
 
 @pytest.mark.parametrize(
     ("seed", "commands"),
-    [(0, 12), *(pytest.param(seed, 40, marks=pytest.mark.integration) for seed in (1, 2, 3))],
+    [(0, 12), *((seed, 40) for seed in (1, 2, 3))],
 )
+@pytest.mark.integration
 def test_foreign_files_outlast_random_commands_and_kills(wikisurf, wiki, seed, commands):
     chance, site, numbers, mine = random.Random(seed), wiki(linked_pages(25)).site, count(), {}
     crawl = "--site", site, "--seed", "Page 0", "--max-pages", 20
@@ -163,6 +164,7 @@ def test_notes_in_a_folder_that_the_first_release_set_aside_are_carried_over(wik
 
 
 @pytest.mark.parametrize("folder", ["data", "my földer"])
+@pytest.mark.integration
 def test_the_next_run_removes_what_a_killed_job_left(wikisurf, wiki, monkeypatch, folder):
     monkeypatch.setenv("TMPDIR", str(write("tmp/notes.txt", "mine").parent.resolve()))
     server = wiki(linked_pages(6))

@@ -26,6 +26,7 @@ def test_the_list_pages_through_the_whole_ranking(wikisurf):
     assert [row for part in parts for row in part] == rows
     assert explorer.get("/api/top?limit=99999999999999999999999").json == rows[:1000]
     assert explorer.get("/api/top?limit=0").json == []
+    assert explorer.get("/api/page?title=p1&limit=0").json["linked_from"] == []
     for wrong in ("limit=-1", "offset=x", "limit=1e3", "limit=٣", "fields=rank"):
         assert explorer.get(f"/api/top?{wrong}").status_code == 400
     assert "1,101 to 1,200 of 1,200" in explorer.get("/?offset=5000").text
@@ -137,6 +138,8 @@ def test_a_title_that_two_editions_share_leads_to_the_right_page(wikisurf):
     addresses = set(re.findall(r'href="(/page[^"]*Gift)"', explorer.get("/page?title=A").text))
     items = (explorer.get(f"/api{address.replace('&amp;', '&')}").json for address in addresses)
     assert sorted(page["wikidata"] for page in items) == ["Q1", "Q2"]
+    keys = {row["wikidata"]: row["key"] for row in explorer.get("/suggestions?q=gi").json}
+    assert keys == {"Q1": "Gift", "Q2": "https://de.wikipedia.org/wiki/Gift"}
 
 
 def test_indexes_are_shared_mended_and_cleared_up(wikisurf):

@@ -9,7 +9,16 @@ from pathlib import Path
 
 import click
 
-USUAL = ("ranking", "crawling", "converting", "edge_list", "dumps", "wikitext", "reporting")
+USUAL = (
+    "ranking",
+    "crawling",
+    "converting",
+    "edge_list",
+    "dumps",
+    "wikitext",
+    "joining",
+    "reporting",
+)
 LONG = ("ranking_large", "crawling_large", "wikitext_large", "clusters", "engines")
 
 

@@ -4,6 +4,11 @@ import fnmatch
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from crawler.text.arrays import Flags
+from idmap.lookup import IdMap
+
 
 def respelled(glob: str, on_wiki: bool) -> str:
     return glob.replace("_", " ") if on_wiki else glob
@@ -11,3 +16,9 @@ def respelled(glob: str, on_wiki: bool) -> str:
 
 def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
     return re.compile("|".join(fnmatch.translate(respelled(glob, on_wiki)) for glob in globs))
+
+
+def titles_matching(pages: IdMap, globs: Iterable[str]) -> Flags:
+    """By docID."""
+    matches = glob_pattern(globs, pages.is_wiki).match
+    return np.fromiter((bool(matches(pages.title_of(url))) for url in pages), bool)

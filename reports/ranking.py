@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idmap.errors import ConvertError
+from idmap.globs import titles_matching
 from idmap.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.page_copy import pages_of
 from rank.convergence import Iteration, read_convergence
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 ROWS_AT_ONCE = 5000
+MANY_PAGES = 50_000
+"""From this many on, compiled code makes up for the time that it takes to load."""
 # Sorting the scores costs about as much as this many passes over them.
 PASSES_PER_SORT = 40
 
@@ -127,9 +130,7 @@ class Ranking:
         if among is not None:
             is_wanted[among] = True
         if match is not None:
-            from idmap.title_glob import matching_titles  # Numba is slow to import.
-
-            is_wanted &= matching_titles(self.pages, self.names, match)
+            is_wanted &= self._matching(match)
             if not is_wanted.any():
                 log.warning(
                     f"no title matches {match!r}; a pattern minds capitals and covers the whole "
@@ -160,6 +161,13 @@ class Ranking:
     @cached_property
     def _ascending(self) -> Floats:
         return np.sort(self.scores)
+
+    def _matching(self, glob: str) -> NDArray[np.bool_]:
+        if len(self.scores) < MANY_PAGES:
+            return titles_matching(self.pages, [glob])
+        from idmap.compiled_glob import many_titles_matching
+
+        return many_titles_matching(self.pages, self.names, glob)
 
     def _is_worth_sorting(self, pages: int) -> bool:
         """A few pages are placed by a pass over the scores for each, until that has added up."""

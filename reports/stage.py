@@ -6,13 +6,11 @@ from typing import TextIO
 
 from reports.formats.top_list import WRITERS, Fields
 from reports.provenance import Provenance
-from reports.ranking import Ints, Listed, Ranking, as_report_errors
+from reports.ranking import MANY_PAGES, Ints, Listed, Ranking, as_report_errors
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
 
 PAGE_FILE = "index.html"
 FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md", PAGE_FILE: "html"}
-# From this many rows on, compiled code makes up for the time that it takes to load.
-LONG_LIST = 50_000
 
 
 def report(
@@ -48,7 +46,7 @@ def write_report(
 def _write_text(
     ranking: Ranking, listed: Listed, fields: Fields, format_: str, stream: TextIO
 ) -> None:
-    if len(listed.doc_ids) >= LONG_LIST and format_ in ("csv", "tsv", "json"):
+    if len(listed.doc_ids) >= MANY_PAGES and format_ in ("csv", "tsv", "json"):
         from reports.export.long_list import write_long_list
 
         write_long_list(ranking, listed, fields, format_, stream)

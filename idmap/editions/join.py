@@ -21,7 +21,7 @@ from crawler.text.background import prefetched
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
-from idmap.globs import glob_pattern
+from idmap.globs import titles_matching
 from idmap.graph.database import open_database
 from idmap.graph.line_files import create
 from idmap.graph.link_sorter import LinkSorter
@@ -120,9 +120,8 @@ def _items(editions: list[Edition], conversion: Conversion) -> Items:
 
 
 def _is_excluded(edition: Edition, globs: Sequence[str]) -> Flags:
-    matches = glob_pattern(globs, on_wiki=True).match
     with IdMap(edition.graph) as pages:
-        return np.fromiter((bool(matches(pages.title_of(url))) for url in pages), bool)
+        return titles_matching(pages, globs)
 
 
 def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tuple[Pages, Ids]:

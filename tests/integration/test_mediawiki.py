@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.commands import graph
-from tests.support.mediawiki import mediawiki
+from tests.support.commands import graph, props
+from tests.support.mediawiki import WIKIPEDIA_LIKE, mediawiki
 
 pytestmark = pytest.mark.integration
 
@@ -121,3 +121,27 @@ def test_mediawikis_own_dump_ranks_as_its_prose_crawl_does(wikisurf, tmp_path):
     assert graph()["Marked up"] == {"C++", "AC/DC", "AT&T", "Who?", "Łódź"}
     options = "--dir", "from-dump", "--top", "all", "--format", "csv"
     assert wikisurf("run", "--input", tmp_path / "dump.xml", *options).out == crawled.out
+
+
+# Wikibase is not packaged, so a tag sets the same properties that it does.
+WIKIBASE_LIKE = """$wgHooks['ParserFirstCallInit'][] = function ($parser) {
+    $parser->setHook('item', function ($text, $arguments, $parser) {
+        $output = $parser->getOutput();
+        $output->setPageProperty('wikibase_item', $arguments['id']);
+        $output->setPageProperty('wikibase-shortdesc', $text);
+        $output->setJsConfigVar('wgWikibaseItemId', $arguments['id']);
+        return '<div class="shortdescription">' . htmlspecialchars($text) . '</div>';
+    });
+};"""
+
+
+def test_ids_and_descriptions_come_from_pages_and_from_replies_that_continue(wikisurf, tmp_path):
+    known = {title: (f"Q{n}", f"<b>Né {n}</b> & co") for n, title in enumerate(FILLERS[1:], 1)}
+    tags = {title: f'<item id="{item}">{text}</item>' for title, (item, text) in known.items()}
+    pages = {title: tags.get(title, "") + PAGES[title] for title in FILLERS}
+    with mediawiki(pages, tmp_path, settings=WIKIPEDIA_LIKE + WIKIBASE_LIKE) as site:
+        for source in ("html", "api"):
+            wikisurf("run", "--site", site, "--source", source, "--seeds", "all", "--dir", source)
+            assert props(wikisurf, "--dir", source) == known
+        wikisurf("run", "--site", site, "--seed", FILLERS[0], "--max-depth", 0)
+    assert props(wikisurf) == {title: known[title] for title in LINKS[FILLERS[0]]}

@@ -77,6 +77,7 @@ def test_random_graphs_agree_with_the_verifier(
 
 
 @pytest.mark.parametrize("pages", [2**19, 2**20 + 1])
+@pytest.mark.integration
 def test_the_widest_tiles_agree_with_the_verifier(pages):
     links = random_links(1, pages, 300_000)
     scores, _ = ranked(write_rank_input("in", *links, pages, 3), iterations=3)
@@ -133,7 +134,7 @@ def test_records_job_runs_alone_and_its_output_is_its_next_input():
     ("column", "options"),
     [
         ("standard_20", []),
-        ("standard_20", ["--runner", "inline"]),
+        pytest.param("standard_20", ["--runner", "inline"], marks=pytest.mark.integration),
         pytest.param("standard_20", ["--runner", "local"], marks=pytest.mark.integration),
         pytest.param("standard_20", ["--job", "records"], marks=pytest.mark.integration),
         ("classic_20", ["--formula", "classic"]),

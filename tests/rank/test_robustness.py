@@ -163,6 +163,7 @@ def test_an_unreached_tolerance_is_a_warning(settings, stopped_by, caplog):
     assert "above the tolerance" in caplog.text
 
 
+@pytest.mark.integration
 def test_killed_run_continues_from_its_checkpoint(caplog):
     folder = write_rank_input("in", *LINKS, 1000)
     slow = (

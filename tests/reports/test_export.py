@@ -83,13 +83,14 @@ def test_long_lists_have_the_bytes_of_short_ones(wikisurf, monkeypatch, source):
     wikisurf("convert", *source())
     wikisurf("rank", "--damping", 0.99)
     expected = list(reports())
-    monkeypatch.setattr("reports.stage.LONG_LIST", 1)
+    monkeypatch.setattr("reports.stage.MANY_PAGES", 1)
     monkeypatch.setattr("reports.export.long_list.BYTES_PER_BATCH", 1500)
     monkeypatch.setattr("reports.export.long_list.BYTES_PER_PART", 500)
     assert list(reports()) == expected
 
 
-def test_globs_match_as_fnmatch_does(wikisurf):
+def test_compiled_globs_match_as_fnmatch_does(wikisurf, monkeypatch):
+    monkeypatch.setattr("reports.ranking.MANY_PAGES", 1)
     wikisurf("convert", *odd_names())
     wikisurf("rank")
     titles = [row.title for row in top_pages("data/ranks/default", ReportSettings("all"))]

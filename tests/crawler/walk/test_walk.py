@@ -269,6 +269,7 @@ def test_ctrl_c_stops_while_sockets_hang(wiki):
 @pytest.mark.parametrize(
     ("pages_before", "stop"), [(0, signal.SIGINT), (20, signal.SIGINT), (0, signal.SIGKILL)]
 )
+@pytest.mark.integration
 def test_stopping_a_restart_loses_nothing_by_surprise(wiki, wikisurf, pages_before, stop):
     server = wiki(linked_pages(100))
     wikisurf("crawl", "--site", server.site)
@@ -298,6 +299,7 @@ def test_damaged_records_are_not_taken_for_whole_when_the_state_is_lost_too(wiki
     assert "some links may be wrong" in wikisurf("crawl").err
 
 
+@pytest.mark.integration
 def test_a_killed_crawl_refetches_only_its_last_moments(wiki, wikisurf):
     server = wiki(linked_pages(100))
     process = start("crawl", "--site", server.site, "--seeds", "all", "--rate", 25)

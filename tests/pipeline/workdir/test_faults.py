@@ -30,14 +30,7 @@ def stage_times(process):
     return [*times, time.monotonic()]
 
 
-@pytest.mark.parametrize(
-    "kills",
-    [
-        2,
-        pytest.param(4, marks=pytest.mark.integration),
-        pytest.param(40, marks=pytest.mark.integration),
-    ],
-)
+@pytest.mark.parametrize("kills", [4, 40])
 @pytest.mark.integration
 def test_a_run_killed_at_any_moment_ends_like_an_undisturbed_one(wikisurf, wiki, kills):
     command = "run", "--site", wiki(linked_pages(200)).site, "--max-pages", 150, *CSV
@@ -109,9 +102,8 @@ def test_a_second_writer_is_refused_but_readers_are_not(wikisurf):
         wikisurf("status")
 
 
-@pytest.mark.parametrize(
-    "harm", ["deleted", "cut", pytest.param("overwritten", marks=pytest.mark.integration)]
-)
+@pytest.mark.parametrize("harm", ["deleted", "cut", "overwritten"])
+@pytest.mark.integration
 def test_any_deleted_or_damaged_file_is_mended_or_explained(wikisurf, wiki, harm):
     server = wiki(linked_pages(12), redirects={"Page 3": "Page 4"})
     command = "run", "--site", server.site, *CSV

@@ -133,6 +133,7 @@ def test_a_restart_reads_seeds_from_the_crawls_folder_and_keeps_a_users_dump(wik
 @pytest.mark.parametrize(
     "name", ["crawl", "graph", "graph/rank-input", "ranks", "ranks/default", "reports", "cache"]
 )
+@pytest.mark.integration
 def test_a_folder_that_links_to_another_disk_stays_there(wikisurf, wiki, name):
     command = "run", "--site", wiki(linked_pages(5)).site, *CSV
     expected, link = wikisurf(*command, "--dir", "plain").out, Path("data", name)

@@ -85,6 +85,7 @@ def test_keys_of_a_later_release_are_ignored_and_kept(wikisurf):
 
 
 @pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.integration
 def test_any_key_of_meta_json_may_be_missing(wikisurf, stage):
     """One that has a default changes nothing. Without any other, `run` makes the folder again."""
     stored = ROOT / "tests/stored/format-1"

@@ -19,7 +19,7 @@ _STAR, _ANY, _FIRST_SET = -1, -2, -3
 _PART = re.compile(r"\[!?+\]?+[^\]]*\]|.", re.DOTALL)
 
 
-def matching_titles(pages: IdMap, names: NameTexts, glob: str) -> Flags:
+def many_titles_matching(pages: IdMap, names: NameTexts, glob: str) -> Flags:
     """By docID."""
     parts, sets = _parsed(respelled(glob, pages.is_wiki))
     return np.concatenate([_match(*_valid(titles), parts, sets) for titles in names.all_titles()])

@@ -9,7 +9,6 @@ from numba import njit
 from numpy.typing import NDArray
 
 from crawler.text.arrays import Bytes, Counts, Flags
-from crawler.text.texts import Texts
 from idmap.globs import respelled
 from idmap.lookup import IdMap
 from idmap.name_texts import NameTexts
@@ -22,7 +21,7 @@ _PART = re.compile(r"\[!?+\]?+[^\]]*\]|.", re.DOTALL)
 def many_titles_matching(pages: IdMap, names: NameTexts, glob: str) -> Flags:
     """By docID."""
     parts, sets = _parsed(respelled(glob, pages.is_wiki))
-    return np.concatenate([_match(*_valid(titles), parts, sets) for titles in names.all_titles()])
+    return np.concatenate([_match(*titles.valid(), parts, sets) for titles in names.all_titles()])
 
 
 def _parsed(glob: str) -> tuple[Counts, NDArray[np.bool_]]:
@@ -37,11 +36,6 @@ def _parsed(glob: str) -> tuple[Counts, NDArray[np.bool_]]:
             row[run.start() : run.end()] = True
     codes = {"*": _STAR, "?": _ANY} | {text: _FIRST_SET - n for n, text in enumerate(brackets)}
     return np.array([codes.get(part) or ord(part) for part in parts], np.int64), sets
-
-
-def _valid(titles: Texts) -> Texts:
-    """The matcher trusts its UTF-8, and a dump's titles may be broken."""
-    return titles if titles.is_utf8() else Texts.of(titles.strings())
 
 
 @njit(cache=True, nogil=True)

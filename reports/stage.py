@@ -27,9 +27,12 @@ def report(
 
 def write_report(
     ranking: Ranking, stream: TextIO, settings: ReportSettings, about: Provenance | None,
-    among: Ints | None = None,
+    among: Ints | None = None, takes_bytes: bool = False,
 ) -> None:  # fmt: skip
-    """`among` limits the list to these docIDs. Each format imports only what it needs."""
+    """`among` limits the list to these docIDs.
+
+    `takes_bytes` says that the stream is UTF-8 and keeps line ends, so nothing need be decoded.
+    """
     listed, fields = ranking.select(settings.top, settings.match, among), settings.columns
     if settings.format == "html":
         from reports.html.render import write_page
@@ -38,18 +41,28 @@ def write_report(
     elif settings.format == "parquet":
         from reports.export.parquet import write_parquet
 
-        write_parquet(partial(_write_text, ranking, listed, fields, "json"), fields, stream)
+        write_parquet(partial(_write_text, ranking, listed, fields, "json", True), fields, stream)
     else:
-        _write_text(ranking, listed, fields, settings.format, stream)
+        _write_text(ranking, listed, fields, settings.format, takes_bytes, stream)
 
 
 def _write_text(
-    ranking: Ranking, listed: Listed, fields: Fields, format_: str, stream: TextIO
+    ranking: Ranking,
+    listed: Listed,
+    fields: Fields,
+    format_: str,
+    takes_bytes: bool,
+    stream: TextIO,
 ) -> None:
     if len(listed.doc_ids) >= MANY_PAGES and format_ in ("csv", "tsv", "json"):
-        from reports.export.long_list import write_long_list
+        from reports.export.long_list import long_list
 
-        write_long_list(ranking, listed, fields, format_, stream)
+        pieces = long_list(ranking, listed, fields, format_)
+        if takes_bytes and hasattr(stream, "buffer"):
+            stream.flush()
+            stream.buffer.writelines(pieces)
+        else:
+            stream.writelines(str(piece, "utf-8", "replace") for piece in pieces)
     else:
         WRITERS[format_](ranking, listed, fields, stream)
 

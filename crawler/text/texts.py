@@ -25,7 +25,11 @@ class Texts(NamedTuple):
     def sizes(self) -> Counts:
         return np.diff(self.bounds)
 
-    def is_utf8(self) -> bool:
+    def valid(self) -> "Texts":
+        """With U+FFFD for bytes that are no UTF-8, which a dump may hold."""
+        return self if self._is_utf8() else Texts.of(self.strings())
+
+    def _is_utf8(self) -> bool:
         try:
             str(self.data.data, "utf-8")
         except UnicodeDecodeError:
@@ -38,7 +42,6 @@ class Texts(NamedTuple):
         return Texts(self.data[bounds[0] : bounds[-1]], bounds - bounds[0])
 
     def strings(self, indices: Counts | None = None) -> list[str]:
-        """A dump may hold bytes that are no UTF-8. They are shown as U+FFFD."""
         data = self.data.data
         if indices is None:
             spans: Iterable[tuple[int, int]] = pairwise(self.bounds.tolist())

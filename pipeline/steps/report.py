@@ -63,7 +63,7 @@ def print_top_list(
 
             among = listed_pages(opened.pages, Path(path).expanduser(), on_unknown_items)
         with result_stream(request.values.get("output")) as stream:
-            write_report(opened, stream, settings, about, among)
+            write_report(opened, stream, settings, about, among, takes_bytes=True)
     if kind := kind_of(ranking).text:
         log.info(f"{name} is a {kind} ranking")
     pages = ranking.summary["pages"]

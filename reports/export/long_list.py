@@ -1,12 +1,13 @@
-"""Write a long list as CSV, TSV or JSON, in batches whose texts fit into memory."""
+"""Print a long list as CSV, TSV or JSON, in batches whose texts fit into memory."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TextIO
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Counts, Flags
-from crawler.text.background import in_parallel
+from crawler.text.arrays import Bytes, Flags, Ids
+from crawler.text.background import in_parallel, prefetched
 from crawler.text.texts import Texts
 from idmap.lookup import UNKNOWN_OUT_LINKS
 from reports.export.cells import Cells, floats, integers, joined
@@ -15,7 +16,7 @@ from reports.formats.top_list import DELIMITERS
 from reports.ranking import Listed, Ranking
 
 # Each batch reads the ID map once, and each part of it is printed within the processor's caches.
-BYTES_PER_BATCH, BYTES_PER_PART = 160 << 20, 1 << 20
+BYTES_PER_BATCH, BYTES_PER_PART = 100 << 20, 1 << 20
 BYTES_PER_ROW = 64
 """What a row takes while it is read, besides its texts."""
 
@@ -26,42 +27,43 @@ class Part(NamedTuple):
     descriptions: Texts
 
 
-def write_long_list(
-    ranking: Ranking, listed: Listed, fields: Sequence[str], format_: str, stream: TextIO
-) -> None:
+def long_list(
+    ranking: Ranking, listed: Listed, fields: Sequence[str], format_: str
+) -> Iterator[memoryview]:
+    """Pieces of UTF-8, each of whole rows."""
     style = Json(fields) if format_ == "json" else Delimited(fields, DELIMITERS[format_])
 
-    def printed(part: Part) -> str:
+    def printed(part: Part) -> memoryview:
         every = np.ones(len(part.listed.doc_ids), bool)
         is_later = part.listed.positions != listed.positions[0]
         columns = [Cells.constant(style.between_rows, is_later)]
         for field, before in zip(fields, style.before, strict=True):
             columns += [Cells.constant(before, every), *_column(ranking, part, field, style)]
         columns.append(Cells.constant(style.after, every))
-        return str(joined(columns).data, "utf-8", "replace")
+        return joined(columns).data
 
-    stream.write(style.head)
-    stream.writelines(in_parallel(printed, _parts(ranking, listed, "description" in fields)))
-    stream.write(style.tail)
+    yield memoryview(style.head.encode())
+    batches = prefetched(_batches(ranking, listed, "description" in fields))
+    yield from in_parallel(printed, chain.from_iterable(batches))
+    yield memoryview(style.tail.encode())
 
 
-def _parts(ranking: Ranking, listed: Listed, with_descriptions: bool) -> Iterator[Part]:
-    names, props = ranking.names, ranking.pages.props
-
-    def sizes(ids: Counts) -> Counts:
-        descriptions = props.description_sizes(ids) if with_descriptions else 0
-        return names.sizes(ids) + descriptions + BYTES_PER_ROW
-
-    for span in _spans(sizes(listed.doc_ids), BYTES_PER_BATCH):
-        batch = listed.part(*span)
+def _batches(ranking: Ranking, listed: Listed, with_descriptions: bool) -> Iterator[list[Part]]:
+    names, props, ids = ranking.names, ranking.pages.props, listed.doc_ids
+    sizes = names.sizes(ids) + (props.description_sizes(ids) if with_descriptions else 0)
+    sizes = (sizes + BYTES_PER_ROW).astype(np.int32)
+    for start, stop in _spans(sizes, BYTES_PER_BATCH):
+        batch = listed.part(start, stop)
         urls = names.urls(batch.doc_ids)
         descriptions = props.description_texts(batch.doc_ids) if with_descriptions else urls
-        for inner in _spans(sizes(batch.doc_ids), BYTES_PER_PART):
-            yield Part(batch.part(*inner), urls.part(*inner), descriptions.part(*inner))
+        yield [
+            Part(batch.part(*span), urls.part(*span), descriptions.part(*span))
+            for span in _spans(sizes[start:stop], BYTES_PER_PART)
+        ]
 
 
-def _spans(sizes: Counts, most: int) -> list[tuple[int, int]]:
-    ends = np.cumsum(sizes, out=sizes)
+def _spans(sizes: Ids, most: int) -> list[tuple[int, int]]:
+    ends = np.cumsum(sizes, dtype=np.int64)
     cuts = np.unique(ends.searchsorted(np.arange(0, ends[-1] if len(ends) else 0, most), "right"))
     return list(zip(cuts.tolist(), [*cuts[1:].tolist(), len(ends)], strict=False))
 
@@ -84,13 +86,13 @@ def _column(ranking: Ranking, part: Part, field: str, style: Delimited | Json) -
             cells = cells._replace(starts=cells.starts - 1).only(is_known)
             return style.quoted(cells, np.zeros(len(ids), bool), is_known)
         case "title":
-            titles = ranking.names.titles(ids, part.names)
+            titles = ranking.names.titles(ids, part.names).valid()
             return style.texts(field, titles, np.ones(len(ids), bool))
         case "url" if ranking.pages.is_wiki:
             return style.texts(field, part.names, np.ones(len(ids), bool))
         case "url":
             return style.texts(field, part.names, _are_web_addresses(part.names))
-    return style.texts(field, part.descriptions, part.descriptions.sizes > 0)
+    return style.texts(field, part.descriptions.valid(), part.descriptions.sizes > 0)
 
 
 def _are_web_addresses(names: Texts) -> Flags:

@@ -79,6 +79,9 @@ def test_long_lists_have_the_bytes_of_short_ones(wikisurf, monkeypatch, source):
                 stream = io.StringIO()
                 report("data/ranks/default", stream, ReportSettings("all", format_, None, fields))
                 yield stream.getvalue()
+            options = "--top", "all", "--fields", ",".join(FIELDS), "--output", f"a.{format_}.gz"
+            wikisurf("report", *options)
+            yield gzip.decompress(Path(options[-1]).read_bytes())
 
     wikisurf("convert", *source())
     wikisurf("rank", "--damping", 0.99)

@@ -7,11 +7,13 @@ import hashlib
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from idmap import ConvertError
 from pipeline.config.request import Request
@@ -20,7 +22,6 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.own_files import delete, matching
 
 UNFINISHED, SAVED = "links.partial", f"links-{'[0-9a-f]' * 16}"
-COLUMNS = ("source", "target", "weight")
 ACCEPTED = "give paths, (source, target) pairs, a pandas DataFrame or a NetworkX graph"
 
 Link = tuple[Any, ...]
@@ -35,6 +36,11 @@ def as_paths(given: Any) -> list[Any] | None:
 @contextmanager
 def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator[Request]:
     """Call it with the folder's lock. Once the block has succeeded, earlier such files go."""
+    if _is_matrix(links):
+        raise SettingError(
+            "the input looks like an adjacency matrix; give its links, as "
+            "networkx.DiGraph(matrix) does"
+        )
     unfinished = folder.cache / UNFINISHED
     folder.cache.mkdir(exist_ok=True)
     try:
@@ -66,6 +72,17 @@ def _is_of(value: object, library: str, kind: str) -> bool:
     return bool(module and isinstance(value, getattr(module, kind)))
 
 
+def _is_matrix(table: Any) -> bool:
+    """A square of numbers. Two or three links between numbered pages are square too, and pass."""
+    rows, *others = getattr(table, "shape", None) or (0,)
+    if others != [rows] or rows < 2 or (values := np.asarray(table)).dtype.kind not in "biuf":
+        return False
+    labels = list(getattr(table, "columns", range(rows)))
+    if labels != list(range(rows)):
+        return labels == list(table.index)
+    return bool(rows > 3 or (rows == 3 and values.max() <= 1))
+
+
 def _write_frame(frame: Any, path: Path) -> None:
     import duckdb
 
@@ -75,7 +92,7 @@ def _write_frame(frame: Any, path: Path) -> None:
     has_links = candidates(list(frame.columns)) or not candidates([*named, *frame.columns])
     frame = frame.reset_index() if named and (frame.shape[1] < 2 or not has_links) else frame
     if all(isinstance(name, int) for name in frame.columns):
-        frame = frame.rename(columns=dict(zip(frame.columns, COLUMNS[:2], strict=False)))
+        frame = frame.rename(columns=dict(zip(frame.columns, ("source", "target"), strict=False)))
     # By default, DuckDB guesses a column's type from a sample of its values.
     config: dict[str, Any] = {"threads": 1, "pandas_analyze_sample": len(frame) + 1}
     try:
@@ -122,8 +139,11 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
     nodes: dict[str, Any] = {}
 
     def name_of(node: Any) -> str:
-        if node is None or type(node).__name__ == "NAType" or node != node:  # The last is NaN.
-            raise SettingError(f"the input has {node!r} in place of a page; leave that link out")
+        is_missing = node is None or type(node).__name__ == "NAType"
+        if is_missing or not isinstance(node, Hashable) or node != node:  # The last is NaN.
+            raise SettingError(
+                f"the input has {node!r:.100} in place of a page; give each link its two pages"
+            )
         name = (node.decode() if isinstance(node, bytes) else str(node)).strip()
         if not name:
             raise SettingError("the input has a page with an empty name; leave that link out")
@@ -135,8 +155,12 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
 
     with path.open("w", encoding="ascii") as file:
         for link in links:
-            weights = (float(w) if isinstance(w, Real) else str(w) for w in link[2:])
-            row = dict(zip(COLUMNS, [*map(name_of, link[:2]), *weights], strict=False))
-            file.write(json.dumps({"source": "", "target": ""} | row) + "\n")
+            source, *targets = map(name_of, link[:2])
+            # In a list, a target such as `[1, 2]` cannot itself be taken for one.
+            listed: list[Any] = targets
+            for weight in link[2:]:
+                number = float(weight) if isinstance(weight, Real) else str(weight)
+                listed = [{"id": targets[0], "weight": number}]
+            file.write(json.dumps({"source": source, "links": listed}) + "\n")
     if not nodes:
         raise SettingError(f"the input is empty; {ACCEPTED}")

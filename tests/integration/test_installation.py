@@ -85,5 +85,9 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, ve
     )
     assert "1 Chess" in run(home / "bin/python", "-c", api_examples(wiki, has_pandas), **options)
     assert list(home.glob("lib/*/site-packages/wikisurf/py.typed"))
+    pages = {
+        path.name for path in ROOT.glob("reports/*/*") if path.suffix in (".html", ".css", ".js")
+    }
+    assert pages <= {path.name for path in home.glob("lib/*/site-packages/reports/*/*")}
     assert list((tmp_path / "tmp").iterdir()) == []
     shutil.rmtree(home)

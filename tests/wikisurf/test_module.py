@@ -67,6 +67,8 @@ def test_it_has_the_commands_errors_and_lock():
         ({"input": [("A", "B"), ("B", "A", 2)]}, module.SettingError, "item 2 of the input"),
         ({"input": [(1, "1")]}, module.SettingError, "would be one page"),
         ({"input": [("A", float("nan"))]}, module.SettingError, "in place of a page"),
+        ({"input": [("A", ["B", "C"])]}, module.SettingError, "in place of a page"),
+        ({"input": np.eye(3)}, module.SettingError, "adjacency matrix"),
         ({"input": {"A": ["B"]}}, module.SettingError, "of type dict"),
         ({"input": [("A", "B\nC")]}, module.ConvertError, "^the input"),
     ):
@@ -108,6 +110,12 @@ def test_a_networkx_graph_keeps_its_direction_weights_and_lone_nodes(kind, weigh
     assert scores(found) == solved(graph, "weight" if weights else None)
 
 
+@pytest.mark.parametrize("name", [tuple, lambda node: str(list(node))])
+def test_names_that_look_like_lists_stay_names(name):
+    graph = networkx.relabel_nodes(networkx.grid_2d_graph(2, 3), name)
+    assert scores(module.run(input=graph, tolerance=1e-13)) == solved(graph)
+
+
 def test_threads_read_one_ranking():
     ranking = module.run(input=[(n, n // 2) for n in range(300)])
     expected = list(module.open())
@@ -130,6 +138,8 @@ def test_data_frames_go_in_and_come_out(columns):
     made = meta("data/graph")["made"]
     module.run(input=frame.iloc[::-1].rename_axis("row"), weights=True)
     assert meta("data/graph")["made"] == made
+    with pytest.raises(module.SettingError, match="adjacency matrix"):
+        module.run(input=networkx.to_pandas_adjacency(graph))
     counts = frame.set_index(list(frame.columns[:2]))
     assert scores(module.run(input=counts, weights=True, tolerance=1e-13)) == solved(
         graph, "weight"

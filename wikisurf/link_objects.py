@@ -162,5 +162,7 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
                 number = float(weight) if isinstance(weight, Real) else str(weight)
                 listed = [{"id": targets[0], "weight": number}]
             file.write(json.dumps({"source": source, "links": listed}) + "\n")
+        # A page without a line of its own would count as linked but not crawled.
+        file.writelines(json.dumps({"source": name, "links": []}) + "\n" for name in nodes)
     if not nodes:
         raise SettingError(f"the input is empty; {ACCEPTED}")

@@ -92,6 +92,7 @@ def test_pairs_are_converted_once_and_names_stay_text():
     made = meta("data/graph")["made"]
     ranking = module.run(input=pairs, damping=0.5)
     assert meta("data/graph")["made"] == made and ranking[7].title == "7"
+    assert ranking["NaN"].out_links == 0
     assert not re.search("<script|<img|\x1b", ranking._repr_html_())
     assert ranking._repr_html_().count("<tr>") == 11
     assert len(module.run(input=np.array([[1, 2], [2, 3]]))) == 3

@@ -6,6 +6,7 @@ from pathlib import Path
 from idmap.inputs import graph_of_edition
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
+from pipeline.steps.missing_props import note_incomplete_props
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
@@ -30,6 +31,7 @@ def usable_editions(folder: WorkFolder, paths: tuple[str, ...]) -> list[Meta]:
             raise PipelineError(f"{damage}; run {edition.command('convert')} first")
         if edition.graph.path == graph and (reason := staleness.of_graph(edition, meta)):
             log.warning(f"{graph} is stale, as {reason}; {edition.command('run')} renews it")
+        note_incomplete_props(edition, meta)
         editions.append(meta)
     return editions
 

@@ -22,6 +22,14 @@ def note_missing_props(
     }
     if missing := " or ".join(name for name, is_missing in lacks.items() if is_missing):
         log.warning(f"no page has {missing}: {_reason(folder, meta)}")
+    elif {"wikidata", "description"}.intersection(fields):
+        note_incomplete_props(folder, meta)
+
+
+def note_incomplete_props(folder: WorkFolder, meta: Meta) -> None:
+    """A crawl that was begun without them has them only for the pages by which it has grown."""
+    if not meta.origin.get("page_props") and "files" not in meta.origin:
+        log.warning(f"some pages lack their Wikidata id and description: {_reason(folder, meta)}")
 
 
 def find_asked_page(folder: WorkFolder, meta: Meta, pages: IdMap, page: str) -> int:
@@ -46,6 +54,6 @@ def _reason(folder: WorkFolder, meta: Meta) -> str:
     if crawl and crawl.origin.get("page_props"):
         return f"this is older than the crawl; {folder.command('run')} brings it up to date"
     return (
-        "the crawl was saved without them; `wikisurf crawl --refresh` fills them in, "
+        "the crawl was begun without them; `wikisurf crawl --refresh` fills them in, "
         f"and {folder.command('run --refresh')} also ranks again"
     )

@@ -92,3 +92,16 @@ def test_a_released_folder_has_none_until_it_is_refreshed(wikisurf):
     assert "`wikisurf run`" in wikisurf("report", "--fields", "wikidata").err
     wikisurf("run")
     assert props(wikisurf) == {title: PROPS[title] for title in "ACD"}
+
+
+def test_a_released_crawl_that_has_grown_says_that_it_has_only_some(wikisurf):
+    shutil.copytree(ROOT / "tests/stored/format-1", "data")
+    with FakeWiki(PAGES, {"Sea": "C"}, props=PROPS) as server:
+        options = "--max-pages", "all", "--proxy", server.site, "--fields", "wikidata"
+        assert "some pages lack" in wikisurf("run", *options).err
+        assert (
+            "some pages lack" in wikisurf("convert", "data", "--by", "wikidata", "--dir", "all").err
+        )
+        assert props(wikisurf).keys() == {"D", "E"}
+        assert "some pages lack" not in wikisurf("run", "--refresh", *options).err
+    assert props(wikisurf) == PROPS

@@ -99,9 +99,8 @@ def test_a_released_crawl_that_has_grown_says_that_it_has_only_some(wikisurf):
     with FakeWiki(PAGES, {"Sea": "C"}, props=PROPS) as server:
         options = "--max-pages", "all", "--proxy", server.site, "--fields", "wikidata"
         assert "some pages lack" in wikisurf("run", *options).err
-        assert (
-            "some pages lack" in wikisurf("convert", "data", "--by", "wikidata", "--dir", "all").err
-        )
+        join = "convert", "data", "--by", "wikidata", "--dir", "all"
+        assert "some pages lack" in wikisurf(*join, code=1).err  # Too few to leave a link.
         assert props(wikisurf).keys() == {"D", "E"}
         assert "some pages lack" not in wikisurf("run", "--refresh", *options).err
     assert props(wikisurf) == PROPS

@@ -6,7 +6,7 @@ time is the yardstick for theirs, so that a change in the machine's speed is not
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from unittest import mock
 
@@ -14,10 +14,12 @@ import numpy as np
 
 from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
+from crawler.net.robots import Robots
 from crawler.store.outcomes import Kind, Outcome, Outcomes, page
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.seeds import read_seed_file, usable_slugs
 from crawler.wiki.builtin import builtin_wiki
+from crawler.wiki.page_props import PageProps
 
 SITE = "http://127.0.0.1"
 PAGES, TITLES, LINKS_PER_PAGE = 500_000, 6_100_000, 100
@@ -36,12 +38,12 @@ class SimulatedSite:
             started, number = time.perf_counter(), _number(slug)
             targets = self.titles * np.random.default_rng(number).random(LINKS_PER_PAGE) ** 2
             links = map(_slug, targets.astype(int).tolist())
-            outcome = _redirect(number) or page(links, number + 1)
+            outcome = _redirect(number) or _page(links, number)
             self.seconds += time.perf_counter() - started
             yield {slug: outcome}
 
     def look_up(self, api: object, slugs: Sequence[str]) -> Outcomes:
-        return {slug: _redirect(_number(slug)) or page((), _number(slug) + 1) for slug in slugs}
+        return {slug: _redirect(_number(slug)) or _page((), _number(slug)) for slug in slugs}
 
 
 def _slug(number: int) -> str:
@@ -50,6 +52,11 @@ def _slug(number: int) -> str:
 
 def _number(slug: str) -> int:
     return int(slug.rpartition("_")[2])
+
+
+def _page(links: Iterable[str], number: int) -> Outcome:
+    props = PageProps(f"Q{number + 1}", f"Short description of number {number}")
+    return page(links, number + 1)._replace(props=props)
 
 
 def _redirect(number: int) -> Outcome | None:
@@ -65,6 +72,7 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
 
     with (
         mock.patch("crawler.walk.page_crawl.discover", return_value=builtin_wiki(SITE)),
+        mock.patch("crawler.walk.page_crawl.fetch_robots", return_value=Robots("")),
         mock.patch("crawler.walk.page_crawl._source", return_value=site),
         mock.patch("crawler.walk.lookups.look_up", site.look_up),
         mock.patch(

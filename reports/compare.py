@@ -57,7 +57,8 @@ def compare(first: Ranking, second: Ranking, top: int | None) -> Comparison:
     def only_in(ranking: Ranking, positions: Ints, shared: Ints) -> list[tuple[str, str, int]]:
         ids = np.delete(np.arange(len(positions)), shared)
         ids = ids[np.argsort(positions[ids])[:LISTED]]
-        return [(row.title, row.url, row.position) for row in ranking.rows(ranking.listed(ids))]
+        rows = ranking.rows(Listed(ids, positions[ids]))
+        return [(row.title, row.url, row.position) for row in rows]
 
     return Comparison(
         top=top,

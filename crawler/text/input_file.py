@@ -22,9 +22,9 @@ from crawler.text.background import cores
 from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 
 if sys.version_info >= (3, 14):
-    from compression import zstd
+    from compression import zstd as zstd
 else:
-    from backports import zstd
+    from backports import zstd as zstd
 
 HEAD_BYTES = 1 << 16
 ZIP = b"PK\x03\x04"

@@ -1,6 +1,5 @@
 """Compress text on its way into a file."""
 
-import sys
 from contextlib import AbstractContextManager, nullcontext
 from io import TextIOWrapper
 from typing import Any, TextIO
@@ -17,10 +16,7 @@ def packed(file: TextIO, suffix: str) -> AbstractContextManager[TextIO]:
 
     from isal.igzip import IGzipFile
 
-    if sys.version_info >= (3, 14):
-        from compression import zstd
-    else:
-        from backports import zstd
+    from crawler.text.input_file import zstd
 
     packer: Any
     if suffix == ".gz":  # Without a name and a time, the same text gives the same bytes.

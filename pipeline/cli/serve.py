@@ -30,11 +30,9 @@ class OpenRankings:
     def __call__(self) -> dict[str, Explored]:
         """A ranking that cannot be opened now stays as it was. The dictionary is never changed."""
         with self._lock:
-            names, rankings = self._folder.ranking_names(), {}
-            for name in dict.fromkeys([self._first, *names]):
-                if explored := self._renewed(name) or self._rankings.get(name):
-                    rankings[name] = explored
-            self._rankings = {n: e for n, e in rankings.items() if n in names or n == self._first}
+            names = dict.fromkeys([self._first, *self._folder.ranking_names()])
+            found = ((name, self._renewed(name) or self._rankings.get(name)) for name in names)
+            self._rankings = {name: explored for name, explored in found if explored}
             return self._rankings
 
     def _renewed(self, name: str) -> Explored | None:

@@ -63,7 +63,7 @@ def integers(values: NDArray[np.integer[Any]]) -> Cells:
 
 
 def floats(values: Floats) -> Cells:
-    """As `repr` prints them. orjson finds the same shortest digits, thirty times as fast."""
+    """As `repr` prints them. orjson finds the same shortest digits, far faster."""
     low, high = _AWKWARD_DECADE
     is_plain = (values >= 0) & (values < _LARGE) & ((values < low) | (values >= high))
     others = np.flatnonzero(~(is_plain & _agrees_with_repr()))

@@ -1,7 +1,7 @@
 """Turn any link data into docIDs, the URL↔ID map and rank-input files."""
 
 from idmap.errors import ConvertError
-from idmap.lookup import IdMap
+from idmap.pages.lookup import IdMap
 from idmap.settings import ConvertSettings, ConvertSummary
 from idmap.stage import convert
 

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crawler.dumps.names import is_page_props, parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
+from crawler.wiki.dump_names import is_page_props, parse_name, parse_xml_name
 from idmap.errors import ConvertError
-from idmap.lookup import RANK_INPUT, SQLITE_FILE
+from idmap.pages.lookup import RANK_INPUT, SQLITE_FILE
 
 if TYPE_CHECKING:
     from crawler.text.input_file import InputFile

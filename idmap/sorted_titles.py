@@ -9,11 +9,11 @@ import numpy as np
 
 from crawler.settings import Progress
 from crawler.text.arrays import Counts
-from idmap.graph.database import open_database
-from idmap.graph.line_files import create
-from idmap.lookup import IdMap, redirects_of
-from idmap.name_texts import NameTexts
-from idmap.page_search import folded
+from idmap.database import open_database
+from idmap.line_files import create
+from idmap.pages.lookup import IdMap, redirects_of
+from idmap.pages.name_texts import NameTexts
+from idmap.pages.page_search import folded
 
 MEMORY = 400 * 10**6
 REDIRECTS_AT_ONCE = 100_000

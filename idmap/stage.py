@@ -8,15 +8,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from crawler.dumps.names import is_page_props, parse_name, parse_xml_name
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE
 from crawler.text.atomic_write import unfinished_name
+from crawler.wiki.dump_names import is_page_props, parse_name, parse_xml_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import graph_of_edition, head_of, list_files
-from idmap.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
+from idmap.pages.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
 
 if TYPE_CHECKING:

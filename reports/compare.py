@@ -5,7 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
-from idmap.page_search import shared_pages
+from idmap.pages.page_search import shared_pages
 from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json
 from reports.ranking import Ints, Listed, Ranking

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idmap.errors import ConvertError
-from idmap.globs import titles_matching
-from idmap.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
-from idmap.page_copy import pages_of
+from idmap.pages.globs import titles_matching
+from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
+from idmap.pages.page_copy import pages_of
 from rank.convergence import Iteration, read_convergence
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.errors import ReportError
@@ -22,7 +22,7 @@ from reports.formats.escaping import is_web_address
 from reports.settings import USUAL_FIELDS, ReportSettings, Top
 
 if TYPE_CHECKING:
-    from idmap.name_texts import NameTexts
+    from idmap.pages.name_texts import NameTexts
 
 log = logging.getLogger(__name__)
 
@@ -154,7 +154,7 @@ class Ranking:
 
     @cached_property
     def names(self) -> "NameTexts":
-        from idmap.name_texts import NameTexts
+        from idmap.pages.name_texts import NameTexts
 
         return NameTexts(self.pages)
 
@@ -165,7 +165,7 @@ class Ranking:
     def _matching(self, glob: str) -> NDArray[np.bool_]:
         if len(self.scores) < MANY_PAGES:
             return titles_matching(self.pages, [glob])
-        from idmap.compiled_glob import many_titles_matching
+        from idmap.pages.compiled_glob import many_titles_matching
 
         return many_titles_matching(self.pages, self.names, glob)
 

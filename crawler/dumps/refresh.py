@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.dumps.names import dumped_database, is_page_props, iso_date, parse_name, parse_xml_name
 from crawler.dumps.runs import Run, find_sql_run, find_wikitext_run
 from crawler.dumps.sql_source import download_dumps
 from crawler.dumps.transfer import client_for
@@ -15,6 +14,13 @@ from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import DOWNLOADS_FILE, NEWER_RUN, SCAN, WHOLE_DOWNLOADS_FILE
 from crawler.store.summary import CrawlSummary
+from crawler.wiki.dump_names import (
+    dumped_database,
+    is_page_props,
+    iso_date,
+    parse_name,
+    parse_xml_name,
+)
 from crawler.wiki.rules import WIKI_FILE
 
 log = logging.getLogger(__name__)

@@ -10,10 +10,10 @@ from typing import Any, NoReturn
 
 import requests
 
-from crawler.dumps.names import PAGE_PROPS, TABLES, XmlName, iso_date, parse_xml_name
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
+from crawler.wiki.dump_names import PAGE_PROPS, TABLES, XmlName, iso_date, parse_xml_name
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,6 @@ import hashlib
 import logging
 from pathlib import Path
 
-from crawler.dumps.names import dumped_database, is_page_props, iso_date, parse_name
 from crawler.dumps.runs import available_page_props, find_sql_run
 from crawler.dumps.transfer import (
     START_ANEW,
@@ -21,6 +20,7 @@ from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PARTIAL
 from crawler.store.summary import CrawlSummary
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.dump_names import dumped_database, is_page_props, iso_date, parse_name
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)

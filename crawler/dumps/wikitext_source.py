@@ -12,7 +12,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from crawler.dumps.names import database_of, dumped_database, iso_date, parse_xml_name
 from crawler.dumps.runs import DumpFile, Run, available_page_props, find_wikitext_run
 from crawler.dumps.transfer import (
     START_ANEW,
@@ -30,6 +29,7 @@ from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RECORD_FILES, RUN_F
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
 from crawler.text.input_file import InputFile
+from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
 from crawler.wikitext.to_records import with_page_ids, write_dump_records

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from idmap.database import Database
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.scanner import text_lengths
 from idmap.dumps.slugs import SlugPrinter
 from idmap.errors import ConvertError
-from idmap.graph.database import Database
 from idmap.graph.naming import Naming
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, Pages, numbered_pages

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from crawler.dumps.names import iso_date, parse_name, site_of
 from crawler.wiki.builtin import builtin_wiki
+from crawler.wiki.dump_names import iso_date, parse_name, site_of
 from crawler.wiki.rules import Wiki
 from idmap.dumps.namespaces import NAMES_FILE, with_all_namespaces
 from idmap.dumps.page_props import page_props_of_run

@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from crawler.text.arrays import Counts
+from idmap.database import open_database
 from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
 from idmap.dumps.page_props import WAY_OUT, read_page_props
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
-from idmap.graph.database import open_database
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from crawler.dumps.names import database_of, parse_xml_name
 from crawler.errors import CrawlError
 from crawler.text.arrays import Counts
 from crawler.text.input_file import InputFile
+from crawler.wiki.dump_names import database_of, parse_xml_name
 from crawler.wikitext.join import JoinedDump, check_same_wiki
 from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run

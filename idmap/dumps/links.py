@@ -9,12 +9,12 @@ from numba import njit
 from crawler.text.arrays import Counts, Ids, Keys
 from crawler.text.background import prefetched
 from crawler.text.name_table import fingerprints
+from idmap.database import open_database, with_ids
 from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
 from idmap.dumps.scanner import INTEGER, NULL, TEXT
 from idmap.dumps.slugs import SlugPrinter
 from idmap.dumps.sql_file import SqlFile
-from idmap.graph.database import open_database, with_ids
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion
 from idmap.inputs import Reading

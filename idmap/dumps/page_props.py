@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from crawler.dumps.names import PAGE_PROPS, is_page_props, parse_name, parse_xml_name
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
 from crawler.text.arrays import Bytes, Counts, Flags, Ids
-from crawler.text.texts import Texts
+from crawler.wiki.dump_names import PAGE_PROPS, is_page_props, parse_name, parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.scanner import BLOB, INTEGER, TEXT, UNESCAPED, text_lengths
@@ -21,6 +20,7 @@ from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import AddProps, Conversion
 from idmap.inputs import Reading
+from idmap.pages.texts import Texts
 
 log = logging.getLogger(__name__)
 

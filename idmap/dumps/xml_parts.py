@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
-from crawler.dumps.names import XmlName, iso_date, parse_xml_name
+from crawler.wiki.dump_names import XmlName, iso_date, parse_xml_name
 from idmap.errors import ConvertError
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ import numpy as np
 from crawler.text.arrays import Ids
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.errors import ConvertError
-from idmap.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap
+from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap
 
 BYTES_PER_READ = 2 << 20
 # `4<TAB>[1.0,{7,9}]` has the numbers 4, 1 and 0 before its links.

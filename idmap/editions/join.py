@@ -19,19 +19,19 @@ from numpy.typing import NDArray
 from crawler.text.arrays import Counts, Flags, Ids, Keys
 from crawler.text.background import prefetched
 from crawler.wiki.rules import EDITIONS_FILE
+from idmap.database import open_database
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
-from idmap.globs import titles_matching
-from idmap.graph.database import open_database
-from idmap.graph.line_files import create
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop, compose, doc_ids
 from idmap.graph.writer import Conversion, Pages, write_graph
 from idmap.inputs import graph_of_edition
-from idmap.lookup import UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.line_files import create
 from idmap.numbering.link_stream import keys_of_pairs
+from idmap.pages.globs import titles_matching
+from idmap.pages.lookup import UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)

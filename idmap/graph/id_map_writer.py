@@ -10,8 +10,8 @@ from pathlib import Path
 
 from crawler.text.arrays import Flags, Ids
 from idmap.errors import ConvertError
-from idmap.graph.line_files import read_names
-from idmap.lookup import ID_TO_URL, REDIRECT_TO_ID, SQLITE_FILE, TSV_FILE, URL_TO_ID
+from idmap.line_files import read_names
+from idmap.pages.lookup import ID_TO_URL, REDIRECT_TO_ID, SQLITE_FILE, TSV_FILE, URL_TO_ID
 
 # sqlitedict's own schema, filled a chunk at a time: its `update` sends each row through a queue,
 # which is some twenty times slower. Values are JSON.

@@ -11,8 +11,8 @@ from crawler.wiki.hosts import is_wikimedia, plain_host
 from crawler.wiki.rules import Wiki, looks_like_url
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
-from idmap.globs import glob_pattern
 from idmap.graph.resolved_ids import Drop
+from idmap.pages.globs import glob_pattern
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)

@@ -7,10 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Ids
-from crawler.text.gathering import gather_from_file
-from crawler.text.shared_file import SharedFile
-from crawler.text.texts import Texts, bounds_of
-from idmap.stored_props import DESCRIPTION_BOUNDS_FILE, DESCRIPTIONS_FILE, ITEMS_FILE, StoredProps
+from idmap.pages.gathering import gather_from_file
+from idmap.pages.shared_file import SharedFile
+from idmap.pages.stored_props import (
+    DESCRIPTION_BOUNDS_FILE,
+    DESCRIPTIONS_FILE,
+    ITEMS_FILE,
+    StoredProps,
+)
+from idmap.pages.texts import Texts, bounds_of
 
 PAGES_AT_ONCE = 1 << 20
 

@@ -13,12 +13,12 @@ from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
 from idmap.graph.id_map_writer import write_map
-from idmap.graph.line_files import read_names
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop, by_reason, compose, doc_ids, follow_redirects, no_drops
-from idmap.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
+from idmap.line_files import read_names
+from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
 from idmap.settings import ConvertSettings, ConvertSummary
 
 AddProps = Callable[[PagePropsWriter], None]

@@ -9,12 +9,12 @@ import numpy as np
 
 from crawler.store.file_names import PAGE_PROPS_FILE
 from crawler.text.arrays import Ids
-from crawler.text.texts import Texts
 from crawler.wiki.page_props import PageProps, item_number
 from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.writer import AddProps
-from idmap.lookup import IdMap
+from idmap.pages.lookup import IdMap
+from idmap.pages.texts import Texts
 
 LINES_AT_ONCE = 100_000
 

@@ -15,16 +15,16 @@ from crawler.store.file_names import RECORDS_FILE
 from crawler.text.arrays import Counts, Flags, Ids
 from crawler.text.input_file import InputFile
 from crawler.wiki.rules import EDITIONS_FILE, Wiki
+from idmap.database import Database, open_database, with_ids
 from idmap.errors import ConvertError
-from idmap.graph.database import Database, open_database, with_ids
-from idmap.graph.line_files import create, read_names
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
-from idmap.lookup import RANK_INPUT
+from idmap.line_files import create, read_names
 from idmap.numbering.carried_props import props_of_crawl, props_of_graph
 from idmap.numbering.raw_names import RawNames, read_raw_names
+from idmap.pages.lookup import RANK_INPUT
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)

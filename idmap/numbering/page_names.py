@@ -13,9 +13,9 @@ from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import checked_name
 from idmap.formats.fields import PADDING, split_fields
 from idmap.formats.link_file import Line, is_ignored, lines_of
-from idmap.graph.line_files import read_names
 from idmap.inputs import Reading
-from idmap.lookup import TSV_FILE
+from idmap.line_files import read_names
+from idmap.pages.lookup import TSV_FILE
 
 log = logging.getLogger(__name__)
 

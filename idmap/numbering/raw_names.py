@@ -15,21 +15,21 @@ from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
 from crawler.text.name_table import fingerprints
+from idmap.database import open_database
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import Batch, BatchBuilder
 from idmap.formats.lines.records import read_record
 from idmap.formats.reader import LinkFileReader
 from idmap.formats.sample import Format, Reader, Sample
 from idmap.formats.short_cut import read_plain
-from idmap.graph.database import open_database
-from idmap.graph.line_files import create
 from idmap.graph.writer import Conversion
 from idmap.inputs import Reading
-from idmap.lookup import DEGREES_FILE, SQLITE_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.line_files import create
 from idmap.numbering.carried_props import saved_props
 from idmap.numbering.link_stream import LinkStream
 from idmap.numbering.page_names import copy_id_map, copy_names, id_maps_beside
 from idmap.numbering.spilling_table import SpillingTable
+from idmap.pages.lookup import DEGREES_FILE, SQLITE_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from crawler.wiki.page_props import item_number
 from idmap import ConvertError, IdMap
-from idmap.page_search import find_page
+from idmap.pages.page_search import find_page
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 

@@ -3,8 +3,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from idmap import IdMap
-from idmap.lookup import RANK_INPUT
-from idmap.page_copy import COPIED_FILES, copy_pages
+from idmap.pages.lookup import RANK_INPUT
+from idmap.pages.page_copy import COPIED_FILES, copy_pages
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
 from pipeline.config.request import Request, Values, only

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from idmap.lookup import RANK_INPUT
+from idmap.pages.lookup import RANK_INPUT
 from pipeline.errors import PipelineError
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder

@@ -56,7 +56,7 @@ def print_top_list(
         note_missing_props(folder, ranking, opened.pages, settings.columns)
         among = None
         if path := request.values.get("pages"):
-            from idmap.listed_pages import listed_pages  # Its unpackers are slow to import.
+            from idmap.pages.listed_pages import listed_pages  # Its unpackers are slow to import.
 
             def on_unknown_items() -> None:
                 note_missing_props(folder, ranking, opened.pages, ["wikidata"])

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idmap import IdMap
-from idmap.page_search import shared_pages
+from idmap.pages.page_search import shared_pages
 from pipeline.workdir.folder import WorkFolder
 from rank import RankSettings
 from reports.ranking import Ranking

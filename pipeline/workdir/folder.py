@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from idmap.lookup import RANK_INPUT
+from idmap.pages.lookup import RANK_INPUT
 from pipeline.config.options import DEFAULT_DIR
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError

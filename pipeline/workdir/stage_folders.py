@@ -9,8 +9,8 @@ from crawler import CrawlSettings
 from crawler.store.contents import CRAWL_FILES, CrawlContents
 from crawler.wiki.hosts import path_on_site
 from idmap import ConvertSettings
-from idmap.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
-from idmap.page_copy import COPIED_FILES
+from idmap.pages.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
+from idmap.pages.page_copy import COPIED_FILES
 from idmap.stage import SCRATCH_FILES
 from pipeline.config.options import CRAWL, FETCH, LINKS, WIKI
 from pipeline.config.request import only

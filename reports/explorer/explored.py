@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from idmap.page_search import guess_page, typed_title
+from idmap.pages.page_search import guess_page, typed_title
 from reports.errors import ReportError
 from reports.explain import Explainer
 from reports.html.plots import Plot

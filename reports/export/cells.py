@@ -10,8 +10,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from crawler.text.arrays import Bytes, Counts, Flags, Floats
-from crawler.text.gathering import copy_spans
-from crawler.text.texts import Texts, bounds_of
+from idmap.pages.gathering import copy_spans
+from idmap.pages.texts import Texts, bounds_of
 
 _COMMA = ord(",")
 # From here on, and in this decade, orjson and Python choose different notations.

@@ -8,8 +8,8 @@ import numpy as np
 
 from crawler.text.arrays import Bytes, Flags, Ids
 from crawler.text.background import in_parallel, prefetched
-from crawler.text.texts import Texts
-from idmap.lookup import UNKNOWN_OUT_LINKS
+from idmap.pages.lookup import UNKNOWN_OUT_LINKS
+from idmap.pages.texts import Texts
 from reports.export.cells import Cells, floats, integers, joined
 from reports.export.styles import Delimited, Json
 from reports.formats.top_list import DELIMITERS

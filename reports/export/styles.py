@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crawler.text.arrays import Flags
-from crawler.text.texts import Texts
+from idmap.pages.texts import Texts
 from reports.export.cells import Cells, marks_in, pair_table
 from reports.formats.escaping import CONTROL, FORMULA_STARTS, to_json
 from reports.formats.top_list import SPREADSHEET_ESCAPES

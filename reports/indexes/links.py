@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Ids
-from crawler.text.texts import bounds_of
+from idmap.pages.texts import bounds_of
 from rank.blocks.by_page import PageLinks, incoming, outgoing
 from rank.blocks.layout import Blocks
 from rank.settings import Progress

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Ids
-from idmap.lookup import IdMap
-from idmap.page_search import folded, nearest
+from idmap.pages.lookup import IdMap
+from idmap.pages.page_search import folded, nearest
 from rank.settings import Progress
 from reports.indexes.index_file import Chunks, Store
 

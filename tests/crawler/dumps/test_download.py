@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crawler.dumps.names import database_of, site_of
+from crawler.wiki.dump_names import database_of, site_of
 from tests.support.commands import graph, meta, props, snapshot, write
 from tests.support.dumps import GRAPH, page_props, tables
 from tests.support.fake_wiki import LoopbackServer

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from idmap import ConvertError, ConvertSettings, convert
-from idmap.lookup import GRAPH_FILES
+from idmap.pages.lookup import GRAPH_FILES
 from idmap.stage import SCRATCH_FILES
 from pipeline.workdir.own_files import matching
 from tests.support.commands import graph, records, snapshot, start, write

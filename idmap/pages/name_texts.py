@@ -8,10 +8,10 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Counts
-from crawler.text.gathering import gather_from_file
-from crawler.text.texts import Texts
 from idmap.errors import ConvertError
-from idmap.lookup import BYTES_PER_READ, IdMap
+from idmap.pages.gathering import gather_from_file
+from idmap.pages.lookup import BYTES_PER_READ, IdMap
+from idmap.pages.texts import Texts
 
 PAGES_AT_ONCE = 1 << 17
 

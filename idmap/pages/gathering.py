@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Counts
-from crawler.text.texts import Texts, bounds_of
+from idmap.pages.texts import Texts, bounds_of
 
 BYTES_PER_READ = 1 << 20
 

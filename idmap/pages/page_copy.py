@@ -7,7 +7,7 @@ import os
 import shutil
 from pathlib import Path
 
-from idmap.lookup import PAGE_FILES
+from idmap.pages.lookup import PAGE_FILES
 
 _FOLDER = "pages"
 COPIED_FILES = {f"{_FOLDER}/{name}": name for name in PAGE_FILES}

@@ -14,7 +14,7 @@ import numpy as np
 
 from crawler.text.arrays import Ids
 from idmap.errors import ConvertError
-from idmap.graph.line_files import create, read_names
+from idmap.line_files import create, read_names
 
 ROWS_PER_FETCH = 100_000
 MEMORY_PER_THREAD = 250 * 10**6

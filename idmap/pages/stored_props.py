@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Counts, Ids
-from crawler.text.shared_file import SharedFile
-from crawler.text.texts import Texts
 from idmap.errors import ConvertError
+from idmap.pages.shared_file import SharedFile
+from idmap.pages.texts import Texts
 
 ITEMS_FILE = "wikidata.npy"
 DESCRIPTIONS_FILE, DESCRIPTION_BOUNDS_FILE = "descriptions.bin", "description-bounds.npy"
@@ -65,7 +65,7 @@ class StoredProps:
 
     def description_texts(self, doc_ids: Counts) -> Texts:
         """For many distinct pages at once."""
-        from crawler.text.gathering import gather_from_file  # Numba is slow to import.
+        from idmap.pages.gathering import gather_from_file  # Numba is slow to import.
 
         if not (file := self._descriptions):
             return Texts(np.empty(0, np.uint8), np.zeros(len(doc_ids) + 1, np.int64))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from crawler.text.arrays import Flags
-from idmap.lookup import IdMap
+from idmap.pages.lookup import IdMap
 
 
 def respelled(glob: str, on_wiki: bool) -> str:

@@ -12,7 +12,7 @@ from crawler.text.decoding import DecodingError
 from crawler.wiki.page_lists import ITEM_COLUMNS, Lines, PageList
 from crawler.wiki.page_props import ITEM_URL, item_number
 from idmap.errors import ConvertError
-from idmap.lookup import NO_PAGE, IdMap
+from idmap.pages.lookup import NO_PAGE, IdMap
 
 log = logging.getLogger(__name__)
 

@@ -13,13 +13,13 @@ from typing import Any, Self
 import numpy as np
 
 from crawler.text.arrays import Counts
-from crawler.text.shared_file import SharedFile
 from crawler.wiki.page_props import item_number
 from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
-from idmap.stored_props import PROPS_FILES, StoredProps
+from idmap.pages.shared_file import SharedFile
+from idmap.pages.stored_props import PROPS_FILES, StoredProps
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"
 RANK_INPUT = "rank-input"

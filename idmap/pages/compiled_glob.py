@@ -9,9 +9,9 @@ from numba import njit
 from numpy.typing import NDArray
 
 from crawler.text.arrays import Bytes, Counts, Flags
-from idmap.globs import respelled
-from idmap.lookup import IdMap
-from idmap.name_texts import NameTexts
+from idmap.pages.globs import respelled
+from idmap.pages.lookup import IdMap
+from idmap.pages.name_texts import NameTexts
 
 _STAR, _ANY, _FIRST_SET = -1, -2, -3
 """A part of a glob is a code point, or one of these. Further sets count downwards."""

@@ -9,7 +9,7 @@ import numpy as np
 from crawler.text.arrays import Counts
 from crawler.wiki.titles import to_title
 from idmap.errors import ConvertError
-from idmap.lookup import TSV_FILE, IdMap
+from idmap.pages.lookup import TSV_FILE, IdMap
 
 SUGGESTIONS = 5
 LEAST_SIMILARITY = 65

@@ -1,0 +1,1 @@
+"""Read a finished graph: its pages, their names and what is known of them."""

@@ -182,7 +182,7 @@ def explain(request: Request, page: str, top: int | None, format_: str) -> None:
       wikisurf explain "United States"
     """
     from pipeline.cli.questions import explain_page
-    from reports.explain import write_explanation
+    from reports.questions.explain import write_explanation
 
     found = explain_page(request, page, top)
     with result_stream() as stream:
@@ -239,7 +239,7 @@ def compare(request: Request, first: str, second: str, top: int | None, format_:
       wikisurf compare data-2025 data-2026
     """
     from pipeline.cli.questions import compare_rankings
-    from reports.compare import write_comparison
+    from reports.questions.compare import write_comparison
 
     found = compare_rankings(request, first, second, top)
     with result_stream() as stream:

@@ -13,9 +13,9 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import read_meta
 from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.selection import ranking_name
-from reports.compare import Comparison, compare
-from reports.explain import Explanation
-from reports.path import shortest_path, write_path
+from reports.questions.compare import Comparison, compare
+from reports.questions.explain import Explanation
+from reports.questions.path import shortest_path, write_path
 from reports.ranking import Ranking
 
 log = logging.getLogger(__name__)

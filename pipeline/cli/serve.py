@@ -16,7 +16,7 @@ from pipeline.workdir.indexes import indexes_of_graph, indexes_of_ranking
 from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.selection import ranking_name
 from reports.explorer import server
-from reports.explorer.explored import Explored
+from reports.questions.queryable import Explored
 
 log = logging.getLogger(__name__)
 

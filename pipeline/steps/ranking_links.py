@@ -17,9 +17,9 @@ from rank.blocks.cache import cached_blocks, load_blocks
 from rank.blocks.layout import Blocks
 from rank.formula import Formula
 from reports import ReportError
-from reports.explain import Explainer
 from reports.indexes.links import Links
 from reports.provenance import Kind
+from reports.questions.explain import Explainer
 from reports.ranking import Ranking
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from flask import g, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from reports.explorer.explored import Explored
+from reports.questions.queryable import Explored
 
 MOST_ROWS = 1000
 LONGEST_QUERY = 1 << 16

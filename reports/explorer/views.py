@@ -8,7 +8,6 @@ import numpy as np
 from flask import Blueprint, g, redirect, request, url_for
 from werkzeug import Response
 
-from reports.explain import part_labels
 from reports.explorer.asking import (
     MOST_ROWS,
     asked_count,
@@ -20,6 +19,7 @@ from reports.explorer.asking import (
 )
 from reports.html.link_map import PAGES, link_map
 from reports.html.render import Shown, shown, shown_fields, templates
+from reports.questions.explain import part_labels
 from reports.ranking import Listed
 from reports.settings import SHOWN_FIELDS
 

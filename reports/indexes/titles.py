@@ -63,7 +63,7 @@ class TitleIndex:
 
 
 def _build(pages: IdMap, scratch: Path, progress: Progress) -> Chunks:
-    from idmap.sorted_titles import sort_titles  # DuckDB and Numba are slow to import.
+    from reports.indexes.sorted_titles import sort_titles  # DuckDB and Numba are slow to import.
 
     keys, pairs = sort_titles(pages, scratch, progress)
     doc_ids, lines = pairs.view(np.int32).reshape(-1, 2).T

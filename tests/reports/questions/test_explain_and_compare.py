@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.kendall import kendall_tau
+from reports.questions.kendall import kendall_tau
 from tests.support.commands import write
 from tests.support.graphs import FOUR_PAGES, linked_pages
 

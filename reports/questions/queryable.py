@@ -9,15 +9,15 @@ import numpy as np
 
 from idmap.pages.page_search import guess_page, typed_title
 from reports.errors import ReportError
-from reports.explain import Explainer
 from reports.html.plots import Plot
 from reports.html.render import figures
 from reports.indexes.index_file import Store
 from reports.indexes.links import Links
 from reports.indexes.order import OrderIndex
 from reports.indexes.titles import TitleIndex
-from reports.path import shortest_path
 from reports.provenance import Provenance
+from reports.questions.explain import Explainer
+from reports.questions.path import shortest_path
 from reports.ranking import Listed
 
 T = TypeVar("T")

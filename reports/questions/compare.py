@@ -39,7 +39,7 @@ class Comparison:
 
 
 def compare(first: Ranking, second: Ranking, top: int | None) -> Comparison:
-    from reports.kendall import kendall_tau
+    from reports.questions.kendall import kendall_tau
 
     old_ids, new_ids = shared_pages(first.pages, second.pages)
     old_positions, new_positions = first.positions, second.positions

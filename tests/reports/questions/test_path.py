@@ -42,7 +42,7 @@ def test_the_command_lists_a_chain_with_positions(wikisurf):
 
 @pytest.mark.parametrize("options", [[], ["--reverse", "--weights"]])
 def test_lengths_equal_those_of_networkx(wikisurf, monkeypatch, options):
-    monkeypatch.setattr("reports.path.LINKS_AT_ONCE", 7)
+    monkeypatch.setattr("reports.questions.path.LINKS_AT_ONCE", 7)
     links = [(f"p{a}", f"p{b}") for a, b in zip(*random_links(20, 900, 2600), strict=True)]
     wikisurf(
         "run", "--input", write("links.txt", "".join(f"{a} {b}\n" for a, b in links)), *options

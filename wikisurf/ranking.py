@@ -11,7 +11,7 @@ import numpy as np
 import reports.ranking
 from crawler.wiki.page_props import item_number
 from idmap.pages.lookup import NO_PAGE
-from pipeline.steps.missing_props import note_missing_props
+from pipeline.reading.missing_props import note_missing_props
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from reports.formats.aligned_text import score_format

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TextIO
 
 from pipeline.config.request import Request
-from pipeline.steps.missing_props import find_asked_page
-from pipeline.steps.ranking_links import explainer_of, links_of
+from pipeline.reading.missing_props import find_asked_page
+from pipeline.reading.open_ranking import open_ranking
+from pipeline.reading.ranking_links import explainer_of, links_of
 from pipeline.terminal import counted
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import read_meta
-from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.selection import ranking_name
 from reports.questions.compare import Comparison, compare
 from reports.questions.explain import Explanation

@@ -8,12 +8,12 @@ from typing import Any
 from pipeline.config.options import USUAL_PORT
 from pipeline.config.request import Request
 from pipeline.errors import STAGE_ERRORS, PipelineError
+from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
+from pipeline.reading.open_ranking import open_ranking
+from pipeline.reading.ranking_links import explainer_of, links_of
+from pipeline.reading.report_facts import provenance
 from pipeline.steps.output_file import result_stream
-from pipeline.steps.ranking_links import explainer_of, links_of
-from pipeline.steps.report_facts import provenance
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.indexes import indexes_of_graph, indexes_of_ranking
-from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.selection import ranking_name
 from reports.explorer import server
 from reports.questions.queryable import Explored

@@ -6,7 +6,7 @@ from pathlib import Path
 from idmap.inputs import graph_of_edition
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
-from pipeline.steps.missing_props import note_incomplete_props
+from pipeline.reading.missing_props import note_incomplete_props
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta

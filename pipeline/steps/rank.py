@@ -9,7 +9,7 @@ from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
 from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
-from pipeline.steps.missing_props import find_asked_page
+from pipeline.reading.missing_props import find_asked_page
 from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay, counted
 from pipeline.workdir import staleness

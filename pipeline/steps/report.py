@@ -4,14 +4,14 @@ from pathlib import Path
 from pipeline.config.options import REPORT
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
-from pipeline.steps.missing_props import note_missing_props
+from pipeline.reading.missing_props import note_missing_props
+from pipeline.reading.open_ranking import open_ranking
+from pipeline.reading.ranking_links import kind_of
+from pipeline.reading.report_facts import provenance
 from pipeline.steps.output_file import check_output, format_of, result_stream
-from pipeline.steps.ranking_links import kind_of
-from pipeline.steps.report_facts import provenance
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.opening import open_ranking
 from pipeline.workdir.publishing import publish
 from reports import ReportSettings
 from reports.ranking import Ranking

@@ -3,7 +3,7 @@
 from functools import cache
 
 from pipeline.demo import DEMO_SITE
-from pipeline.steps.ranking_links import blocks_of, kind_of
+from pipeline.reading.ranking_links import blocks_of, kind_of
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph

@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.errors import PipelineError
+from pipeline.reading.indexes import indexes_of_graph
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.indexes import indexes_of_graph
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
 from rank import RankError

@@ -38,12 +38,12 @@ def shuffled_bytes(rank_input: str, job: str, mappers: int) -> int:
     """What the map tasks write in one iteration, after any combiner, in the job's own format."""
     from rank import RankSettings
     from rank.blocks.cache import load_blocks
-    from rank.driver import Run
+    from rank.driver import RankRun
     from rank.plans import split_by_work
     from rank.runners.tasks import Tasks, partition
 
     blocks = load_blocks(Path(rank_input), Path(f"{rank_input}-cache"), lambda *progress: None)
-    plan = Run(Path(rank_input), blocks, RankSettings(job=job), Path(), Path()).plan()
+    plan = RankRun(Path(rank_input), blocks, RankSettings(job=job), Path(), Path()).plan()
     ranks, size = np.random.default_rng(1).random(blocks.tiling.pages) / blocks.tiling.pages, 0
     for records in partition(plan.records(ranks), split_by_work(plan, mappers)):
         tasks, protocol = Tasks(plan.job_class), plan.job_class.INTERNAL_PROTOCOL()

@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
 from crawler.net.robots import Robots
-from crawler.store.outcomes import Kind, Outcome, Outcomes, page
+from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, page
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.seeds import read_seed_file, usable_slugs
 from crawler.wiki.builtin import builtin_wiki
@@ -60,7 +60,9 @@ def _page(links: Iterable[str], number: int) -> Outcome:
 
 
 def _redirect(number: int) -> Outcome | None:
-    return Outcome(Kind.REDIRECT, _slug(number - 1)) if number % ONE_REDIRECT_IN == 1 else None
+    return (
+        Outcome(OutcomeKind.REDIRECT, _slug(number - 1)) if number % ONE_REDIRECT_IN == 1 else None
+    )
 
 
 def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:

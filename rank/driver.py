@@ -24,7 +24,7 @@ Step = Callable[[], tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Run:
+class RankRun:
     """Everything about one ranking but its state."""
 
     rank_input: Path
@@ -42,10 +42,10 @@ class Run:
         return RecordsPlan(self.blocks, formula, part_files(self.rank_input), settings.reverse)
 
 
-Runner = Callable[[Run, Floats], AbstractContextManager[Step]]
+Runner = Callable[[RankRun, Floats], AbstractContextManager[Step]]
 
 
-def iterate(run: Run, state: State, runner: Runner, progress: Progress) -> None:
+def iterate(run: RankRun, state: State, runner: Runner, progress: Progress) -> None:
     settings, history = run.settings, state.history
     checkpoint_due = time.monotonic() + CHECKPOINT_SECONDS
     with runner(run, state.ranks) as step:

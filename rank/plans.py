@@ -11,12 +11,12 @@ import numpy as np
 from rank.arrays import Floats, Ints
 from rank.blocks import kernel
 from rank.blocks.layout import Blocks
-from rank.blocks.rank_input import Links
+from rank.blocks.rank_input import ParsedLinks
 from rank.blocks.tile_links import links_by_tile
 from rank.blocks_job import BlocksJob
 from rank.formula import Formula
 from rank.job_options import FormulaJob, formula_args
-from rank.protocols import PageLinks, by_target
+from rank.protocols import OutLinks, by_target
 from rank.records_job import RecordsJob
 
 Pair = tuple[int, Any]
@@ -87,7 +87,7 @@ class RecordsPlan:
         return np.concatenate(by_tile)[: self.keys].astype(np.int64)
 
 
-def _links_by_page(tile: Links) -> Iterator[PageLinks]:
+def _links_by_page(tile: ParsedLinks) -> Iterator[OutLinks]:
     for start, end in pairwise([0, *tile.out_degrees.cumsum().tolist()]):
         targets = tile.targets[start:end].tolist()
         if tile.weights is None:

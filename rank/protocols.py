@@ -11,7 +11,7 @@ from rank.arrays import Floats
 
 _RANK_INPUT_LINE = re.compile(rb"(\d+)\s+\[([^,]+),\s*\{([\d, :.eE+-]*)\}\]\s*")
 
-PageLinks = list[int] | dict[int, float]
+OutLinks = list[int] | dict[int, float]
 """A page's targets, or each target with its weight."""
 
 
@@ -28,7 +28,7 @@ def by_target(links: Iterable[tuple[int, float]]) -> dict[int, float]:
 class RankInputProtocol:
     """`4<TAB>[1.0,{7,9}]` is the key 4 with the value (1.0, [7, 9]); `{7:2.5}` is a dictionary."""
 
-    def read(self, line: bytes) -> tuple[int, tuple[float, PageLinks]]:
+    def read(self, line: bytes) -> tuple[int, tuple[float, OutLinks]]:
         match = _RANK_INPUT_LINE.fullmatch(line)
         if not match or b"-" in re.sub(rb"[eE]-", b"", match[3]):
             raise ValueError(f"not a rank-input line: {line[:80]!r}")
@@ -38,7 +38,7 @@ class RankInputProtocol:
         pairs = (link.split(b":") for link in links.split(b","))
         return page, (rank, by_target((int(target), float(weight)) for target, weight in pairs))
 
-    def write(self, page: int, value: tuple[float, PageLinks]) -> bytes:
+    def write(self, page: int, value: tuple[float, OutLinks]) -> bytes:
         rank, links = value
         texts = (
             (f"{t}:{w!r}" for t, w in links.items()) if isinstance(links, dict) else map(str, links)

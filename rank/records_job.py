@@ -10,10 +10,10 @@ from math import fsum
 from mrjob.protocol import StandardJSONProtocol
 
 from rank.job_options import FormulaJob
-from rank.protocols import PageLinks, RankInputProtocol
+from rank.protocols import OutLinks, RankInputProtocol
 
-Page = tuple[float, PageLinks]
-Message = float | PageLinks
+RankAndLinks = tuple[float, OutLinks]
+Message = float | OutLinks
 """A share of rank on its way to a page, or that page's own links."""
 
 
@@ -27,7 +27,7 @@ class RecordsJob(FormulaJob):
             "--dangling", type=float, default=0.0, help="D, the rank of all pages without links"
         )
 
-    def mapper(self, page: int, value: Page) -> Iterator[tuple[int, Message]]:
+    def mapper(self, page: int, value: RankAndLinks) -> Iterator[tuple[int, Message]]:
         rank, links = value
         # The links go through the shuffle too, so that the output is the next input.
         yield page, links
@@ -43,7 +43,7 @@ class RecordsJob(FormulaJob):
         if inflow or links is None:
             yield page, inflow
 
-    def reducer(self, page: int, messages: Iterable[Message]) -> Iterator[tuple[int, Page]]:
+    def reducer(self, page: int, messages: Iterable[Message]) -> Iterator[tuple[int, RankAndLinks]]:
         inflow, links = _gather(messages)
         rank = self.formula.damping * inflow
         if self.formula.lands_on(page):
@@ -51,14 +51,14 @@ class RecordsJob(FormulaJob):
         yield page, (rank, links or [])
 
 
-def _weights(links: PageLinks) -> list[float]:
+def _weights(links: OutLinks) -> list[float]:
     if isinstance(links, list):
         return [1.0] * len(links)
     largest = max(links.values(), default=1.0)  # Dividing by it keeps the sum from overflowing.
     return [weight / largest for weight in links.values()]
 
 
-def _gather(messages: Iterable[Message]) -> tuple[float, PageLinks | None]:
+def _gather(messages: Iterable[Message]) -> tuple[float, OutLinks | None]:
     shares, links = [], None
     for message in messages:
         if isinstance(message, list | dict):

@@ -21,7 +21,7 @@ from rank.formula import Formula
 from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
 
 if TYPE_CHECKING:
-    from rank.driver import Run
+    from rank.driver import RankRun
 
 log = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ def _rank(
     rank_input: Path, output: Path, settings: RankSettings, cache: Path, start: Floats | None,
     mrjob_args: Sequence[str], progress: Progress,
 ) -> RankSummary:  # fmt: skip
-    from rank.driver import Run  # Numba and mrjob are slow to import.
+    from rank.driver import RankRun  # Numba and mrjob are slow to import.
 
     blocks = load_blocks(rank_input, cache, progress, settings.reverse)
     first = _first_vector(blocks.tiling.pages, settings, start)
@@ -90,7 +90,9 @@ def _rank(
     state = load_checkpoint(checkpoint) or State(first)
     if state.history:
         log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
-    run = Run(rank_input, blocks, settings, checkpoint, cache / SCRATCH_FOLDER, tuple(mrjob_args))
+    run = RankRun(
+        rank_input, blocks, settings, checkpoint, cache / SCRATCH_FOLDER, tuple(mrjob_args)
+    )
     run.scratch.mkdir(exist_ok=True)
     try:
         state = _run_to_the_end(run, state, progress)
@@ -105,7 +107,7 @@ def _rank(
     return _summary(blocks, state, settings)
 
 
-def _run_to_the_end(run: "Run", state: State, progress: Progress) -> State:
+def _run_to_the_end(run: "RankRun", state: State, progress: Progress) -> State:
     from rank.driver import Runner, iterate
     from rank.runners import mpi, mpi_launch, streaming, threads
 

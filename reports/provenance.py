@@ -10,7 +10,7 @@ LinksTo = Callable[[int], NDArray[np.integer[Any]]]
 
 
 @dataclass(frozen=True)
-class Kind:
+class RankingKind:
     """Which way rank flowed along the links."""
 
     weighted: bool = False
@@ -40,4 +40,4 @@ class Provenance:
     caveat: str | None = None
     links_to: LinksTo | None = None
     """Without it there is no map of the links."""
-    kind: Kind = Kind()
+    kind: RankingKind = RankingKind()

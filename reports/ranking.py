@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.text.arrays import DocIds, Floats, Ints
 from idmap.errors import ConvertError
 from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
@@ -32,8 +33,6 @@ MANY_PAGES = 50_000
 # Sorting the scores costs about as much as this many passes over them.
 PASSES_PER_SORT = 40
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 History = tuple[Sequence[Iteration], Sequence[int]]
 """The iterations, and the docIDs that they trace."""
 
@@ -53,7 +52,7 @@ class Row(NamedTuple):
 class Listed(NamedTuple):
     """The pages of a list, in its order."""
 
-    doc_ids: Ints
+    doc_ids: DocIds
     positions: Ints
 
     def parts(self, size: int) -> Iterator["Listed"]:
@@ -64,7 +63,7 @@ class Listed(NamedTuple):
         return Listed(self.doc_ids[start:stop], self.positions[start:stop])
 
 
-class Ranking:
+class RankedPages:
     """Its files are opened at once, so it stays the same if the folder is replaced."""
 
     def __init__(self, folder: Path | str, pages: Path | str | None = None) -> None:
@@ -94,7 +93,7 @@ class Ranking:
             raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again")
         return self._history
 
-    def best(self, count: Top) -> Ints:
+    def best(self, count: Top) -> DocIds:
         return largest(self.scores, count)
 
     def position(self, doc_id: int) -> int:
@@ -107,12 +106,12 @@ class Ranking:
         """By docID."""
         return positions_in(self.best("all"))
 
-    def listed(self, doc_ids: Ints) -> Listed:
+    def listed(self, doc_ids: DocIds) -> Listed:
         if self._is_worth_sorting(len(doc_ids)):
             return Listed(doc_ids, self.positions[doc_ids])
         return Listed(doc_ids, np.array([self.position(page) for page in doc_ids], np.int64))
 
-    def percentiles(self, doc_ids: Ints) -> Floats:
+    def percentiles(self, doc_ids: DocIds) -> Floats:
         """The share of pages, in per cent, whose score is not higher."""
         scores = self.scores[doc_ids]
         if self._is_worth_sorting(len(scores)):
@@ -121,7 +120,7 @@ class Ranking:
             counts = np.array([np.count_nonzero(self.scores <= score) for score in scores])
         return np.asarray(100 * counts / len(self.scores))
 
-    def select(self, top: Top, match: str | None = None, among: Ints | None = None) -> Listed:
+    def select(self, top: Top, match: str | None = None, among: DocIds | None = None) -> Listed:
         """The best pages whose titles match a glob, and whose docIDs are among those given."""
         if match is None and among is None:
             order = self.best(top)
@@ -227,7 +226,7 @@ def top_pages(
 ) -> Iterator[Row]:
     """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
-    with as_report_errors(), Ranking(ranking, pages) as opened:
+    with as_report_errors(), RankedPages(ranking, pages) as opened:
         yield from opened.rows(opened.select(settings.top, settings.match))
 
 

@@ -4,9 +4,10 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
+from crawler.text.arrays import DocIds
 from reports.formats.top_list import WRITERS, Fields
 from reports.provenance import Provenance
-from reports.ranking import MANY_PAGES, Ints, Listed, Ranking, as_report_errors
+from reports.ranking import MANY_PAGES, Listed, RankedPages, as_report_errors
 from reports.settings import MOST_ROWS_IN_FILES, ReportSettings
 
 PAGE_FILE = "index.html"
@@ -21,13 +22,13 @@ def report(
     pages: Path | str | None = None,
 ) -> None:
     """Write a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
-    with as_report_errors(), Ranking(ranking, pages) as opened:
+    with as_report_errors(), RankedPages(ranking, pages) as opened:
         write_report(opened, stream, settings or ReportSettings(), None)
 
 
 def write_report(
-    ranking: Ranking, stream: TextIO, settings: ReportSettings, about: Provenance | None,
-    among: Ints | None = None, takes_bytes: bool = False,
+    ranking: RankedPages, stream: TextIO, settings: ReportSettings, about: Provenance | None,
+    among: DocIds | None = None, takes_bytes: bool = False,
 ) -> None:  # fmt: skip
     """`among` limits the list to these docIDs.
 
@@ -47,7 +48,7 @@ def write_report(
 
 
 def _write_text(
-    ranking: Ranking,
+    ranking: RankedPages,
     listed: Listed,
     fields: Fields,
     format_: str,
@@ -67,7 +68,7 @@ def _write_text(
         WRITERS[format_](ranking, listed, fields, stream)
 
 
-def write_folder(ranking: Ranking, output: Path, about: Provenance) -> None:
+def write_folder(ranking: RankedPages, output: Path, about: Provenance) -> None:
     for name, format_ in FOLDER_FILES.items():
         with (output / name).open("w", encoding="utf-8", newline="\n") as stream:
             write_report(ranking, stream, ReportSettings(MOST_ROWS_IN_FILES, format_), about)

@@ -49,7 +49,7 @@ class Ranking:
     """
 
     def __init__(
-        self, folder: WorkFolder, name: str, meta: Meta, opened: reports.ranking.Ranking
+        self, folder: WorkFolder, name: str, meta: Meta, opened: reports.ranking.RankedPages
     ) -> None:
         self._folder, self._name, self._meta, self._opened = folder, name, meta, opened
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.dumps.runs import Run, find_sql_run, find_wikitext_run
+from crawler.dumps.runs import DumpRun, find_sql_run, find_wikitext_run
 from crawler.dumps.sql_source import download_dumps
 from crawler.dumps.transfer import client_for
 from crawler.dumps.wikitext_source import crawl_wikitext, look_for_page_props
@@ -84,7 +84,7 @@ def _newer_date(folder: Path, settings: CrawlSettings, current: str) -> str | No
     return run.date
 
 
-def _refuse_files_in_the_way(folder: Path, run: Run) -> None:
+def _refuse_files_in_the_way(folder: Path, run: DumpRun) -> None:
     """A user's dump of the old run can be neither deleted nor mixed with the new one."""
     contents = CrawlContents(folder)
     tables = (path for path in contents.dumps if parse_name(path) and not is_page_props(path))

@@ -39,19 +39,19 @@ class DumpFile:
 
 
 @dataclass(frozen=True)
-class Run:
+class DumpRun:
     date: str
     files: list[DumpFile]
     page_props: DumpFile | None = None
 
 
-def find_sql_run(client: Client, base: str, database: str, date: str | None) -> Run:
+def find_sql_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
     """The given run, or else the newest whose link tables are complete."""
     folder = f"{base.rstrip('/')}/{database}"
     return _first_complete(client, folder, date, _sql_tables) or _fail(folder, date)
 
 
-def find_wikitext_run(client: Client, base: str, database: str, date: str | None) -> Run:
+def find_wikitext_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
     """Wikimedia may retire `pages-articles`. If no run has it, take the Content File Export."""
     folder, export = (
         f"{base.rstrip('/')}/{path}" for path in (database, f"{EXPORT_FOLDER}/{database}")
@@ -62,11 +62,11 @@ def find_wikitext_run(client: Client, base: str, database: str, date: str | None
         if files := _exported_files(client, f"{export}/{iso_date(candidate)}/xml/bzip2"):
             log.info("no run has pages-articles, so the larger Content File Export is taken")
             _, page_props = _listed(client, folder, candidate, _article_parts)
-            return Run(candidate, files, page_props)
+            return DumpRun(candidate, files, page_props)
     return _fail(folder, date)
 
 
-def available_page_props(client: Client, run: Run, folder: Path) -> DumpFile | None:
+def available_page_props(client: Client, run: DumpRun, folder: Path) -> DumpFile | None:
     """The table is optional, so a run or a mirror that lacks it is still taken."""
     file = run.page_props
     if file and ((folder / file.name).exists() or _is_served(client, file)):
@@ -77,14 +77,14 @@ def available_page_props(client: Client, run: Run, folder: Path) -> DumpFile | N
 
 def _first_complete(
     client: Client, folder: str, date: str | None, choose: Callable[[list[Job], str], Job]
-) -> Run | None:
+) -> DumpRun | None:
     for candidate in [date] if date else _dates(client, folder):
         files, page_props = _listed(client, folder, candidate, choose)
         described = list(filter(None, files))
         # A mirror may list a run before it has the files. A pinned run has no alternative, so
         # there the download itself finds that out.
         if files and all(files) and (date or all(_is_served(client, file) for file in described)):
-            return Run(candidate, described, page_props)
+            return DumpRun(candidate, described, page_props)
         if not date:
             log.info(f"the run of {candidate} is not complete yet")
     return None

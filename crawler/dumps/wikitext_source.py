@@ -12,7 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from crawler.dumps.runs import DumpFile, Run, available_page_props, find_wikitext_run
+from crawler.dumps.runs import DumpFile, DumpRun, available_page_props, find_wikitext_run
 from crawler.dumps.transfer import (
     START_ANEW,
     check_disk,
@@ -80,7 +80,7 @@ def look_for_page_props(folder: Path, settings: CrawlSettings) -> None:
 
 class _Parts:
     def __init__(
-        self, folder: Path, run: Run, rules: Rules, keep: bool, progress: Progress
+        self, folder: Path, run: DumpRun, rules: Rules, keep: bool, progress: Progress
     ) -> None:
         self._folder, self._run, self._rules, self._keep = folder, run, rules, keep
         self._progress, self._total = progress, sum(file.size for file in run.files)
@@ -143,7 +143,7 @@ class _Parts:
         self._progress("downloading and scanning bytes", done, self._total)
 
 
-def _begin(client: Client, folder: Path, settings: CrawlSettings) -> Run:
+def _begin(client: Client, folder: Path, settings: CrawlSettings) -> DumpRun:
     contents, database, date = (
         CrawlContents(folder),
         dumped_database(settings.site),
@@ -169,7 +169,7 @@ def _begin(client: Client, folder: Path, settings: CrawlSettings) -> Run:
     return run
 
 
-def _save_run(folder: Path, settings: CrawlSettings, run: Run) -> None:
+def _save_run(folder: Path, settings: CrawlSettings, run: DumpRun) -> None:
     def described(file: DumpFile) -> dict[str, object]:
         """The address is saved without the server, so that another mirror can take over."""
         return asdict(replace(file, url=file.url.removeprefix(settings.dump_url.rstrip("/"))))
@@ -180,7 +180,7 @@ def _save_run(folder: Path, settings: CrawlSettings, run: Run) -> None:
         file.write(json.dumps(saved | page_props, indent=1))
 
 
-def _saved_run(folder: Path, settings: CrawlSettings) -> Run | None:
+def _saved_run(folder: Path, settings: CrawlSettings) -> DumpRun | None:
     """The run that this folder began with. None if that is unknown, or nothing came of it."""
 
     def restored(file: dict[str, Any]) -> DumpFile:
@@ -189,7 +189,10 @@ def _saved_run(folder: Path, settings: CrawlSettings) -> Run | None:
     try:
         saved = json.loads((folder / RUN_FILE).read_bytes())
         page_props = restored(saved["page_props"]) if "page_props" in saved else None
-        site, run = saved["site"], Run(saved["date"], [*map(restored, saved["files"])], page_props)
+        site, run = (
+            saved["site"],
+            DumpRun(saved["date"], [*map(restored, saved["files"])], page_props),
+        )
     except (FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
         return None
     return run if site == settings.site and settings.dump_date in (None, run.date) else None

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api, Json
-from crawler.store.outcomes import Kind, Outcome, Outcomes, as_of, page
+from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, as_of, page
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_PROPERTY, PageProps, page_props
 from crawler.wiki.titles import to_slug, to_title
 
@@ -28,7 +28,7 @@ class ApiSource:
                     yield outcomes
             except FetchError as error:
                 problem = str(error)
-            yield dict.fromkeys(sorted(unanswered), Outcome(Kind.FAILED, problem))
+            yield dict.fromkeys(sorted(unanswered), Outcome(OutcomeKind.FAILED, problem))
 
     def _links(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         query = {**_about(slugs, "links", "info"), "pllimit": "max"}
@@ -85,7 +85,7 @@ def still_valid(api: Api, saved: Outcomes) -> Outcomes:
         # created or deleted.
         now, touched = _version(pages[slug], 0), _touched(pages[slug])
         return (
-            outcome.kind == Kind.PAGE
+            outcome.kind == OutcomeKind.PAGE
             and outcome.page_id in (0, now.page_id)
             and outcome.revision in (0, now.revision)
             and touched is not None
@@ -97,7 +97,7 @@ def still_valid(api: Api, saved: Outcomes) -> Outcomes:
         return bool(props and props.wikidata)
 
     def with_props(slug: str, outcome: Outcome) -> Outcome:
-        if outcome.kind != Kind.PAGE or not (now := _props(pages[slug])):
+        if outcome.kind != OutcomeKind.PAGE or not (now := _props(pages[slug])):
             return outcome
         # Some wikis show a description in the HTML without making it a property.
         description = now.description or (outcome.props or now).description
@@ -124,7 +124,7 @@ def _props(found: Json) -> PageProps | None:
 
 
 def _version(found: Json, seen: int) -> Outcome:
-    return Outcome(Kind.PAGE, "", found.get("pageid", 0), found.get("lastrevid", 0), seen)
+    return Outcome(OutcomeKind.PAGE, "", found.get("pageid", 0), found.get("lastrevid", 0), seen)
 
 
 def _touched(found: Json) -> int | None:
@@ -147,14 +147,14 @@ def _non_pages(query: Json) -> Outcomes:
     """The outcome of every title in a reply that is not itself a page."""
     gone = [found for found in _pages({"query": query}) if not _exists(found)]
     outcomes = {
-        to_slug(found["title"]): Outcome(Kind.MISSING)
+        to_slug(found["title"]): Outcome(OutcomeKind.MISSING)
         for found in (*gone, *query.get("interwiki", ()))
     }
     steps = (query.get(kind, ()) for kind in ("normalized", "converted", "redirects"))
     for step in chain.from_iterable(steps):
         source = to_slug(unquote(step["from"]) if step.get("fromencoded") else step["from"])
         if step.get("tointerwiki"):
-            outcomes[source] = Outcome(Kind.MISSING)
+            outcomes[source] = Outcome(OutcomeKind.MISSING)
         else:
-            outcomes[source] = Outcome(Kind.REDIRECT, to_slug(step["to"]))
+            outcomes[source] = Outcome(OutcomeKind.REDIRECT, to_slug(step["to"]))
     return outcomes

@@ -23,7 +23,13 @@ from crawler.net.limits import Limits
 from crawler.net.robots import Robots
 from crawler.settings import CrawlSettings
 from crawler.sources.html_source import HtmlSource
-from crawler.store.outcomes import FAILURES_IN_A_ROW, Kind, Outcome, Outcomes, outcome_from_json
+from crawler.store.outcomes import (
+    FAILURES_IN_A_ROW,
+    Outcome,
+    OutcomeKind,
+    Outcomes,
+    outcome_from_json,
+)
 from crawler.wiki.rules import Wiki
 
 MOST_TASKS = 4
@@ -50,7 +56,7 @@ class FetchJob(MRJob):
                 waiting -= outcomes.keys()
                 yield from outcomes.items()
                 for outcome in outcomes.values():
-                    failures = failures + 1 if outcome.kind == Kind.FAILED else 0
+                    failures = failures + 1 if outcome.kind == OutcomeKind.FAILED else 0
                     if failures >= FAILURES_IN_A_ROW:
                         yield from ((slug, outcome) for slug in waiting)
                         return
@@ -93,7 +99,7 @@ class JobSource:
                 runner.run()
                 results = list(job.parse_output(runner.cat_output()))
         # Failures come last: many in a row stop the crawl, and the pages must be saved by then.
-        for slug, value in sorted(results, key=lambda result: result[1][0] == Kind.FAILED):
+        for slug, value in sorted(results, key=lambda result: result[1][0] == OutcomeKind.FAILED):
             yield {slug: outcome_from_json(value)}
 
     @contextmanager

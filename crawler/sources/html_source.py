@@ -11,7 +11,7 @@ from crawler.net.robots import Robots
 from crawler.settings import CrawlSettings
 from crawler.sources.extract import Extractor
 from crawler.sources.prose import not_prose
-from crawler.store.outcomes import Kind, Outcome, Outcomes, as_of, page
+from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, as_of, page
 from crawler.wiki.hosts import host_name
 from crawler.wiki.rules import SPECIAL, Wiki
 from crawler.wiki.titles import to_title
@@ -55,7 +55,7 @@ class HtmlSource:
     def _fetch_one(self, slug: str) -> Outcomes:
         url = self._wiki.url_to_fetch(slug)
         if not self._robots.allows(url):
-            return {slug: Outcome(Kind.BARRED)}
+            return {slug: Outcome(OutcomeKind.BARRED)}
         try:
             reply = self._client.get(url, interval=self._interval)
             if reply.status == 200:
@@ -63,10 +63,10 @@ class HtmlSource:
             if 300 <= reply.status < 400:
                 return {slug: self._http_redirect(slug, url, reply)}
             if reply.status in NO_SUCH_PAGE:
-                return {slug: Outcome(Kind.MISSING)}
+                return {slug: Outcome(OutcomeKind.MISSING)}
             raise FetchError(f"HTTP {reply.status}")
         except FetchError as error:
-            return {slug: Outcome(Kind.FAILED, str(error))}
+            return {slug: Outcome(OutcomeKind.FAILED, str(error))}
 
     def _article(self, slug: str, reply: Reply) -> Outcomes:
         number = next(self._articles)
@@ -74,7 +74,7 @@ class HtmlSource:
         article = self._extractor.read(reply.body, self._wants_boxes and is_sampled)
         canonical = article.canonical or slug
         if article.redirects_to:
-            outcome = Outcome(Kind.REDIRECT, article.redirects_to)
+            outcome = Outcome(OutcomeKind.REDIRECT, article.redirects_to)
         elif article.exists:
             # Only Parsoid gives a page's link to itself an href, and the API never lists one.
             outcome = page(article.links - {canonical}, article.page_id)._replace(
@@ -84,10 +84,10 @@ class HtmlSource:
                 props=article.props,
             )
         else:
-            outcome = Outcome(Kind.MISSING)
+            outcome = Outcome(OutcomeKind.MISSING)
         if canonical == slug:
             return {slug: outcome}
-        outcomes = {slug: Outcome(Kind.REDIRECT, canonical)}
+        outcomes = {slug: Outcome(OutcomeKind.REDIRECT, canonical)}
         if self._wiki.namespace_of(to_title(canonical)) in self._namespaces:
             outcomes[canonical] = outcome
         return outcomes
@@ -96,11 +96,11 @@ class HtmlSource:
         location = redirect_target(url, reply.headers)
         target = self._wiki.slug_of_href(location)
         if target and target != slug and self._wiki.namespace_of(to_title(target)) != SPECIAL:
-            return Outcome(Kind.REDIRECT, target)
+            return Outcome(OutcomeKind.REDIRECT, target)
         # An interwiki redirect is a 301, or leads to a sister wiki. A Wi-Fi login page is neither.
         to_other_wiki = (
             reply.status == MOVED_FOR_GOOD or host_name(location) in self._wiki.sister_hosts
         )
         if to_other_wiki and not location.startswith(f"{self._wiki.origin}/"):
-            return Outcome(Kind.MISSING)
+            return Outcome(OutcomeKind.MISSING)
         raise FetchError(f"redirected to {location[:200]}, which is no article")

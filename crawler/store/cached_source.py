@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from crawler.errors import CrawlError
-from crawler.store.outcomes import FAILURES_IN_A_ROW, Kind, Outcome, Outcomes, Source
+from crawler.store.outcomes import FAILURES_IN_A_ROW, Outcome, OutcomeKind, Outcomes, Source
 from crawler.store.state import OUTDATED, CrawlState
 
-ASKED_AGAIN = (Kind.FAILED, Kind.BARRED)
+ASKED_AGAIN = (OutcomeKind.FAILED, OutcomeKind.BARRED)
 
 
 class CachedSource:
@@ -29,22 +29,26 @@ class CachedSource:
             earlier = self.saved(list(outcomes))
             known |= earlier | self._store(outcomes, earlier)
             self._watch_failures(outcomes, earlier)
-        failed = [slug for slug in unknown if slug in known and known[slug].kind == Kind.FAILED]
+        failed = [
+            slug for slug in unknown if slug in known and known[slug].kind == OutcomeKind.FAILED
+        ]
         stand_ins = self._state.outcomes(failed, OUTDATED)
         self.outdated |= {slug: known[slug].text for slug in stand_ins}
         return known | stand_ins
 
     def _store(self, outcomes: Outcomes, earlier: Outcomes) -> Outcomes:
         """Save and return the new outcomes. A saved page is replaced only by a redirect."""
-        was_page = {slug for slug, outcome in earlier.items() if outcome.kind == Kind.PAGE}
-        new = {s: o for s, o in outcomes.items() if s not in was_page or o.kind == Kind.REDIRECT}
-        pages = {slug: outcome for slug, outcome in new.items() if outcome.kind == Kind.PAGE}
+        was_page = {slug for slug, outcome in earlier.items() if outcome.kind == OutcomeKind.PAGE}
+        new = {
+            s: o for s, o in outcomes.items() if s not in was_page or o.kind == OutcomeKind.REDIRECT
+        }
+        pages = {slug: outcome for slug, outcome in new.items() if outcome.kind == OutcomeKind.PAGE}
         old_names = self._state.slugs_by_page_id(page.page_id for page in pages.values())
         for slug, page in pages.items():
             old_name = old_names.get(page.page_id, slug)
             old = self.saved([old_name]).get(old_name) if old_name != slug else None
             if old and old.page_id == page.page_id:  # The page was moved since we fetched it.
-                new[old_name] = Outcome(Kind.REDIRECT, slug)
+                new[old_name] = Outcome(OutcomeKind.REDIRECT, slug)
                 was_page.add(old_name)
             if page.page_id:
                 self._state.set_page_id(page.page_id, slug)
@@ -59,7 +63,7 @@ class CachedSource:
             if outcome.kind not in ASKED_AGAIN:
                 self._failures_in_a_row = 0
             # Pages that failed last time too say nothing about the network now.
-            elif outcome.kind == Kind.FAILED and slug not in earlier:
+            elif outcome.kind == OutcomeKind.FAILED and slug not in earlier:
                 self._failures_in_a_row += 1
                 if self._failures_in_a_row >= FAILURES_IN_A_ROW:
                     raise CrawlError(

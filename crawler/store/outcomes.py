@@ -10,7 +10,7 @@ FAILURES_IN_A_ROW = 20
 """So many failures in a row mean that the network is down or the crawler is blocked."""
 
 
-class Kind(StrEnum):
+class OutcomeKind(StrEnum):
     PAGE = "page"
     REDIRECT = "redirect"
     MISSING = "missing"
@@ -23,7 +23,7 @@ Boxes = dict[str, str]
 
 
 class Outcome(NamedTuple):
-    kind: Kind
+    kind: OutcomeKind
     text: str = ""
     """A page's links as sorted slugs between spaces, a redirect's target, or why it failed."""
     page_id: int = 0
@@ -45,7 +45,7 @@ def outcome_to_json(outcome: Outcome) -> list[object]:
 
 
 def outcome_from_json(value: Any) -> Outcome:
-    outcome = Outcome(Kind(value[0]), *value[1 : len(Outcome._fields)])
+    outcome = Outcome(OutcomeKind(value[0]), *value[1 : len(Outcome._fields)])
     return outcome._replace(props=PageProps(*outcome.props)) if outcome.props else outcome
 
 
@@ -55,7 +55,7 @@ def as_of(asked_at: int, last_change: int | None) -> int:
 
 
 def page(links: Iterable[str], page_id: int = 0) -> Outcome:
-    return Outcome(Kind.PAGE, " ".join(sorted(set(links))), page_id)
+    return Outcome(OutcomeKind.PAGE, " ".join(sorted(set(links))), page_id)
 
 
 def count_slugs(links: str) -> int:

@@ -18,7 +18,7 @@ from crawler.store.file_names import (
     RECORDS_FILE,
     REDIRECTS_FILE,
 )
-from crawler.store.outcomes import Kind, Outcome, count_slugs
+from crawler.store.outcomes import Outcome, OutcomeKind, count_slugs
 from crawler.store.state import HAS_PAGE_PROPS, OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
@@ -28,10 +28,10 @@ from crawler.wiki.rules import Wiki
 log = logging.getLogger(__name__)
 
 FILES = {
-    Kind.PAGE: RECORDS_FILE,
-    Kind.REDIRECT: REDIRECTS_FILE,
-    Kind.MISSING: MISSING_FILE,
-    Kind.FAILED: FAILED_FILE,
+    OutcomeKind.PAGE: RECORDS_FILE,
+    OutcomeKind.REDIRECT: REDIRECTS_FILE,
+    OutcomeKind.MISSING: MISSING_FILE,
+    OutcomeKind.FAILED: FAILED_FILE,
 }
 
 
@@ -49,26 +49,26 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
                 line = json.dumps([wiki.url_prefix + slug, *outcome.props], ensure_ascii=False)
                 props_file.write(f"{line}\n")
                 digest.update(line.encode())
-            if outcome.kind == Kind.PAGE and not is_fetched:
+            if outcome.kind == OutcomeKind.PAGE and not is_fetched:
                 continue
             counts[outcome.kind] += 1
-            if outcome.kind == Kind.PAGE:
+            if outcome.kind == OutcomeKind.PAGE:
                 counts["links"] += count_slugs(outcome.text)
             if outcome.kind in files:
                 files[outcome.kind].write(_line(wiki.url_prefix, slug, outcome))
-            if outcome.kind not in (Kind.FAILED, Kind.BARRED):
+            if outcome.kind not in (OutcomeKind.FAILED, OutcomeKind.BARRED):
                 digest.update(f"{slug}\t{outcome.kind}\t{outcome.text}\n".encode())
     wiki.save(folder)
     return CrawlSummary(
         date=state.note("date"),
         fingerprint=digest.hexdigest()[:16],
         stopped_because=stopped_because,
-        pages=counts[Kind.PAGE],
+        pages=counts[OutcomeKind.PAGE],
         links=counts["links"],
-        redirects=counts[Kind.REDIRECT],
-        missing=counts[Kind.MISSING],
-        failed=counts[Kind.FAILED],
-        barred=counts[Kind.BARRED],
+        redirects=counts[OutcomeKind.REDIRECT],
+        missing=counts[OutcomeKind.MISSING],
+        failed=counts[OutcomeKind.FAILED],
+        barred=counts[OutcomeKind.BARRED],
         has_page_props=bool(state.note(HAS_PAGE_PROPS)),
     )
 
@@ -77,7 +77,7 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
     log.warning(f"rebuilding the crawl's state from {folder / RECORDS_FILE}")
     pages, props = 0, _saved_props(folder / PAGE_PROPS_FILE)
     state.set_note(HAS_PAGE_PROPS, props is not None)
-    for kind in (Kind.PAGE, Kind.REDIRECT, Kind.MISSING):
+    for kind in (OutcomeKind.PAGE, OutcomeKind.REDIRECT, OutcomeKind.MISSING):
         path = folder / FILES[kind]
         if not path.exists():
             continue
@@ -89,7 +89,7 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
                     raise CrawlError(f"{path}:{number} is damaged; delete that line, or --restart")
                 known = (props or {}).get(wiki.url_prefix + slug)
                 state.record({slug: outcome._replace(props=known)})
-                pages += kind == Kind.PAGE
+                pages += kind == OutcomeKind.PAGE
     state.set_note("pages", pages)
 
 
@@ -111,14 +111,16 @@ def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]
     merged = heapq.merge(fetched, looked_up, key=lambda item: item[0])
     for slug, same in groupby(merged, key=lambda item: item[0]):
         yield (first := next(same))
-        if first[1].kind == Kind.FAILED:  # If that was in a refresh, its earlier links stand in.
+        if (
+            first[1].kind == OutcomeKind.FAILED
+        ):  # If that was in a refresh, its earlier links stand in.
             yield from ((slug, old, True) for old in state.outcomes([slug], OUTDATED).values())
 
 
 def _line(prefix: str, slug: str, outcome: Outcome) -> str:
-    if outcome.kind == Kind.PAGE:
+    if outcome.kind == OutcomeKind.PAGE:
         links = outcome.text and f"'{prefix}" + outcome.text.replace(" ", f"','{prefix}") + "'"
         return f"{prefix}{slug}\t{{{links}}}\n"
-    if outcome.kind == Kind.REDIRECT:
+    if outcome.kind == OutcomeKind.REDIRECT:
         return f"{prefix}{slug}\t{prefix}{outcome.text}\n"
     return f"{prefix}{slug}\t{' '.join(outcome.text.split())}".rstrip() + "\n"

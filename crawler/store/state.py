@@ -21,8 +21,8 @@ from crawler.errors import CrawlError
 from crawler.store.file_names import STATE_FILE
 from crawler.store.outcomes import (
     Boxes,
-    Kind,
     Outcome,
+    OutcomeKind,
     Outcomes,
     outcome_from_json,
     outcome_to_json,
@@ -68,7 +68,7 @@ class CrawlState:
 
     def forget(self, outcomes: Outcomes) -> None:
         """Remove what fetching these titles gave, so that the next walk asks for them again."""
-        pages = {slug: o.page_id for slug, o in outcomes.items() if o.kind == Kind.PAGE}
+        pages = {slug: o.page_id for slug, o in outcomes.items() if o.kind == OutcomeKind.PAGE}
         ids = [id_ for id_, slug in self.slugs_by_page_id(pages.values()).items() if slug in pages]
         keys = [section + slug for slug in outcomes for section in (FETCHED, BOXES)]
         keys += [f"{PAGE_ID}{id_}" for id_ in ids]
@@ -114,7 +114,7 @@ class CrawlState:
     def recordable_look_ups(self) -> Iterator[tuple[str, Outcome]]:
         """Those that found a redirect, a missing page or a page's props, in order of slug."""
         # Only a page with props has a second list in its row.
-        condition = f"""(value NOT LIKE '["{Kind.PAGE}"%' OR value LIKE '%]]')"""
+        condition = f"""(value NOT LIKE '["{OutcomeKind.PAGE}"%' OR value LIKE '%]]')"""
         rows = self._scan(LOOKED_UP, condition=condition)
         return ((slug, outcome_from_json(row)) for slug, row in rows)
 
@@ -140,7 +140,7 @@ class CrawlState:
     def _delete(self, condition: str, values: list[str], notes: dict[str, Any]) -> None:
         """Fetched pages are not lost, but kept as outdated."""
         self.save()
-        is_page = f"""key LIKE '{FETCHED}%' AND value LIKE '["{Kind.PAGE}"%'"""
+        is_page = f"""key LIKE '{FETCHED}%' AND value LIKE '["{OutcomeKind.PAGE}"%'"""
         renamed = f"key = '{OUTDATED}' || substr(key, {len(FETCHED) + 1})"
         with _uninterrupted():
             run = self._table.conn.select_one

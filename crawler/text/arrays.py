@@ -5,7 +5,14 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
-Ids = NDArray[np.int32]
 Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
+Ids = NDArray[np.int32]
+"""Numbers of names or pages, in the narrow form in which millions are held."""
 Keys = NDArray[np.uint64]
+"""Hashes, or links packed as `source << 32 | target`."""
+
+Ints = NDArray[np.int64]
+Counts = Ints
+DocIds = Ints
+Offsets = Ints
+"""Places in a buffer or a file."""

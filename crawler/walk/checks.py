@@ -7,7 +7,7 @@ from pathlib import Path
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings
 from crawler.store.file_names import FAILED_FILE
-from crawler.store.outcomes import Kind
+from crawler.store.outcomes import OutcomeKind
 from crawler.store.state import CrawlState
 from crawler.walk.loop import Walk
 from crawler.walk.reading_rules import as_flags
@@ -24,7 +24,7 @@ SHARE_THAT_SHOWS_A_BOX, FEWEST_PAGES_WITH_A_BOX = 0.25, 8
 
 
 def check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
-    missing = [to_title(slug) for slug in seeds if walk.visited.get(slug) == Kind.MISSING]
+    missing = [to_title(slug) for slug in seeds if walk.visited.get(slug) == OutcomeKind.MISSING]
     examples = ", ".join(map(repr, missing[:EXAMPLES_SHOWN] or map(to_title, seeds[:1])))
     if walk.pages:
         if missing:
@@ -37,7 +37,7 @@ def check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
             f"no seed could be fetched: {wiki.url_prefix}{slug}: {problem}; "
             "check the site in a browser, or try --source api"
         )
-    elif Kind.BARRED in walk.visited.values():
+    elif OutcomeKind.BARRED in walk.visited.values():
         raise CrawlError(f"{wiki.origin}/robots.txt forbids the seeds; try --source api")
     else:
         raise CrawlError(

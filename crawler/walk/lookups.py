@@ -9,7 +9,7 @@ from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api
 from crawler.settings import Progress
 from crawler.sources.api_source import look_up
-from crawler.store.outcomes import Kind, Outcome, Outcomes
+from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.store.state import LOOKED_UP, ROWS_PER_QUERY, CrawlState
 from crawler.walk.frontier import Numbering
 from crawler.walk.loop import Walk
@@ -50,11 +50,15 @@ def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progres
 def _add_with_targets(outcomes: Outcomes, state: CrawlState, recorded: Numbering) -> None:
     while outcomes:
         worth_recording = (
-            slug for slug, found in outcomes.items() if found.kind != Kind.PAGE or found.props
+            slug
+            for slug, found in outcomes.items()
+            if found.kind != OutcomeKind.PAGE or found.props
         )
         new = list(recorded.unknown(worth_recording))
         recorded.ids(" ".join(new))
-        targets = [outcomes[slug].text for slug in new if outcomes[slug].kind == Kind.REDIRECT]
+        targets = [
+            outcomes[slug].text for slug in new if outcomes[slug].kind == OutcomeKind.REDIRECT
+        ]
         outcomes = state.outcomes(targets, LOOKED_UP)
 
 
@@ -63,7 +67,7 @@ def _ask(api: Api, slugs: list[str], state: CrawlState) -> Outcomes:
     crawled_as = state.slugs_by_page_id(outcome.page_id for outcome in outcomes.values())
     for slug, outcome in outcomes.items():
         if crawled_as.get(outcome.page_id, slug) != slug:  # It was moved after we crawled it.
-            outcomes[slug] = Outcome(Kind.REDIRECT, crawled_as[outcome.page_id])
+            outcomes[slug] = Outcome(OutcomeKind.REDIRECT, crawled_as[outcome.page_id])
     state.record(outcomes, LOOKED_UP)
     return outcomes
 

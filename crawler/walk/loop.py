@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.cached_source import CachedSource
-from crawler.store.outcomes import Kind, Outcome, Outcomes
+from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.walk.frontier import Found, Frontier
 
 BATCH = 50
@@ -26,7 +26,7 @@ class Walk:
         self._source, self._settings = source, settings
         self._follows, self._progress = follows, progress
         self.frontier = Frontier(settings.order, settings.max_depth)
-        self.visited: dict[str, Kind] = {}
+        self.visited: dict[str, OutcomeKind] = {}
         self.failures: dict[str, str] = {}
         self.pages, self.has_links = 0, False
         self._expected: float = math.inf
@@ -64,13 +64,13 @@ class Walk:
 
         def on_fetch(new: Outcomes) -> None:
             fetched.update(
-                s for s, o in new.items() if o.kind == Kind.PAGE and s not in self.visited
+                s for s, o in new.items() if o.kind == OutcomeKind.PAGE and s not in self.visited
             )
             self._report(self.pages + len(fetched))
 
         while slugs:
             outcomes |= self._source.get(slugs, on_fetch)
-            targets = {o.text: None for o in outcomes.values() if o.kind == Kind.REDIRECT}
+            targets = {o.text: None for o in outcomes.values() if o.kind == OutcomeKind.REDIRECT}
             slugs = [t for t in targets if t not in outcomes and t not in self.visited]
             slugs = list(filter(self._follows, slugs))
         return outcomes
@@ -82,13 +82,13 @@ class Walk:
             while slug in outcomes and slug not in self.visited:
                 outcome = outcomes[slug]
                 self.visited[slug] = outcome.kind
-                if outcome.kind == Kind.PAGE:
+                if outcome.kind == OutcomeKind.PAGE:
                     self.pages += 1
                     self.has_links |= bool(outcome.text)
                     links.append(_leads_to(outcome, depth))
-                elif outcome.kind == Kind.FAILED:
+                elif outcome.kind == OutcomeKind.FAILED:
                     self.failures[slug] = outcome.text
-                elif outcome.kind == Kind.REDIRECT:
+                elif outcome.kind == OutcomeKind.REDIRECT:
                     targets.append(_leads_to(outcome, depth))
                     slug = outcome.text
         nearer = self.frontier.withdraw(targets) + self.frontier.add_links(links)
@@ -109,6 +109,6 @@ class Walk:
 
 
 def _leads_to(outcome: Outcome, depth: int) -> Found:
-    if outcome.kind == Kind.REDIRECT:  # Following a redirect adds no depth.
+    if outcome.kind == OutcomeKind.REDIRECT:  # Following a redirect adds no depth.
         return Found(outcome.text, depth)
-    return Found(outcome.text if outcome.kind == Kind.PAGE else "", depth + 1)
+    return Found(outcome.text if outcome.kind == OutcomeKind.PAGE else "", depth + 1)

@@ -18,7 +18,7 @@ ARTICLE_NAMESPACE = ("", "0", "main", "(main)", "article", "articles")
 # Our own CSV puts an apostrophe before what a spreadsheet would take for a formula.
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 
-Lines = list[tuple[int, str]]
+NumberedLines = list[tuple[int, str]]
 """Each with its number in the file."""
 
 
@@ -32,7 +32,7 @@ class PageList:
         numbered = enumerate(text.split("\n"), 1)
         self._lines = [(n, line) for n, line in numbered if line.lstrip()[:1] not in ("", "#")]
 
-    def pages(self, columns: tuple[str, ...] = NAME_COLUMNS) -> Lines:
+    def pages(self, columns: tuple[str, ...] = NAME_COLUMNS) -> NumberedLines:
         """As they are written; of a table's row, from the first of these columns that it fills.
 
         A cell of an item column becomes the item's URL, so that it cannot be taken for a title.
@@ -43,7 +43,7 @@ class PageList:
             raise DecodingError(f"{self._file.name} is not a readable CSV file: {error}") from error
 
 
-def _pages(lines: Lines, wanted: tuple[str, ...]) -> Iterator[tuple[int, str]]:
+def _pages(lines: NumberedLines, wanted: tuple[str, ...]) -> Iterator[tuple[int, str]]:
     for index, (_, line) in enumerate(lines[:LINES_ABOVE_HEADER]):
         delimiter = max("\t;,", key=line.count)
         header = [name.strip().strip('"').strip().lower() for name in line.split(delimiter)]
@@ -56,7 +56,7 @@ def _pages(lines: Lines, wanted: tuple[str, ...]) -> Iterator[tuple[int, str]]:
     return ((number, line.strip()) for number, line in lines)
 
 
-def _has_items(lines: Lines) -> bool:
+def _has_items(lines: NumberedLines) -> bool:
     """Whether an id comes first below the header. Otherwise that is the article `Wikidata`."""
     cells = (line.strip().strip('"') for _, line in lines[1:])
     return bool(item_number(next(filter(None, cells), "Q1")))

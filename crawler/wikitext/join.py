@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from crawler.errors import CrawlError
-from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Ids, Offsets
 from crawler.text.background import prefetched
 from crawler.text.name_table import NameTable, fingerprints, spans
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
@@ -69,7 +69,7 @@ class JoinedDump:
             page_ids[ids[is_newest]] = np.frombuffer(found, "<i4")[is_newest]
         return page_ids
 
-    def line_ends(self) -> Counts:
+    def line_ends(self) -> Offsets:
         """Where each number's slug ends in `table.text`."""
         text, step = self.table.text, 1 << 24
         parts = (

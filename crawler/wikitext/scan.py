@@ -1,7 +1,7 @@
 """Scan one XML file, and save its pages and links in a small file from which a graph can be made.
 
 A saved scan is a zip archive. `facts.json` has the wiki and the counts. Each batch of pages has a
-gzipped member for every field of `Batch`, so that titles can be read without the links.
+gzipped member for every field of `ScannedPages`, so that titles can be read without the links.
 """
 
 import json
@@ -27,7 +27,7 @@ from crawler.wiki.slug_bytes import slug_lines
 from crawler.wikitext.header import wiki_of_dump
 from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import CATEGORY, FILE, Targets
-from crawler.wikitext.xml_dump import Page, XmlDump
+from crawler.wikitext.xml_dump import XmlDump, XmlPage
 
 # Real articles have 20 to 50 links in this much text. Fewer than one means another kind of text.
 TEXT_BYTES_PER_LINK = 10_000
@@ -37,7 +37,7 @@ ARTICLE, REDIRECT, REDIRECT_TO_OTHER_NAMESPACE = range(3)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
-class Batch(NamedTuple):
+class ScannedPages(NamedTuple):
     """Slugs are lines, and numbers are little-endian arrays."""
 
     titles: bytes
@@ -133,7 +133,7 @@ class _BatchScanner:
         self._scanner = Scanner(rules.links == "written", files, categories)
         self._targets = Targets(wiki, self._namespaces)
 
-    def __call__(self, pages: list[Page]) -> tuple[Batch, Counter[str]]:
+    def __call__(self, pages: list[XmlPage]) -> tuple[ScannedPages, Counter[str]]:
         pages = [page for page in pages if self._is_wanted(page.title, page.namespace)]
         titles = [page.title for page in pages]
         texts = [b"" if page.redirect else page.text for page in pages]
@@ -146,7 +146,7 @@ class _BatchScanner:
             for to in redirects
         )
         digits = (page.timestamp.translate(None, _NOT_DIGITS)[:14] for page in pages)
-        batch = Batch(
+        batch = ScannedPages(
             slug_lines(titles),
             kinds,
             np.array([int(time or 0) for time in digits], "<i8").tobytes(),
@@ -157,7 +157,7 @@ class _BatchScanner:
         )
         counts.update(batches=1, pages=len(pages), links=len(sources))
         counts.update(found=int(link_counts.sum()), text_bytes=sum(map(len, texts)))
-        return Batch(*(igzip.compress(field, 1, mtime=0) for field in batch)), counts
+        return ScannedPages(*(igzip.compress(field, 1, mtime=0) for field in batch)), counts
 
     def _is_wanted(self, title: bytes, namespace: int | None = None) -> bool:
         if namespace is None:

@@ -16,7 +16,7 @@ from crawler.store.file_names import (
     REDIRECTS_FILE,
 )
 from crawler.store.summary import CrawlSummary
-from crawler.text.arrays import Bytes, Counts, Ids
+from crawler.text.arrays import Bytes, Ids, Ints, Offsets
 from crawler.text.atomic_write import replacing
 from crawler.text.background import in_parallel
 from crawler.wikitext.join import RED, JoinedDump
@@ -39,7 +39,7 @@ def write_dump_records(
     longest = len(prefix) + int(np.diff(ends, prepend=0).max(initial=0)) + 5
     digest = hashlib.sha256(prefix.data)
 
-    def write(name: str, pages: Counts) -> None:
+    def write(name: str, pages: Ints) -> None:
         def printed(start: int) -> Bytes:
             some = pages[start : start + PAGES_AT_ONCE]
             names = len(some) + (counts[some].sum() if name == RECORDS_FILE else len(some))
@@ -85,7 +85,7 @@ def with_page_ids(
     return replace(summary, fingerprint=digest.hexdigest()[:16], has_page_props=True)
 
 
-def _links_by_page(dump: JoinedDump) -> tuple[Counts, Ids, Ids, int]:
+def _links_by_page(dump: JoinedDump) -> tuple[Offsets, Ids, Ids, int]:
     """Each page's first link and number of links, the links' sorted targets, and the red count."""
     firsts, counts = np.zeros(dump.pages, np.int64), np.zeros(dump.pages, np.int32)
     all_targets, used, red_links = np.empty(dump.counts["links"], np.int32), 0, 0
@@ -104,8 +104,8 @@ def _links_by_page(dump: JoinedDump) -> tuple[Counts, Ids, Ids, int]:
 
 @njit(cache=True, nogil=True)
 def _records(
-    pages: Counts, firsts: Counts, counts: Ids, targets: Ids,
-    prefix: Bytes, text: Bytes, ends: Counts, lines: Bytes,
+    pages: Ints, firsts: Offsets, counts: Ids, targets: Ids,
+    prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes,
 ) -> int:  # fmt: skip
     at = 0
     for page in pages:
@@ -125,7 +125,7 @@ def _records(
 
 @njit(cache=True, nogil=True)
 def _pairs(
-    pages: Counts, seconds: Ids | None, prefix: Bytes, text: Bytes, ends: Counts, lines: Bytes
+    pages: Ints, seconds: Ids | None, prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes
 ) -> int:
     """A line for each page: its URL, and perhaps a second one."""
     at = 0
@@ -140,7 +140,7 @@ def _pairs(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _url(page: int, prefix: Bytes, text: Bytes, ends: Counts, lines: Bytes, at: int) -> int:
+def _url(page: int, prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes, at: int) -> int:
     for part in (prefix, text[ends[page - 1] + 1 if page else 0 : ends[page]]):
         for index in range(len(part)):
             lines[np.uint64(at + index)] = part[index]

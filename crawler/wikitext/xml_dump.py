@@ -37,14 +37,14 @@ _ROOT = re.compile(
 _REDIRECT_TEXT = re.compile(r"\s*#(\w+)\s*:?\s*\[\[([^\[\]|\n]+)")
 
 
-class Header(NamedTuple):
+class SiteHeader(NamedTuple):
     base: str | None
     """The URL of the main page."""
     namespaces: dict[int, str]
     case_sensitive: tuple[int, ...]
 
 
-class Page(NamedTuple):
+class XmlPage(NamedTuple):
     title: bytes
     namespace: int | None
     """None if the file does not say."""
@@ -82,19 +82,19 @@ class XmlDump:
         self._page: dict[str, str] = {}
         self._revision: dict[str, str] = {}
         self._newest: dict[str, str] = {}
-        self._pages: list[Page] = []
+        self._pages: list[XmlPage] = []
 
     @property
-    def header(self) -> Header:
+    def header(self) -> SiteHeader:
         """Known once the first pages have been read."""
         cases = {id_: case or self._site.get("case") for id_, (_, case) in self._namespaces.items()}
-        return Header(
+        return SiteHeader(
             self._site.get("base", "").strip() or None,
             {id_: name for id_, (name, _) in self._namespaces.items()},
             tuple(id_ for id_, case in cases.items() if case == "case-sensitive"),
         )
 
-    def batches(self) -> Iterator[list[Page]]:
+    def batches(self) -> Iterator[list[XmlPage]]:
         """Each holds the pages that end in the next few megabytes."""
         rest = b""
         while chunk := self._stream.read(BYTES_PER_READ):
@@ -113,7 +113,7 @@ class XmlDump:
                 title, namespace, id_, redirect, timestamp, text = usual.groups()
                 redirect = redirect and _unescaped(redirect)
                 self._pages.append(
-                    Page(_unescaped(title), int(namespace), redirect, timestamp, text, int(id_))
+                    XmlPage(_unescaped(title), int(namespace), redirect, timestamp, text, int(id_))
                 )
                 at = usual.end()
             boundary = _BOUNDARY.search(data, at)
@@ -176,7 +176,7 @@ class XmlDump:
                 self._page, self._newest = {}, {}
         self._path.pop()
 
-    def _finished_page(self) -> Page:
+    def _finished_page(self) -> XmlPage:
         page, revision = self._page, self._newest
         title, redirect = (" ".join(page.get(key, "").split()) for key in ("title", "redirect"))
         if not title:
@@ -187,7 +187,7 @@ class XmlDump:
         is_unmarked = "ns" not in page and typed and typed[1].upper() == "REDIRECT"
         if not redirect and ("redirect" in page or is_unmarked):
             redirect = f"|{' '.join(typed[2].split())}" if typed else "|"
-        return Page(
+        return XmlPage(
             title.encode(),
             int(page["ns"]) if "ns" in page else None,
             redirect.encode() or None,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Ids, Ints
 from idmap.database import Database
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
@@ -70,7 +70,7 @@ class PageReader:
         table.unlink()
         return by_id
 
-    def _read_pages(self, titles: Path, by_id: IdTable) -> tuple[Counts, Flags]:
+    def _read_pages(self, titles: Path, by_id: IdTable) -> tuple[Ints, Flags]:
         ids, redirects, count = [], [], 0
         with titles.open("wb") as file:
             for text, values in self._rows("page"):
@@ -115,14 +115,14 @@ class PageReader:
         table.unlink()
         return targets
 
-    def _rows(self, table: str) -> Iterator[tuple[Bytes, Counts]]:
+    def _rows(self, table: str) -> Iterator[tuple[Bytes, Ints]]:
         return self._tables[table].rows(self._reading, COLUMNS[table])
 
     def _id_table(self, table: str) -> IdTable:
         return IdTable(self._tables[table].path, self._scratch / f"{table}-ids", self._memory // 5)
 
 
-def _columns(values: Counts) -> Counts:
+def _columns(values: Ints) -> Ints:
     return np.ascontiguousarray(values.T)
 
 

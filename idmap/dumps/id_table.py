@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Counts, Ids
+from crawler.text.arrays import Ids, Ints
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
 
@@ -19,7 +19,7 @@ class IdTable:
         self._dump, self._spill, self._memory = dump, spill, memory
         self.stored: Ids = np.zeros(1024, np.int32)
 
-    def set(self, ids: Counts, resolved: Ids | int) -> None:
+    def set(self, ids: Ints, resolved: Ids | int) -> None:
         if not len(ids):
             return
         if ids.min() < 0 or ids.max() > LARGEST_ID:
@@ -30,7 +30,7 @@ class IdTable:
             self._grow(min(int(ids.max()) * 5 // 4 + 1, LARGEST_ID + 1))
         self.stored[ids] = resolved - np.int32(STORED_AS_ZERO)
 
-    def get(self, ids: Counts) -> Ids:
+    def get(self, ids: Ints) -> Ids:
         known = (ids >= 0) & (ids < len(self.stored))
         return np.where(known, self.stored[ids * known], 0) + np.int32(STORED_AS_ZERO)
 

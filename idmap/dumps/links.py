@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Counts, Ids, Keys
+from crawler.text.arrays import Counts, Ids, Ints, Keys
 from crawler.text.background import prefetched
 from crawler.text.name_table import fingerprints
 from idmap.database import open_database, with_ids
@@ -40,7 +40,7 @@ class LinkReader:
             reading, columns | {"pl_namespace": INTEGER, "pl_title": TEXT}, drops
         )
 
-    def _by_id(self, values: Counts, drops: Counts) -> Keys:
+    def _by_id(self, values: Ints, drops: Counts) -> Keys:
         assert self._targets
         resolved = np.empty((len(values), 2), np.int32)
         _look_up(
@@ -87,7 +87,7 @@ class LinkReader:
 
 
 @njit(cache=True, nogil=True)
-def _look_up(values: Counts, sources: Ids, targets: Ids, unknown: int, resolved: Ids) -> None:
+def _look_up(values: Ints, sources: Ids, targets: Ids, unknown: int, resolved: Ids) -> None:
     """Loops of their own, so that the processor can wait for many cache misses at once."""
     for row in range(len(values)):
         source = np.uint64(values[row, 0])

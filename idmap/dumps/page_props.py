@@ -9,7 +9,7 @@ from numba import njit
 
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
-from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
 from crawler.wiki.dump_names import PAGE_PROPS, is_page_props, parse_name, parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
@@ -105,14 +105,14 @@ def read_page_props(
     return unknown / max(items, 1)
 
 
-def _rows_of(name: str, text: Bytes, values: Counts) -> tuple[Counts, Counts]:
+def _rows_of(name: str, text: Bytes, values: Ints) -> tuple[Ints, Ints]:
     """The page ids and the values of one property."""
     rows = values[_has_name(text, values, np.frombuffer(name.encode(), np.uint8))]
     return rows[:, 0], np.ascontiguousarray(rows[:, 2])
 
 
 @njit(cache=True, nogil=True)
-def _has_name(text: Bytes, values: Counts, name: Bytes) -> Flags:
+def _has_name(text: Bytes, values: Ints, name: Bytes) -> Flags:
     """A row whose name or value is NULL, which is negative, has none."""
     found = np.zeros(len(values), np.bool_)
     for row in range(len(values)):
@@ -126,7 +126,7 @@ def _has_name(text: Bytes, values: Counts, name: Bytes) -> Flags:
 
 
 @njit(cache=True, nogil=True)
-def _item_numbers(text: Bytes, spans: Counts, most_digits: int) -> Ids:
+def _item_numbers(text: Bytes, spans: Ints, most_digits: int) -> Ids:
     """0 for a value that is no item's id."""
     numbers = np.zeros(len(spans), np.int32)
     for row, span in enumerate(spans):
@@ -140,7 +140,7 @@ def _item_numbers(text: Bytes, spans: Counts, most_digits: int) -> Ids:
 
 
 @njit(cache=True, nogil=True)
-def _unescape(text: Bytes, spans: Counts, unescaped: Bytes, data: Bytes) -> Counts:
+def _unescape(text: Bytes, spans: Ints, unescaped: Bytes, data: Bytes) -> Offsets:
     bounds, used = np.zeros(len(spans) + 1, np.int64), 0
     for row, span in enumerate(spans):
         at, end = span >> 32, span & 0xFFFFFFFF

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Counts, Ints
 
 SKIP, INTEGER, TEXT, BLOB = range(4)
 """What to do with a column. A text's value is `start << 32 | end`, of its escaped bytes.
@@ -23,13 +23,13 @@ UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.
 """What each byte stands for after a backslash."""
 
 
-def text_lengths(texts: Counts) -> Counts:
+def text_lengths(texts: Ints) -> Counts:
     return np.where(texts == NULL, 0, (texts & 0xFFFFFFFF) - (texts >> 32))
 
 
 @njit(cache=True, nogil=True)
 def scan_rows(
-    text: Bytes, at: int, kinds: Counts, slots: Counts, values: Counts, rows: int
+    text: Bytes, at: int, kinds: Ints, slots: Ints, values: Ints, rows: int
 ) -> tuple[int, int, int]:
     """Append whole rows to `values`. Return the status, the position reached and the row count.
 

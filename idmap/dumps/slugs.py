@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts, Flags, Ids
+from crawler.text.arrays import Bytes, Flags, Ids, Ints
 from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import UNESCAPED, text_lengths
@@ -15,7 +15,7 @@ _TAB, _NEWLINE, _BACKSLASH, _ZERO = b"\t\n\\0"
 _ID_DIGITS = 10
 
 
-class Lines(NamedTuple):
+class SlugLines(NamedTuple):
     """`id<TAB>slug` lines, and where the slugs are in them."""
 
     text: Bytes
@@ -31,13 +31,13 @@ class SlugPrinter:
         width = max(map(len, prefixes)) + 1
         self._prefixes = np.array([list(p.ljust(width, b"\0")) for p in prefixes], np.uint8)
 
-    def wanted(self, namespaces: Counts, titles: Counts) -> Flags:
+    def wanted(self, namespaces: Ints, titles: Ints) -> Flags:
         return np.isin(namespaces, self._namespaces) & (text_lengths(titles) > 0)
 
-    def lines(self, text: Bytes, ids: Counts, namespaces: Counts, titles: Counts) -> Lines:
+    def lines(self, text: Bytes, ids: Ints, namespaces: Ints, titles: Ints) -> SlugLines:
         """The rows must be ones that `wanted` accepts."""
         size = 3 * int(text_lengths(titles).sum()) + len(ids) * (self._prefixes.shape[1] + 16)
-        lines = Lines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
+        lines = SlugLines(np.empty(size, np.uint8), *np.empty((2, len(ids)), np.int32))
         prefix_rows = np.searchsorted(self._namespaces, namespaces)
         used = _print(text, ids, titles, self._prefixes, prefix_rows, UNESCAPED, SPELLED, *lines)
         return lines._replace(text=lines.text[:used])
@@ -45,7 +45,7 @@ class SlugPrinter:
 
 @njit(cache=True, nogil=True)
 def _print(
-    text: Bytes, ids: Counts, titles: Counts, prefixes: Bytes, prefix_rows: Counts,
+    text: Bytes, ids: Ints, titles: Ints, prefixes: Bytes, prefix_rows: Ints,
     unescaped: Bytes, spelled: Bytes, out: Bytes, starts: Ids, ends: Ids,
 ) -> int:  # fmt: skip
     used = 0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Ints
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
@@ -45,7 +45,7 @@ class SqlFile:
                     "if the dumps have a new layout, upgrade wikisurf or use an older dump"
                 )
 
-    def rows(self, reading: Reading, wanted: Mapping[str, int]) -> Iterator[tuple[Bytes, Counts]]:
+    def rows(self, reading: Reading, wanted: Mapping[str, int]) -> Iterator[tuple[Bytes, Ints]]:
         """Yield text, and a column of values for each wanted name: NULL if the table lacks it.
 
         The values are overwritten by the next batch.

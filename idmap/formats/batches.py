@@ -13,11 +13,11 @@ from idmap.formats.weights import NO_WEIGHT, WeightedRow
 LONGEST_NAME_BYTES = 1 << 16
 
 
-Row = Sequence[str]
+LinkRow = Sequence[str]
 """A page, and then any of its links."""
 
 
-class Batch(NamedTuple):
+class NameBatch(NamedTuple):
     """Names as spans of UTF-8 text. Each is a page, or a link of the last page before it."""
 
     text: Bytes
@@ -35,7 +35,7 @@ class BatchBuilder:
         self._sizes: list[int] = []
         self.size = 0
 
-    def add(self, row: Row) -> None:
+    def add(self, row: LinkRow) -> None:
         self._rows.append(_encoded(row))
         self._sizes.append(len(row))
         self.size += len(self._rows[-1])
@@ -43,22 +43,22 @@ class BatchBuilder:
             given = row.weights if isinstance(row, WeightedRow) else [NO_WEIGHT] * (len(row) - 1)
             self._weights += [NO_WEIGHT, *given]
 
-    def build(self) -> Batch:
+    def build(self) -> NameBatch:
         text = np.frombuffer(b"\n".join([*self._rows, b""]), np.uint8)
         starts, ends = spans(text, "\n")
         sizes = np.array(self._sizes, np.int64)
         is_page = np.zeros(len(ends), bool)
         is_page[np.cumsum(sizes) - sizes] = True
         weights = None if self._weights is None else np.array(self._weights)
-        return Batch(text, starts, ends, is_page, weights)
+        return NameBatch(text, starts, ends, is_page, weights)
 
 
-def renamed(row: Row, names: Row) -> Row:
+def renamed(row: LinkRow, names: LinkRow) -> LinkRow:
     """The same links under other names, with their weights if they have any."""
     return row.renamed(names) if isinstance(row, WeightedRow) else names
 
 
-def rows_in(batch: Batch) -> Iterator[Row]:
+def rows_in(batch: NameBatch) -> Iterator[LinkRow]:
     text, row = batch.text.tobytes(), list[str]()
     for start, end, is_page in zip(*(part.tolist() for part in batch[1:4]), strict=True):
         if is_page and row:
@@ -74,7 +74,7 @@ def checked_name(name: str) -> str:
     return name
 
 
-def _encoded(row: Row) -> bytes:
+def _encoded(row: LinkRow) -> bytes:
     text = "\n".join(row)
     if "\t" in text or "\r" in text or "\0" in text or text.count("\n") >= len(row):
         raise BadLineError("a name holds a tab, a line break or a zero byte")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Row, renamed
+from idmap.formats.batches import LinkRow, renamed
 from idmap.formats.fields import PADDING
 from idmap.formats.link_file import LinkFile
 from idmap.formats.sample import Reader
@@ -15,19 +15,19 @@ class DeclaredGraph:
     def __init__(self, file: LinkFile) -> None:
         self._file = file
         self._labels: dict[str, str] = {}
-        self._rows: list[Row] = []
+        self._rows: list[LinkRow] = []
         self.has_weights = False
 
     def add_node(self, id_: str, label: object = None) -> None:
         self._labels[id_] = "" if label is None else str(label).strip(PADDING)
 
-    def add_links(self, row: Row, is_directed: bool) -> None:
+    def add_links(self, row: LinkRow, is_directed: bool) -> None:
         """A row with weights has one link."""
         self._rows.append(row)
         if not is_directed and not self._file.settings.undirected:  # That option adds the twins.
             self._rows += [renamed(row, (end, row[0])) for end in row[1:] if end != row[0]]
 
-    def add_edge(self, ends: Row, is_directed: bool, attributes: Mapping[Any, Any]) -> None:
+    def add_edge(self, ends: LinkRow, is_directed: bool, attributes: Mapping[Any, Any]) -> None:
         file = self._file
         weight = weight_among(attributes, file.settings.weight_column)
         self.has_weights |= weight is not None
@@ -50,7 +50,7 @@ class DeclaredGraph:
         if not is_labelled and any(labels.values()):
             notices += ("nodes are named by id, as their labels are not all distinct",)
 
-        def rows() -> Iterator[Row]:
+        def rows() -> Iterator[LinkRow]:
             for row in (*self._rows, *zip(labels)):
                 self._file.position = 0, " ".join(row[:2])
                 yield renamed(row, [names[id_] for id_ in row])

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from crawler.text.arrays import Counts, Flags
+from crawler.text.arrays import Flags, Ints
 from crawler.text.name_table import fingerprints
-from idmap.formats.batches import Batch
+from idmap.formats.batches import NameBatch
 
 
-def directed(batch: Batch, is_turned: bool, is_undirected: bool) -> Batch:
+def directed(batch: NameBatch, is_turned: bool, is_undirected: bool) -> NameBatch:
     if not (is_turned or is_undirected):
         return batch
     names = np.arange(len(batch.starts))
@@ -21,10 +21,10 @@ def directed(batch: Batch, is_turned: bool, is_undirected: bool) -> Batch:
     order = np.concatenate([kept, turned])
     is_page = np.concatenate([batch.is_page[kept], np.arange(len(turned)) % 2 == 0])
     weights = None if batch.weights is None else batch.weights[np.append(kept, links.repeat(2))]
-    return Batch(batch.text, batch.starts[order], batch.ends[order], is_page, weights)
+    return NameBatch(batch.text, batch.starts[order], batch.ends[order], is_page, weights)
 
 
-def _are_same(batch: Batch, names: Counts, others: Counts) -> Flags:
+def _are_same(batch: NameBatch, names: Ints, others: Ints) -> Flags:
     def text(name: int) -> bytes:
         return batch.text[batch.starts[name] : batch.ends[name]].tobytes()
 

@@ -13,7 +13,7 @@ from idmap.errors import RefusalError
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import WHAT_OPENS
 
-Rows = list[list[str]]
+FieldRows = list[list[str]]
 
 # The shares of lines with a name that does not look like one. Half as many refuse a file in which
 # no page with links is linked to.
@@ -33,7 +33,7 @@ _NO_NAME = re.compile(
 )
 
 
-def check_names(rows: Rows) -> tuple[str, ...]:
+def check_names(rows: FieldRows) -> tuple[str, ...]:
     """Refuse rows whose names are markup, code, prose or measurements. Return any notices."""
     # Whatever it looks like, a name that both links and is linked to behaves like a page.
     proven = {row[0] for row in rows} & {name for row in rows for name in row[1:] if name != row[0]}
@@ -49,7 +49,7 @@ def check_names(rows: Rows) -> tuple[str, ...]:
     return (f"{odd[0][:80]!r} is read as a page's name, but does not look like one",)
 
 
-def check_first_line(rows: Rows) -> tuple[str, ...]:
+def check_first_line(rows: FieldRows) -> tuple[str, ...]:
     """For a list whose first lines may be a header with unusual words."""
     for is_kind in (is_number, is_url, lambda name: not is_number(name)):
         odd = [index for index, row in enumerate(rows) if not any(map(is_kind, row[:2]))]
@@ -72,7 +72,7 @@ def check_first_line(rows: Rows) -> tuple[str, ...]:
     return ()
 
 
-def refuse_counts(rows: Rows) -> None:
+def refuse_counts(rows: FieldRows) -> None:
     """Words beside numbers are counts or ids, such as those of `sort | uniq -c`."""
     body = rows[1:] if len(rows) > 2 else rows
     if len(body) < 2 or any(len(row) != 2 for row in body):
@@ -89,7 +89,7 @@ def refuse_counts(rows: Rows) -> None:
         )
 
 
-def refuse_matrix(rows: Rows) -> None:
+def refuse_matrix(rows: FieldRows) -> None:
     labels = [row[0] for row in rows[1:]]
     if len(labels) > 1 and rows[0][-len(labels) :] == labels and not is_number(rows[0][0]):
         cells = [row[1:] for row in rows[1:]]
@@ -104,7 +104,7 @@ def refuse_matrix(rows: Rows) -> None:
         )
 
 
-def refuse_stray_commas(rows: Rows) -> None:
+def refuse_stray_commas(rows: FieldRows) -> None:
     """For names between spaces, where `B,` would be another page than `B`."""
     names = {name for row in rows for name in row}
     if strays := sorted(name for name in names if name[-1] in ",;" and name[:-1] in names):
@@ -115,7 +115,7 @@ def refuse_stray_commas(rows: Rows) -> None:
 
 
 def unknown_columns(
-    rows: Rows, may_be_adjacency: bool = False, header: Sequence[str] = ()
+    rows: FieldRows, may_be_adjacency: bool = False, header: Sequence[str] = ()
 ) -> RefusalError:
     """For a table that does not say which of its columns are the links."""
     width = max(map(len, rows))
@@ -145,7 +145,7 @@ def unknown_columns(
     return RefusalError(f"is ambiguous: it has {width} columns; add {', or '.join(readings[:3])}")
 
 
-def has_unlike_first_row(rows: Rows) -> bool:
+def has_unlike_first_row(rows: FieldRows) -> bool:
     """Whether the first row has only words, and some column below it has none."""
     kinds = is_number, is_url, is_odd
     if len(rows) < 3 or any(is_kind(name) for name in rows[0] for is_kind in kinds):

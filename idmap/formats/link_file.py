@@ -13,7 +13,7 @@ from typing import NoReturn, TextIO
 from crawler.text.decoding import Readable, utf8_chunks
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
-from idmap.formats.batches import Batch, Row, checked_name
+from idmap.formats.batches import LinkRow, NameBatch, checked_name
 from idmap.inputs import Reading, head_of
 from idmap.settings import ConvertSettings
 
@@ -83,11 +83,11 @@ class LinkFile:
 
     def rows_by_line(
         self,
-        read_line: Callable[[str], Row],
+        read_line: Callable[[str], LinkRow],
         first: int,
-        short_cut: Callable[[bytes], Batch | None] | None = None,
+        short_cut: Callable[[bytes], NameBatch | None] | None = None,
         hash_is_name: bool = False,
-    ) -> Iterator[Row | Batch]:
+    ) -> Iterator[LinkRow | NameBatch]:
         """`short_cut` may read a whole chunk at once. An empty row stands for a line to skip."""
         for number, chunk in self.chunks():
             if number < first:

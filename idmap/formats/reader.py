@@ -11,7 +11,7 @@ import numpy as np
 
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
-from idmap.formats.batches import Batch, BatchBuilder, rows_in
+from idmap.formats.batches import BatchBuilder, NameBatch, rows_in
 from idmap.formats.detection import detect
 from idmap.formats.direction import directed
 from idmap.formats.link_file import LinkFile
@@ -42,7 +42,7 @@ class LinkFileReader:
         self.relative_links = 0
         self.least_overlap = 0.0
 
-    def batches(self, source: InputFile, known_format: Format | None = None) -> Iterator[Batch]:
+    def batches(self, source: InputFile, known_format: Format | None = None) -> Iterator[NameBatch]:
         file = LinkFile(
             source, self._settings, self._reading, self._renames, self._scratch, self.dropped
         )
@@ -106,10 +106,10 @@ class LinkFileReader:
         else:
             log.warning(f"{name}: no weights were found, so a link weighs 1 each time it is listed")
 
-    def _batches(self, file: LinkFile, reader: Reader) -> Iterator[Batch]:
+    def _batches(self, file: LinkFile, reader: Reader) -> Iterator[NameBatch]:
         builder = BatchBuilder(self._settings.weights)
         for row in reader.rows():
-            if isinstance(row, Batch):
+            if isinstance(row, NameBatch):
                 yield row
             elif row:
                 try:
@@ -123,7 +123,7 @@ class LinkFileReader:
         file.check_for_bad_lines()
         yield builder.build()
 
-    def _resolved(self, batch: Batch) -> Batch:
+    def _resolved(self, batch: NameBatch) -> NameBatch:
         if not may_have_relative_links(batch):
             return batch
         builder = BatchBuilder()
@@ -132,7 +132,7 @@ class LinkFileReader:
             self.relative_links += count
         return builder.build()._replace(weights=batch.weights)
 
-    def _show_first_link(self, batch: Batch) -> None:
+    def _show_first_link(self, batch: NameBatch) -> None:
         if not self._has_shown_link and not batch.is_page.all():
             self._has_shown_link, link = True, int(batch.is_page.argmin())
             page, target = (
@@ -141,7 +141,7 @@ class LinkFileReader:
             log.info(f"first link: {page.decode()[:200]} → {target.decode()[:200]}")
 
 
-def _with_every_weight(batch: Batch) -> tuple[Batch, int]:
+def _with_every_weight(batch: NameBatch) -> tuple[NameBatch, int]:
     """A link without a weight gets 1. Also returns how many did."""
     weights = np.full(len(batch.starts), NO_WEIGHT) if batch.weights is None else batch.weights
     is_missing = np.isnan(weights)

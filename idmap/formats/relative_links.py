@@ -5,13 +5,13 @@ from urllib.parse import urljoin
 
 import numpy as np
 
-from idmap.formats.batches import Batch, Row
+from idmap.formats.batches import LinkRow, NameBatch
 
 _ORIGIN = re.compile(r"(?i:https?)://[^/?#]+")
 _RELATIVE = ("/", "./", "../", "?", "#")
 
 
-def may_have_relative_links(batch: Batch) -> bool:
+def may_have_relative_links(batch: NameBatch) -> bool:
     first_bytes = batch.text[batch.starts]
     # This runs on every batch, so the rare case is ruled out with one comparison where it can be.
     if not (first_bytes == ord("h")).any():
@@ -19,7 +19,7 @@ def may_have_relative_links(batch: Batch) -> bool:
     return bool((np.isin(first_bytes, list(b"/.?#")) & ~batch.is_page).any())
 
 
-def resolved(row: Row) -> tuple[Row, int]:
+def resolved(row: LinkRow) -> tuple[LinkRow, int]:
     """Also returns how many targets were relative."""
     if not (origin := _ORIGIN.match(row[0])):
         return row, 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from idmap.formats.batches import Batch, Row
+from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.link_file import Line, LinkFile, is_ignored
 from idmap.settings import SEPARATORS, ConvertSettings
 
@@ -20,7 +20,7 @@ class Reader:
     format: str
     """For the summary. `records` drop self-links, and `edges` cannot show an uncrawled page."""
     description: str
-    rows: Callable[[], Iterator[Row | Batch]]
+    rows: Callable[[], Iterator[LinkRow | NameBatch]]
     notices: tuple[str, ...] = ()
     is_undirected: bool = False
     has_columns: bool = False
@@ -88,10 +88,10 @@ class Sample:
 
     def line_by_line(
         self,
-        read_line: Callable[[str], Row],
-        short_cut: Callable[[bytes], Batch | None] | None = None,
+        read_line: Callable[[str], LinkRow],
+        short_cut: Callable[[bytes], NameBatch | None] | None = None,
         hash_is_name: bool = False,
-    ) -> Callable[[], Iterator[Row | Batch]]:
+    ) -> Callable[[], Iterator[LinkRow | NameBatch]]:
         """A reader's `rows`, for a format with one row a line."""
         lines = (number for number, text in self.all_lines if not re.fullmatch("sep=.", text))
         first = next(lines, self.first_line)

@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Flags, Ids
-from idmap.formats.batches import LONGEST_NAME_BYTES, Batch
+from idmap.formats.batches import LONGEST_NAME_BYTES, NameBatch
 from idmap.formats.weights import NO_WEIGHT
 
 _TAB, _NEWLINE, _SPACE, _HASH, _PERCENT, _COMMA, _SEMICOLON = b"\t\n #%,;"
@@ -15,7 +15,9 @@ _NO_BREAK_SPACE = 0xC2, 0xA0
 _GAVE_UP = -1
 
 
-def read_plain(chunk: bytes, separator: str, width: int, has_weights: bool = False) -> Batch | None:
+def read_plain(
+    chunk: bytes, separator: str, width: int, has_weights: bool = False
+) -> NameBatch | None:
     """Each line has `width` columns, of which two are names; or with 0, any number of names.
 
     With `has_weights`, the third column is the link's weight.
@@ -29,11 +31,11 @@ def read_plain(chunk: bytes, separator: str, width: int, has_weights: bool = Fal
     )
     if count == _GAVE_UP:
         return None
-    batch = Batch(text, starts[:count], ends[:count], is_page[:count])
+    batch = NameBatch(text, starts[:count], ends[:count], is_page[:count])
     return _with_weights(chunk, batch) if has_weights else batch
 
 
-def _with_weights(chunk: bytes, triples: Batch) -> Batch | None:
+def _with_weights(chunk: bytes, triples: NameBatch) -> NameBatch | None:
     spans = zip(triples.starts[2::3].tolist(), triples.ends[2::3].tolist(), strict=True)
     fields = [chunk[start:end] for start, end in spans]
     if b"_" in b"".join(fields):  # Python would read 1_0 as 10.
@@ -47,7 +49,7 @@ def _with_weights(chunk: bytes, triples: Batch) -> Batch | None:
         return None
     is_name = np.arange(len(triples.starts)) % 3 < 2
     starts, ends = triples.starts[is_name], triples.ends[is_name]
-    return Batch(triples.text, starts, ends, triples.is_page[is_name], weights)
+    return NameBatch(triples.text, starts, ends, triples.is_page[is_name], weights)
 
 
 @njit(cache=True, nogil=True)

@@ -11,7 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Counts, Floats, Ids, Keys
+from crawler.text.arrays import Bytes, Counts, Floats, Ids, Keys, Offsets
 from crawler.text.background import in_parallel
 from idmap.errors import ConvertError
 from idmap.graph.rank_input_text import print_lines
@@ -25,7 +25,7 @@ LINKS_PER_WRITE = 1 << 15
 
 _PLAIN, _WEIGHTED = np.dtype(np.uint64), np.dtype([("key", np.uint64), ("weight", np.float64)])
 
-Links = NDArray[Any]
+LinkArray = NDArray[Any]
 """Of either of those types."""
 
 
@@ -70,7 +70,7 @@ class LinkSorter:
         held_keys, held_weights = zip(*self._held, strict=True)
         keys, self._held, self._written = np.concatenate(held_keys), [], self.links
         ends = np.zeros_like(self._sizes)
-        grouped: Links = np.empty(len(keys), self._dtype)
+        grouped: LinkArray = np.empty(len(keys), self._dtype)
         _group_by_part(keys, keys, ends, _keys(grouped))
         if self._dtype.names:
             _group_by_part(keys, np.concatenate(held_weights), ends, grouped["weight"])
@@ -129,17 +129,17 @@ def _cut(whole: _Unsorted, most_links: int) -> list[_Unsorted]:
     return pieces
 
 
-def _read(whole: _Unsorted) -> Iterator[Links]:
+def _read(whole: _Unsorted) -> Iterator[LinkArray]:
     with whole.path.open("rb") as file:
         while len(links := np.fromfile(file, whole.dtype, KEYS_PER_READ)):
             yield links
 
 
-def _keys(links: Links) -> Keys:
+def _keys(links: LinkArray) -> Keys:
     return links["key"] if links.dtype.names else links
 
 
-def _by_key(links: Links) -> Links:
+def _by_key(links: LinkArray) -> LinkArray:
     if links.dtype.names:
         return links[np.argsort(links["key"])]
     links.sort()
@@ -155,7 +155,7 @@ def _sort(piece: _Unsorted) -> _Piece:
     return _Piece(pages, text, out_links, targets, len(links) - len(targets))
 
 
-def _added_up(links: Links) -> tuple[Keys, Floats]:
+def _added_up(links: LinkArray) -> tuple[Keys, Floats]:
     """Each distinct key, and the sum of its weights."""
     keys, weights, is_first = links["key"], links["weight"], np.ones(len(links), bool)
     is_first[1:] = keys[1:] != keys[:-1]
@@ -170,7 +170,7 @@ def _added_up(links: Links) -> tuple[Keys, Floats]:
 
 
 @njit(cache=True, nogil=True)
-def _group_by_part(keys: Keys, values: Links, ends: Counts, grouped: Links) -> None:
+def _group_by_part(keys: Keys, values: LinkArray, ends: Offsets, grouped: LinkArray) -> None:
     """A counting sort of the values, by the parts that their keys belong to."""
     ends[:] = 0
     shift = np.uint64(32 + PART_BITS)

@@ -17,7 +17,7 @@ from crawler.text.input_file import InputFile
 from crawler.text.name_table import fingerprints
 from idmap.database import open_database
 from idmap.errors import BadLineError, ConvertError
-from idmap.formats.batches import Batch, BatchBuilder
+from idmap.formats.batches import BatchBuilder, NameBatch
 from idmap.formats.lines.records import read_record
 from idmap.formats.reader import LinkFileReader
 from idmap.formats.sample import Format, Reader, Sample
@@ -74,7 +74,9 @@ def read_raw_names(
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
 
-            def numbered(file: InputFile, format_: Format | None) -> Iterator[tuple[Ids, Batch]]:
+            def numbered(
+                file: InputFile, format_: Format | None
+            ) -> Iterator[tuple[Ids, NameBatch]]:
                 hashed = ((b, fingerprints(*b[:3])) for b in reader.batches(file, format_))
                 for batch, hashes in prefetched(hashed):
                     yield table.numbers(*batch[:3], hashes), batch

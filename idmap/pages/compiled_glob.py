@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Bytes, Counts, Flags
+from crawler.text.arrays import Bytes, Flags, Ints, Offsets
 from idmap.pages.globs import respelled
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
@@ -24,7 +24,7 @@ def many_titles_matching(pages: IdMap, names: NameTexts, glob: str) -> Flags:
     return np.concatenate([_match(*titles.valid(), parts, sets) for titles in names.all_titles()])
 
 
-def _parsed(glob: str) -> tuple[Counts, NDArray[np.bool_]]:
+def _parsed(glob: str) -> tuple[Ints, NDArray[np.bool_]]:
     """Each `[set]` becomes a row that says which code points are in it."""
     parts = _PART.findall(glob)
     brackets = list(dict.fromkeys(part for part in parts if len(part) > 1))
@@ -39,7 +39,7 @@ def _parsed(glob: str) -> tuple[Counts, NDArray[np.bool_]]:
 
 
 @njit(cache=True, nogil=True)
-def _match(text: Bytes, bounds: Counts, parts: Counts, sets: NDArray[np.bool_]) -> Flags:
+def _match(text: Bytes, bounds: Offsets, parts: Ints, sets: NDArray[np.bool_]) -> Flags:
     """After a mismatch, the last star takes one more character."""
     found = np.zeros(len(bounds) - 1, np.bool_)
     for title in range(len(found)):

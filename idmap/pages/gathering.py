@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Ints, Offsets
 from idmap.pages.texts import Texts, bounds_of
 
 BYTES_PER_READ = 1 << 20
@@ -14,7 +14,7 @@ ReadSpan = Callable[[int, int], Bytes]
 """Gives a file's bytes from a start to an end."""
 
 
-def gather_from_file(read: ReadSpan, starts: Counts, ends: Counts) -> Texts:
+def gather_from_file(read: ReadSpan, starts: Offsets, ends: Offsets) -> Texts:
     """For spans that do not overlap. The file is read once, forwards."""
     bounds = bounds_of(ends - starts)
     gathered, filled = np.empty(bounds[-1], np.uint8), np.flatnonzero(ends > starts)
@@ -30,7 +30,7 @@ def gather_from_file(read: ReadSpan, starts: Counts, ends: Counts) -> Texts:
 
 
 @njit(cache=True, nogil=True)
-def copy_spans(source: Bytes, starts: Counts, ends: Counts, target: Bytes, places: Counts) -> None:
+def copy_spans(source: Bytes, starts: Offsets, ends: Offsets, target: Bytes, places: Ints) -> None:
     for index in range(len(starts)):
         start, place = np.uint64(starts[index]), np.uint64(places[index])
         for offset in range(np.uint64(ends[index] - starts[index])):

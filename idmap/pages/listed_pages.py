@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Counts
+from crawler.text.arrays import DocIds, Ints
 from crawler.text.decoding import DecodingError
-from crawler.wiki.page_lists import ITEM_COLUMNS, Lines, PageList
+from crawler.wiki.page_lists import ITEM_COLUMNS, NumberedLines, PageList
 from crawler.wiki.page_props import ITEM_URL, item_number
 from idmap.errors import ConvertError
 from idmap.pages.lookup import NO_PAGE, IdMap
@@ -25,7 +25,7 @@ ACCEPTED = (
 _is_bare_item = re.compile(r"Q[1-9][0-9]*").fullmatch
 
 
-def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None]) -> Counts:
+def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None]) -> DocIds:
     """Distinct docIDs."""
     try:
         listing = PageList(path)
@@ -53,7 +53,7 @@ def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None])
     return doc_ids
 
 
-def _found(pages: IdMap, lines: Lines) -> Counts:
+def _found(pages: IdMap, lines: NumberedLines) -> DocIds:
     names = [name for _, name in lines]
     found = pages.doc_ids(names)
     # A spreadsheet puts quotes around a lone cell that holds a comma, but so do some titles.
@@ -62,7 +62,7 @@ def _found(pages: IdMap, lines: Lines) -> Counts:
     return found
 
 
-def _try_titles(pages: IdMap, listing: PageList, lines: Lines, found: Counts) -> None:
+def _try_titles(pages: IdMap, listing: PageList, lines: NumberedLines, found: Ints) -> None:
     """A row whose URL or item is unknown may still be found by its other cells."""
     if not len(unknown := np.flatnonzero(found == NO_PAGE)):
         return
@@ -75,7 +75,7 @@ def _try_titles(pages: IdMap, listing: PageList, lines: Lines, found: Counts) ->
     found[rest] = np.where(pages.props.items(by_title) == 0, by_title, NO_PAGE)
 
 
-def _note_ids_that_are_titles(pages: IdMap, lines: Lines, found: Counts, path: Path) -> None:
+def _note_ids_that_are_titles(pages: IdMap, lines: NumberedLines, found: Ints, path: Path) -> None:
     """English Wikipedia has pages called Q1 and Q10, which are not those items."""
     if not pages.props.has_items:
         return
@@ -89,7 +89,7 @@ def _note_ids_that_are_titles(pages: IdMap, lines: Lines, found: Counts, path: P
         )
 
 
-def _examples(lines: Lines, places: Counts) -> str:
+def _examples(lines: NumberedLines, places: Ints) -> str:
     shown = (lines[place] for place in places[:EXAMPLES_SHOWN])
     listed = [f"line {number}: {name[:100]!r}" for number, name in shown]
     return "; ".join(listed + ["…"] * (len(places) > EXAMPLES_SHOWN))

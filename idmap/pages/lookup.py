@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from crawler.text.arrays import Counts
+from crawler.text.arrays import DocIds
 from crawler.wiki.page_props import item_number
 from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
 from crawler.wiki.slug_bytes import slug_lines
@@ -91,7 +91,7 @@ class IdMap:
         found = int(self.doc_ids([page])[0])
         return None if found == NO_PAGE else found
 
-    def doc_ids(self, pages: Sequence[str]) -> Counts:
+    def doc_ids(self, pages: Sequence[str]) -> DocIds:
         """As `doc_id`, for many pages at once. An unknown page gets -1."""
         typed = [page if page.isascii() else _as_text(page) for page in pages]
         found = np.full(len(typed), NO_PAGE)
@@ -134,7 +134,7 @@ class IdMap:
         prefix = next(filter(url.startswith, self._prefixes), "")
         return to_title(url[len(prefix) :]) if self.wikis else url
 
-    def _of_names(self, names: list[str]) -> Counts:
+    def _of_names(self, names: list[str]) -> DocIds:
         """For names of pages or of redirects, exactly as they are stored."""
         found = np.full(len(names), NO_PAGE)
         # SQLite would end a name at a zero byte. In sorted order, it reads each of its pages once.

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Counts, DocIds, Ints, Offsets
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.lookup import BYTES_PER_READ, IdMap
@@ -44,18 +44,18 @@ class NameTexts:
             for prefix in sorted({wiki.url_prefix for wiki in pages.wikis}, key=len)
         ]
 
-    def sizes(self, doc_ids: Counts) -> Counts:
+    def sizes(self, doc_ids: DocIds) -> Counts:
         """In bytes, and a few too many."""
         return self._line_starts[doc_ids + 1] - self._line_starts[doc_ids]
 
-    def urls(self, doc_ids: Counts) -> Texts:
+    def urls(self, doc_ids: DocIds) -> Texts:
         """Of distinct pages. Where they are not web pages, these are their names."""
         digits = 1 + _POWERS_OF_TEN.searchsorted(doc_ids, "right")
         ends = self._line_starts[doc_ids + 1] - 1
         starts = np.minimum(self._line_starts[doc_ids] + digits + 1, ends)
         return gather_from_file(self._pages.tsv.read, starts, ends)
 
-    def titles(self, doc_ids: Counts, urls: Texts) -> Texts:
+    def titles(self, doc_ids: DocIds, urls: Texts) -> Texts:
         if not self._prefixes:
             return urls
         skipped = np.zeros(len(doc_ids), np.int64)
@@ -74,7 +74,7 @@ class NameTexts:
 
 
 @njit(cache=True, nogil=True)
-def _decode(urls: Bytes, bounds: Counts, skipped: Counts, hex_values: Counts, out: Bytes) -> Counts:
+def _decode(urls: Bytes, bounds: Offsets, skipped: Counts, hex_values: Ints, out: Bytes) -> Offsets:
     """`to_title` of what follows each URL's prefix. Returns the titles' bounds in `out`."""
     new_bounds, used = np.zeros(len(bounds), np.int64), 0
     for index in range(len(skipped)):

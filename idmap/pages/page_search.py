@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from crawler.text.arrays import Counts
+from crawler.text.arrays import DocIds
 from crawler.wiki.titles import to_title
 from idmap.errors import ConvertError
 from idmap.pages.lookup import TSV_FILE, IdMap
@@ -56,7 +56,7 @@ def folded(text: str) -> str:
     return folded_text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
 
 
-def shared_pages(first: IdMap, second: IdMap) -> tuple[Counts, Counts]:
+def shared_pages(first: IdMap, second: IdMap) -> tuple[DocIds, DocIds]:
     """The docIDs in each map of the URLs that are in both."""
     pairs = np.fromiter(_merged(first, second), (np.int64, 2))
     return pairs[:, 0], pairs[:, 1]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Counts, Ids
+from crawler.text.arrays import Counts, DocIds, Ids, Ints
 from idmap.errors import ConvertError
 from idmap.pages.shared_file import SharedFile
 from idmap.pages.texts import Texts
@@ -36,11 +36,11 @@ class StoredProps:
         if self._descriptions:
             self._descriptions.close()
 
-    def items(self, doc_ids: Counts) -> Ids:
+    def items(self, doc_ids: DocIds) -> Ids:
         """718 stands for Q718, and 0 for none."""
         return np.zeros(len(doc_ids), np.int32) if self._items is None else self._items[doc_ids]
 
-    def doc_ids(self, items: Counts) -> Counts:
+    def doc_ids(self, items: Ints) -> DocIds:
         """The first page that has each item, or -1."""
         if self._items is None:
             return np.full(len(items), -1)
@@ -51,19 +51,19 @@ class StoredProps:
             found = self._by_item[places] & 0xFFFFFFFF
         return np.where(self._items[found] == items, found, -1)
 
-    def descriptions(self, doc_ids: Counts) -> list[str]:
+    def descriptions(self, doc_ids: DocIds) -> list[str]:
         if not (file := self._descriptions):
             return [""] * len(doc_ids)
         spans = zip(self._bounds[doc_ids].tolist(), self._bounds[doc_ids + 1].tolist(), strict=True)
         with self._explained_errors():
             return [str(file.read(*span).data, "utf-8", "replace") for span in spans]
 
-    def description_sizes(self, doc_ids: Counts) -> Counts:
+    def description_sizes(self, doc_ids: DocIds) -> Counts:
         if not self._descriptions:
             return np.zeros(len(doc_ids), np.int64)
         return np.asarray(self._bounds[doc_ids + 1] - self._bounds[doc_ids])
 
-    def description_texts(self, doc_ids: Counts) -> Texts:
+    def description_texts(self, doc_ids: DocIds) -> Texts:
         """For many distinct pages at once."""
         from idmap.pages.gathering import gather_from_file  # Numba is slow to import.
 
@@ -73,7 +73,7 @@ class StoredProps:
             return gather_from_file(file.read, self._bounds[doc_ids], self._bounds[doc_ids + 1])
 
     @cached_property
-    def _by_item(self) -> Counts:
+    def _by_item(self) -> Ints:
         """Sorted keys of the form `item << 32 | docID`."""
         assert self._items is not None
         return np.sort(self._items.astype(np.int64) << 32 | np.arange(len(self._items)))

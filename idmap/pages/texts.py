@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Counts
+from crawler.text.arrays import Bytes, Counts, Ints, Offsets
 
 
 class Texts(NamedTuple):
     """Text n is the UTF-8 in `data[bounds[n] : bounds[n + 1]]`."""
 
     data: Bytes
-    bounds: Counts
+    bounds: Offsets
 
     @classmethod
     def of(cls, strings: Iterable[str]) -> "Texts":
@@ -41,7 +41,7 @@ class Texts(NamedTuple):
         bounds = self.bounds[start : stop + 1]
         return Texts(self.data[bounds[0] : bounds[-1]], bounds - bounds[0])
 
-    def strings(self, indices: Counts | None = None) -> list[str]:
+    def strings(self, indices: Ints | None = None) -> list[str]:
         data = self.data.data
         if indices is None:
             spans: Iterable[tuple[int, int]] = pairwise(self.bounds.tolist())
@@ -52,7 +52,7 @@ class Texts(NamedTuple):
         return [str(data[start:end], "utf-8", "replace") for start, end in spans]
 
 
-def bounds_of(sizes: Counts) -> Counts:
+def bounds_of(sizes: Counts) -> Offsets:
     bounds = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=bounds[1:])
     return bounds

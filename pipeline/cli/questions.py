@@ -16,7 +16,7 @@ from pipeline.workdir.selection import ranking_name
 from reports.questions.compare import Comparison, compare
 from reports.questions.explain import Explanation
 from reports.questions.path import shortest_path, write_path
-from reports.ranking import Ranking
+from reports.ranking import RankedPages
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +48,7 @@ def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_:
 
 
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:
-    with Ranking(_find(request, first)) as before, Ranking(_find(request, second)) as after:
+    with RankedPages(_find(request, first)) as before, RankedPages(_find(request, second)) as after:
         found = compare(before, after, top)
         old, new = read_meta(before.folder), read_meta(after.folder)
         if old and new and old.input != new.input:

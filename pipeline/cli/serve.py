@@ -16,7 +16,7 @@ from pipeline.steps.output_file import result_stream
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name
 from reports.explorer import server
-from reports.questions.queryable import Explored
+from reports.questions.queryable import QueryableRanking
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class OpenRankings:
         self._made: dict[str, str] = {}
         self._rankings = {first: self._open(first)}
 
-    def __call__(self) -> dict[str, Explored]:
+    def __call__(self) -> dict[str, QueryableRanking]:
         """A ranking that cannot be opened now stays as it was. The dictionary is never changed."""
         with self._lock:
             names = dict.fromkeys([self._first, *self._folder.ranking_names()])
@@ -35,7 +35,7 @@ class OpenRankings:
             self._rankings = {name: explored for name, explored in found if explored}
             return self._rankings
 
-    def _renewed(self, name: str) -> Explored | None:
+    def _renewed(self, name: str) -> QueryableRanking | None:
         try:
             if (meta := self._folder.ranks(name).meta()) and meta.made != self._made.get(name):
                 self._made[name] = meta.made  # So that a damaged one is tried only once.
@@ -44,10 +44,10 @@ class OpenRankings:
             log.warning(f"the ranking {name} is not picked up: {error}")
         return None
 
-    def _open(self, name: str) -> Explored:
+    def _open(self, name: str) -> QueryableRanking:
         folder, (meta, ranking) = self._folder, open_ranking(self._folder, name)
         self._made[name] = meta.made
-        return Explored(
+        return QueryableRanking(
             explainer_of(meta, ranking), provenance(folder, name, meta),
             partial(links_of, folder, name, meta),
             indexes_of_ranking(folder, meta), indexes_of_graph(folder, meta),

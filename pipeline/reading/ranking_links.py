@@ -17,26 +17,26 @@ from rank.blocks.cache import cached_blocks, load_blocks
 from rank.blocks.layout import Blocks
 from rank.formula import Formula
 from reports import ReportError
-from reports.indexes.links import Links
-from reports.provenance import Kind
+from reports.indexes.links import LinkIndexes
+from reports.provenance import RankingKind
 from reports.questions.explain import Explainer
-from reports.ranking import Ranking
+from reports.ranking import RankedPages
 
 
-def kind_of(meta: Meta) -> Kind:
-    return Kind(bool(meta.origin.get("weighted")), bool(meta.settings["reverse"]))
+def kind_of(meta: Meta) -> RankingKind:
+    return RankingKind(bool(meta.origin.get("weighted")), bool(meta.settings["reverse"]))
 
 
-def explainer_of(meta: Meta, ranking: Ranking) -> Explainer:
+def explainer_of(meta: Meta, ranking: RankedPages) -> Explainer:
     used, summary = meta.settings, meta.summary
     formula = Formula(used["formula"], used["damping"], summary["pages"], frozenset(used["around"]))
     return Explainer(ranking, formula, summary["error_bound"], kind_of(meta))
 
 
-def links_of(folder: WorkFolder, name: str, meta: Meta) -> Links:
+def links_of(folder: WorkFolder, name: str, meta: Meta) -> LinkIndexes:
     _require_graph(folder, name, meta)
     blocks = cache(lambda: blocks_of(folder, name, meta, may_write=False))
-    return Links(blocks, kind_of(meta), indexes_of_graph(folder, meta))
+    return LinkIndexes(blocks, kind_of(meta), indexes_of_graph(folder, meta))
 
 
 def blocks_of(folder: WorkFolder, name: str, meta: Meta, may_write: bool) -> Blocks:

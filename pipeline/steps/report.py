@@ -14,7 +14,7 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.publishing import publish
 from reports import ReportSettings
-from reports.ranking import Ranking
+from reports.ranking import RankedPages
 from reports.stage import write_folder, write_report
 
 log = logging.getLogger(__name__)
@@ -37,7 +37,7 @@ def report_settings(request: Request) -> ReportSettings:
     return ReportSettings(**values)
 
 
-def open_to_report(folder: WorkFolder, name: str) -> tuple[Meta, Ranking]:
+def open_to_report(folder: WorkFolder, name: str) -> tuple[Meta, RankedPages]:
     meta, ranking = open_ranking(folder, name)
     if not staleness.is_of_current_graph(folder, meta):
         log.warning(
@@ -79,7 +79,7 @@ def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) ->
     ranking = folder.ranking(name)
 
     def build(new: Path) -> Meta:
-        with Ranking(folder.ranks(name).path) as opened:
+        with RankedPages(folder.ranks(name).path) as opened:
             write_folder(opened, new, provenance(folder, name, ranking))
         return Meta(input=ranking.made, origin=ranking.origin)
 

@@ -7,12 +7,12 @@ from idmap import IdMap
 from idmap.pages.page_search import shared_pages
 from pipeline.workdir.folder import WorkFolder
 from rank import RankSettings
-from reports.ranking import Ranking
+from reports.ranking import RankedPages
 
 
 def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> NDArray[np.float64]:
     earlier, graph = folder.ranking(name), folder.graph.meta()
-    with Ranking(folder.ranks(name).path) as old, IdMap(folder.graph.path) as pages:
+    with RankedPages(folder.ranks(name).path) as old, IdMap(folder.graph.path) as pages:
         if graph and graph.summary["fingerprint"] == earlier.input:
             start = old.scores.copy()
         else:

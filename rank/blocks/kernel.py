@@ -21,7 +21,7 @@ FLOATS_AHEAD, HALVES_AHEAD = np.uint64(192), np.uint64(512)
 _LINE, _ZERO, _ONE, _TWO, _THREE, _FOUR = map(np.uint64, (LINE, 0, 1, 2, 3, 4))
 
 Four = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
-Values = tuple[float, float, float, float]
+FourFloats = tuple[float, float, float, float]
 
 
 def _emit_prefetch(typing_context: Any, array: Any, index: Any) -> Any:
@@ -89,23 +89,23 @@ def divide(ranks: Floats, out_degrees: Words, shares: Floats) -> float:
 
 
 @njit(cache=ON_DISK, nogil=True, inline="always")
-def _gather(shares: Floats, sources: Four, mask: np.uint64) -> Values:
+def _gather(shares: Floats, sources: Four, mask: np.uint64) -> FourFloats:
     a, b, c, d = sources
     return shares[a & mask], shares[b & mask], shares[c & mask], shares[d & mask]
 
 
 @njit(cache=ON_DISK, nogil=True, inline="always")
-def _four(floats: Floats, at: int | np.uint64) -> Values:
+def _four(floats: Floats, at: int | np.uint64) -> FourFloats:
     return floats[at], floats[at + _ONE], floats[at + _TWO], floats[at + _THREE]
 
 
 @njit(cache=ON_DISK, nogil=True, inline="always")
-def _times(a: Values, b: Values) -> Values:
+def _times(a: FourFloats, b: FourFloats) -> FourFloats:
     return a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]
 
 
 @njit(cache=ON_DISK, nogil=True, inline="always")
-def _scatter(sums: Floats, slots: Four, mask: np.uint64, values: Values) -> None:
+def _scatter(sums: Floats, slots: Four, mask: np.uint64, values: FourFloats) -> None:
     sums[slots[0] & mask] += values[0]
     sums[slots[1] & mask] += values[1]
     sums[slots[2] & mask] += values[2]

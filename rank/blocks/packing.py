@@ -9,7 +9,7 @@ from numba import njit
 
 from rank.arrays import Floats, Offsets, Words
 from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling, padded
-from rank.blocks.rank_input import Links, count_pages, has_weights
+from rank.blocks.rank_input import ParsedLinks, count_pages, has_weights
 from rank.blocks.tile_links import links_by_tile
 from rank.cores import own_cache_bytes
 from rank.settings import Progress
@@ -38,7 +38,7 @@ def pack(parts: list[Path], path: Path, reverse: bool, progress: Progress) -> No
         _assign_slots(file, tiling, is_weighted, link_counts, in_degrees)
 
 
-def _write_block(file: BinaryIO, tiling: Tiling, links: Links, in_degrees: Words) -> None:
+def _write_block(file: BinaryIO, tiling: Tiling, links: ParsedLinks, in_degrees: Words) -> None:
     count = len(links.targets)
     words = np.zeros(tiling.block_words(count, links.weights is not None), np.uint32)
     block = Block.of(words, tiling, count)

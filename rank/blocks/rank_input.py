@@ -29,23 +29,23 @@ _COLON, _POINT = b":."
 _EXACT_DIGITS = 15
 
 
-class Links(NamedTuple):
+class ParsedLinks(NamedTuple):
     """Of consecutive pages."""
 
     out_degrees: Words
     targets: Words
     weights: Floats | None
 
-    def split(self, pages: int) -> tuple["Links", "Links"]:
+    def split(self, pages: int) -> tuple["ParsedLinks", "ParsedLinks"]:
         degrees, targets, weights = self
         cut = int(degrees[:pages].sum())
         first, rest = (None, None) if weights is None else (weights[:cut], weights[cut:])
-        return Links(degrees[:pages], targets[:cut], first), Links(
+        return ParsedLinks(degrees[:pages], targets[:cut], first), ParsedLinks(
             degrees[pages:], targets[cut:], rest
         )
 
     @classmethod
-    def joined(cls, runs: list["Links"]) -> "Links":
+    def joined(cls, runs: list["ParsedLinks"]) -> "ParsedLinks":
         degrees, targets, weights = zip(*runs, strict=True)
         all_weights = None if weights[0] is None else np.concatenate(weights)
         return cls(np.concatenate(degrees), np.concatenate(targets), all_weights)
@@ -69,7 +69,7 @@ def has_weights(parts: list[Path]) -> bool:
     return first is not None and first[1] == b":"
 
 
-def read_links(parts: list[Path], pages: int) -> Iterator[Links]:
+def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
     """A chunk of lines at a time."""
     page, is_weighted = 0, has_weights(parts)
     for part in parts:
@@ -85,7 +85,9 @@ def read_links(parts: list[Path], pages: int) -> Iterator[Links]:
             yield links
 
 
-def _read_chunk(chunk: bytes, first_page: int, pages: int, is_weighted: bool) -> tuple[int, Links]:
+def _read_chunk(
+    chunk: bytes, first_page: int, pages: int, is_weighted: bool
+) -> tuple[int, ParsedLinks]:
     """The first problem, and the lines before it."""
     out_degrees = np.empty(len(chunk) // 8 + 1, np.uint32)
     targets = np.empty(len(chunk) // 2 + 1, np.uint32)
@@ -93,12 +95,12 @@ def _read_chunk(chunk: bytes, first_page: int, pages: int, is_weighted: bool) ->
     text = np.frombuffer(chunk, np.uint8)
     problem, lines, count = _scan(text, first_page, pages, out_degrees, targets, spans)
     if not is_weighted:
-        return problem, Links(out_degrees[:lines], targets[:count], None)
+        return problem, ParsedLinks(out_degrees[:lines], targets[:count], None)
     weights = np.empty(count)
     _read_short_decimals(text, spans, weights)
     others = np.flatnonzero(np.isnan(weights))
     weights[others] = [_float(chunk[start:end]) for start, end in spans[others].tolist()]
-    links = Links(out_degrees[:lines], targets[:count], weights)
+    links = ParsedLinks(out_degrees[:lines], targets[:count], weights)
     if len(bad := np.flatnonzero(~((weights > 0) & (weights < np.inf)))):
         line = int(np.searchsorted(links.out_degrees.cumsum(), bad[0], "right"))
         return _BAD_WEIGHT, links.split(line)[0]

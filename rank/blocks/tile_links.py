@@ -7,20 +7,20 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from rank.blocks.layout import Tiling
-from rank.blocks.rank_input import Links, read_links
+from rank.blocks.rank_input import ParsedLinks, read_links
 
 
 def links_by_tile(
     parts: list[Path], tiling: Tiling, reverse: bool, scratch: Path
-) -> Iterator[Links]:
+) -> Iterator[ParsedLinks]:
     """To be turned round, the links wait in a file without a name in the folder `scratch`."""
     tiles = _tiles(parts, tiling)
     return _reversed(tiles, tiling, scratch) if reverse else tiles
 
 
-def _tiles(parts: list[Path], tiling: Tiling) -> Iterator[Links]:
+def _tiles(parts: list[Path], tiling: Tiling) -> Iterator[ParsedLinks]:
     """Whole tiles, however the text is cut into parts."""
-    held: list[Links] = []
+    held: list[ParsedLinks] = []
     room = tiling.width
     for links in read_links(parts, tiling.pages):
         while len(links.out_degrees):
@@ -28,13 +28,13 @@ def _tiles(parts: list[Path], tiling: Tiling) -> Iterator[Links]:
             held.append(taken)
             room -= len(taken.out_degrees)
             if not room:
-                yield Links.joined(held)
+                yield ParsedLinks.joined(held)
                 held, room = [], tiling.width
     if held:
-        yield Links.joined(held)
+        yield ParsedLinks.joined(held)
 
 
-def _reversed(tiles: Iterator[Links], tiling: Tiling, scratch: Path) -> Iterator[Links]:
+def _reversed(tiles: Iterator[ParsedLinks], tiling: Tiling, scratch: Path) -> Iterator[ParsedLinks]:
     """Write each tile's links in order of target tile; then read each target tile's from all."""
     bounds = np.zeros((tiling.tiles, tiling.tiles + 1), np.int64)
     with TemporaryFile(dir=scratch) as file:
@@ -59,7 +59,7 @@ def _reversed(tiles: Iterator[Links], tiling: Tiling, scratch: Path) -> Iterator
                 cells.append(file.read(end - start))
             links = np.frombuffer(b"".join(cells), link_type)
             order = np.argsort(links["offset"], kind="stable")
-            yield Links(
+            yield ParsedLinks(
                 np.bincount(links["offset"], None, len(tiling.pages_of(tile))).astype(np.uint32),
                 links["source"][order],
                 None if weights is None else links["weight"][order],

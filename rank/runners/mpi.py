@@ -13,7 +13,7 @@ from typing import Any
 
 from rank.arrays import Floats
 from rank.blocks.layout import Blocks
-from rank.driver import Run, Step
+from rank.driver import RankRun, Step
 from rank.errors import RankError
 from rank.plans import Pair, split_by_work
 from rank.runners.mpi_environment import note_other_size, refuse_lone_processes
@@ -62,7 +62,7 @@ def taking_part() -> Iterator[bool]:
 
 
 @contextmanager
-def run_as_leader(run: Run, ranks: Floats) -> Iterator[Step]:
+def run_as_leader(run: RankRun, ranks: Floats) -> Iterator[Step]:
     processes, plan = world(), run.plan()
     note_other_size(processes.size, run.settings.workers)
     shares = split_by_work(plan, processes.size)

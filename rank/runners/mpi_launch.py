@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 from rank.blocks.layout import Blocks
 from rank.checkpoint import State, load_checkpoint, save_checkpoint
-from rank.driver import Run, iterate
+from rank.driver import RankRun, iterate
 from rank.errors import RankError
 from rank.runners import mpi
 from rank.settings import Progress, RankSettings
@@ -23,7 +23,7 @@ DONE = "wikisurf iterations: "
 LINES_OF_FAILURE = 12
 
 
-def launch(run: Run, state: State, progress: Progress) -> State:
+def launch(run: RankRun, state: State, progress: Progress) -> State:
     places = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
     mpiexec = shutil.which("mpiexec", path=places)
     if not mpiexec or not importlib.util.find_spec("mpi4py"):
@@ -32,7 +32,7 @@ def launch(run: Run, state: State, progress: Progress) -> State:
         return _run_processes(mpiexec, replace(run, scratch=Path(folder)), state, progress)
 
 
-def _run_processes(mpiexec: str, run: Run, state: State, progress: Progress) -> State:
+def _run_processes(mpiexec: str, run: RankRun, state: State, progress: Progress) -> State:
     save_checkpoint(run.scratch / STATE_FILE, state)
     paths = [
         str(p.resolve()) for p in (run.rank_input, run.blocks.path, run.checkpoint, run.scratch)
@@ -69,7 +69,7 @@ def _main(description: str) -> None:
         paths, values = json.loads(description)
         rank_input, blocks, checkpoint, scratch = map(Path, paths)
         settings = RankSettings(**values)
-        run = Run(rank_input, Blocks(blocks), settings, checkpoint, scratch)
+        run = RankRun(rank_input, Blocks(blocks), settings, checkpoint, scratch)
         state = load_checkpoint(scratch / STATE_FILE)
         assert state
         iterate(run, state, mpi.run_as_leader, lambda _, done, __: print(DONE, done, flush=True))

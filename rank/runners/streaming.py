@@ -12,7 +12,7 @@ from typing import Any
 
 from rank.arrays import Floats
 from rank.blocks.pieces import write_pieces
-from rank.driver import Run, Step
+from rank.driver import RankRun, Step
 from rank.errors import RankError
 from rank.plans import BlocksPlan, Pair, Plan, split_by_work
 from rank.runners.yarn import cluster_settings, container_settings
@@ -22,7 +22,7 @@ CLUSTER_RUNNERS = ("hadoop", "spark")
 
 
 @contextmanager
-def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
+def run_with_mrjob(run: RankRun, ranks: Floats) -> Iterator[Step]:
     chosen = run.plan().job_class(list(run.mrjob_args)).options.local_tmp_dir
     # An absolute path, because the inline runner changes directory for each task.
     parent = Path(chosen or run.scratch).resolve()
@@ -36,7 +36,7 @@ def run_with_mrjob(run: Run, ranks: Floats) -> Iterator[Step]:
 
 
 @contextmanager
-def _jobs(run: Run, ranks: Floats, scratch: Path) -> Iterator[Step]:
+def _jobs(run: RankRun, ranks: Floats, scratch: Path) -> Iterator[Step]:
     plan, numbers = run.plan(), count(1)
     args = [f"--runner={run.settings.runner}", *run.mrjob_args, f"--local-tmp-dir={scratch}"]
     _write_input(plan, ranks, scratch / "data" / "iteration-0", run.settings.worker_count)

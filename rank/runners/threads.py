@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from itertools import chain
 
 from rank.arrays import Floats
-from rank.driver import Run, Step
+from rank.driver import RankRun, Step
 from rank.plans import Pair, split_by_work
 from rank.runners.tasks import Tasks, partition
 
 
 @contextmanager
-def run_in_threads(run: Run, ranks: Floats) -> Iterator[Step]:
+def run_in_threads(run: RankRun, ranks: Floats) -> Iterator[Step]:
     plan = run.plan()
     shares = [share for share in split_by_work(plan, run.settings.worker_count) if share]
     workers = range(len(shares))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from flask import g, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from reports.questions.queryable import Explored
+from reports.questions.queryable import QueryableRanking
 
 MOST_ROWS = 1000
 LONGEST_QUERY = 1 << 16
 
-Rankings = Callable[[], Mapping[str, Explored]]
+Rankings = Callable[[], Mapping[str, QueryableRanking]]
 """Gives the folder's rankings by name. The first is shown unless another is asked for."""
 
 
@@ -31,8 +31,8 @@ def choose_ranking(rankings: Rankings) -> None:
         )
 
 
-def explored() -> Explored:
-    chosen: Explored = g.explored
+def explored() -> QueryableRanking:
+    chosen: QueryableRanking = g.explored
     return chosen
 
 

@@ -9,7 +9,7 @@ import orjson
 from numba import njit
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Bytes, Counts, Flags, Floats
+from crawler.text.arrays import Bytes, Flags, Floats, Ints, Offsets
 from idmap.pages.gathering import copy_spans
 from idmap.pages.texts import Texts, bounds_of
 
@@ -19,35 +19,35 @@ _LARGE, _AWKWARD_DECADE = 1e16, (1e-5, 1e-4)
 _PROBES = (0.0, 1.0, 123456.5, 1e15, 0.0001, 1.5e-6, 1e-9, 2.5e-10, 5e-324)
 
 
-class Cells(NamedTuple):
+class PrintedCells(NamedTuple):
     """Cell n is `data[starts[n] : ends[n]]`."""
 
     data: Bytes
-    starts: Counts
-    ends: Counts
+    starts: Offsets
+    ends: Offsets
 
     @classmethod
-    def of(cls, texts: Texts) -> "Cells":
+    def of(cls, texts: Texts) -> "PrintedCells":
         return cls(texts.data, texts.bounds[:-1], texts.bounds[1:])
 
     @classmethod
-    def constant(cls, text: str, where: Flags) -> "Cells":
+    def constant(cls, text: str, where: Flags) -> "PrintedCells":
         data = np.frombuffer(bytearray(text.encode()), np.uint8)
         return cls(data, np.zeros(len(where), np.int64), where * len(data))
 
-    def only(self, where: Flags) -> "Cells":
+    def only(self, where: Flags) -> "PrintedCells":
         """The others become empty."""
         return self._replace(ends=np.where(where, self.ends, self.starts))
 
-    def replaced(self, rows: Counts, strings: Iterable[str]) -> "Cells":
+    def replaced(self, rows: Ints, strings: Iterable[str]) -> "PrintedCells":
         if not len(rows):
             return self
         new, starts, ends = Texts.of(strings), self.starts.copy(), self.ends.copy()
         starts[rows], ends[rows] = new.bounds[:-1] + len(self.data), new.bounds[1:] + len(self.data)
-        return Cells(np.concatenate([self.data, new.data]), starts, ends)
+        return PrintedCells(np.concatenate([self.data, new.data]), starts, ends)
 
 
-def joined(columns: list[Cells]) -> Bytes:
+def joined(columns: list[PrintedCells]) -> Bytes:
     """Row after row, with nothing between the cells."""
     sizes = [column.ends - column.starts for column in columns]
     bounds = bounds_of(sum(sizes[1:], sizes[0]))
@@ -58,11 +58,11 @@ def joined(columns: list[Cells]) -> Bytes:
     return text
 
 
-def integers(values: NDArray[np.integer[Any]]) -> Cells:
+def integers(values: NDArray[np.integer[Any]]) -> PrintedCells:
     return _split(_as_json(values))
 
 
-def floats(values: Floats) -> Cells:
+def floats(values: Floats) -> PrintedCells:
     """As `repr` prints them. orjson finds the same shortest digits, far faster."""
     low, high = _AWKWARD_DECADE
     is_plain = (values >= 0) & (values < _LARGE) & ((values < low) | (values >= high))
@@ -79,7 +79,7 @@ def pair_table(has: Callable[[str], object]) -> Flags:
 
 
 @njit(cache=True, nogil=True)
-def marks_in(data: Bytes, bounds: Counts, anywhere: Bytes, at_start: Bytes) -> Bytes:
+def marks_in(data: Bytes, bounds: Offsets, anywhere: Bytes, at_start: Bytes) -> Bytes:
     """For each text, the bits that two pair tables have for its characters."""
     marks = np.zeros(len(bounds) - 1, np.uint8)
     for row in range(len(marks)):
@@ -107,11 +107,11 @@ def _with_long_exponents(values: Floats) -> bytes:
     return text
 
 
-def _split(array: bytes) -> Cells:
+def _split(array: bytes) -> PrintedCells:
     data = np.frombuffer(bytearray(array), np.uint8)
     data[0] = data[-1] = _COMMA
     commas = np.flatnonzero(data == _COMMA)
-    return Cells(data, commas[:-1] + 1, commas[1:])
+    return PrintedCells(data, commas[:-1] + 1, commas[1:])
 
 
 @cache

@@ -10,10 +10,10 @@ from crawler.text.arrays import Bytes, Flags, Ids
 from crawler.text.background import in_parallel, prefetched
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS
 from idmap.pages.texts import Texts
-from reports.export.cells import Cells, floats, integers, joined
-from reports.export.styles import Delimited, Json
+from reports.export.cells import PrintedCells, floats, integers, joined
+from reports.export.styles import DelimitedStyle, JsonStyle
 from reports.formats.top_list import DELIMITERS
-from reports.ranking import Listed, Ranking
+from reports.ranking import Listed, RankedPages
 
 # Each batch reads the ID map once, and each part of it is printed within the processor's caches.
 BYTES_PER_BATCH, BYTES_PER_PART = 100 << 20, 1 << 20
@@ -28,18 +28,18 @@ class Part(NamedTuple):
 
 
 def long_list(
-    ranking: Ranking, listed: Listed, fields: Sequence[str], format_: str
+    ranking: RankedPages, listed: Listed, fields: Sequence[str], format_: str
 ) -> Iterator[memoryview]:
     """Pieces of UTF-8, each of whole rows."""
-    style = Json(fields) if format_ == "json" else Delimited(fields, DELIMITERS[format_])
+    style = JsonStyle(fields) if format_ == "json" else DelimitedStyle(fields, DELIMITERS[format_])
 
     def printed(part: Part) -> memoryview:
         every = np.ones(len(part.listed.doc_ids), bool)
         is_later = part.listed.positions != listed.positions[0]
-        columns = [Cells.constant(style.between_rows, is_later)]
+        columns = [PrintedCells.constant(style.between_rows, is_later)]
         for field, before in zip(fields, style.before, strict=True):
-            columns += [Cells.constant(before, every), *_column(ranking, part, field, style)]
-        columns.append(Cells.constant(style.after, every))
+            columns += [PrintedCells.constant(before, every), *_column(ranking, part, field, style)]
+        columns.append(PrintedCells.constant(style.after, every))
         return joined(columns).data
 
     yield memoryview(style.head.encode())
@@ -48,7 +48,7 @@ def long_list(
     yield memoryview(style.tail.encode())
 
 
-def _batches(ranking: Ranking, listed: Listed, with_descriptions: bool) -> Iterator[list[Part]]:
+def _batches(ranking: RankedPages, listed: Listed, with_descriptions: bool) -> Iterator[list[Part]]:
     names, props, ids = ranking.names, ranking.pages.props, listed.doc_ids
     sizes = names.sizes(ids) + (props.description_sizes(ids) if with_descriptions else 0)
     sizes = (sizes + BYTES_PER_ROW).astype(np.int32)
@@ -68,7 +68,9 @@ def _spans(sizes: Ids, most: int) -> list[tuple[int, int]]:
     return list(zip(cuts.tolist(), [*cuts[1:].tolist(), len(ends)], strict=False))
 
 
-def _column(ranking: Ranking, part: Part, field: str, style: Delimited | Json) -> list[Cells]:
+def _column(
+    ranking: RankedPages, part: Part, field: str, style: DelimitedStyle | JsonStyle
+) -> list[PrintedCells]:
     ids = part.listed.doc_ids
     match field:
         case "position" | "doc_id":
@@ -78,7 +80,7 @@ def _column(ranking: Ranking, part: Part, field: str, style: Delimited | Json) -
         case "in_links" | "out_links":
             counts = ranking.degrees[ids, int(field == "out_links")]
             is_known = counts != UNKNOWN_OUT_LINKS
-            return [integers(counts).only(is_known), Cells.constant(style.null, ~is_known)]
+            return [integers(counts).only(is_known), PrintedCells.constant(style.null, ~is_known)]
         case "wikidata":
             items = ranking.pages.props.items(ids)
             cells, is_known = integers(items), items > 0

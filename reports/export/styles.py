@@ -6,14 +6,14 @@ import numpy as np
 
 from crawler.text.arrays import Flags
 from idmap.pages.texts import Texts
-from reports.export.cells import Cells, marks_in, pair_table
+from reports.export.cells import PrintedCells, marks_in, pair_table
 from reports.formats.escaping import CONTROL, FORMULA_STARTS, to_json
 from reports.formats.top_list import SPREADSHEET_ESCAPES
 
 ODD, HAS_DELIMITER = np.uint8(1), np.uint8(2)
 
 
-class Delimited:
+class DelimitedStyle:
     def __init__(self, fields: Sequence[str], delimiter: str) -> None:
         self.head, self.tail = delimiter.join(fields), "\n"
         self.before = ["\n", *[delimiter] * (len(fields) - 1)]
@@ -25,15 +25,17 @@ class Delimited:
         self._anywhere |= HAS_DELIMITER * pair_table(delimiter.__eq__)
         self._at_start = ODD * pair_table(lambda c: c.isspace() or c in FORMULA_STARTS)
 
-    def texts(self, field: str, texts: Texts, is_known: Flags) -> list[Cells]:
+    def texts(self, field: str, texts: Texts, is_known: Flags) -> list[PrintedCells]:
         marks = marks_in(*texts, self._anywhere, self._at_start) * is_known
         odd = np.flatnonzero(marks & ODD)
         escaped = map(SPREADSHEET_ESCAPES[field], texts.strings(odd))
-        cells = Cells.of(texts).only(is_known).replaced(odd, map(self._quoted, escaped))
+        cells = PrintedCells.of(texts).only(is_known).replaced(odd, map(self._quoted, escaped))
         return self.quoted(cells, marks == HAS_DELIMITER, is_known)
 
-    def quoted(self, cells: Cells, needs_quotes: Flags, is_known: Flags) -> list[Cells]:
-        quotes = Cells.constant('"', needs_quotes | (~is_known & bool(self.null)))
+    def quoted(
+        self, cells: PrintedCells, needs_quotes: Flags, is_known: Flags
+    ) -> list[PrintedCells]:
+        quotes = PrintedCells.constant('"', needs_quotes | (~is_known & bool(self.null)))
         return [quotes, cells, quotes]
 
     def _quoted(self, text: str) -> str:
@@ -41,7 +43,7 @@ class Delimited:
         return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
-class Json:
+class JsonStyle:
     def __init__(self, fields: Sequence[str]) -> None:
         self.head, self.tail, self.null = "[", "\n]\n", "null"
         self.before = [f'\n{{"{fields[0]}": ', *(f', "{field}": ' for field in fields[1:])]
@@ -49,14 +51,16 @@ class Json:
         self._anywhere = ODD * pair_table(lambda c: c in '"\\' or CONTROL.match(c))
         self._at_start = np.zeros_like(self._anywhere)
 
-    def texts(self, field: str, texts: Texts, is_known: Flags) -> list[Cells]:
+    def texts(self, field: str, texts: Texts, is_known: Flags) -> list[PrintedCells]:
         odd = np.flatnonzero(marks_in(*texts, self._anywhere, self._at_start) * is_known)
         escaped = (to_json(text)[1:-1] for text in texts.strings(odd))
-        cells = Cells.of(texts).only(is_known).replaced(odd, escaped)
+        cells = PrintedCells.of(texts).only(is_known).replaced(odd, escaped)
         # An unknown URL is empty, and not null.
         return self.quoted(cells, is_known, is_known | (field == "url"))
 
-    def quoted(self, cells: Cells, needs_quotes: Flags, is_known: Flags) -> list[Cells]:
+    def quoted(
+        self, cells: PrintedCells, needs_quotes: Flags, is_known: Flags
+    ) -> list[PrintedCells]:
         """Every text needs them here."""
-        quotes = Cells.constant('"', is_known)
-        return [quotes, cells, quotes, Cells.constant(self.null, ~is_known)]
+        quotes = PrintedCells.constant('"', is_known)
+        return [quotes, cells, quotes, PrintedCells.constant(self.null, ~is_known)]

@@ -14,7 +14,7 @@ from reports.formats.escaping import (
     spreadsheet_cell,
     to_json,
 )
-from reports.ranking import Listed, Ranking
+from reports.ranking import Listed, RankedPages
 
 HEADINGS = {
     "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
@@ -38,13 +38,13 @@ def for_people(field: str, value: Any, score_style: str) -> str:
     return "" if value is None else format(value, style)
 
 
-def _as_table(ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO) -> None:
+def _as_table(ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO) -> None:
     texts = [fields.index(field) for field in TEXT_FIELDS if field in fields]
     header, rows = [HEADINGS[field] for field in fields], _readable(ranking, listed, fields)
     write_table(stream, header, rows, texts[0] if texts else None, left=texts)
 
 
-def _as_markdown(ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO) -> None:
+def _as_markdown(ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO) -> None:
     def cell(field: str, text: str, url: str) -> str:
         if field in ("title", "wikidata"):
             return markdown_link(text, url if field == "title" else text and ITEM_URL + text)
@@ -58,7 +58,7 @@ def _as_markdown(ranking: Ranking, listed: Listed, fields: Fields, stream: TextI
 
 
 def _as_delimited(
-    ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO, delimiter: str
+    ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO, delimiter: str
 ) -> None:
     writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
     writer.writerow(fields)
@@ -68,20 +68,20 @@ def _as_delimited(
         writer.writerow([escape(value) if escape and value else value for escape, value in pairs])
 
 
-def _as_json(ranking: Ranking, listed: Listed, fields: Fields, stream: TextIO) -> None:
+def _as_json(ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO) -> None:
     stream.write("[")
     for number, row in enumerate(ranking.values(listed, fields)):
         stream.write(f"{',' if number else ''}\n{to_json(dict(zip(fields, row, strict=True)))}")
     stream.write("\n]\n")
 
 
-def _readable(ranking: Ranking, listed: Listed, fields: Fields) -> Iterator[list[str]]:
+def _readable(ranking: RankedPages, listed: Listed, fields: Fields) -> Iterator[list[str]]:
     style = score_format(ranking.scores[listed.doc_ids[:ROWS_MEASURED]].tolist())
     for row in ranking.values(listed, fields):
         yield [for_people(field, value, style) for field, value in zip(fields, row, strict=True)]
 
 
-WRITERS: dict[str, Callable[[Ranking, Listed, Fields, TextIO], None]] = {
+WRITERS: dict[str, Callable[[RankedPages, Listed, Fields, TextIO], None]] = {
     "table": _as_table,
     **{name: partial(_as_delimited, delimiter=mark) for name, mark in DELIMITERS.items()},
     "json": _as_json,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reports.formats.escaping import shortened
-from reports.provenance import Kind, LinksTo
+from reports.provenance import LinksTo, RankingKind
 
 PAGES = 24
 RADIUS, LARGEST_DOT, SMALLEST_DOT = 150, 11, 3
@@ -26,7 +26,7 @@ class Dot:
     linked_from: list[str]
 
 
-def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: Kind) -> list[Dot]:
+def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: RankingKind) -> list[Dot]:
     rows = rows[:PAGES]
     ids = np.array([row["doc_id"] for row in rows])
     angles = [2 * math.pi * place / len(rows) - math.pi / 2 for place in range(len(rows))]

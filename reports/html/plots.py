@@ -14,8 +14,8 @@ from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, N
 
 from rank.convergence import Iteration
 from reports.formats.escaping import shortened
-from reports.provenance import Kind
-from reports.ranking import Ranking
+from reports.provenance import RankingKind
+from reports.ranking import RankedPages
 
 # Stand-ins that are replaced by the page's variables, which differ in light and dark.
 INK, LINE, ACCENT, SECOND, CARD = "#000001", "#000002", "#000003", "#000004", "#000005"
@@ -56,7 +56,7 @@ def convergence(history: Sequence[Iteration]) -> Plot:
     return _plot("Convergence", caption, draw)
 
 
-def distribution(ranking: Ranking) -> Plot:
+def distribution(ranking: RankedPages) -> Plot:
     scores = np.sort(ranking.scores)[::-1]
     positions = np.unique(np.geomspace(1, np.count_nonzero(scores), 200).round().astype(int))
     leaders = max(1, len(scores) // 100)
@@ -72,7 +72,7 @@ def distribution(ranking: Ranking) -> Plot:
     return _plot("Rank distribution", caption, draw)
 
 
-def against_links(ranking: Ranking, kind: Kind) -> Plot:
+def against_links(ranking: RankedPages, kind: RankingKind) -> Plot:
     """Those that bring a page its rank."""
     name = "out-links" if kind.reversed else "in-links"
     links, scores = ranking.degrees[:, 1 - kind.giving_column], ranking.scores
@@ -119,7 +119,7 @@ def _cell(values: np.ndarray) -> np.ndarray:
     return np.asarray((logs - logs.min()) * (GRID / (np.ptp(logs) or 1)), np.int32)
 
 
-def _name(axes: Axes, ranking: Ranking, x_by_page: dict[int, int], right: bool) -> None:
+def _name(axes: Axes, ranking: RankedPages, x_by_page: dict[int, int], right: bool) -> None:
     """Labels stand in a column in the plot's empty corner, so they never cover each other."""
     line_style = {"arrowstyle": "-", "color": SECOND, "lw": 0.5}
     for line, page in enumerate(sorted(x_by_page, key=lambda page: -ranking.scores[page])):

@@ -16,8 +16,8 @@ from reports.formats.escaping import link_address, shortened
 from reports.formats.top_list import HEADINGS, for_people
 from reports.html import plots
 from reports.html.link_map import link_map
-from reports.provenance import Kind, Provenance
-from reports.ranking import Listed, Ranking
+from reports.provenance import Provenance, RankingKind
+from reports.ranking import Listed, RankedPages
 from reports.settings import FIELDS, MOST_ROWS_IN_FILES, ReportSettings
 
 log = logging.getLogger(__name__)
@@ -31,8 +31,8 @@ Shown = dict[str, Any]
 
 
 def write_page(
-    ranking: Ranking, listed: Listed, settings: ReportSettings, about: Provenance, stream: TextIO,
-    is_chosen: bool,
+    ranking: RankedPages, listed: Listed, settings: ReportSettings, about: Provenance,
+    stream: TextIO, is_chosen: bool,
 ) -> None:  # fmt: skip
     """`is_chosen` says that the user has named the pages."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
@@ -81,7 +81,7 @@ def shown(row: dict[str, Any]) -> Shown:
     return row | texts | {"url": url, "href": url}
 
 
-def figures(ranking: Ranking, kind: Kind) -> list[plots.Plot]:
+def figures(ranking: RankedPages, kind: RankingKind) -> list[plots.Plot]:
     iterations, traced = ranking.history
     drawn = [
         plots.distribution(ranking),

@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Ids
+from crawler.text.arrays import Floats, Ids, Ints
 from idmap.pages.texts import bounds_of
 from rank.blocks.by_page import PageLinks, incoming, outgoing
 from rank.blocks.layout import Blocks
 from rank.settings import Progress
 from reports.indexes.index_file import Chunks, Index, Store
-from reports.provenance import Kind
-from reports.ranking import Floats, Ints
+from reports.provenance import RankingKind
 
 _PLAIN, _WEIGHTED = np.dtype([("end", "i4")]), np.dtype([("end", "i4"), ("weight", "f8")])
 
@@ -41,10 +40,10 @@ class LinkIndex:
         return ends, weights
 
 
-class Links:
+class LinkIndexes:
     """A page gets rank from its givers and passes it to its takers. Each side is built on need."""
 
-    def __init__(self, blocks: Callable[[], Blocks], kind: Kind, store: Store) -> None:
+    def __init__(self, blocks: Callable[[], Blocks], kind: RankingKind, store: Store) -> None:
         self._blocks, self._kind, self._store = blocks, kind, store
 
     @cached_property

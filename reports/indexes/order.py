@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from rank.settings import Progress
 from reports.indexes.index_file import Chunks, Store
-from reports.ranking import Listed, Ranking, positions_in
+from reports.ranking import Listed, RankedPages, positions_in
 
 
 class OrderIndex:
-    def __init__(self, ranking: Ranking, store: Store) -> None:
+    def __init__(self, ranking: RankedPages, store: Store) -> None:
         def build(scratch: Path, progress: Progress) -> Chunks:
             order = ranking.best("all")
             yield "order", order.astype(np.int32)

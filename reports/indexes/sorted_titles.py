@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.settings import Progress
-from crawler.text.arrays import Counts
+from crawler.text.arrays import Ints
 from idmap.database import open_database
 from idmap.line_files import create
 from idmap.pages.lookup import IdMap, redirects_of
@@ -19,7 +19,7 @@ MEMORY = 400 * 10**6
 REDIRECTS_AT_ONCE = 100_000
 
 
-def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, Counts]:
+def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, Ints]:
     """A file of the distinct folded titles in byte order, and sorted `line << 32 | docID` pairs."""
     table, keys, doc_ids = scratch / "titles", scratch / "keys", array("i")
     with create(table) as file:

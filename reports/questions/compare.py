@@ -5,10 +5,11 @@ from typing import TextIO
 
 import numpy as np
 
+from crawler.text.arrays import DocIds, Ints
 from idmap.pages.page_search import shared_pages
 from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json
-from reports.ranking import Ints, Listed, Ranking
+from reports.ranking import Listed, RankedPages
 
 LISTED = 10
 
@@ -38,7 +39,7 @@ class Comparison:
     gone: list[Move]
 
 
-def compare(first: Ranking, second: Ranking, top: int | None) -> Comparison:
+def compare(first: RankedPages, second: RankedPages, top: int | None) -> Comparison:
     from reports.questions.kendall import kendall_tau
 
     old_ids, new_ids = shared_pages(first.pages, second.pages)
@@ -54,7 +55,9 @@ def compare(first: Ranking, second: Ranking, top: int | None) -> Comparison:
         rows = zip(second.rows(listed), before[found].tolist(), strict=True)
         return [Move(row.title, row.url, earlier, row.position) for row, earlier in rows]
 
-    def only_in(ranking: Ranking, positions: Ints, shared: Ints) -> list[tuple[str, str, int]]:
+    def only_in(
+        ranking: RankedPages, positions: Ints, shared: DocIds
+    ) -> list[tuple[str, str, int]]:
         ids = np.delete(np.arange(len(positions)), shared)
         ids = ids[np.argsort(positions[ids])[:LISTED]]
         rows = ranking.rows(Listed(ids, positions[ids]))

@@ -6,13 +6,14 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
+from crawler.text.arrays import DocIds
 from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
 from reports.indexes.links import LinkIndex
-from reports.provenance import Kind
-from reports.ranking import Ints, Listed, Ranking, Row, largest
+from reports.provenance import RankingKind
+from reports.ranking import Listed, RankedPages, Row, largest
 from reports.settings import Top
 
 PLAIN_WORDS = (
@@ -47,14 +48,14 @@ class Explanation:
     """One more iteration, split up. Their sum is within `error_bound` of the score."""
     error_bound: float
     givers: list[Giver]
-    kind: Kind
+    kind: RankingKind
     wikidata: str | None
     description: str | None
 
 
 class Inflow(NamedTuple):
     parts: dict[str, float]
-    givers: Ints
+    givers: DocIds
     """The docIDs of those that give most, in that order."""
     gifts: list[tuple[float, float]]
     """What each gives, and what share of the score that is."""
@@ -62,10 +63,10 @@ class Inflow(NamedTuple):
 
 @dataclass
 class Explainer:
-    ranking: Ranking
+    ranking: RankedPages
     formula: Formula
     error_bound: float
-    kind: Kind
+    kind: RankingKind
 
     def inflow(self, doc_id: int, givers: LinkIndex, top: Top) -> Inflow:
         sources, weights = givers.with_weights(doc_id)
@@ -101,7 +102,7 @@ class Explainer:
         return self.formula.dangling_share(float(self.ranking.scores[has_no_links].sum()))
 
 
-def part_labels(kind: Kind) -> tuple[str, ...]:
+def part_labels(kind: RankingKind) -> tuple[str, ...]:
     """For the parts of a score, and then for their sum."""
     return (REVERSED_WORDS if kind.reversed else PLAIN_WORDS)[0]
 
@@ -135,6 +136,6 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
         write_table(stream, headings, rows, 0)
 
 
-def _cells(giver: Giver, style: str, kind: Kind) -> tuple[str, ...]:
+def _cells(giver: Giver, style: str, kind: RankingKind) -> tuple[str, ...]:
     numbers = f"{giver.gives:{style}}", f"{giver.share:.1%}", f"{giver.score:{style}}"
     return giver.title, *numbers, count_text(giver.in_links if kind.reversed else giver.out_links)

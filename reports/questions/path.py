@@ -5,10 +5,10 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.text.arrays import Ids
+from crawler.text.arrays import DocIds, Ids
 from reports.formats.top_list import WRITERS
-from reports.indexes.links import LinkIndex, Links
-from reports.ranking import Ints, Listed, Ranking
+from reports.indexes.links import LinkIndex, LinkIndexes
+from reports.ranking import Listed, RankedPages
 from reports.settings import ReportSettings
 
 LINKS_AT_ONCE = 1 << 15
@@ -58,7 +58,7 @@ class _Search:
             yield self._onwards.ends[links + shifts[self._ends.searchsorted(links, "right")]]
 
 
-def shortest_path(links: Links, source: int, target: int) -> Ints:
+def shortest_path(links: LinkIndexes, source: int, target: int) -> DocIds:
     """The docIDs from the source to the target. Empty if there is no path."""
     out_links, in_links = links.out_and_in()
     forwards, backwards = _Search(source, out_links, in_links), _Search(target, in_links, out_links)
@@ -71,6 +71,6 @@ def shortest_path(links: Links, source: int, target: int) -> Ints:
     return np.array([*reversed([*forwards.way_back(middle)]), middle, *backwards.way_back(middle)])
 
 
-def write_path(ranking: Ranking, path: Listed, stream: TextIO, format_: str) -> None:
+def write_path(ranking: RankedPages, path: Listed, stream: TextIO, format_: str) -> None:
     if len(path.doc_ids) or format_ == "json":
         WRITERS[format_](ranking, path, ReportSettings(format=format_).columns, stream)

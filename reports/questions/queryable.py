@@ -12,7 +12,7 @@ from reports.errors import ReportError
 from reports.html.plots import Plot
 from reports.html.render import figures
 from reports.indexes.index_file import Store
-from reports.indexes.links import Links
+from reports.indexes.links import LinkIndexes
 from reports.indexes.order import OrderIndex
 from reports.indexes.titles import TitleIndex
 from reports.provenance import Provenance
@@ -26,22 +26,22 @@ _DRAWING = threading.Lock()
 """Matplotlib's style is global."""
 
 
-Rows = list[dict[str, Any]]
+Records = list[dict[str, Any]]
 
 
 class Neighbours(NamedTuple):
     """The side that gives the page its rank has `gives` and `share`, and is in their order."""
 
     parts: dict[str, float]
-    linked_from: Rows
-    links_to: Rows
+    linked_from: Records
+    links_to: Records
 
 
-class Explored:
+class QueryableRanking:
     """Threads share it. It keeps to the ranking that it was made with."""
 
     def __init__(
-        self, explainer: Explainer, about: Provenance, links: Callable[[], Links],
+        self, explainer: Explainer, about: Provenance, links: Callable[[], LinkIndexes],
         of_ranking: Store, of_graph: Store,
     ) -> None:  # fmt: skip
         """`links` raises a ReportError that says why, if they are gone."""
@@ -73,7 +73,9 @@ class Explored:
     def search(self, start: str, limit: int) -> Listed:
         return self.order().best_of(self.titles().starting_with(start), limit)
 
-    def neighbours(self, doc_id: int, limit: int, rows_of: Callable[[Listed], Rows]) -> Neighbours:
+    def neighbours(
+        self, doc_id: int, limit: int, rows_of: Callable[[Listed], Records]
+    ) -> Neighbours:
         links, order = self.links(), self.order()
         inflow = self._explainer.inflow(doc_id, links.givers, limit)
         givers = rows_of(order.listed(inflow.givers))
@@ -96,7 +98,7 @@ class Explored:
             return figures(self.ranking, self.about.kind)
 
 
-def _with_both_sides(links: Links) -> Links:
+def _with_both_sides(links: LinkIndexes) -> LinkIndexes:
     links.out_and_in()
     return links
 

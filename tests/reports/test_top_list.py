@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reports.formats.aligned_text import write_table
-from reports.ranking import Ranking
+from reports.ranking import RankedPages
 from tests.support.commands import finish, start, write
 from tests.support.graphs import FOUR_PAGES
 from tests.support.hostile import HOSTILE, write_hostile_links
@@ -55,7 +55,7 @@ def test_each_format_holds_the_same_rows(wikisurf):
 
 @given(st.integers(0, 99), st.integers(1, 40), st.sampled_from([3, 50, 10**9]))
 def test_the_best_pages_are_those_of_a_full_sort(seed, count, levels):
-    ranking = Ranking.__new__(Ranking)
+    ranking = RankedPages.__new__(RankedPages)
     ranking.scores = np.random.default_rng(seed).integers(0, levels, 9000).astype(float)
     expected = sorted(range(9000), key=lambda page: (-ranking.scores[page], page))[:count]
     assert ranking.best(count).tolist() == expected

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Batch, Row
+from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.fields import NUMBER
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
@@ -36,7 +36,7 @@ def recognise(sample: Sample) -> Reader | None:
         )
     entries = 0
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         nonlocal entries
         entry, entries = _ENTRY.fullmatch(line), entries + 1
         if not entry or not (1 <= int(entry[1]) <= pages and 1 <= int(entry[2]) <= pages):
@@ -47,7 +47,7 @@ def recognise(sample: Sample) -> Reader | None:
         link, numbers = [str(int(entry[1])), str(int(entry[2]))], entry[3].split()
         return WeightedRow(link, numbers[:1] or [None]) if sample.settings.weights else link
 
-    def rows() -> Iterator[Row | Batch]:
+    def rows() -> Iterator[LinkRow | NameBatch]:
         yield from sample.below(size_line).line_by_line(read_line)()
         if entries != expected:
             raise RefusalError(

@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import check_names
 from idmap.formats.fields import PADDING, is_all_quoted, is_url, split_fields, without_comment
 from idmap.formats.sample import Reader, Sample
@@ -36,7 +36,7 @@ def recognise(sample: Sample) -> Reader | None:
 def _reader(sample: Sample, mark: str, format_: str, separator: str) -> Reader:
     quotes_all = is_all_quoted([re.sub(f"{mark}|;$", " ", t) for t in sample.texts], separator)
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         line = without_comment(line).rstrip(f";{PADDING}")
         page, *rest = re.split(mark, line, maxsplit=1)
         if rest and mark == ARROW and re.search(ARROW, rest[0]):

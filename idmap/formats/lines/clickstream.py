@@ -3,7 +3,7 @@
 import re
 
 from idmap.errors import BadLineError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
 
@@ -13,7 +13,7 @@ _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*\\"(?:[^"\\]|\\.)*)"')
 
 
 def recognise(sample: Sample) -> Reader | None:
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         if not (match := _LINE.fullmatch(line)):
             raise BadLineError("expected two titles, a type and a count, between tabs")
         if match[3] != "link":

@@ -5,8 +5,8 @@ from functools import partial
 
 from idmap.errors import BadLineError
 from idmap.formats import evidence
-from idmap.formats.batches import Row
-from idmap.formats.evidence import Rows
+from idmap.formats.batches import LinkRow
+from idmap.formats.evidence import FieldRows
 from idmap.formats.fields import (
     is_all_quoted,
     is_url,
@@ -29,7 +29,7 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
     )
     reads_weights = settings.weights and has_weights
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         fields = list(filter(None, split_fields(line, separator, quotes_all)))
         if not 2 <= len(fields) <= width:
             raise BadLineError(f"expected {width} columns but found {len(fields)}")
@@ -57,7 +57,7 @@ def _weight_column(sample: Sample) -> int:
     return max(int(given) - 1, 2) if given.isdecimal() else 2
 
 
-def width_with_weights(sample: Sample, rows: Rows) -> int:
+def width_with_weights(sample: Sample, rows: FieldRows) -> int:
     """With --weights, a column of numbers is evidence enough for an edge list. Otherwise 0."""
     column, widths = _weight_column(sample), set(map(len, rows))
     numbers = sum(1 for row in rows if row[column:] and looks_like_weight(row[column]))

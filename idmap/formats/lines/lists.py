@@ -8,8 +8,8 @@ from functools import partial
 
 from idmap.errors import RefusalError
 from idmap.formats import evidence
-from idmap.formats.batches import Row
-from idmap.formats.evidence import Rows
+from idmap.formats.batches import LinkRow
+from idmap.formats.evidence import FieldRows
 from idmap.formats.fields import (
     PADDING,
     guess_separator,
@@ -76,7 +76,7 @@ def recognise(sample: Sample) -> Reader | None:
 def _adjacency(sample: Sample, separator: str, has_colons: bool) -> Reader:
     quotes_all = is_all_quoted(sample.texts, separator)
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         page, *links = split_fields(line, separator, quotes_all) or [""]
         return [page.removesuffix(":") if has_colons else page, *filter(None, links)]
 
@@ -86,7 +86,7 @@ def _adjacency(sample: Sample, separator: str, has_colons: bool) -> Reader:
     return Reader("adjacency", description, rows, least_overlap=0.5)
 
 
-def _with_lists(sample: Sample, separator: str, rows: Rows) -> Reader | None:
+def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | None:
     """Hadoop prints a page, a tab, and then all its links between commas."""
     pages = {row[0] for row in rows}
     names = {name for row in rows for name in row[1:]} - pages
@@ -110,7 +110,7 @@ def _with_lists(sample: Sample, separator: str, rows: Rows) -> Reader | None:
             raise RefusalError("holds scores with a decimal comma, not links; give a file of links")
         split = list_splitter([row[1] for row in rows if row[1:]], pages)
 
-        def read_line(line: str, split: Callable[[str], list[str]] = split) -> Row:
+        def read_line(line: str, split: Callable[[str], list[str]] = split) -> LinkRow:
             page, _, links = line.strip(PADDING).partition(separator)
             return [page.strip(PADDING), *split(links)]
 
@@ -132,7 +132,7 @@ def _separator(sample: Sample) -> str:
     return separator
 
 
-def _check(sample: Sample, rows: Rows, separator: str, has_colons: bool) -> tuple[str, ...]:
+def _check(sample: Sample, rows: FieldRows, separator: str, has_colons: bool) -> tuple[str, ...]:
     settings = sample.settings
     if not settings.input_format:
         evidence.refuse_matrix(rows)
@@ -149,7 +149,7 @@ def _check(sample: Sample, rows: Rows, separator: str, has_colons: bool) -> tupl
     return evidence.check_first_line(rows) if has_no_header_yet and not has_colons else ()
 
 
-def _check_repeated_pages(rows: Rows, separator: str) -> tuple[str, ...]:
+def _check_repeated_pages(rows: FieldRows, separator: str) -> tuple[str, ...]:
     """An adjacency list has one line a page. Prose, and pairs of names with spaces, have more."""
     page, lines = Counter(row[0] for row in rows).most_common(1)[0]
     repeats = len(rows) - len({row[0] for row in rows})
@@ -161,7 +161,7 @@ def _check_repeated_pages(rows: Rows, separator: str) -> tuple[str, ...]:
     return (f"{lines} lines start with {page[:80]!r}, so names may be torn apart",) * (repeats > 0)
 
 
-def _has_weights(rows: Rows) -> bool:
+def _has_weights(rows: FieldRows) -> bool:
     extras = [field for row in rows for field in row[2:]]
     if not extras or not all(map(is_number, extras)):
         return False
@@ -174,7 +174,7 @@ def _has_weights(rows: Rows) -> bool:
     return not set(extras) & set(names) and not any(len(row) == 1 for row in rows)
 
 
-def _format(rows: Rows, earlier_format: str | None) -> str:
+def _format(rows: FieldRows, earlier_format: str | None) -> str:
     widths = Counter(map(len, rows))
     pages_repeat = len({row[0] for row in rows}) < len(rows)
     if _has_weights(rows):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Batch, Row
+from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.fields import PADDING, is_number
 from idmap.formats.sample import Reader, Sample
 
@@ -34,7 +34,7 @@ def recognise(sample: Sample) -> Reader | None:
     last = ids[0] + int(counts[1]) - 1 if counts else ids[-1]
     next_id, links = ids[0], 0
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         nonlocal next_id, links
         if next_id <= last:
             match, next_id = _NAMED.fullmatch(line.strip(PADDING)), next_id + 1
@@ -47,7 +47,7 @@ def recognise(sample: Sample) -> Reader | None:
             raise BadLineError(f"expected two numbers from {ids[0]} to {last}")
         return [str(int(id_)) for id_ in pair.groups()]
 
-    def rows() -> Iterator[Row | Batch]:
+    def rows() -> Iterator[LinkRow | NameBatch]:
         yield from (sample.below(sample.lines[0]) if counts else sample).line_by_line(read_line)()
         if counts and links != int(counts[2]):
             raise RefusalError(f"announces {counts[2]} links, but has {links}; download it again")

@@ -5,7 +5,7 @@ import re
 import warnings
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow, weight_among
 
@@ -29,7 +29,7 @@ def recognise(sample: Sample) -> Reader | None:
             f"{separator.join(torn)[:80]!r}; write it with delimiter='\\t', or as GraphML"
         )
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         pair = match[1].split(separator) if (match := _LINE.fullmatch(line)) else []
         if len(pair) != 2:
             raise BadLineError("expected two names and their link's data, such as `A B {}`")

@@ -3,7 +3,7 @@
 import re
 
 from idmap.errors import BadLineError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import NUMBER, PADDING
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
@@ -23,7 +23,7 @@ def recognise(sample: Sample) -> Reader | None:
     return Reader("rank-input", "rank-input", rows, has_weights=has_weights)
 
 
-def _read_line(line: str, reads_weights: bool) -> Row:
+def _read_line(line: str, reads_weights: bool) -> LinkRow:
     line = line.strip(PADDING)
     if match := _LINE.fullmatch(line):
         return [match[1], *_DIGITS.findall(match[2])]

@@ -3,7 +3,7 @@
 import re
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import check_names
 from idmap.formats.fields import PADDING, URL_START, is_url, rows_of
 from idmap.formats.link_lists import NO_LINKS, has_weights, read_bracketed, read_weighted, unescape
@@ -44,7 +44,7 @@ def recognise(sample: Sample) -> Reader | None:
 
 def read_record(
     line: str, quotes_all: bool = False, lone_name: str = r"[^\t]+", reads_weights: bool = False
-) -> Row:
+) -> LinkRow:
     """`lone_name` is what a line without links must look like."""
     page, links = cut_record(line) or (line.strip(PADDING), None)
     if links is not None and links.startswith('"'):  # Both parts are cells of a CSV file.

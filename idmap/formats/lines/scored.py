@@ -3,7 +3,7 @@
 import re
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import DECIMAL, PADDING, is_decimal
 from idmap.formats.link_lists import list_splitter
 from idmap.formats.sample import Reader, Sample
@@ -28,7 +28,7 @@ def recognise(sample: Sample) -> Reader | None:
     if any(is_decimal(word) for text in lists for word in re.split(r"[\s,;]+", text)[:1]):
         raise RefusalError("holds columns of measurements, not links; give a file of links")
 
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         if not (match := _LINE.fullmatch(line.strip(PADDING))):
             raise BadLineError("expected a page, its score and its links, such as `A 0.15 B C`")
         return [match[1].strip(PADDING), *split(match[3] or "")]

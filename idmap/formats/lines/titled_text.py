@@ -4,7 +4,7 @@ import html
 import re
 
 from idmap.errors import BadLineError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import PADDING
 from idmap.formats.sample import Reader, Sample
 
@@ -20,7 +20,7 @@ def recognise(sample: Sample) -> Reader | None:
     )
 
 
-def _read_line(line: str) -> Row:
+def _read_line(line: str) -> LinkRow:
     if not (title := _TITLE.match(line)):
         raise BadLineError("expected `<title>A</title>` and the article's text")
     names = (html.unescape(name).strip(PADDING) for name in _TARGET.findall(line, title.end()))

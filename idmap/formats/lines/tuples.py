@@ -6,7 +6,7 @@ import warnings
 from contextlib import suppress
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import DECIMAL, PADDING, is_decimal
 from idmap.formats.lines.scored import SCORES_ONLY
 from idmap.formats.sample import Reader, Sample
@@ -47,7 +47,7 @@ def _split_weight(line: str) -> tuple[str, str] | None:
     return None
 
 
-def _read_weighted(line: str) -> Row:
+def _read_weighted(line: str) -> LinkRow:
     pair, weight = _split_weight(line) or (line, None)
     return _read_line(pair) if weight is None else WeightedRow(_read_line(pair), [weight])
 
@@ -57,7 +57,7 @@ def _is_only_a_score(line: str) -> bool:
     return bool(is_decimal(last.strip())) and not re.search(r"[\[{,]|\w\(", page)
 
 
-def _read_line(line: str) -> Row:
+def _read_line(line: str) -> LinkRow:
     line = line.strip(PADDING)
     if line[:1] + line[-1:] != "()":
         raise BadLineError(_EXPECTED)
@@ -72,7 +72,7 @@ def _read_line(line: str) -> Row:
     return [name.strip(PADDING) for name in pair]
 
 
-def _python_row(line: str) -> Row:
+def _python_row(line: str) -> LinkRow:
     try:
         with warnings.catch_warnings(action="ignore"):  # Of unknown escapes.
             page, *rest = ast.literal_eval(line)  # It builds values, and runs nothing.

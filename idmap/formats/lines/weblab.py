@@ -3,14 +3,14 @@
 import re
 
 from idmap.errors import BadLineError
-from idmap.formats.batches import Row
+from idmap.formats.batches import LinkRow
 from idmap.formats.sample import Reader, Sample
 
 _START = re.compile(r"[ \t\xa0]*[\w+/=-]+[ \t]+(?:\w+://|[\w-]+\.[a-zA-Z])\S*[ \t]+\d+(?:[ \t]|$)")
 
 
 def recognise(sample: Sample) -> Reader | None:
-    def read_line(line: str) -> Row:
+    def read_line(line: str) -> LinkRow:
         fields = line.split()
         if len(fields) < 3 or fields[2] != str(len(fields) - 3):
             raise BadLineError("expected a hash, a URL, a number of links, and that many hashes")

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Batch, Row
+from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.evidence import (
     LINES_ABOVE_HEADER,
     check_first_line,
@@ -36,13 +36,13 @@ MOST_LINES_IN_A_CELL = 1000
 USUAL_HEADERS = (["source", "target"], ["from", "to"], ["src", "dst"])
 
 
-class Header(NamedTuple):
+class HeaderLine(NamedTuple):
     line: Line
     separator: str
     names: list[str]
 
 
-def find_header(sample: Sample) -> Header | None:
+def find_header(sample: Sample) -> HeaderLine | None:
     """A line with the usual names of columns, or the one that --header or --from-column means."""
     settings, top = sample.settings, sample.lines[: LINES_ABOVE_HEADER + 1]
     if settings.header is False or not top:
@@ -60,7 +60,7 @@ def find_header(sample: Sample) -> Header | None:
             is_on_top = has_title or all(len(row) != len(names) for row in above)
             if is_header and len(names) > 1 and is_on_top:
                 names = split_fields(line[1], separator, quotes_all=True)
-                return _unless_a_link(Header(line, separator, names), sample)
+                return _unless_a_link(HeaderLine(line, separator, names), sample)
     if not (settings.header or settings.names_columns):
         return None
     separator = sample.separators if settings.separator else guess_separator(sample.texts)
@@ -68,7 +68,7 @@ def find_header(sample: Sample) -> Header | None:
         # Above the header may be a title, which has no columns.
         wide = (line for line in top if separator in line[1].rstrip(separator))
         line = top[0] if top[0][1].strip().isdecimal() else next(wide, top[0])
-        return Header(line, separator, (rows_of([line[1]], separator) or [[""]])[0])
+        return HeaderLine(line, separator, (rows_of([line[1]], separator) or [[""]])[0])
     return None
 
 
@@ -127,7 +127,7 @@ def recognise(sample: Sample) -> Reader | None:
 
 class _Rows:
     def __init__(
-        self, file: LinkFile, separator: str, quotes_all: bool, header: Header | None
+        self, file: LinkFile, separator: str, quotes_all: bool, header: HeaderLine | None
     ) -> None:
         self._file, self._separator, self._quotes_all = file, separator, quotes_all
         self._header_text = header.line[1] if header else None
@@ -140,7 +140,7 @@ class _Rows:
             if not isinstance(cells, BadLineError):
                 yield cells
 
-    def links(self, table: Table, below: Sample) -> Iterator[Row | Batch]:
+    def links(self, table: Table, below: Sample) -> Iterator[LinkRow | NameBatch]:
         chunks, first = self._file.chunks(), below.lines[0][0] if below.lines else below.first_line
         first = min(first, below.first_line) if self._header_text else first
         for number, chunk in chunks:
@@ -214,7 +214,7 @@ class _Rows:
 
 
 def _is_list(
-    header: Header, examples: list[list[str]], texts: list[str], format_: str | None
+    header: HeaderLine, examples: list[list[str]], texts: list[str], format_: str | None
 ) -> bool:
     """Whether a header of two words stands above a format of lines, such as an adjacency list."""
     if len(header.names) > 2 or format_ or (candidates(header.names) or ([0], 1)) != ([0], 1):
@@ -233,7 +233,7 @@ def _has_unnamed_row_numbers(names: list[str], examples: list[list[str]]) -> boo
     )
 
 
-def _unless_a_link(header: Header, sample: Sample) -> Header:
+def _unless_a_link(header: HeaderLine, sample: Sample) -> HeaderLine:
     if sample.settings.header is None and plain_names(header.names) not in USUAL_HEADERS:
         texts = [text for text in sample.below(header.line).texts if text != header.line[1]]
         names = {name for row in rows_of(texts, header.separator) for name in row}
@@ -245,7 +245,7 @@ def _unless_a_link(header: Header, sample: Sample) -> Header:
     return header
 
 
-def _note_pages_named_as_columns(header: Header, examples: list[list[str]]) -> tuple[str, ...]:
+def _note_pages_named_as_columns(header: HeaderLine, examples: list[list[str]]) -> tuple[str, ...]:
     if len(header.names) == 2 and any(
         name in header.names for cells in examples for name in cells if name
     ):

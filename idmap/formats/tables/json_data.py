@@ -21,7 +21,7 @@ _START = re.compile(
 )
 _NO_LINKS = f"is JSON, but holds no links in a form that wikisurf knows. {WHAT_OPENS}"
 
-Items = Iterable[tuple[int, Any]]
+NumberedValues = Iterable[tuple[int, Any]]
 """Values, each with its line's number or its place in an array."""
 
 
@@ -91,7 +91,7 @@ def _of_object(file: LinkFile, document: dict[str, Any]) -> Reader:
     return _of_items(file, [(1, document)], "a JSON object")
 
 
-def _of_items(file: LinkFile, items: Items, kind: str) -> Reader:
+def _of_items(file: LinkFile, items: NumberedValues, kind: str) -> Reader:
     items = iter(items)
     first = list(islice(items, SAMPLE_LINES))
     values, items = [value for _, value in first], chain(first, items)
@@ -120,7 +120,7 @@ def _of_items(file: LinkFile, items: Items, kind: str) -> Reader:
     return table.reader(kind, lambda: table.links(cells))
 
 
-def _of_pages(file: LinkFile, items: Items, examples: list[Any], kind: str) -> Reader:
+def _of_pages(file: LinkFile, items: NumberedValues, examples: list[Any], kind: str) -> Reader:
     """Each key is a page, and its value is a list of links, or an object with links as keys."""
 
     def weights_of(links: Any) -> list[Any]:
@@ -185,7 +185,7 @@ def _nodes_and_edges(file: LinkFile, document: dict[str, Any], edges: Any) -> Re
     )
 
 
-def _lines(file: LinkFile) -> Items:
+def _lines(file: LinkFile) -> NumberedValues:
     for number, text in file.lines():
         file.position = number, text
         try:

@@ -6,7 +6,7 @@ This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWi
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import Batch, Row, renamed
+from idmap.formats.batches import LinkRow, NameBatch, renamed
 from idmap.formats.evidence import IDS_AND_TITLES, unknown_columns
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import LinkFile
@@ -89,7 +89,7 @@ class Table:
             if isinstance(links, str | list | tuple | dict)
         )
 
-    def reader(self, kind: str, rows: Callable[[], Iterator[Row | Batch]]) -> Reader:
+    def reader(self, kind: str, rows: Callable[[], Iterator[LinkRow | NameBatch]]) -> Reader:
         source, target = self._label(self.source), self._label(self.target)
         description = f"{kind}, with links from {source} to {'each of ' * bool(self.split)}{target}"
         if self.reads_weights and self._weight is not None:
@@ -103,7 +103,7 @@ class Table:
             has_weight_column=self.reads_weights or has_objects,
         )  # fmt: skip
 
-    def links(self, rows: Iterable[tuple[int, Cells]]) -> Iterator[Row]:
+    def links(self, rows: Iterable[tuple[int, Cells]]) -> Iterator[LinkRow]:
         """For numbered rows of a format that is not text."""
         for number, cells in rows:
             self._file.position = number, repr(cells)[:200]
@@ -112,7 +112,7 @@ class Table:
             except BadLineError as error:
                 self._file.bad_line(error)
 
-    def links_of(self, cells: Cells) -> list[Row]:
+    def links_of(self, cells: Cells) -> list[LinkRow]:
         if not self._is_wanted(cells):
             self._file.dropped["not_a_link"] += 1
             return []
@@ -135,7 +135,7 @@ class Table:
             if self.reads_weights and self._weight is not None and text_of(cells, self._weight):
                 raise BadLineError("there is a weight but no target, as in a row of totals")
             return [[page]]
-        link: Row = [page, target]
+        link: LinkRow = [page, target]
         if self.reads_weights and self._weight is not None:
             weight = cell_of(cells, self._weight)
             link = WeightedRow(

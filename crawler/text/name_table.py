@@ -69,14 +69,6 @@ class NameTable:
         self._arena = larger
 
 
-def spans(text: Bytes, ending: str) -> tuple[Ids, Ids]:
-    """Where each name starts and ends, in a text that has this character after each."""
-    ends = np.flatnonzero(text == ord(ending)).astype(np.int32)
-    starts = np.zeros_like(ends)
-    starts[1:] = ends[:-1] + 1
-    return starts, ends
-
-
 def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
     hashes = np.empty(len(starts), np.uint64)
     _fingerprint(text, starts, ends, hashes)

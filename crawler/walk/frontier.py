@@ -9,7 +9,8 @@ import numpy as np
 
 from crawler.store.outcomes import count_slugs
 from crawler.text.arrays import Ids
-from crawler.text.name_table import NameTable, fingerprints, spans
+from crawler.text.lines import line_bounds, spans
+from crawler.text.name_table import NameTable, fingerprints
 from crawler.walk import title_queue
 from crawler.walk.title_queue import DEPTH, IN_LINKS, TAKEN, UNREACHED
 
@@ -92,8 +93,7 @@ class Numbering:
         starts, ends = spans(text, " ")
         ids = self._table.numbers(text, starts, ends, fingerprints(text, starts, ends))
         known = self._starts[-1]
-        new_ends = np.flatnonzero(self._table.text[known:] == ord("\n"))
-        self._starts.extend((known + new_ends + 1).tolist())
+        self._starts.extend((known + line_bounds([self._table.text[known:]])[1:]).tolist())
         return ids
 
     def unknown(self, slugs: Iterator[str]) -> Iterator[str]:

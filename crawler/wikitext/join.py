@@ -9,7 +9,8 @@ import numpy as np
 from crawler.errors import CrawlError
 from crawler.text.arrays import Bytes, Flags, Ids, Offsets
 from crawler.text.background import prefetched
-from crawler.text.name_table import NameTable, fingerprints, spans
+from crawler.text.lines import line_bounds, spans
+from crawler.text.name_table import NameTable, fingerprints
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wikitext.scan import ARTICLE, Scan
 
@@ -72,10 +73,7 @@ class JoinedDump:
     def line_ends(self) -> Offsets:
         """Where each number's slug ends in `table.text`."""
         text, step = self.table.text, 1 << 24
-        parts = (
-            np.flatnonzero(text[at : at + step] == 10) + at for at in range(0, len(text), step)
-        )
-        return np.concatenate([np.empty(0, np.int64), *parts])
+        return line_bounds(text[at : at + step] for at in range(0, len(text), step))[1:] - 1
 
     def note_unknown_aliases(self, namespaces: Sequence[str]) -> None:
         if self.wiki.namespace_ids(namespaces) != {0} and self.wiki.origin != ENGLISH_WIKIPEDIA:

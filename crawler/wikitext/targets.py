@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Flags, Ids
-from crawler.text.name_table import spans
+from crawler.text.lines import spans
 from crawler.wiki.hosts import host_name
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import SPELLED

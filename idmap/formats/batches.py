@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crawler.text.arrays import Bytes, Flags, Floats, Ids
-from crawler.text.name_table import spans
+from crawler.text.lines import spans
 from idmap.errors import BadLineError
 from idmap.formats.weights import NO_WEIGHT, WeightedRow
 

@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Floats, Ids, Keys
-from crawler.text.name_table import spans
+from crawler.text.lines import spans
 
 _ZERO, _COMMA = b"0,"
 _BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")

@@ -30,7 +30,7 @@ URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID = "url_to_id", "id_to_url", "redirect_to_id
 UNKNOWN_OUT_LINKS = -1
 """Stands in `degrees.npy` for the number of out-links of a page that was not crawled."""
 NO_PAGE = -1
-NAMES_PER_QUERY, BYTES_PER_READ = 50_000, 1 << 20
+NAMES_PER_QUERY = 50_000
 
 
 class IdMap:
@@ -73,8 +73,7 @@ class IdMap:
         """The URLs in order of docID, which is their byte order."""
         rest = b""
         with self._explained_errors():
-            for start in range(0, self.tsv.size, BYTES_PER_READ):
-                chunk = self.tsv.read(start, min(start + BYTES_PER_READ, self.tsv.size))
+            for chunk in self.tsv.chunks():
                 lines, newline, rest = (rest + chunk.tobytes()).rpartition(b"\n")
                 whole_lines = (lines + newline).decode().split("\n")[:-1]
                 yield from [line.partition("\t")[2] for line in whole_lines]

@@ -8,14 +8,15 @@ import numpy as np
 from numba import njit
 
 from crawler.text.arrays import Bytes, Counts, DocIds, Ints, Offsets
+from crawler.text.lines import line_bounds
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
-from idmap.pages.lookup import BYTES_PER_READ, IdMap
+from idmap.pages.lookup import IdMap
 from idmap.pages.texts import Texts
 
 PAGES_AT_ONCE = 1 << 17
 
-_NEWLINE, _PERCENT, _UNDERSCORE, _SPACE = b"\n%_ "
+_PERCENT, _UNDERSCORE, _SPACE = b"%_ "
 _HEX_VALUES = np.array(
     [int(chr(byte), 16) if chr(byte) in "0123456789abcdefABCDEF" else -1 for byte in range(256)]
 )
@@ -26,14 +27,9 @@ class NameTexts:
     """It holds 8 bytes a page."""
 
     def __init__(self, pages: IdMap) -> None:
-        self._pages, count, size = pages, len(pages), pages.tsv.size
-        self._line_starts, lines = np.zeros(count + 1, np.int64), 0
-        for start in range(0, size, BYTES_PER_READ):
-            chunk = pages.tsv.read(start, min(start + BYTES_PER_READ, size))
-            ends = np.flatnonzero(chunk == _NEWLINE) + (start + 1)
-            if (lines := lines + len(ends)) <= count:
-                self._line_starts[lines - len(ends) + 1 : lines + 1] = ends
-        if lines != count:
+        self._pages, count = pages, len(pages)
+        self._line_starts = line_bounds(pages.tsv.chunks())
+        if len(self._line_starts) != count + 1:
             raise ConvertError(
                 f"{pages.tsv.path} is damaged; run `wikisurf convert`, then `wikisurf rank`"
             )

@@ -2,11 +2,14 @@
 
 import os
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from crawler.text.arrays import Bytes
+
+BYTES_PER_READ = 1 << 20
 
 
 class SharedFile:
@@ -28,3 +31,7 @@ class SharedFile:
             self._file.seek(start)
             self._file.readinto(data.data)
         return data
+
+    def chunks(self) -> Iterator[Bytes]:
+        for start in range(0, self.size, BYTES_PER_READ):
+            yield self.read(start, min(start + BYTES_PER_READ, self.size))

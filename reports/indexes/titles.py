@@ -1,18 +1,20 @@
 """Find titles and redirects by their start, in any letter case."""
 
 from bisect import bisect_left
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from crawler.text.arrays import Ids
+from crawler.text.lines import line_bounds
 from idmap.pages.lookup import IdMap
 from idmap.pages.page_search import folded, nearest
+from idmap.pages.shared_file import SharedFile
 from rank.settings import Progress
 from reports.indexes.index_file import Chunks, Store
 
-BYTES_PER_READ = 1 << 22
 NEIGHBOURS = 25_000
 """A mistyped title is compared with this many on either side of its place in the alphabet."""
 
@@ -71,9 +73,6 @@ def _build(pages: IdMap, scratch: Path, progress: Progress) -> Chunks:
     is_first = np.concatenate([[True], lines[1:] != lines[:-1], [True]])
     del pairs, doc_ids, lines
     yield "runs", np.flatnonzero(is_first).astype(np.uint32)
-    line_starts = [np.zeros(1, np.int64)]
-    with keys.open("rb") as file:
-        while len(text := np.frombuffer(file.read(BYTES_PER_READ), np.uint8)):
-            line_starts.append(np.flatnonzero(text == ord("\n")) + (file.tell() - len(text) + 1))
-            yield "text", text
-    yield from (("line_starts", some) for some in line_starts)
+    with closing(SharedFile(keys)) as file:
+        yield from (("text", chunk) for chunk in file.chunks())
+        yield "line_starts", line_bounds(file.chunks())

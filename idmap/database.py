@@ -1,7 +1,4 @@
-"""Sort and join names in DuckDB, which spills to disk when they outgrow memory.
-
-Its tables are scratch files of `id<TAB>name` lines.
-"""
+"""The one place that opens DuckDB, which spills to disk when its work outgrows memory."""
 
 import glob
 from collections.abc import Iterator
@@ -26,6 +23,8 @@ _NUMBERED, _KEYED = _TABLE.format("BIGINT"), _TABLE.format("VARCHAR")
 
 
 class Database:
+    """Sorts and joins names. Its tables are scratch files of `id<TAB>name` lines."""
+
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
 
@@ -91,22 +90,28 @@ def _literal(*files: Path) -> list[str]:
 
 @contextmanager
 def open_database(scratch: Path, memory: int) -> Iterator[Database]:
-    config: dict[str, Any] = {
-        "memory_limit": f"{memory}B",
-        "temp_directory": str(scratch / "duckdb"),
-        "preserve_insertion_order": False,
-        "autoinstall_known_extensions": False,
-    }
     try:
-        with duckdb.connect(config=config) as connection:
+        with connected(scratch, memory, preserve_insertion_order=False) as connection:
             (cores,) = connection.execute("SELECT current_setting('threads')").fetchall()[0]
             connection.execute(f"SET threads = {max(1, min(cores, memory // MEMORY_PER_THREAD))}")
-            connection.execute("SET enable_progress_bar = false")
             yield Database(connection)
     except (duckdb.OutOfMemoryException, duckdb.IOException) as error:
         cause = str(error).splitlines()[0]
         raise ConvertError(f"{cause}; free some disk space, or raise --memory") from error
+
+
+@contextmanager
+def connected(
+    scratch: Path, memory: int | None = None, **config: Any
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection that prints nothing, downloads nothing, and spills into `scratch`."""
+    config |= {"temp_directory": str(scratch / "duckdb"), "autoinstall_known_extensions": False}
+    config |= {"memory_limit": f"{memory}B"} if memory else {}
+    try:
+        with duckdb.connect(config=config) as connection:
+            connection.execute("SET enable_progress_bar = false")
+            yield connection
     except (RuntimeError, duckdb.InterruptException) as error:
-        if "interrupt" in str(error).lower():
+        if "interrupt" in str(error).lower():  # This is how DuckDB reports Ctrl-C.
             raise KeyboardInterrupt from error
         raise

@@ -86,6 +86,7 @@ def _is_matrix(table: Any) -> bool:
 def _write_frame(frame: Any, path: Path) -> None:
     import duckdb
 
+    from idmap.database import connected
     from idmap.formats.tables.columns import candidates
 
     named = [name for name in frame.index.names if name is not None]
@@ -94,10 +95,9 @@ def _write_frame(frame: Any, path: Path) -> None:
     if all(isinstance(name, int) for name in frame.columns):
         frame = frame.rename(columns=dict(zip(frame.columns, ("source", "target"), strict=False)))
     # By default, DuckDB guesses a column's type from a sample of its values.
-    config: dict[str, Any] = {"threads": 1, "pandas_analyze_sample": len(frame) + 1}
+    sample = len(frame) + 1
     try:
-        with duckdb.connect(config=config) as database:
-            database.execute("SET enable_progress_bar = false")
+        with connected(path.parent, threads=1, pandas_analyze_sample=sample) as database:
             database.from_df(frame.rename(columns=str)).write_parquet(str(path))
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]

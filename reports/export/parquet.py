@@ -5,18 +5,19 @@ import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TextIO
+from typing import TextIO
 
 import duckdb
 from isal import igzip
 
+from idmap.database import connected
 from reports.errors import ReportError
 
 TYPES = {
     **dict.fromkeys(("position", "in_links", "out_links", "doc_id"), "BIGINT"),
     **dict.fromkeys(("score", "percentile"), "DOUBLE"),
 }
-MEMORY = "400MB"
+MEMORY = 400 * 10**6
 
 
 def write_parquet(
@@ -29,13 +30,8 @@ def write_parquet(
         rows, parquet = Path(folder, "rows.json.gz"), Path(folder, "rows.parquet")
         with igzip.open(rows, "wt", 1, encoding="utf-8") as file:
             write_json(file)
-        config: dict[str, Any] = {
-            "memory_limit": MEMORY, "threads": 2, "temp_directory": folder,
-            "autoinstall_known_extensions": False,
-        }  # fmt: skip
         try:
-            with duckdb.connect(config=config) as database:
-                database.execute("SET enable_progress_bar = false")
+            with connected(Path(folder), MEMORY, threads=2) as database:
                 table = database.read_json(glob.escape(str(rows)), columns=columns, format="array")
                 table.write_parquet(str(parquet))
         except duckdb.IOException as error:

@@ -7,6 +7,7 @@ from typing import Any
 
 import duckdb
 
+from idmap.database import connected
 from idmap.errors import RefusalError
 from idmap.formats.link_file import LinkFile
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
@@ -31,18 +32,12 @@ def _rows(file: LinkFile) -> Iterator[Any]:
         path = file.scratch / "parquet"
         with file.binary() as stream, path.open("wb") as copy:
             copy.writelines(iter(lambda: stream.read(1 << 20), b""))
-    config: dict[str, Any] = {
-        "memory_limit": f"{file.settings.memory_bytes // 2}B",
-        "temp_directory": str(file.scratch / "duckdb"),
-        "autoinstall_known_extensions": False,
-    }
     query, name = (
         "SELECT {} FROM read_parquet(?, hive_partitioning = false)",
         glob.escape(str(path.resolve())),
     )
     try:
-        with duckdb.connect(config=config) as connection:
-            connection.execute("SET enable_progress_bar = false")
+        with connected(file.scratch, file.settings.memory_bytes // 2) as connection:
             columns = connection.execute(f"DESCRIBE {query.format('*')}", [name]).fetchall()
             yield [column[0] for column in columns]
             # Python would need further packages for some types of time, none of which is a name.

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from crawler.errors import CrawlError
-from crawler.text.arrays import Bytes, Flags, Ids, Offsets
+from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
 from crawler.text.background import prefetched
 from crawler.text.lines import line_bounds, spans
 from crawler.text.name_table import NameTable, fingerprints
@@ -25,6 +25,7 @@ class JoinedDump:
     """Pages, redirects included, are numbered in the byte order of their slugs.
 
     A page that occurs more than once, as in overlapping exports, counts with its newest revision.
+    Of two from the same second, that is the one with the higher id.
     """
 
     def __init__(self, scans: Sequence[Scan]) -> None:
@@ -32,14 +33,12 @@ class JoinedDump:
         self.counts = sum((scan.counts for scan in scans), Counter[str]())
         self.table = _numbered(scans)
         self.pages = self.table.count
-        self._newest = np.zeros(self.pages, np.int64)
-        for titles, times in self._read("titles", "times"):
-            np.maximum.at(self._newest, self._find(titles), np.frombuffer(times, "<i8"))
+        self._counting, self._last_time = self._newest_versions()
+        """For each page, which of all the scanned pages is the version that counts."""
         self.kinds: Bytes = np.zeros(self.pages, np.uint8)
         self.redirect_targets: Ids = np.zeros(self.pages, np.int32)
         """A target that is no page is added to the table, and so has a number beyond `pages`."""
-        for titles, times, kinds, redirects in self._read("titles", "times", "kinds", "redirects"):
-            ids, is_newest = self._versions(titles, times)
+        for ids, is_newest, (kinds, redirects) in self._versions("kinds", "redirects"):
             kind = np.frombuffer(kinds, np.uint8)
             targets = np.zeros(len(ids), np.int32)
             targets[kind != ARTICLE] = _add(self.table, redirects)
@@ -50,13 +49,12 @@ class JoinedDump:
 
     @property
     def newest_day(self) -> str | None:
-        digits = str(self._newest.max(initial=0))
+        digits = str(self._last_time)
         return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}" if len(digits) == 14 else None
 
     def links(self) -> Iterator[tuple[Ids, Ids]]:
         """Sources and targets, repeats included. All of a page's links come in one batch."""
-        for titles, times, sources, slugs in self._read("titles", "times", "sources", "targets"):
-            ids, is_newest = self._versions(titles, times)
+        for ids, is_newest, (sources, slugs) in self._versions("sources", "targets"):
             pages, targets = np.frombuffer(sources, "<i4"), self._find(slugs)
             targets[targets >= self.pages] = RED
             counts = is_newest[pages]
@@ -65,8 +63,7 @@ class JoinedDump:
     def page_ids(self) -> Ids:
         """The wiki's own id for each page. 0 if the XML gave none."""
         page_ids = np.zeros(self.pages, np.int32)
-        for titles, times, found in self._read("titles", "times", "page_ids"):
-            ids, is_newest = self._versions(titles, times)
+        for ids, is_newest, (found,) in self._versions("page_ids"):
             page_ids[ids[is_newest]] = np.frombuffer(found, "<i4")[is_newest]
         return page_ids
 
@@ -82,9 +79,28 @@ class JoinedDump:
                 "links that use one count as red"
             )
 
-    def _versions(self, titles: bytes, times: bytes) -> tuple[Ids, Flags]:
-        ids = self._find(titles)
-        return ids, np.frombuffer(times, "<i8") == self._newest[ids]
+    def _newest_versions(self) -> tuple[Ints, int]:
+        """Also returns the time of the newest revision of all."""
+        times, revisions, counting = (np.zeros(self.pages, np.int64) for _ in range(3))
+        first = 0
+        for titles, *numbers in self._read("titles", "times", "revisions"):
+            ids = self._find(titles)
+            time, revision = (np.frombuffer(n or bytes(8 * len(ids)), "<i8") for n in numbers)
+            is_newer = (time > times[ids]) | ((time == times[ids]) & (revision >= revisions[ids]))
+            # Oldest first: where one batch has a page twice, NumPy keeps the last assignment.
+            rows = np.lexsort((revision, time))
+            rows = rows[is_newer[rows]]
+            times[ids[rows]], revisions[ids[rows]] = time[rows], revision[rows]
+            counting[ids[rows]] = first + rows
+            first += len(ids)
+        return counting, int(times.max(initial=0))
+
+    def _versions(self, *fields: str) -> Iterator[tuple[Ids, Flags, list[bytes]]]:
+        """For each batch: its pages' numbers, which of its versions count, and these fields."""
+        first = 0
+        for titles, *values in self._read("titles", *fields):
+            ids = self._find(titles)
+            yield ids, self._counting[ids] == np.arange(first, first := first + len(ids)), values
 
     def _find(self, lines: bytes) -> Ids:
         text = np.frombuffer(lines, np.uint8)

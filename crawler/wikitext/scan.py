@@ -51,7 +51,9 @@ class ScannedPages(NamedTuple):
     """For each link, the int32 index of its page in this batch."""
     targets: bytes
     page_ids: bytes
-    """The wiki's own, as int32."""
+    """The wiki's own id for each page, as int32."""
+    revisions: bytes
+    """The id of each page's revision, as int64."""
 
 
 class Rules(NamedTuple):
@@ -75,10 +77,16 @@ class Scan:
         """Of `batches`, `pages`, `text_bytes`, and links: `found`, kept (`links`) and dropped."""
 
     def read(self, *fields: str) -> Iterator[list[bytes]]:
-        """These fields of each batch."""
+        """These fields of each batch. `revisions` is empty if an earlier release made the scan."""
         with zipfile.ZipFile(self.path) as archive:
+            has_revisions = "0.revisions" in archive.namelist()
+
+            def member(batch: int, field: str) -> bytes:
+                is_absent = field == "revisions" and not has_revisions
+                return b"" if is_absent else igzip.decompress(archive.read(f"{batch}.{field}"))
+
             for batch in range(self.counts["batches"]):
-                yield [igzip.decompress(archive.read(f"{batch}.{field}")) for field in fields]
+                yield [member(batch, field) for field in fields]
 
 
 def rules_of_whole_scan(path: Path) -> Rules | None:
@@ -154,6 +162,7 @@ class _BatchScanner:
             sources.astype("<i4").tobytes(),
             targets,
             np.array([page.id for page in pages], "<i4").tobytes(),
+            np.array([page.revision for page in pages], "<i8").tobytes(),
         )
         counts.update(batches=1, pages=len(pages), links=len(sources))
         counts.update(found=int(link_counts.sum()), text_bytes=sum(map(len, texts)))

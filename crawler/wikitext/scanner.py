@@ -45,7 +45,7 @@ _IS_SPACE = _byte_set(b" \t\n\r\f\v")
 _LOWER = np.frombuffer(bytes(range(256)).lower(), np.uint8)
 
 
-class WordTable(NamedTuple):
+class Words(NamedTuple):
     """A table of the tags and of the prefixes of files and categories, sorted by hash."""
 
     hashes: Keys
@@ -67,7 +67,7 @@ class Scanner:
         texts = (np.frombuffer(word.encode(), np.uint8).copy() for word in rows)
         hashes = np.array([_hash(text, 0, len(text)) for text in texts], np.uint64)
         order = np.argsort(hashes)
-        self._words = WordTable(hashes[order], np.array(list(rows.values()), np.uint8)[order])
+        self._words = Words(hashes[order], np.array(list(rows.values()), np.uint8)[order])
         self._written = written
 
     def targets(self, texts: list[bytes]) -> tuple[Bytes, Counts]:
@@ -80,7 +80,7 @@ class Scanner:
 
 @njit(cache=True, nogil=True)
 def _scan(
-    xml: Bytes, sizes: Counts, written: bool, words: WordTable, lines: Bytes, counts: Counts
+    xml: Bytes, sizes: Counts, written: bool, words: Words, lines: Bytes, counts: Counts
 ) -> int:
     longest = sizes.max() if len(sizes) else 0
     text, clean = np.empty(longest, np.uint8), np.empty(longest, np.uint8)
@@ -134,7 +134,7 @@ def _unescape(xml: Bytes, text: Bytes) -> int:
 
 @_njit_helper
 def _preprocess(
-    text: Bytes, at: int, written: bool, words: WordTable, clean: Bytes,
+    text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
     is_absent: Flags, stack: Ints, queue: Ints, queued: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Copy `text[at:]` to `clean`, but for comments, tags and templates. Return both new lengths.
@@ -185,7 +185,7 @@ def _preprocess(
 
 @_njit_helper
 def _element(
-    text: Bytes, at: int, words: WordTable, is_absent: Flags, queue: Ints, queued: int
+    text: Bytes, at: int, words: Words, is_absent: Flags, queue: Ints, queued: int
 ) -> tuple[int, int, int]:
     """For the `<` at a position: where its element ends, its stand-in, and the queue's length."""
     if _is_at(text, at, _COMMENT):
@@ -241,9 +241,7 @@ def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int
 
 
 @_njit_helper
-def _links(
-    text: Bytes, is_caption: bool, words: WordTable, lines: Bytes, used: int
-) -> tuple[int, int]:
+def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int) -> tuple[int, int]:
     """Append the targets to `lines`. Return its new length, and how many there were."""
     at = found = _ZERO
     # The span of the image's `link=` option, with its `=`. It counts once the image is closed.
@@ -298,7 +296,7 @@ def _after_link(text: Bytes, at: int) -> int:
 
 
 @_njit_helper
-def _after_html_tag(text: Bytes, at: int, words: WordTable) -> int:
+def _after_html_tag(text: Bytes, at: int, words: Words) -> int:
     row, end = _tag(text, at, words)
     if row >= 0 and words.kinds[row] == _HTML:
         while end < len(text) and text[end] not in (_LESS, _MORE):
@@ -309,7 +307,7 @@ def _after_html_tag(text: Bytes, at: int, words: WordTable) -> int:
 
 
 @_njit_helper
-def _tag(text: Bytes, at: int, words: WordTable) -> tuple[int, int]:
+def _tag(text: Bytes, at: int, words: Words) -> tuple[int, int]:
     """The row of the tag that starts at this `<`, or -1; and where its name ends."""
     for end in range(at + 2, min(at + _LONGEST_WORD, len(text))):
         is_empty = text[end] == _SLASH and end + 1 < len(text) and text[end + 1] == _MORE
@@ -319,7 +317,7 @@ def _tag(text: Bytes, at: int, words: WordTable) -> tuple[int, int]:
 
 
 @_njit_helper
-def _prefix_kind(text: Bytes, start: int, end: int, words: WordTable) -> int:
+def _prefix_kind(text: Bytes, start: int, end: int, words: Words) -> int:
     colon = start
     while colon < end and text[np.uint64(colon)] != _COLON:
         colon += 1
@@ -334,7 +332,7 @@ def _prefix_kind(text: Bytes, start: int, end: int, words: WordTable) -> int:
 
 
 @_njit_helper
-def _row(text: Bytes, start: int, end: int, words: WordTable) -> int:
+def _row(text: Bytes, start: int, end: int, words: Words) -> int:
     wanted = _hash(text, start, end)
     low, high = 0, len(words.hashes) - 1
     while low < high:  # np.searchsorted would add seconds to the first run, which compiles this.

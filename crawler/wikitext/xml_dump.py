@@ -21,7 +21,7 @@ LONGEST_TEXT = 64 << 20
 _USUAL_PAGE = re.compile(
     rb"""\s*<page> \s*<title>([^<\x00-\x1f]+)</title> \s*<ns>(\d{1,9})</ns> \s*<id>(\d{1,9})</id>
     (?: \s*<redirect\ title="([^"<\x00-\x1f]+)"\ ?/> )?
-    \s*<revision> \s*<id>\d+</id> (?: \s*<parentid>\d+</parentid> )?
+    \s*<revision> \s*<id>(\d{1,18})</id> (?: \s*<parentid>\d+</parentid> )?
     \s*<timestamp>(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)Z</timestamp>
     (?: [^<]*+ <(?!model|text|/revision|[!?]) )*
     [^<]*+ <model>wikitext</model> \s*<format>[^<]*+</format>
@@ -54,7 +54,8 @@ class XmlPage(NamedTuple):
     text: bytes
     """Still XML-escaped. Empty unless the page's content model is wikitext."""
     id: int
-    """0 if the file does not say."""
+    revision: int
+    """The ids of the page and of this revision. 0 if the file does not give one."""
 
 
 def is_mediawiki_xml(head: bytes) -> bool:
@@ -110,10 +111,10 @@ class XmlDump:
         at = 0
         while True:
             while len(self._path) == 1 and self._is_utf8 and (usual := _USUAL_PAGE.match(data, at)):
-                title, namespace, id_, redirect, timestamp, text = usual.groups()
-                redirect = redirect and _unescaped(redirect)
+                title, namespace, id_, redirect, revision, timestamp, text = usual.groups()
+                redirect, ids = redirect and _unescaped(redirect), (int(id_), int(revision))
                 self._pages.append(
-                    XmlPage(_unescaped(title), int(namespace), redirect, timestamp, text, int(id_))
+                    XmlPage(_unescaped(title), int(namespace), redirect, timestamp, text, *ids)
                 )
                 at = usual.end()
             boundary = _BOUNDARY.search(data, at)
@@ -193,14 +194,19 @@ class XmlDump:
             redirect.encode() or None,
             revision.get("timestamp", "").strip().encode(),
             text.replace("&", "&amp;").encode(),
-            int(id_) if re.fullmatch("[0-9]{1,9}", id_ := page.get("id", "").strip()) else 0,
+            _id_of(page, most_digits=9),
+            _id_of(revision, most_digits=18),
         )
 
 
-def _age(revision: dict[str, str]) -> tuple[str, int, str]:
+def _id_of(element: dict[str, str], most_digits: int) -> int:
+    text = element.get("id", "").strip()
+    return int(text) if re.fullmatch(f"[0-9]{{1,{most_digits}}}", text) else 0
+
+
+def _age(revision: dict[str, str]) -> tuple[str, int]:
     """The newest sorts last."""
-    number = revision.get("id", "").strip()
-    return revision.get("timestamp", "").strip(), len(number), number
+    return revision.get("timestamp", "").strip(), _id_of(revision, most_digits=18)
 
 
 def _unescaped(title: bytes) -> bytes:

@@ -50,7 +50,8 @@ def follow_redirects(resolved: Ids, redirects: Ids, targets: Ids) -> None:
     live = resolved[redirects] >= 0
     redirects = redirects[live]
     is_redirect[redirects] = True
-    resolved[redirects] = targets[live]
+    # A dropped target is applied now: the loop below looks no further once it leaves the redirects.
+    resolved[redirects] = compose(targets[live], resolved)
     for _ in range(REDIRECT_ROUNDS):
         resolved[redirects] = compose(resolved[redirects], resolved)
         redirects = redirects[(resolved[redirects] >= 0) & is_redirect[resolved[redirects].clip(0)]]

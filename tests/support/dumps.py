@@ -74,17 +74,23 @@ def page_props(props, between=","):
     return sql("page_props", "pp_page pp_propname pp_value pp_sortkey", rows, between)
 
 
+def edition_tables(links, redirects):
+    """Of a wiki of {title: titles}. Pages are numbered from 1, the redirects last."""
+    ids = {title: id_ for id_, title in enumerate([*links, *redirects], 1)}
+    named = dict.fromkeys([*ids, *(end for ends in links.values() for end in ends)])
+    targets = {title: id_ for id_, title in enumerate(named, 1)}
+    rows = {
+        "page": [(ids[t], 0, t.replace(" ", "_"), int(t in redirects), 0) for t in ids],
+        "redirect": [(ids[t], 0, end.replace(" ", "_"), "") for t, end in redirects.items()],
+        "linktarget": [(id_, 0, title.replace(" ", "_")) for title, id_ in targets.items()],
+        "pagelinks": [(ids[t], 0, targets[end]) for t, ends in links.items() for end in ends],
+    }
+    return {name: sql(name, COLUMNS[name], rows[name]) for name in rows}
+
+
 def write_edition(language, links, items, redirects=None):
     """Dumps of a wiki of {title: titles}, with {title: Wikidata id}. Returns their folder."""
-    redirects = redirects or {}
-    ids = {title: id_ for id_, title in enumerate([*links, *redirects], 1)}
-    key = {title: title.replace(" ", "_") for title in ids}
-    rows = {
-        "page": [(ids[title], 0, key[title], int(title in redirects), 0) for title in ids],
-        "redirect": [(ids[alias], 0, key[end], "") for alias, end in redirects.items()],
-        "linktarget": [(ids[title], 0, key[title]) for title in ids],
-        "pagelinks": [(ids[title], 0, ids[end]) for title, ends in links.items() for end in ends],
-    }
-    texts = {name: sql(name, COLUMNS[name], rows[name]) for name in rows}
+    ids = {title: id_ for id_, title in enumerate([*links, *(redirects or {})], 1)}
+    texts = edition_tables(links, redirects or {})
     texts["page_props"] = page_props({ids[t]: (i, f"{language}: {t}") for t, i in items.items()})
     return write_dumps(texts, f"{language}wiki-20260901", f"dumps-{language}")[0]

@@ -15,9 +15,9 @@ def page_id(title):
     return zlib.crc32(title.encode()) % 10**6 + 1
 
 
-def revision(text, day="2026-08-01", model="wikitext"):
+def revision(text, day="2026-08-01", model="wikitext", id_=1):
     return (
-        f"<revision>\n<id>1</id>\n<timestamp>{day}T00:00:00Z</timestamp>\n"
+        f"<revision>\n<id>{id_}</id>\n<timestamp>{day}T00:00:00Z</timestamp>\n"
         "<contributor><username>A</username><id>7</id></contributor>\n"
         f"<comment>[[In a comment]]</comment>\n<model>{model}</model>\n<format>text/x</format>\n"
         f'<text bytes="1" xml:space="preserve">{escaped(text)}</text>\n'

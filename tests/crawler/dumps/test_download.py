@@ -1,6 +1,4 @@
 import gzip
-import hashlib
-import json
 import shutil
 from pathlib import Path
 
@@ -8,44 +6,9 @@ import pytest
 
 from crawler.wiki.dump_names import database_of, site_of
 from tests.support.commands import graph, meta, props, snapshot, write
-from tests.support.dumps import GRAPH, page_props, tables
+from tests.support.dump_servers import DumpServer
+from tests.support.dumps import GRAPH, page_props
 from tests.support.fake_wiki import LoopbackServer
-
-
-class DumpServer(LoopbackServer):
-    """Its newest run is unfinished."""
-
-    def __init__(self):
-        super().__init__()
-        self.finished = {"20260801": True, "20260901": True, "20261001": False}
-        self.content = {table: gzip.compress(text) for table, text in tables().items()}
-        self.honours_range, self.drops_after, self.corrupts = True, None, False
-
-    def answer(self, seen, parameters):
-        _, _, date, *name = seen.path.split("/")
-        if not date:
-            return 200, {}, "".join(f'<a href="{d}/">{d}/</a>' for d in [*self.finished, "latest"])
-        if date not in self.finished:
-            return 404, {}, ""
-        if name == ["dumpstatus.json"]:
-            return 200, {}, json.dumps({"jobs": {t: self.job(date, t) for t in self.content}})
-        body = self.content[name[0].split("-")[2].removesuffix(".sql.gz")]
-        body = body[:-1] + b"!" if self.corrupts else body
-        start = int(seen.headers.get("Range", "bytes=0-")[6:].partition("-")[0])
-        start *= self.honours_range
-        headers = {"Content-Length": len(body) - start, "Content-Type": "application/octet-stream"}
-        if start:
-            headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
-        return 206 if start else 200, headers, body[start:][: self.drops_after]
-
-    def job(self, date, table):
-        if table == "pagelinks" and not self.finished[date]:
-            return {"status": "in-progress", "files": {f"dewiki-{date}-{table}.sql.gz": {}}}
-        facts = {
-            "size": len(self.content[table]),
-            "sha1": hashlib.sha1(self.content[table]).hexdigest(),
-        }
-        return {"status": "done", "files": {f"dewiki-{date}-{table}.sql.gz": facts}}
 
 
 @pytest.fixture

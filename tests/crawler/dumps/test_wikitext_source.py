@@ -3,10 +3,10 @@
 import bz2
 import gzip
 import hashlib
-import json
 import shutil
 import threading
 import time
+import zipfile
 from itertools import count
 from pathlib import Path
 
@@ -20,10 +20,9 @@ from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
 from pipeline.main import run_command
 from tests.support.commands import graph, meta, props, records, snapshot, start, table, write
-from tests.support.dumps import page_props
-from tests.support.fake_wiki import LoopbackServer
+from tests.support.dump_servers import Mirror, packed
 from tests.support.killing import killed_after
-from tests.support.xml_dumps import dump, page_id
+from tests.support.xml_dumps import dump
 
 PARTS = [
     {"Cat": "[[dog]] [[Red]] [[Cat]] {{Box|[[Łódź]]}}", "Broken": "#REDIRECT [[Nowhere]]"},
@@ -35,57 +34,6 @@ PARTS = [
     {"Lonely": "No links."},
 ]
 GRAPH = {"Cat": {"Dog"}, "Dog": {"Łódź", "Cat"}, "Łódź": set(), "Lonely": set()}
-
-
-class Mirror(LoopbackServer):
-    def __init__(self):
-        super().__init__()
-        self.files, self.drops_after = {}, None
-
-    def publish(self, contents, wiki="enwiki", date="20260901", known=None):
-        """As Wikimedia does: in parts and whole, with an index, and packed in both ways."""
-        stem = f"{wiki}-{date}-pages-articles"
-        ranges = [f"{n + 1}.xml-p{n * 10 + 1}p{n * 10 + 10}.bz2" for n in range(len(contents))]
-        self.parts = [f"{stem}-multistream{part}" for part in ranges]
-        jobs = {
-            "articlesdump": {f"{stem}{part}": b"" for part in ranges},
-            "articlesmultistreamdumprecombine": {f"{stem}-multistream.xml.bz2": b""},
-            "articlesmultistreamdump": dict(zip(self.parts, contents, strict=True))
-            | {f"{stem}-multistream-index1.txt-p1p10.bz2": b""},
-        }
-        if known:
-            table = page_props({page_id(title): values for title, values in known.items()})
-            jobs["pagepropstable"] = {f"{wiki}-{date}-page_props.sql.gz": gzip.compress(table)}
-        status = {job: {"status": "done", "files": {}} for job in jobs}
-        for job, files in jobs.items():
-            for name, content in files.items():
-                self.files[f"/{wiki}/{date}/{name}"] = content
-                status[job]["files"][name] = {
-                    "size": len(content),
-                    "sha1": hashlib.sha1(content).hexdigest(),
-                }
-        self.files[f"/{wiki}/{date}/dumpstatus.json"] = json.dumps({"jobs": status}).encode()
-        self.files[f"/{wiki}/"] = self.files.get(f"/{wiki}/", b"") + f'<a href="{date}/">'.encode()
-
-    @property
-    def downloads(self):
-        paths = (Path(seen.path) for seen in self.log if seen.method == "GET")
-        return [path.name for path in paths if path.suffix == ".bz2"]
-
-    def answer(self, seen, parameters):
-        if (body := self.files.get(seen.path)) is None:
-            return 404, {}, ""
-        first, _, last = seen.headers.get("Range", "bytes=0-")[6:].partition("-")
-        part = body[int(first) : int(last or len(body)) + 1]
-        headers = {"Content-Length": len(part), "Content-Type": "application/octet-stream"}
-        if "Range" in seen.headers:
-            headers["Content-Range"] = f"bytes {first}-{int(first) + len(part) - 1}/{len(body)}"
-        is_dropped = seen.path.endswith(".bz2") and self.drops_after
-        return 206 if "Range" in seen.headers else 200, headers, part[: is_dropped or None]
-
-
-def packed(pages):
-    return bz2.compress(dump(pages).encode())
 
 
 @pytest.fixture
@@ -293,3 +241,17 @@ def test_page_props_joins_the_records_without_a_second_download(wikisurf, mirror
     wikisurf("run", "--refresh", "--exclude", "None")
     assert props(wikisurf) == {"Dog": ("Q144", "")}
     assert not list(Path("data/crawl").glob("*20260901*"))
+
+
+def test_scans_without_revision_ids_are_joined_without_a_download(wikisurf, mirror):
+    wikisurf("crawl", *mirror.options)
+    for path in Path("data/crawl").glob("*.scan"):
+        with zipfile.ZipFile(path) as scan:
+            members = {name: scan.read(name) for name in scan.namelist()}
+        with zipfile.ZipFile(path, "w") as scan:
+            for name in (name for name in members if not name.endswith(".revisions")):
+                scan.writestr(name, members[name])
+    mirror.log = []
+    wikisurf("crawl")
+    wikisurf("convert")
+    assert graph() == GRAPH and mirror.downloads == []

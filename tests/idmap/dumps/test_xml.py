@@ -224,3 +224,16 @@ def test_a_namespace_that_only_this_wiki_has(name):
     xml = dump(pages, "https://es.wikipedia.org/wiki/Portada", NAMESPACES | {104: "Anexo"})
     converted([write("es.xml", xml)], namespaces=("0", name))
     assert graph("graph") == {"Marte": {"Anexo:Lunas"}, "Anexo:Lunas": {"Marte"}}
+
+
+@pytest.mark.parametrize("order", [(9, 10), (10, 9)])
+@pytest.mark.parametrize("layout", ["two files", "one file", "rewritten"])
+def test_of_two_revisions_in_one_second_the_higher_id_counts(order, layout):
+    texts = {9: "[[Dog]]", 10: "[[Eel]]"}
+    files = [dump({"Cat": [revision(texts[n], id_=n)], "Dog": "", "Eel": ""}) for n in order]
+    if layout == "one file":
+        files = [files[0].removesuffix("</mediawiki>\n") + files[1].partition("</siteinfo>")[2]]
+    elif layout == "rewritten":  # Expat reads these pages, and not the regular expression.
+        files = [text.replace("<page>", "<page >") for text in files]
+    convert([write(f"{n}.xml", text) for n, text in enumerate(files)], "graph")
+    assert graph("graph") == {"Cat": {"Eel"}, "Dog": set(), "Eel": set()}

@@ -7,6 +7,7 @@ import threading
 from contextlib import closing
 from itertools import compress
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from crawler.text.arrays import Flags, Ids
 from idmap.errors import ConvertError
@@ -30,7 +31,11 @@ def write_map(
     """
     path, digest, pages = folder / SQLITE_FILE, hashlib.sha256(), 0
     try:
-        with closing(sqlite3.connect(path)) as database, (folder / TSV_FILE).open("wb") as tsv:
+        with (
+            closing(sqlite3.connect(path)) as database,
+            (folder / TSV_FILE).open("wb") as tsv,
+            TemporaryFile(dir=keys.parent) as all_redirects,
+        ):
             # The folder is not published until it is whole, so there is nothing to roll back to.
             database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
             for table in (URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID):
@@ -51,8 +56,14 @@ def write_map(
                 redirects = json.dumps(dict(zip(aliases, targets, strict=True)))
                 database.execute(_ADD_REDIRECTS, (redirects,))
                 digest.update(lines.encode())
-                digest.update(redirects[1:-1].encode())
+                if targets:
+                    all_redirects.write(b", " * bool(all_redirects.tell()))
+                    all_redirects.write(redirects[1:-1].encode())
             database.commit()
+            # All pages come before all redirects, so the digest is the same wherever chunks end.
+            all_redirects.seek(0)
+            while text := all_redirects.read(1 << 20):
+                digest.update(text)
     except sqlite3.OperationalError as error:
         raise ConvertError(f"cannot write {path}: {error}; free some disk space") from error
     return digest.digest()

@@ -6,7 +6,8 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from itertools import product
 from pathlib import Path
 from typing import Any, Self
 
@@ -31,6 +32,7 @@ UNKNOWN_OUT_LINKS = -1
 """Stands in `degrees.npy` for the number of out-links of a page that was not crawled."""
 NO_PAGE = -1
 NAMES_PER_QUERY = 50_000
+Speller = Callable[[list[str]], list[str]]
 
 
 class IdMap:
@@ -95,21 +97,12 @@ class IdMap:
         typed = [page if page.isascii() else _as_text(page) for page in pages]
         found = np.full(len(typed), NO_PAGE)
 
-        def try_spelling(spell: Callable[[list[str]], list[str]]) -> None:
-            if len(unknown := np.flatnonzero(found == NO_PAGE)):
-                found[unknown] = self._of_names(spell([typed[n] for n in unknown.tolist()]))
-
-        if self.wikis:
-            try_spelling(lambda texts: [text.strip() if "://" in text else "" for text in texts])
-        else:
-            try_spelling(list)
-            try_spelling(lambda texts: [text.strip() for text in texts])
-        for wiki in self.wikis:
-            # The exact title comes first, as SQL dumps do not say if their wiki is case-sensitive.
-            exact = replace(wiki, case_sensitive=tuple(wiki.namespaces))
-            try_spelling(partial(_urls_of_titles, wiki))
-            try_spelling(partial(_urls_of_typed, exact))
-            try_spelling(partial(_urls_of_typed, wiki))
+        # For each spelling, a page of any edition comes before a redirect of any edition.
+        for spellers in self._spellings:
+            for table, spell in product((URL_TO_ID, REDIRECT_TO_ID), spellers):
+                if len(unknown := np.flatnonzero(found == NO_PAGE)):
+                    names = spell([typed[n] for n in unknown.tolist()])
+                    found[unknown] = self._of_names(table, names)
         unknown = np.flatnonzero(found == NO_PAGE)
         items = np.array([item_number(typed[n].strip()) or 0 for n in unknown.tolist()], np.int64)
         found[unknown[items > 0]] = self.props.doc_ids(items[items > 0])
@@ -133,21 +126,34 @@ class IdMap:
         prefix = next(filter(url.startswith, self._prefixes), "")
         return to_title(url[len(prefix) :]) if self.wikis else url
 
-    def _of_names(self, names: list[str]) -> DocIds:
-        """For names of pages or of redirects, exactly as they are stored."""
+    @cached_property
+    def _spellings(self) -> list[list[Speller]]:
+        """The ways to turn typed texts into stored names, in the order in which they are tried."""
+        if not self.wikis:
+            return [[list], [lambda texts: [text.strip() for text in texts]]]
+        # The exact title comes first, as SQL dumps do not say if their wiki is case-sensitive.
+        exact = [replace(wiki, case_sensitive=tuple(wiki.namespaces)) for wiki in self.wikis]
+        return [
+            [lambda texts: [text.strip() if "://" in text else "" for text in texts]],
+            [partial(_urls_of_titles, wiki) for wiki in self.wikis],
+            [partial(_urls_of_typed, wiki) for wiki in exact],
+            [partial(_urls_of_typed, wiki) for wiki in self.wikis],
+        ]
+
+    def _of_names(self, table: str, names: list[str]) -> DocIds:
+        """For names exactly as they are stored."""
         found = np.full(len(names), NO_PAGE)
-        # SQLite would end a name at a zero byte. In sorted order, it reads each of its pages once.
+        # SQLite would cut a name off at a zero byte.
         usable = (place for place, name in enumerate(names) if name and "\0" not in name)
+        # Asked in sorted order, SQLite reads each part of its file only once.
         places = np.array(sorted(usable, key=names.__getitem__), np.int64)
-        for table in (URL_TO_ID, REDIRECT_TO_ID):
-            query = f"""SELECT asked.key, CAST(stored.value AS INTEGER)
-                FROM json_each(?) asked CROSS JOIN {table} stored ON stored.key = asked.value"""
-            for start in range(0, len(places), NAMES_PER_QUERY):
-                some = places[start : start + NAMES_PER_QUERY]
-                asked = json.dumps([names[place] for place in some.tolist()], ensure_ascii=False)
-                rows = np.array(self._rows(query, asked), np.int64).reshape(-1, 2)
-                found[some[rows[:, 0]]] = rows[:, 1]
-            places = places[found[places] == NO_PAGE]
+        query = f"""SELECT asked.key, CAST(stored.value AS INTEGER)
+            FROM json_each(?) asked CROSS JOIN {table} stored ON stored.key = asked.value"""
+        for start in range(0, len(places), NAMES_PER_QUERY):
+            some = places[start : start + NAMES_PER_QUERY]
+            asked = json.dumps([names[place] for place in some.tolist()], ensure_ascii=False)
+            rows = np.array(self._rows(query, asked), np.int64).reshape(-1, 2)
+            found[some[rows[:, 0]]] = rows[:, 1]
         return found
 
     def _rows(self, query: str, *parameters: object) -> list[Any]:

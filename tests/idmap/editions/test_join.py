@@ -102,3 +102,15 @@ def test_three_editions_rank_as_igraph_ranks_their_union(wikisurf):
     assert {row["wikidata"]: float(row["score"]) for row in rows} == pytest.approx(
         expected, abs=1e-12
     )
+
+
+def test_a_title_that_is_shown_comes_before_a_redirect_of_an_earlier_edition(wikisurf):
+    items = {"Present": "Q1", "Box": "Q2"}
+    en = write_edition("en", {"Present": ["Box"], "Box": []}, items, {"Gift": "Present"})
+    de = write_edition("de", {"Gift": ["Kiste"], "Kiste": []}, {"Gift": "Q3", "Kiste": "Q2"})
+    wikisurf("convert", en, "--dir", "en")
+    wikisurf("convert", de, "--dir", "de")
+    assert "Gift" in wikisurf("run", "--input", "en", "de", "--by", "wikidata").out
+    for typed in ("Gift", "gift", "GIFT"):
+        assert wikisurf("explain", typed).out.startswith("Gift\nde: Gift\n")
+    assert wikisurf("explain", "https://en.wikipedia.org/wiki/Gift").out.startswith("Present\n")

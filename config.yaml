@@ -47,7 +47,8 @@
 
 ## Which links count
 
-# Of a crawl or of MediaWiki XML; each source knows only some. One of: prose, content, all, written.
+# Which of a page's links count. Each source takes only some values.
+# One of: prose, content, all, written.
 # Auto is prose for html and wikitext, otherwise content.
 # links: auto
 
@@ -120,7 +121,7 @@
 # Divide a page's rank by its links' weights; repeats add up.
 # weights: false
 
-# The column or attribute that holds them; implies --weights. Auto is detected.
+# The column or attribute of the weights; implies --weights. Auto is detected.
 # weight_column: auto
 
 # Names are page titles of --site, percent-encoded or not.

@@ -1,40 +1,170 @@
-"""Find the files behind the paths that a user gave, and count how much of them has been read."""
+"""The one way in: turn a user's paths into a plan of every file that converting will read.
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+The converter looks for no file by itself. So a graph is up to date for as long as the plan lists
+the same files, and none of them has changed.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from itertools import filterfalse
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING
 
-from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
-from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
+from crawler.store.file_names import RECORDS_FILE
+from crawler.text.decoding import STANDARD_INPUT
 from crawler.wiki.dump_names import is_page_props, parse_name, parse_xml_name
+from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
-from idmap.pages.lookup import RANK_INPUT, SQLITE_FILE
+from idmap.pages.lookup import (
+    DEGREES_FILE,
+    GRAPH_FILES,
+    PAGE_FILES,
+    RANK_INPUT,
+    SQLITE_FILE,
+    TSV_FILE,
+)
+from idmap.settings import ConvertSettings
 
 if TYPE_CHECKING:
     from crawler.text.input_file import InputFile
 
+NAMESPACES_FILE = "siteinfo-namespaces.json"
+"""Each of Wikimedia's dump runs has one, named like the run's tables."""
 
-def list_files(paths: Sequence[Path]) -> list[Path]:
-    files = []
-    for path in paths:
-        if path == STANDARD_INPUT or (path.exists() and not path.is_dir()):
-            files.append(path)
-        elif not path.exists():
-            raise ConvertError(f"{path} does not exist; give a file or folder of link data")
-        elif found := _in_folder(path) or _in_folder(path / RANK_INPUT):
-            files += found
-        elif (path / "graph" / SQLITE_FILE).exists():
+
+class InputKind(Enum):
+    CRAWL = auto()
+    EDITIONS = auto()
+    SQL = auto()
+    XML = auto()
+    LINK_FILES = auto()
+
+
+@dataclass(frozen=True)
+class InputPlan:
+    given: Sequence[Path]
+    """The paths as the user gave them, folders included."""
+    files: Sequence[Path]
+    """The files that hold the links."""
+    known_kind: InputKind | None = None
+    """None for XML and for link files, which only their content tells apart."""
+    page_props: Sequence[Path] = ()
+    """Dumps of the table that has Wikidata ids and descriptions."""
+    namespaces: Path | None = None
+    """The file that names the namespaces of SQL dumps."""
+    names: Path | None = None
+    """The file of --names."""
+    id_maps: Sequence[Path] = ()
+    """Files called `idmap.tsv`, which name the pages if the links turn out to be rank-input."""
+    folders: Sequence[Path] = ()
+    """The crawl, graph or dump folders of wikisurf's own that the input comes from."""
+    folder_files: Sequence[Path] = ()
+    """What is read of those folders besides the links: the wiki's rules, redirects and so on."""
+
+    @property
+    def all_files(self) -> list[Path]:
+        beside = *self.page_props, self.namespaces, self.names, *self.id_maps, *self.folder_files
+        return list(dict.fromkeys([*self.files, *filter(None, beside)]))
+
+    @property
+    def is_stream(self) -> bool:
+        """Whether some of the input can be read only once, and may be different the next time."""
+        return any(map(is_stream, self.all_files))
+
+    def folder_file(self, name: str) -> Path | None:
+        return next((path for path in self.folder_files if path.name == name), None)
+
+    @cached_property
+    def opened(self) -> list["InputFile"]:
+        """`files`, ready to be read. Each keeps what `kind` has taken from the start of a pipe."""
+        from crawler.text.input_file import InputFile  # Its unpackers are slow to import.
+
+        return list(map(InputFile, self.files))
+
+    @cached_property
+    def kind(self) -> InputKind:
+        """This reads the start of the files, so for a pipe it waits for data."""
+        if self.known_kind:
+            return self.known_kind
+        if not _is_xml(self.opened[0]):
+            return InputKind.LINK_FILES
+        if other := next(filterfalse(_is_xml, self.opened), None):
             raise ConvertError(
-                f"{path} is a work folder; give {path / 'graph'}, or join editions with "
-                "--by wikidata"
+                f"{other.name} is not MediaWiki XML; convert XML without other files"
             )
-        else:
-            raise ConvertError(
-                f"{path} holds no crawl, no part-* files and no dumps; name the files in it"
-            )
-    return files
+        return InputKind.XML
+
+
+def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputPlan:
+    """This looks only at names and folders, so it is quick, and leaves a pipe unread."""
+    if not (given := list(map(Path, paths))):
+        raise ConvertError("there is no input; give a crawl folder or files of link data")
+    if settings.by:
+        graphs = list(map(_graph_of_edition, given))
+        files = [file for graph in graphs for file in _existing(graph, GRAPH_FILES)]
+        return InputPlan(given, files, InputKind.EDITIONS, folders=graphs)
+    if len(given) == 1 and (crawl := CrawlContents(given[0])).has_records:
+        return InputPlan(
+            given, [given[0] / RECORDS_FILE], InputKind.CRAWL,
+            page_props=list(filter(is_page_props, crawl.dumps)),
+            folders=given, folder_files=[*crawl.link_files, given[0] / WIKI_FILE],
+        )  # fmt: skip
+    found = [file for path in given for file in _files_behind(path)]
+    page_props, files = list(filter(is_page_props, found)), list(filterfalse(is_page_props, found))
+    if not files:
+        raise ConvertError(f"{page_props[0]} holds no links; give it with the run's other dumps")
+    # A pattern such as *.bz2 also takes in the index that comes with a multistream dump.
+    if not (files := [path for path in files if not path.match("*-multistream-index*.txt*")]):
+        raise ConvertError(f"{given[0]} is only the index of a dump; give the XML file beside it")
+    if any(map(parse_name, files)):
+        return _plan_of_sql(given, files, page_props)
+    id_maps = [] if settings.names else _id_maps_beside(files)
+    graphs = [path.parent for path in id_maps if len(id_maps) == 1 and _is_graph(path.parent)]
+    return InputPlan(
+        given, files, page_props=page_props, id_maps=id_maps,
+        names=Path(settings.names) if settings.names else None,
+        folders=graphs, folder_files=_existing(graphs[0], PAGE_FILES) if graphs else (),
+    )  # fmt: skip
+
+
+def is_stream(path: Path) -> bool:
+    return path == STANDARD_INPUT or (path.exists() and not (path.is_file() or path.is_dir()))
+
+
+def namespaces_file_of(page_table: Path) -> Path:
+    """Where it is looked for, packed as Wikimedia has it. It is read without the `.gz` too."""
+    return page_table.with_name(f"{page_table.name.partition('page.sql')[0]}{NAMESPACES_FILE}.gz")
+
+
+def _plan_of_sql(given: list[Path], files: list[Path], page_props: list[Path]) -> InputPlan:
+    tables = [path for path in files if NAMESPACES_FILE not in path.name]
+    pages = (path for path in tables if (name := parse_name(path)) and name.table == "page")
+    places = (
+        place for path in map(namespaces_file_of, pages) for place in (path, path.with_suffix(""))
+    )
+    wiki_files = _existing(tables[0].parent, [WIKI_FILE])
+    return InputPlan(
+        given, tables, InputKind.SQL, page_props, next(filter(Path.is_file, places), None),
+        folders=[path.parent for path in wiki_files], folder_files=wiki_files,
+    )  # fmt: skip
+
+
+def _files_behind(path: Path) -> list[Path]:
+    if is_stream(path) or path.is_file():
+        return [path]
+    if not path.exists():
+        raise ConvertError(f"{path} does not exist; give a file or folder of link data")
+    if found := _in_folder(path) or _in_folder(path / RANK_INPUT):
+        return found
+    if (path / "graph" / SQLITE_FILE).exists():
+        raise ConvertError(
+            f"{path} is a work folder; give {path / 'graph'}, or join editions with --by wikidata"
+        )
+    raise ConvertError(f"{path} holds no crawl, no part-* files and no dumps; name the files in it")
 
 
 def _in_folder(folder: Path) -> list[Path]:
@@ -47,42 +177,42 @@ def _in_folder(folder: Path) -> list[Path]:
     return parts or (dumps if has_tables else [*filter(parse_xml_name, files), *dumps])
 
 
-def graph_of_edition(folder: Path) -> Path:
-    """For a work folder, or for its graph folder."""
+def _graph_of_edition(folder: Path) -> Path:
+    """An edition is given as its work folder, or as the graph folder in that."""
     for graph in (folder / "graph", folder):
         if (graph / SQLITE_FILE).exists():
             return graph
     if (folder / "crawl").is_dir():
-        raise ConvertError(f"{folder} holds no graph; run `wikisurf convert --dir {folder}` first")
+        raise ConvertError(
+            f"{folder} holds no graph; run `wikisurf convert --dir {quote(str(folder))}` first"
+        )
     raise ConvertError(
         f"{folder} is no work folder; --by joins the folders in which each edition was converted"
     )
 
 
-def head_of(file: "InputFile") -> bytes:
-    try:
-        return file.head
-    except DecodingError as error:
-        raise ConvertError(str(error)) from error
+def _id_maps_beside(files: Sequence[Path]) -> list[Path]:
+    """Rank-input gets its names from an `idmap.tsv` beside the file, or beside its folder."""
+    id_maps: dict[Path, None] = {}
+    for path in files:
+        folder = path.resolve().parent
+        places = [folder, folder.parent] if path.name.startswith("part-") else [folder]
+        if id_map := next(filter(Path.exists, (place / TSV_FILE for place in places)), None):
+            id_maps[id_map] = None
+    return list(id_maps)
 
 
-class Reading:
-    """Opens files one after another, and reports how much of them all has been read."""
+def _is_graph(folder: Path) -> bool:
+    return (folder / DEGREES_FILE).exists() and (folder / SQLITE_FILE).exists()
 
-    def __init__(self, files: Sequence[Path], progress: Progress) -> None:
-        sized = all(path.is_file() for path in files)
-        self._total = sum(path.stat().st_size for path in files) if sized else None
-        self._done, self._progress = 0, progress
 
-    @contextmanager
-    def open(self, file: "InputFile") -> Iterator[Readable]:
-        try:
-            with file.open(self.advance) as stream:
-                yield stream
-        except DecodingError as error:
-            hint = ", or name its --encoding" if "UTF-8" in str(error) else ""
-            raise ConvertError(f"{error}{hint}") from error
+def _is_xml(file: "InputFile") -> bool:
+    from crawler.wikitext.xml_dump import is_mediawiki_xml
+    from idmap.input_reading import head_of
 
-    def advance(self, size: int) -> None:
-        self._done += size
-        self._progress("reading bytes", self._done, self._total)
+    # Going by the name saves unpacking the start of each of a dump's many parts.
+    return bool(parse_xml_name(file.path)) or is_mediawiki_xml(head_of(file))
+
+
+def _existing(folder: Path, globs: Iterable[str]) -> list[Path]:
+    return [path for pattern in globs for path in sorted(folder.glob(pattern))]

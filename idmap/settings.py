@@ -129,7 +129,7 @@ class ConvertSummary:
     input_format: str
     site: str | None
     date: str | None
-    """Of the link data, if the input tells."""
+    """The date of the link data, if the input gives one."""
     fingerprint: str
     """The same for the same graph, whatever it was made from."""
     has_page_props: bool = False

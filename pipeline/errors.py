@@ -17,4 +17,4 @@ class SettingError(click.ClickException):
 
 
 STAGE_ERRORS = (CrawlError, ConvertError, RankError, ReportError, PipelineError)
-"""Each has a message for the user, and ends a command with exit code 1."""
+"""The errors whose message is meant for the user. They end a command with exit code 1."""

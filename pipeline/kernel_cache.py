@@ -14,7 +14,7 @@ def ensure_kernel_cache() -> None:
     installation = Path(__file__).resolve().parent.parent / "rank/blocks/__pycache__"
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     if "NUMBA_CACHE_DIR" not in os.environ and not any(map(_can_write, (installation, user_cache))):
-        # Not a fixed name under /tmp, nor the work folder: the cache is code that will be run.
+        # The cache holds code that will be run, so its folder must be one that nobody else made.
         os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix=f"{PREFIX}{os.getpid()}-")
         atexit.register(_clear_temporary_caches)
 

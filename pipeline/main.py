@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from pipeline.kernel_cache import ensure_kernel_cache
 
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         code = run_command(arguments)
     except ModuleNotFoundError as error:
         sys.exit(f"error: {_not_installed(error)}")
-    except KeyboardInterrupt:  # While modules were loading, or for the second time.
+    except KeyboardInterrupt:  # Ctrl-C came while modules were loading, or came twice.
         code = INTERRUPTED
     if code == INTERRUPTED:
         # Not sys.exit, which would wait for threads.
@@ -46,15 +46,15 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 def run_command(arguments: Sequence[str] | None) -> int:
     from pipeline.terminal import messages_on_stderr
 
-    flags: dict[str, bool] = {}
-    with messages_on_stderr():
+    flags: dict[str, Any] = {}
+    with messages_on_stderr(lambda text: flags.get("completed", str)(text)):
         code = _exit_code(arguments, flags)
         if code == FAILURE and flags.get("restart"):
             log.warning("each --restart discards the crawl; leave it out to keep what is saved")
     return code
 
 
-def _exit_code(arguments: Sequence[str] | None, flags: dict[str, bool]) -> int:
+def _exit_code(arguments: Sequence[str] | None, flags: dict[str, Any]) -> int:
     import click
 
     from pipeline.cli.commands import cli

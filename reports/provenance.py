@@ -18,13 +18,13 @@ class RankingKind:
 
     @property
     def text(self) -> str:
-        """Empty for the plain kind."""
+        """Words such as `weighted, reversed`. Empty for a plain ranking."""
         words = ["weighted"] * self.weighted + ["reversed"] * self.reversed
         return ", ".join(words)
 
     @property
     def giving_column(self) -> int:
-        """Of `degrees.npy`: the links along which a page gives its rank away."""
+        """The column of `degrees.npy` that counts the links along which a page gives its rank."""
         return 0 if self.reversed else 1
 
 
@@ -39,5 +39,5 @@ class Provenance:
     """Where the numbers come from, as labels and values."""
     caveat: str | None = None
     links_to: LinksTo | None = None
-    """Without it there is no map of the links."""
+    """None if the links are gone. The page then has no map of them."""
     kind: RankingKind = RankingKind()

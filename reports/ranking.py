@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 ROWS_AT_ONCE = 5000
 MANY_PAGES = 50_000
-"""From this many on, compiled code makes up for the time that it takes to load."""
+"""With this many pages, compiled code saves more time than it takes to load."""
 # Sorting the scores costs about as much as this many passes over them.
 PASSES_PER_SORT = 40
 
@@ -64,7 +64,7 @@ class Listed(NamedTuple):
 
 
 class RankedPages:
-    """Its files are opened at once, so it stays the same if the folder is replaced."""
+    """All files are opened at the start, so the answers stay the same if they are replaced."""
 
     def __init__(self, folder: Path | str, pages: Path | str | None = None) -> None:
         self.folder = Path(folder)
@@ -103,7 +103,7 @@ class RankedPages:
 
     @cached_property
     def positions(self) -> Ints:
-        """By docID."""
+        """Each page's position, by docID."""
         return positions_in(self.best("all"))
 
     def listed(self, doc_ids: DocIds) -> Listed:
@@ -169,7 +169,7 @@ class RankedPages:
         return many_titles_matching(self.pages, self.names, glob)
 
     def _is_worth_sorting(self, pages: int) -> bool:
-        """A few pages are placed by a pass over the scores for each, until that has added up."""
+        """Placing one page takes a pass over the scores. Sort once such passes would cost more."""
         self._passes += pages
         return self._passes > PASSES_PER_SORT
 

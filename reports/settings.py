@@ -8,7 +8,7 @@ FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet")
 USUAL_FIELDS = ("position", "title", "score", "in_links", "out_links", "url", "doc_id")
 FIELDS = (*USUAL_FIELDS, "wikidata", "description", "percentile")
 SHOWN_FIELDS = USUAL_FIELDS[:5]
-"""The usual ones of the formats that are for people."""
+"""The default columns of a table, of Markdown and of HTML."""
 MOST_ROWS_IN_FILES = 1000
 """The limit for the HTML page, and for each file of a reports folder."""
 
@@ -45,7 +45,7 @@ class ReportSettings:
 
 
 def field_names(given: object) -> tuple[str, ...]:
-    """From a list, or from text with commas."""
+    """Check and normalise field names, given as a list or as text with commas."""
     texts = given if isinstance(given, list | tuple) else [given]
     typed = (name.strip() for text in texts for name in str(text).split(","))
     names = tuple(name.lower().replace("-", "_") for name in typed if name)

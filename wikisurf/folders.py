@@ -11,7 +11,8 @@ from pipeline.config.request import Request, read_request
 from pipeline.demo import demo_request
 from pipeline.errors import SettingError
 from pipeline.kernel_cache import ensure_kernel_cache
-from pipeline.steps.report import open_to_report, print_top_list, report_settings
+from pipeline.reading.open_ranking import OpenRanking
+from pipeline.steps.report import print_top_list, report_settings
 from pipeline.steps.run import run_stages
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name
@@ -38,7 +39,7 @@ def run(
     ensure_kernel_cache()
     paths = as_paths(input)
     is_object = input is not None and paths is None
-    # An object gets its path later, but counts as given from the start.
+    # An object is saved as a file only under the lock. Until then, `-` stands in for its path.
     request = _request(GROUPS, options | {"input": "-" if is_object else paths}, config)
     request = demo_request(request) if demo else request
     folder, settings = WorkFolder.of(request), report_settings(request)
@@ -46,9 +47,10 @@ def run(
         if is_object:
             request = stack.enter_context(saved_as_input(input, folder, request))
         name = run_stages(folder, request, restart, refresh)
+        opened = OpenRanking(folder, name)
         if "output" in request.values:
-            print_top_list(folder, name, settings, request)
-        return Ranking(folder, name, *open_to_report(folder, name))
+            print_top_list(opened, settings, request)
+        return Ranking(opened)
 
 
 def open(dir: AnyPath | None = None, name: str | None = None) -> Ranking:
@@ -56,8 +58,9 @@ def open(dir: AnyPath | None = None, name: str | None = None) -> Ranking:
     ensure_kernel_cache()
     request = _request((FOLDER, NAME), {"dir": dir, "name": name}, None)
     folder = WorkFolder.of(request)
-    name = ranking_name(folder, request)
-    return Ranking(folder, name, *open_to_report(folder, name))
+    opened = OpenRanking(folder, ranking_name(folder, request))
+    opened.note_older_graph()
+    return Ranking(opened)
 
 
 def _request(groups: Iterable[Group], options: dict[str, Any], config: AnyPath | None) -> Request:
@@ -70,7 +73,7 @@ def _request(groups: Iterable[Group], options: dict[str, Any], config: AnyPath |
 
 
 def _as_typed(value: Any) -> str | tuple[str, ...]:
-    """Text goes through the same checks as a flag's."""
+    """A keyword's value becomes text, so that it goes through the same checks as a flag's."""
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Iterable) and not isinstance(value, str):

@@ -35,7 +35,7 @@ def as_paths(given: Any) -> list[Any] | None:
 
 @contextmanager
 def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator[Request]:
-    """Call it with the folder's lock. Once the block has succeeded, earlier such files go."""
+    """Call it with the folder's lock. If the block succeeds, earlier saved links are deleted."""
     if _is_matrix(links):
         raise SettingError(
             "the input looks like an adjacency matrix; give its links, as "
@@ -55,7 +55,7 @@ def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator
             _write_lines(_of_pairs(links), unfinished)
         with unfinished.open("rb") as file:
             path = folder.cache / f"links-{hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
-        if not path.exists():  # Its time shows that the input is unchanged.
+        if not path.exists():  # An untouched file shows at once that the input is the same.
             unfinished.replace(path)
     finally:
         delete([unfinished])
@@ -67,13 +67,13 @@ def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator
 
 
 def _is_of(value: object, library: str, kind: str) -> bool:
-    """Whoever has such an object has imported its library."""
+    """This imports nothing: if the value is of that library, its caller has imported it."""
     module = sys.modules.get(library)
     return bool(module and isinstance(value, getattr(module, kind)))
 
 
 def _is_matrix(table: Any) -> bool:
-    """A square of numbers. Two or three links between numbered pages are square too, and pass."""
+    """Whether it is a square table of numbers, other than two or three links between numbers."""
     rows, *others = getattr(table, "shape", None) or (0,)
     if others != [rows] or rows < 2 or (values := np.asarray(table)).dtype.kind not in "biuf":
         return False
@@ -140,7 +140,7 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
 
     def name_of(node: Any) -> str:
         is_missing = node is None or type(node).__name__ == "NAType"
-        if is_missing or not isinstance(node, Hashable) or node != node:  # The last is NaN.
+        if is_missing or not isinstance(node, Hashable) or node != node:  # NaN differs from itself.
             raise SettingError(
                 f"the input has {node!r:.100} in place of a page; give each link its two pages"
             )
@@ -156,7 +156,7 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
     with path.open("w", encoding="ascii") as file:
         for link in links:
             source, *targets = map(name_of, link[:2])
-            # In a list, a target such as `[1, 2]` cannot itself be taken for one.
+            # The target goes into a list, so that a name such as `[1, 2]` is not read as a list.
             listed: list[Any] = targets
             for weight in link[2:]:
                 number = float(weight) if isinstance(weight, Real) else str(weight)

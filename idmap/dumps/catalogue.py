@@ -16,7 +16,7 @@ from idmap.errors import ConvertError
 from idmap.graph.naming import Naming
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, Pages, numbered_pages
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 
 # Tables are dumped at different times, so a few rows are always missing. This many mean other runs.
 MOST_REDIRECTS_WITHOUT_A_ROW = 0.9

@@ -1,6 +1,5 @@
 """Check that some files are the tables of one dump of one wiki."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -8,13 +7,13 @@ from pathlib import Path
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.dump_names import iso_date, parse_name, site_of
 from crawler.wiki.rules import Wiki
-from idmap.dumps.namespaces import NAMES_FILE, with_all_namespaces
+from idmap.dumps.namespaces import with_all_namespaces
 from idmap.dumps.page_props import page_props_of_run
 from idmap.dumps.scanner import INTEGER, TEXT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.naming import saved_wiki
-from idmap.graph.writer import Conversion
+from idmap.inputs import InputPlan
 from idmap.settings import ConvertSettings
 
 # Runs are at least this many days apart, and a run dumps its tables within a few.
@@ -40,7 +39,7 @@ class DumpSet:
     page_props: SqlFile | None
 
     def checked_date(self) -> str | None:
-        """Call it after reading: a file named `latest` gives its date only in its last line."""
+        """Call this after reading: a file named `latest` gives its date only in its last line."""
         if self.named_date:
             return iso_date(self.named_date)
         ends = sorted(
@@ -60,8 +59,8 @@ class DumpSet:
         return first
 
 
-def open_dumps(files: Sequence[Path], conversion: Conversion) -> DumpSet:
-    files, settings = [path for path in files if NAMES_FILE not in path.name], conversion.settings
+def open_dumps(plan: InputPlan, settings: ConvertSettings) -> DumpSet:
+    files = plan.files
     paths: dict[str, Path] = {}
     first = parse_name(files[0])
     for path in files:
@@ -93,15 +92,16 @@ def open_dumps(files: Sequence[Path], conversion: Conversion) -> DumpSet:
     if not has_titles or ("pl_target_id" in links.columns and "linktarget" in paths):
         tables["linktarget"] = opened("linktarget")
     named_date = None if first.date == "latest" else first.date
-    wiki = _wiki(files[0].parent, first.database, settings)
-    wiki = with_all_namespaces(wiki, tables["page"], settings)
-    return DumpSet(tables, wiki, named_date, page_props_of_run(conversion, *first[:2]))
+    wiki = _wiki(plan, first.database, settings)
+    wiki = with_all_namespaces(wiki, tables["page"], plan.namespaces, settings)
+    return DumpSet(tables, wiki, named_date, page_props_of_run(plan, *first[:2]))
 
 
-def _wiki(folder: Path, database: str | None, settings: ConvertSettings) -> Wiki:
+def _wiki(plan: InputPlan, database: str | None, settings: ConvertSettings) -> Wiki:
     is_given = settings.site != ConvertSettings.site
     site = settings.site if is_given else site_of(database or "")
     if not site:
+        folder = plan.files[0].parent
         raise ConvertError(f"the names of the dumps in {folder} do not tell the wiki; add --site")
-    stored = saved_wiki(folder)
+    stored = saved_wiki(plan.folders[0]) if plan.folders else None
     return stored if stored and stored.origin == site else builtin_wiki(site)

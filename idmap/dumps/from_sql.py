@@ -1,9 +1,7 @@
 """Convert SQL dumps: catalogue the pages, then stream pagelinks through arrays."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from crawler.text.arrays import Counts
 from idmap.database import open_database
@@ -17,7 +15,8 @@ from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, write_graph
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
+from idmap.inputs import InputPlan
 from idmap.settings import ConvertSummary
 
 # In real dumps well under 1% of ids dangle, and even on the smallest wikis, where most links are
@@ -27,8 +26,8 @@ FEWEST_MATCHES = 0.01
 MOST_UNKNOWN_ITEMS = 0.5
 
 
-def convert_sql(files: Sequence[Path], conversion: Conversion) -> ConvertSummary:
-    dumps = open_dumps(files, conversion)
+def convert_sql(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
+    dumps = open_dumps(plan, conversion.settings)
     paths = [file.path for file in (*dumps.tables.values(), dumps.page_props) if file]
     reading = Reading(paths, conversion.progress)
     with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:

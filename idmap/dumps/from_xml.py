@@ -19,23 +19,24 @@ from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, numbered_pages, write_graph
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
+from idmap.inputs import InputPlan
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)
 
 
-def convert_xml(files: Sequence[InputFile], conversion: Conversion) -> ConvertSummary:
-    settings, keys = conversion.settings, conversion.scratch / "keys"
+def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
+    files, settings, keys = plan.opened, conversion.settings, conversion.scratch / "keys"
     date = checked_date([file.path for file in files])
     origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
     named = parse_xml_name(files[0].path)
-    # Where the names tell the run, a table of another one is refused before the long scan.
-    page_props = page_props_of_run(conversion, *named[:2]) if named else None
+    # If the file names tell the run, a page_props of another run is refused before the long scan.
+    page_props = page_props_of_run(plan, *named[:2]) if named else None
     dump = JoinedDump(_scan(files, conversion))
     if not named:
-        page_props = page_props_of_run(conversion, database_of(dump.wiki.origin), None)
+        page_props = page_props_of_run(plan, database_of(dump.wiki.origin), None)
     dump.note_unknown_aliases(settings.namespaces)
     if not (dump.kinds == ARTICLE).any():
         raise ConvertError(f"{origin} holds no page in --namespaces; check both")

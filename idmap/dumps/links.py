@@ -17,7 +17,7 @@ from idmap.dumps.slugs import SlugPrinter
 from idmap.dumps.sql_file import SqlFile
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 from idmap.numbering.link_stream import NUMBERS_PER_READ, keys_of_pairs
 from idmap.numbering.spilling_table import SpillingTable
 

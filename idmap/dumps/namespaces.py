@@ -13,22 +13,21 @@ from crawler.wiki.siteinfo import MALFORMED, namespace_rules
 from idmap.dumps.scanner import INTEGER
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
+from idmap.inputs import namespaces_file_of
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
-NAMES_FILE = "siteinfo-namespaces.json"
-"""Each of Wikimedia's runs has one, named like its tables."""
 LARGEST_NAMES_FILE = 16 << 20
 
 
-def with_all_namespaces(wiki: Wiki, pages: SqlFile, settings: ConvertSettings) -> Wiki:
+def with_all_namespaces(
+    wiki: Wiki, pages: SqlFile, names_file: Path | None, settings: ConvertSettings
+) -> Wiki:
     """Add the namespaces that only this wiki has, as far as `--namespaces` asks for them."""
-    names_file = pages.path.with_name(pages.path.name.partition("page.sql")[0] + NAMES_FILE)
-    for path in (names_file.with_suffix(".json.gz"), names_file):
-        if path.is_file():
-            return _with_names_from(path, wiki)
+    if names_file:
+        return _with_names_from(names_file, wiki)
     numbers = {int(name) for name in settings.namespaces if name.strip().isdecimal()}
     wants_all = "all" in (name.strip().lower() for name in settings.namespaces)
     if not wants_all and numbers <= wiki.namespaces.keys():
@@ -39,7 +38,7 @@ def with_all_namespaces(wiki: Wiki, pages: SqlFile, settings: ConvertSettings) -
         log.warning(
             f"the dumps do not name namespace {', '.join(map(str, shown))}, so titles start like "
             f"NS{shown[0]}: and their URLs lead nowhere; for the real names, put the run's "
-            f"{names_file.name}.gz beside them"
+            f"{namespaces_file_of(pages.path).name} beside them"
         )
     return replace(wiki, namespaces=wiki.namespaces | {id_: f"NS{id_}" for id_ in unnamed})
 

@@ -1,7 +1,6 @@
 """Read the table `page_props`: for each page id, its Wikidata item and its short description."""
 
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from numba import njit
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
 from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
-from crawler.wiki.dump_names import PAGE_PROPS, is_page_props, parse_name, parse_xml_name
+from crawler.wiki.dump_names import PAGE_PROPS, parse_name, parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.scanner import BLOB, INTEGER, TEXT, UNESCAPED, text_lengths
@@ -19,7 +18,8 @@ from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import AddProps, Conversion
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
+from idmap.inputs import InputPlan
 from idmap.pages.texts import Texts
 
 log = logging.getLogger(__name__)
@@ -30,12 +30,13 @@ WAY_OUT = "give the one of the same run, or leave it out"
 _Q, _ZERO, _NINE, _BACKSLASH = b"Q09\\"
 
 
-def page_props_of_run(
-    conversion: Conversion, database: str | None, date: str | None
-) -> SqlFile | None:
-    """Page ids mean something only on their own wiki. What a name does not tell is not checked."""
+def page_props_of_run(plan: InputPlan, database: str | None, date: str | None) -> SqlFile | None:
+    """The table of the same wiki and run as the other files, as far as their names tell.
+
+    The page ids of another wiki would give the items to the wrong pages.
+    """
     fitting = []
-    for path in conversion.page_props:
+    for path in plan.page_props:
         name = parse_name(path)
         assert name
         if database and name.database not in (None, database):
@@ -45,7 +46,7 @@ def page_props_of_run(
         else:
             fitting.append(path)
             continue
-        if path in conversion.given:
+        if path in plan.given:
             raise ConvertError(f"{problem}; {WAY_OUT}")
         log.warning(f"{problem}, so it is not read")
     if not fitting:
@@ -58,7 +59,7 @@ def page_props_of_run(
 def page_props_by_id(
     file: SqlFile, page_ids: Ids, doc_ids: Ids, conversion: Conversion
 ) -> AddProps:
-    """For pages from XML, which comes with no `page` table."""
+    """Join the table to pages from XML, which has their page ids but no `page` table."""
 
     def add_props(writer: PagePropsWriter) -> None:
         memory = conversion.settings.memory_bytes // 5
@@ -69,13 +70,13 @@ def page_props_by_id(
     return add_props
 
 
-def page_props_of_crawl(crawl: Path, conversion: Conversion, doc_ids: Ids) -> AddProps | None:
-    """For a crawl of wikitext, whose records' lines have these docIDs."""
+def page_props_of_crawl(plan: InputPlan, conversion: Conversion, doc_ids: Ids) -> AddProps | None:
+    """Join the table to a crawl of wikitext. `doc_ids` has an entry for each of its records."""
+    (crawl,) = plan.folders
     contents = CrawlContents(crawl)
     parts = (parse_xml_name(Path(name.removesuffix(SCAN))) for name in contents.downloads)
     database, date = next((part[:2] for part in parts if part), (None, None))
-    tables = list(filter(is_page_props, contents.dumps))
-    if not (table := page_props_of_run(replace(conversion, page_props=tables), database, date)):
+    if not (table := page_props_of_run(plan, database, date)):
         return None
     try:
         page_ids = np.load(crawl / PAGE_IDS_FILE).reshape(len(doc_ids))
@@ -113,7 +114,7 @@ def _rows_of(name: str, text: Bytes, values: Ints) -> tuple[Ints, Ints]:
 
 @njit(cache=True, nogil=True)
 def _has_name(text: Bytes, values: Ints, name: Bytes) -> Flags:
-    """A row whose name or value is NULL, which is negative, has none."""
+    """Which rows have this property name and a value. The scanner gives NULL as a negative."""
     found = np.zeros(len(values), np.bool_)
     for row in range(len(values)):
         start, end = values[row, 1] >> 32, values[row, 1] & 0xFFFFFFFF

@@ -12,7 +12,7 @@ from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 
 CHUNK_BYTES = 4 << 20
 LONGEST_ROW_BYTES = HEAD_BYTES = 1 << 20

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from shlex import quote
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _ONLY_DIGITS = bytes(byte if chr(byte) in "0123456789" else ord(" ") for byte in
 
 
 class Edition:
-    """It holds no file open, as there are hundreds of editions."""
+    """An edition keeps no file open, because a join may have hundreds of editions."""
 
     def __init__(self, given: Path, graph: Path) -> None:
         self.given, self.graph = given, graph
@@ -27,7 +28,8 @@ class Edition:
         if not has_items:
             raise ConvertError(
                 f"no page of {given} has a Wikidata id; leave it out, or get the ids: with "
-                f"`wikisurf run --refresh --dir {given}` for a crawl, or from page_props for dumps"
+                f"`wikisurf run --refresh --dir {quote(str(given))}` for a crawl, or from "
+                "page_props for dumps"
             )
         if len(wikis) != 1 or (graph / EDITIONS_FILE).exists():
             raise ConvertError(f"{given} is itself a join; give the folders of its editions")
@@ -72,5 +74,5 @@ class Edition:
     def _damaged(self, name: str) -> ConvertError:
         return ConvertError(
             f"{self.graph / name} is damaged or has weights; "
-            f"run `wikisurf convert --dir {self.given}`"
+            f"run `wikisurf convert --dir {quote(str(self.given))}`"
         )

@@ -27,7 +27,7 @@ from idmap.graph.naming import Naming
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.resolved_ids import Drop, compose, doc_ids
 from idmap.graph.writer import Conversion, Pages, write_graph
-from idmap.inputs import graph_of_edition
+from idmap.inputs import InputPlan
 from idmap.line_files import create
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.pages.globs import titles_matching
@@ -38,7 +38,7 @@ log = logging.getLogger(__name__)
 
 
 class Items(NamedTuple):
-    """Items are numbered from 0. The lists have an array for each edition, by its own docIDs."""
+    """Items are numbered from 0. Each list has an array per edition, indexed by its docIDs."""
 
     of_page: list[Ids]
     """A page's item, or why it is dropped."""
@@ -48,8 +48,8 @@ class Items(NamedTuple):
     """By item: whether any edition knows its links."""
 
 
-def join_editions(folders: Sequence[Path], conversion: Conversion) -> ConvertSummary:
-    editions, settings = _editions(folders), conversion.settings
+def join_editions(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
+    folders, editions, settings = plan.given, _editions(plan), conversion.settings
     items = _items(editions, conversion)
     pages, doc_id_of_item = _pages(editions, items, conversion)
 
@@ -75,10 +75,10 @@ def join_editions(folders: Sequence[Path], conversion: Conversion) -> ConvertSum
     return replace(summary, dropped=dict(+dropped))
 
 
-def _editions(folders: Sequence[Path]) -> list[Edition]:
+def _editions(plan: InputPlan) -> list[Edition]:
     editions: list[Edition] = []
-    for folder in folders:
-        new = Edition(folder, graph_of_edition(folder))
+    for folder, graph in zip(plan.given, plan.folders, strict=True):
+        new = Edition(folder, graph)
         for earlier in editions:
             if earlier.graph.samefile(new.graph):
                 raise ConvertError(f"{folder} is given twice; give each edition once")
@@ -148,7 +148,7 @@ def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tup
 
 
 def _write_urls(editions: list[Edition], items: Items, table: Path) -> tuple[Ids, Flags]:
-    """Return each line's item, and whether the line names it."""
+    """Return the item of each URL written, and whether the item is shown under that URL."""
     item_of_url, names_item = array("i"), bytearray()
     with create(table) as file:
         for edition, of_page, names_it in zip(editions, *items[:2], strict=True):
@@ -167,7 +167,10 @@ def _write_urls(editions: list[Edition], items: Items, table: Path) -> tuple[Ids
 def _distinct_links(
     edition: Edition, resolved: Ids, keep_self_links: bool, drops: Counts
 ) -> Iterator[Keys]:
-    """After a page is moved or merged, two pages of a crawl may have one item."""
+    """Yield each link once, so that it adds 1 to a weight.
+
+    Two pages of one crawl can have the same item after a move or a merge, and so repeat a link.
+    """
     is_shared, held = np.bincount(resolved[resolved >= 0], minlength=1) > 1, []
     can_repeat = is_shared.any()
     for links in prefetched(edition.links()):
@@ -182,6 +185,6 @@ def _distinct_links(
 
 
 def _distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """`np.unique` would hash them, which takes several times the memory and the time."""
+    """`np.unique` would hash the values, which takes several times the memory and the time."""
     values.sort()
     return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])

@@ -14,7 +14,7 @@ from crawler.text.decoding import Readable, utf8_chunks
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import LinkRow, NameBatch, checked_name
-from idmap.inputs import Reading, head_of
+from idmap.input_reading import Reading, head_of
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)

@@ -18,7 +18,7 @@ from idmap.formats.link_file import LinkFile
 from idmap.formats.relative_links import may_have_relative_links, resolved
 from idmap.formats.sample import Format, Reader, Sample
 from idmap.formats.weights import NO_WEIGHT
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)

@@ -53,13 +53,14 @@ def assumed_wiki(origin: str) -> Wiki:
     if origin != ENGLISH_WIKIPEDIA:
         log.warning(
             f"only the canonical namespace names (Talk, User, File…) are known for {origin}, so "
-            "pages under local names may count as articles; --exclude 'Name:*' removes them"
+            "pages under local names may count as articles; to remove them, add "
+            "--exclude 'Name:*' to the command that makes this graph"
         )
     return builtin_wiki(origin)
 
 
 class Naming:
-    """On a wiki a page's key is its slug, and elsewhere its name. `prefix + key` is written."""
+    """A page's key is its slug on a wiki, and otherwise its name. The map has `prefix + key`."""
 
     def __init__(self, wiki: Wiki | None, settings: ConvertSettings, trusted: bool = False) -> None:
         """A `trusted` name came from the server, and is never respelled."""

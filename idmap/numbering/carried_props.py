@@ -35,7 +35,7 @@ def saved_props(crawl: Path) -> Iterator[tuple[str, PageProps]]:
 
 
 def props_of_crawl(crawl: Path, doc_ids: Ids) -> AddProps | None:
-    """`doc_ids` are of the lines of `saved_props`."""
+    """`doc_ids` has an entry for each line of `saved_props`."""
     if not (crawl / PAGE_PROPS_FILE).exists():
         return None
 
@@ -50,7 +50,7 @@ def props_of_crawl(crawl: Path, doc_ids: Ids) -> AddProps | None:
 
 
 def props_of_graph(graph: Path, doc_ids: Ids) -> AddProps | None:
-    """`doc_ids` are the new ones of its pages, or empty if they have no props."""
+    """`doc_ids` has the new docID of each of the graph's pages. It is empty if none has props."""
 
     def add_props(writer: PagePropsWriter) -> None:
         with IdMap(graph) as pages:

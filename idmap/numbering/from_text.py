@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -11,9 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.store.file_names import RECORDS_FILE
 from crawler.text.arrays import Counts, Flags, Ids
-from crawler.text.input_file import InputFile
 from crawler.wiki.rules import EDITIONS_FILE, Wiki
 from idmap.database import Database, open_database, with_ids
 from idmap.errors import ConvertError
@@ -21,6 +19,7 @@ from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
+from idmap.inputs import InputPlan
 from idmap.line_files import create, read_names
 from idmap.numbering.carried_props import props_of_crawl, props_of_graph
 from idmap.numbering.raw_names import RawNames, read_raw_names
@@ -34,13 +33,16 @@ NAMES_LOOKED_AT = 5000
 _is_encoded_title = re.compile(r"[^/%]*%[0-9A-F]{2}[^/]*").fullmatch
 
 Props = Callable[[Ids], AddProps | None]
-"""Gets the docIDs of `RawNames.with_props`."""
+"""Is called with the docIDs of the pages in `RawNames.with_props`."""
 
 
-def convert_crawl(folder: Path, conversion: Conversion, by_page_id: Props | None) -> ConvertSummary:
+def convert_crawl(
+    plan: InputPlan, conversion: Conversion, by_page_id: Props | None
+) -> ConvertSummary:
+    (folder,) = plan.folders
     plain = replace(conversion.settings, encoding="utf-8", titles=False)
     conversion = replace(conversion, settings=plain, is_of_crawl=True)
-    raw_names = read_raw_names(conversion, [InputFile(folder / RECORDS_FILE)], crawl=folder)
+    raw_names = read_raw_names(plan, conversion)
     naming = Naming(saved_wiki(folder), plain, trusted=True)
     if plain.self_links == "keep":
         log.warning(
@@ -51,13 +53,13 @@ def convert_crawl(folder: Path, conversion: Conversion, by_page_id: Props | None
     return _build(conversion, raw_names, naming, str(folder), props)
 
 
-def convert_files(files: Sequence[InputFile], conversion: Conversion) -> ConvertSummary:
-    folder = files[0].path.parent
-    if folder.name == RANK_INPUT and (folder.parent / EDITIONS_FILE).exists():
+def convert_files(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
+    files = plan.opened
+    if files[0].path.parent.name == RANK_INPUT and plan.folder_file(EDITIONS_FILE):
         raise ConvertError(
-            f"{folder.parent} is a join of editions; give their folders again, with --by wikidata"
+            f"{plan.folders[0]} is a join of editions; give their folders again, with --by wikidata"
         )
-    raw_names = read_raw_names(conversion, files)
+    raw_names = read_raw_names(plan, conversion)
     wiki = saved_wiki(raw_names.graph) if raw_names.graph else None
     naming = Naming(wiki or _wiki(raw_names, conversion), conversion.settings, trusted=bool(wiki))
     if not naming.wiki:
@@ -83,7 +85,7 @@ def _suggest_titles(raw_names: RawNames) -> None:
 def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
     settings = conversion.settings
     origin = settings.site if settings.titles else None
-    # The first name is a page, and mostly shows at once that this is no wiki.
+    # The first name is a source. If it is no wiki's URL, the pass over all sources is saved.
     first = next(read_names(raw_names.names), (0, [""]))[1][:1]
     if wiki_of_pages(first, settings.site):
         as_they_are = np.arange(raw_names.count, dtype=np.int32)
@@ -130,7 +132,7 @@ def _build(
             sorter.add(links, weights)
 
     pages = Pages(naming, keys, is_page, is_crawled, resolved)
-    # A redirect's props are not its target's.
+    # A redirect's own Wikidata id and description must not pass to its target.
     own_doc_ids = np.where(is_page, resolved, np.int32(Drop.FROM_REDIRECT))
     add_props = props(compose(key_of_raw_name[raw_names.with_props], own_doc_ids))
     formats = "+".join(sorted(raw_names.formats))

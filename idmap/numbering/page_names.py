@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
@@ -13,25 +13,13 @@ from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import checked_name
 from idmap.formats.fields import PADDING, split_fields
 from idmap.formats.link_file import Line, is_ignored, lines_of
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 from idmap.line_files import read_names
-from idmap.pages.lookup import TSV_FILE
 
 log = logging.getLogger(__name__)
 
 LINES_LOOKED_AT = 1000
 _NUMBERED = re.compile(r"""\s*"?(\d+)"?([\t,;]| +)(.*\S.*)""")
-
-
-def id_maps_beside(files: Sequence[Path]) -> list[Path]:
-    """Rank-input gets its names from an `idmap.tsv` beside the file, or beside its folder."""
-    id_maps: dict[Path, None] = {}
-    for path in files:
-        folder = path.resolve().parent
-        places = [folder, folder.parent] if path.name.startswith("part-") else [folder]
-        if id_map := next(filter(Path.exists, (place / TSV_FILE for place in places)), None):
-            id_maps[id_map] = None
-    return list(id_maps)
 
 
 def copy_id_map(path: Path, renames: TextIO) -> None:

@@ -23,13 +23,14 @@ from idmap.formats.reader import LinkFileReader
 from idmap.formats.sample import Format, Reader, Sample
 from idmap.formats.short_cut import read_plain
 from idmap.graph.writer import Conversion
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
+from idmap.inputs import InputKind, InputPlan
 from idmap.line_files import create
 from idmap.numbering.carried_props import saved_props
 from idmap.numbering.link_stream import LinkStream
-from idmap.numbering.page_names import copy_id_map, copy_names, id_maps_beside
+from idmap.numbering.page_names import copy_id_map, copy_names
 from idmap.numbering.spilling_table import SpillingTable
-from idmap.pages.lookup import DEGREES_FILE, SQLITE_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
 
 log = logging.getLogger(__name__)
 
@@ -41,14 +42,14 @@ _NONE = np.empty(0, np.int32)
 @dataclass(frozen=True)
 class RawNames:
     names: Path
-    """A line for each number."""
+    """A file whose line n has the name that was given the number n."""
     count: int
     links: LinkStream
     formats: set[str]
     dropped: dict[str, int]
     """Lines and rows that are no link, by reason."""
     least_overlap: float
-    """As in `Reader`."""
+    """The highest `Reader.least_overlap` among the files."""
     redirect_pairs: Ids
     missing: Ids
     not_crawled: Ids
@@ -59,17 +60,15 @@ class RawNames:
     """The pages whose Wikidata ids and descriptions the input has, in its order."""
 
 
-def read_raw_names(
-    conversion: Conversion, files: Sequence[InputFile], crawl: Path | None = None
-) -> RawNames:
-    """A crawl's files are of known formats, and include its redirects and missing pages."""
+def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
+    """Link files have their formats detected. A crawl also has redirects and missing pages."""
     scratch, memory = conversion.scratch, conversion.settings.memory_bytes // 2
     names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch)
-    beside = [crawl / name for name in (REDIRECTS_FILE, MISSING_FILE)] if crawl else []
-    paths = [file.path for file in files]
-    reading = Reading([*paths, *filter(Path.exists, beside)], conversion.progress)
+    crawl = plan.folders[0] if plan.kind == InputKind.CRAWL else None
+    beside = filter(None, map(plan.folder_file, (REDIRECTS_FILE, MISSING_FILE)))
+    reading = Reading([*plan.files, *beside], conversion.progress)
     settings, graph, not_crawled = conversion.settings, None, _NONE
-    with_props, has_page_ids = [_NONE], crawl and (crawl / PAGE_IDS_FILE).exists()
+    with_props, has_page_ids = [_NONE], plan.folder_file(PAGE_IDS_FILE)
     with create(renames) as renames_file:
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
@@ -82,29 +81,28 @@ def read_raw_names(
                     yield table.numbers(*batch[:3], hashes), batch
 
             def of_crawl(name: str, width: int) -> Ids:
-                if not crawl or not (crawl / name).exists():
+                if not (path := plan.folder_file(name)):
                     return _NONE
-                batches = numbered(InputFile(crawl / name), partial(_crawl_urls, width))
+                batches = numbered(InputFile(path), partial(_crawl_urls, width))
                 return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
 
-            for file in files:
+            for file in plan.opened:
                 for numbers, batch in numbered(file, _crawl_records if crawl else None):
                     links.append(numbers, batch.is_page, batch.weights)
                     with_props += [numbers[batch.is_page]] if has_page_ids else []
-            if crawl and not has_page_ids and (crawl / PAGE_PROPS_FILE).exists():
+            if crawl and not has_page_ids and plan.folder_file(PAGE_PROPS_FILE):
                 with_props = [_numbers(table, ([url] for url, _ in saved_props(crawl)))]
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
-            has_id_map = "rank-input" in reader.formats and not settings.names
-            name_files = id_maps_beside(paths) if has_id_map else []
+            name_files = list(plan.id_maps) if "rank-input" in reader.formats else []
             for id_map in name_files:
                 copy_id_map(id_map, renames_file)
-            if len(name_files) == 1 and _is_graph(name_files[0].parent):
-                graph = name_files[0].parent
+            if name_files and plan.folders:
+                (graph,) = plan.folders
                 not_crawled = _numbers(table, _uncrawled_doc_ids(graph))
                 redirects = _numbers(table, _named_aliases(graph, renames_file))
                 with_props = [_numbers(table, _doc_ids_if_with_props(graph))]
-        if settings.names:
-            name_files = [Path(settings.names)]
+        if plan.names:
+            name_files = [plan.names]
             copy_names(name_files[0], settings.encoding, names, renames_file)
     if name_files or renames.stat().st_size:
         _rename(names, renames, name_files, conversion)
@@ -150,10 +148,6 @@ def _numbers(table: SpillingTable, rows: Iterator[Sequence[str]]) -> Ids:
         names = builder.build()[:3]
         numbers.append(table.numbers(*names, fingerprints(*names)))
     return np.concatenate(numbers)
-
-
-def _is_graph(folder: Path) -> bool:
-    return (folder / DEGREES_FILE).exists() and (folder / SQLITE_FILE).exists()
 
 
 def _uncrawled_doc_ids(graph: Path) -> Iterator[Sequence[str]]:

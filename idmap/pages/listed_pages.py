@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -25,14 +25,20 @@ ACCEPTED = (
 _is_bare_item = re.compile(r"Q[1-9][0-9]*").fullmatch
 
 
-def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None]) -> DocIds:
-    """Distinct docIDs."""
+Find = Callable[[Sequence[str]], DocIds]
+"""Gives the docID of each page as a user typed it, or NO_PAGE."""
+
+
+def listed_pages(
+    pages: IdMap, find: Find, path: Path, on_unknown_items: Callable[[], None]
+) -> DocIds:
+    """The distinct docIDs of the pages in a file."""
     try:
         listing = PageList(path)
-        # An item holds in every language and through every move, so it comes before a title.
+        # An item is the same in every language and after a move, so it comes before a title.
         lines = listing.pages(("url", *ITEM_COLUMNS, "title"))
-        found = _found(pages, lines)
-        _try_titles(pages, listing, lines, found)
+        found = _found(find, lines)
+        _try_titles(pages, find, listing, lines, found)
     except DecodingError as error:
         raise ConvertError(str(error)) from error
     unknown = np.flatnonzero(found == NO_PAGE)
@@ -53,25 +59,27 @@ def listed_pages(pages: IdMap, path: Path, on_unknown_items: Callable[[], None])
     return doc_ids
 
 
-def _found(pages: IdMap, lines: NumberedLines) -> DocIds:
+def _found(find: Find, lines: NumberedLines) -> DocIds:
     names = [name for _, name in lines]
-    found = pages.doc_ids(names)
+    found = find(names)
     # A spreadsheet puts quotes around a lone cell that holds a comma, but so do some titles.
     quoted = [n for n in np.flatnonzero(found == NO_PAGE).tolist() if names[n][0] == '"']
-    found[quoted] = pages.doc_ids([names[n][1:-1].replace('""', '"') for n in quoted])
+    found[quoted] = find([names[n][1:-1].replace('""', '"') for n in quoted])
     return found
 
 
-def _try_titles(pages: IdMap, listing: PageList, lines: NumberedLines, found: Ints) -> None:
+def _try_titles(
+    pages: IdMap, find: Find, listing: PageList, lines: NumberedLines, found: Ints
+) -> None:
     """A row whose URL or item is unknown may still be found by its other cells."""
     if not len(unknown := np.flatnonzero(found == NO_PAGE)):
         return
     items, titles = (dict(listing.pages(kind)) for kind in (ITEM_COLUMNS, ("title",)))
     with_item = [n for n in unknown.tolist() if items.get(lines[n][0], "").startswith(ITEM_URL)]
-    found[with_item] = pages.doc_ids([items[lines[n][0]] for n in with_item])
+    found[with_item] = find([items[lines[n][0]] for n in with_item])
     # The title counts only for a page without an item: one with another item is another thing.
     rest = [n for n in with_item if found[n] == NO_PAGE and lines[n][1].startswith(ITEM_URL)]
-    by_title = pages.doc_ids([titles.get(lines[n][0], "") for n in rest])
+    by_title = find([titles.get(lines[n][0], "") for n in rest])
     found[rest] = np.where(pages.props.items(by_title) == 0, by_title, NO_PAGE)
 
 

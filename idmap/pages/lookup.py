@@ -38,7 +38,7 @@ Speller = Callable[[list[str]], list[str]]
 class IdMap:
     """The pages of a `graph/` folder, or of a ranking's `pages/`. Close it, or use `with`.
 
-    Several threads may share one. It keeps to its pages even if the folder is replaced.
+    Several threads may share one. It goes on answering from the same files if they are replaced.
     """
 
     def __init__(self, folder: Path | str) -> None:
@@ -48,7 +48,7 @@ class IdMap:
             raise ConvertError(f"{path} does not exist; run `wikisurf convert` first")
         with self._explained_errors():
             self.wikis = load_wikis(self.folder)
-            """Several if editions were joined, and none if the names are plain text."""
+            """One wiki; or several if editions were joined; or none if the names are plain text."""
             self.props, self.tsv = StoredProps(self.folder), SharedFile(self.folder / TSV_FILE)
             # The tables are sqlitedict's, but it cannot open a file on a read-only disk.
             address = f"{path.resolve().as_uri()}?immutable=1"
@@ -94,7 +94,7 @@ class IdMap:
 
     def doc_ids(self, pages: Sequence[str]) -> DocIds:
         """As `doc_id`, for many pages at once. An unknown page gets -1."""
-        typed = [page if page.isascii() else _as_text(page) for page in pages]
+        typed = [page if page.isascii() else as_text(page) for page in pages]
         found = np.full(len(typed), NO_PAGE)
 
         # For each spelling, a page of any edition comes before a redirect of any edition.
@@ -183,19 +183,19 @@ def redirects_of(pages: IdMap) -> Iterator[tuple[str, int]]:
 
 
 def _urls_of_titles(wiki: Wiki, titles: list[str]) -> list[str]:
-    """Most titles are typed as the wiki spells them, and this is far quicker than its rules."""
+    """Take titles exactly as typed. That finds most, and far sooner than `_urls_of_typed`."""
     slugs = slug_lines([title.encode() if title.isprintable() else b"" for title in titles])
     return [slug and wiki.url_prefix + slug for slug in slugs.decode().split("\n")[:-1]]
 
 
 def _urls_of_typed(wiki: Wiki, texts: list[str]) -> list[str]:
-    """Empty for a text that no rule would respell, and for one that is no title."""
+    """Respell by the wiki's rules. The URL is empty for a plain title, and for an invalid one."""
     unusual = ("" if is_plain_slug(text.replace(" ", "_")) else text.strip() for text in texts)
     slugs = (text and wiki.slug_of_typed(text) for text in unusual)
     return [wiki.url_prefix + slug if slug else "" for slug in slugs]
 
 
-def _as_text(page: str) -> str:
+def as_text(page: str) -> str:
     """Under an ASCII locale, a command line's UTF-8 arrives as surrogates."""
     try:
         return page.encode(errors="surrogateescape").decode(errors="replace")

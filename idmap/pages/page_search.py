@@ -15,33 +15,21 @@ SUGGESTIONS = 5
 LEAST_SIMILARITY = 65
 
 
-def find_page(pages: IdMap, page: str) -> int:
-    """Like `IdMap.doc_id`, but it forgives wrong capitals, and an unknown page is an error."""
-    if (doc_id := guess_page(pages, page)) is not None:
-        return doc_id
-    title = typed_title(pages, page)
-    similar = {n: pages.title(n) for n in nearest(title, map(pages.title_of, pages))}
-    same = [doc_id for doc_id, other in similar.items() if other.casefold() == title.casefold()]
-    if pages.is_wiki and len(same) == 1:
-        return same[0]
-    near = ", ".join(map(repr, similar.values()))
+def no_such_page(pages: IdMap, page: str) -> ConvertError:
+    """The error for an unknown page, with the titles that are most like it."""
+    similar = nearest(typed_title(pages, page), map(pages.title_of, pages))
+    near = ", ".join(repr(pages.title(doc_id)) for doc_id in similar)
     advice = f"did you mean {near}?" if near else f"{pages.folder / TSV_FILE} lists the pages"
-    raise ConvertError(f"the graph has no page {page!r}; {advice}")
-
-
-def guess_page(pages: IdMap, page: str) -> int | None:
-    """Like `IdMap.doc_id`, but on a wiki it also tries the usual capitals."""
-    guesses = (page.title(), page.upper()) if pages.is_wiki else ()
-    return next((found for found in map(pages.doc_id, (page, *guesses)) if found is not None), None)
+    return ConvertError(f"the graph has no page {page!r}; {advice}")
 
 
 def typed_title(pages: IdMap, page: str) -> str:
-    """Also if a URL was typed."""
+    """The title in what a user typed, which may be a URL."""
     return to_title(page.rpartition("/wiki/")[2]) if pages.is_wiki else page
 
 
 def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
-    """The indices of the few that are most like it, the nearest first."""
+    """The indices of the few titles that are most like the wanted one, the nearest first."""
     from rapidfuzz import fuzz, process
 
     found = process.extract_iter(
@@ -51,7 +39,7 @@ def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
 
 
 def folded(text: str) -> str:
-    """As a search compares it: in one letter case, with composed accents, and on one line."""
+    """A text as searches compare it: in one letter case, with composed accents, on one line."""
     folded_text = unicodedata.normalize("NFC", text.casefold())
     return folded_text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
 

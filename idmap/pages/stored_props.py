@@ -35,9 +35,10 @@ class StoredProps:
     def close(self) -> None:
         if self._descriptions:
             self._descriptions.close()
+        self._items, self._bounds = None, np.empty(0, np.int64)  # This unmaps their files.
 
     def items(self, doc_ids: DocIds) -> Ids:
-        """718 stands for Q718, and 0 for none."""
+        """The pages' items as numbers: 718 stands for Q718, and 0 for none."""
         return np.zeros(len(doc_ids), np.int32) if self._items is None else self._items[doc_ids]
 
     def doc_ids(self, items: Ints) -> DocIds:
@@ -64,7 +65,7 @@ class StoredProps:
         return np.asarray(self._bounds[doc_ids + 1] - self._bounds[doc_ids])
 
     def description_texts(self, doc_ids: DocIds) -> Texts:
-        """For many distinct pages at once."""
+        """The descriptions of many pages at once. No page may be given twice."""
         from idmap.pages.gathering import gather_from_file  # Numba is slow to import.
 
         if not (file := self._descriptions):

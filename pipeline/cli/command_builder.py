@@ -1,6 +1,7 @@
 """Make click commands out of the option table."""
 
 import functools
+import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -11,10 +12,10 @@ import click
 from click.core import ParameterSource
 
 from pipeline.cli.completion import complete_option
-from pipeline.config.options import FOLDER, RANK, Group, Option
+from pipeline.config.options import DEFAULT_NAME, FOLDER, RANK, Group, Option
 from pipeline.config.request import Request, read_request
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import runner_of
+from pipeline.workdir.selection import ranking_name, runner_of
 from rank.runners.mpi_environment import is_under_launcher
 from rank.stage import taking_part_in_mpi
 
@@ -22,6 +23,7 @@ USUAL_FOR_RUN = (
     "demo", "contact", "site", "source", "seed", "max_pages", "refresh", "input", "dir", "name",
     "damping", "around", "top", "output",
 )  # fmt: skip
+_ADVISED_COMMAND = re.compile(r"`(mpiexec -n \w+ )?wikisurf ([a-z][^`]*)`")
 
 
 class GroupedCommand(click.Command):
@@ -63,7 +65,7 @@ def _wrapped(heading: str, flags: list[str], width: int) -> str:
 
 
 def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None]], click.Command]:
-    """The function gets a Request for these groups, then any parameters of its own."""
+    """Make a function a command. It gets a Request for these groups, then its own parameters."""
     groups = (*groups, FOLDER)
 
     def decorate(function: Callable[..., None]) -> click.Command:
@@ -73,6 +75,7 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
             settings = {name: parameters.pop(name) for group in groups for name in group.names}
             typed = {k: v for k, v in settings.items() if source(k) == ParameterSource.COMMANDLINE}
             request = read_request(groups, typed, config)
+            complete_advice_for(request)
             with _one_of_many_processes(request, RANK in groups) as is_leader:
                 if is_leader:
                     function(request, **parameters)
@@ -88,6 +91,22 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
         return made
 
     return decorate
+
+
+def complete_advice_for(request: Request) -> None:
+    """A stage knows no work folder, so a command in its advice lacks --dir and --name."""
+
+    def completed(advice: re.Match[str]) -> str:
+        launcher, words = advice[1] or "", advice[2]
+        if re.search(" --(dir|config|demo)", words):
+            return advice[0]
+        folder = WorkFolder.of(request)
+        if words == "rank" and (name := ranking_name(folder, request)) != DEFAULT_NAME:
+            words += f" --name {name}"
+        return f"`{launcher}{folder.command(words)[1:]}"
+
+    shared = click.get_current_context().ensure_object(dict)
+    shared["completed"] = functools.partial(_ADVISED_COMMAND.sub, completed)
 
 
 def _one_of_many_processes(request: Request, can_rank: bool) -> AbstractContextManager[bool]:
@@ -122,7 +141,7 @@ def _click_option(group: Group, option: Option) -> click.Option:
 
 
 def share_with_main(ctx: click.Context, parameter: click.Parameter, value: bool) -> bool:
-    """Pass a flag on to `main`, for those that change how it reports a failure."""
+    """Pass a flag such as --debug on to `main`, where it changes how a failure is reported."""
     ctx.ensure_object(dict)[parameter.name] = value
     return value
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import click
 
-from pipeline.cli.command_builder import command, share_with_main
+from pipeline.cli.command_builder import command, complete_advice_for, share_with_main
 from pipeline.cli.completion import complete_rankings
 from pipeline.config import options as groups
 from pipeline.config.options import CountOrAll
@@ -81,6 +81,7 @@ def run(
       wikisurf run --input links.tsv --titles
     """
     from pipeline.demo import demo_request, say_goodbye
+    from pipeline.reading.open_ranking import OpenRanking
     from pipeline.steps.report import print_top_list, report_settings
     from pipeline.steps.run import run_stages
 
@@ -92,9 +93,11 @@ def run(
     if more_input:  # From a pattern that the shell expanded, as in --input *.gz.
         request = request.with_flag("input", request.values["input"] + more_input)
     request = demo_request(request) if demo else request
+    complete_advice_for(request)
     folder, settings = WorkFolder.of(request), report_settings(request)
     name = run_stages(folder, request, restart, refresh)
-    print_top_list(folder, name, settings, request)
+    with OpenRanking(folder, name) as ranking:
+        print_top_list(ranking, settings, request)
     log.info(f"report: {folder.reports(name).path / PAGE_FILE}")
     if demo:
         say_goodbye(folder.command("serve").strip("`"))
@@ -162,11 +165,14 @@ def report(request: Request) -> None:
       wikisurf report --match 'List of *'
       wikisurf report --pages petscan.csv --fields position,title,wikidata
     """
+    from pipeline.reading.open_ranking import OpenRanking
     from pipeline.steps.report import print_top_list, refresh_reports, report_settings
 
     folder, settings = WorkFolder.of(request), report_settings(request)
     name = ranking_name(folder, request)
-    print_top_list(folder, name, settings, request)
+    with OpenRanking(folder, name) as ranking:
+        ranking.note_older_graph()
+        print_top_list(ranking, settings, request)
     refresh_reports(folder, name, if_possible=True)
 
 
@@ -181,10 +187,11 @@ def explain(request: Request, page: str, top: int | None, format_: str) -> None:
     Example:
       wikisurf explain "United States"
     """
-    from pipeline.cli.questions import explain_page
+    from pipeline.cli.questions import chosen_ranking
     from reports.questions.explain import write_explanation
 
-    found = explain_page(request, page, top)
+    with chosen_ranking(request) as ranking:
+        found = ranking.explain(ranking.asked_page(page), top or "all")
     with result_stream() as stream:
         write_explanation(found, stream, format_)
 
@@ -222,7 +229,7 @@ def serve(request: Request, port: int | None) -> None:
 
     click.get_current_context().ensure_object(dict)["saves_nothing"] = True
     serve_folder(request, port)
-    raise click.Abort  # The server takes Ctrl-C itself, and nothing else ends it.
+    raise click.Abort  # Only Ctrl-C ends the server, which catches it and returns.
 
 
 @command(cli, groups.NAME)

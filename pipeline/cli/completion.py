@@ -29,7 +29,7 @@ def complete_rankings(
 
 
 def _names(ctx: click.Context, start: str) -> list[CompletionItem]:
-    """Those in the folder that the command would use. No message may disturb the user's line."""
+    """The rankings in the command's work folder. Logging is off, as it would garble the prompt."""
     flags = {"dir": ctx.params["dir"]} if ctx.params.get("dir") else {}
     logging.disable()
     with suppress(click.ClickException, PipelineError, OSError):

@@ -1,4 +1,4 @@
-"""`explain`, `path` and `compare`: find the rankings that the user means, and ask the reports."""
+"""Open the rankings that a command means, and print the answers of `path` and `compare`."""
 
 import logging
 import os
@@ -6,66 +6,51 @@ from pathlib import Path
 from typing import TextIO
 
 from pipeline.config.request import Request
-from pipeline.reading.missing_props import find_asked_page
-from pipeline.reading.open_ranking import open_ranking
-from pipeline.reading.ranking_links import explainer_of, links_of
+from pipeline.reading.open_ranking import OpenRanking
 from pipeline.terminal import counted
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import read_meta
 from pipeline.workdir.selection import ranking_name
 from reports.questions.compare import Comparison, compare
-from reports.questions.explain import Explanation
-from reports.questions.path import shortest_path, write_path
-from reports.ranking import RankedPages
+from reports.questions.path import write_path
 
 log = logging.getLogger(__name__)
 
 
-def explain_page(request: Request, page: str, top: int | None) -> Explanation:
+def chosen_ranking(request: Request) -> OpenRanking:
     folder = WorkFolder.of(request)
-    name = ranking_name(folder, request)
-    meta, ranking = open_ranking(folder, name)
-    with ranking:
-        links = links_of(folder, name, meta)
-        doc_id = find_asked_page(folder, meta, ranking.pages, page)
-        return explainer_of(meta, ranking).explain(doc_id, links.givers, top or "all")
+    return OpenRanking(folder, ranking_name(folder, request))
 
 
 def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_: str) -> None:
-    folder = WorkFolder.of(request)
-    name = ranking_name(folder, request)
-    meta, ranking = open_ranking(folder, name)
-    with ranking:
-        links = links_of(folder, name, meta)
-        doc_ids = [find_asked_page(folder, meta, ranking.pages, page) for page in ends]
-        path = shortest_path(links, *doc_ids)
-        write_path(ranking, ranking.listed(path), stream, format_)
-        source, target = map(ranking.pages.title, doc_ids)
-    length = counted(len(path) - 1, "links") if len(path) else "no chain of links"
+    with chosen_ranking(request) as ranking:
+        doc_ids = list(map(ranking.asked_page, ends))
+        path = ranking.path(*doc_ids)
+        write_path(ranking.ranked, path, stream, format_)
+        source, target = map(ranking.ranked.pages.title, doc_ids)
+    pages = len(path.doc_ids)
+    length = counted(pages - 1, "links") if pages else "no chain of links"
     log.info(f"{length} from {source} to {target}")
-    if meta.origin.get("partial"):
+    if ranking.meta.origin.get("partial"):
         log.warning("the crawl is partial, so the wiki itself may have a shorter path")
 
 
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:
-    with RankedPages(_find(request, first)) as before, RankedPages(_find(request, second)) as after:
-        found = compare(before, after, top)
-        old, new = read_meta(before.folder), read_meta(after.folder)
-        if old and new and old.input != new.input:
+    with _opened(request, first) as before, _opened(request, second) as after:
+        found = compare(before.ranked, after.ranked, top)
+        if before.meta.input != after.meta.input:
             log.info("the two rankings were made from different graphs")
         if not found.shared_pages:
-            examples = f"{before.pages.url(0)!r} and {after.pages.url(0)!r}"
+            examples = " and ".join(repr(side.ranked.pages.url(0)) for side in (before, after))
             log.warning(f"no URL is in both; their first pages are {examples}")
         return found
 
 
-def _find(request: Request, name_or_folder: str) -> Path:
+def _opened(request: Request, name_or_folder: str) -> OpenRanking:
     """A ranking of this work folder, another work folder, or a ranking's own folder in one."""
     folder, path, name = WorkFolder.of(request), Path(name_or_folder).expanduser(), name_or_folder
-    if name not in folder.rankings() and path.is_dir():
+    if name not in folder.ranking_names() and path.is_dir():
         place = Path(os.path.abspath(path))  # noqa: PTH100  (It may be a link to another disk.)
         is_ranking = place.parent.name == "ranks"
         folder = WorkFolder(place.parents[1] if is_ranking else path)
         name = place.name if is_ranking else ranking_name(folder, request)
-    folder.ranking(name)
-    return folder.ranks(name).path
+    return OpenRanking(folder, name)

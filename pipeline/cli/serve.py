@@ -2,21 +2,17 @@
 
 import logging
 import threading
-from functools import partial
 from typing import Any
 
 from pipeline.config.options import USUAL_PORT
 from pipeline.config.request import Request
 from pipeline.errors import STAGE_ERRORS, PipelineError
-from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
-from pipeline.reading.open_ranking import open_ranking
-from pipeline.reading.ranking_links import explainer_of, links_of
-from pipeline.reading.report_facts import provenance
+from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps.output_file import result_stream
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name
+from pipeline.workdir.staleness import is_of_current_graph
 from reports.explorer import server
-from reports.questions.queryable import QueryableRanking
 
 log = logging.getLogger(__name__)
 
@@ -24,43 +20,40 @@ log = logging.getLogger(__name__)
 class OpenRankings:
     def __init__(self, folder: WorkFolder, first: str) -> None:
         self._folder, self._first, self._lock = folder, first, threading.Lock()
-        self._made: dict[str, str] = {}
-        self._rankings = {first: self._open(first)}
+        self._seen = {first: self._state(first)}
+        self._rankings = {first: OpenRanking(folder, first)}
 
-    def __call__(self) -> dict[str, QueryableRanking]:
-        """A ranking that cannot be opened now stays as it was. The dictionary is never changed."""
+    def __call__(self) -> dict[str, OpenRanking]:
+        """A ranking that cannot be opened now stays as it was. Each call gets a new dictionary."""
         with self._lock:
             names = dict.fromkeys([self._first, *self._folder.ranking_names()])
             found = ((name, self._renewed(name) or self._rankings.get(name)) for name in names)
-            self._rankings = {name: explored for name, explored in found if explored}
+            self._rankings = {name: ranking for name, ranking in found if ranking}
             return self._rankings
 
-    def _renewed(self, name: str) -> QueryableRanking | None:
+    def _renewed(self, name: str) -> OpenRanking | None:
+        """The ranking that it replaces is not closed, as a request may still be reading that."""
         try:
-            if (meta := self._folder.ranks(name).meta()) and meta.made != self._made.get(name):
-                self._made[name] = meta.made  # So that a damaged one is tried only once.
-                return self._open(name)
+            if (state := self._state(name)) and state != self._seen.get(name):
+                self._seen[name] = state  # So that a damaged ranking is tried only once.
+                return OpenRanking(self._folder, name)
         except STAGE_ERRORS as error:
             log.warning(f"the ranking {name} is not picked up: {error}")
         return None
 
-    def _open(self, name: str) -> QueryableRanking:
-        folder, (meta, ranking) = self._folder, open_ranking(self._folder, name)
-        self._made[name] = meta.made
-        return QueryableRanking(
-            explainer_of(meta, ranking), provenance(folder, name, meta),
-            partial(links_of, folder, name, meta),
-            indexes_of_ranking(folder, meta), indexes_of_graph(folder, meta),
-        )  # fmt: skip
+    def _state(self, name: str) -> object:
+        """All that would make a new server show this ranking differently."""
+        meta = self._folder.ranks(name).meta()
+        return meta and (meta.made, meta.origin, is_of_current_graph(self._folder, meta))
 
 
 def serve_folder(request: Request, port: int | None) -> None:
     folder = WorkFolder.of(request)
     name = ranking_name(folder, request)
     rankings = OpenRankings(folder, name)
-    listening = _listening(port, rankings)  # Before the indexes, which may take a minute.
-    for explored in rankings().values():
-        explored.order()
+    listening = _listening(port, rankings)  # A busy port fails before a minute of indexing.
+    for ranking in rankings().values():
+        ranking.order()
     first = rankings()[name]
     first.titles()
     if reason := first.why_no_links:

@@ -38,7 +38,8 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
     is_busy = any(stage.state != FRESH for stage in stages) and folder.is_being_written()
     if is_busy and stages[0].state == UNFINISHED:
         stages[0] = replace(stages[0], state=RUNNING, reason=None)
-    next_command = folder.command("status" if is_busy else _next_words(stages)).strip("`")
+    unfinished = None if is_busy else folder.unfinished_input()
+    next_command = unfinished or folder.command("status" if is_busy else _next_words(stages))[1:-1]
     if format_ == "json":
         status = {"stages": list(map(asdict, stages)), "cache_bytes": cache, "next": next_command}
         stream.write(to_json(status, indent=2) + "\n")
@@ -53,6 +54,8 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
     lines = [f"{s.folder} is {s.state}: {s.reason}" for s in stages if s.reason]
     if is_busy:
         lines.append(f"another wikisurf is writing to {folder.root} now")
+    elif unfinished:
+        lines.append("the last command did not finish; mend what it reported, and run it again")
     elif all(stage.state == ABSENT for stage in stages):
         lines.append(f"{folder.root} holds nothing yet{folder.elsewhere()}")
         lines.append("`run` crawls English Wikipedia, unless given --site, --input or --demo")
@@ -60,7 +63,7 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
 
 
 def _stages(folder: WorkFolder) -> Iterator[Stage]:
-    crawled, graph = folder.crawl.meta(), folder.graph.meta()
+    crawled, graph = folder.crawl.meta(), folder.settled_meta(folder.graph)
     from_files, upstream = input_paths(folder, Request()), None
     if crawled or not from_files:
         reason = None
@@ -76,7 +79,7 @@ def _stages(folder: WorkFolder) -> Iterator[Stage]:
     yield _stage(folder, folder.graph, graph, reason)
     upstream = "the graph is not up to date" if reason else None
     for name in folder.ranking_names() or [DEFAULT_NAME]:
-        ranking, reports = folder.ranks(name).meta(), folder.reports(name).meta()
+        ranking, reports = map(folder.settled_meta, (folder.ranks(name), folder.reports(name)))
         reason = (staleness.of_ranking(folder, name, ranking) or upstream) if ranking else None
         yield _stage(folder, folder.ranks(name), ranking, reason)
         behind = "the ranking is not up to date" if reason else None

@@ -113,8 +113,8 @@ CRAWL = Group("What to crawl", CrawlSettings, (
            auto="the newest complete one"),
 ))
 LINKS = Group("Which links count", None, (
-    Option("links", "Of a crawl or of MediaWiki XML; each source knows only some.", LINK_SCOPES,
-           auto="prose for html and wikitext, otherwise content"),
+    Option("links", "Which of a page's links count. Each source takes only some values.",
+           LINK_SCOPES, auto="prose for html and wikitext, otherwise content"),
 ))
 FETCH = Group("How to fetch", CrawlSettings, (
     Option("contact", "Your email address or URL, which Wikimedia requires.", metavar="ADDRESS"),
@@ -148,7 +148,7 @@ READ = Group("How to read files", ConvertSettings, (
     Option("in_links", "A line lists the pages that link to its first name.", bool),
     Option("undirected", "Every link counts both ways.", bool),
     Option("weights", "Divide a page's rank by its links' weights; repeats add up.", bool),
-    Option("weight_column", "The column or attribute that holds them; implies --weights.",
+    Option("weight_column", "The column or attribute of the weights; implies --weights.",
            metavar="COLUMN", auto="detected"),
     Option("titles", "Names are page titles of --site, percent-encoded or not.", bool),
     Option("by", "The inputs are work folders of several editions; join them.", JOIN_KEYS),

@@ -2,15 +2,16 @@
 
 import logging
 import os
+import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from pipeline.config.config_file import CONFIG_FILE, read_config
-from pipeline.config.options import AUTO, NAMES, Group, Option, no_such_setting
+from pipeline.config.options import AUTO, GROUPS, NAMES, Group, Option, no_such_setting
 from pipeline.errors import STAGE_ERRORS, SettingError
 
 log = logging.getLogger(__name__)
@@ -19,7 +20,7 @@ VARIABLE_PREFIX = "WIKISURF_"
 # Separates the values in one variable. No title can hold this character.
 BETWEEN_VALUES = "|"
 UNSET = ("", "~", "null")
-# These name pages, rankings or files, which the stage sees only as docIDs, arrays or streams.
+# The settings classes cannot check these: they get docIDs, arrays or streams in place of the names.
 _BY_NAME = ("around", "trace", "start_from", "output", "pages")
 
 Values = dict[str, Any]
@@ -30,6 +31,8 @@ class Request:
     values: Values = field(default_factory=dict)
     flags: frozenset[str] = frozenset()
     """Which of the values came from the command line."""
+    config: Path | None = None
+    """The settings file, if another than `config.yaml` was named."""
 
     def given(self, *groups: Group) -> Values:
         names = {name for group in groups for name in group.names}
@@ -39,11 +42,11 @@ class Request:
         return any(self.flags & group.names for group in groups)
 
     def with_flag(self, name: str, value: Any) -> "Request":
-        return Request(self.values | {name: value}, self.flags | {name})
+        return replace(self, values=self.values | {name: value}, flags=self.flags | {name})
 
     def without(self, *names: str) -> "Request":
         values = {name: value for name, value in self.values.items() if name not in names}
-        return Request(values, self.flags.difference(names))
+        return replace(self, values=values, flags=self.flags.difference(names))
 
 
 def only(values: Mapping[str, Any], *groups: Group) -> Values:
@@ -53,6 +56,19 @@ def only(values: Mapping[str, Any], *groups: Group) -> Values:
         for name, value in values.items()
         if any(name in group.names for group in groups)
     }
+
+
+def as_flags(values: Mapping[str, Any]) -> str:
+    """The flags that give these values, quoted for a shell."""
+    words = []
+    for option in (option for group in GROUPS for option in group.options if option.name in values):
+        value = values[option.name]
+        if isinstance(value, bool):
+            words.append(option.flag if value else f"--no-{option.flag[2:]}")
+            continue
+        for item in value if isinstance(value, tuple | list) else [value]:
+            words += [option.flag, AUTO if item is None else str(item)]
+    return shlex.join(words)
 
 
 def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path | None) -> Request:
@@ -73,7 +89,7 @@ def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path
                 raw, origin = configured.get(option.name, ""), f"{option.name} in {path}"
             if raw not in (*UNSET, []) and not (option.auto and raw == AUTO):
                 values[option.name] = _checked(group, option, raw, origin)
-    return Request(values, frozenset(flags))
+    return Request(values, frozenset(flags), config)
 
 
 def _checked(group: Group, option: Option, raw: Any, origin: str) -> Any:
@@ -94,7 +110,7 @@ def _converted(option: Option, raw: Any) -> Any:
         raise click.BadParameter(
             f"expected {'a list of values' if option.multiple else 'one value'}"
         )
-    if option.auto and items == [AUTO] and (raw == AUTO or option.name == "fields"):
+    if option.auto and items == [AUTO]:
         return None
     if option.name == "namespaces":
         items = [name.strip() for item in items for name in item.split(",")]

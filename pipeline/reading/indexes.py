@@ -1,4 +1,4 @@
-"""Keep indexes in `cache/indexes/`, each under the key of the graph or ranking that it is of.
+"""Keep indexes in `cache/indexes/`, each named after the graph or ranking it belongs to.
 
 They have a lock of their own, so that a reader can build one while a stage is running.
 """
@@ -27,8 +27,8 @@ SCRATCH_FILES = ("titles", "keys", "duckdb/duckdb_temp_*")
 INDEX_FILES = f"{'[0-9a-f]' * 16}-*.index"
 
 
-def indexes_of_graph(folder: WorkFolder, ranking: Meta) -> Store:
-    return partial(_stored, folder, _key(ranking.input))
+def indexes_of_graph(folder: WorkFolder, fingerprint: str) -> Store:
+    return partial(_stored, folder, _key(fingerprint))
 
 
 def indexes_of_ranking(folder: WorkFolder, ranking: Meta) -> Store:
@@ -46,7 +46,8 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
     from filelock import FileLock
 
     with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
+        folder.cache.mkdir(exist_ok=True)  # Not the work folder itself, if it has been deleted.
+        path.parent.mkdir(exist_ok=True)
     if not os.access(path.parent, os.W_OK):
         log.info(f"{folder.cache} cannot be written to, so the {name} index is temporary")
         with TemporaryFile() as file:
@@ -84,11 +85,12 @@ def _built(file: IO[bytes], build: Build, parent: Path | None) -> Index:
 
 
 def _clear_up(folder: WorkFolder, indexes: Path) -> None:
-    """Remove those that no ranking needs any more, and what a killed builder has left."""
+    """Remove the indexes of graphs and rankings that are gone, and what a killed builder left."""
     rankings = folder.rankings().values()
     keys = tuple(
         key for meta in rankings for key in (_key(meta.input), _key(meta.input, meta.made))
     )
+    keys += (_key(graph.summary["fingerprint"]),) if (graph := folder.graph.meta()) else ()
     with suppress(PermissionError):  # Windows keeps a file that a server has mapped.
         delete(path for path in matching(indexes, [INDEX_FILES]) if not path.name.startswith(keys))
     for scratch in indexes.glob(f"{SCRATCH}*/"):

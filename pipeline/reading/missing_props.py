@@ -1,11 +1,13 @@
 """Say why a ranking has no Wikidata ids or descriptions when they are asked for."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
+from crawler.text.arrays import DocIds
 from crawler.wiki.page_props import item_number
-from idmap import ConvertError, IdMap
-from idmap.pages.page_search import find_page
+from idmap import IdMap
+from idmap.pages.lookup import NO_PAGE
+from idmap.pages.page_search import no_such_page
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 
@@ -27,17 +29,18 @@ def note_missing_props(
 
 
 def note_incomplete_props(folder: WorkFolder, meta: Meta) -> None:
-    """A crawl that was begun without them has them only for the pages by which it has grown."""
+    """If release 1.0.0 began the crawl, only the pages added since then have their ids."""
     if not meta.origin.get("page_props") and "files" not in meta.origin:
         log.warning(f"some pages lack their Wikidata id and description: {_reason(folder, meta)}")
 
 
-def find_asked_page(folder: WorkFolder, meta: Meta, pages: IdMap, page: str) -> int:
-    try:
-        return find_page(pages, page)
-    except ConvertError:
+def find_asked_page(
+    folder: WorkFolder, meta: Meta, pages: IdMap, find: Callable[[list[str]], DocIds], page: str
+) -> int:
+    if (doc_id := int(find([page])[0])) == NO_PAGE:
         note_missing_props(folder, meta, pages, ["wikidata"] if item_number(page.strip()) else [])
-        raise
+        raise no_such_page(pages, page)
+    return doc_id
 
 
 def _reason(folder: WorkFolder, meta: Meta) -> str:
@@ -54,6 +57,6 @@ def _reason(folder: WorkFolder, meta: Meta) -> str:
     if crawl and crawl.origin.get("page_props"):
         return f"this is older than the crawl; {folder.command('run')} brings it up to date"
     return (
-        "the crawl was begun without them; `wikisurf crawl --refresh` fills them in, "
+        f"the crawl was begun without them; {folder.command('crawl --refresh')} fills them in, "
         f"and {folder.command('run --refresh')} also ranks again"
     )

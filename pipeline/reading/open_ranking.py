@@ -1,31 +1,78 @@
-"""Open a ranking while another command may be replacing it."""
+"""The one way out: a ranking of a work folder, opened whole even while it is being replaced."""
 
-import time
+import logging
+from collections.abc import Collection
+from functools import cache, partial
+from pathlib import Path
 
-from idmap import ConvertError
-from pipeline.errors import PipelineError
+from crawler.text.arrays import DocIds
+from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
+from pipeline.reading.missing_props import find_asked_page, note_missing_props
+from pipeline.reading.one_result import read_one_result
+from pipeline.reading.ranking_links import blocks_of, require_graph
+from pipeline.reading.report_facts import kind_of, provenance
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from reports import ReportError
+from pipeline.workdir.staleness import is_of_current_graph
+from rank.formula import Formula
+from reports.indexes.links import LinkIndexes
+from reports.provenance import Provenance
+from reports.questions.explain import Explainer
+from reports.questions.queryable import QueryableRanking
 from reports.ranking import RankedPages
 
-ATTEMPTS, SECONDS_BETWEEN = 20, 0.05
+log = logging.getLogger(__name__)
 
 
-def open_ranking(folder: WorkFolder, name: str) -> tuple[Meta, RankedPages]:
-    """All of one result. meta.json is absent while files are swapped, and new afterwards."""
-    for attempts_left in reversed(range(ATTEMPTS)):
-        try:
-            meta = folder.ranking(name)
-            ranking = RankedPages(folder.ranks(name).path)
-        except (PipelineError, ReportError, ConvertError, FileNotFoundError):
-            if not attempts_left or not folder.is_being_written():
-                if attempts_left == ATTEMPTS - 1:  # The writer may have finished this instant.
-                    continue
-                raise
-        else:
-            if (after := folder.ranks(name).meta()) and after.made == meta.made:
-                return meta, ranking
-            ranking.pages.close()
-        time.sleep(SECONDS_BETWEEN)
-    raise PipelineError(f"{folder.ranks(name).path} keeps being replaced; try again")
+class OpenRanking(QueryableRanking):
+    """It takes no lock, and its answers stay the same if the folder is ranked again."""
+
+    def __init__(self, folder: WorkFolder, name: str) -> None:
+        def read() -> tuple[Meta, RankedPages]:
+            return folder.ranking(name), RankedPages(folder.ranks(name).path)
+
+        self.folder, self.name = folder, name
+        self.meta, ranked = read_one_result(
+            folder, folder.ranks(name), read, discard=lambda opened: opened[1].pages.close()
+        )
+        used, summary = self.meta.settings, self.meta.summary
+        around = frozenset(used["around"])
+        formula = Formula(used["formula"], used["damping"], summary["pages"], around)
+        super().__init__(
+            Explainer(ranked, formula, summary["error_bound"], kind_of(self.meta)),
+            indexes_of_ranking(folder, self.meta),
+            indexes_of_graph(folder, self.meta.input),
+        )
+
+    def note_older_graph(self) -> None:
+        if not is_of_current_graph(self.folder, self.meta):
+            log.warning(
+                f"{self.name} was made from an older graph, and is reported as it was; "
+                f"{self.folder.command(f'rank --name {self.name}')} brings it up to date"
+            )
+
+    def note_missing_props(self, fields: Collection[str]) -> None:
+        note_missing_props(self.folder, self.meta, self.ranked.pages, fields)
+
+    def asked_page(self, page: str) -> int:
+        """Like `find`, but an unknown page is an error that names near titles."""
+        return find_asked_page(self.folder, self.meta, self.ranked.pages, self.doc_ids, page)
+
+    def pages_in(self, path: Path) -> DocIds:
+        """The pages that a file lists."""
+        from idmap.pages.listed_pages import listed_pages  # Its unpackers are slow to import.
+
+        on_unknown_items = partial(self.note_missing_props, ["wikidata"])
+        return listed_pages(self.ranked.pages, self.doc_ids, path, on_unknown_items)
+
+    def _provenance(self) -> Provenance:
+        if not is_of_current_graph(self.folder, self.meta):
+            return provenance(self.name, self.meta, None)
+        # For the link map's few pages, searching the blocks costs less than building an index.
+        blocks = cache(partial(blocks_of, self.folder, self.name, self.meta, may_write=True))
+        return provenance(self.name, self.meta, lambda page: blocks().links_to(page))
+
+    def _link_indexes(self) -> LinkIndexes:
+        require_graph(self.folder, self.name, self.meta)
+        blocks = cache(partial(blocks_of, self.folder, self.name, self.meta, may_write=False))
+        return LinkIndexes(blocks, self.kind, self._of_graph)

@@ -1,13 +1,8 @@
 """Gather for a report where a ranking's numbers come from."""
 
-from functools import cache
-
 from pipeline.demo import DEMO_SITE
-from pipeline.reading.ranking_links import blocks_of, kind_of
-from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.staleness import is_of_current_graph
-from reports.provenance import LinksTo, Provenance
+from reports.provenance import LinksTo, Provenance, RankingKind
 
 SOURCES = {
     "html": "article pages (HTML)",
@@ -24,7 +19,11 @@ SCOPES = {
 }
 
 
-def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
+def kind_of(ranking: Meta) -> RankingKind:
+    return RankingKind(bool(ranking.origin.get("weighted")), bool(ranking.settings["reverse"]))
+
+
+def provenance(name: str, ranking: Meta, links_to: LinksTo | None) -> Provenance:
     origin, settings, summary = ranking.origin, ranking.settings, ranking.summary
     crawled, pages = origin.get("crawled_pages", summary["pages"]), summary["pages"]
     files = ", ".join(origin.get("files", ())[:3])
@@ -46,15 +45,13 @@ def provenance(folder: WorkFolder, name: str, ranking: Meta) -> Provenance:
         "Iterations": str(summary["iterations"]),
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
-    # For the link map's few pages, searching the blocks costs less than building an index.
-    blocks, kind = cache(lambda: blocks_of(folder, name, ranking, may_write=True)), kind_of(ranking)
-    has_links = is_of_current_graph(folder, ranking)
-    links_to: LinksTo | None = (lambda page: blocks().links_to(page)) if has_links else None
     subject = (origin["site"] or "").partition("//")[2] or files
     if hosts:
         subject = " and ".join(hosts) if len(hosts) <= 2 else f"{len(hosts)} editions"
     known = {label: value for label, value in facts.items() if value}
-    return Provenance(name, subject, known, _caveat(origin, crawled, pages), links_to, kind)
+    return Provenance(
+        name, subject, known, _caveat(origin, crawled, pages), links_to, kind_of(ranking)
+    )
 
 
 def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:

@@ -64,6 +64,7 @@ def crawl_step(
         _deal_with_damage(stage.contents(), earlier)
     log.info(f"crawl: {_plan_text(settings)}")
     stage.refuse_files_in_the_way()
+    folder.note_unfinished_input(None)
     kept = {name: value for name, value in chosen.items() if name not in NEVER_REMEMBERED}
     meta = Meta(asdict(CrawlSettings(**kept)), kept, seed_file_digest(settings), finished=False)
     if earlier and not restart:  # The list of files shows which dumps are wikisurf's.
@@ -74,7 +75,7 @@ def crawl_step(
             meta = replace(
                 meta, summary=earlier.summary | {REFRESHING: True}, origin=earlier.origin
             )
-        if refresh:  # The first release listed its downloads only in meta.json.
+        if refresh:  # Release 1.0.0 listed its downloads only in meta.json.
             dumps = stage.contents().dumps
             note_own_files(path, [dump.name for dump in dumps if dump.name in earlier.files])
     started = time.monotonic()
@@ -100,9 +101,11 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
                 f"{path / META_FILE} is missing or damaged; repeat the crawl's command, "
                 "which fetches nothing twice"
             )
+        if folder.unfinished_input():
+            raise PipelineError(f"{folder.root} holds no crawl; {folder.first_step()}")
         raise PipelineError(
-            f"{folder.root} holds no crawl; run {folder.command('crawl')} first, "
-            f"or give files of link data{folder.elsewhere()}"
+            f"{folder.root} holds no crawl; give files of link data, or run "
+            f"{folder.command('crawl')} first for English Wikipedia{folder.elsewhere()}"
         )
     if is_being_refreshed(meta) and not contents.is_between_runs and not meta.damage(path, True):
         log.warning(
@@ -160,7 +163,7 @@ def _note_lower_limit(request: Request, pages: int) -> None:
 
 
 def _deal_with_damage(contents: CrawlContents, earlier: Meta) -> None:
-    """A crawl that has its state writes its records anew. Any other would keep the damage."""
+    """Damaged records are written anew from the saved state. Without it, the damage stays."""
     for path in (*contents.dumps, *([] if contents.can_rewrite_records else contents.link_files)):
         checksum = earlier.files.get(path.name)
         if not checksum or not damage_of(path, checksum, thorough=True):

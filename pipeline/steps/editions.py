@@ -1,9 +1,9 @@
 """Check the work folders that `convert --by` joins, and say where their links come from."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
-from idmap.inputs import graph_of_edition
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
 from pipeline.reading.missing_props import note_incomplete_props
@@ -15,10 +15,10 @@ from pipeline.workdir.stage_folders import GraphFolder
 log = logging.getLogger(__name__)
 
 
-def usable_editions(folder: WorkFolder, paths: tuple[str, ...]) -> list[Meta]:
-    """A graph folder that a program made has no meta.json, and is taken as it is."""
+def usable_editions(folder: WorkFolder, graphs: Sequence[Path]) -> list[Meta]:
+    """A graph folder that `idmap.convert` made has no meta.json, and is joined unchecked."""
     editions = []
-    for graph in (graph_of_edition(Path(path)) for path in paths):
+    for graph in graphs:
         if graph.resolve() == folder.graph.path.resolve():
             raise SettingError(
                 f"the join would replace the graph of {folder.root}, which is one of its "

@@ -4,13 +4,14 @@ import logging
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from crawler.text.atomic_write import replacing
 from crawler.text.packing import PACKED_SUFFIXES, packed
-from idmap.stage import input_files
+from idmap import ConvertError, ConvertSettings
+from idmap.inputs import plan_input
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
 from pipeline.workdir.folder import WorkFolder
@@ -61,7 +62,7 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
 
 
 def _kind(path: Path) -> str:
-    """`.tsv` for `top.tsv.gz` too."""
+    """The suffix that names the format: `.tsv` for both `top.tsv` and `top.tsv.gz`."""
     is_packed = path.suffix.lower() in PACKED_SUFFIXES
     return (Path(path.stem) if is_packed else path).suffix.lower()
 
@@ -74,7 +75,8 @@ def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
             if values.get(name):
                 yield Path(values[name]).expanduser()
     for asked in (request, Request()):
-        yield from input_files(input_paths(folder, asked))
+        with suppress(ConvertError):
+            yield from plan_input(input_paths(folder, asked), ConvertSettings()).all_files
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import logging
 from dataclasses import asdict, replace
+from functools import cache, partial
 from pathlib import Path
 
 from idmap import IdMap
@@ -7,8 +8,9 @@ from idmap.pages.lookup import RANK_INPUT
 from idmap.pages.page_copy import COPIED_FILES, copy_pages
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
-from pipeline.config.request import Request, Values, only
+from pipeline.config.request import Request, Values, as_flags, only
 from pipeline.errors import PipelineError
+from pipeline.reading.indexes import indexes_of_graph
 from pipeline.reading.missing_props import find_asked_page
 from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay, counted
@@ -21,6 +23,8 @@ from rank import RankSettings, rank
 from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
 from rank.stage import CONVERGENCE_FILE, check_rank_input
+from reports.indexes.titles import TitleIndex
+from reports.questions.finding import PageFinder
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +51,8 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     if settings.job == "records" or not is_packed(rank_input, folder.cache, settings.reverse):
         usable_graph(folder, thorough=True)
     log.info(f"rank: {name}, {_plan_text(settings, chosen)}")
-    start = warm_start(folder, chosen["start_from"], settings) if used["start_from"] else None
+    other = used["start_from"]
+    start, started_from = warm_start(folder, other, settings) if other else (None, None)
 
     def build(new: Path) -> Meta:
         cluster = request.given(CLUSTER)
@@ -70,10 +75,11 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         version = max(graph.format_version, WITH_WEIGHTS_AND_DIRECTION * settings.reverse)
         return Meta(
             used, chosen, graph.summary["fingerprint"], asdict(summary), origin,
-            files=known, format_version=version,
+            files=known, format_version=version, start=started_from.made if started_from else None,
         )  # fmt: skip
 
-    log.info(f"rank: {_outcome_text(publish(stage, build))}")
+    to_the_end = _command_to_go_on(folder, name, only(chosen, RANK) | request.given(CLUSTER))
+    log.info(f"rank: {_outcome_text(publish(stage, build), to_the_end)}")
     if settings.trace:
         columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
         log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")
@@ -81,10 +87,8 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
 
 def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
     if not folder.graph.exists():
-        raise PipelineError(
-            f"{folder.root} holds no graph; run {folder.command('convert')} first, "
-            f"or {folder.command('run')} for every stage{folder.elsewhere()}"
-        )
+        first = folder.first_step("convert", "convert FILE")
+        raise PipelineError(f"{folder.root} holds no graph; {first}")
     folder.graph.refuse_files_in_the_way()
     graph, path = folder.graph.meta(), folder.graph.path
     damage = graph.damage(path, thorough) if graph else f"{path / META_FILE} is damaged"
@@ -99,7 +103,9 @@ def _with_doc_ids(chosen: Values, folder: WorkFolder, graph: Meta) -> RankSettin
     values.pop("start_from", None)
     for name in values.keys() & {"around", "trace"}:
         with IdMap(folder.graph.path) as pages:
-            found = (find_asked_page(folder, graph, pages, page) for page in values[name])
+            store = indexes_of_graph(folder, graph.summary["fingerprint"])
+            find = PageFinder(pages, cache(partial(TitleIndex, pages, store))).doc_ids
+            found = (find_asked_page(folder, graph, pages, find, page) for page in values[name])
             values[name] = tuple(dict.fromkeys(found))
     return RankSettings(**values)
 
@@ -128,13 +134,22 @@ def _plan_text(settings: RankSettings, chosen: Values) -> str:
     return ", ".join([*words, f"{settings.job} job on the {settings.runner} runner"])
 
 
-def _outcome_text(ranking: Meta) -> str:
+def _command_to_go_on(folder: WorkFolder, name: str, chosen: Values) -> str:
+    """Any flag for how to rank ends the remembered ones, so the command repeats them all."""
+    values = chosen | {"name": name} | ({"iterations": None} if chosen.get("iterations") else {})
+    tolerance = values.pop("tolerance", None) or "1e-9"
+    return folder.command(f"rank {as_flags(values)} --tolerance {tolerance}")
+
+
+def _outcome_text(ranking: Meta, to_the_end: str) -> str:
     bound, total = ranking.summary["error_bound"], ranking.summary["total_rank"]
     remark = ""
     if bound < ROUNDING * total:
         remark = ", apart from rounding"
-    elif bound > NOTICEABLE_ERROR * total and ranking.settings["tolerance"] is None:
-        remark = "; --tolerance 1e-9 would go on until the scores settle"
+    elif ranking.summary["stopped_by"] == "iterations" and (
+        bound > (ranking.settings["tolerance"] or NOTICEABLE_ERROR * total)
+    ):
+        remark = f"; {to_the_end} would go on until the scores settle"
     return (
         f"{counted(ranking.summary['iterations'], 'iterations')} in {ranking.seconds:.1f} s; "
         f"the L1 error is at most {bound:.2g}{remark}"

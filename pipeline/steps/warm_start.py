@@ -1,31 +1,38 @@
 """Carry an earlier ranking's scores over to the current graph, by URL."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from crawler.text.arrays import Floats
 from idmap import IdMap
 from idmap.pages.page_search import shared_pages
+from pipeline.reading.open_ranking import OpenRanking
 from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.meta import Meta
+from pipeline.workdir.staleness import is_of_current_graph
 from rank import RankSettings
-from reports.ranking import RankedPages
 
 
-def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> NDArray[np.float64]:
-    earlier, graph = folder.ranking(name), folder.graph.meta()
-    with RankedPages(folder.ranks(name).path) as old, IdMap(folder.graph.path) as pages:
-        if graph and graph.summary["fingerprint"] == earlier.input:
+def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> tuple[Floats, Meta]:
+    """The first vector, and the meta.json of the ranking that it comes from."""
+    with OpenRanking(folder, name) as ranking, IdMap(folder.graph.path) as pages:
+        old, earlier = ranking.ranked, ranking.meta
+        if is_of_current_graph(folder, earlier):
             start = old.scores.copy()
         else:
             # A new page has few links yet, so it starts with the lowest old score.
             start = np.full(len(pages), old.scores.min())
             new_ids, old_ids = shared_pages(pages, old.pages)
             start[new_ids] = old.scores[old_ids]
+    return _scaled(start, earlier.settings["formula"], settings), earlier
+
+
+def _scaled(start: Floats, formula: str, settings: RankSettings) -> Floats:
     if not start.any():
         start[:] = 1
     if settings.formula == "standard":
         return start / float(start.sum())
-    if earlier.settings["formula"] == settings.formula:
+    if formula == settings.formula:
         return start
-    # The formulas differ in scale, and hardly otherwise.
+    # The formulas give nearly the same scores, apart from their total.
     total = len(start) / (1 - settings.damping if settings.formula == "series" else 1)
     return start * (total / float(start.sum()))

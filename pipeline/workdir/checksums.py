@@ -1,7 +1,7 @@
 """Detect a damaged file by its checksum: its size, a CRC of both ends, and a CRC of all of it.
 
-The first two are quick at any size, so every command looks at them. The third is compared for
-arrays, and otherwise only by a stage that is about to read the whole file anyway.
+The first two are quick at any size, so every command compares them. The whole CRC is compared for
+NumPy arrays, and for other files only by a stage that is about to read them whole anyway.
 """
 
 from collections.abc import Iterable, Mapping
@@ -16,7 +16,7 @@ ALWAYS_CHECKED_WHOLE = "*.npy"
 
 
 def file_checksum(path: Path) -> str:
-    return f"{_size_and_ends(path)} {_whole(path)}"
+    return f"{_size_and_ends(path)} {whole_checksum(path)}"
 
 
 def checksums_of(folder: Path, files: Iterable[Path], known: Mapping[str, str]) -> dict[str, str]:
@@ -29,7 +29,7 @@ def damage_of(path: Path, recorded: str, thorough: bool) -> str | None:
         return f"{path} is missing"
     size_and_ends, _, whole = recorded.rpartition(" ")
     thorough = thorough or path.match(ALWAYS_CHECKED_WHOLE)
-    if _size_and_ends(path) != size_and_ends or (thorough and _whole(path) != whole):
+    if _size_and_ends(path) != size_and_ends or (thorough and whole_checksum(path) != whole):
         return f"{path} is damaged"
     return None
 
@@ -41,7 +41,7 @@ def _size_and_ends(path: Path) -> str:
         return f"{size} {crc32(head + file.read()):08x}"
 
 
-def _whole(path: Path) -> str:
+def whole_checksum(path: Path) -> str:
     checksum = 0
     with path.open("rb") as file:
         while chunk := file.read(BYTES_PER_READ):

@@ -2,17 +2,19 @@
 
 import os
 import shlex
+import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.config.options import DEFAULT_DIR
-from pipeline.config.request import Request
+from pipeline.config.request import Request, Values, as_flags
 from pipeline.errors import PipelineError
+from pipeline.workdir.locks import LOCK_FILE, is_locked, locked
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
-from pipeline.workdir.own_files import delete, in_the_way
-from pipeline.workdir.publishing import created, recover
+from pipeline.workdir.own_files import delete, remove_if_empty
+from pipeline.workdir.publishing import created, is_being_swapped, recover
 from pipeline.workdir.scratch import clear_scratch, job_folder
 from pipeline.workdir.stage_folders import (
     CrawlFolder,
@@ -22,24 +24,25 @@ from pipeline.workdir.stage_folders import (
     StageFolder,
 )
 
-LOCK_FILE = ".lock"
-# `status` takes the lock for an instant, to see whether it is free.
-LOCK_SECONDS = 0.2
+UNFINISHED_INPUT = "unfinished-input.txt"
+"""In `cache/`: the flags of a command that set out to build the folder's first graph from files."""
+LONGEST_SWAP_SECONDS, SECONDS_BETWEEN_LOOKS = 30, 0.01
 
 
 class WorkFolder:
-    def __init__(self, root: Path) -> None:
-        self.root, self.cache = root, root / "cache"
+    def __init__(self, root: Path, request: Request | None = None) -> None:
+        """`request` is the command that works on this folder. Advice repeats its --dir."""
+        self.root, self.cache, self._request = root, root / "cache", request
         self.crawl, self.graph = CrawlFolder(root / "crawl"), GraphFolder(root / "graph")
         self.all_ranks, self.all_reports = root / "ranks", root / "reports"
-        self._lock_file, self._is_writing = root / LOCK_FILE, False
+        self._is_writing = False
         # Reading a folder's meta.json refuses a newer format before anything is touched.
         for stage in self.stages():
             read_meta(stage.path)
 
     @classmethod
     def of(cls, request: Request) -> "WorkFolder":
-        return cls(Path(request.values.get("dir", DEFAULT_DIR)).expanduser())
+        return cls(Path(request.values.get("dir", DEFAULT_DIR)).expanduser(), request)
 
     def ranks(self, name: str) -> RankingFolder:
         return RankingFolder(self.all_ranks / name)
@@ -59,21 +62,41 @@ class WorkFolder:
         return job_folder(self.cache, on_cluster)
 
     def command(self, words: str) -> str:
-        """A command for the user to run on this folder."""
-        place = "" if self.root == Path(DEFAULT_DIR) else f" --dir {shlex.quote(str(self.root))}"
-        return f"`wikisurf {words}{place}`"
+        """A whole command for the user to run on this folder, and on any ranking they named."""
+        request, place = self._request, []
+        name = request and request.values.get("name")
+        if name and words.split()[0] in ("run", "rank", "report") and " --name " not in words:
+            place += ["--name", name]
+        if not request or "dir" in request.values:
+            place += ["--dir", str(self.root)]
+        if request and request.config:
+            place += ["--config", str(request.config)]
+        return f"`{f'wikisurf {words} {shlex.join(place)}'.strip()}`"
 
     def ranking_names(self) -> list[str]:
-        """Damaged rankings are included."""
+        """The names of all rankings, damaged ones included."""
         return [name for name in _names_in(self.all_ranks) if self.ranks(name).exists()]
 
     def rankings(self) -> dict[str, Meta]:
-        return {name: meta for name in self.ranking_names() if (meta := self.ranks(name).meta())}
+        found = ((name, self.settled_meta(self.ranks(name))) for name in self.ranking_names())
+        return {name: meta for name, meta in found if meta}
+
+    def settled_meta(self, stage: StageFolder) -> Meta | None:
+        """A stage's meta.json, once any other process has finished swapping the stage's files."""
+        for _ in range(2):  # A swap may begin just after the first look for one.
+            deadline = time.monotonic() + LONGEST_SWAP_SECONDS
+            while is_being_swapped(stage) and not self._is_writing and self.is_being_written():
+                if time.monotonic() > deadline:
+                    raise PipelineError(f"{stage.path} is being replaced; try again")
+                time.sleep(SECONDS_BETWEEN_LOOKS)
+            if meta := stage.meta():
+                return meta
+        return None
 
     def ranking(self, name: str) -> Meta:
         """The ranking's meta.json. An absent or damaged ranking is an error."""
         stage, again = self.ranks(name), self.command(f"rank --name {name}")
-        if meta := stage.meta():
+        if meta := self.settled_meta(stage):
             if damage := meta.damage(stage.path):
                 raise PipelineError(f"{damage}; {self.command(f'run --name {name}')} mends it")
             return meta
@@ -81,8 +104,36 @@ class WorkFolder:
             raise PipelineError(f"{stage.path / META_FILE} is missing or damaged; run {again}")
         if names := ", ".join(self.rankings()):
             raise PipelineError(f"{self.root} has no ranking named {name!r}; it has: {names}")
-        first = again if self.graph.meta() else self.command("run")
-        raise PipelineError(f"{self.root} holds no ranking; run {first} first{self.elsewhere()}")
+        first = f"run {again} first" if self.graph.meta() else self.first_step()
+        raise PipelineError(f"{self.root} holds no ranking; {first}")
+
+    def first_step(self, with_crawl: str = "run", with_file: str = "run --input FILE") -> str:
+        """Advice for a folder without a graph. A bare `run` would crawl English Wikipedia."""
+        if command := self.unfinished_input():
+            return f"`{command}` did not finish; mend what it reported, and run it again"
+        if self.crawl.exists() or self.graph.exists():
+            return f"run {self.command(with_crawl)} first"
+        return (
+            f"run {self.command(with_file)} for a file of links, or "
+            f"{self.command('run --contact you@example.org')} for English Wikipedia"
+            f"{self.elsewhere()}"
+        )
+
+    def unfinished_input(self) -> str | None:
+        path = self.cache / UNFINISHED_INPUT
+        if self.graph.exists() or not path.is_file():
+            return None
+        return self.command(f"run {os.fsdecode(path.read_bytes())}")[1:-1]
+
+    def note_unfinished_input(self, flags: Values | None) -> None:
+        """None says that a later command has taken its place."""
+        with suppress(OSError):  # It only improves a message.
+            if flags:
+                self.cache.mkdir(exist_ok=True)
+                (self.cache / UNFINISHED_INPUT).write_bytes(os.fsencode(as_flags(flags)))
+            else:
+                delete([self.cache / UNFINISHED_INPUT])
+                remove_if_empty(self.cache)
 
     def elsewhere(self) -> str:
         """The end of an error message, naming a work folder nearby that the user may have meant."""
@@ -94,55 +145,33 @@ class WorkFolder:
         return f"; or did you mean --dir {shlex.quote(str(other))}?" if other else ""
 
     def is_being_written(self) -> bool:
-        if not self._lock_file.exists() or self._lock_file.stat().st_size:
-            return False
-        from filelock import FileLock, Timeout
-
-        try:
-            with FileLock(self._lock_file, timeout=0):
-                return False
-        except OSError as error:  # On a read-only disk, nobody is writing.
-            return isinstance(error, Timeout)
+        return is_locked(self.root)
 
     @contextmanager
-    def writing(self) -> Iterator[None]:
-        """Be the only writer, and first clear up after any that was killed."""
+    def writing(self, is_brief: bool = False) -> Iterator[None]:
+        """Be the only writer, and first clear up after any that was killed.
+
+        Other writers wait for a brief one, where they would otherwise fail.
+        """
         if self._is_writing:
             yield
             return
         self._check_links()
-        with created(self.root), self._locked():
-            for stage in self.stages():
-                recover(stage)
-            clear_scratch(self.cache)
-            yield
-
-    @contextmanager
-    def _locked(self) -> Iterator[None]:
-        """The lock is the system's, so it dies with its process."""
-        from filelock import FileLock, Timeout
-
-        # Ours is always empty, and taking the lock would empty any other.
-        if self._lock_file.exists() and self._lock_file.stat().st_size:
-            raise in_the_way(self._lock_file)
-        lock = FileLock(self._lock_file, timeout=LOCK_SECONDS)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise PipelineError(
-                f"another wikisurf is writing to {self.root}; wait for it, or use another --dir"
-            ) from None
-        self._is_writing = True
-        try:
-            yield
-        finally:
-            self._is_writing = False
-            lock.release()
-            if list(self.root.iterdir()) == [self._lock_file]:
-                delete([self._lock_file])
+        with created(self.root):
+            try:
+                with locked(self.root, self.all_reports, is_brief):
+                    self._is_writing = True
+                    for stage in self.stages():
+                        recover(stage)
+                    clear_scratch(self.cache)
+                    yield
+            finally:
+                was_writing, self._is_writing = self._is_writing, False
+                if was_writing and list(self.root.iterdir()) == [self.root / LOCK_FILE]:
+                    delete([self.root / LOCK_FILE])
 
     def _check_links(self) -> None:
-        """Any of the folders may be a link to another disk."""
+        """Any of the folders may be a symbolic link. Refuse links that are broken or collide."""
         stages = [stage.path for stage in self.stages()]
         parents = (self.root, self.all_ranks, self.all_reports, self.cache)
         for path in (*parents, *stages, self.graph.path / RANK_INPUT):
@@ -162,7 +191,7 @@ class WorkFolder:
 
 
 def _names_in(parent: Path) -> list[str]:
-    """Includes a folder that the first release was killed in swapping, as `.NAME.old`."""
+    """A kill of release 1.0.0 could leave a ranking only as `.NAME.old`, which counts too."""
     present = (path.name for path in parent.glob("[!.]*") if not path.is_file())
     swapped = (path.stem[1:] for kind in ("new", "old") for path in parent.glob(f".*.{kind}/"))
     return sorted({*present, *swapped})

@@ -16,7 +16,7 @@ from pipeline.workdir.checksums import damage_of
 
 META_FILE = "meta.json"
 FORMAT_VERSION = 3
-"""The newest that is read. A folder is written with the oldest version that describes it."""
+"""The newest version that is read. A folder is written with the oldest one that describes it."""
 FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, WITH_EDITIONS = 1, 2, 3
 
 
@@ -39,10 +39,12 @@ class Meta:
     seconds: float = 0.0
     made: str = field(default_factory=now)
     asked: str = field(default_factory=now)
-    """When the user last chose this as the graph's input."""
+    """When the user last asked for this. The later of a crawl and a graph of files feeds `run`."""
     files: dict[str, str] = field(default_factory=dict)
     """The files that the stage made, with the checksums that reveal a damaged one."""
     format_version: int = FIRST_VERSION
+    start: str | None = None
+    """For --start-from: when the ranking that gave the first scores was made."""
     unknown: dict[str, Any] = field(default_factory=dict)
     """The keys that a later release wrote."""
 
@@ -63,7 +65,7 @@ class Meta:
 
 
 def read_meta(folder: Path) -> Meta | None:
-    """None if it is absent, unreadable or not wikisurf's."""
+    """None if the folder's meta.json is absent, unreadable or not wikisurf's."""
     path = folder / META_FILE
     try:
         stored = json.loads(path.read_bytes())
@@ -91,5 +93,5 @@ def read_meta(folder: Path) -> Meta | None:
 
 
 def as_stored(value: object) -> Any:
-    """As it will read back from JSON, so that the two can be compared."""
+    """The value as it will read back from JSON, so that it can be compared with a stored one."""
     return json.loads(json.dumps(value))

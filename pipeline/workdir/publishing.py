@@ -88,6 +88,11 @@ def recover(stage: StageFolder) -> None:
         _move_back(moving, stage.path)
 
 
+def is_being_swapped(stage: StageFolder) -> bool:
+    """Whether a whole new result is on its way into place, so that the files may be of both."""
+    return any(stage.path.glob(f"{NEW}*/{META_FILE}"))
+
+
 def _finish_or_discard(stage: StageFolder, new: Path) -> None:
     """After a kill at any point, calling this again ends the same way."""
     if meta := read_meta(new):
@@ -111,7 +116,7 @@ def _move_back(moving: Path, folder: Path) -> None:
 
 
 def _take_over_from_first_release(stage: StageFolder) -> None:
-    """It swapped whole folders, and a kill left `.NAME.new` and `.NAME.old` beside the stage's."""
+    """Release 1.0.0 swapped whole folders, so a kill left `.NAME.new` or `.NAME.old` behind."""
     new, old = (stage.path.with_name(f".{stage.path.name}.{kind}") for kind in ("new", "old"))
     clear_temporary(new, (*stage.results, *stage.scratch, META_FILE, unfinished_name(META_FILE)))
     if old.is_dir() and not os.path.lexists(stage.path):

@@ -33,10 +33,10 @@ class Rule:
     until_changed: Iterable[str] = ()
     """One of these gets another value."""
     announced_as: Group | None = None
-    """Choices that change the result unseen are named when they are remembered or dropped."""
+    """Set for choices that change the result. A message says when they are kept or dropped."""
 
 
-# A proxy's URL may hold a password, and a fetch runner suits only a crawl of seeds.
+# A proxy's URL may hold a password. A fetch runner works only at depth 0, unlike a later crawl.
 NEVER_REMEMBERED = frozenset({"proxy", "fetch_runner"})
 # These choose how a ranking is computed. They change no score, so they keep the other settings.
 HOW_NOT_WHAT = frozenset({"job", "runner"})
@@ -81,7 +81,7 @@ FOR_RANKING = (
 def choices(
     rules: Iterable[Rule], earlier: Values | None, request: Request, changed: Iterable[str] = ()
 ) -> Values:
-    """The request's values over the earlier ones that hold, for the options in these rules."""
+    """The values of these rules' options: those in the request, and earlier ones that hold."""
     chosen: Values = {}
     for rule in rules:
         kept = {k: v for k, v in only(earlier or {}, *GROUPS).items() if k in rule.options}

@@ -23,7 +23,7 @@ _JOB_FILES = tuple(
         "*_job.*/**/setup-wrapper.sh", "*_job.*/**/mrjob.zip", "*_job.*/**/script.zip",
     )
 )  # fmt: skip
-# The last two are where the first release put its jobs' files.
+# The last two are where release 1.0.0 put its jobs' files.
 _JOB_FOLDERS = ("wikisurf-*/", "data/", "*_job.*/")
 
 
@@ -53,5 +53,5 @@ def clear_scratch(cache: Path) -> None:
 
 
 def _prefix(cache: Path) -> str:
-    """It tells this work folder's jobs from those of others in the system's temporary folder."""
+    """In the system's temporary folder, this prefix marks the jobs of one work folder."""
     return f"wikisurf-{hashlib.sha256(os.fsencode(cache.resolve())).hexdigest()[:16]}-"

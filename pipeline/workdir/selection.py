@@ -1,8 +1,10 @@
 """Which input and which ranking a command means, when it does not say."""
 
+from contextlib import suppress
 from pathlib import Path
 
-from idmap.stage import is_xml_input
+from idmap import ConvertError, ConvertSettings
+from idmap.inputs import InputKind, is_stream, plan_input
 from pipeline.config.options import CRAWL, DEFAULT_NAME, RANK
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError, SettingError
@@ -44,11 +46,25 @@ def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
     """The files that feed the graph. Empty if a crawl was asked for more recently."""
     graph, crawl = read_meta(folder.graph.path), read_meta(folder.crawl.path)
     if paths := request.values.get("input"):
-        resolved = tuple(p if p == "-" else str(Path(p).expanduser().resolve()) for p in paths)
+        resolved = tuple(map(absolute, paths))
         return () if resolved == (str(folder.crawl.path.resolve()),) else resolved
     if not graph or (crawl and crawl.asked > graph.asked):
         return ()
     return tuple(graph.chosen.get("input", ()))
+
+
+def absolute(typed: str) -> str:
+    """A pipe such as /dev/fd/63 is a link to no real path, so it is not resolved."""
+    path = Path(typed).expanduser()
+    return typed if typed == "-" else str(path.absolute() if is_stream(path) else path.resolve())
+
+
+def is_xml_input(paths: tuple[str, ...]) -> bool:
+    """A pipe does not count, because looking into it would take data from the converter."""
+    with suppress(ConvertError):
+        plan = plan_input(paths, ConvertSettings())
+        return not plan.is_stream and plan.kind == InputKind.XML
+    return False
 
 
 def ranking_name(folder: WorkFolder, request: Request) -> str:
@@ -62,7 +78,7 @@ def ranking_name(folder: WorkFolder, request: Request) -> str:
 
 
 def runner_of(folder: WorkFolder, request: Request) -> str | None:
-    """The runner that was chosen, for a decision that must be made before any step."""
+    """The runner that the rank step will use. Under mpiexec, it must be known before any step."""
     is_reset = request.flags & RANK.names - HOW_NOT_WHAT
     kept = None if is_reset else folder.ranks(ranking_name(folder, request)).chosen()
     runner: str | None = request.values.get("runner", (kept or {}).get("runner"))

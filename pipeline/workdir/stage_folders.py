@@ -35,7 +35,7 @@ class StageFolder:
     """Together, these files show that wikisurf made the folder, even if its meta.json is lost."""
     default_settings: ClassVar[dict[str, Any]] = {}
     needed_summary: ClassVar[tuple[str, ...]] = ()
-    """The keys for which no default would be true."""
+    """The keys of the summary without which the folder is unusable, as they have no default."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -58,11 +58,11 @@ class StageFolder:
         return bool(matching(self.path, (META_FILE, *self.results)))
 
     def is_complete(self) -> bool:
-        """Whether it has come far enough for an earlier result to be discarded."""
+        """Whether this result has come far enough for the one before it to be discarded."""
         return read_meta(self.path) is not None
 
     def own_files(self) -> list[Path]:
-        """meta.json comes last, so that after an interrupted deletion the rest is still known."""
+        """meta.json comes last, so that after an interrupted deletion it still lists the others."""
         meta, found = read_meta(self.path), matching(self.path, (*self.results, META_FILE))
         if meta and meta.files:
             listed = {self.path / name for name in (*meta.files, META_FILE)}
@@ -97,7 +97,7 @@ class CrawlFolder(StageFolder):
 
     def own_files(self) -> list[Path]:
         meta = read_meta(self.path)
-        # The first release kept no list of its downloads but the one in meta.json.
+        # Release 1.0.0 listed its downloads only in meta.json.
         listed = [path for path in self.path.glob("*") if meta and path.name in meta.files]
         files = list(dict.fromkeys([*listed, *self.contents().own_files]))
         return [*files, *matching(self.path, [META_FILE])] if meta or files else []
@@ -122,7 +122,7 @@ class RankingFolder(StageFolder):
     needed_summary = ("pages", "links", "iterations", "error_bound")
 
     def _is_usable(self, meta: Meta) -> bool:
-        # These are chosen by title, but used by docID, so the one cannot stand in for the other.
+        # `chosen` has these as titles and `settings` as docIDs, so neither can replace the other.
         lost = (meta.chosen.keys() - meta.settings.keys()) & {"around", "trace"}
         return not lost and super()._is_usable(meta)
 

@@ -4,9 +4,9 @@ import math
 
 from crawler import CrawlSettings
 from crawler.settings import seed_file_digest
-from idmap.stage import input_files
 from pipeline.config.request import Request
 from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.input_stamps import input_state
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.selection import input_paths
 from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed
@@ -40,9 +40,9 @@ def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None
 def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
     if damage := graph.damage(folder.graph.path):
         return damage
-    if paths := input_paths(folder, Request()):
-        stats = input_stats(paths, graph.settings["names"], graph.settings["by"])
-        return "its input has changed" if stats not in (None, graph.input) else None
+    if input_paths(folder, Request()):
+        change = input_state(graph, folder.graph.path).change
+        return change and f"its input has changed ({change})"
     crawl = folder.crawl.meta()
     is_current = not crawl or crawl.summary.get("fingerprint") == graph.input
     return None if is_current else "the crawl has changed"
@@ -51,7 +51,9 @@ def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
 def of_ranking(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
     if damage := ranking.damage(folder.ranks(name).path):
         return damage
-    return None if is_of_current_graph(folder, ranking) else "it was made from an older graph"
+    if not is_of_current_graph(folder, ranking):
+        return "it was made from an older graph"
+    return _change_of_start(folder, name, ranking)
 
 
 def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:
@@ -63,18 +65,17 @@ def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:
 
 
 def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
-    graph = folder.graph.meta()
+    graph = folder.settled_meta(folder.graph)
     return graph is not None and graph.summary["fingerprint"] == ranking.input
 
 
-def input_stats(
-    paths: tuple[str, ...], names_file: str | None, by: str | None
-) -> list[list[object]] | None:
-    """Each file's name, size and time: hashing gigabytes would cost as much as converting them."""
-    files = input_files([*paths, names_file] if names_file else paths, by)
-    if "-" in paths or not files or not all(path.is_file() for path in files):
+def _change_of_start(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
+    """A ranking that starts from its own earlier scores, or from a deleted ranking, stays valid."""
+    other = ranking.chosen.get("start_from")
+    if other in (None, name) or not (start := folder.ranks(other).meta()):
         return None
-    return [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in files]
+    is_same = start.made == ranking.start if ranking.start else start.made < ranking.made
+    return None if is_same else f"{other}, which it starts from, has changed"
 
 
 def _limit(value: object) -> float:

@@ -43,7 +43,7 @@ def path() -> Response:
 @api.get("/page")
 def page() -> Response:
     chosen, doc_id, limit = explored(), asked_page("title"), asked_limit(USUAL_LIMIT)
-    (row,) = chosen.ranking.records(chosen.order().listed(np.array([doc_id])), FIELDS)
+    (row,) = chosen.ranked.records(chosen.order().listed(np.array([doc_id])), FIELDS)
     row |= {"rankings": positions_in_rankings(doc_id), "notice": chosen.why_no_links}
     if row["notice"]:
         return as_json(row | {"parts": None, "linked_from": [], "links_to": []})
@@ -59,4 +59,4 @@ def _rows(listed: Listed) -> list[dict[str, Any]]:
         fields = field_names(asked_text("fields") or USUAL_FIELDS)
     except ReportError as error:
         raise BadRequest(str(error)) from error
-    return explored().ranking.records(listed, fields)
+    return explored().ranked.records(listed, fields)

@@ -21,7 +21,7 @@ class UnknownPage(NotFound):
 
 
 def choose_ranking(rankings: Rankings) -> None:
-    """Once for a request, so that its answer is all of one ranking."""
+    """This runs once for each request, so that no answer mixes two rankings."""
     g.rankings = rankings()
     name = request.args.get("name") or next(iter(g.rankings))
     g.explored = g.rankings.get(name) or next(iter(g.rankings.values()))
@@ -60,5 +60,5 @@ def asked_count(parameter: str, default: int) -> int:
 
 
 def positions_in_rankings(doc_id: int) -> dict[str, int | None]:
-    name = explored().ranking.pages.url(doc_id)
+    name = explored().ranked.pages.url(doc_id)
     return {ranking: other.position_of(name) for ranking, other in g.rankings.items()}

@@ -20,7 +20,7 @@ from reports.html import render as report
 LOOPBACK = "127.0.0.1"
 THREADS = 4
 CONNECTIONS = 500
-"""Idle ones count too, and each browser keeps six."""
+"""Idle connections count too, and each browser keeps six open."""
 HEADERS = {
     # The plots and the bars carry their own styles.
     "Content-Security-Policy": (

@@ -1,5 +1,6 @@
 """The explorer's pages. They are whole without JavaScript, and each has its own address."""
 
+import threading
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -18,20 +19,23 @@ from reports.explorer.asking import (
     positions_in_rankings,
 )
 from reports.html.link_map import PAGES, link_map
-from reports.html.render import Shown, shown, shown_fields, templates
+from reports.html.plots import Plot
+from reports.html.render import Shown, figures, shown, shown_fields, templates
 from reports.questions.explain import part_labels
 from reports.ranking import Listed
 from reports.settings import SHOWN_FIELDS
 
 ROWS_PER_PAGE, USUAL_LINKS, SUGGESTIONS = 100, 10, 8
 
+_DRAWING = threading.Lock()
+"""Matplotlib's style is global, so one thread draws at a time."""
 views = Blueprint("views", __name__)
 
 
 @views.get("/")
 def top() -> str:
     chosen, limit = explored(), asked_limit(ROWS_PER_PAGE) or ROWS_PER_PAGE
-    pages = len(chosen.ranking.scores)
+    pages = len(chosen.ranked.scores)
     last = (pages - 1) // limit * limit
     offset = asked_count("offset", max(asked_count("position", 1) - 1, 0))
     offset = offset if offset < pages else last
@@ -47,8 +51,10 @@ def top() -> str:
     dots = None
     if not chosen.why_no_links:
         leaders = rows_of(chosen.order().part(0, PAGES))
-        dots = link_map(leaders, chosen.links().givers.of, chosen.about.kind)
-    return render("top.html", rows=rows, paging=paging, figures=chosen.figures(), map=dots)
+        dots = link_map(leaders, chosen.links().givers.of, chosen.kind)
+    return render(
+        "top.html", rows=rows, paging=paging, figures=chosen.once("figures", _figures), map=dots
+    )
 
 
 @views.get("/search")
@@ -70,14 +76,14 @@ def suggestions() -> list[Shown]:
 def page() -> str:
     chosen, doc_id, limit = explored(), asked_page("title"), asked_limit(USUAL_LINKS)
     row, positions = _row_of(doc_id), positions_in_rankings(doc_id)
-    row["percentile"] = float(chosen.ranking.percentiles(np.array([doc_id]))[0])
+    row["percentile"] = float(chosen.ranked.percentiles(np.array([doc_id]))[0])
     if chosen.why_no_links:
         return render("one_page.html", page=row, positions=positions)
     parts, linked_from, links_to = chosen.neighbours(doc_id, limit, rows_of)
     more = min(max(10 * limit, USUAL_LINKS), MOST_ROWS)
     return render(
         "one_page.html", page=row, positions=positions, linked_from=linked_from, links_to=links_to,
-        parts=dict(zip(part_labels(chosen.about.kind), parts.values(), strict=False)),
+        parts=dict(zip(part_labels(chosen.kind), parts.values(), strict=False)),
         more=address("page", title=row["key"], limit=more) if limit < more else None,
     )  # fmt: skip
 
@@ -94,28 +100,33 @@ def path() -> str:
 def render(template: str, **values: object) -> str:
     chosen = explored()
     return TEMPLATES.get_template(template).render(
-        frame="explorer.html", about=chosen.about, pages=len(chosen.ranking.scores),
+        frame="explorer.html", about=chosen.about, pages=len(chosen.ranked.scores),
         rankings=list(g.rankings), why_no_links=chosen.why_no_links,
         fields=SHOWN_FIELDS, with_props=True, **values,
     )  # fmt: skip
 
 
 def address(view: str, **parameters: Any) -> str:
-    """It names the ranking, so that a bookmark keeps its meaning."""
+    """A view's address. It names the ranking, so that a bookmark keeps its meaning."""
     parameters = {"name": explored().about.name} | parameters
     return url_for(f"views.{view}", **parameters)
 
 
 def rows_of(listed: Listed) -> list[Shown]:
-    """With `key`, which names the page: its title, unless that also belongs to another page."""
-    pages = explored().ranking.pages
-    rows = explored().ranking.records(listed, shown_fields(SHOWN_FIELDS))
+    """Each row has a `key` that finds its page: the title if that is unique, or else the URL."""
+    pages = explored().ranked.pages
+    rows = explored().ranked.records(listed, shown_fields(SHOWN_FIELDS))
     is_own = pages.doc_ids([row["title"] for row in rows]) == listed.doc_ids
     keys = (row["title" if own else "url"] for row, own in zip(rows, is_own, strict=True))
     return [
         shown(row) | {"key": key, "href": address("page", title=key)}
         for row, key in zip(rows, keys, strict=True)
     ]
+
+
+def _figures() -> list[Plot]:
+    with _DRAWING:
+        return figures(explored().ranked, explored().kind)
 
 
 def _same_view(name: str) -> str:

@@ -28,12 +28,12 @@ class Comparison:
     overlap: int
     """How many pages are in the top of both."""
     kendall_tau: float | None
-    """Over all shared pages."""
+    """Computed over all pages that both rankings have."""
     shared_pages: int
     new_pages: int
     gone_pages: int
     risers: list[Move]
-    """Of the second's top, those that gained the most places."""
+    """The pages in the second ranking's top that gained the most places."""
     fallers: list[Move]
     new: list[Move]
     gone: list[Move]

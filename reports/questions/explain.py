@@ -32,7 +32,7 @@ class Giver:
     url: str
     gives: float
     share: float
-    """Of the explained page's score."""
+    """What `gives` is as a share of the explained page's score."""
     score: float
     out_links: int | None
     in_links: int
@@ -45,7 +45,7 @@ class Explanation:
     percentile: float
     """The share of pages, in per cent, whose score is not higher."""
     parts: dict[str, float]
-    """One more iteration, split up. Their sum is within `error_bound` of the score."""
+    """What one more iteration would give the page. The sum is within `error_bound` of its score."""
     error_bound: float
     givers: list[Giver]
     kind: RankingKind
@@ -56,7 +56,7 @@ class Explanation:
 class Inflow(NamedTuple):
     parts: dict[str, float]
     givers: DocIds
-    """The docIDs of those that give most, in that order."""
+    """The docIDs of the pages that give most, the largest gift first."""
     gifts: list[tuple[float, float]]
     """What each gives, and what share of the score that is."""
 
@@ -103,7 +103,7 @@ class Explainer:
 
 
 def part_labels(kind: RankingKind) -> tuple[str, ...]:
-    """For the parts of a score, and then for their sum."""
+    """A label for each part of a score, and a last one for their sum."""
     return (REVERSED_WORDS if kind.reversed else PLAIN_WORDS)[0]
 
 

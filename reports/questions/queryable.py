@@ -1,73 +1,125 @@
-"""One ranking with its indexes: all that the explorer can be asked."""
+"""One ranking with its indexes, and the questions that it answers.
+
+Each question is written here once, so a command, the explorer and Python give the same answer.
+"""
 
 import threading
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from idmap.pages.page_search import guess_page, typed_title
+from crawler.text.arrays import DocIds
+from idmap.errors import ConvertError
+from idmap.pages.lookup import NO_PAGE
+from idmap.pages.page_search import typed_title
 from reports.errors import ReportError
-from reports.html.plots import Plot
-from reports.html.render import figures
 from reports.indexes.index_file import Store
 from reports.indexes.links import LinkIndexes
 from reports.indexes.order import OrderIndex
 from reports.indexes.titles import TitleIndex
 from reports.provenance import Provenance
-from reports.questions.explain import Explainer
+from reports.questions.explain import Explainer, Explanation
+from reports.questions.finding import PageFinder
 from reports.questions.path import shortest_path
-from reports.ranking import Listed
+from reports.ranking import Listed, RankedPages
+from reports.settings import Top
 
 T = TypeVar("T")
-
-_DRAWING = threading.Lock()
-"""Matplotlib's style is global."""
-
-
 Records = list[dict[str, Any]]
 
 
 class Neighbours(NamedTuple):
-    """The side that gives the page its rank has `gives` and `share`, and is in their order."""
+    """The rows of the pages that give this page its rank also have `gives` and `share`."""
 
     parts: dict[str, float]
     linked_from: Records
     links_to: Records
 
 
-class QueryableRanking:
-    """Threads share it. It keeps to the ranking that it was made with."""
+class QueryableRanking(ABC):
+    """Threads may share one. A subclass knows where the links and the facts come from."""
 
-    def __init__(
-        self, explainer: Explainer, about: Provenance, links: Callable[[], LinkIndexes],
-        of_ranking: Store, of_graph: Store,
-    ) -> None:  # fmt: skip
-        """`links` raises a ReportError that says why, if they are gone."""
-        self.ranking, self.about, self._explainer = explainer.ranking, about, explainer
-        self.order = _once(lambda: OrderIndex(self.ranking, of_ranking))
-        self.titles = _once(lambda: TitleIndex(self.ranking.pages, of_graph))
-        self.links = _once(lambda: _with_both_sides(links()))
-        self.figures = _once(self._figures)
+    def __init__(self, explainer: Explainer, of_ranking: Store, of_graph: Store) -> None:
+        self.kind, self._of_ranking, self._of_graph = explainer.kind, of_ranking, of_graph
+        self._open: Explainer | None = explainer
+        self._kept: dict[str, Any] = {}
+        self._locks: dict[str, threading.Lock] = {}
+
+    @abstractmethod
+    def _provenance(self) -> Provenance: ...
+
+    @abstractmethod
+    def _link_indexes(self) -> LinkIndexes:
+        """Raises a ReportError that says why, if the links are gone."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """A mapped file is let go when nothing refers to its array."""
+        if self._open:
+            self.ranked.pages.close()
+        self._open, self._kept = None, {}
+
+    def once(self, name: str, make: Callable[[], T]) -> T:
+        """Keep a result until `close`. Other threads wait for it, and a failure is not kept."""
+        with self._locks.setdefault(name, threading.Lock()):
+            if name not in self._kept:
+                self._kept[name] = make()
+            kept: T = self._kept[name]
+            return kept
+
+    @property
+    def _explainer(self) -> Explainer:
+        if not self._open:
+            raise ConvertError("the ranking is closed; open it again")
+        return self._open
+
+    @property
+    def ranked(self) -> RankedPages:
+        return self._explainer.ranking
+
+    @property
+    def about(self) -> Provenance:
+        return self.once("about", self._provenance)
+
+    def order(self) -> OrderIndex:
+        return self.once("order", lambda: OrderIndex(self.ranked, self._of_ranking))
+
+    def titles(self) -> TitleIndex:
+        return self.once("titles", lambda: TitleIndex(self.ranked.pages, self._of_graph))
+
+    def links(self) -> LinkIndexes:
+        return self.once("links", self._link_indexes)
 
     @property
     def why_no_links(self) -> str | None:
+        """This opens the links of both directions, which then outlast a change of the graph."""
         try:
-            self.links()
+            self.once("both directions", self.links().out_and_in)
         except ReportError as error:
             return str(error)
         return None
 
+    def doc_ids(self, pages: Sequence[str]) -> DocIds:
+        """For pages as a user typed them. An unknown page gets NO_PAGE."""
+        finder = self.once("finder", lambda: PageFinder(self.ranked.pages, self.titles))
+        return finder.doc_ids(pages)
+
     def find(self, page: str) -> int | None:
-        pages = self.ranking.pages
-        if (doc_id := guess_page(pages, page)) is None and pages.is_wiki:
-            same = set(self.titles().spelled(typed_title(pages, page)).tolist())
-            return same.pop() if len(same) == 1 else None
-        return doc_id
+        doc_id = int(self.doc_ids([page])[0])
+        return None if doc_id == NO_PAGE else doc_id
+
+    def explain(self, doc_id: int, top: Top) -> Explanation:
+        return self._explainer.explain(doc_id, self.links().givers, top)
 
     def near(self, page: str) -> Listed:
-        title = typed_title(self.ranking.pages, page)
+        title = typed_title(self.ranked.pages, page)
         return self.order().listed(np.array(self.titles().near(title), np.int64))
 
     def search(self, start: str, limit: int) -> Listed:
@@ -82,33 +134,16 @@ class QueryableRanking:
         for giver, (gift, share) in zip(givers, inflow.gifts, strict=True):
             giver |= {"gives": gift, "share": share}
         takers = rows_of(order.best_of(links.takers.of(doc_id), limit))
-        sides = (takers, givers) if self.about.kind.reversed else (givers, takers)
+        sides = (takers, givers) if self.kind.reversed else (givers, takers)
         return Neighbours(inflow.parts, *sides)
 
     def path(self, source: int, target: int) -> Listed:
-        return self.order().listed(shortest_path(self.links(), source, target))
+        # A command asks only once, and a few passes over the scores cost less than an index.
+        place = self._kept.get("order", self.ranked).listed
+        listed: Listed = place(shortest_path(self.links(), source, target))
+        return listed
 
     def position_of(self, name: str) -> int | None:
-        """For a page's name in another ranking, which may be of another graph."""
-        doc_id = self.ranking.pages.doc_id(name)
+        """The position here of a page that another ranking calls so. Their graphs may differ."""
+        doc_id = self.ranked.pages.doc_id(name)
         return None if doc_id is None else int(self.order().listed(np.array([doc_id])).positions[0])
-
-    def _figures(self) -> list[Plot]:
-        with _DRAWING:
-            return figures(self.ranking, self.about.kind)
-
-
-def _with_both_sides(links: LinkIndexes) -> LinkIndexes:
-    links.out_and_in()
-    return links
-
-
-def _once(make: Callable[[], T]) -> Callable[[], T]:
-    """Other threads wait for the first one's result. A failure is not kept."""
-    lock, cached = threading.Lock(), cache(make)
-
-    def get() -> T:
-        with lock:
-            return cached()
-
-    return get

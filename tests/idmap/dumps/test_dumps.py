@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from idmap import ConvertError, IdMap
 from idmap.dumps.scanner import INTEGER, NULL, TEXT
 from idmap.dumps.sql_file import SqlFile
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 from tests.support import dumps
 from tests.support.commands import graph, table, write
 from tests.support.converting import converted

@@ -23,7 +23,7 @@ from idmap.formats.link_file import is_ignored
 from idmap.formats.link_lists import is_bracketed
 from idmap.formats.reader import LinkFileReader
 from idmap.formats.short_cut import read_plain
-from idmap.inputs import Reading
+from idmap.input_reading import Reading
 from idmap.settings import INPUT_FORMATS, ConvertSettings
 from tests.support.commands import graph, write
 from tests.support.converting import converted

@@ -113,7 +113,9 @@ def test_rankings_are_picked_up_whole_and_an_older_one_says_why_it_has_no_links(
     assert before["rankings"] == {"default": 4, "old": 2}
 
     wikisurf("convert", write("links.txt", "D E\nE D\nF D\n"))
-    assert explorer.get("/api/page?title=D").json == before
+    stale = explorer.get("/api/page?title=D").json
+    assert stale == before | {"notice": stale["notice"], "parts": None, "links_to": []}
+    assert "older graph" in stale["notice"]
     wikisurf("rank")
     after = explorer.get("/api/page?title=D").json
     assert [row["title"] for row in after["linked_from"]] == ["E", "F"] and after["position"] == 1

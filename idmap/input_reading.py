@@ -1,0 +1,39 @@
+"""Open the input's files, and count how much of them has been read."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from crawler.settings import Progress
+from crawler.text.decoding import DecodingError, Readable
+from crawler.text.input_file import InputFile
+from idmap.errors import ConvertError
+
+
+def head_of(file: InputFile) -> bytes:
+    try:
+        return file.head
+    except DecodingError as error:
+        raise ConvertError(str(error)) from error
+
+
+class Reading:
+    """Opens files one after another, and reports how much of them all has been read."""
+
+    def __init__(self, files: Sequence[Path], progress: Progress) -> None:
+        sized = all(path.is_file() for path in files)
+        self._total = sum(path.stat().st_size for path in files) if sized else None
+        self._done, self._progress = 0, progress
+
+    @contextmanager
+    def open(self, file: InputFile) -> Iterator[Readable]:
+        try:
+            with file.open(self.advance) as stream:
+                yield stream
+        except DecodingError as error:
+            hint = ", or name its --encoding" if "UTF-8" in str(error) else ""
+            raise ConvertError(f"{error}{hint}") from error
+
+    def advance(self, size: int) -> None:
+        self._done += size
+        self._progress("reading bytes", self._done, self._total)

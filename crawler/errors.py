@@ -8,4 +8,4 @@ class FetchError(CrawlError):
     def __init__(self, problem: str, status: int | None = None) -> None:
         super().__init__(problem)
         self.status = status
-        """Of the last reply, if the server kept answering with an error."""
+        """The HTTP status of the last reply, if the server kept answering with an error."""

@@ -17,7 +17,7 @@ LINKS_BY_SOURCE = {
     "dump": ("content",),
     "wikitext": ("prose", "written"),
 }
-"""The first of each is its default."""
+"""The values of `links` that each source takes. The first is that source's default."""
 SOURCES = tuple(LINKS_BY_SOURCE)
 WHOLE_WIKI_SOURCES = ("dump", "wikitext")
 LINK_SCOPES = ("prose", "content", "all", "written")
@@ -61,7 +61,9 @@ class CrawlSettings:
     def __post_init__(self) -> None:
         given = self.site
         object.__setattr__(self, "site", site_address(given))
-        if not (given == self.site and self.site_path):  # Not in a copy, whose path is cut off.
+        # A copy of the settings gets a `site` whose path is already cut off, so it keeps the
+        # `site_path` of the original.
+        if not (given == self.site and self.site_path):
             object.__setattr__(self, "site_path", path_on_site(given))
         object.__setattr__(self, "seeds", self.seeds and os.fspath(self.seeds))
         hold_as_tuples(self, "seed", "namespaces", "not_prose")
@@ -121,7 +123,10 @@ def _is_number(value: object) -> bool:
 
 
 def hold_as_tuples(settings: object, *names: str) -> None:
-    """A lone `"Chess"` is one value, not five, and a list is as good as a tuple."""
+    """Turn these fields of a frozen dataclass into tuples of strings.
+
+    A list is accepted too, and a lone `"Chess"` is one value, not five letters.
+    """
     for name in names:
         value = getattr(settings, name)
         values = (value,) if isinstance(value, str | int) else value

@@ -15,9 +15,10 @@ def crawl(
     mrjob_args: Sequence[str] = (),
     progress: Progress = lambda task, done, total: None,
 ) -> CrawlSummary:
-    """Start, resume or extend the crawl in a folder. `mrjob_args` serve `fetch_runner`.
+    """Start, resume or extend the crawl in a folder.
 
-    With `refresh`, it is first brought up to date with the wiki, or moved to a newer dump run.
+    With `refresh`, the crawl is first brought up to date with the wiki, or moved to a newer dump
+    run. `mrjob_args` go to mrjob if `settings.fetch_runner` is one of its runners.
     """
     folder, settings = Path(folder), settings or CrawlSettings()
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,7 @@
-"""Move a folder to a newer dump run, which is built in a subfolder and moves in once whole."""
+"""Move a crawl folder to a newer dump run.
+
+The newer run is built in a subfolder, and its files replace the old ones once it is complete.
+"""
 
 import logging
 from contextlib import suppress
@@ -34,7 +37,10 @@ SOURCES = {
 def crawl_dump(
     folder: Path, settings: CrawlSettings, refresh: bool, progress: Progress
 ) -> CrawlSummary:
-    """Without `refresh`, only a move to a newer run that has begun is carried on."""
+    """Fill the folder from a dump run; with `refresh`, move it to a newer run if there is one.
+
+    A move that an earlier call began is finished even without `refresh`.
+    """
     newer, (_, fill) = folder / NEWER_RUN, SOURCES[settings.source]
     _move_in(folder)
     current = _date_of(folder, settings)
@@ -63,11 +69,12 @@ def crawl_dump(
 
 
 def _date_of(folder: Path, settings: CrawlSettings) -> str | None:
-    """Of the run in a folder, if it is of this wiki and this source."""
+    """The date of the dump run in a folder. None if it has no run of this wiki and source."""
     contents, database = CrawlContents(folder), dumped_database(settings.site)
     parse = parse_name if settings.source == "dump" else parse_xml_name
     names = [*contents.downloads, *(path.name for path in contents.dumps if contents.is_of_dumps)]
-    # A part of wikitext may be gone or not yet begun, but the name of its scan is listed.
+    # A part of a wikitext dump may be deleted already or not downloaded yet, but the list of
+    # downloads always names its scan, and that name holds the date too.
     found = filter(None, (parse(Path(name.removesuffix(SCAN))) for name in names))
     return next((name.date for name in found if name.database == database), None)
 
@@ -85,7 +92,10 @@ def _newer_date(folder: Path, settings: CrawlSettings, current: str) -> str | No
 
 
 def _refuse_files_in_the_way(folder: Path, run: DumpRun) -> None:
-    """A user's dump of the old run can be neither deleted nor mixed with the new one."""
+    """Raise if a dump file that the user put in the folder is in the way of the newer run.
+
+    wikisurf may not delete or overwrite such a file, and must not mix the tables of two runs.
+    """
     contents = CrawlContents(folder)
     tables = (path for path in contents.dumps if parse_name(path) and not is_page_props(path))
     coming = (folder / file.name for file in (*run.files, run.page_props) if file)
@@ -98,7 +108,10 @@ def _refuse_files_in_the_way(folder: Path, run: DumpRun) -> None:
 
 
 def _move_in(folder: Path) -> None:
-    """After a kill at any point, calling this again ends the same way."""
+    """Replace the old run's files with those of the newer run, if that run is complete.
+
+    If the process is killed at any point, calling this again finishes the move.
+    """
     newer = folder / NEWER_RUN
     if not CrawlContents(folder).is_between_runs:
         _remove_if_empty(newer)

@@ -17,7 +17,7 @@ from crawler.wiki.dump_names import PAGE_PROPS, TABLES, XmlName, iso_date, parse
 
 log = logging.getLogger(__name__)
 
-# From about this day, pagelinks has no titles of its own.
+# From about this day on, the pagelinks table names its targets only by their ids in linktarget.
 LINKTARGET_NEEDED_FROM = "20240601"
 MULTISTREAM, SINGLE_STREAM = "pages-articles-multistream", "pages-articles"
 EXPORT_FOLDER = "other/mediawiki_content_current"
@@ -46,13 +46,16 @@ class DumpRun:
 
 
 def find_sql_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
-    """The given run, or else the newest whose link tables are complete."""
+    """The run of `date`, or without a date the newest run whose link tables are complete."""
     folder = f"{base.rstrip('/')}/{database}"
     return _first_complete(client, folder, date, _sql_tables) or _fail(folder, date)
 
 
 def find_wikitext_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
-    """Wikimedia may retire `pages-articles`. If no run has it, take the Content File Export."""
+    """Like `find_sql_run`, but for the XML files that hold the wikitext.
+
+    Wikimedia may retire `pages-articles`. If no run has it, the Content File Export is taken.
+    """
     folder, export = (
         f"{base.rstrip('/')}/{path}" for path in (database, f"{EXPORT_FOLDER}/{database}")
     )
@@ -67,7 +70,10 @@ def find_wikitext_run(client: Client, base: str, database: str, date: str | None
 
 
 def available_page_props(client: Client, run: DumpRun, folder: Path) -> DumpFile | None:
-    """The table is optional, so a run or a mirror that lacks it is still taken."""
+    """The run's `page_props` file, or None if neither the folder nor the server has it.
+
+    The table is optional, so its absence is no reason to reject a run or a mirror.
+    """
     file = run.page_props
     if file and ((folder / file.name).exists() or _is_served(client, file)):
         return file
@@ -81,8 +87,9 @@ def _first_complete(
     for candidate in [date] if date else _dates(client, folder):
         files, page_props = _listed(client, folder, candidate, choose)
         described = list(filter(None, files))
-        # A mirror may list a run before it has the files. A pinned run has no alternative, so
-        # there the download itself finds that out.
+        # A mirror may list a run before it has the files, so ask for each file. With a given date
+        # there is no other run to fall back on, so it is left to the download to notice a missing
+        # file.
         if files and all(files) and (date or all(_is_served(client, file) for file in described)):
             return DumpRun(candidate, described, page_props)
         if not date:
@@ -116,7 +123,11 @@ def _sql_tables(jobs: list[Job], prefix: str) -> Job:
 
 
 def _article_parts(jobs: list[Job], prefix: str) -> Job:
-    """A large wiki has the same text four times: in parts or whole, and packed in two ways."""
+    """Choose one set of the run's article files, and put them in order.
+
+    A large wiki's text is published four times: in parts or whole, and as multistream or
+    single-stream bzip2. Parts are preferred, and then multistream.
+    """
     for in_parts, kind in ((p, k) for p in (True, False) for k in (MULTISTREAM, SINGLE_STREAM)):
         for job in jobs:
             parts = sorted(
@@ -131,7 +142,11 @@ def _article_parts(jobs: list[Job], prefix: str) -> Job:
 
 
 def _exported_files(client: Client, url: str) -> list[DumpFile]:
-    """SHA256SUMS is written last, so it shows that an export is complete. It gives no sizes."""
+    """The files of a Content File Export, or an empty list if it is not complete.
+
+    SHA256SUMS is written last, so its presence shows that the export is complete. It gives no
+    sizes, so the server is asked for each.
+    """
     listing = (_get(client, f"{url}/SHA256SUMS") or b"").decode(errors="replace")
     lines = re.findall(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+\.xml\.bz2)\s*$", listing, re.MULTILINE)
     files = []
@@ -152,12 +167,18 @@ def _exported_files(client: Client, url: str) -> list[DumpFile]:
 
 
 def _plain_xml_name(name: str) -> XmlName | None:
-    """The name comes from a server, and becomes a path in the crawl folder."""
+    """Parse a dump file's name, but give None for a name with a folder in it.
+
+    The name comes from a server and becomes a path, which must stay inside the crawl folder.
+    """
     return parse_xml_name(Path(name)) if Path(name).name == name else None
 
 
 def _described(name: str, url: str, facts: dict[str, Any]) -> DumpFile | None:
-    """None without a size or a checksum, which a run in progress adds after the job is done."""
+    """Describe a file from its entry in dumpstatus.json. None if it lacks a size or a checksum.
+
+    A run that is still in progress adds those only after it has marked the job as done.
+    """
     algorithm = "sha1" if "sha1" in facts else "md5"
     if not facts.keys() >= {"size", algorithm}:
         return None
@@ -165,7 +186,7 @@ def _described(name: str, url: str, facts: dict[str, Any]) -> DumpFile | None:
 
 
 def _dates(client: Client, folder: str) -> list[str]:
-    """The newest first."""
+    """The dates of the runs that the server lists in a folder, the newest first."""
     listing = (_get(client, f"{folder}/") or b"").decode(errors="replace")
     found = re.findall(r"""(\d{4})-?(\d\d)-?(\d\d)/?["']""", listing)
     return sorted(set(map("".join, found)), reverse=True)
@@ -176,7 +197,10 @@ def _is_served(client: Client, file: DumpFile) -> bool:
 
 
 def _size(client: Client, url: str) -> int | None:
-    """None if the server lacks the file. One that cannot answer HEAD is asked for a byte."""
+    """The size of a file on the server, UNKNOWN_SIZE if it gives none, or None if it is absent.
+
+    A server that cannot answer HEAD is asked for the file's first byte instead.
+    """
     method, headers, problem = "HEAD", {"Accept-Encoding": "identity"}, ""
     for attempt in range(1, retry.ATTEMPTS + 1):
         client.throttle.take_turn(client.limits.page_interval)

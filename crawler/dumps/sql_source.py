@@ -25,7 +25,8 @@ from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 
-# For the graph, its scratch files and the ranker's blocks, on top of the dumps themselves.
+# The disk space that later stages need for each byte of the dumps, on top of the dumps themselves:
+# for the graph, its scratch files and the ranker's blocks.
 LATER_NEED_PER_BYTE = 2
 
 
@@ -65,7 +66,9 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
         if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
             continue
         if is_page_props(Path(name)) and name not in contents.downloads:
-            continue  # One of another run is never read.
+            # A user's own page_props file says nothing about the folder's run, because the
+            # converter reads one only if it is of the same run as the link tables.
+            continue
         if begun.database == database and date in (None, begun.date):
             return begun.date
         if contents.is_of_dumps:
@@ -80,7 +83,11 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
 
 
 def _wiki(settings: CrawlSettings) -> Wiki:
-    """Dumps give namespaces by number, so only other pages than articles need the site's names."""
+    """The wiki's rules: the built-in ones if they are enough, or else those that the site gives.
+
+    Dumps give namespaces by number, so the site's own names for them are needed only for pages
+    other than articles. Those of English Wikipedia are built in.
+    """
     if settings.site == ENGLISH_WIKIPEDIA or settings.namespaces == CrawlSettings.namespaces:
         wiki = builtin_wiki(settings.site)
     else:

@@ -1,4 +1,7 @@
-"""Fetch one large file over one connection, resuming by Range. Until verified, it is `.partial`."""
+"""Fetch one large file over one connection, resuming with Range requests.
+
+The file's name ends in `.partial` until its checksum is verified.
+"""
 
 import hashlib
 import logging
@@ -31,7 +34,10 @@ def client_for(url: str, settings: CrawlSettings) -> Client:
 
 
 def check_disk(folder: Path, need: float, later_need: float) -> None:
-    """In bytes: for the download itself, and then for the graph and the ranking."""
+    """Raise if the download does not fit on the disk, and warn if the later stages may not.
+
+    `need` is the bytes for the download, and `later_need` those for the graph and the ranking.
+    """
     free = shutil.disk_usage(folder).free
     if free < need:
         raise CrawlError(
@@ -58,7 +64,8 @@ def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[in
         )
     note_own_files(folder, [file.name])
     partial = partial_path(folder, file)
-    # A second try, since the damage may lie in a part that was saved earlier.
+    # A wrong checksum gets one more download from the start, since the damage may lie in bytes that
+    # an earlier run saved.
     for _ in range(2):
         _fill(client, file, partial, on_size)
         with partial.open("r+b") as saved:

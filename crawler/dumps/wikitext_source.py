@@ -36,7 +36,8 @@ from crawler.wikitext.to_records import with_page_ids, write_dump_records
 
 log = logging.getLogger(__name__)
 
-# In bytes for each byte of the packed dump: the scans and the records; then the graph and ranking.
+# The bytes of disk needed for each byte of the compressed dump: first by the scans and the records,
+# and later by the graph and the ranking.
 RESULT_PER_BYTE, LATER_NEED_PER_BYTE = 0.6, 0.5
 SECONDS_BETWEEN_REPORTS = 0.2
 
@@ -70,7 +71,10 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
 
 
 def look_for_page_props(folder: Path, settings: CrawlSettings) -> None:
-    """A run may have got that table since it was begun, or the crawl did not ask for it."""
+    """If the saved run has no `page_props` table, ask the server again and save the answer.
+
+    The run may have gained the table since the crawl began, or the crawl may not have asked for it.
+    """
     if (run := _saved_run(folder, settings)) and not run.page_props:
         with client_for(settings.dump_url, settings) as client:
             database = dumped_database(settings.site)
@@ -92,7 +96,8 @@ class _Parts:
         """At most two parts are on disk at a time, unless they are to be kept."""
         for file in self._run.files:
             if file not in waiting:
-                self._discard(file)  # A kill may have come between its scan and its deletion.
+                # The process may have been killed after scanning this part, before deleting it.
+                self._discard(file)
                 self._downloaded = self._scanned = self._scanned + file.size
         with ThreadPoolExecutor(1) as scanner:
             try:
@@ -181,7 +186,10 @@ def _save_run(folder: Path, settings: CrawlSettings, run: DumpRun) -> None:
 
 
 def _saved_run(folder: Path, settings: CrawlSettings) -> DumpRun | None:
-    """The run that this folder began with. None if that is unknown, or nothing came of it."""
+    """The dump run that the crawl in this folder began with.
+
+    None if its file is absent or damaged, or if the settings name another site or date.
+    """
 
     def restored(file: dict[str, Any]) -> DumpFile:
         return DumpFile(**file | {"url": settings.dump_url.rstrip("/") + file["url"]})

@@ -46,7 +46,7 @@ class Reply:
     @property
     def asked_at(self) -> int:
         """When the server began the reply, by its own clock, in seconds since 1970."""
-        age = self.headers.get("Age", "")  # For so long a cache has kept it.
+        age = self.headers.get("Age", "")  # The seconds for which a cache has held the reply.
         sent = self.time_in("Date") or int(time.time())
         return sent - int(self.seconds) - (int(age) if age.isdecimal() else 0)
 
@@ -136,7 +136,7 @@ class Client:
             self.throttle.sleep(retry.backoff(self.limits.backoff, failures))
 
     def obey(self, headers: Mapping[str, str], told_to_wait: bool, times: int) -> bool:
-        """Pause every connection if the server asked for that."""
+        """Pause every connection if the server asked for a pause. Return whether it did."""
         seconds = retry.retry_after(headers.get("Retry-After"))
         if seconds is None and told_to_wait:
             seconds = retry.backoff(BACKOFF, times)
@@ -197,7 +197,7 @@ def redirect_target(url: str, headers: Mapping[str, str]) -> str:
 
 
 def _route(url: str, proxy: str | None) -> dict[str, Any]:
-    """The proxies and certificates for a host, which requests would look up for each request."""
+    """Look up the proxies and certificates for a host, which requests would do on each request."""
     with requests.Session() as session:
         environment = session.merge_environment_settings(url, {}, True, None, None)
     proxies = {} if is_loopback(url) else environment["proxies"]
@@ -215,14 +215,20 @@ def _proxy_needs_login() -> CrawlError:
 
 
 def _is_cut_off(headers: Mapping[str, str], body: bytes) -> bool:
-    """Without a length or chunks, only the closing tag shows that all of a page arrived."""
+    """Whether an HTML reply ended early without the HTTP layer being able to notice.
+
+    If a reply has no Content-Length and is not chunked, only `</html>` shows that it is whole.
+    """
     framed = "Content-Length" in headers or "Transfer-Encoding" in headers
     is_page = "html" in headers.get("Content-Type", "")
     return is_page and not framed and b"</html>" not in body[-4096:].lower()
 
 
 def describe(error: Exception) -> str:
-    """The cause in a few words. The message of requests itself is several nested exceptions."""
+    """The cause of a failed request, in a few words.
+
+    The message that the requests library gives is a chain of several nested exceptions.
+    """
     is_proxys = isinstance(error, requests.exceptions.ProxyError) or "SOCKS" in str(error)
     return f"the proxy failed ({_cause(error)})" if is_proxys else _cause(error)
 

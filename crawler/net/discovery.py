@@ -54,7 +54,12 @@ class _Search:
         self._problems: dict[str, str] = {}
 
     def wiki(self) -> Wiki:
-        """Ask the API that the address names, else the one that its page names, else guess."""
+        """Find the wiki's API, and learn the wiki's rules from it.
+
+        First try the API that the given address implies. Then try the one that the page at that
+        address names or, if it names none, the usual places. If no API answers, the rules come from
+        the page's HTML.
+        """
         named = [f"{self._folder}/w/api.php"] * (not self._is_script) + [f"{self._folder}/api.php"]
         if wiki := next(self._wikis_at(named), None):
             return wiki
@@ -124,7 +129,7 @@ class _Search:
         return None
 
     def _get(self, path: str) -> tuple[str, bytes] | None:
-        """Where the path leads on this host, and what is there. None if it cannot be had."""
+        """Follow a path's redirects on this host. Return the last URL and its body, or None."""
         url = self._origin + path
         with suppress(FetchError):
             for _ in range(MOST_REDIRECTS):
@@ -155,7 +160,7 @@ class _Search:
         scripts = (found[1] for found in map(self._get, page.settings_paths) if found)
         wiki, knows_namespaces = page.wiki(self._origin, scripts)
         if wiki.main_page_path and (root := self._get(wiki.main_page_path)):
-            # Only the page itself has the title that its address lacks.
+            # The main page's address holds no title, so the title is read from the page itself.
             title = WikiPage(*root).title
             wiki = replace(wiki, main_page=title) if title else replace(wiki, main_page_path="")
         unknown = "" if knows_namespaces else ", pages in local namespaces may count as articles"
@@ -174,6 +179,9 @@ class _Search:
 
     @property
     def _first_problem(self) -> str:
-        """A 404 only shows that the API is elsewhere, so any other problem says more."""
+        """The problem to report: the first that is not a 404, if there is one.
+
+        A 404 only shows that the API is elsewhere, so any other problem says more.
+        """
         url = min(self._problems, key=lambda url: "HTTP 404" in self._problems[url])
         return f"{url}: {self._problems[url]}"

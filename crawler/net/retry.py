@@ -5,7 +5,8 @@ import time
 from email.utils import parsedate_to_datetime
 
 ATTEMPTS = 6
-# A request to wait says nothing against the page, so it gets more tries than a failure does.
+# When the server asks us to wait, nothing is wrong with the page, so the request gets more tries
+# than after a failure.
 WAITS = 30
 TOO_MANY_REQUESTS = 429
 LONGEST_BACKOFF = 300.0

@@ -1,4 +1,4 @@
-"""What any page tells of its wiki: where the API is, or the rules that a dead API cannot give."""
+"""Learn from any page's HTML where the wiki's API is, or the wiki's rules if it has no API."""
 
 import json
 import re
@@ -50,7 +50,10 @@ class WikiPage:
 
     @cached_property
     def article_path(self) -> str | None:
-        """What stands before the title in most of the links whose title is known."""
+        """The path that precedes a title in the wiki's URLs, such as `/wiki/`.
+
+        It is the most common such start among the page's links whose title is known.
+        """
         starts: Counter[str] = Counter()
         for link in self._document.css("a[href]"):
             href = unquote(self._path_of(link.attrs.get("href") or ""))
@@ -68,7 +71,7 @@ class WikiPage:
         ]
 
     def wiki(self, origin: str, scripts: Iterable[bytes]) -> tuple[Wiki, bool]:
-        """The rules, and whether they hold the wiki's own names for its namespaces."""
+        """The wiki's rules, and whether they include its own names for its namespaces."""
         article_path = self.article_path or Wiki.article_path
         wiki = replace(builtin_wiki(origin), api_path="", article_path=article_path)
         for text in chain([self._text], (script.decode(errors="replace") for script in scripts)):
@@ -102,7 +105,7 @@ class WikiPage:
             return ""
 
     def _path_of(self, href: str) -> str:
-        """With the query. Empty for a link within the page, or to another host."""
+        """A link's path and query. Empty for a link within the page, or to another host."""
         parts = urlsplit("" if href.startswith("#") else self._absolute(href))
         if parts.netloc != urlsplit(self._url).netloc:
             return ""

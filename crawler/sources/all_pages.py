@@ -7,7 +7,7 @@ from crawler.store.state import CrawlState
 from crawler.wiki.titles import to_slug
 
 LISTING = "allpages "
-"""Starts the name of each note that holds a part of the list."""
+"""The prefix of the notes in the crawl state that each hold a part of the list."""
 
 
 def all_pages(

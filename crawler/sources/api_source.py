@@ -73,7 +73,7 @@ def look_up(api: Api, slugs: Sequence[str]) -> Outcomes:
 
 
 def still_valid(api: Api, saved: Outcomes) -> Outcomes:
-    """Those of these outcomes that still hold, with today's props. It takes one request."""
+    """Ask in one request which saved outcomes still hold, and return those with current props."""
     answer = api.decode(api.send(_about(list(saved), "info")))
     pages = {to_slug(found["title"]): found for found in _pages(answer) if _exists(found)}
     others = _non_pages(answer.get("query", {}))

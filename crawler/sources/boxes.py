@@ -1,4 +1,4 @@
-"""Name the boxes that are left in an article after the known ones are cut."""
+"""Find CSS selectors for the boxes, such as infoboxes, that the rules for prose did not cut."""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from crawler.store.outcomes import Boxes
 
 BOX = ":is(table, :is(div, ul, ol, dl, span, small):is([class], [id]), div[style]):not(p *)"
 
-# These wrap a whole article, or only style their content, so they tell no box from another.
+# These classes and ids wrap a whole article or only set a style, so they cannot identify a box.
 _LAYOUT = re.compile(
     r"mw-(parser-output|content|body|heading|collaps|redirect|default|file).*|mw[\w-]{2,4}"
     r"|plainlinks|plainlist|hlist|nowrap.*|center|(auto)?collaps.*|sortable|float-?\w+|t(left|right)"
@@ -32,7 +32,7 @@ def boxed_links(body: Element, link: str, slug_of: Callable[[str], str | None]) 
 
 
 def _selector(box: Element) -> str | None:
-    """One that finds the same box on other pages, and as little else as can be."""
+    """A selector that finds the same box on other pages, and as little else as possible."""
     classes, style = box.attribute("class").split(), box.attribute("style")
     names = [*((".", name) for name in classes), ("#", box.attribute("id"))]
     for sign, name in sorted(names, key=lambda pair: pair[1] in _COMMON):

@@ -67,7 +67,8 @@ class Extractor:
             return Article(canonical, page_id, redirects_to=target, exists=target is not None)
         if not self._wiki.api_path and self._is_in_other_namespace(html):
             return Article(canonical, page_id, exists=False)
-        props = _props(html, body)  # Before the cut, which takes the description too.
+        # Read before the cut below, which would remove the short description too.
+        props = _props(html, body)
         region = document if self._scope == "all" else body
         if region is body:
             region.cut(self._cut)
@@ -77,7 +78,10 @@ class Extractor:
         return Article(canonical, page_id, links, revision=revision, boxes=boxes, props=props)
 
     def _is_in_other_namespace(self, html: bytes) -> bool:
-        """Without the API, a namespace's local name may be unknown, and pass for an article's."""
+        """Whether the page's HTML says that it is in a namespace that is not being crawled.
+
+        Without the API, a namespace's local name may be unknown, so its titles look like articles.
+        """
         match = _NAMESPACE.search(html)
         return bool(match and int(match[1]) not in self._namespaces)
 
@@ -91,7 +95,10 @@ class Extractor:
         return None
 
     def _redirect_target(self, href: str) -> str | None:
-        """A stub links with `?redirect=no`, or to an edit form if its target is missing."""
+        """The slug of the page that a redirect page links to.
+
+        That link has `?redirect=no`, or leads to an edit form if the target does not exist.
+        """
         path, _, query = href.partition("#")[0].partition("?")
         titles = None if "//" in path else parse_qs(query).get("title")
         return to_slug(titles[0]) if titles else self._wiki.slug_of_href(path)

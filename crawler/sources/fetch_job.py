@@ -1,7 +1,7 @@
 """Fetching as a map-only mrjob job, with the crawler's own fetch and extract code.
 
 An input line is one task's whole share of the titles. So however the runner splits its input, no
-more tasks fetch at once than there are lines, and each keeps to its part of the budget.
+more tasks fetch at once than there are lines, and each keeps to its part of the rate limit.
 """
 
 import hashlib
@@ -40,7 +40,8 @@ class FetchJob(MRJob):
     OUTPUT_PROTOCOL = StandardJSONProtocol
 
     def jobconf(self) -> dict[str, str]:
-        # A second copy of a slow task would ask for the same pages, beyond the budget.
+        # Hadoop would start a second copy of a slow task, which would ask for the same pages again
+        # and exceed the rate limit.
         return {**super().jobconf(), "mapreduce.map.speculative": "false"}
 
     def mapper(self, _: None, share: dict[str, Any]) -> Iterator[tuple[str, Outcome]]:
@@ -104,7 +105,10 @@ class JobSource:
 
     @contextmanager
     def _cluster_scratch(self, local: str) -> Iterator[list[str]]:
-        """The folder is named after the crawl, so that each job clears what a killed one left."""
+        """Yield the mrjob options for a temporary folder on Hadoop, and remove the folder after.
+
+        The folder is named after the crawl, so each job also removes what a killed job left.
+        """
         job = FetchJob([*self._args, "--cleanup=NONE", local])
         with job.make_runner() as runner:
             if runner.alias != "hadoop":
@@ -115,7 +119,8 @@ class JobSource:
             try:
                 yield [f"--hadoop-tmp-dir={remote}"]
             finally:
-                with suppress(OSError):  # If the cluster is down, the first error says so.
+                # If the cluster is down, this error must not hide the job's own.
+                with suppress(OSError):
                     runner.fs.rm(remote)
 
 

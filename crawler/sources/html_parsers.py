@@ -23,7 +23,7 @@ class Element(Protocol):
 
 def _with_lexbor(html: bytes) -> Element:
     root = LexborHTMLParser(html).root
-    assert root  # The parser makes an html element even of nothing.
+    assert root  # The parser makes an html element even for empty input.
     return _Lexbor(root)
 
 
@@ -99,7 +99,8 @@ PARSERS: dict[str, Callable[[bytes], Element]] = {"lexbor": _with_lexbor, "soup"
 
 def is_selector(text: str, parser: str) -> bool:
     try:
-        # Alone and before another, since one such as `a[b` would swallow those that follow it.
+        # Try it alone and in a list, since an unclosed selector such as `a[b` would swallow the
+        # selectors that follow it.
         for selector in (text, f"{text}, p"):
             PARSERS[parser](b"<p>").all(selector)
     except Exception:  # Each parser has errors of its own.

@@ -20,7 +20,8 @@ from crawler.wiki.titles import to_title
 NO_SUCH_PAGE = (400, 404, 410)
 MOVED_FOR_GOOD = 301
 IDLE_SECONDS = 0.2
-# Naming a page's boxes costs a good part of what reading it does, so only a sample gets that.
+# Finding selectors for a page's boxes adds much to the cost of reading the page, so it is done only
+# for a sample of the pages.
 FIRST_PAGES_SAMPLED, THEN_ONE_IN = 100, 20
 
 

@@ -9,12 +9,13 @@ _ENGLISH = (
     ".navbox, .sidebar, .infobox, .hatnote, .metadata, .noprint, .references, .reflist, "
     ".refbegin, .citation, .side-box, .portalbox, #coordinates"
 )
-# Those that MediaWiki's own search leaves out or ranks low, and ARIA's roles.
+# The classes that MediaWiki's own search leaves out or ranks low, and ARIA's roles.
 _MARKERS = (
     ".navigation-not-searchable, .rellink, .dablink, .searchaux, "
     "[role=navigation], [role=note], [role=complementary], nav, aside"
 )
-# Only on a table may the word stand anywhere: `has-infobox` may be on a div around everything.
+# A table matches if the word is anywhere in its class or id. A div's class must start with the
+# word, because a class such as `has-infobox` may be on a div around the whole article.
 _PATTERNS = (
     "table[class*=infobox i], table[id*=infobox i], table[class*=navbox i], table[class*=mbox], "
     "div[class^=infobox i], div[class*=' infobox' i], div[class^=navbox i], div[class*=' navbox' i]"
@@ -28,10 +29,10 @@ _BY_VERSION = {
     1: _ENGLISH,
     2: ", ".join([_MARKERS, _PATTERNS, _ENGLISH, *_KNOWN_NAMES.values()]),
 }
-# Seeing first that an element has a name at all makes the long list a third cheaper.
+# Testing first whether an element could match at all makes the long list a third cheaper to apply.
 _HAS_A_NAME = ":is([class], [id], [role], nav, aside)"
 
 
 def not_prose(version: int, own: Iterable[str] = ()) -> str:
-    """One selector for all that is cut. `own` are the user's."""
+    """One selector for everything that is cut from an article. `own` are the user's selectors."""
     return ", ".join([f"{_HAS_A_NAME}:is({_BY_VERSION[version]})", *own])

@@ -16,7 +16,7 @@ class CachedSource:
         self._failures_in_a_row = 0
         self.batch_size = source.batch_size
         self.outdated: dict[str, str] = {}
-        """Why a refresh could not fetch these pages again. Their earlier links stand in."""
+        """For each page that a refresh could not fetch again, why. Its earlier links are used."""
 
     def saved(self, slugs: Sequence[str]) -> Outcomes:
         return self._state.outcomes(slugs)

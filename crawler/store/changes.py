@@ -11,7 +11,7 @@ from crawler.wiki.titles import to_title
 EXAMPLES_SHOWN = 3
 
 Snapshot = dict[str, dict[bytes, int]]
-"""For each file, a checksum of each line by its first slug."""
+"""For each file's name, a map from the first slug of each line to a checksum of the rest."""
 
 
 def snapshot(folder: Path) -> Snapshot:

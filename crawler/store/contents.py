@@ -71,7 +71,11 @@ class CrawlContents:
 
     @property
     def own_files(self) -> list[Path]:
-        """Those that prove the others to be the crawler's come last, to be deleted last."""
+        """The files that the crawler made, in the order in which to delete them.
+
+        The state and the list of downloads prove that the other files are the crawler's, so they
+        come after those files.
+        """
         names = [*PAGE_CRAWL_FILES] if self.has_state or self.has_records else []
         names += self._partial
         if self.downloads:
@@ -97,7 +101,7 @@ class CrawlContents:
 
     @cached_property
     def saved(self) -> SavedWork:
-        # Not on top: sqlitedict is slow to import.
+        # Imported here, because sqlitedict is slow to import.
         from crawler.store.state import REFRESHING, saved_count
 
         size = 0
@@ -115,7 +119,10 @@ class CrawlContents:
 
 
 def note_own_files(folder: Path, names: Sequence[str]) -> None:
-    """Call it before the files are begun, so that a kill leaves none of ours unlisted."""
+    """Add names to the folder's list of the files that the crawler made.
+
+    Call this before creating the files, so that a kill leaves none of them unlisted.
+    """
     listed = _downloaded_names(folder / DOWNLOADS_FILE)
     if new := [name for name in names if name not in listed]:
         with replacing(folder / DOWNLOADS_FILE) as file:

@@ -9,12 +9,15 @@ MISSING_FILE = "missing.txt"
 FAILED_FILE = "failed.tsv"
 PAGE_PROPS_FILE = "page-props.jsonl"
 PAGE_IDS_FILE = "page-ids.npy"
-"""The wiki's own id for each line of the records, by which a `page_props` dump joins them."""
+"""Holds the wiki's page id for each line of the records, to join a `page_props` dump to them."""
 DOWNLOADS_FILE = "downloads.txt"
-"""Lists the dumps that the crawler fetched and what it made of them, as a user's may look alike."""
+"""Lists the dumps that the crawler fetched and the files that it made from them.
+
+A user's own dumps may have the same kind of name, so only this list tells them apart.
+"""
 SQL_DUMP = ".sql.gz"
 RUN_FILE = "dump-run.json"
-"""The parts of the dump that `--source wikitext` scans."""
+"""Lists the parts of the dump that `--source wikitext` scans."""
 SCAN = ".scan"
 """Ends the name of the file that holds a part's pages and links."""
 PARTIAL = ".partial"

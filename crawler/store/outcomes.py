@@ -32,12 +32,16 @@ class Outcome(NamedTuple):
     as_of: int = 0
     """The links show every change made before this second, by the wiki's clock. 0 if unknown."""
     boxes: Boxes | None = None
-    """Known for a sample of the pages."""
+    """The box that each link outside a paragraph is in. Only a sample of the pages has this."""
     props: PageProps | None = None
 
 
 def outcome_to_json(outcome: Outcome) -> list[object]:
-    """Without the boxes. Most outcomes are look-ups, and have no version either."""
+    """The outcome as a list for JSON, without its boxes.
+
+    Most outcomes come from look-ups, which give no `revision` or `as_of`. To save space, those two
+    fields are then left out too, unless props follow them.
+    """
     if outcome.props:
         return list(outcome._replace(boxes=None))
     version = [outcome.revision, outcome.as_of] if outcome.as_of else []
@@ -50,7 +54,11 @@ def outcome_from_json(value: Any) -> Outcome:
 
 
 def as_of(asked_at: int, last_change: int | None) -> int:
-    """A cached copy is older than the request. Its own date of change, if given, shows that."""
+    """The second before which a reply shows every change to the page.
+
+    A cache may serve a copy that is older than the request. So if the reply gives the time of the
+    page's last change, it is trusted only up to that time.
+    """
     return asked_at if last_change is None else min(asked_at, last_change + 1)
 
 
@@ -67,10 +75,10 @@ Outcomes = dict[str, Outcome]
 
 class Source(Protocol):
     batch_size: int
-    """How many seeds it takes at once."""
+    """The most titles that the walk passes to `fetch` at once."""
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         """Yield outcomes as they become known: one for every slug, and any for redirect targets.
 
-        While it waits it may yield none, to let the caller save its work.
+        While a source waits, it may yield an empty dict, to let the caller save its work.
         """

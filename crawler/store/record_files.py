@@ -94,7 +94,7 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
 
 
 def _saved_props(path: Path) -> dict[str, PageProps | None] | None:
-    """By URL. None if the file is absent or damaged, which a refresh mends."""
+    """Each page's props, by URL. None if the file is absent or damaged, which a refresh mends."""
     try:
         with path.open("rb") as lines:
             return {url: page_props(*props) for url, *props in map(json.loads, lines)}
@@ -103,7 +103,10 @@ def _saved_props(path: Path) -> dict[str, PageProps | None] | None:
 
 
 def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]:
-    """One outcome per title, in order, and whether it was fetched. That beats a look-up."""
+    """Yield each title for the records, in order, with its outcome and whether it was fetched.
+
+    If a title was both fetched and looked up, the outcome of the fetch is the one that counts.
+    """
     surplus = set(state.note("surplus") or ())
     fetched = ((slug, o, True) for slug, o in state.all_outcomes() if slug not in surplus)
     stale = set(state.note("surplus look-ups") or ())
@@ -113,7 +116,7 @@ def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]
         yield (first := next(same))
         if (
             first[1].kind == OutcomeKind.FAILED
-        ):  # If that was in a refresh, its earlier links stand in.
+        ):  # A page that failed in a refresh keeps the links that it had before.
             yield from ((slug, old, True) for old in state.outcomes([slug], OUTDATED).values())
 
 

@@ -41,14 +41,17 @@ OUTDATED = "outdated:"
 REFRESHING = "pages before refresh"
 """The note that is set while a refresh is unfinished."""
 HAS_PAGE_PROPS = "has page props"
-"""The note that is set unless some pages were saved without asking for their `PageProps`."""
+"""The note that is true if the wiki was asked for the `PageProps` of every saved page."""
 
-# It logs a traceback for each error that it also raises.
+# sqlitedict logs a traceback for each error that it also raises.
 logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
 
 
 class CrawlState:
-    """Reads have their own connection, as sqlitedict passes each query through a thread."""
+    """The saved replies and notes of one crawl.
+
+    Reads use a plain SQLite connection, because sqlitedict passes each query through a thread.
+    """
 
     def __init__(self, table: SqliteDict, reader: sqlite3.Connection) -> None:
         self._table, self._reader = table, reader
@@ -101,7 +104,7 @@ class CrawlState:
 
     @property
     def holds_a_crawl(self) -> bool:
-        """A refresh may have removed every page, to fetch them again."""
+        """Whether there are saved pages, or a refresh that may have removed all to refetch them."""
         return bool(self.note("pages") or self.note(REFRESHING))
 
     def all_outcomes(self, after: str = "") -> Iterator[tuple[str, Outcome]]:
@@ -112,7 +115,7 @@ class CrawlState:
         return self._scan(BOXES)
 
     def recordable_look_ups(self) -> Iterator[tuple[str, Outcome]]:
-        """Those that found a redirect, a missing page or a page's props, in order of slug."""
+        """The look-ups that found a redirect, a missing page or a page's props, ordered by slug."""
         # Only a page with props has a second list in its row.
         condition = f"""(value NOT LIKE '["{OutcomeKind.PAGE}"%' OR value LIKE '%]]')"""
         rows = self._scan(LOOKED_UP, condition=condition)
@@ -131,14 +134,17 @@ class CrawlState:
             with _uninterrupted():
                 self._table.update(self._unsaved)
                 self._commit()
-            # Only now: if the writing fails, the last save must write it all again.
+            # Cleared only after the commit: if the write fails, the next save must repeat it all.
             self._unsaved = {}
 
     def clear(self) -> None:
         self._delete("TRUE", [], {})
 
     def _delete(self, condition: str, values: list[str], notes: dict[str, Any]) -> None:
-        """Fetched pages are not lost, but kept as outdated."""
+        """Delete the rows that meet an SQL condition, and set the notes in the same commit.
+
+        The row of a fetched page is not deleted, but moved under the prefix OUTDATED.
+        """
         self.save()
         is_page = f"""key LIKE '{FETCHED}%' AND value LIKE '["{OutcomeKind.PAGE}"%'"""
         renamed = f"key = '{OUTDATED}' || substr(key, {len(FETCHED) + 1})"
@@ -162,8 +168,8 @@ class CrawlState:
                 yield key.removeprefix(section), rows[key]
 
     def _commit(self) -> None:
-        # sqlitedict's own commit() waits for ever if the disk is full. As a statement, it
-        # raises. The query before it raises any error of the writes.
+        # sqlitedict's own commit() waits for ever if the disk is full, whereas a COMMIT statement
+        # raises. The SELECT before it makes sqlitedict raise any error from the queued writes.
         self._table.conn.select_one("SELECT 1")
         self._table.conn.select_one("COMMIT")
 
@@ -178,7 +184,10 @@ class CrawlState:
         return found | {key: self._unsaved[key] for key in keys if key in self._unsaved}
 
     def _select(self, condition: str, *values: object) -> dict[str, Any]:
-        """The rows come as one JSON object, which is far quicker to parse than many."""
+        """The keys and values of the rows that meet an SQL condition.
+
+        SQLite joins the rows into one JSON object, which is far quicker to parse than many.
+        """
         rows = f"SELECT key, value FROM {TABLE} WHERE {condition}"
         query = f"SELECT group_concat(json_quote(key) || ':' || value) FROM ({rows})"
         [(members,)] = self._reader.execute(query, values)

@@ -17,6 +17,9 @@ class CrawlSummary:
     failed: int = 0
     barred: int = 0
     red_links: int = 0
-    """Counted only by the wikitext source. Like the other sources, it leaves them out."""
+    """Links to pages that do not exist. No source records them, and only wikitext counts them."""
     has_page_props: bool = False
-    """Whether the wiki was asked for every page's Wikidata id and description. It may have none."""
+    """Whether the wiki was asked for every page's Wikidata id and description.
+
+    This is true even if the wiki turned out to have none.
+    """

@@ -7,7 +7,7 @@ Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ids = NDArray[np.int32]
-"""Numbers of names or pages, in the narrow form in which millions are held."""
+"""Numbers of names or pages, in 32 bits because millions of them are held at once."""
 Keys = NDArray[np.uint64]
 """Hashes, or links packed as `source << 32 | target`."""
 

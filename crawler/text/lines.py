@@ -8,9 +8,10 @@ from crawler.text.arrays import Bytes, Ids, Offsets
 
 
 def line_bounds(chunks: Iterable[Bytes], ending: str = "\n") -> Offsets:
-    """Line n is `text[bounds[n] : bounds[n + 1]]`, with its ending.
+    """Find where the lines of a text start: line n is `text[bounds[n] : bounds[n + 1]]`.
 
-    A long text comes in chunks, because searching one takes as much memory again.
+    Each line includes its ending. A long text is given in chunks, because the search takes as much
+    memory again as the array that it searches.
     """
     bounds, size = [np.zeros(1, np.int64)], 0
     for chunk in chunks:

@@ -35,7 +35,10 @@ class NameTable:
         return self._arena[: self._used]
 
     def numbers(self, text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> Ids:
-        """For names given as spans of a text, with their `fingerprints`. None may be empty."""
+        """The number of each name, after adding the names that are new.
+
+        The names are spans of `text`, and `hashes` are their `fingerprints`. No name may be empty.
+        """
         numbers, done = np.empty(len(starts), np.int32), 0
         while True:
             room = int(len(self._slots) * FULLEST) - self._held
@@ -77,7 +80,11 @@ def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
 
 @njit(cache=True, nogil=True)
 def _fingerprint(text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> None:
-    """A short name is its own fingerprint, so it needs no comparing. Others get an FNV-1a hash."""
+    """Fill `hashes` with a fingerprint of each name.
+
+    A short name's bytes are its fingerprint, so a match needs no comparison of the text. A longer
+    name gets an FNV-1a hash.
+    """
     for index in range(len(starts)):
         start, end = np.uint64(starts[index]), np.uint64(ends[index])
         if end - start <= _SHORT:
@@ -103,9 +110,12 @@ def _intern(
     slots: Keys, arena: Bytes, used: int, first_new: int, room: int,
     text: Bytes, starts: Ids, ends: Ids, hashes: Keys, numbers: Ids, done: int,
 ) -> tuple[int, int, int, np.uint64]:  # fmt: skip
-    """A slot is a fingerprint, then `place in the arena << 32 | number`. Stops when full.
+    """Fill `numbers` from index `done` on, adding new names until the slots or the arena are full.
 
-    The last result only keeps the compiler from removing the look-ahead's loads.
+    A slot holds a fingerprint, and then `place in the arena << 32 | number`.
+
+    Returns the index reached, how many names were added, the bytes of the arena in use, and a value
+    whose only purpose is to keep the compiler from removing the look-ahead's loads.
     """
     added, touched, mask = 0, np.uint64(0), np.uint64(len(slots) - 1)
     for index in range(done, len(starts)):

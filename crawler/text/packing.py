@@ -8,7 +8,10 @@ PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 
 
 def packed(file: TextIO, suffix: str) -> AbstractContextManager[TextIO]:
-    """Closing it leaves the file open. Any other suffix gives the file itself."""
+    """A stream that compresses text into `file`, in the format that the suffix names.
+
+    Closing the stream leaves `file` open. A suffix that names no compression gives `file` itself.
+    """
     if suffix not in PACKED_SUFFIXES:
         return nullcontext(file)
     import bz2
@@ -19,7 +22,8 @@ def packed(file: TextIO, suffix: str) -> AbstractContextManager[TextIO]:
     from crawler.text.input_file import zstd
 
     packer: Any
-    if suffix == ".gz":  # Without a name and a time, the same text gives the same bytes.
+    # With no file name or time in the gzip header, the same text always gives the same bytes.
+    if suffix == ".gz":
         packer = IGzipFile("", "wb", fileobj=file.buffer, mtime=0)
     else:
         module: Any = {".bz2": bz2, ".xz": lzma, ".zst": zstd}[suffix]

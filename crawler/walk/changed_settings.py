@@ -25,7 +25,11 @@ def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
 
 
 def refuse_other_wiki(state: CrawlState, folder: Path, wiki: Wiki) -> None:
-    """A host can hold several wikis. One that changed its URLs or lost its API is the same."""
+    """Raise if the folder holds a crawl of another wiki on the same host.
+
+    A wiki counts as the same if its API path or its article path is unchanged, so it may change its
+    URLs or lose its API.
+    """
     earlier = Wiki.from_json(state.note("wiki") or wiki.to_json())
     same_api = wiki.api_path and wiki.api_path == earlier.api_path
     if not same_api and wiki.article_path != earlier.article_path:
@@ -44,9 +48,10 @@ def _cannot_mix(folder: Path, name: str, earlier: object, value: object) -> Craw
 def have_settings_changed(
     state: CrawlState, settings: CrawlSettings, seeds: list[str], limit: float
 ) -> bool:
-    """Whether the seeds, order or depth ever changed, or the limit fell. Saved pages then stay.
+    """Save the settings, and return whether the records must keep the pages of earlier settings.
 
-    A refresh ends that, as its result is that of a new crawl.
+    They must if, at any time since pages were saved, the seeds, order or depth changed or the page
+    limit fell. A refresh drops those pages, because its result is that of a new crawl.
     """
     digest = hashlib.sha256(" ".join(seeds).encode()).hexdigest()
     current = [digest, settings.order, settings.max_depth]
@@ -65,8 +70,8 @@ def have_settings_changed(
 def choose_records(state: CrawlState, walk: Walk, looked_up: Numbering, keeps_all: bool) -> None:
     """Leave out of the records whatever a new crawl with these settings would not have learnt.
 
-    That is pages fetched in place of failed ones, and look-ups made for a smaller crawl. They stay
-    in the state, so a later run need not ask for them again.
+    That means pages that were fetched in place of ones that had failed, and look-ups that were made
+    for a smaller crawl. They stay in the state, so a later run need not ask for them again.
     """
     earlier_pages = (state.note("pages") or 0) - walk.pages
     if keeps_all and earlier_pages > 0:

@@ -19,7 +19,8 @@ log = logging.getLogger(__name__)
 
 # So many pages without one link means that the links are not where we look for them.
 PAGES_THAT_MUST_HOLD_A_LINK = 20
-# No subject is linked from the prose of so many articles, but a box's fixed links are.
+# A target that is linked from this share of the sampled pages, and from at least this many, is
+# taken for a fixed link of a box: no subject comes up in the prose of so many articles.
 SHARE_THAT_SHOWS_A_BOX, FEWEST_PAGES_WITH_A_BOX = 0.25, 8
 
 
@@ -49,7 +50,10 @@ def check_seeds(walk: Walk, seeds: list[str], wiki: Wiki) -> None:
 def check_pages(
     walk: Walk, outdated: dict[str, str], folder: Path, settings: CrawlSettings
 ) -> None:
-    """`outdated` says why each page that a refresh could not fetch again failed."""
+    """Raise if the crawl found no links where it should have, and warn of pages that failed.
+
+    `outdated` maps each page that a refresh could not fetch again to the reason.
+    """
     if settings.not_prose and not walk.has_links:
         raise CrawlError(
             "--not-prose leaves no link at all; give narrower selectors, and --refresh"
@@ -69,7 +73,10 @@ def check_pages(
 
 
 def check_boxes(walk: Walk, state: CrawlState, settings: CrawlSettings) -> None:
-    """No list of names can know every wiki's boxes, but their links give them away."""
+    """Warn of boxes that seem to have been read as prose, and suggest selectors for them.
+
+    No built-in list can name every wiki's boxes, but a box links to the same targets on many pages.
+    """
     sample = [boxes for slug, boxes in state.boxes() if slug in walk.visited]
     counts = Counter(slug for boxes in sample for slug in boxes)
     enough = max(FEWEST_PAGES_WITH_A_BOX, SHARE_THAT_SHOWS_A_BOX * len(sample))

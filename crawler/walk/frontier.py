@@ -26,7 +26,11 @@ class Found(NamedTuple):
 
 
 class Frontier:
-    """`importance` takes the most-linked titles first; ties and `breadth` go by discovery."""
+    """The titles that have been seen, in the order in which to fetch them.
+
+    The order `importance` takes the most-linked titles first. Its ties, and all titles in the order
+    `breadth`, are taken in the order in which they were found.
+    """
 
     def __init__(self, order: str, max_depth: int | None) -> None:
         deepest = UNREACHED - 1 if max_depth is None else min(max_depth, UNREACHED - 1)
@@ -41,7 +45,10 @@ class Frontier:
         return self._reach(links, count)[1]
 
     def withdraw(self, titles: Sequence[Found]) -> list[str]:
-        """Mark seeds or redirect targets as taken, so they are not queued. Returns as above."""
+        """Mark seeds or redirect targets as taken, so that they are not queued.
+
+        Like `add_links`, return the titles that were taken already and whose depth has fallen.
+        """
         ids, nearer = self._reach(titles, count=False)
         title_queue.withdraw(self._queue, ids)
         return nearer
@@ -88,7 +95,10 @@ class Numbering:
         return self._table.count
 
     def ids(self, slugs: str) -> Ids:
-        """For slugs between single spaces, which is how a page's links are saved."""
+        """The number of each slug, after numbering the new ones.
+
+        The slugs are separated by single spaces, which is how a page's links are saved.
+        """
         text = np.frombuffer(f"{slugs} ".encode() if slugs else b"", np.uint8)
         starts, ends = spans(text, " ")
         ids = self._table.numbers(text, starts, ends, fingerprints(text, starts, ends))
@@ -97,7 +107,7 @@ class Numbering:
         return ids
 
     def unknown(self, slugs: Iterator[str]) -> Iterator[str]:
-        """Those that have no number. They are given none."""
+        """Yield the slugs that have no number, without giving them one."""
         while some := list(islice(slugs, SLUGS_AT_ONCE)):
             text = np.frombuffer(" ".join([*some, ""]).encode(), np.uint8)
             yield from compress(some, (self._table.find(text, *spans(text, " ")) < 0).tolist())

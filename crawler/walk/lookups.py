@@ -24,7 +24,10 @@ T = TypeVar("T")
 
 
 def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progress) -> Numbering:
-    """Return the titles whose look-ups belong in the records, redirect targets included."""
+    """Ask the API which of the most-linked uncrawled titles are redirects or missing.
+
+    Return the titles whose look-ups belong in the records, redirect targets included.
+    """
     uncrawled = (slug for slug in walk.frontier.by_in_links() if slug not in walk.visited)
     allowed = max(FEWEST_TITLES, TITLES_PER_CRAWLED_PAGE * walk.pages)
     total = min(allowed, len(walk.frontier) - len(walk.visited))

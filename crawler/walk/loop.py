@@ -37,7 +37,7 @@ class Walk:
         self._visit(seeds, limit)
 
     def follow_links(self, limit: float) -> str:
-        """Return why the walk ended."""
+        """Visit linked pages until `limit` is reached or none is left. Return why it ended."""
         while self.pages < limit:
             batch = self.frontier.take(BATCH)
             if not batch and self.frontier.has_untaken():
@@ -96,7 +96,10 @@ class Walk:
             self._pass_on_depths(nearer)
 
     def _pass_on_depths(self, nearer: list[str]) -> None:
-        """A shorter way to a crawled page may bring its links within the depth limit."""
+        """Lower the depths of the links of crawled pages to which a shorter path was found.
+
+        That may bring those links within the depth limit.
+        """
         while nearer := [slug for slug in nearer if slug in self.visited]:
             saved = self._source.saved(nearer)
             steps = list(map(_leads_to, saved.values(), self.frontier.depths(list(saved))))

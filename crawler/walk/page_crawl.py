@@ -94,9 +94,10 @@ def _check_request(folder: Path, settings: CrawlSettings) -> None:
 
 
 def _same_wiki(client: Client, state: CrawlState, folder: Path, settings: CrawlSettings) -> Wiki:
-    """Find the wiki, and make sure that what the folder holds is of it and of the same kind."""
+    """Find the wiki, and refuse a saved crawl of another wiki, source, link scope or namespaces."""
     kind = {"source": settings.source, "links": settings.link_scope}
-    # On one host, several addresses lead to the same wiki, and only asking it tells.
+    # Only another scheme or host is refused here. On one host, several addresses can lead to the
+    # same wiki, so that case is decided below, after asking the site.
     if urlsplit(state.note("site") or "")[:2] != urlsplit(settings.site)[:2]:
         refuse_mixing(state, folder, site=settings.site)
     refuse_mixing(state, folder, **kind)
@@ -113,7 +114,7 @@ def _same_wiki(client: Client, state: CrawlState, folder: Path, settings: CrawlS
 def _begin(
     state: CrawlState, folder: Path, settings: CrawlSettings, wiki: Wiki, refresh: bool
 ) -> None:
-    """Note the date and the rules of a new crawl or of a refresh. Any other keeps its own."""
+    """Save today's date and rules for a new crawl or a refresh. A resumed crawl keeps its own."""
     today = datetime.now(UTC).date().isoformat()
     notes = reading_rules.current_rules(settings, wiki) | {"date": today, HAS_PAGE_PROPS: True}
     if not state.holds_a_crawl:

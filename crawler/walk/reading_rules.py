@@ -25,7 +25,7 @@ def check_selectors(settings: CrawlSettings) -> None:
 
 
 def current_rules(settings: CrawlSettings, wiki: Wiki) -> dict[str, object]:
-    """As notes of the state."""
+    """The rules by which pages would be read today, as notes to save in the crawl state."""
     return {"wiki": wiki.to_json(), "prose rules": RULES_VERSION, "not prose": settings.not_prose}
 
 

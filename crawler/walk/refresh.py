@@ -21,8 +21,11 @@ CHECKED_UP_TO = "checked up to"
 
 
 def begin_refresh(state: CrawlState, notes: dict[str, object], fetch_all: bool) -> None:
-    """One commit, so that a kill leaves either the old crawl or a refresh that can go on."""
-    # Checking a look-up would cost as much as repeating it.
+    """Mark the state as being refreshed, and forget the replies that will not be checked.
+
+    It takes one commit, so that a kill leaves either the old crawl or a refresh that can go on.
+    """
+    # Look-ups are all forgotten, because checking one would cost as much as repeating it.
     sections = [LOOKED_UP, NOTE + LISTING]
     notes = notes | {REFRESHING: state.note(REFRESHING) or state.note("pages"), "listed": 0}
     if fetch_all:
@@ -36,7 +39,7 @@ def begin_refresh(state: CrawlState, notes: dict[str, object], fetch_all: bool) 
 def forget_changed(
     state: CrawlState, api: Api, may_fetch: Callable[[str], bool], progress: Progress
 ) -> None:
-    """Finish the check of a refresh, if one is under way."""
+    """If a refresh is under way, forget the saved outcomes that the API says no longer hold."""
     if (after := state.note(CHECKED_UP_TO)) is None:
         return
     done, total = 0, sum(slug > after for slug in state.slugs())

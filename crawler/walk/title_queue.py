@@ -92,7 +92,7 @@ def withdraw(queue: Queue, ids: Ids) -> None:
 
 @njit(cache=True, inline="always")
 def _priority(titles: NDArray[np.int32], id_: int, by_in_links: bool, max_depth: int) -> int:
-    """Higher goes first; 0 is never taken."""
+    """A title's priority. A higher one is taken first, and 0 marks a title not to be taken."""
     is_open = (titles[id_, TAKEN] == 0) & (titles[id_, DEPTH] <= max_depth)
     in_links = np.int64(titles[id_, IN_LINKS]) * by_in_links
     return int((in_links << 32 | NUMBER_MASK - id_) * is_open)

@@ -59,9 +59,9 @@ class XmlName(NamedTuple):
     kind: str | None
     """Such as `pages-articles`. None for the Content File Export."""
     number: int | None
-    """Of a part. Several parts may share one."""
+    """The number of this part of the dump. Several files may have the same number."""
     page_ids: tuple[int, int] | None
-    """The first and last in a part."""
+    """The first and last page id of the range that the file covers."""
 
 
 def parse_xml_name(path: Path) -> XmlName | None:

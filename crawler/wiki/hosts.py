@@ -42,7 +42,10 @@ def is_internal(url: str) -> bool:
 
 
 def plain_host(netloc: str) -> str:
-    """`EN.m.wikipedia.org:443` is `en.wikipedia.org`. Outside Wikimedia, `m.` may mean anything."""
+    """A host's usual spelling: `EN.m.wikipedia.org:443` gives `en.wikipedia.org`.
+
+    The mobile label `m.` is removed only on Wikimedia's hosts, as elsewhere it may mean anything.
+    """
     host = _DEFAULT_PORT.sub("", netloc.lower())
     return _MOBILE_LABEL.sub("", host) if host.endswith(_WIKIMEDIA_ENDINGS) else host
 

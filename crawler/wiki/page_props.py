@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 ITEM_PROPERTY, DESCRIPTION_PROPERTY = "wikibase_item", "wikibase-shortdesc"
-"""Their names in the API's `pageprops` and in the table `page_props`."""
+"""The names of the two properties in the API's `pageprops` and in the table `page_props`."""
 ITEM_URL = "https://www.wikidata.org/wiki/"
 ITEM_DIGITS = 9
 """Wikidata is at about Q140000000, and nine digits fit into an int32."""
@@ -22,9 +22,9 @@ class PageProps(NamedTuple):
 
 
 def page_props(wikidata: object, description: object) -> PageProps | None:
-    """From what a server sent. None if nothing of it can be used."""
+    """Make `PageProps` of the two values that a server sent. None if neither is usable."""
     number = item_number(wikidata) if isinstance(wikidata, str) else None
-    # JSON can carry half of a surrogate pair, which no file can.
+    # JSON can carry half of a surrogate pair, which cannot be written to a UTF-8 file.
     text = description.encode(errors="replace").decode() if isinstance(description, str) else ""
     return PageProps(f"Q{number}" if number else "", text) if number or text else None
 

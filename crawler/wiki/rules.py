@@ -15,7 +15,7 @@ from crawler.wiki.titles import capitalise, is_valid, tidy, to_slug, to_title
 
 WIKI_FILE = "site.json"
 EDITIONS_FILE = "editions.jsonl"
-"""Stands in for that file in a graph of several wikis, with a line for each."""
+"""Replaces WIKI_FILE in a graph of several wikis, and has a line for each wiki."""
 SPECIAL = -1
 _RARELY_SET = ("main_page_path", "variant_paths")
 
@@ -27,7 +27,7 @@ _VARIANT = re.compile(r"[?&]variant=[\w-]+$")
 class Wiki:
     origin: str
     namespaces: dict[int, str]
-    """The name that URLs use, by id."""
+    """Each namespace's name as URLs use it, by the namespace's id."""
     aliases: dict[str, int] = field(default_factory=dict)
     article_path: str = "/wiki/"
     api_path: str = "/w/api.php"
@@ -45,7 +45,7 @@ class Wiki:
     main_page_path: str = ""
     """Set if the main page has an address of its own, such as `/`."""
     variant_paths: tuple[str, ...] = ()
-    """Stand in for the article path to choose a script, such as `/zh-cn/`."""
+    """Paths such as `/zh-cn/`, which replace the article path to choose a writing system."""
 
     @cached_property
     def url_prefix(self) -> str:
@@ -66,7 +66,7 @@ class Wiki:
         return self._namespace_by_name.get(prefix.lower(), 0) if colon else 0
 
     def namespace_ids(self, names: Iterable[str]) -> frozenset[int]:
-        """Namespaces given by id or name. `all` is every one that holds pages."""
+        """The ids of namespaces given by id or name. `all` means every one that holds pages."""
         real = {id_ for id_ in self.namespaces if id_ >= 0}
         known = {"articles": 0, "main": 0, **self._namespace_by_name, **{str(i): i for i in real}}
         ids = set()
@@ -117,14 +117,17 @@ class Wiki:
         return None if has_query or not tail else to_title(tail)
 
     def slug_of_href(self, href: str) -> str | None:
-        """For a link that the server wrote. Its case is kept, as our Unicode tables may differ."""
+        """The slug of the page that a link in the server's HTML leads to, if it is on this wiki.
+
+        The title's case is kept, because Python's Unicode tables may differ from the server's.
+        """
         title = self.title_in_url(href)
         if title is None or not is_valid(title.partition(":")[2] or title):
             return None
         return to_slug(title)
 
     def slug_of_typed(self, text: str) -> str | None:
-        """For a title or URL that a person gave, percent-encoded or not."""
+        """The slug for a title or URL that a person gave, percent-encoded or not."""
         # No title holds % and two hex digits, so decoding never harms a plain one.
         title = self.title_in_url(text) if looks_like_url(text, self) else unquote(text)
         title = title and self.normalise(title)
@@ -135,13 +138,17 @@ class Wiki:
             file.write(self.to_json(ensure_ascii=False) + "\n")
 
     def to_json(self, ensure_ascii: bool = True) -> str:
-        """Fields that few wikis need are left out if empty, so other wikis' files stay the same."""
+        """The rules as JSON.
+
+        Fields that few wikis need are left out when empty, so that they do not change the files of
+        all the other wikis.
+        """
         values = {k: v for k, v in asdict(self).items() if v or k not in _RARELY_SET}
         return json.dumps(values, ensure_ascii=ensure_ascii)
 
     @classmethod
     def from_json(cls, text: str) -> "Wiki":
-        """Keys that a later release added are ignored."""
+        """Read what `to_json` wrote, ignoring any keys that a later release added."""
         stored = json.loads(text)
         values = {known.name: stored[known.name] for known in fields(cls) if known.name in stored}
         values = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items()}
@@ -169,7 +176,7 @@ class Wiki:
 
 
 def load_wikis(graph: Path) -> list[Wiki]:
-    """Those whose pages a graph has. Raises ValueError if their file is damaged."""
+    """The wikis whose pages are in a graph folder. Raises ValueError if their file is damaged."""
     if (path := graph / EDITIONS_FILE).exists():
         return [_parsed(line, path) for line in path.read_bytes().splitlines()]
     return list(filter(None, [Wiki.load(graph)]))

@@ -55,7 +55,10 @@ def before_title(pattern: str) -> str:
 
 
 def variant_paths(pattern: object, codes: list[str]) -> tuple[str, ...]:
-    """`pattern` is one such as `/$2/$1`, or false."""
+    """The path before a title for each language variant, such as `/zh-cn/`.
+
+    `pattern` is the wiki's `variantarticlepath`: a string such as `/$2/$1`, or false if unset.
+    """
     if not isinstance(pattern, str) or not pattern.endswith("$1"):
         return ()
     return tuple(pattern.removesuffix("$1").replace("$2", code) for code in codes)
@@ -64,7 +67,8 @@ def variant_paths(pattern: object, codes: list[str]) -> tuple[str, ...]:
 def _main_page_path(general: dict[str, Any]) -> str:
     if _flag(general, "mainpageisdomainroot"):
         return "/"
-    # Before there was that setting, wikis moved the main page with a hook. Only its URL shows that.
+    # A wiki too old for that setting moves its main page with a hook, which shows only in the main
+    # page's URL.
     base = urlsplit(general.get("base", ""))
     return base.path if base.path.endswith("/") and not base.query else ""
 

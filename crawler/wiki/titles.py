@@ -35,7 +35,8 @@ def to_title(slug: str) -> str:
 def tidy(text: str, is_wikitext: bool = False) -> str:
     """Undo what typing adds: entities, marks, odd spaces, a leading colon and a fragment.
 
-    MediaWiki composes accents when a page is saved, so in wikitext only entities call for that.
+    MediaWiki composes accents (NFC) when a page is saved, so wikitext needs composing only if it
+    holds an entity.
     """
     if "&" in text or not is_wikitext:
         text = unicodedata.normalize("NFC", _ENTITY.sub(_decode_entity, text))
@@ -50,7 +51,7 @@ def capitalise(title: str) -> str:
 
 
 def is_valid(title: str) -> bool:
-    """For a title without its namespace."""
+    """Whether MediaWiki allows a title, which is given without its namespace."""
     return not _ILLEGAL.search(title) and 0 < len(title.encode()) <= LONGEST_TITLE_BYTES
 
 

@@ -8,7 +8,8 @@ from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.hosts import host_name, is_wikimedia, site_address
 from crawler.wiki.rules import Wiki
 
-# On every Wikimedia wiki, these lead to a project's English edition, or to a wiki of its own.
+# On every Wikimedia wiki, these prefixes lead to a project's English edition, or to Commons or
+# Meta.
 _SHORT_PREFIXES = {
     "Wikipedia": "w", "Wiktionary": "wikt", "Wikibooks": "b", "Wikinews": "n", "Wikiquote": "q",
     "Wikisource": "s", "Wikiversity": "v", "commons": "c", "meta": "m",
@@ -16,7 +17,10 @@ _SHORT_PREFIXES = {
 
 
 def wiki_of_dump(base: str, namespaces: dict[int, str], case_sensitive: tuple[int, ...]) -> Wiki:
-    """`base` is the main page's URL. The header names namespaces only in the wiki's language."""
+    """Make a wiki's rules from the fields of a dump's header. `base` is the main page's URL.
+
+    The header names namespaces only in the wiki's language, so the English names become aliases.
+    """
     address = urlsplit(base)
     origin = site_address(f"{address.scheme or 'https'}://{address.netloc}")
     tail = base.partition(address.netloc)[2]

@@ -18,14 +18,14 @@ log = logging.getLogger(__name__)
 
 TITLES_AT_ONCE = 1 << 18
 RED = -1
-"""In place of the number of a page that does not exist."""
+"""The target that a red link gets: it stands for any page that does not exist."""
 
 
 class JoinedDump:
-    """Pages, redirects included, are numbered in the byte order of their slugs.
+    """The pages of all the scans, redirects included, numbered in the byte order of their slugs.
 
-    A page that occurs more than once, as in overlapping exports, counts with its newest revision.
-    Of two from the same second, that is the one with the higher id.
+    If a page occurs more than once, as in overlapping exports, its newest revision counts. Of two
+    revisions from the same second, the one with the higher id is the newer.
     """
 
     def __init__(self, scans: Sequence[Scan]) -> None:
@@ -34,10 +34,13 @@ class JoinedDump:
         self.table = _numbered(scans)
         self.pages = self.table.count
         self._counting, self._last_time = self._newest_versions()
-        """For each page, which of all the scanned pages is the version that counts."""
+        """`_counting` has the position of each page's newest version among all scanned pages."""
         self.kinds: Bytes = np.zeros(self.pages, np.uint8)
         self.redirect_targets: Ids = np.zeros(self.pages, np.int32)
-        """A target that is no page is added to the table, and so has a number beyond `pages`."""
+        """The number of each redirect's target.
+
+        A target that does not exist is added to the table, so its number is `pages` or more.
+        """
         for ids, is_newest, (kinds, redirects) in self._versions("kinds", "redirects"):
             kind = np.frombuffer(kinds, np.uint8)
             targets = np.zeros(len(ids), np.int32)
@@ -53,7 +56,7 @@ class JoinedDump:
         return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}" if len(digits) == 14 else None
 
     def links(self) -> Iterator[tuple[Ids, Ids]]:
-        """Sources and targets, repeats included. All of a page's links come in one batch."""
+        """Yield the links' sources and targets, repeats included. No page spans two batches."""
         for ids, is_newest, (sources, slugs) in self._versions("sources", "targets"):
             pages, targets = np.frombuffer(sources, "<i4"), self._find(slugs)
             targets[targets >= self.pages] = RED
@@ -80,7 +83,7 @@ class JoinedDump:
             )
 
     def _newest_versions(self) -> tuple[Ints, int]:
-        """Also returns the time of the newest revision of all."""
+        """Where each page's newest version is among all scanned pages, and the newest time."""
         times, revisions, counting = (np.zeros(self.pages, np.int64) for _ in range(3))
         first = 0
         for titles, *numbers in self._read("titles", "times", "revisions"):
@@ -96,7 +99,7 @@ class JoinedDump:
         return counting, int(times.max(initial=0))
 
     def _versions(self, *fields: str) -> Iterator[tuple[Ids, Flags, list[bytes]]]:
-        """For each batch: its pages' numbers, which of its versions count, and these fields."""
+        """For each batch: its pages' numbers, which are the newest versions, and the fields."""
         first = 0
         for titles, *values in self._read("titles", *fields):
             ids = self._find(titles)
@@ -123,7 +126,7 @@ def _numbered(scans: Sequence[Scan]) -> NameTable:
     slugs.sort()
     starts = range(0, len(slugs), TITLES_AT_ONCE)
     parts = [b"\n".join([*slugs[start : start + TITLES_AT_ONCE], b""]) for start in starts]
-    del slugs  # They take several times the memory of the table.
+    del slugs  # The list of slugs takes several times the memory of the table.
     table = NameTable(sum(map(len, parts)) * 5 // 4 + (1 << 20))
     for lines in parts:
         _add(table, lines)

@@ -1,7 +1,7 @@
 """The rules for finding links in wikitext, written plainly. Tests compare the scanner with this.
 
 It follows MediaWiki's preprocessor and `handleInternalLinks`, but expands no template. A target is
-returned as it was typed. That of an image's `link=` option has a `|` in front.
+returned as it was typed. The target of an image's `link=` option has a `|` in front.
 """
 
 import re
@@ -32,7 +32,7 @@ _END_OF_OPTION = re.compile(r"\s*(?:\||\]\]|\Z)", _FLAGS)
 
 
 class Prefixes(NamedTuple):
-    """The names of two namespaces, in lower case. Their links embed a file, or set a category."""
+    """The lower-case prefixes of the links that embed a file, and of those that set a category."""
 
     files: set[str]
     categories: set[str]
@@ -100,7 +100,8 @@ def _element(
         return tag.end(), HIDDEN if is_empty else tag[0], []
     content, contents = text[tag.end() : closing.start()], []
     if name == tags.GALLERY:
-        contents.append((text[tag.end("tag") : tag.end() - 1], False))  # Its own caption.
+        # The tag's attributes, which hold the caption of the whole gallery.
+        contents.append((text[tag.end("tag") : tag.end() - 1], False))
         lines = (re.fullmatch(r"[^|\[\]{}<>]+(\|.*)", line) for line in content.split("\n"))
         contents += [(line[1], True) for line in lines if line]
     elif name in tags.SHOWING.split() or (written and name in tags.FOOTNOTES.split()):

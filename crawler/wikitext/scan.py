@@ -38,13 +38,13 @@ _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
 class ScannedPages(NamedTuple):
-    """Slugs are lines, and numbers are little-endian arrays."""
+    """One batch of pages. A field holds either slugs, one a line, or a little-endian array."""
 
     titles: bytes
     kinds: bytes
     """One byte a page: ARTICLE, or a kind of redirect."""
     times: bytes
-    """Of each page's revision, as the int64 YYYYMMDDhhmmss."""
+    """The time of each page's revision, as the int64 YYYYMMDDhhmmss."""
     redirects: bytes
     """The target of each redirect."""
     sources: bytes
@@ -74,7 +74,10 @@ class Scan:
             self.has_page_ids = "0.page_ids" in archive.namelist()
         self.wiki = Wiki.from_json(json.dumps(facts["wiki"]))
         self.counts = Counter[str](facts["counts"])
-        """Of `batches`, `pages`, `text_bytes`, and links: `found`, kept (`links`) and dropped."""
+        """The numbers of `batches`, `pages` and `text_bytes`, and of links.
+
+        Links are counted as `found`, as kept (`links`), and under each reason for dropping one.
+        """
 
     def read(self, *fields: str) -> Iterator[list[bytes]]:
         """These fields of each batch. `revisions` is empty if an earlier release made the scan."""
@@ -90,7 +93,7 @@ class Scan:
 
 
 def rules_of_whole_scan(path: Path) -> Rules | None:
-    """None if the scan is absent or damaged."""
+    """The rules with which a saved scan was made. None if the scan is absent or damaged."""
     try:
         with zipfile.ZipFile(path) as archive:
             links, namespaces, site = json.loads(archive.read(FACTS))["rules"]
@@ -106,7 +109,10 @@ def scan_file(
     on_read: OnRead,
     stop: threading.Event | None = None,
 ) -> Scan:
-    """The output appears only when it is whole. Setting `stop` abandons it."""
+    """Scan an XML file, and save the scan as `output`, which appears only once it is complete.
+
+    Setting `stop` abandons the scan.
+    """
     try:
         with (
             file.open(on_read, on_all_cores=True) as stream,
@@ -175,7 +181,10 @@ class _BatchScanner:
         return namespace in self._namespaces
 
     def _title(self, redirect: bytes) -> bytes:
-        """A target that is no title of this wiki keeps its `|`, so that no page matches it."""
+        """The title of a redirect's target. A leading `|` marks one that needs normalising.
+
+        A target that is no title of this wiki keeps its `|`, so that no page matches it.
+        """
         typed = redirect.startswith(b"|") and redirect[1:].decode(errors="replace")
         title = typed and self._wiki.normalise(typed)
         return title.encode() if title else redirect

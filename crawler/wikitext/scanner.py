@@ -102,14 +102,18 @@ def _scan(
 
 
 def _njit_helper(function: Function) -> Function:
-    """For functions that allocate nothing, and so need no costly reference counts."""
+    """Compile a function that allocates nothing, leaving out Numba's costly reference counts."""
     options: dict[str, Any] = {"cache": True, "_nrt": False}
     return cast(Function, njit(**options)(function))
 
 
 @_njit_helper
 def _unescape(xml: Bytes, text: Bytes) -> int:
-    """Numeric escapes beyond ASCII stay: in a target they are decoded as HTML entities anyway."""
+    """Copy `xml` to `text`, undoing the XML escapes. Return the length written.
+
+    Numeric escapes beyond ASCII are kept, because in a target they are later decoded as HTML
+    entities anyway.
+    """
     at = length = _ZERO
     while at < len(xml):
         byte = xml[np.uint64(at)]
@@ -137,11 +141,13 @@ def _preprocess(
     text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
     is_absent: Flags, stack: Ints, queue: Ints, queued: int,
 ) -> tuple[int, int]:  # fmt: skip
-    """Copy `text[at:]` to `clean`, but for comments, tags and templates. Return both new lengths.
+    """Copy `text[at:]` to `clean`, leaving out comments, tags and templates.
 
-    A row of the stack is an open `{` or `[`, how many of them, and both lengths when it opened.
+    Return the length of `clean` and of the queue. A row of the stack stands for an open run of `{`
+    or `[`: it holds the character, how many are open, and those two lengths when the run began.
     """
-    # A search that once reached the end in vain is not repeated. The last entry is for `>`.
+    # `is_absent` marks each tag whose closing tag was sought to the end of the text in vain, so
+    # that the search is not repeated. Its last entry does the same for `>`.
     is_absent[:] = False
     length = depth = _ZERO
     while at < len(text):
@@ -150,7 +156,8 @@ def _preprocess(
             clean[np.uint64(length)] = byte
             at, length = end, length + 1
             continue
-        stand_in = -1  # For `text[at:end]`: a byte, or 0 for nothing. With -1, it is copied.
+        # `stand_in` replaces `text[at:end]`: it is a byte, 0 to drop that text, or -1 to copy it.
+        stand_in = -1
         if byte == _LESS:
             end, stand_in, queued = _element(text, at, words, is_absent, queue, queued)
         elif _is_at(text, at, _BAR_TEMPLATE):
@@ -162,7 +169,8 @@ def _preprocess(
                 stack[depth, 0], stack[depth, 1] = byte, end - at
                 stack[depth, 2], stack[depth, 3] = length, queued
                 depth += 1
-        elif depth and byte == stack[depth - 1, 0] + 2:  # In ASCII, `]` and `}` are two further on.
+        # In ASCII, `]` is `[` + 2, and `}` is `{` + 2.
+        elif depth and byte == stack[depth - 1, 0] + 2:
             opening = stack[depth - 1]
             most = min(opening[1], 3 if byte == _CLOSE else 2)
             while end < min(at + most, len(text)) and text[end] == byte:
@@ -187,7 +195,10 @@ def _preprocess(
 def _element(
     text: Bytes, at: int, words: Words, is_absent: Flags, queue: Ints, queued: int
 ) -> tuple[int, int, int]:
-    """For the `<` at a position: where its element ends, its stand-in, and the queue's length."""
+    """Read the comment or element that starts at a `<`, and queue any content that counts.
+
+    Return where it ends, its `stand_in` as `_preprocess` uses it, and the queue's new length.
+    """
     if _is_at(text, at, _COMMENT):
         end = at + len(_COMMENT)
         while end < len(text) and not _is_at(text, end, _END_COMMENT):
@@ -212,7 +223,8 @@ def _element(
     if kind == _SHOWING:
         queued = _push(queue, queued, start, stop, _TEXT)
     elif kind == _GALLERY:
-        queued = _push(queue, queued, name_end, start - 1, _TEXT)  # Its own caption.
+        # The tag's attributes hold the caption of the whole gallery.
+        queued = _push(queue, queued, name_end, start - 1, _TEXT)
         while start < stop:  # Each line is a file's name, and then `|` and options.
             bar = start
             while bar < stop and not _ENDS_FILE_NAME[text[bar]]:
@@ -273,7 +285,7 @@ def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int)
             is_last = after == len(text) or _is_at(text, after, _END_BRACKETS)
             if end > start and (is_last or text[after] == _BAR):
                 option, option_end = start - 1, end
-                text[option] = _BAR  # The mark of an option's target, in place of the `=`.
+                text[option] = _BAR  # A `|` replaces the `=`, to mark an option's target.
         at = end
     if is_caption and option:
         used, found = _append(text, option, option_end, lines, used), found + 1
@@ -282,7 +294,7 @@ def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int)
 
 @_njit_helper
 def _after_link(text: Bytes, at: int) -> int:
-    """After a target: the end of `]]` or of `|label]]`, or 0 if another `[[` comes first."""
+    """Where the `]]` or `|label]]` after a target ends. 0 if none comes before the next `[[`."""
     if _is_at(text, at, _END_BRACKETS):
         return at + 2
     if at < len(text) and text[at] == _BAR:

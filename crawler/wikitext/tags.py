@@ -1,18 +1,18 @@
 """What each tag of wikitext does to the links inside it. Any other `<word>` is plain text."""
 
-# Their content is not wikitext, or is not shown in the article.
+# Tags whose content is not wikitext, or is not shown in the article.
 HIDING = (
     "nowiki pre math chem ce syntaxhighlight source timeline hiero score graph mapframe maplink "
     "templatedata templatestyles categorytree inputbox charinsert section indicator phonos"
 )
-# Their content counts with `--links written` only.
+# Tags whose content counts only with `--links written`.
 FOOTNOTES = "ref references"
-# Their content is wikitext of its own: no link or template reaches into it, or out of it.
+# Tags whose content is parsed separately: no link or template reaches into it, or out of it.
 SHOWING = "poem imagemap langconvert"
 GALLERY = "gallery"
-# It shows only where the page is used as a template, and needs no closing tag.
+# This tag's content shows only where the page is used as a template. It needs no closing tag.
 INCLUDE_ONLY = "includeonly"
-# These matter only where the page is used as a template. Their content stays.
+# These tags matter only where the page is used as a template, so they go and their content stays.
 IGNORED = "noinclude /noinclude onlyinclude /onlyinclude"
 # MediaWiki escapes the brackets in these tags' attributes.
 HTML = (

@@ -29,7 +29,8 @@ _URL = re.compile(
     re.IGNORECASE,
 )
 _UNDECODED_ENTITY = re.compile(r"&[^\W_]+;")
-# Where `[[/Part]]` and `[[../Part]]` are relative to the page. No dump says so.
+# The projects in whose articles `[[/Part]]` and `[[../Part]]` are relative to the page. They are
+# listed here because a dump does not give that setting.
 _PROJECTS_WITH_SUBPAGES = ("wikibooks.org", "wikisource.org", "wikiversity.org", "wikivoyage.org")
 _NAMESPACES_WITHOUT_SUBPAGES = (0, FILE, CATEGORY)
 
@@ -47,9 +48,10 @@ class Targets:
     def slugs(
         self, lines: Bytes, pages: Ids, titles: list[bytes]
     ) -> tuple[bytes, Ids, Counter[str]]:
-        """For the scanner's lines, and the index in `titles` of the page that each is on.
+        """Turn the scanner's targets, a line each, into slugs.
 
-        Returns the slugs that count, a line each; their pages; and the others, counted by reason.
+        `pages` gives the index in `titles` of the page that each target is on. Returns the slugs
+        that count, a line each; the page of each; and how many were dropped for each reason.
         """
         starts, ends = spans(lines, "\n")
         slugs, is_plain = np.empty(5 * len(lines) + 8, np.uint8), np.zeros(len(starts), bool)
@@ -106,7 +108,8 @@ class Targets:
 @cache
 def _odd() -> Flags:
     """The characters that only `Targets.slug` handles, by code point."""
-    # What starts a prefix, an escape or a signature, and the special spaces and marks.
+    # The characters that mark an option, a prefix, an escape or a signature, and the special spaces
+    # and direction marks.
     singles = [*b"|:%&~", 0xA0, 0x1680, 0x180E, 0x205F, 0x3000, 0xFFFD]
     ranges = [*range(0x2000, 0x2010), *range(0x2028, 0x2030)]
     return np.isin(np.arange(1 << 16), singles + ranges)

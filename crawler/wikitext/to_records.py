@@ -127,7 +127,7 @@ def _records(
 def _pairs(
     pages: Ints, seconds: Ids | None, prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes
 ) -> int:
-    """A line for each page: its URL, and perhaps a second one."""
+    """Write a line for each page: its URL and, with `seconds`, a tab and a second page's URL."""
     at = 0
     for index, page in enumerate(pages):
         at = _url(page, prefix, text, ends, lines, at)

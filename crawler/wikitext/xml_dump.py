@@ -49,7 +49,7 @@ class XmlPage(NamedTuple):
     namespace: int | None
     """None if the file does not say."""
     redirect: bytes | None
-    """Its target's title. With a `|` in front, it is as an editor typed it."""
+    """The title that the page redirects to. A leading `|` means that it is not normalised."""
     timestamp: bytes
     text: bytes
     """Still XML-escaped. Empty unless the page's content model is wikitext."""
@@ -87,7 +87,7 @@ class XmlDump:
 
     @property
     def header(self) -> SiteHeader:
-        """Known once the first pages have been read."""
+        """What the dump's header says of the wiki. It is known once the first batch is read."""
         cases = {id_: case or self._site.get("case") for id_, (_, case) in self._namespaces.items()}
         return SiteHeader(
             self._site.get("base", "").strip() or None,
@@ -96,7 +96,7 @@ class XmlDump:
         )
 
     def batches(self) -> Iterator[list[XmlPage]]:
-        """Each holds the pages that end in the next few megabytes."""
+        """Yield the pages in batches, each with those that end in the next few megabytes."""
         rest = b""
         while chunk := self._stream.read(BYTES_PER_READ):
             rest = self._consume(rest + chunk)
@@ -107,7 +107,7 @@ class XmlDump:
         yield self._pages
 
     def _consume(self, data: bytes) -> bytes:
-        """Return the start of a page whose end is yet to be read."""
+        """Parse the pages that end in `data`. Return the rest, to be parsed with the next chunk."""
         at = 0
         while True:
             while len(self._path) == 1 and self._is_utf8 and (usual := _USUAL_PAGE.match(data, at)):
@@ -128,7 +128,8 @@ class XmlDump:
         try:
             self._parser.Parse(data, is_last)
         except (expat.ExpatError, LookupError, ValueError) as error:
-            # Expat's line numbers leave out the pages that it never saw.
+            # The message gives no line number, because Expat does not count the lines of the pages
+            # that the regular expression took.
             cause = expat.ErrorString(error.code) if isinstance(error, expat.ExpatError) else error
             self._fail(f"is cut off or damaged ({cause})", "download or export it again")
 
@@ -205,7 +206,7 @@ def _id_of(element: dict[str, str], most_digits: int) -> int:
 
 
 def _age(revision: dict[str, str]) -> tuple[str, int]:
-    """The newest sorts last."""
+    """A sort key for revisions, by which the newest comes last."""
     return revision.get("timestamp", "").strip(), _id_of(revision, most_digits=18)
 
 

@@ -34,10 +34,15 @@ class BlocksJob(FormulaJob):
         self.ranks_by_tile[tile] = ranks
 
     def mapper_final(self) -> Iterator[tuple[int, Floats]]:
-        """Emit each tile's inflow, with this task's rank of pages without links as a last entry."""
+        """Emit the rank that flows from this task's pages into each tile.
+
+        Each array has one more entry at its end: the total rank of this task's pages that have no
+        links.
+        """
         if not self.ranks_by_tile:
             return
-        from rank.blocks.sweep import Sweep  # Not on top: reducers are spared Numba's start-up.
+        # Imported here, so that reducers need not wait for Numba to load.
+        from rank.blocks.sweep import Sweep
 
         tiles = sorted(self.ranks_by_tile)
         with open_for_task(self.options.blocks, self.options.fs_command, tiles) as blocks:

@@ -49,5 +49,5 @@ def load_checkpoint(path: Path) -> State | None:
 def remove_checkpoint(path: Path) -> None:
     path.unlink(missing_ok=True)
     path.with_suffix(".partial").unlink(missing_ok=True)
-    with suppress(OSError):  # Another run's checkpoint may be waiting in it.
+    with suppress(OSError):  # The folder stays if it holds another run's checkpoint.
         path.parent.rmdir()

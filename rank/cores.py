@@ -19,7 +19,10 @@ def usable_cores() -> int:
 
 
 def _cgroup_quotas() -> Iterator[int]:
-    """A quota is so much processor time in each period, as `docker run --cpus` sets it."""
+    """Yield the cores that each cgroup of this process allows, rounded up.
+
+    A cgroup's quota is an amount of processor time in each period, as `docker run --cpus` sets it.
+    """
     for line in MEMBERSHIPS.read_text().splitlines() if MEMBERSHIPS.exists() else ():
         _, controllers, path = line.split(":", 2)
         is_version_1 = "cpu" in controllers.split(",")
@@ -33,7 +36,7 @@ def _cgroup_quotas() -> Iterator[int]:
 
 
 def own_cache_bytes() -> int:
-    """The size of a core's second-level cache. Only Linux tells it."""
+    """The size of a core's second-level cache. Only Linux reports it; elsewhere it is a guess."""
     for cache in CACHES.glob("index*"):
         with suppress(OSError, ValueError):
             if (cache / "level").read_text().strip() == "2":

@@ -25,7 +25,7 @@ Pair = tuple[int, Any]
 class BlocksPlan:
     job_class: type[FormulaJob] = BlocksJob
     records_are_views = True
-    """Of the rank vector, so that absorbing the output renews the input."""
+    """The input records are views of the rank vector, so `absorb` also updates the next input."""
 
     def __init__(self, blocks: Blocks, formula: Formula) -> None:
         self.blocks, self.formula = blocks, formula

@@ -16,7 +16,7 @@ OutLinks = list[int] | dict[int, float]
 
 
 def by_target(links: Iterable[tuple[int, float]]) -> dict[int, float]:
-    """Repeated links add up."""
+    """Map each target to its weight. The weights of repeated links are added up."""
     weights: dict[int, float] = {}
     for target, weight in links:
         weights[target] = weights.get(target, 0.0) + weight

@@ -17,7 +17,7 @@ DEFAULT_ITERATIONS = 20
 MOST_DEFAULT_WORKERS = 8
 
 SCRATCH_FOLDER = "scratch"
-"""In the cache. A running job has a temporary folder there."""
+"""The subfolder of the cache in which a running job has its temporary folder."""
 
 Progress = Callable[[str, int, int | None], None]
 """Called with a task's name, the units done and the units in all, if known."""

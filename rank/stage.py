@@ -72,7 +72,10 @@ def check_rank_input(rank_input: Path) -> None:
 
 
 def taking_part_in_mpi() -> AbstractContextManager[bool]:
-    """Under the user's own mpiexec or srun. It gives True in the one process that goes on."""
+    """A context for every process that the user's own mpiexec or srun started to enter.
+
+    It gives True in the one process that is to go on with the command, and False in the others.
+    """
     from rank.runners import mpi
 
     return mpi.taking_part()
@@ -97,7 +100,7 @@ def _rank(
     try:
         state = _run_to_the_end(run, state, progress)
     finally:
-        with suppress(OSError):  # It goes only if it is empty.
+        with suppress(OSError):  # The folder is removed only if it is empty.
             run.scratch.rmdir()
     output.mkdir(parents=True, exist_ok=True)
     np.save(output / SCORES_FILE, state.ranks)

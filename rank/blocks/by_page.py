@@ -9,7 +9,11 @@ from rank.blocks.layout import Blocks
 
 
 class PageLinks(NamedTuple):
-    """For each page of a tile in turn, the other ends of its links, ascending."""
+    """The links of a tile's pages, one page after another.
+
+    `counts` has each page's number of links, and `ends` the docIDs at their other ends, ascending
+    within each page.
+    """
 
     counts: Ints
     ends: Words

@@ -19,7 +19,8 @@ log = logging.getLogger(__name__)
 
 LAYOUT_VERSION = 2
 BYTES_PER_READ = 1 << 20
-# File systems keep times this coarsely, so a newer file could change again and keep its times.
+# Some file systems record times this coarsely, so a file that is younger than this could change
+# again without its times changing.
 CLOCK_TICK_SECONDS = 2
 
 
@@ -31,7 +32,7 @@ def part_files(rank_input: Path) -> list[Path]:
 
 
 def is_packed(rank_input: Path, cache: Path, reverse: bool = False) -> bool:
-    """A quick look, which does not check the blocks."""
+    """Whether the cache has a label for this rank-input. The blocks themselves are not checked."""
     return bool(_label(part_files(rank_input), _files(cache, reverse)[1]))
 
 
@@ -80,13 +81,13 @@ def renew_label(rank_input: Path, cache: Path, reverse: bool) -> None:
 
 
 def _files(cache: Path, reverse: bool) -> tuple[Path, Path]:
-    """The blocks and their label."""
+    """The paths of the blocks and of their label."""
     path = cache / "blocks" / ("reversed.bin" if reverse else "blocks.bin")
     return path, path.with_suffix(".json")
 
 
 def _label(parts: list[Path], path: Path) -> dict[str, Any] | None:
-    """None if it is absent or of other files, and empty if it is damaged."""
+    """Read the blocks' label. None if it is absent or is for other rank-input; {} if damaged."""
     try:
         label: dict[str, Any] = json.loads(path.read_bytes())
         is_unchanged = label.get("file_stats") and label["file_stats"] == _file_stats(parts)
@@ -98,7 +99,7 @@ def _label(parts: list[Path], path: Path) -> dict[str, Any] | None:
 
 
 def _file_stats(parts: list[Path]) -> list[object] | None:
-    """None for files so new that their times prove nothing."""
+    """The files' inodes, sizes and times. None if a file is so new that its times prove nothing."""
     stats = [part.stat() for part in parts]
     if any(max(s.st_ctime, s.st_mtime) > time.time() - CLOCK_TICK_SECONDS for s in stats):
         return None
@@ -108,7 +109,8 @@ def _file_stats(parts: list[Path]) -> list[object] | None:
 
 
 def _checksums(parts: list[Path]) -> list[object]:
-    from isal.isal_zlib import crc32  # Not on top: workers load this module, but need no isal.
+    # Imported here, because workers load this module but do not need isal.
+    from isal.isal_zlib import crc32
 
     checksums: list[object] = [LAYOUT_VERSION]
     for part in parts:

@@ -30,7 +30,8 @@ def _emit_prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        flags = [cgutils.int32_t(value) for value in (0, 3, 1)]  # Read; keep close; data.
+        # The flags mean: for reading, keep in every level of cache, and data rather than code.
+        flags = [cgutils.int32_t(value) for value in (0, 3, 1)]
         kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, *flags])
@@ -117,6 +118,7 @@ def push(halves: Offsets, floats: Floats | None, cells: Ints, shares: Floats, su
     """Add to a tile's sums what some cells send to it. Each cell has a row of `shares`.
 
     A row of `cells` is the number of links, and where their sources, slots and weights start.
+    `halves` and `floats` are the blocks file, viewed as 16-bit integers and as float64.
     """
     mask = np.uint64(len(sums) - 1)
     for row in range(len(cells)):
@@ -181,7 +183,7 @@ def empty_bins(halves: Offsets, cells: Ints, bins: Floats, sums: Floats) -> None
 
 @njit(cache=ON_DISK, nogil=True)
 def put_aside(sums: Floats, place: Floats) -> None:
-    """A copy that goes past the cache. `place` starts at a cache line."""
+    """Copy `sums` to `place`, bypassing the cache. `place` must start at a cache line."""
     for line in range(_ZERO, np.uint64(len(sums)), _LINE):
         _stream(place, line, _four(sums, line) + _four(sums, line + _FOUR))
 

@@ -115,7 +115,8 @@ class Blocks:
 
     @cached_property
     def checksum(self) -> int:
-        from isal.isal_zlib import crc32  # Not on top: workers load this module, but need no isal.
+        # Imported here, because workers load this module but do not need isal.
+        from isal.isal_zlib import crc32
 
         return crc32(self.words.data)
 
@@ -125,7 +126,7 @@ class Blocks:
 
     @cached_property
     def offsets(self) -> Offsets:
-        """The slot table turned round: by tile and slot, the page's offset in its tile."""
+        """The inverse of the slot table: `offsets[tile, slot]` is the page's offset in its tile."""
         table = self.words[PREAMBLE_WORDS : self.tiling.words_before_blocks].view(np.uint16)
         return np.argsort(table.reshape(self.tiling.tiles, -1), kind="stable").astype(np.uint16)
 

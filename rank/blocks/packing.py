@@ -14,7 +14,8 @@ from rank.blocks.tile_links import links_by_tile
 from rank.cores import own_cache_bytes
 from rank.settings import Progress
 
-# A tile's sums are to fit into a core's own cache. Narrower tiles only make cells sparser.
+# A tile is made as wide as lets its float64 sums fit into a core's own cache. A narrower tile would
+# gain nothing, and would have fewer links in each cell.
 CACHE_BYTES_PER_PAGE = 8
 
 
@@ -79,7 +80,7 @@ def _scale_weights(out_degrees: Words, weights: Floats) -> None:
     for degree in out_degrees:
         own = weights[start : start + degree]
         if degree:
-            own /= own.max()  # First, so that the sum can neither overflow nor vanish.
+            own /= own.max()  # This comes first, so the sum can neither overflow nor vanish.
             own *= degree / own.sum()
         start += degree
 

@@ -31,7 +31,8 @@ def open_for_task(location: str, fs_command: str, tiles: list[int]) -> Iterator[
         path = Path(folder, "blocks.bin")
         with path.open("wb") as file:
             hadoop = shlex.split(fs_command)
-            # This is where the driver has it. A worker may have it elsewhere, on its PATH.
+            # `fs_command` is the path of `hadoop` on the driver's machine. A worker that lacks that
+            # path uses the `hadoop` on its PATH.
             command = [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *pieces]
             subprocess.run(command, stdin=subprocess.DEVNULL, stdout=file, check=True)
         yield Blocks(path, tiles)

@@ -30,7 +30,7 @@ _EXACT_DIGITS = 15
 
 
 class ParsedLinks(NamedTuple):
-    """Of consecutive pages."""
+    """The links of consecutive pages: each page's number of links, and their targets in order."""
 
     out_degrees: Words
     targets: Words
@@ -52,7 +52,10 @@ class ParsedLinks(NamedTuple):
 
 
 def count_pages(parts: list[Path]) -> int:
-    """One more than the docID of the last line. Only a damaged ending makes it count lines."""
+    """The number of pages, which is one more than the docID of the last line.
+
+    Only if that docID is damaged are all the files read, to count their lines.
+    """
     with parts[-1].open("rb") as file:
         file.seek(max(0, file.seek(0, os.SEEK_END) - CHUNK_BYTES))
         doc_id = file.read().rstrip().rpartition(b"\n")[2].partition(b"\t")[0]
@@ -70,7 +73,7 @@ def has_weights(parts: list[Path]) -> bool:
 
 
 def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
-    """A chunk of lines at a time."""
+    """Yield the pages' links, a chunk of lines at a time. Raise at the first bad line."""
     page, is_weighted = 0, has_weights(parts)
     for part in parts:
         first_page = page
@@ -88,7 +91,7 @@ def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
 def _read_chunk(
     chunk: bytes, first_page: int, pages: int, is_weighted: bool
 ) -> tuple[int, ParsedLinks]:
-    """The first problem, and the lines before it."""
+    """Parse a chunk. Return its first problem or `_FINE`, and the links of the lines before it."""
     out_degrees = np.empty(len(chunk) // 8 + 1, np.uint32)
     targets = np.empty(len(chunk) // 2 + 1, np.uint32)
     spans = np.empty((len(targets) * is_weighted, 2), np.uint32)
@@ -120,7 +123,7 @@ def check_lines(parts: list[Path]) -> None:
 
 
 def _chunks(part: Path) -> Iterator[bytes]:
-    """Whole lines, each ending in a line feed: `_scan` relies on that to stay in bounds."""
+    """Yield chunks of whole lines. Each ends in a line feed, which keeps `_scan` in bounds."""
     with part.open("rb") as file:
         while chunk := file.read(CHUNK_BYTES) + file.readline():
             if b"\r" in chunk:
@@ -149,7 +152,7 @@ def _end_of_float(text: Bytes, at: int) -> int:
 
 @njit(cache=True, nogil=True)
 def _read_short_decimals(text: Bytes, spans: Words, values: Floats) -> None:
-    """Such as `12.5`. Any other spelling gets NaN, and is left to Python."""
+    """Parse the weights that are short decimals, such as `12.5`. Others get NaN, for `_float`."""
     for index in range(len(values)):
         number, divisor, digits, points = 0.0, 1.0, 0, 0
         for at in range(spans[index, 0], spans[index, 1]):
@@ -178,7 +181,7 @@ def _scan(
             return _OUT_OF_ORDER, lines, links
         if page >= pages:
             return _OUT_OF_RANGE, lines, links
-        rank_start = at + 2  # The formula sets the start, so the rank is only passed over.
+        rank_start = at + 2  # The formula sets the first ranks, so the rank in the text is skipped.
         at = _end_of_float(text, rank_start)
         if at == rank_start or text[at] != _COMMA or text[at + 1] != _LEFT:
             return _MALFORMED, lines, links

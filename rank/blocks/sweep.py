@@ -24,14 +24,16 @@ from rank.blocks.layout import Blocks, Tiling, padded
 DENSE_CELLS = 0.3
 # Up to this many pages, the shares stay in the shared cache, and no cell is too sparse.
 PAGES_IN_SHARED_CACHE = 1 << 21
-# Each group reads and writes the whole partial inflow, so it should have several links a page.
+# A group of source tiles gets at most this many bins for each page of the graph. Every group reads
+# and writes the whole partial inflow, so it needs several links a page to be worth that.
 MOST_BINS_PER_PAGE = 6
-# Two groups then take any links, and the bins need about 4 bytes a link.
+# A group's bins hold at most this share of the links. Just over half lets two groups of whole tiles
+# cover all the links, and at 8 bytes a bin, the bins then need about 4 bytes a link.
 MOST_LINKS_IN_BINS = 0.53
 
 
 def most_binned_links(tiling: Tiling, tiles: int) -> float:
-    """So many source tiles are swept the binned way if they have fewer links than this."""
+    """The number of links below which a sweep of `tiles` source tiles goes the binned way."""
     is_large = tiling.pages > PAGES_IN_SHARED_CACHE
     return is_large * DENSE_CELLS * tiles * tiling.width * tiling.tiles
 
@@ -41,11 +43,14 @@ class _Group(NamedTuple):
     places: list[int]
     """Where each tile's shares or bins start."""
     cells: Ints
-    """For each target tile, a row for each of these tiles, as the kernel wants it."""
+    """By target tile and source tile, the row that `kernel.push` or `kernel.empty_bins` takes."""
 
 
 class Sweep:
-    """It keeps its arrays between iterations, as fresh memory costs a page fault every 4 kB."""
+    """Carries rank along the links of the same source tiles, once for each iteration.
+
+    It keeps its arrays between iterations, as fresh memory costs a page fault every 4 kB.
+    """
 
     def __init__(self, blocks: Blocks, tiles: Sequence[int]) -> None:
         self.blocks, tiling = blocks, blocks.tiling
@@ -65,7 +70,11 @@ class Sweep:
         )
 
     def partial_inflows(self, ranks_by_tile: Mapping[int, Floats]) -> list[Floats]:
-        """One for each target tile. Its last entry is the rank of these pages without links."""
+        """The rank that flows from the source tiles into each page, as an array for each tile.
+
+        Each array has one more entry at its end: the total rank of the source tiles' pages that
+        have no links.
+        """
         blocks, sums, dangling = self.blocks, self._sums, 0.0
         for group in self._groups:
             for tile, place in zip(group.tiles, group.places, strict=True):
@@ -107,7 +116,8 @@ class Sweep:
         cells = np.empty((tiling.tiles, len(tiles), 4), np.int64)
         for row, (tile, place) in enumerate(zip(tiles, places, strict=True)):
             block = self._block[tile]
-            # The kernel trusts these, so even a damaged file's must lie inside the block.
+            # The kernel does not check these positions, so they must lie inside the block even if
+            # the file is damaged.
             starts = np.maximum.accumulate(block.cell_starts.clip(0, block.links)).astype(np.int64)
             word, room = self.blocks.starts[tile] + tiling.header_words, padded(block.links)
             firsts = place if self._is_binned else 2 * word, 2 * word + room, (word + room) // 2
@@ -116,7 +126,7 @@ class Sweep:
 
 
 def _runs(tiles: Sequence[int], sizes: list[int], room: int) -> list[tuple[list[int], list[int]]]:
-    """Consecutive tiles that fit into the room together, and their places in it."""
+    """Split the tiles into runs whose sizes fit into `room`, with each tile's place in its run."""
     runs: list[tuple[list[int], list[int]]] = []
     used = 0
     for tile, size in zip(tiles, sizes, strict=True):

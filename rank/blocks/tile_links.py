@@ -1,4 +1,4 @@
-"""The links of rank-input a tile at a time, as they are or turned round."""
+"""Read the links of rank-input a tile at a time, as they are or reversed."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,13 +13,16 @@ from rank.blocks.rank_input import ParsedLinks, read_links
 def links_by_tile(
     parts: list[Path], tiling: Tiling, reverse: bool, scratch: Path
 ) -> Iterator[ParsedLinks]:
-    """To be turned round, the links wait in a file without a name in the folder `scratch`."""
+    """Yield the links that leave each tile, or with `reverse` those that enter it.
+
+    To be reversed, the links are first written to a nameless temporary file in `scratch`.
+    """
     tiles = _tiles(parts, tiling)
     return _reversed(tiles, tiling, scratch) if reverse else tiles
 
 
 def _tiles(parts: list[Path], tiling: Tiling) -> Iterator[ParsedLinks]:
-    """Whole tiles, however the text is cut into parts."""
+    """Yield the links of one whole tile at a time, however the text is cut into files."""
     held: list[ParsedLinks] = []
     room = tiling.width
     for links in read_links(parts, tiling.pages):
@@ -35,7 +38,11 @@ def _tiles(parts: list[Path], tiling: Tiling) -> Iterator[ParsedLinks]:
 
 
 def _reversed(tiles: Iterator[ParsedLinks], tiling: Tiling, scratch: Path) -> Iterator[ParsedLinks]:
-    """Write each tile's links in order of target tile; then read each target tile's from all."""
+    """Reverse the links by way of a temporary file.
+
+    Each source tile's links are written in order of target tile. Then each target tile's links are
+    collected from all the source tiles.
+    """
     bounds = np.zeros((tiling.tiles, tiling.tiles + 1), np.int64)
     with TemporaryFile(dir=scratch) as file:
         for tile, (out_degrees, targets, weights) in enumerate(tiles):

@@ -42,8 +42,10 @@ def world() -> Any:
 
 @contextmanager
 def taking_part() -> Iterator[bool]:
-    """Under a launcher, every process enters this. Only the leader gets True and does the work;
-    the others serve its rankings first, and get False when it has left.
+    """Divide the processes that an MPI launcher started into a leader and its followers.
+
+    Every process enters this. The leader gets True at once, and does the work. The others run tasks
+    for the leader's rankings, and get False when the leader has left the block.
     """
     processes = world()
     refuse_lone_processes(processes.size)

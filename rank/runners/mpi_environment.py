@@ -1,4 +1,4 @@
-"""Tell from the environment whether the user's mpiexec or srun started us, and as it meant to."""
+"""Tell from the environment whether mpiexec or srun started us, and with how many processes."""
 
 import logging
 import os
@@ -20,7 +20,10 @@ def is_under_launcher() -> bool:
 
 
 def refuse_lone_processes(size: int) -> None:
-    """A launcher that speaks another protocol than the MPI library leaves each process alone."""
+    """Raise if the launcher started several processes, but MPI sees only this one.
+
+    That happens when the launcher speaks another protocol than the MPI library does.
+    """
     sizes = (os.environ.get(variable, "") for variable in SIZE_VARIABLES)
     started = int(next(filter(str.isdecimal, sizes), 1))
     if size == 1 and started > 1 and INTERACTIVE_VARIABLE not in os.environ:
@@ -32,7 +35,10 @@ def refuse_lone_processes(size: int) -> None:
 
 
 def note_other_size(size: int, workers: int | None) -> None:
-    """Under a launcher, wikisurf starts no processes of its own."""
+    """Warn if the launcher started another number of processes than `--workers`, or only one.
+
+    Under a launcher, wikisurf starts no processes of its own, so it cannot change the number.
+    """
     if size != workers and (workers or size == 1):
         asked = f", not --workers {workers}" if workers else ""
         log.warning(

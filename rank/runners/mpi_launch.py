@@ -1,4 +1,4 @@
-"""Start the MPI processes when the user has not. Run as a module, this is one of them."""
+"""Start the MPI processes when the user has not. Each of them runs this module as its program."""
 
 import importlib.util
 import json
@@ -39,7 +39,7 @@ def _run_processes(mpiexec: str, run: RankRun, state: State, progress: Progress)
     ]
     settings = replace(run.settings, workers=run.settings.worker_count)
     description = json.dumps([paths, asdict(settings)])
-    # With mpi4py in front, an exception in one process ends them all.
+    # Run through `-m mpi4py`, an exception in one process ends them all.
     program = [sys.executable, "-m", "mpi4py", "-m", __name__, description]
     command, said = [mpiexec, "-n", str(settings.workers), *program], []
     with subprocess.Popen(

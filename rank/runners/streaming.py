@@ -75,7 +75,8 @@ def _where_tasks_can_read(plan: Plan, runner: Any, local: Path) -> Iterator[str]
     if not base:
         yield str(local)
         return
-    # The name is the work folder's own, so a run clears what a killed one left.
+    # The name depends only on this host and the blocks' path, so a run finds and removes what a
+    # killed run in the same work folder left.
     place = plan.blocks.path.resolve()
     owner = hashlib.sha256(f"{socket.gethostname()} {place}".encode(errors="replace"))
     remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
@@ -91,12 +92,16 @@ def _where_tasks_can_read(plan: Plan, runner: Any, local: Path) -> Iterator[str]
         files.put(local.as_uri(), remote)
         yield remote
     finally:
-        with suppress(OSError):  # If the cluster is down, the first error says so.
+        with suppress(OSError):  # If the cluster is down, this error must not hide the job's own.
             files.rm(remote)
 
 
 def _cluster_scratch(runner: Any) -> str | None:
-    """mrjob has no public way to tell what it made of its options and of mrjob.conf."""
+    """The folder on the cluster's file system for mrjob's temporary files. None if it is local.
+
+    This reads private attributes, because mrjob has no public way to tell what it made of its
+    options and of mrjob.conf.
+    """
     if runner.alias == "hadoop":
         return str(runner._hadoop_tmp_dir).rpartition("/")[0]
     is_remote = runner.alias == "spark" and "://" in runner._spark_tmp_dir

@@ -25,7 +25,7 @@ def run_in_threads(run: RankRun, ranks: Floats) -> Iterator[Step]:
 
     def reduce_task(worker: int, mapped: list[list[list[Pair]]]) -> tuple[float, float]:
         reduced = tasks[worker].reduce(chain(*(parts[worker] for parts in mapped)))
-        if plan.records_are_views:  # Each is absorbed as it comes, while it is still in the cache.
+        if plan.records_are_views:  # Absorb each record as it comes, while it is in the cache.
             return plan.absorb(reduced, ranks)
         records[worker] = list(reduced)
         return plan.absorb(records[worker], ranks)

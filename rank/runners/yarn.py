@@ -29,7 +29,10 @@ SPLIT_SLACK = 1.1
 
 
 def container_settings(plan: Plan, configured: Mapping[str, str]) -> dict[str, str]:
-    """`configured` is what the cluster and the user have set. Its sizes are raised, never cut."""
+    """The Hadoop properties that give the job enough map tasks, and its tasks enough memory.
+
+    `configured` is what the cluster and the user have set. Its sizes are raised, never lowered.
+    """
     settings, outside_java = {}, PYTHON
     if isinstance(plan, BlocksPlan):
         tasks, data = _map_tasks(plan, _number(configured, "mapreduce.job.maps"))
@@ -56,17 +59,21 @@ def cluster_settings(hadoop_command: str) -> dict[str, str]:
 
 
 def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
-    """How many tasks it takes, and the MiB beyond Python that one with the largest tiles needs."""
+    """The number of map tasks needed, and the MiB that one may need on top of Python's own.
+
+    The memory is that of a task which gets the largest tiles.
+    """
     links, tiling = plan.work_by_key(), plan.blocks.tiling
     sizes = (12 if plan.blocks.is_weighted else 4) * links + BYTES_PER_PAGE * tiling.width
     of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE
     tasks = max(fewest, 2)  # Hadoop's default.
     while True:
         tiles = min(math.ceil(SPLIT_SLACK * plan.keys / tasks) + 1, plan.keys)
-        # Only a task whose cells are sparse has bins, and so one with few links.
+        # A task has bins only if its cells are sparse, which limits the links that its bins hold.
         binned = min(np.sort(links)[-tiles:].sum(), most_binned_links(tiling, tiles))
         if of_largest[tiles - 1] <= MOST_DATA_PER_TASK or tasks >= plan.keys:
-            # The command has ended by the time that the bins and the partial inflow are made.
+            # `hadoop fs` has ended before the bins and the partial inflow are made, so a task needs
+            # memory for the command or for these arrays, but never for both.
             arrays = 8 * (min(binned, MOST_BINS_PER_PAGE * tiling.pages) + tiling.pages) / MEBIBYTE
             return tasks, math.ceil(of_largest[tiles - 1] + max(HADOOP_COMMAND, arrays))
         tasks += 1

@@ -38,6 +38,14 @@ def padded(count: int) -> int:
     return -(-count // PADDED_TO) * PADDED_TO
 
 
+class ArrayStarts(NamedTuple):
+    """Where the arrays of a block's links start, in words from the start of the block."""
+
+    sources: int
+    slots: int
+    weights: int
+
+
 @dataclass(frozen=True)
 class Tiling:
     pages: int
@@ -60,8 +68,12 @@ class Tiling:
     def header_words(self) -> int:
         return padded(self.tiles + 1) + self.width
 
+    def array_starts(self, links: int) -> ArrayStarts:
+        header, room = self.header_words, padded(links)
+        return ArrayStarts(header, header + room // 2, header + room)
+
     def block_words(self, links: int, is_weighted: bool) -> int:
-        return self.header_words + padded(links) * (3 if is_weighted else 1)
+        return self.array_starts(links).weights + (2 * padded(links) if is_weighted else 0)
 
     def pages_of(self, tile: int) -> range:
         return range(tile * self.width, min((tile + 1) * self.width, self.pages))
@@ -78,13 +90,13 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, words: Words, tiling: Tiling, links: int) -> "Block":
-        header, room = tiling.header_words, padded(links)
-        halves, weights = words[header : header + room].view(np.uint16), words[header + room :]
+        starts = tiling.array_starts(links)
+        weights = words[starts.weights :]
         return cls(
             words[: tiling.tiles + 1],
-            words[header - tiling.width : header],
-            halves[:room],
-            halves[room:],
+            words[starts.sources - tiling.width : starts.sources],
+            words[starts.sources : starts.slots].view(np.uint16),
+            words[starts.slots : starts.weights].view(np.uint16),
             weights.view(np.float64) if len(weights) else None,
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from rank.arrays import Floats, Offsets, Words
-from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling, padded
+from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling
 from rank.blocks.rank_input import ParsedLinks, count_pages, has_weights
 from rank.blocks.tile_links import links_by_tile
 from rank.cores import own_cache_bytes
@@ -65,7 +65,7 @@ def _assign_slots(
     for count in link_counts:
         start = file.tell()
         cell_starts = np.frombuffer(file.read(4 * (tiling.tiles + 1)), np.uint32)
-        slots_start = file.seek(start + 4 * tiling.header_words + 2 * padded(count))
+        slots_start = file.seek(start + 4 * tiling.array_starts(count).slots)
         slots = np.frombuffer(file.read(2 * count), np.uint16).copy()
         _point_at_slots(cell_starts, slots, table)
         file.seek(slots_start)

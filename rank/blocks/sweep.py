@@ -119,8 +119,11 @@ class Sweep:
             # The kernel does not check these positions, so they must lie inside the block even if
             # the file is damaged.
             starts = np.maximum.accumulate(block.cell_starts.clip(0, block.links)).astype(np.int64)
-            word, room = self.blocks.starts[tile] + tiling.header_words, padded(block.links)
-            firsts = place if self._is_binned else 2 * word, 2 * word + room, (word + room) // 2
+            sources, slots, weights = (
+                self.blocks.starts[tile] + start for start in tiling.array_starts(block.links)
+            )
+            # Those are in 32-bit words, but the kernel indexes 16-bit offsets and 64-bit weights.
+            firsts = place if self._is_binned else 2 * sources, 2 * slots, weights // 2
             cells[:, row, 0], cells[:, row, 1:] = np.diff(starts), starts[:-1, None] + firsts
         return _Group(tiles, places, cells)
 

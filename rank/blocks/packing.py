@@ -9,7 +9,7 @@ from numba import njit
 
 from rank.arrays import Floats, Offsets, Words
 from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling
-from rank.blocks.rank_input import ParsedLinks, count_pages, has_weights
+from rank.blocks.rank_input import ParsedLinks, count_pages
 from rank.blocks.tile_links import links_by_tile
 from rank.cores import own_cache_bytes
 from rank.settings import Progress
@@ -21,11 +21,10 @@ CACHE_BYTES_PER_PAGE = 8
 
 def pack(parts: list[Path], path: Path, reverse: bool, progress: Progress) -> None:
     widest = 1 << (own_cache_bytes() // CACHE_BYTES_PER_PAGE).bit_length() - 1
-    tiling, is_weighted = Tiling.of(count_pages(parts), widest), has_weights(parts)
+    tiling = Tiling.of(count_pages(parts), widest)
     in_degrees = np.zeros((tiling.tiles, tiling.width), np.uint32)
-    link_counts = []
+    link_counts, is_weighted = [], False
     with path.open("w+b") as file, ThreadPoolExecutor(1) as writer:
-        file.write(np.array([tiling.pages, tiling.width, is_weighted], np.uint32).data)
         file.seek(tiling.words_before_blocks * 4)
         writing = None
         for tile, links in enumerate(links_by_tile(parts, tiling, reverse, path.parent)):
@@ -33,9 +32,12 @@ def pack(parts: list[Path], path: Path, reverse: bool, progress: Progress) -> No
                 writing.result()
             writing = writer.submit(_write_block, file, tiling, links, in_degrees)
             link_counts.append(len(links.targets))
+            is_weighted = links.weights is not None  # The same for every tile.
             progress("packing links", tile + 1, tiling.tiles)
         if writing:
             writing.result()
+        file.seek(0)
+        file.write(np.array([tiling.pages, tiling.width, is_weighted], np.uint32).data)
         _assign_slots(file, tiling, is_weighted, link_counts, in_degrees)
 
 

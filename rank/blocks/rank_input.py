@@ -65,7 +65,7 @@ def count_pages(parts: list[Path]) -> int:
     return sum(chunk.count(b"\n") for part in parts for chunk in _chunks(part))
 
 
-def has_weights(parts: list[Path]) -> bool:
+def _has_weights(parts: list[Path]) -> bool:
     """Either every link has a weight or none has, so the first one tells."""
     first_links = (re.search(rb"\{\d+(.)", chunk) for part in parts for chunk in _chunks(part))
     first = next(filter(None, first_links), None)
@@ -74,7 +74,7 @@ def has_weights(parts: list[Path]) -> bool:
 
 def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
     """Yield the pages' links, a chunk of lines at a time. Raise at the first bad line."""
-    page, is_weighted = 0, has_weights(parts)
+    page, is_weighted = 0, _has_weights(parts)
     for part in parts:
         first_page = page
         for chunk in _chunks(part):

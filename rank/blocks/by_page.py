@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rank.arrays import Floats, Ints, Offsets, Words
+from rank.arrays import Floats, Ints, Offsets, Uint32s
 from rank.blocks.layout import Blocks
 
 
@@ -16,7 +16,7 @@ class PageLinks(NamedTuple):
     """
 
     counts: Ints
-    ends: Words
+    ends: Uint32s
     weights: Floats | None
 
 
@@ -45,7 +45,7 @@ def outgoing(blocks: Blocks, tile: int) -> PageLinks:
     return _grouped(block.sources[: block.links], pages, targets, block.weights)
 
 
-def _grouped(offsets: Offsets, pages: int, ends: Words, weights: Floats | None) -> PageLinks:
+def _grouped(offsets: Offsets, pages: int, ends: Uint32s, weights: Floats | None) -> PageLinks:
     order = np.argsort(offsets, kind="stable")  # NumPy sorts 16 bits by radix, in linear time.
     counts = np.bincount(offsets, minlength=pages)
     return PageLinks(counts, ends[order], None if weights is None else weights[order])

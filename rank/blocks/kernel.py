@@ -10,7 +10,7 @@ from numba import njit, types, void
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from rank.arrays import Floats, Ints, Offsets, Words
+from rank.arrays import Floats, Ints, Offsets, Uint32s
 
 # On a cluster this file is inside a zip that lives for one job, so caching it would be no use.
 ON_DISK = Path(__file__).exists()
@@ -76,7 +76,7 @@ _stream: Any = intrinsic(_emit_stream)
 
 # "reassoc" lets a sum use vector lanes. The lanes are fixed at compile time, so runs repeat.
 @njit(cache=ON_DISK, nogil=True, error_model="numpy", fastmath={"reassoc"})
-def divide(ranks: Floats, out_degrees: Words, shares: Floats) -> float:
+def divide(ranks: Floats, out_degrees: Uint32s, shares: Floats) -> float:
     """Set what each page gives to each of its links. Return the rank of pages that have none."""
     dangling = 0.0
     for page in range(min(len(ranks), len(out_degrees))):

@@ -23,7 +23,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from rank.arrays import Floats, Ints, Offsets, Words
+from rank.arrays import Floats, Ints, Offsets, Uint32s
 from rank.errors import RankError
 
 WIDEST_TILE = 1 << 16
@@ -82,14 +82,14 @@ class Tiling:
 class Block(NamedTuple):
     """Views of one block's words."""
 
-    cell_starts: Words
-    out_degrees: Words
+    cell_starts: Uint32s
+    out_degrees: Uint32s
     sources: Offsets
     slots: Offsets
     weights: Floats | None
 
     @classmethod
-    def of(cls, words: Words, tiling: Tiling, links: int) -> "Block":
+    def of(cls, words: Uint32s, tiling: Tiling, links: int) -> "Block":
         starts = tiling.array_starts(links)
         weights = words[starts.weights :]
         return cls(
@@ -110,7 +110,7 @@ class Blocks:
 
     def __init__(self, path: Path, tiles: Iterable[int] | None = None) -> None:
         self.path = path
-        self.words: Words = np.asarray(np.memmap(path, np.uint32, "r"))
+        self.words: Uint32s = np.asarray(np.memmap(path, np.uint32, "r"))
         pages, width, is_weighted = self.words[:3].tolist()
         damage = RankError(f"{path} is damaged; delete it and rank again")
         if width.bit_count() != 1 or not NARROWEST_TILE <= width <= WIDEST_TILE:
@@ -145,7 +145,7 @@ class Blocks:
     def link_count(self, tile: int) -> int:
         return int(self.words[self.starts[tile] + self.tiling.tiles])
 
-    def words_of(self, tile: int) -> Words:
+    def words_of(self, tile: int) -> Uint32s:
         size = self.tiling.block_words(self.link_count(tile), self.is_weighted)
         return self.words[self.starts[tile] :][:size]
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from numba import njit
 
-from rank.arrays import Floats, Offsets, Words
+from rank.arrays import Floats, Offsets, Uint32s
 from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling
 from rank.blocks.rank_input import ParsedLinks, count_pages
 from rank.blocks.tile_links import links_by_tile
@@ -41,7 +41,7 @@ def pack(parts: list[Path], path: Path, reverse: bool, progress: Progress) -> No
         _assign_slots(file, tiling, is_weighted, link_counts, in_degrees)
 
 
-def _write_block(file: BinaryIO, tiling: Tiling, links: ParsedLinks, in_degrees: Words) -> None:
+def _write_block(file: BinaryIO, tiling: Tiling, links: ParsedLinks, in_degrees: Uint32s) -> None:
     count = len(links.targets)
     words = np.zeros(tiling.block_words(count, links.weights is not None), np.uint32)
     block = Block.of(words, tiling, count)
@@ -55,7 +55,7 @@ def _write_block(file: BinaryIO, tiling: Tiling, links: ParsedLinks, in_degrees:
 
 
 def _assign_slots(
-    file: BinaryIO, tiling: Tiling, is_weighted: bool, link_counts: list[int], in_degrees: Words
+    file: BinaryIO, tiling: Tiling, is_weighted: bool, link_counts: list[int], in_degrees: Uint32s
 ) -> None:
     """Write the slot table, known only once every link is counted, and point the links at it."""
     table = np.empty((tiling.tiles, tiling.width), np.uint16)
@@ -76,7 +76,7 @@ def _assign_slots(
 
 
 @njit(cache=True, nogil=True)
-def _scale_weights(out_degrees: Words, weights: Floats) -> None:
+def _scale_weights(out_degrees: Uint32s, weights: Floats) -> None:
     """Give each page's weights a mean of 1, so that they only modify the usual equal shares."""
     start = 0
     for degree in out_degrees:
@@ -89,8 +89,8 @@ def _scale_weights(out_degrees: Words, weights: Floats) -> None:
 
 @njit(cache=True, nogil=True)
 def _fill_cells(
-    cell_starts: Words, out_degrees: Words, sources: Offsets, slots: Offsets,
-    sorted_weights: Floats | None, targets: Words, weights: Floats | None, bits: int,
+    cell_starts: Uint32s, out_degrees: Uint32s, sources: Offsets, slots: Offsets,
+    sorted_weights: Floats | None, targets: Uint32s, weights: Floats | None, bits: int,
 ) -> None:  # fmt: skip
     """A counting sort by target tile, which leaves each cell in order of source."""
     for target in targets:
@@ -111,14 +111,14 @@ def _fill_cells(
 
 
 @njit(cache=True, nogil=True)
-def _count_targets(cell_starts: Words, offsets: Offsets, in_degrees: Words) -> None:
+def _count_targets(cell_starts: Uint32s, offsets: Offsets, in_degrees: Uint32s) -> None:
     for tile in range(len(in_degrees)):
         for offset in offsets[cell_starts[tile] : cell_starts[tile + 1]]:
             in_degrees[tile, offset] += 1
 
 
 @njit(cache=True, nogil=True)
-def _point_at_slots(cell_starts: Words, offsets: Offsets, table: Offsets) -> None:
+def _point_at_slots(cell_starts: Uint32s, offsets: Offsets, table: Offsets) -> None:
     for tile in range(len(table)):
         cell = offsets[cell_starts[tile] : cell_starts[tile + 1]]
         for index in range(len(cell)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from rank.arrays import Bytes, Floats, Words
+from rank.arrays import Bytes, Floats, Uint32s
 from rank.errors import RankError
 
 CHUNK_BYTES = 4 << 20
@@ -32,8 +32,8 @@ _EXACT_DIGITS = 15
 class ParsedLinks(NamedTuple):
     """The links of consecutive pages: each page's number of links, and their targets in order."""
 
-    out_degrees: Words
-    targets: Words
+    out_degrees: Uint32s
+    targets: Uint32s
     weights: Floats | None
 
     def split(self, pages: int) -> tuple["ParsedLinks", "ParsedLinks"]:
@@ -151,7 +151,7 @@ def _end_of_float(text: Bytes, at: int) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _read_short_decimals(text: Bytes, spans: Words, values: Floats) -> None:
+def _read_short_decimals(text: Bytes, spans: Uint32s, values: Floats) -> None:
     """Parse the weights that are short decimals, such as `12.5`. Others get NaN, for `_float`."""
     for index in range(len(values)):
         number, divisor, digits, points = 0.0, 1.0, 0, 0
@@ -166,7 +166,7 @@ def _read_short_decimals(text: Bytes, spans: Words, values: Floats) -> None:
 
 @njit(cache=True, nogil=True)
 def _scan(
-    text: Bytes, first_page: int, pages: int, out_degrees: Words, targets: Words, spans: Words
+    text: Bytes, first_page: int, pages: int, out_degrees: Uint32s, targets: Uint32s, spans: Uint32s
 ) -> tuple[int, int, int]:
     """Return the first problem, and the numbers of good lines and links before it.
 

@@ -143,7 +143,8 @@ class CrawlState:
     def _delete(self, condition: str, values: list[str], notes: dict[str, Any]) -> None:
         """Delete the rows that meet an SQL condition, and set the notes in the same commit.
 
-        The row of a fetched page is not deleted, but moved under the prefix OUTDATED.
+        The row of a fetched page is first moved under the prefix OUTDATED. It survives there unless
+        the condition matches its new key too.
         """
         self.save()
         is_page = f"""key LIKE '{FETCHED}%' AND value LIKE '["{OutcomeKind.PAGE}"%'"""

@@ -6,5 +6,5 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Uint32s = NDArray[np.uint32]
-Offsets = NDArray[np.uint16]
+Uint16s = NDArray[np.uint16]
 Bytes = NDArray[np.uint8]

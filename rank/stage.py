@@ -18,6 +18,7 @@ from rank.checkpoint import State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula
+from rank.runners.mpi_environment import is_under_launcher as is_under_launcher
 from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
 
 if TYPE_CHECKING:
@@ -147,7 +148,7 @@ def _summary(blocks: Blocks, state: State, settings: RankSettings) -> RankSummar
     last, stopped_by = state.history[-1], str(stop_reason(state.history, settings))
     if settings.tolerance is not None and stopped_by != "tolerance":
         why = {
-            "iterations": "raise or leave out --iterations to reach it",
+            "iterations": "the limit of --iterations came first",
             "rounding": "float64 cannot get any closer",
         }[stopped_by]
         log.warning(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.text.arrays import DocIds, Floats, Ints
-from idmap.errors import ConvertError
+from idmap import ConvertError
 from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.page_copy import pages_of

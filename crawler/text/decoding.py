@@ -64,7 +64,7 @@ def _marked_encoding(head: bytes) -> str | None:
     for mark, encoding in MARKS:
         if head.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows by its zero bytes, which all fall on one side.
+    # Without a mark, UTF-16 shows by its zero bytes, which are all at even or all at odd places.
     even, odd = head[0:512:2].count(0), head[1:512:2].count(0)
     if max(even, odd) > len(head[:512]) / 8 and min(even, odd) <= max(even, odd) / 16:
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -88,7 +88,7 @@ def _transcoded(blocks: Iterator[bytes], name: str, encoding: str) -> Iterator[b
 def _whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[tuple[int, bytes]]:
     line, rest = 1, b""
     for block in blocks:
-        # A final \r waits, as its \n may be in the next block.
+        # A \r at the very end is no line end yet, as the next block may begin with its \n.
         end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
         if len(rest) + (0 if end else len(block)) > LONGEST_LINE_BYTES:
             raise DecodingError(
@@ -110,7 +110,7 @@ def _line_feeds(chunk: bytes) -> bytes:
 
 
 def _guess(chunk: bytes, name: str) -> str:
-    """Choose UTF-8 if most of the non-ASCII text is valid, which never happens by chance."""
+    """Choose UTF-8 if most non-ASCII text is valid UTF-8. Text in a code page hardly ever is."""
     first_line = next(line for line in chunk.split(b"\n") if not line.isascii())
     text = chunk.decode(errors="replace")
     undecodable = text.count("\ufffd")

@@ -36,7 +36,7 @@ DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
     rb"\xfd7zXZ\x00": lzma.open,
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": zstd.open,
 }
-# indexed_bzip2 raises the last two.
+# What the unpackers raise for a damaged file. RuntimeError and ValueError are from indexed_bzip2.
 DAMAGE: tuple[Any, ...] = (
     EOFError, OSError, zlib.error, isal_zlib.error, lzma.LZMAError, zstd.ZstdError,
     zipfile.BadZipFile, RuntimeError, ValueError,
@@ -47,9 +47,9 @@ OnRead = Callable[[int], None]
 
 
 class InputFile:
-    """Its first bytes can be looked at before it is opened, even if it is a pipe.
+    """A file or a pipe, whose first bytes can be looked at without losing them.
 
-    Every failure is a DecodingError.
+    Every failure to read it is raised as a DecodingError.
     """
 
     def __init__(self, path: Path) -> None:
@@ -71,9 +71,9 @@ class InputFile:
 
     @contextmanager
     def open(self, on_read: OnRead | None = None, on_all_cores: bool = False) -> Iterator[Readable]:
-        """`on_all_cores` speeds bzip2 up, but takes damage between two streams for the file's end.
+        """`on_all_cores` speeds bzip2 up, but stops in silence at damage between two streams.
 
-        So it is only for a format whose end shows that it is whole.
+        So use it only for a format such as XML, whose reader notices an early end.
         """
         with ExitStack() as stack:
             raw: Any = self._pipe or self._open_raw()
@@ -89,7 +89,7 @@ class InputFile:
                 yield self._unpacked(io.BufferedReader(member, 1 << 20))
             elif not (on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10))):
                 yield self._unpacked(io.BufferedReader(_Counted(raw, on_read), 1 << 20))
-            elif program := shutil.which("lbzip2"):  # It is a quarter faster than the library.
+            elif program := shutil.which("lbzip2"):  # It is a quarter faster than indexed_bzip2.
                 yield _Explained(
                     stack.enter_context(closing(_Lbzip2(program, raw, on_read))), self.name
                 )
@@ -101,7 +101,7 @@ class InputFile:
 
     @property
     def is_unpacked_file(self) -> bool:
-        """Whether a library may be given the path itself."""
+        """Whether it is an uncompressed file on disk, which a library can open by its path."""
         if not self.is_regular:
             return False
         with self._open_raw() as raw:
@@ -182,7 +182,7 @@ class _Lbzip2:
 
 
 class _Counted(io.RawIOBase):
-    """Reports how far it has got. Bytes that are read again after a seek count once."""
+    """A stream that reports the bytes read from it. Those read again after a seek count once."""
 
     def __init__(self, raw: Any, on_read: OnRead) -> None:
         self._raw, self._on_read = raw, on_read

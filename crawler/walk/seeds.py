@@ -38,7 +38,7 @@ def chosen_seeds(
     if not settings.seeds:
         defaults = BROAD_ARTICLES if wiki.origin == ENGLISH_WIKIPEDIA else (wiki.main_page,)
         return usable_slugs(typed or [("default", seed) for seed in defaults], wiki)
-    # The state keeps the parsed seeds: the crawl resumes sooner, and even if the file has moved.
+    # The state keeps the parsed seeds, so that a crawl resumes without the file, and sooner.
     path, digest, copy = Path(settings.seeds), seed_file_digest(settings), state.note("seeds")
     given = [settings.seeds, *settings.seed]
     is_current = copy and copy["given"] == given and digest in (copy["digest"], None)

@@ -2,6 +2,8 @@
 
 import ipaddress
 import re
+import socket
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from crawler.errors import CrawlError
@@ -35,8 +37,11 @@ def is_loopback(url: str) -> bool:
 
 def is_internal(url: str) -> bool:
     """Whether the URL names this machine, or an address that is not on the public internet."""
+    host = host_name(url)
+    with suppress(OSError, ValueError):  # Resolvers also take forms such as `127.1` for addresses.
+        host = socket.inet_ntoa(socket.inet_aton(host))
     try:
-        return not ipaddress.ip_address(host_name(url)).is_global
+        return not ipaddress.ip_address(host).is_global
     except ValueError:
         return is_loopback(url)
 

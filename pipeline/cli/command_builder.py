@@ -16,8 +16,7 @@ from pipeline.config.options import DEFAULT_NAME, FOLDER, RANK, Group, Option
 from pipeline.config.request import Request, read_request
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name, runner_of
-from rank.runners.mpi_environment import is_under_launcher
-from rank.stage import taking_part_in_mpi
+from rank.stage import is_under_launcher, taking_part_in_mpi
 
 USUAL_FOR_RUN = (
     "demo", "contact", "site", "source", "seed", "max_pages", "refresh", "input", "dir", "name",

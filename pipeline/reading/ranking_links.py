@@ -11,6 +11,7 @@ from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
+from pipeline.workdir.usable_graph import usable_graph
 from rank import RankError
 from rank.blocks.cache import cached_blocks, load_blocks
 from rank.blocks.layout import Blocks
@@ -33,8 +34,6 @@ def blocks_of(folder: WorkFolder, name: str, meta: Meta, may_write: bool) -> Blo
 
 
 def _packed(folder: WorkFolder, reverse: bool, may_write: bool) -> Blocks:
-    from pipeline.steps.rank import usable_graph  # Slow to import, and seldom needed.
-
     usable_graph(folder, thorough=True)
     rank_input = folder.graph.path / RANK_INPUT
     with ProgressDisplay() as progress:

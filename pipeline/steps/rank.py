@@ -9,7 +9,6 @@ from idmap.pages.page_copy import COPIED_FILES, copy_pages
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
 from pipeline.config.request import Request, Values, as_flags, only
-from pipeline.errors import PipelineError
 from pipeline.reading.indexes import indexes_of_graph
 from pipeline.reading.missing_props import find_asked_page
 from pipeline.steps.warm_start import warm_start
@@ -19,10 +18,11 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, WITH_WEIGHTS_AND_DIRECTION, Meta, as_stored
 from pipeline.workdir.publishing import publish
 from pipeline.workdir.remembered import FOR_RANKING, choices
+from pipeline.workdir.usable_graph import usable_graph
 from rank import RankSettings, rank
 from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
-from rank.stage import CONVERGENCE_FILE, check_rank_input
+from rank.stage import CONVERGENCE_FILE
 from reports.indexes.titles import TitleIndex
 from reports.questions.finding import PageFinder
 
@@ -83,19 +83,6 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     if settings.trace:
         columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
         log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")
-
-
-def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
-    if not folder.graph.exists():
-        first = folder.first_step("convert", "convert FILE")
-        raise PipelineError(f"{folder.root} holds no graph; {first}")
-    folder.graph.refuse_files_in_the_way()
-    graph, path = folder.graph.meta(), folder.graph.path
-    damage = graph.damage(path, thorough) if graph else f"{path / META_FILE} is damaged"
-    if graph and not damage:
-        return graph
-    check_rank_input(path / RANK_INPUT)  # If the damage is a bad line, its error says which.
-    raise PipelineError(f"{damage}; run {folder.command('convert')} to build the graph again")
 
 
 def _with_doc_ids(chosen: Values, folder: WorkFolder, graph: Meta) -> RankSettings:

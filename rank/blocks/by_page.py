@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rank.arrays import Floats, Ints, Offsets, Uint32s
+from rank.arrays import Floats, Ints, Uint16s, Uint32s
 from rank.blocks.layout import Blocks
 
 
@@ -45,7 +45,7 @@ def outgoing(blocks: Blocks, tile: int) -> PageLinks:
     return _grouped(block.sources[: block.links], pages, targets, block.weights)
 
 
-def _grouped(offsets: Offsets, pages: int, ends: Uint32s, weights: Floats | None) -> PageLinks:
+def _grouped(offsets: Uint16s, pages: int, ends: Uint32s, weights: Floats | None) -> PageLinks:
     order = np.argsort(offsets, kind="stable")  # NumPy sorts 16 bits by radix, in linear time.
     counts = np.bincount(offsets, minlength=pages)
     return PageLinks(counts, ends[order], None if weights is None else weights[order])

@@ -10,7 +10,7 @@ from numba import njit, types, void
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from rank.arrays import Floats, Ints, Offsets, Uint32s
+from rank.arrays import Floats, Ints, Uint16s, Uint32s
 
 # On a cluster this file is inside a zip that lives for one job, so caching it would be no use.
 ON_DISK = Path(__file__).exists()
@@ -114,7 +114,7 @@ def _scatter(sums: Floats, slots: Four, mask: np.uint64, values: FourFloats) -> 
 
 
 @njit(cache=ON_DISK, nogil=True)
-def push(halves: Offsets, floats: Floats | None, cells: Ints, shares: Floats, sums: Floats) -> None:
+def push(halves: Uint16s, floats: Floats | None, cells: Ints, shares: Floats, sums: Floats) -> None:
     """Add to a tile's sums what some cells send to it. Each cell has a row of `shares`.
 
     A row of `cells` is the number of links, and where their sources, slots and weights start.
@@ -144,7 +144,7 @@ def push(halves: Offsets, floats: Floats | None, cells: Ints, shares: Floats, su
 
 
 @njit(cache=ON_DISK, nogil=True)
-def fill_bins(sources: Offsets, weights: Floats | None, shares: Floats, bins: Floats) -> None:
+def fill_bins(sources: Uint16s, weights: Floats | None, shares: Floats, bins: Floats) -> None:
     """Write down what each link of a block carries. The arrays are padded to whole lines."""
     mask = np.uint64(len(shares) - 1)
     for line in range(_ZERO, np.uint64(len(sources)), _LINE):
@@ -159,7 +159,7 @@ def fill_bins(sources: Offsets, weights: Floats | None, shares: Floats, bins: Fl
 
 
 @njit(cache=ON_DISK, nogil=True)
-def empty_bins(halves: Offsets, cells: Ints, bins: Floats, sums: Floats) -> None:
+def empty_bins(halves: Uint16s, cells: Ints, bins: Floats, sums: Floats) -> None:
     """Add to a tile's sums what `fill_bins` wrote down for some cells.
 
     A row of `cells` is the number of links, and where their bin and their slots start.
@@ -189,7 +189,7 @@ def put_aside(sums: Floats, place: Floats) -> None:
 
 
 @njit(cache=ON_DISK, nogil=True)
-def in_order_of_pages(sums: Floats, slots: Offsets, inflow: Floats) -> None:
+def in_order_of_pages(sums: Floats, slots: Uint16s, inflow: Floats) -> None:
     mask = np.uint64(len(sums) - 1)
     for page in range(min(len(slots), len(inflow))):
         inflow[page] = sums[slots[page] & mask]

@@ -23,7 +23,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from rank.arrays import Floats, Ints, Offsets, Uint32s
+from rank.arrays import Floats, Ints, Uint16s, Uint32s
 from rank.errors import RankError
 
 WIDEST_TILE = 1 << 16
@@ -84,8 +84,8 @@ class Block(NamedTuple):
 
     cell_starts: Uint32s
     out_degrees: Uint32s
-    sources: Offsets
-    slots: Offsets
+    sources: Uint16s
+    slots: Uint16s
     weights: Floats | None
 
     @classmethod
@@ -132,12 +132,12 @@ class Blocks:
 
         return crc32(self.words.data)
 
-    def slots(self, tile: int) -> Offsets:
+    def slots(self, tile: int) -> Uint16s:
         pages = self.tiling.pages_of(tile)
         return self.words[PREAMBLE_WORDS:].view(np.uint16)[pages.start : pages.stop]
 
     @cached_property
-    def offsets(self) -> Offsets:
+    def offsets(self) -> Uint16s:
         """The inverse of the slot table: `offsets[tile, slot]` is the page's offset in its tile."""
         table = self.words[PREAMBLE_WORDS : self.tiling.words_before_blocks].view(np.uint16)
         return np.argsort(table.reshape(self.tiling.tiles, -1), kind="stable").astype(np.uint16)

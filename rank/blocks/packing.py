@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from numba import njit
 
-from rank.arrays import Floats, Offsets, Uint32s
+from rank.arrays import Floats, Uint16s, Uint32s
 from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling
 from rank.blocks.rank_input import ParsedLinks, count_pages
 from rank.blocks.tile_links import links_by_tile
@@ -89,7 +89,7 @@ def _scale_weights(out_degrees: Uint32s, weights: Floats) -> None:
 
 @njit(cache=True, nogil=True)
 def _fill_cells(
-    cell_starts: Uint32s, out_degrees: Uint32s, sources: Offsets, slots: Offsets,
+    cell_starts: Uint32s, out_degrees: Uint32s, sources: Uint16s, slots: Uint16s,
     sorted_weights: Floats | None, targets: Uint32s, weights: Floats | None, bits: int,
 ) -> None:  # fmt: skip
     """A counting sort by target tile, which leaves each cell in order of source."""
@@ -111,14 +111,14 @@ def _fill_cells(
 
 
 @njit(cache=True, nogil=True)
-def _count_targets(cell_starts: Uint32s, offsets: Offsets, in_degrees: Uint32s) -> None:
+def _count_targets(cell_starts: Uint32s, offsets: Uint16s, in_degrees: Uint32s) -> None:
     for tile in range(len(in_degrees)):
         for offset in offsets[cell_starts[tile] : cell_starts[tile + 1]]:
             in_degrees[tile, offset] += 1
 
 
 @njit(cache=True, nogil=True)
-def _point_at_slots(cell_starts: Uint32s, offsets: Offsets, table: Offsets) -> None:
+def _point_at_slots(cell_starts: Uint32s, offsets: Uint16s, table: Uint16s) -> None:
     for tile in range(len(table)):
         cell = offsets[cell_starts[tile] : cell_starts[tile + 1]]
         for index in range(len(cell)):

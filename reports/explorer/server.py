@@ -10,7 +10,7 @@ from flask import Flask, Response, g, request, send_file
 from waitress.server import create_server
 from werkzeug.exceptions import Conflict, HTTPException, SecurityError
 
-from idmap.errors import ConvertError
+from idmap import ConvertError
 from reports.errors import ReportError
 from reports.explorer.api import api, as_json
 from reports.explorer.asking import Rankings, UnknownPage, choose_ranking, explored

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from crawler.text.arrays import DocIds
-from idmap.errors import ConvertError
+from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE
 from idmap.pages.page_search import typed_title
 from reports.errors import ReportError

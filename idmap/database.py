@@ -47,7 +47,10 @@ class Database:
         return columns["a"], columns["b"]
 
     def rename(self, names: Path, renames: Path) -> str | None:
-        """Replace keys in a file of names, a name a line. Return one key that has no name."""
+        """Replace each key in the file `names`, which has one a line, with its name in `renames`.
+
+        A key that has no name stays as it is. Return one such key, or None.
+        """
         numbered, nameless = names.with_suffix(".numbered"), None
         with_ids(names, numbered)
         query = f"""
@@ -78,7 +81,7 @@ class Database:
 
 
 def with_ids(names: Path, numbered: Path) -> None:
-    """Make a table of a file with a name a line, whose ids are the lines' indices."""
+    """Copy a file with one name a line to `id<TAB>name` lines, where the id is the line's index."""
     with create(numbered) as file:
         for first, lines in read_names(names):
             file.write("".join([f"{id_}\t{name}\n" for id_, name in enumerate(lines, first)]))

@@ -8,7 +8,7 @@ CHUNK_BYTES = 4 << 20
 
 
 def read_names(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Yield runs of lines, each with the index of its first."""
+    """Yield lists of consecutive lines, each list with the index of its first line."""
     first = 0
     with path.open("rb") as file:
         while chunk := file.read(CHUNK_BYTES) + file.readline():

@@ -6,7 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 MEMBERSHIPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# By the controller's name in /proc/self/cgroup, which is empty for cgroups version 2.
+# The files that hold a memory limit, by the controller's name in /proc/self/cgroup. That name is
+# empty for cgroups version 2.
 LIMIT_FILES = {"": ("memory.max", "memory.high"), "memory": ("memory.limit_in_bytes",)}
 MEBIBYTE = 1 << 20
 
@@ -18,7 +19,10 @@ def usable_memory() -> int:
 
 
 def _cgroup_limits() -> Iterator[int]:
-    """A limit on any enclosing group holds too. In a container, only the outermost may exist."""
+    """Yield the memory limits of this process's cgroup and of all groups that enclose it.
+
+    Each of them applies. In a container, only the outermost group's files may exist.
+    """
     for line in MEMBERSHIPS.read_text().splitlines() if MEMBERSHIPS.exists() else ():
         _, controller, path = line.split(":", 2)
         own = Path(path.lstrip("/"))
@@ -29,7 +33,10 @@ def _cgroup_limits() -> Iterator[int]:
 
 
 def _slurm_limits() -> Iterator[int]:
-    """Slurm may watch a job's memory without a cgroup. Its 0 stands for all of the node's."""
+    """Yield the limits in Slurm's variables, as Slurm may enforce them without a cgroup.
+
+    A value of 0 means all of the node's memory, and so is no limit.
+    """
 
     def number(name: str) -> int:
         text = os.environ.get(f"SLURM_{name}", "")

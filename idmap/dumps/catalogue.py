@@ -18,7 +18,8 @@ from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, Pages, numbered_pages
 from idmap.input_reading import Reading
 
-# Tables are dumped at different times, so a few rows are always missing. This many mean other runs.
+# Tables are dumped at different times, so a few redirect pages always lack a row in the redirect
+# table. If more than this share do, the files must be of different dump runs.
 MOST_REDIRECTS_WITHOUT_A_ROW = 0.9
 
 
@@ -26,9 +27,9 @@ MOST_REDIRECTS_WITHOUT_A_ROW = 0.9
 class Catalogue:
     pages: Pages
     sources: IdTable
-    """By page id."""
+    """For each page id, the page's docID, or the reason why its links are dropped."""
     titles: Path
-    """A table of the pages in the wanted namespaces, redirects included."""
+    """A file of `number<TAB>slug` lines for the pages and redirects in the wanted namespaces."""
     resolved_titles: Ids
 
 
@@ -58,7 +59,7 @@ class PageReader:
         return Catalogue(pages, by_id, titles, resolved_titles)
 
     def link_targets(self, catalogue: Catalogue) -> IdTable:
-        """By `lt_id`, which is not a page id."""
+        """Return the resolved id of each link target, by its `lt_id`, which is not a page id."""
         by_id, table = self._id_table("linktarget"), self._scratch / "targets"
         with table.open("wb") as file:
             for text, values in self._rows("linktarget"):
@@ -91,7 +92,7 @@ class PageReader:
     def _redirect_targets(
         self, by_id: IdTable, titles: Path, key_of_title: Ids, is_page: Flags
     ) -> Ids:
-        """For each key that is a redirect, the key one hop on."""
+        """Return for each redirect's key the key that it points at, which may be a redirect too."""
         dump, table = self._tables["redirect"], self._scratch / "redirects"
         targets = np.full(len(is_page), Drop.UNKNOWN_ID, np.int32)
         with table.open("wb") as file:

@@ -40,7 +40,8 @@ class IdTable:
             larger[: len(self.stored)] = self.stored
             self.stored = larger
             return
-        # Written out, not left sparse: a full disk under a mapping would kill the process.
+        # The zeros are written out, so that a full disk raises an error here. In a sparse file, it
+        # would kill the process at a later write through the memory mapping.
         with self._spill.open("ab") as file:
             if not file.tell():
                 file.write(self.stored.data)

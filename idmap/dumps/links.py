@@ -33,7 +33,7 @@ class LinkReader:
     def keys(self, reading: Reading, drops: Counts) -> Iterator[Keys]:
         columns = {"pl_from": INTEGER, "pl_target_id": INTEGER}
         if "pl_title" not in self._file.columns:
-            # The look-ups wait for memory, so the next rows are scanned meanwhile.
+            # The look-ups mostly wait for cache misses, so a thread scans the next rows meanwhile.
             batches = prefetched(values.copy() for _, values in self._file.rows(reading, columns))
             return (self._by_id(values, drops) for values in batches)
         return self._with_titles(
@@ -51,7 +51,11 @@ class LinkReader:
     def _with_titles(
         self, reading: Reading, columns: dict[str, int], drops: Counts
     ) -> Iterator[Keys]:
-        """Before mid-2024 a row has its target's title. Such rows go to disk until all are read."""
+        """Yield the keys of a dump from before mid-2024, in which a row has its target's title.
+
+        Rows with only a title wait on disk until all are read, and the titles are then joined at
+        once.
+        """
         names, waiting = self._scratch / "link-titles", self._scratch / "links-by-title"
         printer = SlugPrinter(self._catalogue.pages.naming)
         with SpillingTable(names, self._memory // 4) as table, waiting.open("wb") as file:
@@ -88,11 +92,16 @@ class LinkReader:
 
 @njit(cache=True, nogil=True)
 def _look_up(values: Ints, sources: Ids, targets: Ids, unknown: int, resolved: Ids) -> None:
-    """Loops of their own, so that the processor can wait for many cache misses at once."""
+    """Look up the resolved ids of each row's source and target.
+
+    Each look-up has a tight loop of its own, so that the processor can wait for many cache misses
+    at once.
+    """
     for row in range(len(values)):
         source = np.uint64(values[row, 0])
         resolved[row, 0] = (sources[source] if source < len(sources) else 0) + unknown
-    # Most rows leave a page that is no article, and are dropped whatever their target.
+    # Most rows come from a page that is no article and are dropped whatever their target, so only
+    # the other rows' targets are looked up.
     resolved[:, 1] = unknown
     kept, count = np.empty(len(values), np.uint32), 0
     for row in range(len(values)):

@@ -6,13 +6,18 @@ from numba import njit
 from crawler.text.arrays import Bytes, Counts, Ints
 
 SKIP, INTEGER, TEXT, BLOB = range(4)
-"""What to do with a column. A text's value is `start << 32 | end`, of its escaped bytes.
+"""How to read a column.
 
-A blob is a text of any length.
+A TEXT's value is `start << 32 | end`, the span of its bytes in the input, still escaped. A BLOB is
+a TEXT that may be longer than LONGEST_TEXT.
 """
 NULL = np.iinfo(np.int64).min
 MORE, END, MALFORMED = range(3)
-"""The text ran out; the statement ended; the row at the returned position is wrong."""
+"""Why a scan stopped.
+
+MORE: the text, or the room for rows, ran out. END: the statement ended. MALFORMED: the row at the
+returned position is wrong.
+"""
 LONGEST_TEXT = 4096
 LONGEST_INTEGER = 18
 
@@ -33,7 +38,7 @@ def scan_rows(
 ) -> tuple[int, int, int]:
     """Append whole rows to `values`. Return the status, the position reached and the row count.
 
-    The last byte of `text` is a zero that is no part of it, at which every loop stops.
+    The caller appends a zero byte to `text` as a sentinel, at which every loop stops.
     """
     end, last = len(text) - 1, len(kinds) - 1
     while rows < len(values):

@@ -46,9 +46,9 @@ class SqlFile:
                 )
 
     def rows(self, reading: Reading, wanted: Mapping[str, int]) -> Iterator[tuple[Bytes, Ints]]:
-        """Yield text, and a column of values for each wanted name: NULL if the table lacks it.
+        """Yield batches of rows: the raw text, and an array with a column for each wanted name.
 
-        The values are overwritten by the next batch.
+        A column that the table lacks is all NULL. The next batch overwrites the array.
         """
         kinds = np.array([wanted.get(column, SKIP) for column in self.columns])
         slots = np.array([list(wanted).index(c) if c in wanted else 0 for c in self.columns])

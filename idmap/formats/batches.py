@@ -25,7 +25,7 @@ class NameBatch(NamedTuple):
     ends: Ids
     is_page: Flags
     weights: Floats | None = None
-    """An entry for each name. Pages, and links that were given no weight, have NO_WEIGHT."""
+    """A weight for each name. Pages, and links that were given no weight, have NO_WEIGHT."""
 
 
 class BatchBuilder:

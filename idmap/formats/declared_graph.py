@@ -22,9 +22,10 @@ class DeclaredGraph:
         self._labels[id_] = "" if label is None else str(label).strip(PADDING)
 
     def add_links(self, row: LinkRow, is_directed: bool) -> None:
-        """A row with weights has one link."""
+        """Add a page's links. A row that has weights must hold only one link."""
         self._rows.append(row)
-        if not is_directed and not self._file.settings.undirected:  # That option adds the twins.
+        # With --undirected, `direction.directed` adds the reverse of every link later.
+        if not is_directed and not self._file.settings.undirected:
             self._rows += [renamed(row, (end, row[0])) for end in row[1:] if end != row[0]]
 
     def add_edge(self, ends: LinkRow, is_directed: bool, attributes: Mapping[Any, Any]) -> None:

@@ -1,7 +1,8 @@
-"""Tell a file's format: the first in these lists that finds its evidence in the file.
+"""Tell a file's format: the first one in these lists that finds its evidence in the file.
 
-No format takes whatever is left. First bytes and headers come before shapes, because they say more.
-To add a format, write a module with a `recognise` function, and list it here.
+There is no fallback: a file that no format recognises is refused. First bytes and headers are tried
+before the shape of the lines, because they are stronger evidence. To add a format, write a module
+with a `recognise` function, and list it here.
 """
 
 from dataclasses import replace
@@ -56,12 +57,13 @@ BY_SHAPE: tuple[Format, ...] = (
 
 
 def detect(sample: Sample) -> Reader | None:
-    """None if the file has only blank lines and comments."""
-    # --input-format names a format of lines, and says to take the file for that whatever it shows.
+    """Return a reader for the file, or None if it has only blank lines and comments."""
+    # --input-format names a format of lines, and overrules what the start of the text suggests.
     marked = () if sample.settings.input_format else BY_FIRST_BYTES
     if reader := _first((*BINARY, *marked, *BY_HEADER), sample):
         return reader
-    if header := csv_table.find_header(sample):  # Of a list, whose lines have no fixed columns.
+    # A header that `csv_table` declined may stand above a list, whose lines have no fixed columns.
+    if header := csv_table.find_header(sample):
         sample = sample.below(header.line)
     if not sample.lines:
         return None

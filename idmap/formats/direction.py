@@ -1,4 +1,4 @@
-"""Turn a batch's links round for --in-links, or add each one's twin for an undirected graph."""
+"""Reverse a batch's links for --in-links, or add the reverse of each for an undirected graph."""
 
 import numpy as np
 
@@ -13,7 +13,8 @@ def directed(batch: NameBatch, is_turned: bool, is_undirected: bool) -> NameBatc
     names = np.arange(len(batch.starts))
     links = names[~batch.is_page]
     pages = np.maximum.accumulate(names * batch.is_page)[links]
-    if is_undirected and batch.weights is not None:  # A self-link's twin would double its weight.
+    # A self-link is its own reverse, so adding the reverse would double its weight.
+    if is_undirected and batch.weights is not None:
         has_twin = ~_are_same(batch, links, pages)
         links, pages = links[has_twin], pages[has_twin]
     turned = np.stack([links, pages], axis=1).ravel()

@@ -1,7 +1,8 @@
-"""What speaks against reading some lines as an edge list or an adjacency list.
+"""Look for signs that some lines are neither an edge list nor an adjacency list.
 
-Almost any text can be cut into fields, so that proves nothing. Strong signs refuse the file, and
-weaker ones give a notice. An option is named only if it would give a graph that makes sense.
+Almost any text can be cut into fields, so being able to cut it proves nothing. Strong signs refuse
+the file, and weaker ones give a notice. A message suggests an option only if that option would give
+a graph that makes sense.
 """
 
 import re
@@ -15,8 +16,8 @@ from idmap.formats.link_file import WHAT_OPENS
 
 FieldRows = list[list[str]]
 
-# The shares of lines with a name that does not look like one. Half as many refuse a file in which
-# no page with links is linked to.
+# The share of lines with an odd-looking name at which a file is refused, and at which it gets a
+# notice. If no page with links is also linked to, half of REFUSED_SHARE is enough to refuse it.
 REFUSED_SHARE, NOTICED_SHARE = 0.25, 0.02
 LINES_ABOVE_HEADER = 5
 IDS_AND_TITLES = (
@@ -38,7 +39,7 @@ def check_names(rows: FieldRows) -> tuple[str, ...]:
     # Whatever it looks like, a name that both links and is linked to behaves like a page.
     proven = {row[0] for row in rows} & {name for row in rows for name in row[1:] if name != row[0]}
     suspects = [[name for name in row if name not in proven and is_odd(name)] for row in rows]
-    # Among hundreds of real titles, one is always odd.
+    # A long row of real titles always has an odd one, so a row counts only if over 5% are odd.
     odd = [some[0] for some, row in zip(suspects, rows, strict=True) if 20 * len(some) > len(row)]
     if not odd or len(odd) < NOTICED_SHARE * len(rows):
         return ()
@@ -50,7 +51,7 @@ def check_names(rows: FieldRows) -> tuple[str, ...]:
 
 
 def check_first_line(rows: FieldRows) -> tuple[str, ...]:
-    """For a list whose first lines may be a header with unusual words."""
+    """Refuse a list, or return a notice, if it may start with a header of unusual words."""
     for is_kind in (is_number, is_url, lambda name: not is_number(name)):
         odd = [index for index, row in enumerate(rows) if not any(map(is_kind, row[:2]))]
         rest = rows[len(odd) :]
@@ -64,7 +65,7 @@ def check_first_line(rows: FieldRows) -> tuple[str, ...]:
                 "add --header if it is a header, or --no-header if it is a link"
             )
     others = {name for row in rows[1:] for name in row}
-    # Where most names come up again, two that never do stand out.
+    # If most names occur more than once, a first line whose names never recur may be a header.
     names_recur = len(others) < 0.75 * sum(len(row[:2]) for row in rows[1:])
     is_words = len(rows[0]) > 1 and not any(is_number(n) or is_url(n) for n in rows[0][:2])
     if names_recur and is_words and not others.intersection(rows[0][:2]):
@@ -73,7 +74,7 @@ def check_first_line(rows: FieldRows) -> tuple[str, ...]:
 
 
 def refuse_counts(rows: FieldRows) -> None:
-    """Words beside numbers are counts or ids, such as those of `sort | uniq -c`."""
+    """Refuse a column of words beside one of numbers: those are counts or ids, as of `uniq -c`."""
     body = rows[1:] if len(rows) > 2 else rows
     if len(body) < 2 or any(len(row) != 2 for row in body):
         return
@@ -105,7 +106,7 @@ def refuse_matrix(rows: FieldRows) -> None:
 
 
 def refuse_stray_commas(rows: FieldRows) -> None:
-    """For names between spaces, where `B,` would be another page than `B`."""
+    """Refuse space-separated names that include both `B,` and `B`, which would be two pages."""
     names = {name for row in rows for name in row}
     if strays := sorted(name for name in names if name[-1] in ",;" and name[:-1] in names):
         raise RefusalError(
@@ -117,10 +118,10 @@ def refuse_stray_commas(rows: FieldRows) -> None:
 def unknown_columns(
     rows: FieldRows, may_be_adjacency: bool = False, header: Sequence[str] = ()
 ) -> RefusalError:
-    """For a table that does not say which of its columns are the links."""
+    """Return the error for a table that does not say which of its columns are the links."""
     width = max(map(len, rows))
     columns = [[row[index] for row in rows if index < len(row)] for index in range(min(width, 50))]
-    # Column names that are not numbers also say that the first line is a header.
+    # Suggest columns by name where possible: a name also tells wikisurf that there is a header.
     top = header or (rows[0] if has_unlike_first_row(rows) else ())
     labels = [
         shlex.quote(top[c]) if top[c:] and not top[c].isdecimal() and top[c] else c + 1
@@ -146,7 +147,7 @@ def unknown_columns(
 
 
 def has_unlike_first_row(rows: FieldRows) -> bool:
-    """Whether the first row has only words, and some column below it has none."""
+    """Whether the first row has only words, above a column of only numbers, URLs or odd names."""
     kinds = is_number, is_url, is_odd
     if len(rows) < 3 or any(is_kind(name) for name in rows[0] for is_kind in kinds):
         return False

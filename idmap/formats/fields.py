@@ -21,7 +21,7 @@ _COMMENT = re.compile(r"[ \t]#(?:[ \t]|$)")
 
 
 class OpenQuoteError(BadLineError):
-    """In a table, the field may go on in the next line."""
+    """A quote is still open at the end of a line. In a table, the field may go on in the next."""
 
 
 def without_comment(line: str) -> str:
@@ -29,10 +29,10 @@ def without_comment(line: str) -> str:
 
 
 def split_fields(line: str, separator: str, quotes_all: bool = False) -> list[str]:
-    """Trimmed and unquoted, without the empty ones at the end.
+    """Return a line's fields, trimmed and unquoted, without the empty ones at the end.
 
-    A space as the separator stands for any run of spaces and tabs. This is not left to `csv`,
-    which would strip the quotes from titles such as "Heroes" in a file that quotes nothing.
+    A space as the separator stands for any run of spaces and tabs. This is not left to `csv`, which
+    would strip the quotes from titles such as "Heroes" in a file that quotes nothing.
     """
     if separator == " ":
         line = line.strip(PADDING)
@@ -49,7 +49,7 @@ def split_fields(line: str, separator: str, quotes_all: bool = False) -> list[st
 
 
 def rows_of(texts: list[str], separator: str) -> list[list[str]]:
-    """For detection. A bad line is left out here, and reported with its number when it is read."""
+    """Split sample lines for detection. A bad line is skipped here; reading reports it later."""
     rows, quotes_all = [], is_all_quoted(texts, separator)
     for text in texts:
         with suppress(BadLineError):
@@ -63,7 +63,8 @@ def guess_separator(texts: list[str]) -> str:
     divided = [text for text in bare if re.search("[\t;, ]", text)]
     shares = {sign: sum(sign in text for text in divided) / (len(divided) or 1) for sign in "\t;,"}
     words = {len(text.split()) for text in divided}
-    if shares["\t"] >= 0.25:  # Unless these are pairs, some with a tab and some with spaces.
+    # Pairs of which some have a tab and some have spaces are split at any run of blanks.
+    if shares["\t"] >= 0.25:
         return " " if shares["\t"] < 1 and words == {2} else "\t"
     fitting = (s for s in ";," if shares[s] == 1 or (shares[s] >= 0.5 and words != {2}))
     return next(fitting, " ")

@@ -1,4 +1,4 @@
-"""One link file as its format's reader sees it: lines or bytes, and a place to report to."""
+"""One link file as its format's reader sees it: its lines or bytes, and a tally of bad lines."""
 
 import logging
 import re
@@ -20,7 +20,7 @@ from idmap.settings import ConvertSettings
 log = logging.getLogger(__name__)
 
 LARGEST_WHOLE_FILE = 256 << 20
-"""For a format that must be loaded whole, which takes up to ten times as much memory."""
+"""The size limit for formats that are loaded whole, which takes up to ten times as much memory."""
 # After a bad line, this many more are tried, to see whether it is an exception or the rule.
 LINES_TRIED = 1000
 WHAT_OPENS = "Give a file of links, such as a CSV file with the header `source,target`"
@@ -54,7 +54,7 @@ class LinkFile:
         return self._first_chunk[1].decode()
 
     def chunks(self) -> Iterator[tuple[int, bytes]]:
-        """Runs of whole lines in UTF-8, each with its first line's number. It works only once."""
+        """Yield runs of whole lines in UTF-8, each with its first line's number. Works once."""
         return chain([self._first_chunk], self._chunks)
 
     def lines(self, first: int = 1) -> Iterator[Line]:
@@ -62,7 +62,7 @@ class LinkFile:
             yield from (line for line in lines_of(number, chunk) if line[0] >= first)
 
     def reread(self) -> Iterator[str] | None:
-        """The lines that hold data, for a second look. None for a pipe."""
+        """Read the data lines again from the start. Return None for a pipe, which cannot."""
         if not self.input.is_regular:
             return None
         chunks = self._decoded(Reading([], lambda *progress: None))
@@ -88,7 +88,11 @@ class LinkFile:
         short_cut: Callable[[bytes], NameBatch | None] | None = None,
         hash_is_name: bool = False,
     ) -> Iterator[LinkRow | NameBatch]:
-        """`short_cut` may read a whole chunk at once. An empty row stands for a line to skip."""
+        """Yield what `read_line` makes of each line, from line number `first` on.
+
+        `short_cut` is offered each chunk first, and may read all of it at once. `read_line` returns
+        an empty row for a line that is to be skipped.
+        """
         for number, chunk in self.chunks():
             if number < first:
                 chunk, number = chunk.split(b"\n", first - number)[-1], first
@@ -106,7 +110,7 @@ class LinkFile:
                     self.bad_line(error)
 
     def rename(self, key: str, name: str) -> None:
-        """For a format that links pages by a key, and names them elsewhere."""
+        """Record a key's name, for a format that links pages by key and names them elsewhere."""
         self._renames.write(f"{checked_name(key)}\t{checked_name(name)}\n")
 
     def good_line(self) -> None:
@@ -132,7 +136,7 @@ class LinkFile:
             self._fail()
 
     def _fail(self) -> NoReturn:
-        # Skipping is good advice only if the rest of the file is what it was taken for.
+        # Suggest --skip-bad-lines only if most lines fit the format that was detected.
         if self._bad <= max(1, self._tried // 20) and 2 * self._bad < self._tried:
             raise ConvertError(f"{self._first_problem}; mend the line, or add --skip-bad-lines")
         raise ConvertError(
@@ -151,7 +155,8 @@ class LinkFile:
     def _decoded(self, reading: Reading) -> Iterator[tuple[int, bytes]]:
         with reading.open(self.input) as stream:
             chunks = utf8_chunks(stream, self.input.name, self.settings.encoding)
-            # A last line without a line feed comes apart from the others, but detection needs it.
+            # A last line without a line feed arrives as a chunk of its own. Detection sees only the
+            # first chunk and needs that line, so the first two chunks are joined.
             first = list(islice(chunks, 2))
             yield 1, b"".join(chunk for _, chunk in first)
             yield from chunks

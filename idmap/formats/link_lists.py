@@ -36,7 +36,7 @@ def is_bracketed(text: str) -> bool:
 
 
 def list_splitter(lists: list[str], pages: Collection[str]) -> Callable[[str], list[str]]:
-    """Choose the sign between links by these examples, and by the pages that are known."""
+    """Return a function that splits a list of links, judging by sample lists and known pages."""
     lists = list(filter(None, lists))
     if lists and all(is_bracketed(text) or text in NO_LINKS for text in lists):
         return read_bracketed
@@ -64,7 +64,7 @@ def _between_links(lists: list[str], pages: Collection[str]) -> re.Pattern[str]:
         parts = [part.strip(PADDING) for text in lists for part in sign.split(text)]
         return sum(bool(part in pages or part.isdigit()) for part in parts) / len(parts)
 
-    # Spaces are common in names, so they part links only if that yields the pages that are known.
+    # Spaces are common in names, so split at them only if that mostly yields known pages.
     signs = [sign for sign in signs if sign.pattern != " +" or known_share(sign) > 0.5]
     return max(signs, key=known_share, default=re.compile(commas[0]))
 
@@ -74,7 +74,10 @@ def has_weights(line: str) -> bool:
 
 
 def read_bracketed(text: str) -> list[str]:
-    """In any spelling that crawlers print. It is read as text, and never evaluated."""
+    """Return the links in a bracketed list, in any spelling that crawlers print.
+
+    The list is read as text, and never evaluated.
+    """
     if text in NO_LINKS:
         return []
     if call := _SET_CALL.fullmatch(text):
@@ -116,7 +119,10 @@ def read_weighted(text: str) -> list[tuple[str, Any]]:
 
 
 def _usual_links(inner: str) -> list[str] | None:
-    """Our own spelling and Python's, at the speed of `str.split`."""
+    """Read `'A','B'` (wikisurf's spelling) or `'A', 'B'` (Python's) at the speed of `str.split`.
+
+    Return None for anything that needs the full parser.
+    """
     if " " in inner:
         inner = inner.replace("', '", "','")
     if inner[:1] != "'" or inner[-1] != "'" or " " in inner or "\\" in inner or "\xa0" in inner:
@@ -126,7 +132,7 @@ def _usual_links(inner: str) -> list[str] | None:
 
 
 def _json_list(text: str) -> Any:
-    """A list of links, or an object with links as keys. None if it is not JSON."""
+    """Parse a JSON list of links, or an object with links as keys. None if it is not JSON."""
     try:
         value = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
     except (ValueError, RecursionError):

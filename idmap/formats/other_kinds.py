@@ -1,6 +1,7 @@
 """Files that people pass by mistake, and whose first bytes say what they are.
 
-This list only makes for a better message. A kind that it lacks is refused for want of evidence.
+This list only improves the error message. A kind of file that is not listed is still refused,
+because no format recognises it.
 """
 
 import re

@@ -28,7 +28,10 @@ IGNORED_WEIGHTS = "weights are ignored; add --weights to use them"
 
 
 class LinkFileReader:
-    """Where a format links pages by key, `key<TAB>name` lines are written to `renames`."""
+    """Reads one link file after another, and keeps totals over all of them.
+
+    Where a format links pages by key, `key<TAB>name` lines are written to `renames`.
+    """
 
     def __init__(
         self, settings: ConvertSettings, reading: Reading, renames: TextIO, scratch: Path
@@ -65,13 +68,13 @@ class LinkFileReader:
         except RefusalError as error:
             file.check_for_bad_lines()
             raise ConvertError(f"{source.name} {error}") from error
-        except BadLineError as error:  # In the lines by which a format chose how to read.
+        except BadLineError as error:  # A format met a bad line while it examined the sample.
             raise ConvertError(f"{source.name}: {error}; mend the file") from error
 
     def _detect(self, sample: Sample) -> Reader | None:
         reader, file, settings = detect(sample), sample.file.input, self._settings
         if not reader:
-            # A reducer that got no keys leaves an empty part.
+            # A MapReduce reducer that got no keys leaves an empty part file, which is no mistake.
             if file.path.name.startswith("part-"):
                 return None
             raise RefusalError("is empty or only comments; give a file of link data")
@@ -142,7 +145,7 @@ class LinkFileReader:
 
 
 def _with_every_weight(batch: NameBatch) -> tuple[NameBatch, int]:
-    """A link without a weight gets 1. Also returns how many did."""
+    """Give each link without a weight the weight 1. Return the batch and how many lacked one."""
     weights = np.full(len(batch.starts), NO_WEIGHT) if batch.weights is None else batch.weights
     is_missing = np.isnan(weights)
     count = int(np.count_nonzero(is_missing & ~batch.is_page))

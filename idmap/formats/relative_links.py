@@ -13,14 +13,15 @@ _RELATIVE = ("/", "./", "../", "?", "#")
 
 def may_have_relative_links(batch: NameBatch) -> bool:
     first_bytes = batch.text[batch.starts]
-    # This runs on every batch, so the rare case is ruled out with one comparison where it can be.
+    # This runs on every batch, so it first makes one cheap test: if no name starts with the `h` of
+    # `http`, there is no URL to resolve against.
     if not (first_bytes == ord("h")).any():
         return False
     return bool((np.isin(first_bytes, list(b"/.?#")) & ~batch.is_page).any())
 
 
 def resolved(row: LinkRow) -> tuple[LinkRow, int]:
-    """Also returns how many targets were relative."""
+    """Return the row with its relative targets made absolute, and how many there were."""
     if not (origin := _ORIGIN.match(row[0])):
         return row, 0
     links, count = [row[0]], 0

@@ -1,4 +1,4 @@
-"""What a format is shown of a file in order to recognise it, and what it answers."""
+"""The start of a file, which each format examines, and the reader that a format returns."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -18,7 +18,11 @@ class Reader:
     """How to read one file."""
 
     format: str
-    """For the summary. `records` drop self-links, and `edges` cannot show an uncrawled page."""
+    """The format's name, which the summary shows.
+
+    Two names also affect the graph. With `records`, self-links are dropped by default. With only
+    `edges`, every page counts as crawled, as an edge list cannot show that one was not.
+    """
     description: str
     rows: Callable[[], Iterator[LinkRow | NameBatch]]
     notices: tuple[str, ...] = ()
@@ -30,9 +34,9 @@ class Reader:
     has_weight_column: bool = False
     """Whether --weight-column was applied."""
     least_overlap: float = 0.0
-    """If no more than this share of the pages with links are linked to, a notice says so.
+    """If less than this share of the pages with links are linked to, a notice says so.
 
-    Almost any text has the shape of a list, so the weaker the evidence, the higher this is.
+    Almost any text has the shape of a list, so a format with weaker evidence sets this higher.
     """
 
 
@@ -40,9 +44,9 @@ class Reader:
 class Sample:
     file: LinkFile
     earlier_format: str | None = None
-    """Of the file before. One of many parts may be too small to show its format."""
+    """The format of the file before this one. One of many parts may be too small to show it."""
     first_line: int = 1
-    """The lines above it are known to be a title or a header."""
+    """The number of the first line to look at. Those above it are a title or a header."""
 
     @property
     def settings(self) -> ConvertSettings:
@@ -66,7 +70,7 @@ class Sample:
     def lines(self) -> list[Line]:
         """The first lines that are neither blank nor comments."""
         lines = (line for line in self.all_lines if not is_ignored(line[1]))
-        # `sep=;` is Excel's hint, and no data.
+        # A line such as `sep=;` tells Excel the separator, and is not data.
         return [line for line in islice(lines, SAMPLE_LINES) if not re.fullmatch("sep=.", line[1])]
 
     @cached_property
@@ -92,14 +96,14 @@ class Sample:
         short_cut: Callable[[bytes], NameBatch | None] | None = None,
         hash_is_name: bool = False,
     ) -> Callable[[], Iterator[LinkRow | NameBatch]]:
-        """A reader's `rows`, for a format with one row a line."""
+        """Return the `rows` function of a Reader, for a format with one row on each line."""
         lines = (number for number, text in self.all_lines if not re.fullmatch("sep=.", text))
         first = next(lines, self.first_line)
         return lambda: self.file.rows_by_line(read_line, first, short_cut, hash_is_name)
 
 
 Format = Callable[[Sample], Reader | None]
-"""Gives None if the file shows no evidence of this format, and may raise RefusalError."""
+"""A format's `recognise`. It returns None if it finds no evidence, and may raise RefusalError."""
 
 
 def separator_name(separator: str) -> str:

@@ -18,9 +18,10 @@ _GAVE_UP = -1
 def read_plain(
     chunk: bytes, separator: str, width: int, has_weights: bool = False
 ) -> NameBatch | None:
-    """Each line has `width` columns, of which two are names; or with 0, any number of names.
+    """Read a whole chunk of lines, or return None if it needs the format's own reader.
 
-    With `has_weights`, the third column is the link's weight.
+    Each line must have `width` columns, of which the first two are names. If `width` is 0, a line
+    may have any number of names. With `has_weights`, the third column is the link's weight.
     """
     if b'"' in chunk:
         return None
@@ -57,7 +58,10 @@ def _split(
     text: Bytes, separator: int, width: int, kept: int, longest: int,
     starts: Ids, ends: Ids, is_page: Flags,
 ) -> int:  # fmt: skip
-    """The text ends in a line feed."""
+    """Store the span of each field that is kept, and return their number or _GAVE_UP.
+
+    The text must end in a line feed.
+    """
     count = column = start = 0
     for at in range(len(text)):
         byte = text[at]
@@ -90,7 +94,7 @@ def _split(
 
 @njit(cache=True, nogil=True, inline="always")
 def _needs_the_rules(text: Bytes, first: int, end: int) -> bool:
-    """Whether a field may be a comment, filler, or padded with a no-break space."""
+    """Whether a field may be a comment, a run of separators, or padded with a no-break space."""
     lead, second = text[first], text[first + 1]
     return bool(
         lead in (_HASH, _COMMA, _SEMICOLON)

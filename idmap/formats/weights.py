@@ -12,7 +12,7 @@ from idmap.formats.fields import NUMBER, PADDING, is_number
 ANY_WEIGHT = rf"(?:{NUMBER}|[-+]?(?i:nan|inf(?:inity)?))"
 """What a writer may have meant as a weight, including what is then refused."""
 USUAL_NAMES = ("weight", "weights", "edgeweight", "value", "n", "count", "clicks", "w")
-"""For a column or an attribute, the likeliest first."""
+"""The usual names of a column or an attribute that holds weights, the likeliest first."""
 NO_WEIGHT = math.nan
 IGNORED_COLUMNS = "further columns are ignored"
 
@@ -62,7 +62,10 @@ def check_points(examples: list[str]) -> tuple[str, ...]:
 
 
 def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:
-    """For `{"B": 2}`, `{"B": {"weight": 2}}` and `[{"url": "B", "weight": 2}]`."""
+    """Return (link, weight) pairs for a page's parsed links. A missing weight is None.
+
+    The links may be `{"B": 2}`, `{"B": {"weight": 2}}` or `[{"url": "B", "weight": 2}]`.
+    """
     if isinstance(links, dict):
         pairs = list(links.items())
     else:

@@ -25,9 +25,9 @@ _ADD_REDIRECTS = f"INSERT INTO {REDIRECT_TO_ID} SELECT key, CAST(value AS TEXT) 
 def write_map(
     folder: Path, prefix: str, keys: Path, is_page: Flags, resolved: Ids, stop: threading.Event
 ) -> bytes:
-    """`keys` is sorted. A key that is no page, yet resolves to a docID, is a redirect.
+    """Write both files of the ID map, and return a digest of what was written.
 
-    Returns a digest of what was written.
+    The file `keys` must be sorted. A key that is no page, yet resolves to a docID, is a redirect.
     """
     path, digest, pages = folder / SQLITE_FILE, hashlib.sha256(), 0
     try:
@@ -60,7 +60,7 @@ def write_map(
                     all_redirects.write(b", " * bool(all_redirects.tell()))
                     all_redirects.write(redirects[1:-1].encode())
             database.commit()
-            # All pages come before all redirects, so the digest is the same wherever chunks end.
+            # The digest takes all pages before all redirects, so it does not depend on chunk sizes.
             all_redirects.seek(0)
             while text := all_redirects.read(1 << 20):
                 digest.update(text)

@@ -26,15 +26,15 @@ LINKS_PER_WRITE = 1 << 15
 _PLAIN, _WEIGHTED = np.dtype(np.uint64), np.dtype([("key", np.uint64), ("weight", np.float64)])
 
 LinkArray = NDArray[Any]
-"""Of either of those types."""
+"""An array of links, whose dtype is _PLAIN or _WEIGHTED."""
 
 
 class _Unsorted(NamedTuple):
     pages: range
     path: Path
-    """Absent if these pages have no links."""
+    """The file of these pages' links. It does not exist if they have none."""
     digits: int
-    """Of the graph's largest docID."""
+    """Enough digits for the graph's largest docID."""
     dtype: np.dtype[Any]
 
 
@@ -109,7 +109,11 @@ class LinkSorter:
 
 
 def _cut(whole: _Unsorted, most_links: int) -> list[_Unsorted]:
-    """Read the file twice, however many pieces it takes: to count, and to deal the links out."""
+    """Split a part's file into pieces of about `most_links` links, each for a range of pages.
+
+    However many pieces there are, the file is read only twice: to count each page's links, and to
+    deal them out.
+    """
     pages, counts = whole.pages, np.zeros(len(whole.pages), np.int64)
     for keys in map(_keys, _read(whole)):
         counts += np.bincount((keys >> 32).astype(np.int64) - pages.start, None, len(pages))
@@ -159,7 +163,8 @@ def _added_up(links: LinkArray) -> tuple[Keys, Floats]:
     """Each distinct key, and the sum of its weights."""
     keys, weights, is_first = links["key"], links["weight"], np.ones(len(links), bool)
     is_first[1:] = keys[1:] != keys[:-1]
-    # Rounding depends on the order of a sum, and the graph must not depend on that of the input.
+    # Rounding depends on the order of a sum, and the graph must not depend on the order of the
+    # input. So the weights of a repeated link are sorted before they are added.
     repeated = np.flatnonzero(~(is_first & np.roll(is_first, -1)))
     weights[repeated] = weights[repeated[np.lexsort((weights[repeated], keys[repeated]))]]
     with np.errstate(over="ignore"):

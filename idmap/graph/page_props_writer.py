@@ -1,4 +1,4 @@
-"""Write the pages' Wikidata items and descriptions in order of docID. They may come in any."""
+"""Take the pages' Wikidata items and descriptions in any order, and write them by docID."""
 
 import hashlib
 from contextlib import closing
@@ -25,7 +25,8 @@ class PagePropsWriter:
 
     def __init__(self, scratch: Path, pages: int) -> None:
         self._unsorted = scratch / "descriptions"
-        # The system gives these memory only where they are written to.
+        # The system allocates zeroed arrays lazily, so these take memory only where they are
+        # written.
         self._items = np.zeros(pages, np.int32)
         self._starts, self._sizes = np.zeros(pages, np.int64), np.zeros(pages, np.int32)
 
@@ -40,14 +41,17 @@ class PagePropsWriter:
             file.write(descriptions.data.data)
 
     def copy(self, props: StoredProps, doc_ids: Ids) -> None:
-        """From another graph, whose pages have these docIDs in this one."""
+        """Add the items and descriptions of another graph. `doc_ids` maps its docIDs to ours."""
         for first in range(0, len(doc_ids), PAGES_AT_ONCE):
             old = first + np.flatnonzero(doc_ids[first : first + PAGES_AT_ONCE] >= 0)
             self.add_items(doc_ids[old], props.items(old))
             self.add_descriptions(doc_ids[old], props.description_texts(old))
 
     def write(self, folder: Path) -> bytes:
-        """Return a digest of what was written. A kind that no page has gets no file."""
+        """Write the files, and return a digest of them.
+
+        Items get no file if no page has one, and the same goes for descriptions.
+        """
         digests = b""
         if self._items.any():
             np.save(folder / ITEMS_FILE, self._items)

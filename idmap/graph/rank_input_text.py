@@ -13,8 +13,9 @@ _BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")
 def print_lines(
     pages: range, keys: Keys, weights: Floats | None, digits: int
 ) -> tuple[Bytes, Ids, Ids]:
-    """The text, each page's number of links, and the targets. A repeated key is printed once."""
-    # repr is the shortest text that reads back exactly. Most graphs have few distinct weights.
+    """Return the text, each page's number of links, and the targets. Repeats are printed once."""
+    # repr is the shortest text that reads back exactly. Most graphs have few distinct weights, so
+    # each distinct one is formatted only once.
     distinct, which = np.unique([] if weights is None else weights, return_inverse=True)
     printed = "".join([f":{weight!r}\n" for weight in distinct.tolist()])
     suffixes = np.frombuffer(printed.encode(), np.uint8)
@@ -43,7 +44,10 @@ def _print(
     keys: Keys, suffixes: Bytes, starts: Ids, ends: Ids,
     first: int, out_links: Ids, targets: Ids, text: Bytes,
 ) -> tuple[int, int]:  # fmt: skip
-    """With weights, each key's is the text `suffixes[start:end]`."""
+    """Print a line for each page, and return the numbers of bytes and of links.
+
+    With weights, `suffixes[starts[n] : ends[n]]` is printed after the target of key n.
+    """
     at = index = links = 0
     for offset in range(len(out_links)):
         at = print_number(np.uint32(first + offset), text, at)

@@ -50,7 +50,8 @@ def follow_redirects(resolved: Ids, redirects: Ids, targets: Ids) -> None:
     live = resolved[redirects] >= 0
     redirects = redirects[live]
     is_redirect[redirects] = True
-    # A dropped target is applied now: the loop below looks no further once it leaves the redirects.
+    # Look up each target's resolved id now, in case the target is dropped: the loop below stops
+    # following a chain as soon as it reaches a name that is no redirect.
     resolved[redirects] = compose(targets[live], resolved)
     for _ in range(REDIRECT_ROUNDS):
         resolved[redirects] = compose(resolved[redirects], resolved)

@@ -34,7 +34,7 @@ class Conversion:
     given: Sequence[Path] = ()
     """The paths as the user gave them, folders included."""
     page_props: Sequence[Path] = ()
-    """The dumps of that table among the input."""
+    """The input files that are dumps of MediaWiki's `page_props` table."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,14 @@ class Pages:
     is_page: Flags
     is_crawled: Flags
     resolved: Ids
-    """Final docIDs."""
+    """The docID that each key stands for, after redirects, or a negative `Drop`."""
 
 
 def numbered_pages(naming: Naming, keys: Path, is_article: Flags, redirect_targets: Ids) -> Pages:
-    """For a dump, in which each key is an article or a redirect to the key of this number."""
+    """Give docIDs to the keys of a dump.
+
+    Each key is an article, or else a redirect to the key whose number is in `redirect_targets`.
+    """
     resolved, is_page = np.arange(len(is_article), dtype=np.int32), is_article
     redirects = np.flatnonzero(~is_article).astype(np.int32)
     if naming.has_exclusions:

@@ -27,7 +27,7 @@ class LinkStream:
                 file.write(weights.data)
 
     def roles(self, resolved: Ids, pages: int) -> tuple[Flags, Flags]:
-        """Which pages have their links listed, and which are linked from a page that is kept."""
+        """Return which pages have their links listed, and which are linked from a kept page."""
         listed, linked = np.zeros((2, pages), bool)
         page = 0
         for numbers in self._read():
@@ -93,7 +93,10 @@ def _to_keys(
     numbers: Ids, resolved: Ids, page: int, self_link_drop: int,
     keys: Keys, weights: Floats, drops: Counts,
 ) -> tuple[int, int]:  # fmt: skip
-    """The weights, if there are any, move forward to stand beside their keys."""
+    """Write the keys of the links that are kept. Return their number, and the current page.
+
+    Any weights are compacted in place, so that each has the same index as its key.
+    """
     count = 0
     for index, number in enumerate(numbers):
         if number < 0:
@@ -109,7 +112,7 @@ def _to_keys(
 def _add_link(
     source: int, target: int, self_link_drop: int, keys: Keys, count: int, drops: Counts
 ) -> int:
-    """Append the link between two resolved ids, or count why not. Return the number of keys."""
+    """Append the link between two resolved ids, or count it as dropped. Return the key count."""
     if source < 0 or target < 0:
         drops[source if source < 0 else target] += 1
     elif source == target and self_link_drop:

@@ -14,18 +14,18 @@ from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
 
 _STAR, _ANY, _FIRST_SET = -1, -2, -3
-"""A part of a glob is a code point, or one of these. Further sets count downwards."""
+"""Each part of a parsed glob is a code point or one of these. Set n has the code _FIRST_SET - n."""
 _PART = re.compile(r"\[!?+\]?+[^\]]*\]|.", re.DOTALL)
 
 
 def many_titles_matching(pages: IdMap, names: NameTexts, glob: str) -> Flags:
-    """By docID."""
+    """Return for each docID whether the page's title matches the glob."""
     parts, sets = _parsed(respelled(glob, pages.is_wiki))
     return np.concatenate([_match(*titles.valid(), parts, sets) for titles in names.all_titles()])
 
 
 def _parsed(glob: str) -> tuple[Ints, NDArray[np.bool_]]:
-    """Each `[set]` becomes a row that says which code points are in it."""
+    """Return the codes of the glob's parts, and for each `[set]` a row of flags by code point."""
     parts = _PART.findall(glob)
     brackets = list(dict.fromkeys(part for part in parts if len(part) > 1))
     sets = np.zeros((len(brackets), sys.maxunicode + 1), bool)
@@ -40,7 +40,7 @@ def _parsed(glob: str) -> tuple[Ints, NDArray[np.bool_]]:
 
 @njit(cache=True, nogil=True)
 def _match(text: Bytes, bounds: Offsets, parts: Ints, sets: NDArray[np.bool_]) -> Flags:
-    """After a mismatch, the last star takes one more character."""
+    """Return which titles match. After a mismatch, the latest `*` takes one more character."""
     found = np.zeros(len(bounds) - 1, np.bool_)
     for title in range(len(found)):
         at, end, part = bounds[title], bounds[title + 1], 0
@@ -68,7 +68,7 @@ def _match(text: Bytes, bounds: Offsets, parts: Ints, sets: NDArray[np.bool_]) -
 
 @njit(cache=True, nogil=True, inline="always")
 def _code_point(text: Bytes, at: int) -> tuple[int, int]:
-    """And its size in bytes."""
+    """Return the code point of the UTF-8 character at this position, and its size in bytes."""
     value, size = np.int64(text[at]), 1
     if value >= 0x80:
         size = 2 if value < 0xE0 else 3 if value < 0xF0 else 4

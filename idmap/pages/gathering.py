@@ -11,14 +11,14 @@ from idmap.pages.texts import Texts, bounds_of
 BYTES_PER_READ = 1 << 20
 
 ReadSpan = Callable[[int, int], Bytes]
-"""Gives a file's bytes from a start to an end."""
+"""A function that returns a file's bytes between two offsets."""
 
 
 def gather_from_file(read: ReadSpan, starts: Offsets, ends: Offsets) -> Texts:
-    """For spans that do not overlap. The file is read once, forwards."""
+    """Return the texts in these spans, which must not overlap. The file is read once, forwards."""
     bounds = bounds_of(ends - starts)
     gathered, filled = np.empty(bounds[-1], np.uint8), np.flatnonzero(ends > starts)
-    # The spans that start in one stretch of the file come together, in any order.
+    # Group the spans by the stretch of the file in which they start. One read serves each group.
     keys = np.sort(starts[filled] // BYTES_PER_READ << 32 | filled)
     for some in np.split(keys & 0xFFFFFFFF, np.flatnonzero(np.diff(keys >> 32)) + 1):
         if len(some):

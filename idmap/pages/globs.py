@@ -19,6 +19,6 @@ def glob_pattern(globs: Iterable[str], on_wiki: bool) -> re.Pattern[str]:
 
 
 def titles_matching(pages: IdMap, globs: Iterable[str]) -> Flags:
-    """By docID."""
+    """Return for each docID whether the page's title matches any of the globs."""
     matches = glob_pattern(globs, pages.is_wiki).match
     return np.fromiter((bool(matches(pages.title_of(url))) for url in pages), bool)

@@ -24,7 +24,7 @@ _POWERS_OF_TEN = 10 ** np.arange(1, 10)
 
 
 class NameTexts:
-    """It holds 8 bytes a page."""
+    """Reads names by docID. It keeps only each line's offset in memory, which is 8 bytes a page."""
 
     def __init__(self, pages: IdMap) -> None:
         self._pages, count = pages, len(pages)
@@ -33,7 +33,8 @@ class NameTexts:
             raise ConvertError(
                 f"{pages.tsv.path} is damaged; run `wikisurf convert`, then `wikisurf rank`"
             )
-        # docIDs are in order of URL, so each wiki has a range of them. It may hold another's.
+        # docIDs are in order of URL, so each wiki has a range of them. One range may contain
+        # another, so longer prefixes come later and override shorter ones.
         first_from = partial(bisect_left, range(count), key=pages.url)
         self._prefixes = [
             (len(prefix.encode()), first_from(prefix), first_from(f"{prefix}\U0010ffff"))
@@ -41,11 +42,14 @@ class NameTexts:
         ]
 
     def sizes(self, doc_ids: DocIds) -> Counts:
-        """In bytes, and a few too many."""
+        """Return an upper bound on each URL's size in bytes: the size of its whole line."""
         return self._line_starts[doc_ids + 1] - self._line_starts[doc_ids]
 
     def urls(self, doc_ids: DocIds) -> Texts:
-        """Of distinct pages. Where they are not web pages, these are their names."""
+        """Return the URLs of these pages, or their names if they are not web pages.
+
+        No docID may be given twice.
+        """
         digits = 1 + _POWERS_OF_TEN.searchsorted(doc_ids, "right")
         ends = self._line_starts[doc_ids + 1] - 1
         starts = np.minimum(self._line_starts[doc_ids] + digits + 1, ends)
@@ -62,7 +66,7 @@ class NameTexts:
         return Texts(data[: bounds[-1]], bounds)
 
     def all_titles(self) -> Iterator[Texts]:
-        """In order of docID, some at a time."""
+        """Yield all titles in order of docID, a batch at a time."""
         count = len(self._line_starts) - 1
         for first in range(0, count, PAGES_AT_ONCE):
             doc_ids = np.arange(first, min(first + PAGES_AT_ONCE, count))
@@ -71,7 +75,7 @@ class NameTexts:
 
 @njit(cache=True, nogil=True)
 def _decode(urls: Bytes, bounds: Offsets, skipped: Counts, hex_values: Ints, out: Bytes) -> Offsets:
-    """`to_title` of what follows each URL's prefix. Returns the titles' bounds in `out`."""
+    """Decode what follows each URL's prefix, as `to_title` does. Return the bounds in `out`."""
     new_bounds, used = np.zeros(len(bounds), np.int64), 0
     for index in range(len(skipped)):
         at, end = bounds[index] + skipped[index], bounds[index + 1]

@@ -11,20 +11,24 @@ from idmap.pages.lookup import PAGE_FILES
 
 _FOLDER = "pages"
 COPIED_FILES = {f"{_FOLDER}/{name}": name for name in PAGE_FILES}
-"""Each file's name in the ranking's folder, and in the graph's."""
+"""Maps each file's path in the ranking's folder to its path in the graph's folder."""
 
 
 def pages_of(ranking: Path) -> Path:
-    """A folder that `IdMap` opens as it does a graph's."""
+    """Return the folder of a ranking's copy, which `IdMap` can open like a graph folder."""
     return ranking / _FOLDER
 
 
 def copy_pages(graph: Path, ranking: Path) -> None:
-    """Hard links take no room, and are safe because a graph's files are never changed in place."""
+    """Give a ranking its copy of the graph's page files, as hard links where possible.
+
+    Hard links take no room, and are safe because a graph's files are never changed in place.
+    """
     pages_of(ranking).mkdir()
     for copy, original in COPIED_FILES.items():
         if (graph / original).exists():
             try:
                 os.link(graph / original, ranking / copy)
-            except OSError:  # The folders are on different disks, or theirs has no hard links.
+            # The folders are on different file systems, or on one without hard links.
+            except OSError:
                 shutil.copyfile(graph / original, ranking / copy)

@@ -1,4 +1,4 @@
-"""A file that several threads read at once, and that stays the same when its name is given away."""
+"""An open file that several threads read at once. Replacing it on disk does not affect them."""
 
 import os
 import threading
@@ -13,7 +13,7 @@ BYTES_PER_READ = 1 << 20
 
 
 class SharedFile:
-    """Unlike a mapping, what has been read of it does not count as this process's memory."""
+    """Uses plain reads, as the pages of a memory mapping would count as this process's memory."""
 
     def __init__(self, path: Path) -> None:
         self.path, self._file, self._lock = path, path.open("rb"), threading.Lock()

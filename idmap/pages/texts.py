@@ -26,7 +26,7 @@ class Texts(NamedTuple):
         return np.diff(self.bounds)
 
     def valid(self) -> "Texts":
-        """With U+FFFD for bytes that are no UTF-8, which a dump may hold."""
+        """Return the texts with U+FFFD in place of invalid UTF-8, which a dump may hold."""
         return self if self._is_utf8() else Texts.of(self.strings())
 
     def _is_utf8(self) -> bool:
@@ -34,7 +34,8 @@ class Texts(NamedTuple):
             str(self.data.data, "utf-8")
         except UnicodeDecodeError:
             return False
-        # Two broken halves of a character may have met.
+        # The whole buffer also decodes if one text ends with half a character and the next starts
+        # with the rest. So no text may start with a continuation byte.
         return not np.any(self.data[self.bounds[:-1][self.sizes > 0]] >> 6 == 0b10)
 
     def part(self, start: int, stop: int) -> "Texts":

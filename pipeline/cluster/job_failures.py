@@ -1,4 +1,7 @@
-"""mrjob logs a failed task's traceback among much else, but raises only that some step failed."""
+"""Put the cause of a failed mrjob task into the error that the user sees.
+
+mrjob logs the task's traceback among much else, but its exception says only that a step failed.
+"""
 
 import logging
 import re

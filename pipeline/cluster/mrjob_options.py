@@ -21,14 +21,17 @@ REDUCERS = "mapreduce.job.reduces"
 MRJOB_RUNNERS = ("inline", "local", "hadoop", "spark")
 
 JobFolder = Callable[[bool], AbstractContextManager[Path]]
-"""Makes a temporary folder. It is told whether Hadoop must be able to read the path."""
+"""Makes a temporary folder. Its argument says whether Hadoop must be able to parse the path."""
 
 
 @contextmanager
 def mrjob_args(
     runner: str, package: str, workers: int, cluster: Values, job_folder: JobFolder
 ) -> Iterator[list[str]]:
-    """For jobs of a package. Inside the block, a failed task raises an error with its cause."""
+    """Yield mrjob's arguments for running the jobs of `package` on this runner.
+
+    Inside the block, a failed task raises an error that shows its cause.
+    """
     if runner not in MRJOB_RUNNERS:
         yield []
         return
@@ -80,7 +83,8 @@ def _spark_pythons(conf: dict[str, Any], worker: str | None, is_local: bool) -> 
         args.append(f"--task-python-bin={shlex.quote(worker)}")
     if worker:
         variables["PYSPARK_PYTHON"] = worker
-    # mrjob would pass a path with spaces on in quotes, which Spark takes for part of it.
+    # mrjob would pass on a path with spaces in quotes, and Spark would take the quotes for part of
+    # the path. So Spark's variables are set directly for such paths.
     odd = {name: path for name, path in variables.items() if shlex.quote(path) != path}
     return args + [f"--cmdenv={name}={path}" for name, path in odd.items()]
 
@@ -100,8 +104,9 @@ def _hadoop_args(cluster: Values, conf: dict[str, Any], runner: str) -> list[str
 
 
 def _readable_history() -> list[str]:
-    """mrjob finds a failed task's log through the job's history file. By itself it reads that
-    only in JSON, and only for a user named hadoop.
+    """Let mrjob read a job's history file, through which it finds a failed task's log.
+
+    By itself, mrjob reads that file only in JSON, and only for a user named hadoop.
     """
     from mrjob.logs import history
 

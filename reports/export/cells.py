@@ -14,7 +14,7 @@ from idmap.pages.gathering import copy_spans
 from idmap.pages.texts import Texts, bounds_of
 
 _COMMA = ord(",")
-# From here on, and in this decade, orjson and Python choose different notations.
+# orjson and Python choose different notations for numbers from _LARGE up, and in _AWKWARD_DECADE.
 _LARGE, _AWKWARD_DECADE = 1e16, (1e-5, 1e-4)
 _PROBES = (0.0, 1.0, 123456.5, 1e15, 0.0001, 1.5e-6, 1e-9, 2.5e-10, 5e-324)
 
@@ -36,7 +36,7 @@ class PrintedCells(NamedTuple):
         return cls(data, np.zeros(len(where), np.int64), where * len(data))
 
     def only(self, where: Flags) -> "PrintedCells":
-        """The others become empty."""
+        """Return these cells, emptied wherever `where` is false."""
         return self._replace(ends=np.where(where, self.ends, self.starts))
 
     def replaced(self, rows: Ints, strings: Iterable[str]) -> "PrintedCells":
@@ -48,7 +48,7 @@ class PrintedCells(NamedTuple):
 
 
 def joined(columns: list[PrintedCells]) -> Bytes:
-    """Row after row, with nothing between the cells."""
+    """Join the columns into one text, row after row, with nothing between the cells."""
     sizes = [column.ends - column.starts for column in columns]
     bounds = bounds_of(sum(sizes[1:], sizes[0]))
     text, places = np.empty(bounds[-1], np.uint8), bounds[:-1]
@@ -63,7 +63,7 @@ def integers(values: NDArray[np.integer[Any]]) -> PrintedCells:
 
 
 def floats(values: Floats) -> PrintedCells:
-    """As `repr` prints them. orjson finds the same shortest digits, far faster."""
+    """Print numbers as `repr` does. orjson finds the same shortest digits, far faster."""
     low, high = _AWKWARD_DECADE
     is_plain = (values >= 0) & (values < _LARGE) & ((values < low) | (values >= high))
     others = np.flatnonzero(~(is_plain & _agrees_with_repr()))
@@ -71,7 +71,10 @@ def floats(values: Floats) -> PrintedCells:
 
 
 def pair_table(has: Callable[[str], object]) -> Flags:
-    """By a character's first two bytes: whether it may be one of those wanted, all below U+3100."""
+    """Return a table, indexed by a character's first two UTF-8 bytes, of those `has` may accept.
+
+    `has` is asked only about characters below U+3100.
+    """
     table = np.zeros((256, 256), bool)
     for character in filter(has, map(chr, range(0x3100))):
         table[tuple(character.encode()[:2])] = True
@@ -80,7 +83,10 @@ def pair_table(has: Callable[[str], object]) -> Flags:
 
 @njit(cache=True, nogil=True)
 def marks_in(data: Bytes, bounds: Offsets, anywhere: Bytes, at_start: Bytes) -> Bytes:
-    """For each text, the bits that two pair tables have for its characters."""
+    """Return for each text the OR of the bits that its characters have in two pair tables.
+
+    Every character is looked up in `anywhere`, and the first one also in `at_start`.
+    """
     marks = np.zeros(len(bounds) - 1, np.uint8)
     for row in range(len(marks)):
         found, following = 0, 0
@@ -99,7 +105,7 @@ def _as_json(values: NDArray[Any]) -> bytes:
 
 
 def _with_long_exponents(values: Floats) -> bytes:
-    """Python writes `1e-07` where orjson writes `1e-7`."""
+    """Print numbers with orjson, but with Python's two-digit exponents: `1e-07`, not `1e-7`."""
     text = _as_json(values)[:-1] + b","
     for digit in range(6, 10):
         if np.any((values >= float(f"1e-{digit}")) & (values < float(f"1e-{digit - 1}"))):
@@ -116,5 +122,5 @@ def _split(array: bytes) -> PrintedCells:
 
 @cache
 def _agrees_with_repr() -> bool:
-    """Another release of orjson may choose other notations. Then Python prints every number."""
+    """Whether this release of orjson gives the expected notations. If not, `repr` prints all."""
     return _with_long_exponents(np.array(_PROBES)).decode() == f"[{','.join(map(repr, _PROBES))},"

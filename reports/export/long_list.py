@@ -15,10 +15,11 @@ from reports.export.styles import DelimitedStyle, JsonStyle
 from reports.formats.top_list import DELIMITERS
 from reports.ranking import Listed, RankedPages
 
-# Each batch reads the ID map once, and each part of it is printed within the processor's caches.
+# Batches are large, as each one reads through the ID map. They are printed in parts that are small
+# enough for the processor's caches.
 BYTES_PER_BATCH, BYTES_PER_PART = 100 << 20, 1 << 20
 BYTES_PER_ROW = 64
-"""What a row takes while it is read, besides its texts."""
+"""The memory that a row takes while it is read, besides its texts."""
 
 
 class Part(NamedTuple):
@@ -30,7 +31,7 @@ class Part(NamedTuple):
 def long_list(
     ranking: RankedPages, listed: Listed, fields: Sequence[str], format_: str
 ) -> Iterator[memoryview]:
-    """Pieces of UTF-8, each of whole rows."""
+    """Yield the list as pieces of UTF-8, each of which holds whole rows."""
     style = JsonStyle(fields) if format_ == "json" else DelimitedStyle(fields, DELIMITERS[format_])
 
     def printed(part: Part) -> memoryview:
@@ -84,7 +85,8 @@ def _column(
         case "wikidata":
             items = ranking.pages.props.items(ids)
             cells, is_known = integers(items), items > 0
-            cells.data[cells.starts - 1] = ord("Q")  # In place of the comma before it.
+            # The Q overwrites the comma that stands before each number.
+            cells.data[cells.starts - 1] = ord("Q")
             cells = cells._replace(starts=cells.starts - 1).only(is_known)
             return style.quoted(cells, np.zeros(len(ids), bool), is_known)
         case "title":
@@ -98,7 +100,7 @@ def _column(
 
 
 def _are_web_addresses(names: Texts) -> Flags:
-    """`is_web_address`, for each."""
+    """Apply the test of `escaping.is_web_address` to all names at once."""
     starts = np.flatnonzero(names.data[names.bounds[:-1]] | 32 == ord("h"))
     places = names.bounds[starts, None] + np.arange(len("https://"))
     heads: Bytes = names.data.take(places, mode="clip") * (places < names.bounds[starts + 1, None])

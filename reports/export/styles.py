@@ -1,4 +1,7 @@
-"""How CSV, TSV and JSON write a column of texts. The rare odd cell goes through `escaping`."""
+"""How CSV, TSV and JSON write a column of texts.
+
+The rare cell that may need escapes is marked ODD, and goes through `reports.formats.escaping`.
+"""
 
 from collections.abc import Sequence
 
@@ -19,7 +22,8 @@ class DelimitedStyle:
         self.before = ["\n", *[delimiter] * (len(fields) - 1)]
         """What stands before each field of a row."""
         self.after, self.between_rows = "", ""
-        self.null = '""' if len(fields) == 1 else ""  # A blank line would be no row.
+        # With one field, an empty cell would make a blank line, which CSV readers skip.
+        self.null = '""' if len(fields) == 1 else ""
         self._delimiter = delimiter
         self._anywhere = ODD * pair_table(lambda c: c == '"' or CONTROL.match(c))
         self._anywhere |= HAS_DELIMITER * pair_table(delimiter.__eq__)
@@ -61,6 +65,6 @@ class JsonStyle:
     def quoted(
         self, cells: PrintedCells, needs_quotes: Flags, is_known: Flags
     ) -> list[PrintedCells]:
-        """Every text needs them here."""
+        """Quote every known cell, as JSON requires, whatever `needs_quotes` says."""
         quotes = PrintedCells.constant('"', is_known)
         return [quotes, cells, quotes, PrintedCells.constant(self.null, ~is_known)]

@@ -23,7 +23,10 @@ def write_table(
     title_column: int | None = 1,
     left: Sequence[int] = (),
 ) -> None:
-    """The title column is shortened to fit a terminal. It and the `left` ones align left."""
+    """Write a table. The title column is shortened to fit a terminal.
+
+    The title column and the columns in `left` align left, and all others align right.
+    """
     cells = ([printable(cell) for cell in row] for row in rows)
     first = [list(header), *islice(cells, ROWS_MEASURED)]
     widths = [max(_width(row[column]) for row in first) for column in range(len(header))]

@@ -1,4 +1,4 @@
-"""Titles come from strangers. These keep them plain text wherever they are shown."""
+"""Titles are untrusted input. These functions keep them plain text wherever they are shown."""
 
 import json
 import re
@@ -15,7 +15,7 @@ def is_web_address(name: str) -> bool:
 
 
 def printable(text: str) -> str:
-    """With each control character shown as an escape, such as `\\x1b`."""
+    """Return the text with each control character shown as an escape, such as `\\x1b`."""
     return CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
@@ -25,7 +25,7 @@ def shortened(text: str, most: int) -> str:
 
 
 def spreadsheet_cell(text: str) -> str:
-    """An apostrophe in front tells a spreadsheet that this is no formula."""
+    """Put an apostrophe before a text that a spreadsheet would otherwise run as a formula."""
     return printable(f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text)
 
 
@@ -43,6 +43,6 @@ def markdown_link(title: str, url: str) -> str:
 
 
 def to_json(value: object, indent: int | None = None) -> str:
-    """Exact, and readable in any script, yet free of control characters."""
+    """Return JSON in which control characters are escaped, but letters of any script are not."""
     text = json.dumps(value, ensure_ascii=False, indent=indent)
     return CONTROL.sub(lambda m: m[0] if m[0] == "\n" else f"\\u{ord(m[0]):04x}", text)

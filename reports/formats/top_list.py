@@ -22,7 +22,7 @@ HEADINGS = {
     "description": "Description", "percentile": "Percentile", "share": "Share",
 }  # fmt: skip
 TEXT_FIELDS = ("description", "url", "title", "wikidata")
-"""A terminal cuts the first of these that a table has."""
+"""The fields that hold text. To fit a terminal, a table shortens the first of these that it has."""
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 SPREADSHEET_ESCAPES = {
     "title": spreadsheet_cell, "description": spreadsheet_cell, "url": link_address,

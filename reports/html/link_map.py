@@ -31,7 +31,8 @@ def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: RankingKind) -
     ids = np.array([row["doc_id"] for row in rows])
     angles = [2 * math.pi * place / len(rows) - math.pi / 2 for place in range(len(rows))]
     gets_from = np.array([_are_among(ids, links_to(id_)) & (ids != id_) for id_ in ids.tolist()])
-    is_linked_from = gets_from.T if kind.reversed else gets_from  # The arrows are the true links.
+    # Arrows show the links' real direction, even in a ranking that followed them backwards.
+    is_linked_from = gets_from.T if kind.reversed else gets_from
     dots = []
     for place, row in enumerate(rows):
         size = max(SMALLEST_DOT, LARGEST_DOT * math.sqrt(row["score"] / (rows[0]["score"] or 1)))
@@ -43,7 +44,8 @@ def link_map(rows: list[dict[str, Any]], links_to: LinksTo, kind: RankingKind) -
 
 
 def _are_among(ids: NDArray[Any], ascending: NDArray[Any]) -> NDArray[np.bool_]:
-    ids = ids.astype(ascending.dtype)  # Or NumPy would convert the long array.
+    # With unequal types, NumPy would copy the long array to convert it.
+    ids = ids.astype(ascending.dtype)
     return np.asarray(ascending.searchsorted(ids) < ascending.searchsorted(ids, "right"))
 
 

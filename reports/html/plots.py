@@ -17,7 +17,8 @@ from reports.formats.escaping import shortened
 from reports.provenance import RankingKind
 from reports.ranking import RankedPages
 
-# Stand-ins that are replaced by the page's variables, which differ in light and dark.
+# Placeholder colours. In the SVG they are replaced by the page's CSS variables, which differ
+# between the light and the dark theme.
 INK, LINE, ACCENT, SECOND, CARD = "#000001", "#000002", "#000003", "#000004", "#000005"
 VARIABLES = {INK: "muted", LINE: "line", ACCENT: "accent", SECOND: "second", CARD: "card"}
 STYLE: dict[Any, Any] = {
@@ -73,7 +74,7 @@ def distribution(ranking: RankedPages) -> Plot:
 
 
 def against_links(ranking: RankedPages, kind: RankingKind) -> Plot:
-    """Those that bring a page its rank."""
+    """Plot scores against the links that bring rank: in-links, or out-links if reversed."""
     name = "out-links" if kind.reversed else "in-links"
     links, scores = ranking.degrees[:, 1 - kind.giving_column], ranking.scores
     shown = np.flatnonzero((links > 0) & (scores > 0))
@@ -120,7 +121,7 @@ def _cell(values: np.ndarray) -> np.ndarray:
 
 
 def _name(axes: Axes, ranking: RankedPages, x_by_page: dict[int, int], right: bool) -> None:
-    """Labels stand in a column in the plot's empty corner, so they never cover each other."""
+    """Label some pages in a column in the plot's empty corner, so that labels never overlap."""
     line_style = {"arrowstyle": "-", "color": SECOND, "lw": 0.5}
     for line, page in enumerate(sorted(x_by_page, key=lambda page: -ranking.scores[page])):
         point = x_by_page[page], float(ranking.scores[page])
@@ -130,7 +131,8 @@ def _name(axes: Axes, ranking: RankedPages, x_by_page: dict[int, int], right: bo
         axes.text(
             *place, shortened(ranking.pages.title(page), LONGEST_LABEL), transform=axes.transAxes,
             ha="right" if right else "left", va="center", fontsize=9,
-            zorder=4, bbox={"facecolor": CARD, "linewidth": 0, "pad": 1.5},  # Over the lines.
+            # Labels are drawn over the lines.
+            zorder=4, bbox={"facecolor": CARD, "linewidth": 0, "pad": 1.5},
         )  # fmt: skip
 
 
@@ -166,7 +168,7 @@ def _plot(title: str, caption: str, draw: Callable[[Axes], None]) -> Plot:
 
 
 def _for_the_page(tag: re.Match[str]) -> str:
-    """Only tags are rewritten, never the titles between them."""
+    """Fit one SVG tag to the HTML page. The text between tags, which holds titles, is untouched."""
     text = re.sub(r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"|font-family: [^;"]*;?', "", tag[0])
     for colour, variable in VARIABLES.items():
         text = text.replace(colour, f"var(--{variable})")

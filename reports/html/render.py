@@ -27,14 +27,14 @@ FOLDER = Path(__file__).parent
 LONGEST_TEXT, LONGEST_URL = 255, 1000
 
 Shown = dict[str, Any]
-"""A row's fields, made fit for a page, and `href` for where its title leads."""
+"""A row's fields, shortened and escaped for a web page, and `href`, which its title links to."""
 
 
 def write_page(
     ranking: RankedPages, listed: Listed, settings: ReportSettings, about: Provenance,
     stream: TextIO, is_chosen: bool,
 ) -> None:  # fmt: skip
-    """`is_chosen` says that the user has named the pages."""
+    """Write the HTML report. `is_chosen` says that the user has named the pages to list."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
         log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
     records = ranking.records(listed.part(0, MOST_ROWS_IN_FILES), shown_fields(settings.columns))
@@ -71,7 +71,10 @@ def templates(*more_folders: Path) -> Environment:
 
 
 def shown_fields(columns: Sequence[str]) -> list[str]:
-    """Those that a table with these columns reads. Only the percentile costs much."""
+    """Return the fields to fetch for an HTML table with these columns.
+
+    That is every field, except that the costly percentile is fetched only if it is a column.
+    """
     return [field for field in FIELDS if field != "percentile" or field in columns]
 
 

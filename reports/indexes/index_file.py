@@ -16,11 +16,11 @@ ALIGNMENT, SIZE_BYTES = 64, 8
 
 Index = dict[str, Bytes]
 Chunks = Iterator[tuple[str, NDArray[Any]]]
-"""Those of one name follow each other, and make up one array."""
+"""Named pieces of arrays. Pieces with the same name must follow each other, and form one array."""
 Build = Callable[[Path, Progress], Chunks]
-"""Gets a scratch folder."""
+"""A function that yields an index's arrays, given a scratch folder and a progress callback."""
 Store = Callable[[str, Build], Index]
-"""Gives the index of that name, and builds it first if need be."""
+"""A function that returns the index of the given name, and builds it first if need be."""
 
 
 def write_index(file: IO[bytes], chunks: Chunks) -> None:
@@ -40,7 +40,10 @@ def write_index(file: IO[bytes], chunks: Chunks) -> None:
 
 
 def read_index(file: IO[bytes]) -> Index | None:
-    """None if it is damaged. The arrays outlast the open file, and its name too."""
+    """Map the file's arrays into memory, or return None if it is damaged.
+
+    The arrays stay valid after the file is closed, replaced or deleted.
+    """
     try:
         data: Bytes = np.asarray(np.memmap(file, np.uint8, "r"))
         end = len(data) - SIZE_BYTES - int.from_bytes(data[-SIZE_BYTES:].tobytes(), "little")

@@ -1,4 +1,4 @@
-"""Each page's links in one run, so that following them takes no search."""
+"""Store each page's links next to each other, so that following them takes no search."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -28,11 +28,14 @@ class LinkIndex:
         self._weights = links["weight"] if is_weighted else None
 
     def of(self, doc_id: int) -> Ids:
-        """Ascending."""
+        """Return the docIDs at the other ends of a page's links, in ascending order."""
         return self.ends[self.starts[doc_id] : self.starts[doc_id + 1]]
 
     def with_weights(self, doc_id: int) -> tuple[Ints, Floats]:
-        """Each weight is divided by the mean weight of its giver's links."""
+        """Return the other ends of a page's links, and the links' weights.
+
+        Each weight is relative to the mean weight of all links of the page that gives the rank.
+        """
         ends, start = self.of(doc_id).astype(np.int64), self.starts[doc_id]
         weights = (
             np.ones(len(ends)) if self._weights is None else self._weights[start:][: len(ends)]
@@ -41,7 +44,10 @@ class LinkIndex:
 
 
 class LinkIndexes:
-    """A page gets rank from its givers and passes it to its takers. Each side is built on need."""
+    """The indexes of both directions, each built when it is first used.
+
+    A page gets rank from its givers, and passes rank on to its takers.
+    """
 
     def __init__(self, blocks: Callable[[], Blocks], kind: RankingKind, store: Store) -> None:
         self._blocks, self._kind, self._store = blocks, kind, store
@@ -55,7 +61,7 @@ class LinkIndexes:
         return self._index("takers", outgoing)
 
     def out_and_in(self) -> tuple[LinkIndex, LinkIndex]:
-        """The true links, whichever way the rank flowed."""
+        """Return the indexes of real out-links and in-links, even for a reversed ranking."""
         return (self.givers, self.takers) if self._kind.reversed else (self.takers, self.givers)
 
     def _index(self, side: str, regroup: Callable[[Blocks, int], PageLinks]) -> LinkIndex:

@@ -1,4 +1,4 @@
-"""A ranking's order, for paging through it and for placing any page at once."""
+"""A ranking's order, for paging through it and for looking up any page's position at once."""
 
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ class OrderIndex:
         return Listed(doc_ids.astype(np.int64), self._positions[doc_ids].astype(np.int64))
 
     def best_of(self, doc_ids: NDArray[np.integer[Any]], limit: int) -> Listed:
-        """A page that is given several times is listed once."""
+        """List the best `limit` of these pages, each once even if it is given several times."""
         positions, count = self._positions[doc_ids], limit
         while True:
             count = 4 * count + 1

@@ -20,11 +20,15 @@ REDIRECTS_AT_ONCE = 100_000
 
 
 def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, Ints]:
-    """A file of the distinct folded titles in byte order, and sorted `line << 32 | docID` pairs."""
+    """Return a file of the distinct case-folded titles in byte order, and an array of pairs.
+
+    Each title or redirect has a pair `line << 32 | docID`, and the pairs are sorted.
+    """
     table, keys, doc_ids = scratch / "titles", scratch / "keys", array("i")
     with create(table) as file:
         for titles, ids in _titles(pages):
-            # Folding them all at once is far quicker. Their own zero bytes have become spaces.
+            # Folding the case of all titles in one string is far quicker. A zero byte can separate
+            # them, as `_titles` has replaced any in a title with a space.
             lines = enumerate(folded("\0".join(titles)).split("\0"), len(doc_ids))
             file.write("".join([f"{number}\t{title}\n" for number, title in lines]))
             doc_ids.extend(ids)

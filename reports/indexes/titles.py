@@ -16,11 +16,11 @@ from rank.settings import Progress
 from reports.indexes.index_file import Chunks, Store
 
 NEIGHBOURS = 25_000
-"""A mistyped title is compared with this many on either side of its place in the alphabet."""
+"""A mistyped title is compared with this many titles on either side of its place in the order."""
 
 
 class TitleIndex:
-    """The distinct folded titles are lines of a text. Each has a run of docIDs."""
+    """The distinct case-folded titles as sorted lines of one text, each with a run of docIDs."""
 
     def __init__(self, pages: IdMap, store: Store) -> None:
         self._is_wiki = pages.is_wiki
@@ -30,7 +30,8 @@ class TitleIndex:
         self._lines = range(len(self._line_starts) - 1)
 
     def starting_with(self, text: str) -> Ids:
-        key = self._key(text)  # No UTF-8 has the byte 255.
+        # UTF-8 never holds the byte 255, so key + 255 sorts after every title that starts with key.
+        key = self._key(text)
         return self._between(key, key + b"\xff") if key else self._doc_ids[:0]
 
     def spelled(self, text: str) -> Ids:
@@ -38,7 +39,7 @@ class TitleIndex:
         return self._between(key, key + b"\0")
 
     def near(self, text: str) -> list[int]:
-        """The nearest first."""
+        """Return the docIDs of the few titles that are most like this text, the nearest first."""
         key = self._key(text.strip())
         lines = self._lines[max(self._place(key) - NEIGHBOURS, 0) :][: 2 * NEIGHBOURS]
         start, end = self._line_starts[[lines.start, lines.stop]]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 def kendall_tau(first: NDArray[np.float64], second: NDArray[np.float64]) -> float | None:
-    """None if either side is all ties."""
+    """Return the rank correlation of two sets of scores, or None if either is all ties."""
     x, y = (np.unique(scores, return_inverse=True)[1] for scores in (first, second))
     both = np.sort(x << 32 | y)
     pairs = len(x) * (len(x) - 1) // 2
@@ -27,7 +27,7 @@ def _tied_pairs(values: NDArray[np.int64]) -> int:
 
 @njit(cache=True)
 def _inversions(values: NDArray[np.int64], tree: NDArray[np.int32]) -> int:
-    """`tree` is a Fenwick tree that counts the values seen so far."""
+    """Count the pairs that are out of order. `tree` is a Fenwick tree of the values seen so far."""
     total = 0
     for seen, value in enumerate(values):
         total += seen

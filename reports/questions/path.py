@@ -12,7 +12,7 @@ from reports.ranking import Listed, RankedPages
 from reports.settings import ReportSettings
 
 LINKS_AT_ONCE = 1 << 15
-"""The search ends with the first batch of links that reaches the other side."""
+"""Links are followed in batches of this size, so the search can stop in the middle of a level."""
 
 
 class _Search:
@@ -39,7 +39,7 @@ class _Search:
         return None
 
     def way_back(self, page: int) -> Iterator[int]:
-        """From a page of the last level to this search's end."""
+        """Yield the pages that lead from a page of the last level back to this search's start."""
         for level in reversed(self.levels[:-1]):
             before = self._back.of(page)
             places = before.searchsorted(level).clip(max=len(before) - 1)

@@ -39,5 +39,5 @@ def _data(element: Element, keys: dict[str | None, str]) -> dict[str, str | None
 
 def _label(node: Element, keys: dict[str | None, str]) -> str | None:
     data = _data(node, keys)
-    # igraph calls it the name, and yEd keeps it with the node's shape.
+    # igraph stores the label as `name`, and yEd stores it inside the node's shape.
     return data.get("label") or data.get("name") or node.findtext("data/*/NodeLabel")

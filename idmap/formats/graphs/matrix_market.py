@@ -11,7 +11,7 @@ from idmap.formats.weights import WeightedRow
 
 _BANNER = re.compile(r"%%?MatrixMarket\s+matrix\s+(\w+)\s+(\w+)\s+([\w-]+)", re.IGNORECASE)
 _ENTRY = re.compile(rf"\s*(\d{{1,10}})\s+(\d{{1,10}})((?:\s+{NUMBER})*)\s*")
-# Every row is a page, even in a file of three lines.
+# Every row becomes a page, so without a limit a file of three lines could ask for billions.
 MOST_EMPTY_ROWS = 100_000_000
 
 

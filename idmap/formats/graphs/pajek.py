@@ -1,4 +1,8 @@
-"""Pajek's `.net`. NetworkX's reader would merge nodes that share a label, and knows no lists."""
+"""Pajek's `.net` files.
+
+NetworkX's reader is not used: it would merge nodes that share a label, and cannot read the
+`*Arcslist` and `*Edgeslist` sections.
+"""
 
 import html
 import re
@@ -13,7 +17,7 @@ _START = re.compile(r"(?:(?:%|\*network\b).*\s+)*+\*vertices\s+(\d{1,9})\b", re.
 # Some writers do not escape a quote inside a label, so only one before a space closes it.
 _VERTEX = re.compile(r"""(\d{1,9})(?:\s+(?:"(.*?)"(?=\s+[-\d]|\s+[a-z_]+(?:\s|$)|$)|(\S+)).*)?""")
 _SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslist")
-# The nodes are held in memory, and a file need not list them.
+# Every node is held in memory, and a tiny file can announce any number without listing them.
 MOST_VERTICES = 10_000_000
 
 

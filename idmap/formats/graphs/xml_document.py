@@ -15,7 +15,7 @@ def root_name(sample: Sample) -> str | None:
 
 
 def load_xml(sample: Sample) -> ElementTree.Element:
-    """Tags lose their namespaces."""
+    """Parse the whole file and return its root, with the namespaces removed from all tags."""
     text = sample.file.whole_text().lstrip()
     if "<!ENTITY" in text:
         raise RefusalError("declares XML entities, which are never expanded; remove its DOCTYPE")

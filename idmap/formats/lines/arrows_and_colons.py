@@ -1,6 +1,7 @@
 """`A -> B` and `A: B, C`, as people write links by hand.
 
-Titles hold colons, commas and spaces too, so a reading counts only where the file bears it out.
+Titles hold colons, commas and spaces too, so such a sign is taken for a separator only if the other
+lines of the file support that.
 """
 
 import re
@@ -17,12 +18,13 @@ ARROW = f"(?:--?>|=>|→)[{PADDING}]*"
 COLON = f":(?:[{PADDING}]+|$)"
 
 Marked = list[tuple[str, str]]
-"""For each line, what stands before the mark and after it."""
+"""For each line, the text before its arrow or colon (the mark), and the text after it."""
 
 
 def recognise(sample: Sample) -> Reader | None:
     settings, texts = sample.settings, sample.texts
-    if settings.separator and settings.input_format:  # Together, they describe a plain list.
+    # --separator together with --input-format describes a plain list, which `lists` reads.
+    if settings.separator and settings.input_format:
         return None
     marked, lone, rivals = _cut(texts, ARROW)
     if len(marked) > rivals and not all(re.search("[,;]", page) for page, _ in marked):
@@ -60,7 +62,7 @@ def _reader(sample: Sample, mark: str, format_: str, separator: str) -> Reader:
 
 
 def _cut(texts: list[str], mark: str) -> tuple[Marked, Marked, int]:
-    """The lines with the mark, those with a lone name, and how many are of some other form."""
+    """Return the lines with the mark, those with a lone name, and the number of other lines."""
     marked, lone = [], []
     for text in texts:
         page, *rest = re.split(mark, without_comment(text).strip(f"{PADDING};"), maxsplit=1)
@@ -73,18 +75,22 @@ def _cut(texts: list[str], mark: str) -> tuple[Marked, Marked, int]:
 
 
 def _after_arrows(marked: Marked, settings: ConvertSettings) -> tuple[str, str]:
-    """The format, and the separator between links. A tab, as names hold none, separates nothing."""
+    """Return the format, and the separator between the links after an arrow.
+
+    No name holds a tab, so a tab as the separator keeps the text after the arrow as one name.
+    """
     if settings.input_format == "edges":
         return "edges", "\t"
     separator = SEPARATORS[settings.separator] if settings.separator else _between_links(marked)
     if separator or settings.input_format or not all(links for _, links in marked):
         return "adjacency", separator or "\t"
-    # If no name has a space so far, one that has is more likely a list, and so is a bad line.
+    # If no name in the sample has a space, a later target with one is more likely a list. Splitting
+    # at spaces then reports that line as bad.
     return "edges", "\t" if any(" " in page + link for page, link in marked) else " "
 
 
 def _between_links(marked: Marked) -> str | None:
-    """None if each line has one link."""
+    """Return the sign between the links after an arrow, or None if each line has one link."""
     pages = {page for page, _ in marked}
     known = pages | {links for _, links in marked}
     for name in ("comma", "semicolon", "space"):
@@ -103,7 +109,10 @@ def _between_links(marked: Marked) -> str | None:
 
 
 def _has_comma_lists(marked: Marked) -> bool:
-    """And is neither `A: B C`, nor a table such as `Star Trek: Voyager, Borg`."""
+    """Whether the lines are lists such as `A: B, C`.
+
+    `A: B C` is not one, and nor is a table such as `Star Trek: Voyager, Borg`.
+    """
     pages, lists = {page for page, _ in marked}, [links.split(", ") for _, links in marked]
     has_spaced_page = any(" " in page and '"' not in page for page in pages)
     if len(pages) < len(marked) or not (has_spaced_page or max(map(len, lists)) > 1):

@@ -8,7 +8,8 @@ from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
 
 _LINE = re.compile(r"([^\t]+)\t([^\t]+)\t(link|external|other|redlink)\t(\d+) *")
-# Since April 2024, a title that holds a quote is quoted. Before, "Heroes" was written as it is.
+# Files from April 2024 on put quotes around a title that holds a quote, and escape the inner ones.
+# Older files write a title such as "Heroes" as it is.
 _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*\\"(?:[^"\\]|\\.)*)"')
 
 

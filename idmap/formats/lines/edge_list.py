@@ -20,7 +20,10 @@ from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, check_points, lo
 
 
 def edges(sample: Sample, separator: str, width: int) -> Reader:
-    """The first two columns of at most `width` are a link, and the third may be its weight."""
+    """Return a reader for lines of at most `width` columns, of which the first two are a link.
+
+    The third column, or a later one that --weight-column gives, may be the link's weight.
+    """
     quotes_all, settings = is_all_quoted(sample.texts, separator), sample.settings
     column = _weight_column(sample)
     weights = [row[column] for row in rows_of(sample.texts, separator) if row[column:]]
@@ -58,10 +61,13 @@ def _weight_column(sample: Sample) -> int:
 
 
 def width_with_weights(sample: Sample, rows: FieldRows) -> int:
-    """With --weights, a column of numbers is evidence enough for an edge list. Otherwise 0."""
+    """Return the number of columns if the rows are a weighted edge list, and otherwise 0.
+
+    With --weights, a column of numbers is evidence enough for such a list.
+    """
     column, widths = _weight_column(sample), set(map(len, rows))
     numbers = sum(1 for row in rows if row[column:] and looks_like_weight(row[column]))
-    # Among numbered pages, lines of several lengths are those of an adjacency list.
+    # If all fields are whole numbers, lines of several lengths mean an adjacency list.
     is_ragged = len(widths) > 1 and all(name.isdigit() for row in rows for name in row)
     if sample.settings.input_format == "adjacency" or is_ragged or 2 * numbers < len(rows):
         return 0
@@ -71,7 +77,7 @@ def width_with_weights(sample: Sample, rows: FieldRows) -> int:
 
 
 def hash_is_name(sample: Sample, separator: str) -> bool:
-    """Whether `#tag` at the start of a line is a page, as it is elsewhere, and no comment."""
+    """Whether `#tag` at the start of a line is a page, not a comment, as other lines link to it."""
     rows = rows_of(sample.texts, separator)
     targets = {name for row in rows if not is_url(row[0]) for name in row[1:]}
     texts = [text for _, text in sample.all_lines if starts_with_hash_name(text)]

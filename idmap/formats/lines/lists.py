@@ -87,7 +87,10 @@ def _adjacency(sample: Sample, separator: str, has_colons: bool) -> Reader:
 
 
 def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | None:
-    """Hadoop prints a page, a tab, and then all its links between commas."""
+    """Return a reader if each line is a page, a separator, and all its links between commas.
+
+    Hadoop prints such lines, with a tab as the separator.
+    """
     pages = {row[0] for row in rows}
     names = {name for row in rows for name in row[1:]} - pages
     for sign in (" +", ", *"):
@@ -142,7 +145,8 @@ def _check(sample: Sample, rows: FieldRows, separator: str, has_colons: bool) ->
             )
         evidence.refuse_counts(rows)
         if len(set(map(len, rows))) > 1 and not _has_weights(rows):
-            evidence.check_names(rows)  # Before any advice that supposes this to be a list.
+            # Refuse prose and code now, before a later message gives advice that suits only a list.
+            evidence.check_names(rows)
     if separator == " " and not settings.separator:
         evidence.refuse_stray_commas(rows)
     has_no_header_yet = settings.header is None and sample.first_line == 1
@@ -150,7 +154,11 @@ def _check(sample: Sample, rows: FieldRows, separator: str, has_colons: bool) ->
 
 
 def _check_repeated_pages(rows: FieldRows, separator: str) -> tuple[str, ...]:
-    """An adjacency list has one line a page. Prose, and pairs of names with spaces, have more."""
+    """Refuse the rows, or return a notice, if several of them start with the same page.
+
+    An adjacency list has one line for each page. Repeats suggest prose, or pairs of names that were
+    torn apart at their spaces.
+    """
     page, lines = Counter(row[0] for row in rows).most_common(1)[0]
     repeats = len(rows) - len({row[0] for row in rows})
     if repeats > max(1, len(rows) // 4) and separator == " " and not is_number(page):
@@ -170,7 +178,7 @@ def _has_weights(rows: FieldRows) -> bool:
         return not all(map(str.isdigit, extras))
     if any(all(map(is_number, column)) for column in (names[0::2], names[1::2])):
         return False  # Only one of the two columns holds names.
-    # Among names that are words, numbers stand out, unless they name pages too.
+    # Numbers after names that are words are weights, unless the same numbers also name pages.
     return not set(extras) & set(names) and not any(len(row) == 1 for row in rows)
 
 

@@ -20,7 +20,8 @@ def recognise(sample: Sample) -> Reader | None:
     matches = list(filter(None, map(_LINE.fullmatch, sample.texts)))
     separator = matches[0][2]
     names = [match[1].split(separator) for match in matches]
-    if any(len(pair) < 2 for pair in names):  # A page and its links, which may have weights.
+    # One name before the braces is a record, such as `A {'B': 2}`, and not a link.
+    if any(len(pair) < 2 for pair in names):
         return None
     if torn := next((pair for pair in names if len(pair) > 2), None):
         sign = "spaces" if separator == " " else repr(separator)
@@ -46,10 +47,12 @@ def recognise(sample: Sample) -> Reader | None:
 
 
 def _data(text: str) -> dict[object, object]:
-    """A value that is no literal, such as `nan` or a date, stays text."""
+    """Parse a link's attributes. A value that is no literal, such as `nan`, stays text."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of unknown escapes.
-            tree = ast.parse(_NUMPY_NUMBER.sub(r"\1", text), mode="eval").body  # It runs nothing.
+        # Python warns of unknown escapes in strings.
+        with warnings.catch_warnings(action="ignore"):
+            # Parsing only builds a syntax tree, so no code from the file is run.
+            tree = ast.parse(_NUMPY_NUMBER.sub(r"\1", text), mode="eval").body
         if isinstance(tree, ast.Dict):
             pairs = zip(tree.keys, tree.values, strict=True)
             return {_value(key): _value(value) for key, value in pairs if key}

@@ -45,7 +45,7 @@ def recognise(sample: Sample) -> Reader | None:
 def read_record(
     line: str, quotes_all: bool = False, lone_name: str = r"[^\t]+", reads_weights: bool = False
 ) -> LinkRow:
-    """`lone_name` is what a line without links must look like."""
+    """Return a line's page and links. A line without links must match the pattern `lone_name`."""
     page, links = cut_record(line) or (line.strip(PADDING), None)
     if links is not None and links.startswith('"'):  # Both parts are cells of a CSV file.
         page, links = _csv_cell(page), _csv_cell(links.rstrip(",;"))
@@ -66,7 +66,8 @@ def cut_record(line: str) -> tuple[str, str] | None:
     if tab:
         links = links.lstrip(PADDING)
         return (page.rstrip(PADDING), links) if _STARTS_LINKS(links) or links in NO_LINKS else None
-    quoted = _QUOTED_PAGE.match(line)  # A bracket inside it opens no links.
+    # A bracket inside a quoted page name does not start the list of links.
+    quoted = _QUOTED_PAGE.match(line)
     opening = _LINKS_START.search(line, quoted.end() if quoted else 0)
     if not opening or line[0] in "{[<":
         return None
@@ -77,7 +78,7 @@ def cut_record(line: str) -> tuple[str, str] | None:
 
 
 def _has_evidence(texts: list[str], earlier_format: str | None) -> bool:
-    """At least half of the lines that are more than a name have links in brackets."""
+    """Whether at least half of the lines that are more than a name have links in brackets."""
     longer = [text for text in texts if re.search(r"[\s{\[<]", text.strip())]
     if not longer:
         return earlier_format == "records"
@@ -85,14 +86,15 @@ def _has_evidence(texts: list[str], earlier_format: str | None) -> bool:
     # Source code opens brackets at the end of a line, but a record closes its own.
     if not any(links.rstrip(',; "')[-1:] in "}]>)" or links in NO_LINKS for _, links in records):
         return False
-    # A record without links may be a bare title, which has spaces but no tab.
+    # A record without links may be a bare title, which has spaces but no tab. So only lines with a
+    # tab and no brackets count against this format.
     rivals = sum(1 for text in longer if "\t" in text.strip() and not cut_record(text))
     has_tabs = any("\t{" in text for text in texts)
     return 2 * len(records) >= len(longer) or (has_tabs and len(records) > 3 * rivals)
 
 
 def _refuse_if_edges_fit(texts: list[str]) -> None:
-    """In `X,['A']` above `Y,B`, the brackets may be part of a name."""
+    """Refuse lines that also fit an edge list: in `X,['A']` above `Y,B`, `['A']` may be a name."""
     others = [text for text in texts if not cut_record(text)]
     for separator in ",;\t" if others else "":
         if all(len(row) == 2 for row in rows_of(texts, separator)):

@@ -15,7 +15,8 @@ SCORES_ONLY = "holds scores, not links; give the file that they were computed fr
 def recognise(sample: Sample) -> Reader | None:
     matches = [match for text in sample.texts if (match := _LINE.fullmatch(text.strip(PADDING)))]
     pages, lists = {match[1] for match in matches}, [match[3] or "" for match in matches]
-    # Pages that are themselves decimals, such as arXiv's numbers, link to others of their kind.
+    # If the pages are themselves decimals, such as arXiv's numbers, the second field is a link to
+    # another such page, and not a score.
     if (
         sample.settings.input_format
         or len(matches) <= 0.9 * len(sample.texts)

@@ -39,7 +39,7 @@ def recognise(sample: Sample) -> Reader | None:
 
 
 def _split_weight(line: str) -> tuple[str, str] | None:
-    """`('A', 'B', 2.5)` as a pair and its weight."""
+    """Split `('A', 'B', 2.5)` into a pair and its weight. Return None for any other line."""
     triple = _TRIPLE.fullmatch(line.strip(PADDING))
     with suppress(BadLineError):
         if triple and len(_read_line(f"{triple[1]})")) == 2:
@@ -74,8 +74,9 @@ def _read_line(line: str) -> LinkRow:
 
 def _python_row(line: str) -> LinkRow:
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of unknown escapes.
-            page, *rest = ast.literal_eval(line)  # It builds values, and runs nothing.
+        # Python warns of unknown escapes in strings.
+        with warnings.catch_warnings(action="ignore"):
+            page, *rest = ast.literal_eval(line)  # This only builds values, and runs no code.
     except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError) as error:
         raise BadLineError(_EXPECTED) from error
     if len(rest) == 1 and isinstance(rest[0], tuple) and any(isinstance(v, float) for v in rest[0]):

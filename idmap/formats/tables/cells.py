@@ -7,7 +7,7 @@ from idmap.errors import BadLineError
 from idmap.formats.fields import PADDING
 
 Cells = Sequence[Any]
-"""Text, or in a typed format also numbers, lists and None."""
+"""A row's cells: text, or in a typed format such as Parquet also numbers, lists and None."""
 
 
 def name_of(value: Any) -> str:
@@ -27,7 +27,7 @@ def name_of(value: Any) -> str:
 
 
 def listed_name(link: Any) -> str:
-    """Crawlers often list each link as an object, with its anchor text."""
+    """Return the name of a link in a list. Crawlers often give an object, with the anchor text."""
     if isinstance(link, dict):
         key = next((key for key in ("url", "href", "target", "id", "title") if key in link), None)
         return name_of(link[key] if key else link)

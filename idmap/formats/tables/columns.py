@@ -13,7 +13,7 @@ _TARGET = re.compile(
     rf"{_FILLER}(?:target|tgt|dst|dest|destination|to|cited|child){_FILLER}|curr(?:title)?"
     r"|pltitle|lttitle"
 )
-# These name a source only beside a column of links.
+# A column with such a name is the source only if the table also has a column of links.
 _PAGE = re.compile(r"(?:id|node|vertex|page|title|url|name|article)+1?")
 _PLURAL = re.compile(r"\w*(?:links|linksto|targets|neighbou?rs|successors|hrefs|urls)")
 _LINKS = re.compile(
@@ -22,7 +22,7 @@ _LINKS = re.compile(
 )
 # What pandas and R call the column of row numbers.
 _INDEX = re.compile(r"|unnamed0|index|indexlevel0|x")
-# Numbers in such a column are no weights.
+# A column with such a name holds ids, dates or codes, which are not weights.
 _NO_WEIGHT = re.compile(r"\w*(?:id|key|time|timestamp|date|year|status|code|namespace|depth)|ts")
 
 
@@ -35,14 +35,14 @@ def is_plural(name: str) -> bool:
 
 
 def candidates(header: Sequence[object]) -> tuple[list[int], int] | None:
-    """The columns that may be the source, the likeliest first, and the target's."""
+    """Return the columns that may be the source, the likeliest first, and the target column."""
     names = plain_names(header)
     sources, targets, pages, links = (
         [column for column, name in enumerate(names) if pattern.fullmatch(name)]
         for pattern in (_SOURCE, _TARGET, _PAGE, _LINKS)
     )
     if sources and targets:
-        # Of `pl_from, page_title, pl_title`, the two titles belong together.
+        # In `pl_from, page_title, pl_title`, the source is `page_title`, as the target is a title.
         is_mediawiki = names[targets[0]] in ("pltitle", "lttitle") and "pagetitle" in names
         return [names.index("pagetitle")] if is_mediawiki else sources[:1], targets[0]
     first = int(len(names) > 2 and bool(_INDEX.fullmatch(names[0])))
@@ -64,7 +64,7 @@ def may_hold_weights(name: str) -> bool:
 
 
 def named_columns(settings: ConvertSettings) -> list[str]:
-    """Those that the options give by name, and which a header must therefore have."""
+    """Return the columns that the options give by name, which a header must therefore have."""
     given = [settings.from_column, settings.to_column, settings.weight_column]
     given += [column for column, _ in conditions(settings)]
     return [column for column in given if column and not column.isdecimal()]
@@ -76,7 +76,7 @@ def conditions(settings: ConvertSettings) -> list[tuple[str, str]]:
 
 
 def find_column(wanted: str, header: Sequence[str], width: int) -> int:
-    """By name, or else by number from 1."""
+    """Return the index of the column that the user gave by its name, or by its number from 1."""
     plain, (name,) = plain_names(header), plain_names([wanted])
     if wanted.isdecimal() and 1 <= int(wanted) <= width:
         return int(wanted) - 1

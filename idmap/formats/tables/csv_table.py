@@ -32,7 +32,7 @@ from idmap.formats.tables.columns import candidates, is_plural, named_columns, p
 from idmap.formats.tables.table import Table
 
 MOST_LINES_IN_A_CELL = 1000
-# Below these headers, pages of the same names are taken for a coincidence.
+# These lines are taken for a header even if pages of the same names occur below them.
 USUAL_HEADERS = (["source", "target"], ["from", "to"], ["src", "dst"])
 
 
@@ -43,7 +43,7 @@ class HeaderLine(NamedTuple):
 
 
 def find_header(sample: Sample) -> HeaderLine | None:
-    """A line with the usual names of columns, or the one that --header or --from-column means."""
+    """Find the header: a line with the usual names of columns, or one that the options imply."""
     settings, top = sample.settings, sample.lines[: LINES_ABOVE_HEADER + 1]
     if settings.header is False or not top:
         return None
@@ -51,11 +51,12 @@ def find_header(sample: Sample) -> HeaderLine | None:
     for index, line in enumerate(top):
         for separator in sample.separators if len(line[1]) < 10_000 else "":
             *above, names = [(rows_of([t], separator) or [[]])[0] for _, t in top[: index + 1]]
-            # In braces, the name is that of one link's attribute.
+            # A wanted name in a line with braces is a link's attribute, as in `A B {'weight': 3}`.
             has_wanted = wanted and wanted <= set(plain_names(names)) and "{" not in line[1]
             is_header = candidates(names) or has_wanted
-            # Lines of the same width above it are data, and so this is a link between such names.
-            # But one line, set off by a blank one, is a title such as `Links, March 2024`.
+            # If a line above this one has as many columns, both are data, and this one links pages
+            # that are named like columns. But a single line above, set off by a blank one, is a
+            # title such as `Links, March 2024`.
             has_title = index == 1 and (line[0] - 1, "") in sample.all_lines
             is_on_top = has_title or all(len(row) != len(names) for row in above)
             if is_header and len(names) > 1 and is_on_top:
@@ -73,7 +74,10 @@ def find_header(sample: Sample) -> HeaderLine | None:
 
 
 def note_late_header(sample: Sample) -> tuple[str, ...]:
-    """For names of columns below a line of the same width, which may have been a title."""
+    """Return a notice if a line near the top looks like a header, but is read as data.
+
+    That happens below a line of the same width, which may really have been a title.
+    """
     if sample.settings.header is not None:
         return ()
     top = sample.texts[: LINES_ABOVE_HEADER + 1]
@@ -133,7 +137,7 @@ class _Rows:
         self._header_text = header.line[1] if header else None
         self.hash_is_name = False
         self.last_column: int | None = None
-        """Set if it holds a list, which may then run on over further cells."""
+        """The last column's index if it holds a list of links, which may run on over more cells."""
 
     def examples(self, lines: list[Line]) -> Iterator[list[str]]:
         for _, cells in self._cells(deque(lines), iter(())):
@@ -177,7 +181,11 @@ class _Rows:
         ]
 
     def _is_short(self, text: str, table: Table) -> bool:
-        """For a row without links. Only a column of lists may be left out, and not just empty."""
+        """Whether a row without links has too few cells.
+
+        A column of lists may be left out altogether. A column of single targets must be there, even
+        if it is empty.
+        """
         cells = text.count(self._separator) + 1
         if table.split:
             return cells < table.target or (cells == 1 and is_odd(text.strip(PADDING)))
@@ -189,7 +197,7 @@ class _Rows:
         while lines:
             line = lines.popleft()
             text = line[1]
-            if text == self._header_text:  # Files were joined, headers and all.
+            if text == self._header_text:  # The header repeats where files were concatenated.
                 continue
             if is_ignored(text) and not (self.hash_is_name and starts_with_hash_name(text)):
                 continue
@@ -226,7 +234,7 @@ def _is_list(
 
 
 def _has_unnamed_row_numbers(names: list[str], examples: list[list[str]]) -> bool:
-    """As R writes them."""
+    """Whether each row starts with a row number that the header has no name for, as R writes it."""
     return bool(examples) and all(
         len(cells) == len(names) + 1 and cells[0] == str(number)
         for number, cells in enumerate(examples, 1)
@@ -254,7 +262,11 @@ def _note_pages_named_as_columns(header: HeaderLine, examples: list[list[str]]) 
 
 
 def _hash_is_name(below: Sample, separator: str, examples: list[list[str]], width: int) -> bool:
-    """A table has no comments, unless `#A,B` is plainly page A's link, struck out."""
+    """Whether a line such as `#A,B` is a link from the page `#A`, and not a comment.
+
+    It is, unless the sample shows such lines to be links of known pages that were commented out, or
+    to be no rows of the table.
+    """
     texts = [text for _, text in below.all_lines if starts_with_hash_name(text)]
     rows = [row for row in rows_of(texts, separator) if len(row) == width]
     names = {name for cells in examples for name in cells}

@@ -56,7 +56,7 @@ def _sheets(content: bytes) -> list[tuple[str, list[Cells]]]:
 
 
 def _header_index(rows: list[list[str]], settings: ConvertSettings) -> int | None:
-    """Above the header may be a title, which fills one cell."""
+    """Return the header's row, or None. A title above the header fills only one cell."""
     wide = [
         index for index, row in enumerate(rows[: LINES_ABOVE_HEADER + 1]) if sum(map(bool, row)) > 1
     ]

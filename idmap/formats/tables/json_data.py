@@ -59,7 +59,9 @@ def _of_object(file: LinkFile, document: dict[str, Any]) -> Reader:
             for node, links in pairs
             for link in links
         ]
-        if file.settings.weights:  # Both ends list an undirected edge, which is to count once.
+        # An undirected edge is listed at both of its ends already. Adding the reverse of each would
+        # double the weights.
+        if file.settings.weights:
             document = document | {"directed": True}
     if (
         "nodes" in document
@@ -204,7 +206,7 @@ def _is_value(text: str) -> bool:
 
 
 def _is_links(value: Any) -> bool:
-    if isinstance(value, dict):  # Weights, or NetworkX's attributes.
+    if isinstance(value, dict):  # Each link's value is its weight, or NetworkX's attributes.
         return _are(list(value.values()), int | float | dict)
     return value is None or _are(value, str | int)
 

@@ -40,7 +40,8 @@ def _rows(file: LinkFile) -> Iterator[Any]:
         with connected(file.scratch, file.settings.memory_bytes // 2) as connection:
             columns = connection.execute(f"DESCRIBE {query.format('*')}", [name]).fetchall()
             yield [column[0] for column in columns]
-            # Python would need further packages for some types of time, none of which is a name.
+            # Times are read as text, as Python would need further packages for some of their types.
+            # No time is a page's name, so nothing is lost.
             cells = (f"#{n}{'::VARCHAR' * ('TIME' in c[1])}" for n, c in enumerate(columns, 1))
             result = connection.execute(query.format(", ".join(cells)), [name])
             while rows := result.fetchmany(ROWS_PER_FETCH):

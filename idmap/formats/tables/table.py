@@ -37,7 +37,8 @@ from idmap.formats.weights import (
     weighted_links,
 )
 
-# A `type` column with any of these values shows that only such rows are links.
+# If a `type` column has any of these values, only the rows with such a value are links. The second
+# set is for the clickstream, and the first for all other tables.
 LINK_TYPES = ({"hyperlink", "href", "ahref"}, {"link"})
 NAMESPACE_COLUMNS = ("pagenamespace", "plfromnamespace", "plnamespace", "ltnamespace")
 
@@ -104,7 +105,7 @@ class Table:
         )  # fmt: skip
 
     def links(self, rows: Iterable[tuple[int, Cells]]) -> Iterator[LinkRow]:
-        """For numbered rows of a format that is not text."""
+        """Yield the links of numbered rows, for a format whose cells are already parsed."""
         for number, cells in rows:
             self._file.position = number, repr(cells)[:200]
             try:
@@ -156,7 +157,7 @@ class Table:
         return usual_weight_column(self.header)
 
     def _weight_column(self) -> int | None:
-        """The one that is named so, or else a third column that holds numbers."""
+        """Return the column that is named as the weights, or else a third that holds numbers."""
         column, ends = self._named_weight_column(), (self.source, self.target)
         if column in ends and self._file.settings.weight_column:
             raise RefusalError("cannot have one column as both pages and weights; name each")
@@ -202,7 +203,8 @@ class Table:
             for given in (settings.from_column, settings.to_column)
         )
         if not found and (source is None or target is None):
-            first = int(self._names[:1] == [""] and self.width > 2)  # Below it are row numbers.
+            # A first column without a name holds row numbers.
+            first = int(self._names[:1] == [""] and self.width > 2)
             is_pair = self.width - first == 2 or settings.input_format == "edges"
             if settings.weights and self.width - first == 3:
                 third, named = first + 2, self._named_weight_column()
@@ -214,7 +216,8 @@ class Table:
             found = [first + (target == first)], first + (source != first + 1)
         sources, usual_target = found or ([], 0)
         target = usual_target if target is None else target
-        if source is None:  # Of `title,url,links`, take the column that the links lead to.
+        # In a table such as `title,url,links`, the source is the column whose values the links use.
+        if source is None:
             links = "\n".join(text_of(cells, target) for cells in self._examples[:200])
             source = max(sources, key=lambda column: self._fit(column, links))
         if source == target:
@@ -248,7 +251,7 @@ class Table:
         return list_splitter(texts, {text_of(cells, self.source) for cells in self._examples})
 
     def _check_kinds(self) -> None:
-        """A header can be right about its columns, and they can still be no links."""
+        """Refuse a table whose columns are named like links, but hold ids, counts or scores."""
         source, target = (self._names[c] if self.header else "" for c in (self.source, self.target))
         if source == "plfrom" and target in ("pltitle", "lttitle", "pltargetid"):
             raise RefusalError(IDS_AND_TITLES)

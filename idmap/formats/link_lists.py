@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from itertools import repeat
 from typing import Any
 
 from idmap.errors import BadLineError, RefusalError
@@ -27,7 +28,11 @@ _BETWEEN_URLS = re.compile(rf"\s+|[,;](?={URL_START})|[,;](?=\s|$)")
 _BETWEEN_NAMES = re.compile(r",(?!_)")
 _WEIGHT = re.compile(rf":\s+{NUMBER}(?=\s*(?:,|$))")
 _BARE_WEIGHTED = re.compile(rf"\s*(.+?):\s*({ANY_WEIGHT})\s*(?:,|$)")
+_PORT = re.compile(r"://[^/]*:\d+(,|$)")
 _NO_NUMBER = {"None": None, "True": 1, "true": 1}
+
+Pairs = Iterable[tuple[str, Any]]
+"""Each link's name, and its weight or None."""
 
 
 def is_bracketed(text: str) -> bool:
@@ -82,40 +87,37 @@ def read_bracketed(text: str) -> list[str]:
         return []
     if call := _SET_CALL.fullmatch(text):
         text = call[1]
-    if text[0] + text[-1] not in BRACKETS:
-        raise BadLineError("the bracket around the links is not closed")
-    inner = text[1:-1].strip(PADDING)
+    inner = _inside_brackets(text)
     if (links := _usual_links(inner)) is not None:
         return links
-    if inner.startswith(('"', '["')) and (links := _json_links(text)) is not None:
-        return [link.strip(PADDING) for link in links]
-    is_quoted = _STARTS_QUOTED(inner)
-    links = [name for name, _ in _quoted_links(inner)] if is_quoted else _bare_links(inner)
-    return [trimmed for link in links if (trimmed := link.strip(PADDING))]
+    return [name for name, _ in _pairs(text, inner, reads_weights=False)]
 
 
 def read_weighted(text: str) -> list[tuple[str, Any]]:
-    """The links that `read_bracketed` finds, each with its weight or None."""
-    links, inner = read_bracketed(text), text[1:-1].strip(PADDING)
-    if not links or _SET_CALL.fullmatch(text):
-        pairs = []
-    elif inner.startswith(('"', '["')) and (listed := _json_list(text)) is not None:
-        items = listed.items() if isinstance(listed, dict) else listed
-        pairs = [(item, None) if isinstance(item, str) else tuple(item) for item in items]
-    elif _STARTS_QUOTED(inner):
-        pairs = _quoted_links(inner)
-        if any(re.search(rf"{_ANY_QUOTE}\s*:\s", name) for name, _ in pairs):
-            raise BadLineError("a link's weight is not a number")
-    elif not _BARE_WEIGHTED.sub("", inner) and not re.search(r"://[^/]*:\d+(,|$)", inner):
-        pairs = _BARE_WEIGHTED.findall(inner)
-        if any(_BETWEEN_NAMES.search(name) and not is_url(name) for name, _ in pairs):
-            raise BadLineError("only some of the links have a weight")
-    elif _WEIGHT.search(inner):
-        raise BadLineError("only some of the links have a weight")
-    else:
-        pairs = []
-    named = [(trimmed, weight) for name, weight in pairs if (trimmed := name.strip(PADDING))]
-    return named or [(link, None) for link in links]
+    """Return the links in a bracketed list, each with its weight or None."""
+    if text in NO_LINKS or _SET_CALL.fullmatch(text):
+        return [(link, None) for link in read_bracketed(text)]
+    pairs = list(_pairs(text, _inside_brackets(text), reads_weights=True))
+    # A JSON list may have blank names. If it has no others, they stay and make the line a bad one.
+    return [pair for pair in pairs if pair[0]] or [(name, None) for name, _ in pairs]
+
+
+def _inside_brackets(text: str) -> str:
+    if text[0] + text[-1] not in BRACKETS:
+        raise BadLineError("the bracket around the links is not closed")
+    return text[1:-1].strip(PADDING)
+
+
+def _pairs(text: str, inner: str, reads_weights: bool) -> Pairs:
+    """Parse a list in any spelling. Only with `reads_weights` are faulty weights an error."""
+    if inner.startswith(('"', '["')) and (listed := _json_list(text)) is not None:
+        return _json_links(listed)
+    if not _STARTS_QUOTED(inner):
+        return _bare_links(inner, reads_weights)
+    pairs = _quoted_links(inner)
+    if reads_weights and any(re.search(rf"{_ANY_QUOTE}\s*:\s", name) for name, _ in pairs):
+        raise BadLineError("a link's weight is not a number")
+    return ((trimmed, weight) for name, weight in pairs if (trimmed := name.strip(PADDING)))
 
 
 def _usual_links(inner: str) -> list[str] | None:
@@ -144,14 +146,20 @@ def _json_list(text: str) -> Any:
     return value
 
 
-def _json_links(text: str) -> list[str] | None:
-    if (value := _json_list(text)) is None:
-        return None
-    # mrjob's own PageRank example pairs each link with a weight.
-    links = [link[0] if isinstance(link, list) and len(link) == 2 else link for link in value]
-    if not all(isinstance(link, str) for link in links):
-        raise BadLineError("a link is not a name")
-    return list(filter(None, links))
+def _json_links(listed: Any) -> Pairs:
+    if isinstance(listed, dict):
+        return [(name.strip(PADDING), weight) for name, weight in listed.items() if name]
+    pairs: list[tuple[str, Any]] = []
+    for item in listed:
+        if isinstance(item, str):
+            name, weight = item, None
+        elif isinstance(item, list) and len(item) == 2 and isinstance(item[0], str):
+            name, weight = item  # mrjob's own PageRank example pairs each link with a weight.
+        else:
+            raise BadLineError("a link is not a name")
+        if name:
+            pairs.append((name.strip(PADDING), weight))
+    return pairs
 
 
 def _quoted_links(inner: str) -> list[tuple[str, Any]]:
@@ -166,14 +174,29 @@ def _quoted_links(inner: str) -> list[tuple[str, Any]]:
     return links
 
 
-def _bare_links(inner: str) -> list[str]:
+def _bare_links(inner: str, reads_weights: bool) -> Pairs:
+    """Parse unquoted links. Without `reads_weights`, `B:2` is a name, though `B: 2` is not."""
     if inner.startswith(("(", "[", "{")) and _STARTS_QUOTED(inner[1:]):
         raise BadLineError("a link is not a name")
-    inner = _WEIGHT.sub("", inner)
+    pairs = []
+    if reads_weights and not _BARE_WEIGHTED.sub("", inner) and not _PORT.search(inner):
+        pairs = _BARE_WEIGHTED.findall(inner)
+        if not any(_BETWEEN_NAMES.search(name) and not is_url(name) for name, _ in pairs):
+            return [(trimmed, weight) for name, weight in pairs if (trimmed := name.strip(PADDING))]
+    links = filter(None, map(str.strip, _bare_names(inner), repeat(PADDING)))
+    if reads_weights and (pairs or _WEIGHT.search(inner)) and any(links):
+        raise BadLineError("only some of the links have a weight")
+    return zip(links, repeat(None))
+
+
+def _bare_names(inner: str) -> list[str]:
+    if ":" in inner:
+        inner = _WEIGHT.sub("", inner)
     if is_url(inner):
         return _BETWEEN_URLS.split(inner)
-    words = inner.split()
-    return words if "," not in inner and all(map(is_number, words)) else _BETWEEN_NAMES.split(inner)
+    if "," not in inner and all(map(is_number, words := inner.split())):
+        return words
+    return _BETWEEN_NAMES.split(inner) if ",_" in inner else inner.split(",")  # No regex: faster.
 
 
 def unescape(name: str) -> str:

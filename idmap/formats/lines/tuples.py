@@ -38,18 +38,20 @@ def recognise(sample: Sample) -> Reader | None:
     return Reader(format_, "Spark's tuples", rows, has_weights=has_weights, least_overlap=0.1)
 
 
-def _split_weight(line: str) -> tuple[str, str] | None:
-    """Split `('A', 'B', 2.5)` into a pair and its weight. Return None for any other line."""
+def _split_weight(line: str) -> tuple[LinkRow, str] | None:
+    """Split `('A', 'B', 2.5)` into a link and its weight. Return None for any other line."""
     triple = _TRIPLE.fullmatch(line.strip(PADDING))
     with suppress(BadLineError):
-        if triple and len(_read_line(f"{triple[1]})")) == 2:
-            return f"{triple[1]})", triple[2]
+        if triple and len(link := _read_line(f"{triple[1]})")) == 2:
+            return link, triple[2]
     return None
 
 
 def _read_weighted(line: str) -> LinkRow:
-    pair, weight = _split_weight(line) or (line, None)
-    return _read_line(pair) if weight is None else WeightedRow(_read_line(pair), [weight])
+    if not (split := _split_weight(line)):
+        return _read_line(line)
+    link, weight = split
+    return WeightedRow(link, [weight])
 
 
 def _is_only_a_score(line: str) -> bool:

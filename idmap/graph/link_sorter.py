@@ -69,12 +69,12 @@ class LinkSorter:
             return
         held_keys, held_weights = zip(*self._held, strict=True)
         keys, self._held, self._written = np.concatenate(held_keys), [], self.links
-        ends = np.zeros_like(self._sizes)
+        sizes = _count_by_part(keys, len(self._sizes))
+        ends = np.cumsum(sizes)
         grouped: LinkArray = np.empty(len(keys), self._dtype)
-        _group_by_part(keys, keys, ends, _keys(grouped))
+        _group_by_part(keys, keys, ends - sizes, _keys(grouped))
         if self._dtype.names:
-            _group_by_part(keys, np.concatenate(held_weights), ends, grouped["weight"])
-        sizes = np.diff(ends, prepend=0)
+            _group_by_part(keys, np.concatenate(held_weights), ends - sizes, grouped["weight"])
         self._sizes += sizes
         for part in np.flatnonzero(sizes).tolist():
             with self._waiting(part).open("ab") as file:
@@ -175,18 +175,20 @@ def _added_up(links: LinkArray) -> tuple[Keys, Floats]:
 
 
 @njit(cache=True, nogil=True)
-def _group_by_part(keys: Keys, values: LinkArray, ends: Offsets, grouped: LinkArray) -> None:
-    """A counting sort of the values, by the parts that their keys belong to."""
-    ends[:] = 0
-    shift = np.uint64(32 + PART_BITS)
+def _count_by_part(keys: Keys, parts: int) -> Counts:
+    sizes, shift = np.zeros(parts, np.int64), np.uint64(32 + PART_BITS)
     for key in keys:
-        ends[key >> shift] += 1
-    total = 0
-    for part in range(len(ends)):
-        ends[part], total = total, total + ends[part]
+        sizes[key >> shift] += 1
+    return sizes
+
+
+@njit(cache=True, nogil=True)
+def _group_by_part(keys: Keys, values: LinkArray, places: Offsets, grouped: LinkArray) -> None:
+    """Copy each value to the next place of its key's part. `places` starts at each part's first."""
+    shift = np.uint64(32 + PART_BITS)
     for index, key in enumerate(keys):
-        grouped[ends[key >> shift]] = values[index]
-        ends[key >> shift] += 1
+        grouped[places[key >> shift]] = values[index]
+        places[key >> shift] += 1
 
 
 @njit(cache=True, nogil=True)

@@ -1,10 +1,11 @@
-"""Find the columns of a table that hold its links, by their names or by the user's options."""
+"""Find the columns of a table that hold its links and weights, by name or by the options."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from idmap.errors import RefusalError
-from idmap.formats.weights import USUAL_NAMES
+from idmap.formats.tables.cells import Cells, text_of
+from idmap.formats.weights import USUAL_NAMES, looks_like_weight
 from idmap.settings import ConvertSettings
 
 _FILLER = r"(?:id|node|vertex|page|title|url|name|article|link|pl)*"
@@ -54,13 +55,34 @@ def candidates(header: Sequence[object]) -> tuple[list[int], int] | None:
     return (others, target) if others else None
 
 
-def usual_weight_column(header: Sequence[str]) -> int | None:
+def named_weight_column(settings: ConvertSettings, header: Sequence[str], width: int) -> int | None:
+    """Return the column that --weight-column gives, or else one with a usual name for weights."""
+    if settings.weight_column:
+        return find_column(settings.weight_column, header, width)
     names = plain_names(header)
     return next((names.index(name) for name in USUAL_NAMES if name in names), None)
 
 
-def may_hold_weights(name: str) -> bool:
-    return not _NO_WEIGHT.fullmatch(name)
+def weight_column(
+    settings: ConvertSettings, header: Sequence[str], width: int, examples: list[Cells],
+    ends: tuple[int, int], filtered: Collection[int],
+) -> int | None:  # fmt: skip
+    """Return the column that is named as the weights, or else a third that holds numbers.
+
+    `ends` are the source and target columns, and `filtered` those that decide which rows are links.
+    """
+    column, names = named_weight_column(settings, header, width), plain_names(header)
+    if column in ends and settings.weight_column:
+        raise RefusalError("cannot have one column as both pages and weights; name each")
+    if column is not None and column not in ends:
+        return column
+    third = 2 + (names[:1] == [""])  # A first column without a name holds row numbers.
+    if sorted(ends) != [third - 2, third - 1] or third >= width or third in filtered:
+        return None
+    if header and _NO_WEIGHT.fullmatch(names[third]):
+        return None
+    numbers = sum(bool(looks_like_weight(text_of(cells, third))) for cells in examples)
+    return third if 2 * numbers >= len(examples) else None
 
 
 def named_columns(settings: ConvertSettings) -> list[str]:

@@ -25,9 +25,9 @@ from idmap.formats.tables.columns import (
     conditions,
     find_column,
     is_plural,
-    may_hold_weights,
+    named_weight_column,
     plain_names,
-    usual_weight_column,
+    weight_column,
 )
 from idmap.formats.weights import (
     IGNORED_COLUMNS,
@@ -55,7 +55,12 @@ class Table:
         self.split = self._splitter()
         self._direction = self._type_column({"directed", "undirected"})
         self._check_kinds()
-        self._weight = None if self.split else self._weight_column()
+        self._weight: int | None = None
+        if not self.split:
+            ends = self.source, self.target
+            self._weight = weight_column(
+                file.settings, self.header, self.width, self._examples, ends, self._wanted
+            )
         self.reads_weights = file.settings.weights and self._weight is not None
         if self.reads_weights and self._weight is not None:
             weights = (cell_of(cells, self._weight) for cells in self._examples)
@@ -151,26 +156,6 @@ class Table:
     def _label(self, column: int) -> str:
         return repr(self.header[column]) if self.header else f"column {column + 1}"
 
-    def _named_weight_column(self) -> int | None:
-        if given := self._file.settings.weight_column:
-            return find_column(given, self.header, self.width)
-        return usual_weight_column(self.header)
-
-    def _weight_column(self) -> int | None:
-        """Return the column that is named as the weights, or else a third that holds numbers."""
-        column, ends = self._named_weight_column(), (self.source, self.target)
-        if column in ends and self._file.settings.weight_column:
-            raise RefusalError("cannot have one column as both pages and weights; name each")
-        if column is not None and column not in ends:
-            return column
-        third = 2 + (self._names[:1] == [""])  # After a column of row numbers.
-        if sorted(ends) != [third - 2, third - 1] or third >= self.width or third in self._wanted:
-            return None
-        if self.header and not may_hold_weights(self._names[third]):
-            return None
-        numbers = sum(bool(looks_like_weight(text_of(cells, third))) for cells in self._examples)
-        return third if 2 * numbers >= len(self._examples) else None
-
     def _conditions(self) -> dict[int, set[str]]:
         """The values that a row must have in some columns, in order to be a link."""
         wanted: dict[int, set[str]] = {}
@@ -207,7 +192,7 @@ class Table:
             first = int(self._names[:1] == [""] and self.width > 2)
             is_pair = self.width - first == 2 or settings.input_format == "edges"
             if settings.weights and self.width - first == 3:
-                third, named = first + 2, self._named_weight_column()
+                third, named = first + 2, named_weight_column(settings, self.header, self.width)
                 has_numbers = self._all(third, looks_like_weight)
                 is_pair |= named == third or (named is None and has_numbers)
             if not is_pair or self.width < 2:

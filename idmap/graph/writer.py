@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,10 +31,6 @@ class Conversion:
     settings: ConvertSettings
     progress: Progress
     is_of_crawl: bool = False
-    given: Sequence[Path] = ()
-    """The paths as the user gave them, folders included."""
-    page_props: Sequence[Path] = ()
-    """The input files that are dumps of MediaWiki's `page_props` table."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ import numpy as np
 from crawler.settings import Progress
 from crawler.text.arrays import Ints
 from idmap.database import open_database
-from idmap.line_files import create
 from idmap.pages.lookup import IdMap, redirects_of
 from idmap.pages.name_texts import NameTexts
 from idmap.pages.page_search import folded
@@ -25,7 +24,7 @@ def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, 
     Each title or redirect has a pair `line << 32 | docID`, and the pairs are sorted.
     """
     table, keys, doc_ids = scratch / "titles", scratch / "keys", array("i")
-    with create(table) as file:
+    with table.open("w", encoding="utf-8", newline="\n") as file:
         for titles, ids in _titles(pages):
             # Folding the case of all titles in one string is far quicker. A zero byte can separate
             # them, as `_titles` has replaced any in a title with a space.

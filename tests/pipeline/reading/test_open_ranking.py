@@ -3,6 +3,7 @@
 import gc
 import json
 import threading
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -57,6 +58,15 @@ def test_a_swap_between_the_scores_and_the_pages(wikisurf, monkeypatch, question
     assert wikisurf(*QUESTIONS[question]).out == expected
 
 
+def test_a_swap_while_the_server_picks_up_a_ranking(wikisurf, monkeypatch):
+    wikisurf("run", "--input", write("second.txt", SECOND))
+    running, view = client(), "/api/page?title=C"
+    expected = running.get(view).json
+    wikisurf("run", "--input", write("first.txt", FIRST))
+    once_before(monkeypatch, ranked_pages, "IdMap", other_command("run", "--input", "second.txt"))
+    assert running.get(view).json == expected
+
+
 def test_a_swap_between_the_facts_and_the_scores(wikisurf, monkeypatch):
     wikisurf("run", "--input", write("first.txt", FIRST))
     once_before(monkeypatch, open_ranking, "RankedPages", other_command("rank", "--damping", "0.5"))
@@ -104,6 +114,32 @@ def test_a_reader_waits_for_a_swap_that_is_half_done(wikisurf, monkeypatch, move
     finally:
         is_awaited.set()
         writer.join()
+
+
+def begin_swap(stage):
+    """As a writer leaves a stage's folder between deleting the old meta.json and its last move."""
+    Path(stage, ".new-x").mkdir()
+    Path(stage, "meta.json").rename(f"{stage}/.new-x/meta.json")
+
+
+def test_a_swap_that_begins_just_after_the_look_for_one_is_waited_for(wikisurf, monkeypatch):
+    wikisurf("run", "--input", write("first.txt", FIRST))
+    folder, graph = WorkFolder(Path("data")), "data/graph"
+    ranking = OpenRanking(folder, "default")
+    with WorkFolder(Path("data")).writing():
+        once_before(monkeypatch, folder.graph, "meta", lambda: begin_swap(graph))
+        finish = partial(Path(graph, ".new-x/meta.json").rename, f"{graph}/meta.json")
+        monkeypatch.setattr("pipeline.workdir.folder.time.sleep", lambda seconds: finish())
+        assert ranking.about.links_to
+
+
+def test_a_swap_that_was_killed_or_is_stuck_is_not_waited_for(wikisurf, monkeypatch):
+    wikisurf("run", "--input", write("first.txt", FIRST))
+    monkeypatch.setattr("pipeline.workdir.folder.LONGEST_SWAP_SECONDS", 0)
+    with WorkFolder(Path("data")).writing():
+        begin_swap("data/ranks/default")
+        assert "is being replaced; try again" in wikisurf("report", code=1).err
+    assert "run `wikisurf rank --name default`" in wikisurf("report", code=1).err
 
 
 def test_a_running_server_answers_as_a_new_one_when_its_ranking_becomes_stale(wikisurf):

@@ -1,6 +1,6 @@
 """A report that is being written delays a writer, and never makes it fail."""
 
-import logging
+import shutil
 import threading
 from pathlib import Path
 
@@ -8,7 +8,10 @@ import pytest
 
 from pipeline.errors import PipelineError
 from pipeline.main import run_command
+from pipeline.reading import ranking_links
+from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps import report
+from pipeline.workdir import locks
 from pipeline.workdir.folder import WorkFolder
 from tests.support.commands import meta, write
 from tests.support.graphs import FOUR_PAGES
@@ -32,9 +35,7 @@ def test_a_command_waits_for_a_report(wikisurf, monkeypatch, second):
 
     other = threading.Thread(target=run_second)
     monkeypatch.setattr(report, "write_folder", beside_second)
-    monkeypatch.setattr(
-        logging.getLogger("pipeline.workdir.locks"), "info", lambda _: may_go_on.set()
-    )
+    monkeypatch.setattr(locks.log, "info", lambda _: may_go_on.set())
     assert run_command(["report"]) == 0
     other.join()
     assert codes == [0] and len(written) == (2 if "run" in second else 1)
@@ -58,3 +59,22 @@ def test_a_users_file_with_the_name_of_a_lock_is_kept(wikisurf, name):
     mine = write(name, "mine")
     assert f"{name} is not wikisurf's" in wikisurf("report").err
     assert mine.read_text() == "mine"
+
+
+def test_a_writer_waits_for_a_report_that_packs_the_links_again(wikisurf, monkeypatch):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
+    shutil.rmtree("data/cache")
+    pack, codes, may_go_on = ranking_links.load_blocks, [], threading.Event()
+    other = threading.Thread(target=lambda: (codes.append(run_command(["rank"])), may_go_on.set()))
+
+    def beside_writer(*arguments):
+        other.start()
+        assert may_go_on.wait(60)
+        return pack(*arguments)
+
+    monkeypatch.setattr(ranking_links, "load_blocks", beside_writer)
+    monkeypatch.setattr(locks.log, "info", lambda _: may_go_on.set())
+    with OpenRanking(WorkFolder(Path("data")), "default") as ranking:
+        ranking.about.links_to(0)
+    other.join()
+    assert codes == [0]

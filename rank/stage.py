@@ -14,7 +14,6 @@ import numpy as np
 from rank.arrays import Floats
 from rank.blocks.cache import load_blocks, part_files, renew_label
 from rank.blocks.layout import Blocks
-from rank.checkpoint import State, load_checkpoint, remove_checkpoint
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula
@@ -22,6 +21,7 @@ from rank.runners.mpi_environment import is_under_launcher as is_under_launcher
 from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
 
 if TYPE_CHECKING:
+    from rank.checkpoint import State
     from rank.driver import RankRun
 
 log = logging.getLogger(__name__)
@@ -86,6 +86,7 @@ def _rank(
     rank_input: Path, output: Path, settings: RankSettings, cache: Path, start: Floats | None,
     mrjob_args: Sequence[str], progress: Progress,
 ) -> RankSummary:  # fmt: skip
+    from rank.checkpoint import State, load_checkpoint, remove_checkpoint
     from rank.driver import RankRun  # Numba and mrjob are slow to import.
 
     blocks = load_blocks(rank_input, cache, progress, settings.reverse)
@@ -111,7 +112,7 @@ def _rank(
     return _summary(blocks, state, settings)
 
 
-def _run_to_the_end(run: "RankRun", state: State, progress: Progress) -> State:
+def _run_to_the_end(run: "RankRun", state: "State", progress: Progress) -> "State":
     from rank.driver import Runner, iterate
     from rank.runners import mpi, mpi_launch, streaming, threads
 
@@ -144,7 +145,7 @@ def _identity(blocks: Blocks, settings: RankSettings, start: Floats | None) -> s
     return digest.hexdigest()[:16]
 
 
-def _summary(blocks: Blocks, state: State, settings: RankSettings) -> RankSummary:
+def _summary(blocks: Blocks, state: "State", settings: RankSettings) -> RankSummary:
     last, stopped_by = state.history[-1], str(stop_reason(state.history, settings))
     if settings.tolerance is not None and stopped_by != "tolerance":
         why = {

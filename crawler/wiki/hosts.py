@@ -2,7 +2,6 @@
 
 import ipaddress
 import re
-import socket
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -37,6 +36,8 @@ def is_loopback(url: str) -> bool:
 
 def is_internal(url: str) -> bool:
     """Whether the URL names this machine, or an address that is not on the public internet."""
+    import socket  # Not on top: every command loads this module, and few need sockets.
+
     host = host_name(url)
     with suppress(OSError, ValueError):  # Resolvers also take forms such as `127.1` for addresses.
         host = socket.inet_ntoa(socket.inet_aton(host))

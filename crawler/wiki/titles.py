@@ -4,8 +4,6 @@ A *slug* is a title as it stands in a URL, such as `C%2B%2B` or `New_York`. The 
 pages by slug: it is ASCII without spaces or quotes, so it is safe in every file we write.
 """
 
-import html
-import html.entities
 import re
 import unicodedata
 from urllib.parse import quote, unquote
@@ -56,6 +54,8 @@ def is_valid(title: str) -> bool:
 
 
 def _decode_entity(match: re.Match[str]) -> str:
+    import html.entities  # Not on top: its table slows the start of every command.
+
     if match[1].startswith("#"):
         return html.unescape(match[0])
     return html.entities.html5.get(f"{match[1]};", match[0])

@@ -3,7 +3,6 @@
 Defaults and allowed ranges belong to the stages' settings classes, and are read from there.
 """
 
-import difflib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -216,5 +215,7 @@ NAMES = tuple(option.name for group in GROUPS for option in group.options)
 
 
 def no_such_setting(name: str) -> str:
+    import difflib
+
     nearest = difflib.get_close_matches(name, NAMES, 1, cutoff=0)[0]
     return f"there is no setting {name!r}; did you mean {nearest!r}?"

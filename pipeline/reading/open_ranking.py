@@ -4,6 +4,7 @@ import logging
 from collections.abc import Collection
 from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from crawler.text.arrays import DocIds
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
@@ -17,9 +18,11 @@ from pipeline.workdir.staleness import is_of_current_graph
 from rank.formula import Formula
 from reports.indexes.links import LinkIndexes
 from reports.provenance import Provenance
-from reports.questions.explain import Explainer
 from reports.questions.queryable import QueryableRanking
 from reports.ranking import RankedPages
+
+if TYPE_CHECKING:
+    from reports.questions.explain import Explainer
 
 log = logging.getLogger(__name__)
 
@@ -35,14 +38,10 @@ class OpenRanking(QueryableRanking):
         self.meta, ranked = read_one_result(
             folder, folder.ranks(name), read, discard=lambda opened: opened[1].pages.close()
         )
-        used, summary = self.meta.settings, self.meta.summary
-        around = frozenset(used["around"])
-        formula = Formula(used["formula"], used["damping"], summary["pages"], around)
         super().__init__(
-            Explainer(ranked, formula, summary["error_bound"], kind_of(self.meta)),
-            indexes_of_ranking(folder, self.meta),
-            indexes_of_graph(folder, self.meta.input),
-        )
+            ranked, kind_of(self.meta),
+            indexes_of_ranking(folder, self.meta), indexes_of_graph(folder, self.meta.input),
+        )  # fmt: skip
 
     def note_older_graph(self) -> None:
         if not is_of_current_graph(self.folder, self.meta):
@@ -71,6 +70,14 @@ class OpenRanking(QueryableRanking):
         # For the link map's few pages, searching the blocks costs less than building an index.
         blocks = cache(partial(blocks_of, self.folder, self.name, self.meta, may_write=True))
         return provenance(self.name, self.meta, lambda page: blocks().links_to(page))
+
+    def _explainer(self) -> "Explainer":
+        from reports.questions.explain import Explainer  # Not on top: `report` must start quickly.
+
+        used, summary = self.meta.settings, self.meta.summary
+        around = frozenset(used["around"])
+        formula = Formula(used["formula"], used["damping"], summary["pages"], around)
+        return Explainer(self.ranked, formula, summary["error_bound"], self.kind)
 
     def _link_indexes(self) -> LinkIndexes:
         require_graph(self.folder, self.name, self.meta)

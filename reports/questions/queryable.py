@@ -6,7 +6,7 @@ Each question is written here once, so a command, the explorer and Python give t
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -19,12 +19,14 @@ from reports.indexes.index_file import Store
 from reports.indexes.links import LinkIndexes
 from reports.indexes.order import OrderIndex
 from reports.indexes.titles import TitleIndex
-from reports.provenance import Provenance
-from reports.questions.explain import Explainer, Explanation
+from reports.provenance import Provenance, RankingKind
 from reports.questions.finding import PageFinder
 from reports.questions.path import shortest_path
 from reports.ranking import Listed, RankedPages
 from reports.settings import Top
+
+if TYPE_CHECKING:
+    from reports.questions.explain import Explainer, Explanation
 
 T = TypeVar("T")
 Records = list[dict[str, Any]]
@@ -41,14 +43,19 @@ class Neighbours(NamedTuple):
 class QueryableRanking(ABC):
     """Threads may share one. A subclass knows where the links and the facts come from."""
 
-    def __init__(self, explainer: Explainer, of_ranking: Store, of_graph: Store) -> None:
-        self.kind, self._of_ranking, self._of_graph = explainer.kind, of_ranking, of_graph
-        self._open: Explainer | None = explainer
+    def __init__(
+        self, ranked: RankedPages, kind: RankingKind, of_ranking: Store, of_graph: Store
+    ) -> None:
+        self.kind, self._of_ranking, self._of_graph = kind, of_ranking, of_graph
+        self._open: RankedPages | None = ranked
         self._kept: dict[str, Any] = {}
         self._locks: dict[str, threading.Lock] = {}
 
     @abstractmethod
     def _provenance(self) -> Provenance: ...
+
+    @abstractmethod
+    def _explainer(self) -> "Explainer": ...
 
     @abstractmethod
     def _link_indexes(self) -> LinkIndexes:
@@ -75,14 +82,10 @@ class QueryableRanking(ABC):
             return kept
 
     @property
-    def _explainer(self) -> Explainer:
+    def ranked(self) -> RankedPages:
         if not self._open:
             raise ConvertError("the ranking is closed; open it again")
         return self._open
-
-    @property
-    def ranked(self) -> RankedPages:
-        return self._explainer.ranking
 
     @property
     def about(self) -> Provenance:
@@ -115,8 +118,8 @@ class QueryableRanking(ABC):
         doc_id = int(self.doc_ids([page])[0])
         return None if doc_id == NO_PAGE else doc_id
 
-    def explain(self, doc_id: int, top: Top) -> Explanation:
-        return self._explainer.explain(doc_id, self.links().givers, top)
+    def explain(self, doc_id: int, top: Top) -> "Explanation":
+        return self.once("explainer", self._explainer).explain(doc_id, self.links().givers, top)
 
     def near(self, page: str) -> Listed:
         title = typed_title(self.ranked.pages, page)
@@ -129,7 +132,7 @@ class QueryableRanking(ABC):
         self, doc_id: int, limit: int, rows_of: Callable[[Listed], Records]
     ) -> Neighbours:
         links, order = self.links(), self.order()
-        inflow = self._explainer.inflow(doc_id, links.givers, limit)
+        inflow = self.once("explainer", self._explainer).inflow(doc_id, links.givers, limit)
         givers = rows_of(order.listed(inflow.givers))
         for giver, (gift, share) in zip(givers, inflow.gifts, strict=True):
             giver |= {"gives": gift, "share": share}

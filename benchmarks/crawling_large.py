@@ -91,7 +91,8 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
 
 
 def read_seeds(path: str) -> int:
-    return len(usable_slugs(read_seed_file(Path(path)), builtin_wiki(SITE)))
+    wiki = builtin_wiki(SITE)
+    return len(usable_slugs(read_seed_file(Path(path), wiki), wiki))
 
 
 def run(folder: Path, scale: float) -> None:

@@ -60,6 +60,8 @@ class InputPlan:
     """The file of --names."""
     id_maps: Sequence[Path] = ()
     """Files called `idmap.tsv`, which name the pages if the links turn out to be rank-input."""
+    logs: Sequence[Path] = ()
+    """The write-ahead logs of SQLite databases, which hold their latest rows."""
     folders: Sequence[Path] = ()
     """The crawl, graph or dump folders of wikisurf's own that the input comes from."""
     folder_files: Sequence[Path] = ()
@@ -68,7 +70,7 @@ class InputPlan:
     @property
     def all_files(self) -> list[Path]:
         beside = *self.page_props, self.namespaces, self.names, *self.id_maps, *self.folder_files
-        return list(dict.fromkeys([*self.files, *filter(None, beside)]))
+        return list(dict.fromkeys([*self.files, *self.logs, *filter(None, beside)]))
 
     @property
     def is_stream(self) -> bool:
@@ -126,6 +128,7 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
     graphs = [path.parent for path in id_maps if len(id_maps) == 1 and _is_graph(path.parent)]
     return InputPlan(
         given, files, page_props=page_props, id_maps=id_maps,
+        logs=[log for path in files if (log := Path(f"{path}-wal")).is_file()],
         names=Path(settings.names) if settings.names else None,
         folders=graphs, folder_files=_existing(graphs[0], PAGE_FILES) if graphs else (),
     )  # fmt: skip

@@ -7,14 +7,20 @@ from typing import TextIO
 CHUNK_BYTES = 4 << 20
 
 
-def read_names(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Yield lists of consecutive lines, each list with the index of its first line."""
-    first = 0
+def read_chunks(path: Path) -> Iterator[bytes]:
+    """Yield runs of whole lines."""
     with path.open("rb") as file:
         while chunk := file.read(CHUNK_BYTES) + file.readline():
-            names = chunk.decode().split("\n")[:-1]
-            yield first, names
-            first += len(names)
+            yield chunk
+
+
+def read_names(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """Yield runs of lines, each with the index of its first."""
+    first = 0
+    for chunk in read_chunks(path):
+        names = chunk.decode().split("\n")[:-1]
+        yield first, names
+        first += len(names)
 
 
 def create(path: Path) -> TextIO:

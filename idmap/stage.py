@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
-    "weights", "descriptions",
+    "weights", "descriptions", "hash-lines", "unpacked",
     "parquet", "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
     "link-titles.table", "links-by-title", "scan-[0-9]*", ".scan-[0-9]*.partial",
     "duckdb/duckdb_temp_*",

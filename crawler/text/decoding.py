@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
+from crawler.text.binary_kinds import binary_kind
+
 log = logging.getLogger(__name__)
 
 STANDARD_INPUT = Path("-")
@@ -20,8 +22,6 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 FALLBACK = "cp1252"
-# Signatures of files that people mistake for text.
-NOT_TEXT = {b"PK\x03\x04": "a ZIP archive or a spreadsheet", b"%PDF-": "a PDF", b"PAR1": "Parquet"}
 
 
 class DecodingError(ValueError):
@@ -37,9 +37,8 @@ def utf8_chunks(
 ) -> Iterator[tuple[int, bytes]]:
     """Yield runs of whole lines, each with the number of its first line."""
     head = stream.read(CHUNK_BYTES)
-    for signature, kind in NOT_TEXT.items():
-        if head.startswith(signature):
-            raise DecodingError(f"{name} is {kind}, not text; save it as CSV or plain text")
+    if kind := binary_kind(head):
+        raise DecodingError(f"{name} is {kind}")
     encoding = _marked_encoding(head) or encoding
     blocks = _blocks(head, stream)
     if encoding and codecs.lookup(encoding).name != "utf-8":

@@ -44,15 +44,15 @@ def chosen_seeds(
     is_current = copy and copy["given"] == given and digest in (copy["digest"], None)
     if is_current and (digest or not path.exists()):
         return list(copy["slugs"])
-    slugs = usable_slugs(typed + read_seed_file(path), wiki)
+    slugs = usable_slugs(typed + read_seed_file(path, wiki), wiki)
     state.set_note("seeds", {"given": given, "digest": digest, "slugs": slugs})
     return slugs
 
 
-def read_seed_file(path: Path) -> list[tuple[str, str]]:
+def read_seed_file(path: Path, wiki: Wiki) -> list[tuple[str, str]]:
     """Pairs of `file:line` and the seed as it is written there."""
     try:
-        return [(f"{path}:{number}", seed) for number, seed in PageList(path).pages()]
+        listing = PageList(path, wiki)
     except DecodingError as error:
         if isinstance(cause := error.__cause__, OSError) and cause.filename:
             raise CrawlError(
@@ -60,6 +60,13 @@ def read_seed_file(path: Path) -> list[tuple[str, str]]:
                 "titles or URLs, or `all`, or give one title with --seed"
             ) from error
         raise CrawlError(str(error)) from error
+    if listing.has_only_items:
+        raise CrawlError(
+            f"{path} has only Wikidata ids, and a crawl needs titles or URLs; in a SPARQL query, "
+            "also select ?article, with `?article schema:about ?item; "
+            f"schema:isPartOf <{wiki.origin}/>`"
+        )
+    return [(f"{path}:{number}", seed) for number, seed in listing.pages()]
 
 
 def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:

@@ -1,95 +1,122 @@
-"""Read a list of pages: one a line, or a table with a `url`, `title` or `wikidata` column."""
+"""Read a list of pages: one a line, or a table as Wikimedia's tools export it."""
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.text.decoding import DecodingError, utf8_chunks
 from crawler.text.input_file import InputFile
 from crawler.wiki.page_props import ITEM_URL, item_number
+from crawler.wiki.page_tables import PageTable, json_table, plain_name, text_table
+from crawler.wiki.rules import Wiki
 
-NAME_COLUMNS = ("url", "title")
-ITEM_COLUMNS = ("wikidata", "item", "qid")
-LINES_ABOVE_HEADER = 5
-PETSCAN_COLUMNS = ["number", "title", "pageid"]
+URL, ITEM, TITLE = "url", "item", "title"
+COLUMNS = {
+    URL: ("url",),
+    ITEM: ("wikidata", "item", "qid", "q"),
+    # Quarry has the database's names, such as `rc_title`. Massviews has `label` in its JSON.
+    TITLE: ("title", "page", "article", r"page_?title", r"\w+_title", "label"),
+}
+"""The names of the columns that can give a page, each with the likeliest first."""
 ARTICLE_NAMESPACE = ("", "0", "main", "(main)", "article", "articles")
-
 # Our own CSV puts an apostrophe before what a spreadsheet would take for a formula.
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
-
+_is_page_url = re.compile(r"https?://[^/]+/wiki/(?!Special:)").match
 NumberedLines = list[tuple[int, str]]
-"""Each with its number in the file."""
+"""Texts, each with the number of its line, or of its entry in JSON."""
 
 
 class PageList:
-    """Every failure is a DecodingError."""
+    """Every failure to read the list is raised as a DecodingError."""
 
-    def __init__(self, path: Path) -> None:
-        self._file = InputFile(path)
-        with self._file.open() as stream:
-            text = b"".join(chunk for _, chunk in utf8_chunks(stream, self._file.name)).decode()
+    def __init__(self, path: Path, wiki: Wiki) -> None:
+        """`wiki` names the namespaces that a table gives by number."""
+        file, self._wiki = InputFile(path), wiki
+        with file.open() as stream:
+            text = b"".join(chunk for _, chunk in utf8_chunks(stream, file.name)).decode()
         numbered = enumerate(text.split("\n"), 1)
         self._lines = [(n, line) for n, line in numbered if line.lstrip()[:1] not in ("", "#")]
-
-    def pages(self, columns: tuple[str, ...] = NAME_COLUMNS) -> NumberedLines:
-        """As they are written; of a table's row, from the first of these columns that it fills.
-
-        A cell of an item column becomes the item's URL, so that it cannot be taken for a title.
-        """
         try:
-            return [(number, page) for number, page in _pages(self._lines, columns) if page]
-        except csv.Error as error:
-            raise DecodingError(f"{self._file.name} is not a readable CSV file: {error}") from error
+            self._table = json_table(text, _named) or text_table(self._lines, _named)
+        except (csv.Error, ValueError, RecursionError) as error:
+            raise DecodingError(
+                f"{file.name} is cut off or damaged ({error}); export it again"
+            ) from error
+        self._columns = _columns(self._table) if self._table else {}
+        if self._table and not self._columns:
+            raise DecodingError(
+                f"{file.name} has the columns {', '.join(map(repr, self._table.header[:20]))}, "
+                "and none is known to hold pages; call that column `title`, `url` or `wikidata`"
+            )
+        self.has_only_items = list(self._columns) == [ITEM]
 
+    def pages(self, kinds: Sequence[str] = (URL, TITLE)) -> NumberedLines:
+        """The pages as they are written. A row gives the first of these columns that it fills.
 
-def _pages(lines: NumberedLines, wanted: tuple[str, ...]) -> Iterator[tuple[int, str]]:
-    for index, (_, line) in enumerate(lines[:LINES_ABOVE_HEADER]):
-        delimiter = max("\t;,", key=line.count)
-        header = [name.strip().strip('"').strip().lower() for name in line.split(delimiter)]
-        columns = [header.index(name) for name in wanted if name in header]
-        # `URL` or `Title` alone below the first line is no header, but the article of that name.
-        is_table = columns and (index == 0 or len(header) > 1)
-        if is_table and (len(header) > 1 or header[0] in NAME_COLUMNS or _has_items(lines)):
-            split = _splitter(header, delimiter)
-            return ((n, _page(split(row), header, columns)) for n, row in lines[index + 1 :])
-    return ((number, line.strip()) for number, line in lines)
+        An item becomes its URL, so that it cannot be taken for a title.
+        """
+        if not self._table:
+            return [(number, line.strip()) for number, line in self._lines]
+        columns = [(kind, self._columns[kind]) for kind in kinds if kind in self._columns]
+        namespace = _namespace_column(self._table.header, self._columns.get(TITLE))
+        pages = (
+            (number, self._page(cells, columns, namespace)) for number, cells in self._table.rows
+        )
+        return [(number, page) for number, page in pages if page]
 
-
-def _has_items(lines: NumberedLines) -> bool:
-    """Whether an id comes first below the header. Otherwise that is the article `Wikidata`."""
-    cells = (line.strip().strip('"') for _, line in lines[1:])
-    return bool(item_number(next(filter(None, cells), "Q1")))
-
-
-def _splitter(header: list[str], delimiter: str) -> Callable[[str], list[str]]:
-    """PetScan quotes nothing in its TSV, and writes a quote as `\\"` in its CSV."""
-    is_petscan = header[: len(PETSCAN_COLUMNS)] == PETSCAN_COLUMNS
-
-    def split(row: str) -> list[str]:
-        if len(header) == 1:
-            row = row.strip()
-            if not (row.startswith('"') and row.endswith('"')):
-                return [row]
-        if '"' not in row or (is_petscan and delimiter == "\t"):
-            return row.split(delimiter)
-        row = row.replace('\\"', '""') if is_petscan else row
-        return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))
-
-    return split
-
-
-def _page(cells: list[str], header: list[str], columns: list[int]) -> str:
-    for column in columns:
-        if column < len(cells) and (page := cells[column].strip()):
-            break
-    else:
+    def _page(self, cells: list[str], columns: list[tuple[str, int]], namespace: int | None) -> str:
+        for kind, column in columns:
+            if column < len(cells) and (page := cells[column].strip()):
+                if kind == ITEM:
+                    return f"{ITEM_URL}Q{number}" if (number := item_number(page)) else page
+                page = _FORMULA_GUARD.sub("", page) if page[0] == "'" else page
+                has_namespace = kind == TITLE and namespace is not None and namespace < len(cells)
+                return self._in(cells[namespace or 0].strip(), page) if has_namespace else page
         return ""
-    if header[column] in ITEM_COLUMNS:
-        return f"{ITEM_URL}Q{number}" if (number := item_number(page)) else page
-    page = _FORMULA_GUARD.sub("", page) if page[0] == "'" else page
-    if header[column] == "title" and "namespace" in header[: len(cells)]:
-        namespace = cells[header.index("namespace")].strip()
-        if namespace.lower() not in ARTICLE_NAMESPACE and not page.startswith(f"{namespace}:"):
-            return page if ":" in page and namespace.isdecimal() else f"{namespace}:{page}"
-    return page
+
+    def _in(self, namespace: str, title: str) -> str:
+        """Some tools give a title with its namespace in front, and others without."""
+        if namespace.lower() in ARTICLE_NAMESPACE or title.startswith(f"{namespace}:"):
+            return title
+        if not re.fullmatch(r"-?[0-9]{1,9}", namespace):
+            return f"{namespace}:{title}"
+        if self._wiki.namespace_of(title.replace("_", " ")) == int(namespace):
+            return title
+        return f"{self._wiki.namespaces.get(int(namespace), f'NS{namespace}')}:{title}"
+
+
+def _named(header: Sequence[str]) -> dict[str, int]:
+    """The columns of each kind, as far as their names tell."""
+    names, found = list(map(plain_name, header)), dict[str, int]()
+    for kind, patterns in COLUMNS.items():
+        matches = (c for p in patterns for c, name in enumerate(names) if re.fullmatch(p, name))
+        if (column := next(matches, None)) is not None:
+            found[kind] = column
+    return found
+
+
+def _columns(table: PageTable) -> dict[str, int]:
+    """A SPARQL query names its columns freely, so their first values count too."""
+    found = _named(table.header)
+    first = [
+        next((cells[c] for _, cells in table.rows[:100] if cells[c:] and cells[c]), "")
+        for c in range(len(table.header))
+    ]
+    items = [c for c, value in enumerate(first) if "://" in value and item_number(value)]
+    urls = [c for c, value in enumerate(first) if _is_page_url(value) and c not in items]
+    if TITLE in found and items and plain_name(table.header[found[TITLE]]) == "label":
+        del found[TITLE]  # An item's label is no title.
+    if urls and not found.keys() & {URL, TITLE}:
+        found[TITLE] = urls[0]
+    # A later column of items holds something about the page, such as its country.
+    if items and (items[0] == 0 or not found):
+        found.setdefault(ITEM, items[0])
+    return found
+
+
+def _namespace_column(header: Sequence[str], title: int | None) -> int | None:
+    """Of several such columns, `rc_namespace` is the one for `rc_title`."""
+    names = list(map(plain_name, header))
+    own = "" if title is None else names[title].removesuffix("title") + "namespace"
+    return next((names.index(n) for n in (own, "namespace", "ns") if n and n in names), None)

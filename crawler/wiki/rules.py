@@ -20,6 +20,8 @@ SPECIAL = -1
 _RARELY_SET = ("main_page_path", "variant_paths")
 
 _URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*|(?=#|$))", re.IGNORECASE)
+_OTHER_VIEWS = {"action", "veaction", "redlink", "title", "curid", "oldid", "diff", "search"}
+"""Parameters with which a page's URL shows something other than the page as it is."""
 _VARIANT = re.compile(r"[?&]variant=[\w-]+$")
 
 
@@ -129,7 +131,10 @@ class Wiki:
     def slug_of_typed(self, text: str) -> str | None:
         """The slug for a title or URL that a person gave, percent-encoded or not."""
         # No title holds % and two hex digits, so decoding never harms a plain one.
-        title = self.title_in_url(text) if looks_like_url(text, self) else unquote(text)
+        if looks_like_url(text, self):
+            title = self.title_in_url(text if "?" in self.article_path else without_tracking(text))
+        else:
+            title = unquote(text)
         title = title and self.normalise(title)
         return to_slug(title) if title else None
 
@@ -187,6 +192,13 @@ def _parsed(text: bytes, path: Path) -> Wiki:
         return Wiki.from_json(text.decode())
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(f"{path} does not describe a wiki") from error
+
+
+def without_tracking(url: str) -> str:
+    """Remove a query that still shows the same page, such as `?wprov=sfti1` in a shared link."""
+    address, _, query = url.partition("#")[0].partition("?")
+    names = [name for name, sign, _ in (part.partition("=") for part in query.split("&")) if sign]
+    return address if names and _OTHER_VIEWS.isdisjoint(names) else url
 
 
 def looks_like_url(text: str, wiki: Wiki) -> bool:

@@ -57,6 +57,6 @@ class DeclaredGraph:
                 yield renamed(row, [names[id_] for id_ in row])
 
         return Reader(
-            format_, description, rows, notices,
+            format_, description, rows, notices, states_direction=True,
             has_weights=self.has_weights, has_weight_column=True,
         )  # fmt: skip

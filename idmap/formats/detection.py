@@ -17,6 +17,7 @@ from idmap.formats.lines import (
     lists,
     names_then_links,
     networkx_edges,
+    nutch,
     rank_input,
     records,
     scored,
@@ -26,9 +27,9 @@ from idmap.formats.lines import (
 )
 from idmap.formats.link_file import WHAT_OPENS
 from idmap.formats.sample import Format, Reader, Sample
-from idmap.formats.tables import csv_table, excel, json_data, parquet
+from idmap.formats.tables import csv_table, excel, json_data, parquet, sqlite
 
-BINARY: tuple[Format, ...] = (parquet.recognise, excel.recognise)
+BINARY: tuple[Format, ...] = (parquet.recognise, excel.recognise, sqlite.recognise)
 BY_FIRST_BYTES: tuple[Format, ...] = (
     graphml.recognise,
     gexf.recognise,
@@ -38,6 +39,7 @@ BY_FIRST_BYTES: tuple[Format, ...] = (
     konect.recognise,
     json_data.recognise,
     titled_text.recognise,
+    nutch.recognise,
     other_kinds.refuse,
 )
 BY_HEADER: tuple[Format, ...] = (csv_table.recognise,)

@@ -7,7 +7,7 @@ a graph that makes sense.
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from itertools import combinations
 
 from idmap.errors import RefusalError
@@ -25,6 +25,10 @@ IDS_AND_TITLES = (
     "table, and export page_title with pl_title or lt_title"
 )
 
+ARE_TITLES = (
+    "its names are page titles; to show them with spaces and URLs, add --titles, and --site "
+    "unless they are of English Wikipedia"
+)
 _ARXIV_NUMBER = re.compile(r"\d\d[01]\d\.\d{4,5}")
 _NO_NAME = re.compile(
     r"""</?[A-Za-z!?][^<>]*>|^[<>]\w|=["']|[{}`]|\*\*|\]\(|::|\\\w|\[\["""  # Markup and code.
@@ -91,18 +95,32 @@ def refuse_counts(rows: FieldRows) -> None:
 
 
 def refuse_matrix(rows: FieldRows) -> None:
-    labels = [row[0] for row in rows[1:]]
-    if len(labels) > 1 and rows[0][-len(labels) :] == labels and not is_number(rows[0][0]):
-        cells = [row[1:] for row in rows[1:]]
-        is_matrix = all(is_number(cell) for row in cells for cell in row)
+    """The sample may hold only the first rows of a matrix with labels."""
+    top, below = rows[0], rows[1:]
+    labels = [row[0] for row in below]
+    # The corner is empty, or names the labels.
+    columns = top[1:] if below and len(top) == len(below[0]) and not is_number(top[0]) else top
+    if len(labels) > 1 and columns[: len(labels)] == labels and _are_cells(below, columns, 1):
+        is_matrix = True
     else:
-        cells = rows
-        is_matrix = len(rows) > 2 and {cell for row in rows for cell in row} <= {"0", "1"}
-    if is_matrix and all(len(row) == len(cells) for row in cells):
+        # Without labels, pandas numbers the columns.
+        cells = below if top == list(map(str, range(len(below)))) else rows
+        is_square = len(cells) > 2 and _are_cells(cells, cells, 0)
+        is_matrix = is_square and (
+            {cell for row in cells for cell in row} <= {"0", "1"}
+            or (len(cells) > 3 and all(row[place] == "0" for place, row in enumerate(cells)))
+        )
+    if is_matrix:
         raise RefusalError(
             "looks like a matrix, which wikisurf does not read; write a line for each link, "
             "with its source and its target"
         )
+
+
+def _are_cells(rows: FieldRows, columns: Sized, labels: int) -> bool:
+    """Whether each row has a number for every column, after this many labels."""
+    has_width = all(len(row) == len(columns) + labels for row in rows)
+    return has_width and all(is_number(cell) for row in rows for cell in row[labels:])
 
 
 def refuse_stray_commas(rows: FieldRows) -> None:
@@ -119,6 +137,7 @@ def unknown_columns(
     rows: FieldRows, may_be_adjacency: bool = False, header: Sequence[str] = ()
 ) -> RefusalError:
     """Return the error for a table that does not say which of its columns are the links."""
+    refuse_matrix([[*filter(None, header)], *rows] if header else rows)
     width = max(map(len, rows))
     columns = [[row[index] for row in rows if index < len(row)] for index in range(min(width, 50))]
     # Suggest columns by name where possible: a name also tells wikisurf that there is a header.

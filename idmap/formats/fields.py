@@ -84,7 +84,9 @@ def _split_quoted(line: str, separator: str, quotes_all: bool) -> list[str]:
         if doubled is not None:
             # Tab-separated files seldom quote, and "Heroes" is a title. There, quotes count only
             # where a writer would have needed them, or if every name has them.
-            needed = not doubled or any(sign in doubled for sign in (separator, ",", ";", '"'))
+            needed = doubled[:1] in ("", "#") or any(
+                sign in doubled for sign in (separator, ",", ";", '"')
+            )
             is_quoting = separator in ",;" or quotes_all or needed
             fields.append(doubled.replace('""', '"') if is_quoting else f'"{doubled}"')
         elif escaped is not None:  # Spark writes \" where others write "".

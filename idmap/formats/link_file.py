@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain, islice
@@ -14,6 +14,7 @@ from crawler.text.decoding import Readable, utf8_chunks
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import LinkRow, NameBatch, checked_name
+from idmap.formats.hash_lines import HashLine
 from idmap.input_reading import Reading, head_of
 from idmap.settings import ConvertSettings
 
@@ -26,10 +27,12 @@ LINES_TRIED = 1000
 WHAT_OPENS = "Give a file of links, such as a CSV file with the header `source,target`"
 
 Line = tuple[int, str]
+Rows = Iterator[LinkRow | NameBatch | HashLine]
+"""What a format reads from a file: single rows, or many at once."""
 
 # `%C3%89` starts a name, but `% ` is how some graph collections write comments.
 is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|""(?!"))*+$)""").match
-starts_with_hash_name = re.compile(r"#[^\s#!]").match
+starts_with_hash_name = re.compile(r"[ \t\xa0]*#[^\s#!]").match
 
 
 class LinkFile:
@@ -42,6 +45,7 @@ class LinkFile:
         self.position: Line = 0, ""
         """Readers keep this at the line or row that they are on, for messages."""
         self._first_problem: str | None = None
+        self._told = set[str]()
         self._bad = self._tried = self._since_bad = 0
 
     @property
@@ -86,12 +90,13 @@ class LinkFile:
         read_line: Callable[[str], LinkRow],
         first: int,
         short_cut: Callable[[bytes], NameBatch | None] | None = None,
-        hash_is_name: bool = False,
-    ) -> Iterator[LinkRow | NameBatch]:
+        has_free_names: bool = True,
+    ) -> Rows:
         """Yield what `read_line` makes of each line, from line number `first` on.
 
         `short_cut` is offered each chunk first, and may read all of it at once. `read_line` returns
-        an empty row for a line that is to be skipped.
+        an empty row for a line that is to be skipped. `has_free_names` is False for a format whose
+        lines cannot start with a name such as `#MeToo`.
         """
         for number, chunk in self.chunks():
             if number < first:
@@ -102,12 +107,39 @@ class LinkFile:
                 continue
             for self.position in lines_of(number, chunk):
                 text = self.position[1]
-                if is_ignored(text) and not (hash_is_name and starts_with_hash_name(text)):
+                if is_ignored(text):
+                    if has_free_names and starts_with_hash_name(text):
+                        yield from self.hash_lines(map(read_line, [text]), is_in_table=False)
                     continue
                 try:
                     yield read_line(text)
                 except BadLineError as error:
                     self.bad_line(error)
+
+    def hash_lines(self, rows: Iterable[LinkRow], is_in_table: bool) -> Iterator[HashLine]:
+        """The rows of the current line, which starts with `#`. If it has none, it is a comment."""
+        number, text = self.position
+        place = f"{self.input.name}:{number}: {text[:120]!r}"
+        try:
+            rows = [row for row in rows if all(map(checked_name, row))]
+        except BadLineError:
+            self.dropped["comment"] += 1
+        else:
+            yield from (HashLine(row, place, is_in_table) for row in rows if row)
+
+    def notice(self, text: str) -> None:
+        """For a doubt that may come up on any line. It is told once."""
+        if text not in self._told:
+            self._told.add(text)
+            log.warning(f"{self.input.name}: {text}")
+
+    def on_disk(self) -> Path:
+        """For a library that must seek in the file. A pipe or a packed file is copied."""
+        if self.input.is_unpacked_file:
+            return self.input.path.resolve()
+        with self.binary() as stream, (path := self.scratch / "unpacked").open("wb") as copy:
+            copy.writelines(iter(lambda: stream.read(1 << 20), b""))
+        return path.resolve()
 
     def rename(self, key: str, name: str) -> None:
         """Record a key's name, for a format that links pages by key and names them elsewhere."""

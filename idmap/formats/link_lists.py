@@ -71,7 +71,7 @@ def _between_links(lists: list[str], pages: Collection[str]) -> re.Pattern[str]:
 
     # Spaces are common in names, so split at them only if that mostly yields known pages.
     signs = [sign for sign in signs if sign.pattern != " +" or known_share(sign) > 0.5]
-    return max(signs, key=known_share, default=re.compile(commas[0]))
+    return max(signs, key=known_share, default=re.compile(rf"{commas[0]}|\|"))
 
 
 def has_weights(line: str) -> bool:
@@ -97,9 +97,7 @@ def read_weighted(text: str) -> list[tuple[str, Any]]:
     """Return the links in a bracketed list, each with its weight or None."""
     if text in NO_LINKS or _SET_CALL.fullmatch(text):
         return [(link, None) for link in read_bracketed(text)]
-    pairs = list(_pairs(text, _inside_brackets(text), reads_weights=True))
-    # A JSON list may have blank names. If it has no others, they stay and make the line a bad one.
-    return [pair for pair in pairs if pair[0]] or [(name, None) for name, _ in pairs]
+    return list(_pairs(text, _inside_brackets(text), reads_weights=True))
 
 
 def _inside_brackets(text: str) -> str:
@@ -148,7 +146,9 @@ def _json_list(text: str) -> Any:
 
 def _json_links(listed: Any) -> Pairs:
     if isinstance(listed, dict):
-        return [(name.strip(PADDING), weight) for name, weight in listed.items() if name]
+        return [
+            (trimmed, weight) for name, weight in listed.items() if (trimmed := name.strip(PADDING))
+        ]
     pairs: list[tuple[str, Any]] = []
     for item in listed:
         if isinstance(item, str):
@@ -157,8 +157,8 @@ def _json_links(listed: Any) -> Pairs:
             name, weight = item  # mrjob's own PageRank example pairs each link with a weight.
         else:
             raise BadLineError("a link is not a name")
-        if name:
-            pairs.append((name.strip(PADDING), weight))
+        if name := name.strip(PADDING):
+            pairs.append((name, weight))
     return pairs
 
 

@@ -2,8 +2,9 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -14,6 +15,7 @@ from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import BatchBuilder, NameBatch, rows_in
 from idmap.formats.detection import detect
 from idmap.formats.direction import directed
+from idmap.formats.hash_lines import HashLine, HashLines
 from idmap.formats.link_file import LinkFile
 from idmap.formats.relative_links import may_have_relative_links, resolved
 from idmap.formats.sample import Format, Reader, Sample
@@ -23,7 +25,8 @@ from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
-BATCH_BYTES = 4 << 20
+BATCH_BYTES, ROWS_PER_LATE_BATCH = 4 << 20, 100_000
+MAY_BE_IN_LINKS = " (if it goes the other way, add --in-links)"
 IGNORED_WEIGHTS = "weights are ignored; add --weights to use them"
 
 
@@ -40,6 +43,7 @@ class LinkFileReader:
         self._renames, self._scratch = renames, scratch
         self._last: Reader | None = None
         self._has_shown_link = False
+        self.hash_lines = HashLines(scratch)
         self.formats: set[str] = set()
         self.dropped = Counter[str]()
         self.relative_links = 0
@@ -58,10 +62,9 @@ class LinkFileReader:
                     batch, missing = _with_every_weight(batch)
                     links += int(np.count_nonzero(~batch.is_page))
                     without_weight += missing
-                is_undirected = self._settings.undirected or bool(reader and reader.is_undirected)
-                batch = directed(self._resolved(batch), self._settings.in_links, is_undirected)
-                if not known_format:
-                    self._show_first_link(batch)
+                batch = self._directed(batch, bool(reader and reader.is_undirected))
+                if reader and not known_format:
+                    self._show_first_link(batch, reader)
                 yield batch
             if without_weight:
                 self._note_missing_weights(source.name, without_weight, links)
@@ -70,6 +73,20 @@ class LinkFileReader:
             raise ConvertError(f"{source.name} {error}") from error
         except BadLineError as error:  # A format met a bad line while it examined the sample.
             raise ConvertError(f"{source.name}: {error}; mend the file") from error
+
+    def late_batches(self, known: Set[str]) -> Iterator[NameBatch]:
+        """After all files: the links among `hash_lines`. `known` has the names in other lines."""
+        rows = self.hash_lines.links(known, self.dropped)
+        while some := list(islice(rows, ROWS_PER_LATE_BATCH)):
+            builder = BatchBuilder(self._settings.weights)
+            for row in some:
+                builder.add(row)
+            batch = builder.build()
+            yield self._directed(_with_every_weight(batch)[0] if self._settings.weights else batch)
+
+    def _directed(self, batch: NameBatch, is_undirected: bool = False) -> NameBatch:
+        is_undirected |= self._settings.undirected
+        return directed(self._resolved(batch), self._settings.in_links, is_undirected)
 
     def _detect(self, sample: Sample) -> Reader | None:
         reader, file, settings = detect(sample), sample.file.input, self._settings
@@ -114,6 +131,8 @@ class LinkFileReader:
         for row in reader.rows():
             if isinstance(row, NameBatch):
                 yield row
+            elif isinstance(row, HashLine):
+                self.hash_lines.hold(row)
             elif row:
                 try:
                     builder.add(row)
@@ -135,13 +154,15 @@ class LinkFileReader:
             self.relative_links += count
         return builder.build()._replace(weights=batch.weights)
 
-    def _show_first_link(self, batch: NameBatch) -> None:
+    def _show_first_link(self, batch: NameBatch, reader: Reader) -> None:
         if not self._has_shown_link and not batch.is_page.all():
             self._has_shown_link, link = True, int(batch.is_page.argmin())
             page, target = (
                 batch.text[batch.starts[i] : batch.ends[i]].tobytes() for i in (link - 1, link)
             )
-            log.info(f"first link: {page.decode()[:200]} → {target.decode()[:200]}")
+            is_told = self._settings.in_links or self._settings.undirected or reader.is_undirected
+            doubt = "" if is_told or reader.states_direction else MAY_BE_IN_LINKS
+            log.info(f"first link: {page.decode()[:200]} → {target.decode()[:200]}{doubt}")
 
 
 def _with_every_weight(batch: NameBatch) -> tuple[NameBatch, int]:

@@ -1,13 +1,14 @@
 """The start of a file, which each format examines, and the reader that a format returns."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
 from idmap.formats.batches import LinkRow, NameBatch
-from idmap.formats.link_file import Line, LinkFile, is_ignored
+from idmap.formats.fields import is_all_quoted, split_fields
+from idmap.formats.link_file import Line, LinkFile, Rows, is_ignored, starts_with_hash_name
 from idmap.settings import SEPARATORS, ConvertSettings
 
 SAMPLE_LINES = 2000
@@ -24,9 +25,11 @@ class Reader:
     `edges`, every page counts as crawled, as an edge list cannot show that one was not.
     """
     description: str
-    rows: Callable[[], Iterator[LinkRow | NameBatch]]
+    rows: Callable[[], Rows]
     notices: tuple[str, ...] = ()
     is_undirected: bool = False
+    states_direction: bool = False
+    """False if the same lines could as well list the pages that link to their first name."""
     has_columns: bool = False
     """Whether --from-column, --to-column and --where were applied."""
     has_weights: bool = False
@@ -69,7 +72,9 @@ class Sample:
     @cached_property
     def lines(self) -> list[Line]:
         """The first lines that are neither blank nor comments."""
-        lines = (line for line in self.all_lines if not is_ignored(line[1]))
+        lines = [line for line in self.all_lines if not is_ignored(line[1])]
+        if not lines and len(self.all_lines) > SAMPLE_LINES:  # As in a sorted list of hashtags.
+            lines = [line for line in self.all_lines if starts_with_hash_name(line[1])]
         # A line such as `sep=;` tells Excel the separator, and is not data.
         return [line for line in islice(lines, SAMPLE_LINES) if not re.fullmatch("sep=.", line[1])]
 
@@ -78,14 +83,31 @@ class Sample:
         return [text for _, text in self.lines]
 
     @property
+    def first_data_line(self) -> int:
+        lines = (number for number, text in self.all_lines if not re.fullmatch("sep=.", text))
+        return next(lines, self.first_line)
+
+    @property
     def is_whole(self) -> bool:
-        return len(self.lines) < SAMPLE_LINES - 1
+        return len(self.lines) < SAMPLE_LINES - 1 and len(self.all_lines) < 10 * SAMPLE_LINES
 
     def shows(self, format_: str, fits: Callable[[str], object]) -> bool:
         """Whether --input-format names this format, or without it, half of the lines fit."""
         if self.settings.input_format:
             return self.settings.input_format == format_
         return 2 * sum(1 for text in self.texts if fits(text)) >= len(self.texts) > 0
+
+    def splitter(self, separator: str) -> Callable[[str], list[str]]:
+        """Cuts a line into fields. Whether quotes belong to names is judged by these lines."""
+        quotes_all = is_all_quoted(self.texts, separator)
+
+        def split(line: str) -> list[str]:
+            fields = split_fields(line, separator, quotes_all)
+            if '"' in line and fields[1:] and all(f[:1] == f[-1:] == '"' for f in fields[:2]):
+                self.file.notice("quotes are kept as part of names, as not every name has them")
+            return fields
+
+        return split
 
     def below(self, line: Line) -> "Sample":
         return replace(self, first_line=line[0] + 1)
@@ -94,12 +116,11 @@ class Sample:
         self,
         read_line: Callable[[str], LinkRow],
         short_cut: Callable[[bytes], NameBatch | None] | None = None,
-        hash_is_name: bool = False,
-    ) -> Callable[[], Iterator[LinkRow | NameBatch]]:
+        has_free_names: bool = True,
+    ) -> Callable[[], Rows]:
         """Return the `rows` function of a Reader, for a format with one row on each line."""
-        lines = (number for number, text in self.all_lines if not re.fullmatch("sep=.", text))
-        first = next(lines, self.first_line)
-        return lambda: self.file.rows_by_line(read_line, first, short_cut, hash_is_name)
+        first = self.first_data_line
+        return lambda: self.file.rows_by_line(read_line, first, short_cut, has_free_names)
 
 
 Format = Callable[[Sample], Reader | None]

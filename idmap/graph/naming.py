@@ -8,7 +8,7 @@ from pathlib import Path
 from crawler.errors import CrawlError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.hosts import is_wikimedia, plain_host
-from crawler.wiki.rules import Wiki, looks_like_url
+from crawler.wiki.rules import Wiki, looks_like_url, without_tracking
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
@@ -24,7 +24,7 @@ def wiki_of_pages(names: Iterable[str], site: str) -> str | None:
     """The origin of the one wiki that all these names are pages of, if there is one."""
     hosts, secure = set(), False
     for name in names:
-        match = _WIKI_URL.fullmatch(name)
+        match = _WIKI_URL.fullmatch(without_tracking(name) if "?" in name else name)
         if not match:
             return None
         secure |= (match[1] or "").lower() == "https"

@@ -22,6 +22,7 @@ from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
 from idmap.inputs import InputPlan
 from idmap.line_files import create, read_names
 from idmap.numbering.carried_props import props_of_crawl, props_of_graph
+from idmap.numbering.look_alikes import note_look_alikes
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.pages.lookup import RANK_INPUT
 from idmap.settings import ConvertSummary
@@ -139,6 +140,8 @@ def _build(
     summary = write_graph(conversion, pages, add_links, origin, formats, add_props)
     if not conversion.is_of_crawl:
         _note_little_overlap(listed, linked, raw_names.least_overlap, origin)
+    if not naming.wiki:
+        note_look_alikes(keys, origin)
     return replace(summary, dropped=dict(Counter(summary.dropped) + Counter(raw_names.dropped)))
 
 

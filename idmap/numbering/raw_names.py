@@ -20,7 +20,7 @@ from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import BatchBuilder, NameBatch
 from idmap.formats.lines.records import read_record
 from idmap.formats.reader import LinkFileReader
-from idmap.formats.sample import Format, Reader, Sample
+from idmap.formats.sample import Reader, Sample
 from idmap.formats.short_cut import read_plain
 from idmap.graph.writer import Conversion
 from idmap.input_reading import Reading
@@ -73,23 +73,25 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
 
-            def numbered(
-                file: InputFile, format_: Format | None
-            ) -> Iterator[tuple[Ids, NameBatch]]:
-                hashed = ((b, fingerprints(*b[:3])) for b in reader.batches(file, format_))
+            def numbered(batches: Iterator[NameBatch]) -> Iterator[tuple[Ids, NameBatch]]:
+                hashed = ((batch, fingerprints(*batch[:3])) for batch in batches)
                 for batch, hashes in prefetched(hashed):
                     yield table.numbers(*batch[:3], hashes), batch
 
             def of_crawl(name: str, width: int) -> Ids:
                 if not (path := plan.folder_file(name)):
                     return _NONE
-                batches = numbered(InputFile(path), partial(_crawl_urls, width))
+                batches = numbered(reader.batches(InputFile(path), partial(_crawl_urls, width)))
                 return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
 
+            known_format = _crawl_records if crawl else None
             for file in plan.opened:
-                for numbers, batch in numbered(file, _crawl_records if crawl else None):
+                for numbers, batch in numbered(reader.batches(file, known_format)):
                     links.append(numbers, batch.is_page, batch.weights)
                     with_props += [numbers[batch.is_page]] if has_page_ids else []
+            if doubtful := reader.hash_lines.names:
+                for numbers, batch in numbered(reader.late_batches(table.among(doubtful))):
+                    links.append(numbers, batch.is_page, batch.weights)
             if crawl and not has_page_ids and plan.folder_file(PAGE_PROPS_FILE):
                 with_props = [_numbers(table, ([url] for url, _ in saved_props(crawl)))]
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)

@@ -11,6 +11,7 @@ from crawler.text.arrays import Bytes, Ids, Keys
 from crawler.text.name_table import NameTable
 from idmap.errors import ConvertError
 from idmap.formats.batches import LONGEST_NAME_BYTES
+from idmap.line_files import read_names
 
 MOST_NAMES = 2**31 - 1
 SLOT_BYTES = 16
@@ -21,7 +22,7 @@ class SpillingTable(NameTable):
 
     def __init__(self, path: Path, memory: int) -> None:
         super().__init__(min(memory // 2, 2**31) + 2 * LONGEST_NAME_BYTES)
-        self._file = path.open("wb")
+        self._path, self._file = path, path.open("wb")
         self._most_slots = memory // 3 // SLOT_BYTES
 
     def __enter__(self) -> Self:
@@ -37,6 +38,12 @@ class SpillingTable(NameTable):
         if self.count > MOST_NAMES:
             raise ConvertError(f"the input has more than the limit of {MOST_NAMES:,} names")
         return numbers
+
+    def among(self, names: set[str]) -> set[str]:
+        """Those of these names that have been given a number."""
+        self._spill()
+        self._file.flush()
+        return {name for _, some in read_names(self._path) for name in names.intersection(some)}
 
     def _add_slots(self) -> None:
         if 2 * len(self._slots) <= self._most_slots:

@@ -9,7 +9,8 @@ import numpy as np
 
 from crawler.text.arrays import DocIds, Ints
 from crawler.text.decoding import DecodingError
-from crawler.wiki.page_lists import ITEM_COLUMNS, NumberedLines, PageList
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.page_lists import ITEM, TITLE, URL, NumberedLines, PageList
 from crawler.wiki.page_props import ITEM_URL, item_number
 from idmap.errors import ConvertError
 from idmap.pages.lookup import NO_PAGE, IdMap
@@ -18,7 +19,7 @@ log = logging.getLogger(__name__)
 
 EXAMPLES_SHOWN = 5
 ACCEPTED = (
-    "give titles, URLs or Wikidata ids, one a line, or a CSV or TSV file with a `title`, `url` "
+    "give titles, URLs or Wikidata ids, one a line, or CSV, TSV or JSON with a `title`, `url` "
     "or `wikidata` column"
 )
 
@@ -34,9 +35,9 @@ def listed_pages(
 ) -> DocIds:
     """The distinct docIDs of the pages in a file."""
     try:
-        listing = PageList(path)
+        listing = PageList(path, pages.wikis[0] if pages.wikis else builtin_wiki(ENGLISH_WIKIPEDIA))
         # An item is the same in every language and after a move, so it comes before a title.
-        lines = listing.pages(("url", *ITEM_COLUMNS, "title"))
+        lines = listing.pages((URL, ITEM, TITLE))
         found = _found(find, lines)
         _try_titles(pages, find, listing, lines, found)
     except DecodingError as error:
@@ -74,7 +75,7 @@ def _try_titles(
     """A row whose URL or item is unknown may still be found by its other cells."""
     if not len(unknown := np.flatnonzero(found == NO_PAGE)):
         return
-    items, titles = (dict(listing.pages(kind)) for kind in (ITEM_COLUMNS, ("title",)))
+    items, titles = (dict(listing.pages([kind])) for kind in (ITEM, TITLE))
     with_item = [n for n in unknown.tolist() if items.get(lines[n][0], "").startswith(ITEM_URL)]
     found[with_item] = find([items[lines[n][0]] for n in with_item])
     # The title counts only for a page without an item: one with another item is another thing.

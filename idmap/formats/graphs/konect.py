@@ -21,5 +21,9 @@ def recognise(sample: Sample) -> Reader | None:
     width = max([2, *map(len, rows_of(sample.texts, " "))])
     reader = edges(sample, " ", width)
     return replace(
-        reader, description=f"KONECT, {start[1]}", is_undirected=start[1] == "sym", least_overlap=0
+        reader,
+        description=f"KONECT, {start[1]}",
+        is_undirected=start[1] == "sym",
+        least_overlap=0,
+        states_direction=True,
     )

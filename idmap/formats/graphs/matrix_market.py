@@ -1,11 +1,11 @@
 """Matrix Market, as SciPy and the SuiteSparse collection write it. Row i links to column j."""
 
 import re
-from collections.abc import Iterator
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import LinkRow, NameBatch
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import NUMBER
+from idmap.formats.link_file import Rows
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
 
@@ -47,8 +47,8 @@ def recognise(sample: Sample) -> Reader | None:
         link, numbers = [str(int(entry[1])), str(int(entry[2]))], entry[3].split()
         return WeightedRow(link, numbers[:1] or [None]) if sample.settings.weights else link
 
-    def rows() -> Iterator[LinkRow | NameBatch]:
-        yield from sample.below(size_line).line_by_line(read_line)()
+    def rows() -> Rows:
+        yield from sample.below(size_line).line_by_line(read_line, has_free_names=False)()
         if entries != expected:
             raise RefusalError(
                 f"announces {expected:,} entries, but has {entries:,}; download it again"

@@ -57,7 +57,12 @@ def _reader(sample: Sample, mark: str, format_: str, separator: str) -> Reader:
     description = f"{format_} with {'arrows' if mark == ARROW else 'colons'}"
     overlap = 0.1 if mark == ARROW else 0.5
     return Reader(
-        format_, description, sample.line_by_line(read_line), notices, least_overlap=overlap
+        format_,
+        description,
+        sample.line_by_line(read_line),
+        notices,
+        least_overlap=overlap,
+        states_direction=mark == ARROW,
     )
 
 

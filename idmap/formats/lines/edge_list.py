@@ -8,12 +8,8 @@ from idmap.formats import evidence
 from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import FieldRows
 from idmap.formats.fields import (
-    is_all_quoted,
-    is_url,
     rows_of,
-    split_fields,
 )
-from idmap.formats.link_file import starts_with_hash_name
 from idmap.formats.sample import Reader, Sample, separator_name
 from idmap.formats.short_cut import read_plain
 from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow, check_points, looks_like_weight
@@ -24,7 +20,7 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
 
     The third column, or a later one that --weight-column gives, may be the link's weight.
     """
-    quotes_all, settings = is_all_quoted(sample.texts, separator), sample.settings
+    split, settings = sample.splitter(separator), sample.settings
     column = _weight_column(sample)
     weights = [row[column] for row in rows_of(sample.texts, separator) if row[column:]]
     has_weights = width > column and (
@@ -33,7 +29,7 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
     reads_weights = settings.weights and has_weights
 
     def read_line(line: str) -> LinkRow:
-        fields = list(filter(None, split_fields(line, separator, quotes_all)))
+        fields = list(filter(None, split(line)))
         if not 2 <= len(fields) <= width:
             raise BadLineError(f"expected {width} columns but found {len(fields)}")
         if reads_weights and fields[column:]:
@@ -41,9 +37,7 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
         return fields[:2]
 
     short_cut = partial(read_plain, separator=separator, width=width, has_weights=reads_weights)
-    rows = sample.line_by_line(
-        read_line, short_cut if column == 2 else None, hash_is_name(sample, separator)
-    )
+    rows = sample.line_by_line(read_line, short_cut if column == 2 else None)
     notices = check_points(weights) if reads_weights else ()
     notices += (IGNORED_COLUMNS,) * (width > 2 + has_weights)
     description = f"edges, {separator_name(separator)}-separated"
@@ -74,11 +68,3 @@ def width_with_weights(sample: Sample, rows: FieldRows) -> int:
     if not sample.settings.input_format and max(widths) > column + 1:
         evidence.refuse_matrix(rows)
     return Counter(len(row) for row in rows if row[column:]).most_common(1)[0][0]
-
-
-def hash_is_name(sample: Sample, separator: str) -> bool:
-    """Whether `#tag` at the start of a line is a page, not a comment, as other lines link to it."""
-    rows = rows_of(sample.texts, separator)
-    targets = {name for row in rows if not is_url(row[0]) for name in row[1:]}
-    texts = [text for _, text in sample.all_lines if starts_with_hash_name(text)]
-    return any(row[0] in targets for row in rows_of(texts, separator))

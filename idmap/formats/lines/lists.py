@@ -21,7 +21,7 @@ from idmap.formats.fields import (
     split_fields,
 )
 from idmap.formats.lines.arrows_and_colons import ARROW
-from idmap.formats.lines.edge_list import edges, hash_is_name, width_with_weights
+from idmap.formats.lines.edge_list import edges, width_with_weights
 from idmap.formats.link_file import WHAT_OPENS
 from idmap.formats.link_lists import list_splitter
 from idmap.formats.sample import Reader, Sample, separator_name
@@ -36,6 +36,8 @@ def recognise(sample: Sample) -> Reader | None:
     rows = [list(filter(None, row)) for row in rows_of(sample.texts, separator)]
     if not rows:
         return None
+    if separator == " " and _has_quoted_lists(sample.texts):
+        return _page_and_list(sample, "\t", re.compile(r"[^ ]+").findall, "spaces")
     if settings.weights and (width := width_with_weights(sample, rows)):
         pairs = [row[:2] for row in rows]
         notices = _check(sample, pairs, separator, has_colons=False)
@@ -74,14 +76,14 @@ def recognise(sample: Sample) -> Reader | None:
 
 
 def _adjacency(sample: Sample, separator: str, has_colons: bool) -> Reader:
-    quotes_all = is_all_quoted(sample.texts, separator)
+    split = sample.splitter(separator)
 
     def read_line(line: str) -> LinkRow:
-        page, *links = split_fields(line, separator, quotes_all) or [""]
+        page, *links = split(line) or [""]
         return [page.removesuffix(":") if has_colons else page, *filter(None, links)]
 
     short_cut = None if has_colons else partial(read_plain, separator=separator, width=0)
-    rows = sample.line_by_line(read_line, short_cut, hash_is_name(sample, separator))
+    rows = sample.line_by_line(read_line, short_cut)
     description = f"adjacency, {separator_name(separator)}-separated"
     return Reader("adjacency", description, rows, least_overlap=0.5)
 
@@ -93,9 +95,14 @@ def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | Non
     """
     pages = {row[0] for row in rows}
     names = {name for row in rows for name in row[1:]} - pages
+
+    def is_page(word: str) -> bool:
+        return bool(word in pages or is_url(word) or word.isdigit())
+
     for sign in (" +", ", *"):
         lists = [words for name in names if len(words := re.split(sign, name)) > 1]
-        known = sum(all(w in pages or is_url(w) or w.isdigit() for w in words) for words in lists)
+        # Some of the links may lead to pages that have no line of their own.
+        known = sum(2 * sum(map(is_page, words)) > len(words) for words in lists)
         if (
             len(pages) < len(rows)
             or known <= len(lists) / 2
@@ -104,6 +111,8 @@ def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | Non
             continue
         if sign == " +" or any(len(row) > 2 for row in rows):
             way = "add --separator space" if sign == " +" else "put them in {braces}"
+            if separator != "\t":  # That option would leave the first separator inside a name.
+                way = f"put the line `page{separator}links` on top"
             raise RefusalError(
                 f"is ambiguous: {' and '.join(min(lists)[:2])} may be separate links or one name; "
                 f"for separate links {way}, and for one name add "
@@ -112,14 +121,30 @@ def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | Non
         if len(lists) == len(names) and all(is_number(name) and name[:2] == "0," for name in names):
             raise RefusalError("holds scores with a decimal comma, not links; give a file of links")
         split = list_splitter([row[1] for row in rows if row[1:]], pages)
-
-        def read_line(line: str, split: Callable[[str], list[str]] = split) -> LinkRow:
-            page, _, links = line.strip(PADDING).partition(separator)
-            return [page.strip(PADDING), *split(links)]
-
-        description = "pages with their links between commas"
-        return Reader("adjacency", description, sample.line_by_line(read_line), least_overlap=0.5)
+        return _page_and_list(sample, separator, split, "commas")
     return None
+
+
+def _has_quoted_lists(texts: list[str]) -> bool:
+    """mrjob prints a page and its links as two JSON strings, with a tab between them."""
+    matches = [re.fullmatch(r'"(?:[^\s"\\]|\\.)+"\t"((?:[^\t"\\]|\\.)*)"', text) for text in texts]
+    return all(matches) and any(match and " " in match[1] for match in matches)
+
+
+def _page_and_list(
+    sample: Sample, separator: str, split: Callable[[str], list[str]], signs: str
+) -> Reader:
+    quotes_all = is_all_quoted(sample.texts, separator)
+
+    def read_line(line: str) -> LinkRow:
+        if quotes_all:
+            page, *lists = split_fields(line, separator, quotes_all) or [""]
+            return [page, *(link for text in lists for link in split(text))]
+        page, _, links = line.strip(PADDING).partition(separator)
+        return [page.strip(PADDING), *split(links)]
+
+    description = f"pages with their links between {signs}"
+    return Reader("adjacency", description, sample.line_by_line(read_line), least_overlap=0.5)
 
 
 def _separator(sample: Sample) -> str:
@@ -150,7 +175,10 @@ def _check(sample: Sample, rows: FieldRows, separator: str, has_colons: bool) ->
     if separator == " " and not settings.separator:
         evidence.refuse_stray_commas(rows)
     has_no_header_yet = settings.header is None and sample.first_line == 1
-    return evidence.check_first_line(rows) if has_no_header_yet and not has_colons else ()
+    notices = evidence.check_first_line(rows) if has_no_header_yet and not has_colons else ()
+    if not settings.separator and not sample.is_whole and max(map(len, rows)) == 1:
+        notices += ("its first lines show no separator; unless that is a space, add --separator",)
+    return notices
 
 
 def _check_repeated_pages(rows: FieldRows, separator: str) -> tuple[str, ...]:

@@ -1,12 +1,12 @@
 """`1 name` for each page, and below them `1 2` for each link. A first line may count both."""
 
 import re
-from collections.abc import Iterator
 from itertools import takewhile
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import LinkRow, NameBatch
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import PADDING, is_number
+from idmap.formats.link_file import Rows
 from idmap.formats.sample import Reader, Sample
 
 _NAMED = re.compile(r"(\d{1,18})[ \t]+(\S.*)")
@@ -47,8 +47,9 @@ def recognise(sample: Sample) -> Reader | None:
             raise BadLineError(f"expected two numbers from {ids[0]} to {last}")
         return [str(int(id_)) for id_ in pair.groups()]
 
-    def rows() -> Iterator[LinkRow | NameBatch]:
-        yield from (sample.below(sample.lines[0]) if counts else sample).line_by_line(read_line)()
+    def rows() -> Rows:
+        below = sample.below(sample.lines[0]) if counts else sample
+        yield from below.line_by_line(read_line, has_free_names=False)()
         if counts and links != int(counts[2]):
             raise RefusalError(f"announces {counts[2]} links, but has {links}; download it again")
 

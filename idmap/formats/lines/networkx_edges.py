@@ -39,10 +39,14 @@ def recognise(sample: Sample) -> Reader | None:
         return WeightedRow(pair, [weight_among(_data(match[3]), sample.settings.weight_column)])
 
     has_data = any(match[3] != "{}" for match in matches)
-    hash_is_name = any(_LINE.fullmatch(text) for _, text in sample.all_lines if text[:1] == "#")
-    rows = sample.line_by_line(read_line, hash_is_name=hash_is_name)
+    rows = sample.line_by_line(read_line)
     return Reader(
-        "edges", "an edge list of NetworkX", rows, has_weights=has_data, has_weight_column=True
+        "edges",
+        "an edge list of NetworkX",
+        rows,
+        states_direction=True,
+        has_weights=has_data,
+        has_weight_column=True,
     )
 
 

@@ -5,8 +5,10 @@ import re
 from idmap.errors import BadLineError
 from idmap.formats.batches import LinkRow
 from idmap.formats.fields import NUMBER, PADDING
+from idmap.formats.lines.scored import IGNORED_SCORES
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
+from idmap.pages.lookup import RANK_INPUT
 
 _START = rf'"?(\d+)"?[ \t]+\[ *{NUMBER} *, *[{{\[]'
 _LINE = re.compile(rf'{_START}([\d, "]*+)[}}\]] *\]')
@@ -20,7 +22,11 @@ def recognise(sample: Sample) -> Reader | None:
         return None
     rows = sample.line_by_line(lambda line: _read_line(line, sample.settings.weights))
     has_weights = any(":" in text for text in sample.texts)
-    return Reader("rank-input", "rank-input", rows, has_weights=has_weights)
+    is_ours = sample.file.input.path.parent.name == RANK_INPUT  # Every rank in those files is 1.0.
+    return Reader(
+        "rank-input", "rank-input", rows, () if is_ours else (IGNORED_SCORES,),
+        states_direction=is_ours, has_weights=has_weights,
+    )  # fmt: skip
 
 
 def _read_line(line: str, reads_weights: bool) -> LinkRow:

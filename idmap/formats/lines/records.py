@@ -8,13 +8,16 @@ from idmap.formats.evidence import check_names
 from idmap.formats.fields import PADDING, URL_START, is_url, rows_of
 from idmap.formats.link_lists import NO_LINKS, has_weights, read_bracketed, read_weighted, unescape
 from idmap.formats.sample import Reader, Sample
-from idmap.formats.weights import WeightedRow
+from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow
 
 QUOTES = ("''", '""', "‘’", "“”", "’’", "””")
 
 _OPENING = r'"?(?:[{\[<]|(?:frozen)?set\()'
 _LINKS_START = re.compile(rf"(?<=[\s,;:]){_OPENING}|\{{")
 _STARTS_LINKS = re.compile(_OPENING).match
+# A list of links that further columns follow. Without a tab, only quotes show that it is one.
+_BEFORE_TAB = re.compile(r"""(?:[^\t]*[}\]>)]"?|null|None)(?= *\t)""")
+_BEFORE_COLUMN = re.compile(r"""(?:"?[{\[](?:['"].*['"])?[}\]]"?|set\(\))(?=[ ,;]+[^ ,;])""")
 _QUOTED_PAGE = re.compile(r"""(?:'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+")(?=[ ,;:]++[{\[<"])""")
 
 
@@ -36,6 +39,7 @@ def recognise(sample: Sample) -> Reader | None:
     if not sample.settings.input_format and not re.search(r"""[\t'"‘“]""", "".join(texts)):
         words = set(re.findall(r"[^\s,{}\[\]<>]+", " ".join(links for _, links in records)))
         notices += check_names([[page] for page in pages if page not in words])
+    notices += (IGNORED_COLUMNS,) * any(map(_has_further_columns, texts))
     reads_weights = sample.settings.weights
     rows = sample.line_by_line(lambda line: read_record(line, quotes_all, lone_name, reads_weights))
     shows_weights = any(map(has_weights, texts[:50]))
@@ -65,6 +69,8 @@ def cut_record(line: str) -> tuple[str, str] | None:
     page, tab, links = line.partition("\t")
     if tab:
         links = links.lstrip(PADDING)
+        if "\t" in links and (closed := _BEFORE_TAB.match(links)):
+            links = closed[0]
         return (page.rstrip(PADDING), links) if _STARTS_LINKS(links) or links in NO_LINKS else None
     # A bracket inside a quoted page name does not start the list of links.
     quoted = _QUOTED_PAGE.match(line)
@@ -74,6 +80,8 @@ def cut_record(line: str) -> tuple[str, str] | None:
     page, links = line[: opening.start()], line[opening.start() :]
     if page[-1:] in ",;" or re.search(r"""(["']:|[,;]) *$""", page[-4:]):
         page = page.rstrip(" ")[:-1]
+    if links[-1] not in "}]" and (closed := _BEFORE_COLUMN.match(links)):
+        links = closed[0]
     return page.rstrip(PADDING), links
 
 
@@ -102,6 +110,11 @@ def _refuse_if_edges_fit(texts: list[str]) -> None:
                 f"is ambiguous: {others[0][:80]!r} is a link if brackets are part of names (add "
                 "--input-format edges), and no link if they hold lists (add --input-format records)"
             )
+
+
+def _has_further_columns(line: str) -> bool:
+    _, links = cut_record(line) or ("", "")
+    return bool(links and line.partition(links)[2].strip(f",;{PADDING}"))
 
 
 def _is_quoted(name: str) -> bool:

@@ -9,6 +9,10 @@ from idmap.formats.link_lists import list_splitter
 from idmap.formats.sample import Reader, Sample
 
 _LINE = re.compile(rf"([^\t]+(?=\t)|[^\s,;]+)[ \t,;]+({DECIMAL})(?:[ \t,;:|]+(.*))?")
+IGNORED_SCORES = (
+    "the scores in it are ignored, and ranking starts anew; --start-from goes on from a ranking "
+    "in the work folder"
+)
 SCORES_ONLY = "holds scores, not links; give the file that they were computed from"
 
 
@@ -35,4 +39,6 @@ def recognise(sample: Sample) -> Reader | None:
         return [match[1].strip(PADDING), *split(match[3] or "")]
 
     description = "pages with their scores and links"
-    return Reader("scored", description, sample.line_by_line(read_line), least_overlap=0.5)
+    return Reader(
+        "scored", description, sample.line_by_line(read_line), (IGNORED_SCORES,), least_overlap=0.5
+    )

@@ -16,7 +16,10 @@ def recognise(sample: Sample) -> Reader | None:
     if not sample.shows("titled-text", _TITLE.match):
         return None
     return Reader(
-        "adjacency", "articles with [[links]], one a line", sample.line_by_line(_read_line)
+        "adjacency",
+        "articles with [[links]], one a line",
+        sample.line_by_line(_read_line),
+        states_direction=True,
     )
 
 

@@ -19,4 +19,4 @@ def recognise(sample: Sample) -> Reader | None:
 
     if not sample.shows("weblab", _START.match):
         return None
-    return Reader("weblab", "weblab", sample.line_by_line(read_line))
+    return Reader("weblab", "weblab", sample.line_by_line(read_line), states_direction=True)

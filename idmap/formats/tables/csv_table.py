@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import LinkRow, NameBatch
+from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import (
     LINES_ABOVE_HEADER,
     check_first_line,
@@ -23,7 +23,14 @@ from idmap.formats.fields import (
     rows_of,
     split_fields,
 )
-from idmap.formats.link_file import Line, LinkFile, is_ignored, lines_of, starts_with_hash_name
+from idmap.formats.link_file import (
+    Line,
+    LinkFile,
+    Rows,
+    is_ignored,
+    lines_of,
+    starts_with_hash_name,
+)
 from idmap.formats.link_lists import is_bracketed, read_bracketed
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample, separator_name
 from idmap.formats.short_cut import read_plain
@@ -112,7 +119,6 @@ def recognise(sample: Sample) -> Reader | None:
         rows.last_column = len(names) - 1
         examples = list(map(rows.joined, examples))
     table = Table(sample.file, names, list(examples))
-    rows.hash_is_name = _hash_is_name(below, separator, examples, table.width)
     reader = table.reader(
         f"a {separator_name(separator)}-separated table", lambda: rows.links(table, below)
     )
@@ -135,18 +141,16 @@ class _Rows:
     ) -> None:
         self._file, self._separator, self._quotes_all = file, separator, quotes_all
         self._header_text = header.line[1] if header else None
-        self.hash_is_name = False
         self.last_column: int | None = None
         """The last column's index if it holds a list of links, which may run on over more cells."""
 
     def examples(self, lines: list[Line]) -> Iterator[list[str]]:
-        for _, cells in self._cells(deque(lines), iter(())):
-            if not isinstance(cells, BadLineError):
+        for (_, text), cells in self._cells(deque(lines), iter(())):
+            if not isinstance(cells, BadLineError) and not starts_with_hash_name(text):
                 yield cells
 
-    def links(self, table: Table, below: Sample) -> Iterator[LinkRow | NameBatch]:
-        chunks, first = self._file.chunks(), below.lines[0][0] if below.lines else below.first_line
-        first = min(first, below.first_line) if self._header_text else first
+    def links(self, table: Table, below: Sample) -> Rows:
+        chunks, first = self._file.chunks(), below.first_data_line
         for number, chunk in chunks:
             if number < first:
                 chunk, number = chunk.split(b"\n", first - number)[-1], first
@@ -160,15 +164,24 @@ class _Rows:
                 continue
             for line, cells in self._cells(deque(lines_of(number, chunk)), chunks):
                 self._file.position = line
+                rows = self._rows_of(table, line[1], cells)
+                if starts_with_hash_name(line[1]):
+                    yield from self._file.hash_lines(rows, is_in_table=True)
+                    continue
                 try:
-                    if isinstance(cells, BadLineError):
-                        raise cells
-                    links = table.links_of(self.joined(cells))
-                    if links and len(links[0]) == 1 and self._is_short(line[1], table):
-                        raise BadLineError(f"expected {table.width} columns but found {len(cells)}")
-                    yield from links
+                    yield from rows
                 except BadLineError as error:
                     self._file.bad_line(error)
+
+    def _rows_of(
+        self, table: Table, text: str, cells: list[str] | BadLineError
+    ) -> Iterator[LinkRow]:
+        if isinstance(cells, BadLineError):
+            raise cells
+        links = table.links_of(self.joined(cells))
+        if links and len(links[0]) == 1 and self._is_short(text, table):
+            raise BadLineError(f"expected {table.width} columns but found {len(cells)}")
+        yield from links
 
     def joined(self, cells: list[str]) -> list[str]:
         last = self.last_column
@@ -199,11 +212,14 @@ class _Rows:
             text = line[1]
             if text == self._header_text:  # The header repeats where files were concatenated.
                 continue
-            if is_ignored(text) and not (self.hash_is_name and starts_with_hash_name(text)):
+            if is_ignored(text) and not starts_with_hash_name(text):
                 continue
             try:
                 yield line, split_fields(text, self._separator, self._quotes_all)
             except OpenQuoteError as error:
+                if starts_with_hash_name(text):  # A comment's quote must not swallow later lines.
+                    yield line, error
+                    continue
                 if len(lines) < MOST_LINES_IN_A_CELL and (chunk := next(more, None)):
                     lines.extend(lines_of(*chunk))
                 yield line, self._over_several_lines(text, lines) or error
@@ -235,10 +251,11 @@ def _is_list(
 
 def _has_unnamed_row_numbers(names: list[str], examples: list[list[str]]) -> bool:
     """Whether each row starts with a row number that the header has no name for, as R writes it."""
-    return bool(examples) and all(
-        len(cells) == len(names) + 1 and cells[0] == str(number)
-        for number, cells in enumerate(examples, 1)
-    )
+    if not all(len(cells) == len(names) + 1 and cells[0].isdecimal() for cells in examples):
+        return False
+    # After sorting or filtering they are out of order, but still stand out among other names.
+    is_in_order = all(cells[0] == str(number) for number, cells in enumerate(examples, 1))
+    return bool(examples) and (is_in_order or not all(cells[1].isdecimal() for cells in examples))
 
 
 def _unless_a_link(header: HeaderLine, sample: Sample) -> HeaderLine:
@@ -259,15 +276,3 @@ def _note_pages_named_as_columns(header: HeaderLine, examples: list[list[str]]) 
     ):
         return (f"{header.line[1][:80]!r} is taken for a header; if it is a link, add --no-header",)
     return ()
-
-
-def _hash_is_name(below: Sample, separator: str, examples: list[list[str]], width: int) -> bool:
-    """Whether a line such as `#A,B` is a link from the page `#A`, and not a comment.
-
-    It is, unless the sample shows such lines to be links of known pages that were commented out, or
-    to be no rows of the table.
-    """
-    texts = [text for _, text in below.all_lines if starts_with_hash_name(text)]
-    rows = [row for row in rows_of(texts, separator) if len(row) == width]
-    names = {name for cells in examples for name in cells}
-    return not texts or any(row[0] in names or row[0][1:] not in names for row in rows)

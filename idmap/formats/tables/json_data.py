@@ -26,11 +26,18 @@ NumberedValues = Iterable[tuple[int, Any]]
 
 
 def recognise(sample: Sample) -> Reader | None:
-    if sample.settings.input_format or not _START.match(sample.start):
+    if sample.settings.input_format:
+        return None
+    starts_as_json = _START.match(sample.start)
+    if not starts_as_json and not re.search(r'\n\{ ?"', sample.start):
         return None
     file, texts = sample.file, [text for _, text in sample.all_lines[:50] if text.strip()]
-    if len(texts) > 1 and _is_value(texts[0]):
+    # The first line may be a bad one, such as a server's error message.
+    objects = sum(text.startswith("{") and _is_value(text) for text in texts)
+    if len(texts) > 1 and ((starts_as_json and _is_value(texts[0])) or 2 * objects > len(texts)):
         return _of_items(file, _lines(file), "JSON Lines")
+    if not starts_as_json:
+        return None
     try:
         document = json.loads(file.whole_text())
     except json.JSONDecodeError as error:
@@ -96,13 +103,15 @@ def _of_object(file: LinkFile, document: dict[str, Any]) -> Reader:
 def _of_items(file: LinkFile, items: NumberedValues, kind: str) -> Reader:
     items = iter(items)
     first = list(islice(items, SAMPLE_LINES))
-    values, items = [value for _, value in first], chain(first, items)
-    if values and _are(values, list):
-        table = Table(file, [], values)
-        cells = ((n, v if isinstance(v, list) else [None]) for n, v in items)
-        return replace(table.reader(kind, lambda: table.links(cells)), least_overlap=0.1)
-    if not values or not _are(values, dict):
+    lists: list[Any] = [value for _, value in first if isinstance(value, list)]
+    values = [value for _, value in first if isinstance(value, dict)]
+    usual: type = list if len(lists) > len(values) else dict
+    if 2 * len(lists if usual is list else values) <= len(first):
         raise RefusalError(_NO_LINKS)
+    items = _only(usual, chain(first, items), file)
+    if usual is list:
+        table = Table(file, [], lists)
+        return replace(table.reader(kind, lambda: table.links(items)), least_overlap=0.1)
     header = list(dict.fromkeys(key for value in values for key in value))
     settings = file.settings
     if not (candidates(header) or settings.from_column or settings.to_column):
@@ -116,10 +125,18 @@ def _of_items(file: LinkFile, items: NumberedValues, kind: str) -> Reader:
         if not sources & targets:
             raise RefusalError(_NO_LINKS)
         table.notices.append("its two fields are taken for a source and a target")
-    cells = (
-        (n, [v.get(key) for key in header] if isinstance(v, dict) else [v, v]) for n, v in items
-    )
+    cells = ((number, [value.get(key) for key in header]) for number, value in items)
     return table.reader(kind, lambda: table.links(cells))
+
+
+def _only(usual: type, items: NumberedValues, file: LinkFile) -> NumberedValues:
+    """A value of another type, such as a crawler's `"try later"` or `429`, is a bad line."""
+    for number, value in items:
+        if isinstance(value, usual):
+            yield number, value
+        else:
+            file.position = number, json.dumps(value)
+            file.bad_line(BadLineError(f"expected {'a list' if usual is list else 'an object'}"))
 
 
 def _of_pages(file: LinkFile, items: NumberedValues, examples: list[Any], kind: str) -> Reader:
@@ -130,7 +147,7 @@ def _of_pages(file: LinkFile, items: NumberedValues, examples: list[Any], kind: 
 
     def rows() -> Iterator[list[str]]:
         for number, value in items:
-            for page, links in value.items() if isinstance(value, dict) else [("", value)]:
+            for page, links in value.items():
                 file.position = number, page
                 try:
                     if not _is_links(links):

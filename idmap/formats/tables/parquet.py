@@ -27,14 +27,9 @@ def recognise(sample: Sample) -> Reader | None:
 
 def _rows(file: LinkFile) -> Iterator[Any]:
     """The header, and then each row."""
-    path = file.input.path
-    if not file.input.is_unpacked_file:  # DuckDB must be able to seek.
-        path = file.scratch / "parquet"
-        with file.binary() as stream, path.open("wb") as copy:
-            copy.writelines(iter(lambda: stream.read(1 << 20), b""))
     query, name = (
         "SELECT {} FROM read_parquet(?, hive_partitioning = false)",
-        glob.escape(str(path.resolve())),
+        glob.escape(str(file.on_disk())),
     )
     try:
         with connected(file.scratch, file.settings.memory_bytes // 2) as connection:

@@ -3,13 +3,14 @@
 This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWiki's database.
 """
 
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import LinkRow, NameBatch, renamed
-from idmap.formats.evidence import IDS_AND_TITLES, unknown_columns
+from idmap.formats.batches import LinkRow, renamed
+from idmap.formats.evidence import ARE_TITLES, IDS_AND_TITLES, unknown_columns
 from idmap.formats.fields import is_decimal, is_number, is_url
-from idmap.formats.link_file import LinkFile
+from idmap.formats.link_file import LinkFile, Rows
 from idmap.formats.link_lists import (
     NO_LINKS,
     has_weights,
@@ -37,9 +38,8 @@ from idmap.formats.weights import (
     weighted_links,
 )
 
-# If a `type` column has any of these values, only the rows with such a value are links. The second
-# set is for the clickstream, and the first for all other tables.
-LINK_TYPES = ({"hyperlink", "href", "ahref"}, {"link"})
+SCREAMING_FROG_COLUMNS = {"anchor", "alttext", "follow", "statuscode", "sizebytes", "linkpath"}
+HYPERLINKS, OTHER_RESOURCES = {"hyperlink", "href", "ahref"}, {"image", "img", "css", "javascript"}
 NAMESPACE_COLUMNS = ("pagenamespace", "plfromnamespace", "plnamespace", "ltnamespace")
 
 
@@ -74,6 +74,11 @@ class Table:
                 if self._weight is None and not self.split
                 else IGNORED_COLUMNS
             )
+        if "type" in self._names and (column := self._names.index("type")) not in used:
+            name = shlex.quote(f"{self.header[column]}=VALUE")
+            self.notices.append(f"rows of every type count; to keep one, add --where {name}")
+        if self._is_clickstream and not file.settings.titles:
+            self.notices.append(ARE_TITLES)
 
     @property
     def is_plain(self) -> bool:
@@ -95,16 +100,20 @@ class Table:
             if isinstance(links, str | list | tuple | dict)
         )
 
-    def reader(self, kind: str, rows: Callable[[], Iterator[LinkRow | NameBatch]]) -> Reader:
+    def reader(self, kind: str, rows: Callable[[], Rows]) -> Reader:
         source, target = self._label(self.source), self._label(self.target)
         description = f"{kind}, with links from {source} to {'each of ' * bool(self.split)}{target}"
         if self.reads_weights and self._weight is not None:
             description += f", weighted by {self._label(self._weight)}"
+        for column, values in self._wanted.items():
+            shown = " or ".join(sorted({value.lower() for value in values}))
+            description += f", where {self._label(column)} is {shown}"
         has_objects = any(
             isinstance(cell_of(cells, self.target), list | tuple | dict) for cells in self._examples
         )
         return Reader(
             "adjacency" if self.split else "edges", description, rows, tuple(self.notices),
+            states_direction=bool(candidates(self.header) or self._file.settings.from_column),
             has_columns=True, has_weights=self.has_weights,
             has_weight_column=self.reads_weights or has_objects,
         )  # fmt: skip
@@ -161,15 +170,32 @@ class Table:
         wanted: dict[int, set[str]] = {}
         for given, value in conditions(self._file.settings):
             wanted.setdefault(find_column(given, self.header, self.width), set()).add(value)
-        if wanted:
-            return wanted
-        is_clickstream = any(name.startswith("prev") for name in self._names)
-        types = LINK_TYPES[is_clickstream]
-        if (column := self._type_column(types)) is not None:
-            wanted[column] = {spelled for t in types for spelled in (t, t.upper(), t.capitalize())}
+        usual: dict[int, set[str]] = {}
+        if types := self._link_types():
+            spellings = {spelled for t in types for spelled in (t, t.upper(), t.capitalize())}
+            usual[self._names.index("type")] = spellings
         if self._file.settings.namespaces == ("0",):
-            wanted |= {c: {"0"} for c, name in enumerate(self._names) if name in NAMESPACE_COLUMNS}
-        return wanted
+            usual |= {c: {"0"} for c, name in enumerate(self._names) if name in NAMESPACE_COLUMNS}
+        return usual | wanted
+
+    def _link_types(self) -> set[str]:
+        """The values of the `type` column that mark links, if this is a known kind of table."""
+        names = set(self._names)
+        if "type" not in names:
+            return set()
+        if self._is_clickstream:
+            return {"link"}
+        is_screaming_frog = names >= {"source", "destination"} and (
+            names & SCREAMING_FROG_COLUMNS or self._type_column(OTHER_RESOURCES) is not None
+        )
+        return (
+            HYPERLINKS if is_screaming_frog or self._type_column(HYPERLINKS) is not None else set()
+        )
+
+    @property
+    def _is_clickstream(self) -> bool:
+        has_previous = any(name.startswith("prev") for name in self._names)
+        return has_previous and ("n" in self._names or self._type_column({"link"}) is not None)
 
     def _type_column(self, values: set[str]) -> int | None:
         """The column called `type`, if it holds any of these values."""

@@ -14,7 +14,8 @@ PLAIN = 'Café\nWashington, D.C.\n"Heroes"\n+44\n'
 
 
 def slugs(content):
-    return usable_slugs(read_seed_file(write("seeds", content)), builtin_wiki(ENGLISH_WIKIPEDIA))
+    wiki = builtin_wiki(ENGLISH_WIKIPEDIA)
+    return usable_slugs(read_seed_file(write("seeds", content), wiki), wiki)
 
 
 @pytest.mark.parametrize(

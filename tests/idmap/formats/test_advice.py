@@ -1,11 +1,13 @@
 """Each option that a refusal or a notice names gives the right graph, and so do the others."""
 
+import re
 import shlex
 import zipfile
 
 import duckdb
 import pytest
 
+from pipeline.main import run_command
 from tests.support.commands import graph, write
 
 TRIANGLE = {"A": {"B", "C"}, "B": {"C"}, "C": {"A"}}
@@ -116,3 +118,82 @@ def test_parquet_alone_and_in_a_zip(wikisurf):
     for name in ("links.parquet", "links.zip"):
         wikisurf("convert", name, "--dir", f"{name}.d")
         assert graph(f"{name}.d/graph") == TRIANGLE
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"A"\t"B C"\n"B"\t"C"\n"C"\t"A"\n',
+        '"A"\t"B,C"\n"B"\t"C"\n"C"\t"A"\n',
+        'A,"B C"\nB,C\nC,A\n',
+        "A;B C\nB;C\nC;A\n",
+    ],
+)
+def test_a_list_in_one_cell_is_read_or_its_advice_works(content, wikisurf, capsys):
+    if run_command(["convert", str(write("links", content))]):
+        advice = re.search("for separate links (.*), and for one", capsys.readouterr().err)[1]
+        if header := re.fullmatch("put the line `(.*)` on top", advice):
+            wikisurf("convert", write("links", f"{header[1]}\n{content}"))
+        else:
+            wikisurf("convert", "links", *advice.split()[1:])
+    assert graph() == TRIANGLE
+
+
+@pytest.mark.parametrize(
+    "record", ["{}\t{}\tnote [1]\t7", "{} {} 0.5", '{},"{}",note', "{}\t{}\t{{'x'}}"]
+)
+def test_records_may_have_further_columns(record, wikisurf):
+    lines = (record.format(page, sorted(links)) + "\n" for page, links in TRIANGLE.items())
+    assert "further columns" in wikisurf("convert", write("links", "".join(lines))).err
+    assert graph() == TRIANGLE
+
+
+@pytest.mark.parametrize(
+    ("content", "is_stated"),
+    [
+        ("A B C\nB C\n", False),
+        ("A {'B'}\n", False),
+        ('{"A": ["B"]}', False),
+        ("left,right\nA,B\n", False),
+        ("source,target\nA,B\n", True),
+        ("A -> B\n", True),
+    ],
+)
+def test_the_first_link_names_in_links_unless_the_direction_is_stated(content, is_stated, wikisurf):
+    told = wikisurf("convert", write("links", content)).err
+    assert ("--in-links" in re.search("first link: .*", told)[0]) != is_stated
+    assert "--in-links" not in wikisurf("convert", "links", "--in-links").err
+
+
+@pytest.mark.parametrize("content", ["0 [0.7,{1}]\n1 [0.3,{0}]\n", "A 0.7 B\nB 0.3 A\n"])
+def test_scores_that_are_ignored_are_told(content, wikisurf):
+    told = wikisurf("convert", write("links", content)).err
+    assert "scores in it are ignored" in told and "--start-from" in told
+    assert "notice" not in wikisurf("convert", "data/graph", "--dir", "copy").err
+
+
+@pytest.mark.parametrize("header", ["", "prev\tcurr\ttype\tn\n"])
+def test_the_clickstream_names_titles(header, wikisurf):
+    links = write("links", f"{header}Big_cat\tDog\tlink\t12\nDog\tBig_cat\tlink\t30\n")
+    assert "add --titles" in wikisurf("run", "--input", links, "--weights").err
+    result = wikisurf("run", "--titles", "--format", "csv")
+    assert (result.rows[0]["title"], "notice" in result.err) == ("Big cat", False)
+    assert result.rows[0]["url"] == "https://en.wikipedia.org/wiki/Big_cat"
+
+
+@pytest.mark.parametrize("twin", ["Café\xa0A", "Cafe\u0301 A", "Café \u200eA"])
+def test_names_that_look_the_same_are_told_and_titles_merges_them(twin, wikisurf):
+    links = write("links", f"source,target\n{twin},B\nB,Café A\n")
+    assert "look the same but are two pages" in wikisurf("convert", links).err
+    assert "notice" not in wikisurf("convert", links, "--titles").err
+    assert graph() == {"Café A": {"B"}, "B": {"Café A"}}
+    assert "look the same" not in wikisurf("convert", write("links", f"{twin},B\n")).err
+
+
+@pytest.mark.parametrize("options", [[], ["--titles"]])
+@pytest.mark.parametrize("query", ["?wprov=sfti1", "?utm_source=x&useskin=vector#Life"])
+def test_a_shared_link_is_its_page(query, options, wikisurf):
+    wiki = "https://en.wikipedia.org/wiki/"
+    lines = f"{wiki}A{query}\t{wiki}B\n{wiki}B\t{wiki}A\n{wiki}B\t{wiki}C?action=edit&redlink=1\n"
+    wikisurf("convert", write("links", lines), *options)
+    assert graph() == {"A": {"B"}, "B": {"A"}}

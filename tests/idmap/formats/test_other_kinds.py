@@ -1,9 +1,13 @@
 """Files that a user might pass by mistake. No format was written with them in mind."""
 
+import io
 import json
 import pickle
+import tarfile
 import zipfile
+from functools import partial
 
+import numpy as np
 import pytest
 
 from idmap import ConvertError
@@ -107,3 +111,45 @@ def test_a_format_that_is_loaded_whole_has_a_limit(monkeypatch):
     monkeypatch.setattr("idmap.formats.link_file.LARGEST_WHOLE_FILE", 1 << 20)
     with pytest.raises(ConvertError, match="limit of 1 MiB"):
         converted(json.dumps({str(page): ["A"] for page in range(100_000)}))
+
+
+def tar_of(content):
+    packed, member = io.BytesIO(), tarfile.TarInfo("links.txt")
+    member.size = len(content)
+    with tarfile.open(fileobj=packed, mode="w:gz") as archive:
+        archive.addfile(member, io.BytesIO(content))
+    return packed.getvalue()
+
+
+def saved_array():
+    np.save(saved := io.BytesIO(), np.arange(4).reshape(2, 2))
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make", "kind"),
+    [
+        *((partial(pickle.dumps, {"A": ["B"]}, protocol), "pickle") for protocol in range(6)),
+        (partial(tar_of, b"A B\n"), "tar archive; unpack it"),
+        (saved_array, "NumPy array"),
+        (lambda: b"7z\xbc\xaf\x27\x1c\0\x04", "7z archive; unpack it"),
+        (lambda: b"SEQ\x06\x19org.apache.hadoop.io.Text\0", "hadoop fs -text"),
+    ],
+)
+def test_a_binary_file_is_named(make, kind):
+    with pytest.raises(ConvertError, match=kind):
+        converted(make())
+
+
+def test_a_name_may_start_as_a_binary_file_does():
+    for name in ("PAR1", "ORCID", "Rar!"):
+        assert converted(f"{name}\tB\nB\t{name}\n").links == 2
+
+
+@pytest.mark.parametrize(("size", "corner"), [(3, ","), (5, "id,"), (5, None), (2100, ",")])
+def test_a_matrix_with_numbered_rows_or_columns_is_named(size, corner):
+    rows = [[(row + column) % 3 * (row != column) for column in range(size)] for row in range(size)]
+    lines = [f"{corner or ''}{','.join(map(str, range(len(rows))))}"]
+    lines += [f"{n}," * bool(corner) + ",".join(map(str, row)) for n, row in enumerate(rows)]
+    with pytest.raises(ConvertError, match="looks like a matrix"):
+        converted("\n".join(lines), skip_bad_lines=True)

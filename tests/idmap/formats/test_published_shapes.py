@@ -17,8 +17,10 @@ from tests.support.commands import graph, title, write
 from tests.support.converting import converted, text_files
 
 FOLDER = Path(__file__).with_name("link-files")
-CASES = [line.split("\t") for line in (FOLDER / "cases.tsv").read_text().splitlines()[1:]]
+CASES = [line.split("\t")[:3] for line in (FOLDER / "cases.tsv").read_text().splitlines()[1:]]
 CAUSES = {
+    "adjacency-matrix-numbered": "looks like a matrix",
+    "pickle": "a Python pickle",
     "html-instead-of-data": "a web page",
     "lfs-pointer": "a Git LFS pointer",
     "nx-edgelist-spaces": "names with spaces cannot be told apart",
@@ -43,6 +45,9 @@ def test_case(case, outcome, options, wikisurf, capsys):
     if outcome == "refuse":
         assert CAUSES[path.parent.name] in wikisurf("convert", path.name, code=1).err
         return
+    if outcome == "ask" and not options:
+        wikisurf("convert", path.name)
+        assert graph() == expected_graph(path.parent)
     if outcome != "read" and run_command(["convert", path.name, "--dir", "plain"]) == 0:
         has_warned = outcome == "warn" and "notice:" in capsys.readouterr().err
         assert has_warned or graph("plain/graph") == expected_graph(path.parent)
@@ -51,7 +56,9 @@ def test_case(case, outcome, options, wikisurf, capsys):
         assert graph("data/graph") == expected_graph(path.parent)
 
 
-@pytest.mark.parametrize("case", [case for case, how, options in CASES if how + options == "read"])
+@pytest.mark.parametrize(
+    "case", [case for case, how, more in CASES if how + more == "read" and "sqlite" not in case]
+)
 def test_other_encodings_and_line_ends_give_the_same_files(case):
     text = (FOLDER / case).read_text(encoding="utf-8-sig")
     clean = text_files(text)

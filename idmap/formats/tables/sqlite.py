@@ -1,0 +1,117 @@
+"""A SQLite database with one table of links. Pages that are ids are named from another table."""
+
+import shlex
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from idmap.errors import BadLineError, RefusalError
+from idmap.formats.link_file import LinkFile, Rows
+from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
+from idmap.formats.tables.cells import name_of
+from idmap.formats.tables.columns import candidates, named_columns, plain_names
+from idmap.formats.tables.table import Table
+
+NAME_COLUMNS = ("url", "pageurl", "title", "pagetitle", "name", "label")
+"""The likeliest first."""
+Schema = dict[str, list[str]]
+"""Each table's columns."""
+
+
+def recognise(sample: Sample) -> Reader | None:
+    if not (file := sample.file).head.startswith(b"SQLite format 3\0"):
+        return None
+    path = file.on_disk()
+    tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*'"
+    schema = {
+        name: [column for (column,) in _query(path, "SELECT name FROM pragma_table_info(?)", name)]
+        for (name,) in _query(path, f"{tables} AND rootpage")  # A virtual table has no root page.
+    }
+    name = _table_of_links(file, schema)
+    cells = _query(path, f"SELECT * FROM {_quoted(name)}")
+    examples = list(islice(cells, SAMPLE_LINES))
+    table = Table(file, schema[name], examples)
+    ends = [schema[name][column] for column in (table.source, table.target)]
+    has_ids = all(str(row[table.source]).isdecimal() for row in examples)
+    naming = _naming(file, path, schema, name, ends) if has_ids and not file.settings.names else ""
+
+    def rows() -> Rows:
+        yield from table.links(enumerate(chain(examples, cells), 1))
+        for id_, page in _query(path, naming) if naming else ():
+            file.position = 0, repr((id_, page))
+            try:
+                file.rename(name_of(id_), name_of(page))
+            except BadLineError as error:
+                file.bad_line(error)
+
+    return table.reader(f"the SQLite table {name!r}", rows)
+
+
+def _table_of_links(file: LinkFile, schema: Schema) -> str:
+    wanted = set(plain_names(named_columns(file.settings)))
+    found = [
+        name
+        for name, columns in schema.items()
+        if (wanted <= set(plain_names(columns)) if wanted else candidates(columns))
+    ]
+    if len(found) == 1 or len(schema) == 1:
+        return (found or list(schema))[0]
+    if not schema:
+        raise RefusalError("is a SQLite database without tables; give a file of links")
+    listed = "; ".join(f"{name} ({', '.join(schema[name])})" for name in islice(schema, 60))
+    query = f"SELECT * FROM {_quoted((found or list(schema))[0])}"
+    export = shlex.join(["sqlite3", "-readonly", "-header", "-csv", str(file.input.path), query])
+    raise RefusalError(
+        f"is a SQLite database in which {len(found) or 'no'} tables look like links. It has: "
+        f"{listed}. Export the one that you mean, as with `{export} > links.csv`, and give that"
+    )
+
+
+def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[str]) -> str:
+    """A query for each id's name, from the other table that has the most of the links' ids."""
+    ids = " UNION ".join(f"SELECT {_quoted(end)} AS id FROM {_quoted(links)}" for end in ends)
+    found = []
+    for table, columns in schema.items():
+        plain = plain_names(columns)
+        keys = [name for name in ("id", "pageid", "nodeid", "urlid", "docid") if name in plain]
+        names = [name for name in NAME_COLUMNS if name in plain]
+        if table != links and keys and names:
+            key, name = (_quoted(columns[plain.index(some[0])]) for some in (keys, names))
+            named = f"FROM {_quoted(table)} WHERE {key} IS NOT NULL AND {name} != ''"
+            unknown = f"SELECT count(id) FROM ({ids}) WHERE id NOT IN (SELECT {key} {named})"
+            ((missing,),) = _query(path, unknown)
+            likelihood = missing, NAME_COLUMNS.index(names[0])
+            found.append((likelihood, table, f"SELECT {key}, {name} {named}"))
+    ((count,),) = _query(path, f"SELECT count(id) FROM ({ids})")
+    found = sorted(choice for choice in found if 2 * choice[0][0] < count)
+    if not found or (found[1:] and found[0][0] == found[1][0]):
+        file.notice("pages are shown by id, as no one table has their URLs or titles; see --names")
+        return ""
+    (missing, _), table, query = found[0]
+    if missing:
+        file.notice(f"{missing:,} ids have no name in the table {table!r}, and are shown as ids")
+    return query
+
+
+def _query(path: Path, query: str, *parameters: object) -> Iterator[Any]:
+    """Nothing is written, to the database or beside it, unless a program has it open."""
+    # Without a log of recent changes beside it, SQLite need not create one in order to read.
+    is_in_use = any(Path(f"{path}-{log}").exists() for log in ("wal", "journal"))
+    address = f"{path.as_uri()}?{'mode=ro' if is_in_use else 'immutable=1'}"
+    try:
+        with closing(sqlite3.connect(address, uri=True, check_same_thread=False)) as database:
+            # A crawl's HTML may be in any encoding, and only the names must be UTF-8.
+            database.text_factory = lambda text: text.decode(errors="surrogateescape")
+            yield from database.execute(query, parameters)
+    except sqlite3.Error as error:
+        raise RefusalError(
+            f"is a damaged or locked SQLite database ({error}); close the program that writes "
+            "it, or copy it again"
+        ) from error
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

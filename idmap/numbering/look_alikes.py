@@ -1,0 +1,36 @@
+"""Point out two pages whose names differ only in what cannot be seen."""
+
+import logging
+import re
+import unicodedata
+from pathlib import Path
+
+from idmap.line_files import read_chunks, read_names
+
+log = logging.getLogger(__name__)
+
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+
+
+def note_look_alikes(keys: Path, origin: str) -> None:
+    """`keys` has each name once. Only a wiki's rules say that such names are one page."""
+    by_look: dict[str, str] = {}
+    twins = []
+    for text in (chunk.decode() for chunk in read_chunks(keys) if not chunk.isascii()):
+        if (seen := _as_seen(text)) != text:
+            for name, look in zip(text.split("\n"), seen.split("\n"), strict=True):
+                if name != look and by_look.setdefault(look, name) != name:
+                    twins.append((name, by_look[look]))
+    for _, names in read_names(keys) if by_look else ():
+        twins += [(by_look[name], name) for name in names if name in by_look]
+    if twins:
+        odd, other = (ascii(name[:100]) for name in twins[0])
+        log.warning(
+            f"{origin}: {odd} and {other} look the same but are two pages, as names stay as "
+            f"written ({len(twins):,} such); spell them alike, or add --titles if they are titles"
+        )
+
+
+def _as_seen(text: str) -> str:
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))

@@ -213,7 +213,12 @@ def _needs_scan(folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool
             f"{folder} was scanned with --links {earlier.links} --namespaces "
             f"{','.join(earlier.namespaces)}, and without --keep-dumps; {START_ANEW}"
         )
-    return earlier != rules or (needs_page_ids and not Scan(_scan_path(folder, file)).has_page_ids)
+    if earlier != rules:
+        return True
+    scan = Scan(_scan_path(folder, file))
+    # A kill may have come before the scan of another wiki's file was deleted.
+    is_of_other_wiki = database_of(scan.wiki.origin) != database_of(rules.site)
+    return is_of_other_wiki or (needs_page_ids and not scan.has_page_ids)
 
 
 def _check_disk(folder: Path, waiting: list[DumpFile], total: int, keep: bool) -> None:

@@ -52,10 +52,8 @@ class CachedSource:
                 was_page.add(old_name)
             if page.page_id:
                 self._state.set_page_id(page.page_id, slug)
-        self._state.record(new)
-        if gained := len(pages) - len(was_page & new.keys()):
-            self._saved_pages += gained
-            self._state.set_note("pages", self._saved_pages)
+        self._saved_pages += (gained := len(pages) - len(was_page & new.keys()))
+        self._state.record(new, pages=self._saved_pages if gained else None)
         return new
 
     def _watch_failures(self, outcomes: Outcomes, earlier: Outcomes) -> None:

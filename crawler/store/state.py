@@ -62,7 +62,10 @@ class CrawlState:
         found = self._read([section + slug for slug in slugs])
         return {key.removeprefix(section): outcome_from_json(value) for key, value in found.items()}
 
-    def record(self, outcomes: Outcomes, section: str = FETCHED) -> None:
+    def record(self, outcomes: Outcomes, section: str = FETCHED, pages: int | None = None) -> None:
+        """`pages` is the new number of saved pages, which must be in the same commit as they."""
+        if pages is not None:
+            self._unsaved[NOTE + "pages"] = pages
         for slug, outcome in outcomes.items():
             self._unsaved[section + slug] = outcome_to_json(outcome)
             if outcome.boxes is not None:

@@ -14,7 +14,7 @@ from crawler.wiki.rules import Wiki
 URL, ITEM, TITLE = "url", "item", "title"
 COLUMNS = {
     URL: ("url",),
-    ITEM: ("wikidata", "item", "qid", "q"),
+    ITEM: ("wikidata", "item", "qid"),
     # Quarry has the database's names, such as `rc_title`. Massviews has `label` in its JSON.
     TITLE: ("title", "page", "article", r"page_?title", r"\w+_title", "label"),
 }

@@ -15,7 +15,7 @@ _JSON_START = re.compile(r"""\s*(?:\{\s*"|\[\s*[{"\]])""")
 # The Wikidata Query Service's verbose TSV writes `<URL>` and `"text"@en`.
 _RDF_TERM = re.compile(r'<(\S+)>|"(.*)"(?:@[\w-]+)?')
 _is_column_name = re.compile(r'"?\??[^\W\d_][\w ()-]+"?').fullmatch
-_is_lone_name = re.compile(r"page|article|(?i:[a-z]{2,3}_title)").fullmatch
+_is_sure_name = re.compile(r"url|(?:page_|[a-z]{2}_)?title").fullmatch
 Named = Callable[[Sequence[str]], object]
 """Tells whether a header has a column that is known to hold pages."""
 
@@ -49,6 +49,8 @@ def json_table(text: str, named: Named) -> PageTable | None:
             tables.append(table)
         if isinstance(value, dict | list):
             waiting += value.items() if isinstance(value, dict) else (("", v) for v in value[:1])
+    if not tables and isinstance(document, list) and document:
+        raise ValueError("its entries are not all objects, nor all titles")
     return tables[0] if tables else PageTable(list(document) or ["title"], [])
 
 
@@ -105,11 +107,14 @@ def _is_header(header: list[str], line: str, below: list[str], index: int) -> bo
     """A column's name may also be an article's title, or begin one, as in `Page, Arizona`."""
     names = list(map(plain_name, header))
     if len(header) > 1:
-        may_be_title = not {"url", "title"} & set(names) and re.search("[,;][ _]", line)
-        return not may_be_title or any(re.search(r"[,;] *\d+$", row) for row in below[:1])
+        if any(map(_is_sure_name, names)):
+            return True
+        if not re.search("[,;][ _]", line):
+            return index == 0 or all(_delimiter(line) in row for row in below)
+        return index == 0 and any(re.search(r"[,;] *\d+$", row) for row in below[:1])
     first = next(filter(None, (row.strip('"<>') for row in below)), "Q1")
-    is_like_title = names[0] not in ("url", "title", "page_title") and not _is_lone_name(header[0])
-    return index == 0 and bool(not is_like_title or "://" in first or item_number(first))
+    is_header = _is_sure_name(names[0]) or header[0] in ("page", "article")
+    return index == 0 and bool(is_header or "://" in first or item_number(first))
 
 
 def _is_other_header(top: list[str]) -> bool:

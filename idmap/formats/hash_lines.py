@@ -76,4 +76,6 @@ def _is_link(row: LinkRow, is_in_table: bool, known: Set[str]) -> bool:
         return True
     is_commented_out = page[1:] in known or is_number(page[1:]) or is_url(page[1:])
     # A header such as `#source target` names no page. Tables seldom have comments at all.
-    return bool(targets) and not is_commented_out and (is_in_table or known >= set(targets))
+    # Numbers are known in any numbered graph, and so prove nothing of `#Nodes 3`.
+    has_known_targets = known >= set(targets) and not all(map(is_number, targets))
+    return bool(targets) and not is_commented_out and (is_in_table or has_known_targets)

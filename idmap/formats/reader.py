@@ -62,7 +62,7 @@ class LinkFileReader:
                     batch, missing = _with_every_weight(batch)
                     links += int(np.count_nonzero(~batch.is_page))
                     without_weight += missing
-                batch = self._directed(batch, bool(reader and reader.is_undirected))
+                batch = self._directed(batch, reader)
                 if reader and not known_format:
                     self._show_first_link(batch, reader)
                 yield batch
@@ -82,10 +82,11 @@ class LinkFileReader:
             for row in some:
                 builder.add(row)
             batch = builder.build()
-            yield self._directed(_with_every_weight(batch)[0] if self._settings.weights else batch)
+            batch = _with_every_weight(batch)[0] if self._settings.weights else batch
+            yield self._directed(batch, self._last)
 
-    def _directed(self, batch: NameBatch, is_undirected: bool = False) -> NameBatch:
-        is_undirected |= self._settings.undirected
+    def _directed(self, batch: NameBatch, reader: Reader | None) -> NameBatch:
+        is_undirected = self._settings.undirected or bool(reader and reader.is_undirected)
         return directed(self._resolved(batch), self._settings.in_links, is_undirected)
 
     def _detect(self, sample: Sample) -> Reader | None:

@@ -73,7 +73,7 @@ class Sample:
     def lines(self) -> list[Line]:
         """The first lines that are neither blank nor comments."""
         lines = [line for line in self.all_lines if not is_ignored(line[1])]
-        if not lines and len(self.all_lines) > SAMPLE_LINES:  # As in a sorted list of hashtags.
+        if not lines:  # In a list of hashtags, every line may start with one.
             lines = [line for line in self.all_lines if starts_with_hash_name(line[1])]
         # A line such as `sep=;` tells Excel the separator, and is not data.
         return [line for line in islice(lines, SAMPLE_LINES) if not re.fullmatch("sep=.", line[1])]

@@ -65,7 +65,11 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
     plan = plan_input(paths or [folder.crawl.path], settings)
     editions = usable_editions(folder, plan.folders) if settings.by else []
     log.info(f"convert: {_plan_text(paths, settings)}")
-    applied = _applied_once(folder, plan, settings, earlier)
+    applied = settings
+    if any(is_inside(path, folder.graph.path) for path in plan.files):
+        applied = _applied_once(folder, plan, settings, earlier)
+        plan = plan_input(paths, applied)
+        meta = replace(meta, own_input=str(folder.graph.path.resolve()))
 
     def build(new: Path) -> Meta:
         read = meta.input if crawl else stamps_of(plan.all_files, folder.graph.path) or None
@@ -151,11 +155,10 @@ def _applied_once(
     folder: WorkFolder, plan: InputPlan, settings: ConvertSettings, earlier: Meta | None
 ) -> ConvertSettings:
     """A graph that is its own input must not be turned round or renamed again on each run."""
-    is_own = [is_inside(path, folder.graph.path) for path in plan.files]
-    if not any(is_own) or not (names := [name for name in ONCE_ONLY if getattr(settings, name)]):
+    if not (names := [name for name in ONCE_ONLY if getattr(settings, name)]):
         return settings
     flags = " and ".join(f"--{name.replace('_', '-')}" for name in names)
-    if not all(is_own):
+    if not all(is_inside(path, folder.graph.path) for path in plan.files):
         raise SettingError(
             f"the result would replace {folder.graph.path}, which is part of the input, and "
             f"{flags} would then be applied to it again; give another --dir"

@@ -45,6 +45,8 @@ class Meta:
     format_version: int = FIRST_VERSION
     start: str | None = None
     """For --start-from: when the ranking that gave the first scores was made."""
+    own_input: str | None = None
+    """For a graph that was made from its own folder: that folder's path, which a copy changes."""
     unknown: dict[str, Any] = field(default_factory=dict)
     """The keys that a later release wrote."""
 
@@ -86,6 +88,10 @@ def read_meta(folder: Path) -> Meta | None:
         return None
     names = {known.name for known in fields(Meta)} - {"unknown"}
     values = {name: value for name, value in stored.items() if name in names and value is not None}
+    if was := values.get("own_input"):
+        values["own_input"] = here = str(folder.resolve())
+        paths = values["chosen"].get("input", ())
+        values["chosen"]["input"] = [path.replace(was, here, 1) for path in paths]
     made = values.get("made", written)
     defaults = {"made": made, "asked": made, "finished": bool(values.get("summary"))}
     unknown = {name: value for name, value in stored.items() if name not in names}

@@ -1,6 +1,7 @@
 """Why a stage's folder must be made again, or None if it need not be."""
 
 import math
+from typing import Any
 
 from crawler import CrawlSettings
 from crawler.settings import seed_file_digest
@@ -70,9 +71,13 @@ def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
 
 
 def _change_of_start(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
-    """A ranking that starts from its own earlier scores, or from a deleted ranking, stays valid."""
-    other = ranking.chosen.get("start_from")
-    if other in (None, name) or not (start := folder.ranks(other).meta()):
+    """A ranking stays valid if its start was deleted, or goes back in turn to this ranking."""
+    other: Any = ranking.chosen.get("start_from")
+    link, seen = other, {None, name}
+    while link not in seen:
+        seen.add(link)
+        link = (folder.ranks(link).chosen() or {}).get("start_from")
+    if not other or link == name or not (start := folder.ranks(other).meta()):
         return None
     is_same = start.made == ranking.start if ranking.start else start.made < ranking.made
     return None if is_same else f"{other}, which it starts from, has changed"

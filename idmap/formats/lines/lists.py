@@ -101,8 +101,9 @@ def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | Non
 
     for sign in (" +", ", *"):
         lists = [words for name in names if len(words := re.split(sign, name)) > 1]
-        # Some of the links may lead to pages that have no line of their own.
-        known = sum(2 * sum(map(is_page, words)) > len(words) for words in lists)
+        # In mrjob's strings, some links may lead to pages that have no line of their own.
+        enough = any if sign == " +" and _has_quoted_lists(sample.texts) else all
+        known = sum(enough(map(is_page, words)) for words in lists)
         if (
             len(pages) < len(rows)
             or known <= len(lists) / 2

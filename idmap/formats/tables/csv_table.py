@@ -106,7 +106,9 @@ def recognise(sample: Sample) -> Reader | None:
     separator = separator if len(separator) == 1 else guess_separator(texts)
     names = header.names if header else []
     rows = _Rows(sample.file, separator, is_all_quoted(texts, separator), header)
-    examples = list(islice(rows.examples(below.all_lines), SAMPLE_LINES))
+    examples = list(
+        islice(rows.examples(below.all_lines, {number for number, _ in below.lines}), SAMPLE_LINES)
+    )
     if (
         not settings.names_columns
         and header
@@ -144,9 +146,9 @@ class _Rows:
         self.last_column: int | None = None
         """The last column's index if it holds a list of links, which may run on over more cells."""
 
-    def examples(self, lines: list[Line]) -> Iterator[list[str]]:
-        for (_, text), cells in self._cells(deque(lines), iter(())):
-            if not isinstance(cells, BadLineError) and not starts_with_hash_name(text):
+    def examples(self, lines: list[Line], sampled: set[int]) -> Iterator[list[str]]:
+        for (number, _), cells in self._cells(deque(lines), iter(())):
+            if not isinstance(cells, BadLineError) and number in sampled:
                 yield cells
 
     def links(self, table: Table, below: Sample) -> Rows:

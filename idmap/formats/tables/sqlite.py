@@ -1,5 +1,6 @@
 """A SQLite database with one table of links. Pages that are ids are named from another table."""
 
+import logging
 import shlex
 import sqlite3
 from collections.abc import Iterator
@@ -15,7 +16,10 @@ from idmap.formats.tables.cells import name_of
 from idmap.formats.tables.columns import candidates, named_columns, plain_names
 from idmap.formats.tables.table import Table
 
-NAME_COLUMNS = ("url", "pageurl", "title", "pagetitle", "name", "label")
+log = logging.getLogger(__name__)
+
+VAGUE_COLUMNS = ("name", "label")
+NAME_COLUMNS = ("url", "pageurl", "title", "pagetitle", *VAGUE_COLUMNS)
 """The likeliest first."""
 Schema = dict[str, list[str]]
 """Each table's columns."""
@@ -26,8 +30,9 @@ def recognise(sample: Sample) -> Reader | None:
         return None
     path = file.on_disk()
     tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*'"
+    columns = "SELECT name FROM pragma_table_xinfo(?)"  # Generated columns are included.
     schema = {
-        name: [column for (column,) in _query(path, "SELECT name FROM pragma_table_info(?)", name)]
+        name: [column for (column,) in _query(path, columns, name)]
         for (name,) in _query(path, f"{tables} AND rootpage")  # A virtual table has no root page.
     }
     name = _table_of_links(file, schema)
@@ -35,7 +40,9 @@ def recognise(sample: Sample) -> Reader | None:
     examples = list(islice(cells, SAMPLE_LINES))
     table = Table(file, schema[name], examples)
     ends = [schema[name][column] for column in (table.source, table.target)]
-    has_ids = all(str(row[table.source]).isdecimal() for row in examples)
+    has_ids = all(end.lower().endswith("id") for end in ends) or all(
+        str(row[table.source]).isdecimal() for row in examples
+    )
     naming = _naming(file, path, schema, name, ends) if has_ids and not file.settings.names else ""
 
     def rows() -> Rows:
@@ -71,7 +78,7 @@ def _table_of_links(file: LinkFile, schema: Schema) -> str:
 
 
 def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[str]) -> str:
-    """A query for each id's name, from the other table that has the most of the links' ids."""
+    """A query for each id's name, from the other table that fits the links' ids best."""
     ids = " UNION ".join(f"SELECT {_quoted(end)} AS id FROM {_quoted(links)}" for end in ends)
     found = []
     for table, columns in schema.items():
@@ -83,14 +90,17 @@ def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[s
             named = f"FROM {_quoted(table)} WHERE {key} IS NOT NULL AND {name} != ''"
             unknown = f"SELECT count(id) FROM ({ids}) WHERE id NOT IN (SELECT {key} {named})"
             ((missing,),) = _query(path, unknown)
-            likelihood = missing, NAME_COLUMNS.index(names[0])
-            found.append((likelihood, table, f"SELECT {key}, {name} {named}"))
+            # A table of users or of categories has small ids and names too, but no URLs or titles.
+            found.append(
+                ((names[0] in VAGUE_COLUMNS, missing), table, f"SELECT {key}, {name} {named}")
+            )
     ((count,),) = _query(path, f"SELECT count(id) FROM ({ids})")
-    found = sorted(choice for choice in found if 2 * choice[0][0] < count)
+    found = sorted(choice for choice in found if 2 * choice[0][1] < count)
     if not found or (found[1:] and found[0][0] == found[1][0]):
         file.notice("pages are shown by id, as no one table has their URLs or titles; see --names")
         return ""
-    (missing, _), table, query = found[0]
+    (is_vague, missing), table, query = found[0]
+    log.log(logging.WARNING if is_vague else logging.INFO, f"naming the pages from {table!r}")
     if missing:
         file.notice(f"{missing:,} ids have no name in the table {table!r}, and are shown as ids")
     return query
@@ -99,7 +109,7 @@ def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[s
 def _query(path: Path, query: str, *parameters: object) -> Iterator[Any]:
     """Nothing is written, to the database or beside it, unless a program has it open."""
     # Without a log of recent changes beside it, SQLite need not create one in order to read.
-    is_in_use = any(Path(f"{path}-{log}").exists() for log in ("wal", "journal"))
+    is_in_use = any(Path(f"{path}-{kind}").exists() for kind in ("wal", "journal"))
     address = f"{path.as_uri()}?{'mode=ro' if is_in_use else 'immutable=1'}"
     try:
         with closing(sqlite3.connect(address, uri=True, check_same_thread=False)) as database:

@@ -51,6 +51,8 @@ class Table:
         self._examples, self.notices = examples, list[str]()
         self._wanted = self._conditions()
         self._examples = [cells for cells in examples if self._is_wanted(cells)] or examples
+        if examples and self._examples is examples:
+            self.notices.append("none of its first rows counts; --where COLUMN=VALUE picks others")
         self.source, self.target = self._link_columns()
         self.split = self._splitter()
         self._direction = self._type_column({"directed", "undirected"})
@@ -185,7 +187,7 @@ class Table:
             return set()
         if self._is_clickstream:
             return {"link"}
-        is_screaming_frog = names >= {"source", "destination"} and (
+        is_screaming_frog = self._names[:3] == ["type", "source", "destination"] and (
             names & SCREAMING_FROG_COLUMNS or self._type_column(OTHER_RESOURCES) is not None
         )
         return (
@@ -195,7 +197,8 @@ class Table:
     @property
     def _is_clickstream(self) -> bool:
         has_previous = any(name.startswith("prev") for name in self._names)
-        return has_previous and ("n" in self._names or self._type_column({"link"}) is not None)
+        has_all_columns = {"prev", "curr", "n"} <= set(self._names)
+        return has_previous and (has_all_columns or self._type_column({"link"}) is not None)
 
     def _type_column(self, values: set[str]) -> int | None:
         """The column called `type`, if it holds any of these values."""

@@ -15,7 +15,8 @@ import pytest
 from crawler import CrawlSettings
 from crawler.dumps.runs import find_wikitext_run
 from crawler.dumps.transfer import client_for
-from crawler.wikitext.scan import scan_file
+from crawler.text.input_file import InputFile
+from crawler.wikitext.scan import Rules, scan_file
 from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
 from pipeline.main import run_command
@@ -255,3 +256,12 @@ def test_scans_without_revision_ids_are_joined_without_a_download(wikisurf, mirr
     wikisurf("crawl")
     wikisurf("convert")
     assert graph() == GRAPH and mirror.downloads == []
+
+
+def test_a_scan_of_another_wiki_that_a_kill_has_left_is_not_joined(wikisurf, mirror):
+    wikisurf("crawl", *mirror.options)
+    other = write("other.xml", dump({"Katze": ""}, "https://de.wikipedia.org/wiki/X"))
+    rules, scan = Rules("prose", ("0",), "https://en.wikipedia.org"), f"{mirror.parts[3]}.scan"
+    scan_file(InputFile(other), Path("data/crawl", scan), rules, lambda size: None)
+    wikisurf("crawl")
+    assert records().keys() == GRAPH.keys()

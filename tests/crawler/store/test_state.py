@@ -11,7 +11,7 @@ from sqlitedict import SqliteDict, SqliteMultithread
 
 from crawler.store.contents import CrawlContents
 from crawler.store.outcomes import Outcome, OutcomeKind
-from crawler.store.state import FETCHED, REFRESHING, CrawlState, open_state, saved_count
+from crawler.store.state import FETCHED, REFRESHING, TABLE, CrawlState, open_state, saved_count
 from tests.support.commands import records, write
 from tests.support.graphs import linked_pages
 from tests.support.moments import after_each_kill
@@ -36,6 +36,14 @@ def commits(monkeypatch):
 def test_pages_are_saved_while_the_crawl_runs(wikisurf, wiki, commits):
     wikisurf("crawl", "--site", wiki(linked_pages(3)).site)
     assert {saved_count(Path(copy, "crawl"), "pages") for copy in commits} >= {1, 3}
+
+
+def test_the_count_of_pages_is_saved_with_the_pages(wikisurf, wiki, commits):
+    wikisurf("crawl", "--site", wiki(linked_pages(3)).site)
+    for crawl in (Path(copy, "crawl") for copy in commits):
+        with closing(sqlite3.connect(crawl / "state.sqlite")) as state:
+            rows = state.execute(f"SELECT key FROM {TABLE} WHERE key GLOB '{FETCHED}*'").fetchall()
+        assert saved_count(crawl, "pages") == len(rows)
 
 
 def test_a_kill_while_the_state_is_rebuilt_from_the_records_loses_no_page(wikisurf, wiki, commits):

@@ -63,6 +63,7 @@ def variants(text):
         header, _, rest = text.partition("\n")
         yield from (f"{case(header)}\n{rest}" for case in (str.upper, str.lower, str.title))
         yield from (text.replace(",", sign).replace("\t", sign) for sign in ",;\t")
+        yield from [text.replace(",", ", ")] * ("page_title" in header)
 
 
 @pytest.mark.parametrize("name", WITH_TITLES)
@@ -119,12 +120,16 @@ def test_unknown_columns_are_shown(wikisurf, wiki, content):
         ["10,000 Maniacs", "20,000 Leagues"],
         ["Page", "Article"],
         ["Job title", "Label"],
+        ["Job_title", "Paris"],
+        ["Paris", "Page, Arizona", "Rome,1"],
+        ["Paris", "Q,E", "Label,X", "Bern"],
     ],
 )
 def test_titles_that_look_like_a_header_stay_titles(titles):
     assert seeds("\n".join(titles)) == [title.replace(" ", "_") for title in titles]
 
 
-def test_json_that_is_cut_off_is_refused():
-    with pytest.raises(CrawlError, match="cut off"):
-        seeds(SAVED["petscan.json"][:-9])
+@pytest.mark.parametrize("content", [SAVED["petscan.json"][:-9], '[{"title": "Ant"}, null]'])
+def test_damaged_json_is_refused(content):
+    with pytest.raises(CrawlError, match="cut off or damaged"):
+        seeds(content)

@@ -158,3 +158,25 @@ def test_a_json_value_that_is_no_object_is_a_bad_line(value, place):
 def test_rs_row_numbers_in_any_order():
     converted('"from","to"\n"9","A","B"\n"2","B","C"\n')
     assert graph("graph") == {"A": {"B"}, "B": {"C"}, "C": set()}
+
+
+@pytest.mark.parametrize(
+    ("content", "links"),
+    [
+        ("#Nodes 3\n1 2\n2 3\n3 1\n", 3),
+        ("% sym unweighted\n#x a\nb #x\n", 4),
+        ("source,target\n#MeToo,#TimesUp\n#TimesUp,#MeToo\n", 2),
+        ("#MeToo #TimesUp\n#TimesUp #MeToo\n", 2),
+        ("Kansas\tKansas City, Kansas, USA\nUSA\tKansas\nTexas\tUSA\n", 3),
+        ("Rock\tRock and Roll\nRoll\tRock\n", 2),
+        ("source,destination,type,anchor\nA,B,text,x\nB,A,image,y\n", 2),
+    ],
+)
+def test_files_at_the_edge_of_these_rules(content, links):
+    assert converted(content).links == links
+
+
+def test_a_filter_that_leaves_nothing_names_where(caplog):
+    with pytest.raises(ConvertError, match="holds no links"):
+        converted("Type,Source,Destination,Anchor\nCanonical,A,B,x\n")
+    assert "--where" in caplog.text

@@ -30,6 +30,8 @@ def database(script, name="it's a crawl?.db"):
     "script",
     [
         LINKS + pages(),
+        re.sub(r"(\d)", r"'u\1'", LINKS + pages(columns="id, url")),
+        LINKS + pages() + "ALTER TABLE links ADD twice AS (2 * to_id);",
         "PRAGMA journal_mode = WAL;" + LINKS + pages('"my ""pages"""', "page_id, Title"),
         LINKS + pages() + "CREATE TABLE users (id, name); INSERT INTO users VALUES (1, 'root');",
         "CREATE TABLE t (a, b); INSERT INTO t VALUES ('A', 'B'), ('B', 'A'), ('B', 'C');",
@@ -60,6 +62,12 @@ def test_rows_that_a_running_crawler_has_only_logged_count(wikisurf):
     ("script", "notice", "names"),
     [
         (LINKS, "shown by id", "123"),
+        (LINKS + pages(columns="id, name"), "notice: naming the pages from 'pages'", "ABC"),
+        (
+            LINKS + pages() + "DELETE FROM pages WHERE id = 3;" + pages("users", "id, name"),
+            "no name in the table 'pages'",
+            "3AB",
+        ),
         (LINKS + pages() + pages("others"), "shown by id", "123"),
         (LINKS + pages() + "DELETE FROM pages WHERE id = 3", "1 ids have no name", "3AB"),
     ],

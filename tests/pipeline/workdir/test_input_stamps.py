@@ -134,7 +134,18 @@ def test_a_graph_that_is_its_own_input_is_turned_round_once(wikisurf):
     for command in (["run"], turning, ["convert"], ["run", "--self-links", "drop"]):
         wikisurf(*command)
         assert graph() == {"A": set(), "B": {"A"}, "C": {"A"}}, command
+    shutil.copytree("data", "copy")
+    assert wikisurf("run", "--dir", "copy").err.count("up to date") == 2
+    wikisurf("convert", "--dir", "copy")
+    assert graph("copy/graph") == graph()
     assert "give another --dir" in wikisurf(*turning, "--input", "links.txt", code=2).err
+
+
+def test_a_graph_that_is_its_own_input_is_renamed_once(wikisurf):
+    wikisurf("convert", write("links.txt", "a b\nb c\n"))
+    wikisurf("convert", "data/graph", "--names", write("names", "0 one\n1 two\n2 three\n"))
+    wikisurf("convert")
+    assert graph() == {"one": {"two"}, "two": {"three"}, "three": set()}
 
 
 def test_a_graph_that_is_its_own_input_keeps_its_weights(wikisurf):
@@ -154,3 +165,6 @@ def test_a_ranking_is_stale_when_the_one_that_it_starts_from_has_changed(wikisur
     assert wikisurf(*command).scores != first
     wikisurf(*command, "--start-from", "b")
     assert "b is up to date" in wikisurf(*command).err
+    wikisurf("rank", "--name", "a", "--start-from", "b")
+    wikisurf(*command, "--start-from", "a")
+    assert "starts from" not in wikisurf("status").out

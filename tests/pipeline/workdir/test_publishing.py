@@ -58,7 +58,11 @@ def test_ctrl_c_while_building_leaves_the_folder_as_it_was(wikisurf, is_first):
     before = snapshot("data"), sorted(Path().glob("data/**"))
     with before_each_change(interrupt):
         wikisurf("convert", write("other.txt", "A B\n"), code=130)
-    assert (snapshot("data"), sorted(Path().glob("data/**"))) == before
+    if is_first:  # Only the note of the command that is to be repeated stays.
+        assert list(snapshot("data")) == ["cache/unfinished-input.txt"]
+        assert not Path("data/graph").exists()
+    else:
+        assert (snapshot("data"), sorted(Path().glob("data/**"))) == before
 
 
 def test_a_file_that_gets_in_the_way_while_building_is_not_replaced(wikisurf):

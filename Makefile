@@ -10,7 +10,7 @@ ON_LOOPBACK := unshare --net $(AS_ROOT) sh -c 'ip link set lo up && exec "$$@"' 
 IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON_LOOPBACK))
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo run install test test-thorough test-integration test-installation test-cluster lint bench
+.PHONY: demo run install test test-thorough test-integration test-installation test-windows test-cluster lint bench
 
 demo: install
 	@$(BIN)/wikisurf run --demo
@@ -35,6 +35,12 @@ test-integration: $(VENV)/.has-dev
 
 test-installation: $(VENV)/.has-dev
 	$(PYTEST) -m installs $(ARGS)
+
+# It needs wine and micromamba. Besides tests/windows, it runs the tests of publishing.
+test-windows: $(VENV)/.has-dev
+	$(BIN)/python -c 'from tests.support.wine import install; install()'
+	$(ON_LOOPBACK) $(BIN)/python -m tests.support.wine --numprocesses 2 --dist worksteal \
+		-m 'not integration' tests/windows tests/pipeline/workdir/test_publishing.py $(ARGS)
 
 test-cluster: $(VENV)/.has-test $(VENV)/.has-spark $(VENV)/.has-mpi
 	@$(PIP) mpich

@@ -112,7 +112,9 @@ def connected(
     config |= {"memory_limit": f"{memory}B"} if memory else {}
     try:
         with duckdb.connect(config=config) as connection:
-            connection.execute("SET enable_progress_bar = false")
+            # In a notebook without ipywidgets the bar is off, and DuckDB refuses to set it.
+            if connection.execute("SELECT current_setting('enable_progress_bar')").fetchall()[0][0]:
+                connection.execute("SET enable_progress_bar = false")
             yield connection
     except (RuntimeError, duckdb.InterruptException) as error:
         if "interrupt" in str(error).lower():  # This is how DuckDB reports Ctrl-C.

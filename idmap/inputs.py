@@ -10,12 +10,12 @@ from enum import Enum, auto
 from functools import cached_property
 from itertools import filterfalse
 from pathlib import Path
-from shlex import quote
 from typing import TYPE_CHECKING
 
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
 from crawler.text.decoding import STANDARD_INPUT
+from crawler.text.shell import quoted
 from crawler.wiki.dump_names import is_page_props, parse_name, parse_xml_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
@@ -187,7 +187,7 @@ def _graph_of_edition(folder: Path) -> Path:
             return graph
     if (folder / "crawl").is_dir():
         raise ConvertError(
-            f"{folder} holds no graph; run `wikisurf convert --dir {quote(str(folder))}` first"
+            f"{folder} holds no graph; run `wikisurf convert --dir {quoted(str(folder))}` first"
         )
     raise ConvertError(
         f"{folder} is no work folder; --by joins the folders in which each edition was converted"

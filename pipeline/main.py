@@ -60,7 +60,7 @@ def _exit_code(arguments: Sequence[str] | None, flags: dict[str, Any]) -> int:
     from pipeline.cli.commands import cli
 
     try:
-        cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags)
+        cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags, windows_expand_args=False)
         sys.stdout.flush()
     except click.Abort:
         without = (f" without --{name}" for name in ("restart", "refresh") if flags.get(name))
@@ -100,10 +100,13 @@ def _explained(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory; close other programs, or lower --memory or --workers"
     if isinstance(error, OSError):
-        where = f"{error.filename}: " if error.filename else ""
+        name = " or ".join(map(str, filter(None, (error.filename, error.filename2))))
+        where = f"{name}: " if name else ""
         # NumPy reports a short write with no errno.
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "written" in str(error)
         way_out = "free some disk space" if full else "check the path and its permissions"
+        if sys.platform == "win32" and isinstance(error, PermissionError):
+            way_out = "close the program that has it open, or check its permissions"
         return (
             f"{where}{error.strerror or error}; {way_out}, then run the same command. "
             "Earlier results are intact"
@@ -113,6 +116,6 @@ def _explained(error: Exception) -> str:
 
 def _not_installed(error: ModuleNotFoundError) -> str:
     return (
-        f"{error.name} is not installed for {sys.executable}; run `make install` and then "
-        "`source .venv/bin/activate`, or run `pip install .`"
+        f"{error.name} is not installed for {sys.executable}; activate the environment that "
+        "wikisurf is installed in, or run `pip install .` in its folder"
     )

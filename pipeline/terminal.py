@@ -5,7 +5,9 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from reports.formats.escaping import printable
@@ -18,6 +20,10 @@ log = logging.getLogger(__name__)
 PACKAGES = ("crawler", "idmap", "rank", "reports", "pipeline")
 PREFIXES = {logging.WARNING: "notice: ", logging.ERROR: "error: "}
 SECONDS_BETWEEN_LINES = 10
+QUIET_SECONDS_IN_NOTEBOOK = 1
+"""A bar stays in a cell's output, so work that is soon done gets none."""
+SHOWS_PROGRESS = ContextVar("shows_progress", default=True)
+COMPILING = "compiling some code; this takes up to a minute, and only on its first use"
 
 
 class _Messages(logging.Handler):
@@ -48,31 +54,45 @@ def messages_on_stderr(edited: Callable[[str], str]) -> Iterator[None]:
 
 
 class ProgressDisplay:
-    """A stage's `progress` callback: a bar on a terminal, and occasional lines elsewhere."""
+    """A stage's `progress` callback: a bar on a terminal or in a notebook, and elsewhere lines."""
 
-    def __init__(self) -> None:
-        self._task = ""
+    def __init__(self, may_compile: bool = True) -> None:
+        self._may_compile = may_compile
+        self._task, self._is_shown, self._exits = "", SHOWS_PROGRESS.get(), ExitStack()
+        self._in_notebook = "ipykernel" in sys.modules
         self._start = "", 0.0, 0
         """The current task, when it began, and how much was done by then."""
         self._bar: tqdm[Any] | None = None
         self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
 
     def __enter__(self) -> Self:
+        if self._is_shown and self._may_compile:
+            from pipeline.compiling import on_first_compiling  # Numba is slow to import.
+
+            # A cell does not show INFO records.
+            say = partial(print, file=sys.stderr) if self._in_notebook else log.info
+            self._exits.enter_context(on_first_compiling(partial(say, COMPILING)))
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
+        self._exits.close()
+        self._close_bar()
 
     def __call__(self, task: str, done: int, total: int | None) -> None:
+        if not self._is_shown:
+            return
         if task != self._start[0]:
             self._start = task, time.monotonic(), done
-        if sys.stderr.isatty():
+        if self._in_notebook or sys.stderr.isatty():
             self._draw(task, done, total)
         elif time.monotonic() >= self._line_due:
             self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
             of_total = f" of {total:,}{self._time_left(done, total)}" if total else ""
             log.info(f"{task}: {done:,}{of_total}")
+
+    def _close_bar(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
 
     def _time_left(self, done: int, total: int) -> str:
         _, started, done_before = self._start
@@ -85,11 +105,12 @@ class ProgressDisplay:
         from tqdm import tqdm
 
         if self._bar is None or task != self._task:
-            self.__exit__()
+            self._close_bar()
             in_bytes = task.endswith("bytes")
             self._task, self._bar = task, tqdm(
                 desc=task.removesuffix(" bytes"), total=total, initial=done, leave=False,
                 unit="B" if in_bytes else "", unit_scale=in_bytes, dynamic_ncols=True,
+                delay=QUIET_SECONDS_IN_NOTEBOOK * self._in_notebook,
             )  # fmt: skip
         self._bar.update(done - self._bar.n)
 

@@ -16,6 +16,7 @@ from idmap import ConvertError
 from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.page_copy import pages_of
+from idmap.pages.shared_file import mapped_array
 from rank.convergence import Iteration, read_convergence
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.errors import ReportError
@@ -241,6 +242,6 @@ def as_report_errors() -> Iterator[None]:
 
 def _mapped(path: Path) -> Any:
     try:
-        return np.asarray(np.load(path, mmap_mode="r"))
+        return mapped_array(path)
     except (FileNotFoundError, ValueError, EOFError) as error:
         raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error

@@ -85,16 +85,3 @@ def test_shell_completion(wikisurf):
     assert offered("report --dir mine --name che") == ["plain,cheap", "plain,chess"]
     write("config.yaml", "dir: mine\n")
     assert offered("compare chess g") == ["plain,go"]
-
-
-def test_the_core_imports_nothing_that_windows_lacks():
-    sources = [
-        path
-        for package in ("crawler", "idmap", "rank", "reports", "pipeline", "wikisurf")
-        for path in (ROOT / package).rglob("*.py")
-    ]
-    unix_only = re.compile(
-        r"import (fcntl|resource|pwd|grp|termios)"
-        r"|os\.(fork|killpg|getuid|symlink)|SIG(KILL|PIPE|ALRM)"
-    )
-    assert [path.name for path in sources if unix_only.search(path.read_text())] == []

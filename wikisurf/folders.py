@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,15 @@ from pipeline.kernel_cache import ensure_kernel_cache
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps.report import print_top_list, report_settings
 from pipeline.steps.run import run_stages
+from pipeline.terminal import SHOWS_PROGRESS
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name
-from wikisurf.link_objects import as_paths, saved_as_input
-from wikisurf.ranking import Ranking
+from wikisurf.link_objects import as_paths, described, saved_as_input
+from wikisurf.ranking import Ranking, page_name
+from wikisurf.wording import worded_for_python
 
+CLEARED = ("around", "exclude", "trace")
+"""For these, an empty list ends what the folder remembers. For others it counts as not given."""
 AnyPath = str | os.PathLike[str]
 
 
@@ -37,22 +42,24 @@ def run(
     `(source, target)` pairs, a pandas DataFrame or a NetworkX graph.
     """
     ensure_kernel_cache()
-    paths = as_paths(input)
+    paths, progress = as_paths(input), options.pop("progress", True)
     is_object = input is not None and paths is None
-    # An object is saved as a file only under the lock. Until then, `-` stands in for its path.
-    request = _request(GROUPS, options | {"input": "-" if is_object else paths}, config)
-    request = demo_request(request) if demo else request
-    folder, settings = WorkFolder.of(request), report_settings(request)
-    with folder.writing(), ExitStack() as stack:
+    with worded_for_python():
+        # An object is saved as a file only under the lock. Until then, `-` stands in for its path.
+        request = _request(GROUPS, options | {"input": "-" if is_object else paths}, config)
+        request = demo_request(request) if demo else request
+        folder, settings = WorkFolder.of(request), report_settings(request)
+    with worded_for_python(folder.root, described(input)), folder.writing(), ExitStack() as stack:
+        stack.callback(SHOWS_PROGRESS.reset, SHOWS_PROGRESS.set(bool(progress)))
         if is_object:
             request = stack.enter_context(saved_as_input(input, folder, request))
-        name = run_stages(folder, request, restart, refresh)
-        opened = OpenRanking(folder, name)
+        opened = OpenRanking(folder, run_stages(folder, request, restart, refresh))
         if "output" in request.values:
             print_top_list(opened, settings, request)
         return Ranking(opened)
 
 
+@worded_for_python()
 def open(dir: AnyPath | None = None, name: str | None = None) -> Ranking:
     """Open a ranking that is already there. The defaults are those of `wikisurf report`."""
     ensure_kernel_cache()
@@ -68,8 +75,9 @@ def _request(groups: Iterable[Group], options: dict[str, Any], config: AnyPath |
         raise SettingError(no_such_setting(unknown))
     flags = {name: _as_typed(value) for name, value in options.items() if value is not None}
     config = config or os.environ.get("WIKISURF_CONFIG")
-    given = {name: value for name, value in flags.items() if value != ()}
-    return read_request(groups, given, Path(config) if config else None)
+    given = {name: value for name, value in flags.items() if value != () or name in CLEARED}
+    request = read_request(groups, given, Path(config) if config else None)
+    return replace(request, is_from_python=True)
 
 
 def _as_typed(value: Any) -> str | tuple[str, ...]:
@@ -78,4 +86,4 @@ def _as_typed(value: Any) -> str | tuple[str, ...]:
         return os.fsdecode(value)
     if isinstance(value, Iterable) and not isinstance(value, str):
         return tuple(str(_as_typed(item)) for item in value)
-    return str(value)
+    return page_name(value)

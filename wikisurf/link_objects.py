@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from idmap import ConvertError
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.own_files import delete, matching
+from wikisurf.ranking import Page, page_name
 
 UNFINISHED, SAVED = "links.partial", f"links-{'[0-9a-f]' * 16}"
 ACCEPTED = "give paths, (source, target) pairs, a pandas DataFrame or a NetworkX graph"
@@ -31,6 +31,12 @@ Link = tuple[Any, ...]
 def as_paths(given: Any) -> list[Any] | None:
     paths = list(given) if isinstance(given, list | tuple) else [given]
     return paths if paths and all(isinstance(path, str | os.PathLike) for path in paths) else None
+
+
+def described(given: Any) -> str:
+    """What messages call the input, in place of the file in which it is saved."""
+    kind = "DataFrame" if _is_of(given, "pandas", "DataFrame") else ""
+    return f"the input {'graph' if _is_of(given, 'networkx', 'Graph') else kind}".strip()
 
 
 @contextmanager
@@ -59,10 +65,7 @@ def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator
             unfinished.replace(path)
     finally:
         delete([unfinished])
-    try:
-        yield request.with_flag("input", (str(path),))
-    except ConvertError as error:
-        raise ConvertError(str(error).replace(str(path.resolve()), "the input")) from error
+    yield request.with_flag("input", (str(path),))
     delete(other for other in matching(folder.cache, [SAVED]) if other != path)
 
 
@@ -144,9 +147,10 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
             raise SettingError(
                 f"the input has {node!r:.100} in place of a page; give each link its two pages"
             )
-        name = (node.decode() if isinstance(node, bytes) else str(node)).strip()
+        name = (node.decode() if isinstance(node, bytes) else page_name(node)).strip()
         if not name:
             raise SettingError("the input has a page with an empty name; leave that link out")
+        node = name if isinstance(node, Page) else node
         if (other := nodes.setdefault(name, node)) != node:
             raise SettingError(
                 f"{other!r} and {node!r} would be one page; spell them alike or apart"

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from crawler.text.sharing import patiently
+
 
 def unfinished_name(name: str) -> str:
     return f".{name}.partial"
@@ -22,6 +24,6 @@ def replacing(path: Path) -> Iterator[TextIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        unfinished.replace(path)
+        patiently(lambda: unfinished.replace(path))
     finally:
         unfinished.unlink(missing_ok=True)

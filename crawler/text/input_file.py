@@ -13,11 +13,11 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from isal import igzip, isal_zlib
-
+from crawler.text import deflate
 from crawler.text.background import cores
 from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 
@@ -31,14 +31,14 @@ ZIP = b"PK\x03\x04"
 _NO_DATA_IN_ZIP = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
 BZIP2 = rb"BZh[1-9](1AY&SY|\x17rE8P)"
 DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
-    rb"\x1f\x8b": igzip.open,
+    rb"\x1f\x8b": deflate.gzip().open,
     BZIP2: bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": zstd.open,
 }
 # What the unpackers raise for a damaged file. RuntimeError and ValueError are from indexed_bzip2.
 DAMAGE: tuple[Any, ...] = (
-    EOFError, OSError, zlib.error, isal_zlib.error, lzma.LZMAError, zstd.ZstdError,
+    EOFError, OSError, zlib.error, deflate.zlib.error, lzma.LZMAError, zstd.ZstdError,
     zipfile.BadZipFile, RuntimeError, ValueError,
 )  # fmt: skip
 
@@ -87,7 +87,7 @@ class InputFile:
             ):
                 on_read(self.path.stat().st_size)
                 yield self._unpacked(io.BufferedReader(member, 1 << 20))
-            elif not (on_all_cores and self.is_regular and re.match(BZIP2, raw.peek(10))):
+            elif not (on_all_cores and self._can_use_all_cores(raw)):
                 yield self._unpacked(io.BufferedReader(_Counted(raw, on_read), 1 << 20))
             elif program := shutil.which("lbzip2"):  # It is a quarter faster than indexed_bzip2.
                 yield _Explained(
@@ -106,6 +106,11 @@ class InputFile:
             return False
         with self._open_raw() as raw:
             return bool(raw.read(len(self.head)) == self.head)
+
+    def _can_use_all_cores(self, raw: Any) -> bool:
+        """indexed_bzip2 has no wheel for some Pythons, which then unpack on one core."""
+        is_bzip2 = self.is_regular and re.match(BZIP2, raw.peek(10))
+        return bool(is_bzip2 and (shutil.which("lbzip2") or find_spec("indexed_bzip2")))
 
     def _zipped(self, raw: Any, stack: ExitStack) -> Any:
         """The one file in a zip. None for a spreadsheet or a document, which are zips too."""

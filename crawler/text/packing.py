@@ -17,14 +17,13 @@ def packed(file: TextIO, suffix: str) -> AbstractContextManager[TextIO]:
     import bz2
     import lzma
 
-    from isal.igzip import IGzipFile
-
+    from crawler.text import deflate
     from crawler.text.input_file import zstd
 
     packer: Any
     # With no file name or time in the gzip header, the same text always gives the same bytes.
     if suffix == ".gz":
-        packer = IGzipFile("", "wb", fileobj=file.buffer, mtime=0)
+        packer = deflate.gzip().GzipFile("", "wb", fileobj=file.buffer, mtime=0)
     else:
         module: Any = {".bz2": bz2, ".xz": lzma, ".zst": zstd}[suffix]
         packer = module.open(file.buffer, "wb")

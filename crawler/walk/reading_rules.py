@@ -1,7 +1,6 @@
 """All pages of a crawl are read by the same rules, until a refresh fetches them again."""
 
 import logging
-import shlex
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from crawler.settings import CrawlSettings
 from crawler.sources.html_parsers import is_selector
 from crawler.sources.prose import RULES_VERSION
 from crawler.store.state import CrawlState
+from crawler.text.shell import quoted
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
@@ -61,7 +61,7 @@ def keep_to_saved_rules(
 
 
 def as_flags(selectors: Iterable[str]) -> str:
-    return " ".join(f"--not-prose {shlex.quote(selector)}" for selector in selectors)
+    return " ".join(f"--not-prose {quoted(selector)}" for selector in selectors)
 
 
 def _selectors(state: CrawlState) -> tuple[str, ...]:

@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from isal import igzip
 
 from crawler.errors import CrawlError
+from crawler.text import deflate
 from crawler.text.atomic_write import replacing
 from crawler.text.background import cores, in_parallel
 from crawler.text.decoding import DecodingError
@@ -29,6 +29,7 @@ from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import CATEGORY, FILE, Targets
 from crawler.wikitext.xml_dump import XmlDump, XmlPage
 
+gzip = deflate.gzip()
 # Real articles have 20 to 50 links in this much text. Fewer than one means another kind of text.
 TEXT_BYTES_PER_LINK = 10_000
 FACTS = "facts.json"
@@ -86,7 +87,7 @@ class Scan:
 
             def member(batch: int, field: str) -> bytes:
                 is_absent = field == "revisions" and not has_revisions
-                return b"" if is_absent else igzip.decompress(archive.read(f"{batch}.{field}"))
+                return b"" if is_absent else gzip.decompress(archive.read(f"{batch}.{field}"))
 
             for batch in range(self.counts["batches"]):
                 yield [member(batch, field) for field in fields]
@@ -172,7 +173,7 @@ class _BatchScanner:
         )
         counts.update(batches=1, pages=len(pages), links=len(sources))
         counts.update(found=int(link_counts.sum()), text_bytes=sum(map(len, texts)))
-        return ScannedPages(*(igzip.compress(field, 1, mtime=0) for field in batch)), counts
+        return ScannedPages(*(gzip.compress(field, 1, mtime=0) for field in batch)), counts
 
     def _is_wanted(self, title: bytes, namespace: int | None = None) -> bool:
         if namespace is None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from shlex import quote
 
 import numpy as np
 
 from crawler.text.arrays import Ids
+from crawler.text.shell import quoted
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap
@@ -28,7 +28,7 @@ class Edition:
         if not has_items:
             raise ConvertError(
                 f"no page of {given} has a Wikidata id; leave it out, or get the ids: with "
-                f"`wikisurf run --refresh --dir {quote(str(given))}` for a crawl, or from "
+                f"`wikisurf run --refresh --dir {quoted(str(given))}` for a crawl, or from "
                 "page_props for dumps"
             )
         if len(wikis) != 1 or (graph / EDITIONS_FILE).exists():
@@ -74,5 +74,5 @@ class Edition:
     def _damaged(self, name: str) -> ConvertError:
         return ConvertError(
             f"{self.graph / name} is damaged or has weights; "
-            f"run `wikisurf convert --dir {quote(str(self.given))}`"
+            f"run `wikisurf convert --dir {quoted(str(self.given))}`"
         )

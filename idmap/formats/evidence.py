@@ -6,10 +6,10 @@ a graph that makes sense.
 """
 
 import re
-import shlex
 from collections.abc import Sequence, Sized
 from itertools import combinations
 
+from crawler.text.shell import quoted
 from idmap.errors import RefusalError
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import WHAT_OPENS
@@ -143,7 +143,7 @@ def unknown_columns(
     # Suggest columns by name where possible: a name also tells wikisurf that there is a header.
     top = header or (rows[0] if has_unlike_first_row(rows) else ())
     labels = [
-        shlex.quote(top[c]) if top[c:] and not top[c].isdecimal() and top[c] else c + 1
+        quoted(top[c]) if top[c:] and not top[c].isdecimal() and top[c] else c + 1
         for c in range(width)
     ]
     readings = [

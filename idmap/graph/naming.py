@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from crawler.errors import CrawlError
+from crawler.text.shell import quoted
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.hosts import is_wikimedia, plain_host
 from crawler.wiki.rules import Wiki, looks_like_url, without_tracking
@@ -54,7 +55,7 @@ def assumed_wiki(origin: str) -> Wiki:
         log.warning(
             f"only the canonical namespace names (Talk, User, File…) are known for {origin}, so "
             "pages under local names may count as articles; to remove them, add "
-            "--exclude 'Name:*' to the command that makes this graph"
+            f"--exclude {quoted('Name:*')} to the command that makes this graph"
         )
     return builtin_wiki(origin)
 

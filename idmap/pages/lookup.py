@@ -19,6 +19,7 @@ from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
+from idmap.pages.shared_database import shared_database
 from idmap.pages.shared_file import SharedFile
 from idmap.pages.stored_props import PROPS_FILES, StoredProps
 
@@ -50,9 +51,7 @@ class IdMap:
             self.wikis = load_wikis(self.folder)
             """One wiki; or several if editions were joined; or none if the names are plain text."""
             self.props, self.tsv = StoredProps(self.folder), SharedFile(self.folder / TSV_FILE)
-            # The tables are sqlitedict's, but it cannot open a file on a read-only disk.
-            address = f"{path.resolve().as_uri()}?immutable=1"
-            self._database = sqlite3.connect(address, uri=True, check_same_thread=False)
+            self._database = shared_database(path)
         self._prefixes = sorted({wiki.url_prefix for wiki in self.wikis}, key=len, reverse=True)
         self._lock, self._is_closed = threading.Lock(), False
 
@@ -160,7 +159,7 @@ class IdMap:
         with self._lock, self._explained_errors():
             if self._is_closed:
                 raise ConvertError(f"the ID map of {self.folder} is closed; open it again")
-            return self._database.execute(query, parameters).fetchall()
+            return self._database.rows(query, parameters)
 
     @contextmanager
     def _explained_errors(self) -> Iterator[None]:

@@ -16,11 +16,15 @@ LEAST_SIMILARITY = 65
 
 
 def no_such_page(pages: IdMap, page: str) -> ConvertError:
-    """The error for an unknown page, with the titles that are most like it."""
+    advice = near_titles(pages, page) or f"{pages.folder / TSV_FILE} lists the pages"
+    return ConvertError(f"the graph has no page {page!r}; {advice}")
+
+
+def near_titles(pages: IdMap, page: str) -> str:
+    """A question that offers the titles most like an unknown one. Empty if none is."""
     similar = nearest(typed_title(pages, page), map(pages.title_of, pages))
     near = ", ".join(repr(pages.title(doc_id)) for doc_id in similar)
-    advice = f"did you mean {near}?" if near else f"{pages.folder / TSV_FILE} lists the pages"
-    return ConvertError(f"the graph has no page {page!r}; {advice}")
+    return near and f"did you mean {near}?"
 
 
 def typed_title(pages: IdMap, page: str) -> str:

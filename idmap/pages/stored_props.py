@@ -9,7 +9,7 @@ import numpy as np
 
 from crawler.text.arrays import Counts, DocIds, Ids, Ints
 from idmap.errors import ConvertError
-from idmap.pages.shared_file import SharedFile
+from idmap.pages.shared_file import SharedFile, mapped_array
 from idmap.pages.texts import Texts
 
 ITEMS_FILE = "wikidata.npy"
@@ -26,9 +26,9 @@ class StoredProps:
         self._descriptions: SharedFile | None = None
         with self._explained_errors():
             if (folder / ITEMS_FILE).exists():
-                self._items = np.asarray(np.load(folder / ITEMS_FILE, mmap_mode="r"))
+                self._items = mapped_array(folder / ITEMS_FILE)
             if (folder / DESCRIPTIONS_FILE).exists():
-                self._bounds = np.asarray(np.load(folder / DESCRIPTION_BOUNDS_FILE, mmap_mode="r"))
+                self._bounds = mapped_array(folder / DESCRIPTION_BOUNDS_FILE)
                 self._descriptions = SharedFile(folder / DESCRIPTIONS_FILE)
         self.has_items, self.has_descriptions = self._items is not None, bool(self._descriptions)
 

@@ -4,6 +4,7 @@ Defaults and allowed ranges belong to the stages' settings classes, and are read
 """
 
 import re
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,8 @@ from rank import RankSettings
 from rank.settings import FORMULAS, JOBS, RUNNERS
 from reports import ReportSettings
 from reports.settings import FIELDS, FORMATS
+
+_DEVICES = "con|nul|aux|prn|(com|lpt)[0-9¹²³]"
 
 
 class CountOrAll(click.ParamType):  # type: ignore[type-arg]
@@ -41,6 +44,8 @@ class RankingName(click.ParamType):  # type: ignore[type-arg]
         # It becomes a folder's name, on any system.
         if not re.fullmatch(r"\w(?:[\w.+-]{0,62}[\w+-])?", value):
             self.fail(f"{value!r} cannot name a ranking; use up to 64 letters, digits, _ . + or -")
+        if sys.platform == "win32" and re.fullmatch(_DEVICES, value.partition(".")[0], re.I):
+            self.fail(f"{value!r} cannot name a ranking, as Windows reserves it for a device")
         return value
 
 

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 import click
 
+from crawler.text.shell import command_line
 from pipeline.config.config_file import CONFIG_FILE, read_config
 from pipeline.config.options import AUTO, GROUPS, NAMES, Group, Option, no_such_setting
 from pipeline.errors import STAGE_ERRORS, SettingError
@@ -33,6 +33,7 @@ class Request:
     """Which of the values came from the command line."""
     config: Path | None = None
     """The settings file, if another than `config.yaml` was named."""
+    is_from_python: bool = False
 
     def given(self, *groups: Group) -> Values:
         names = {name for group in groups for name in group.names}
@@ -68,7 +69,7 @@ def as_flags(values: Mapping[str, Any]) -> str:
             continue
         for item in value if isinstance(value, tuple | list) else [value]:
             words += [option.flag, AUTO if item is None else str(item)]
-    return shlex.join(words)
+    return command_line(words)
 
 
 def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path | None) -> Request:

@@ -2,13 +2,14 @@
 
 import logging
 import os
-import shlex
 import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from crawler.text.sharing import IS_WINDOWS
+from crawler.text.shell import quoted
 from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, LINKS, WIKI
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
@@ -41,12 +42,17 @@ def serve_demo() -> Iterator[str]:
 
 def say_goodbye(serve_command: str) -> None:
     # After `make demo`, the command is not yet on the PATH.
-    activate = Path(sys.prefix, "bin", "activate")
-    needs_activating = activate.exists() and not shutil.which("wikisurf")
-    first = f"source {shlex.quote(os.path.relpath(activate))}\n  " if needs_activating else ""
+    activate, real = Path(sys.prefix, "bin", "activate"), "wikisurf run --contact you@example.org"
+    first = ""
+    if not IS_WINDOWS:
+        real = f"make run CONTACT=you@example.org\n  (or: {real})"
+        if activate.exists() and not shutil.which("wikisurf"):
+            first = f"source {quoted(os.path.relpath(activate))}\n  "
+    elif not shutil.which("wikisurf"):
+        program = f"{quoted(sys.executable)} -m pipeline"
+        real, serve_command = (c.replace("wikisurf", program, 1) for c in (real, serve_command))
     log.info(
         "\nThat ranking is of a made-up wiki. For the real Wikipedia, with your own address:\n"
-        "  make run CONTACT=you@example.org\n"
-        "  (or: wikisurf run --contact you@example.org)\n"
-        f"To search this ranking and click through it in a browser:\n  {first}{serve_command}"
+        f"  {real}\nTo search this ranking and click through it in a browser:\n"
+        f"  {first}{serve_command}"
     )

@@ -5,17 +5,17 @@ They have a lock of their own, so that a reader can build one while a stage is r
 
 import hashlib
 import logging
-import os
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
+from crawler.text.sharing import can_write_to, open_shared
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.own_files import clear_temporary, delete, matching
+from pipeline.workdir.own_files import clear_set_aside, clear_temporary, delete, matching
 from reports import ReportError
 from reports.indexes.index_file import Build, Index, Store, read_index, write_index
 
@@ -48,10 +48,11 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
     with suppress(OSError):
         folder.cache.mkdir(exist_ok=True)  # Not the work folder itself, if it has been deleted.
         path.parent.mkdir(exist_ok=True)
-    if not os.access(path.parent, os.W_OK):
+    if not can_write_to(path.parent):
         log.info(f"{folder.cache} cannot be written to, so the {name} index is temporary")
         with TemporaryFile() as file:
-            return _built(file, build, None)
+            _build(file, build, None)
+            return _whole(read_index(file))
     with FileLock(path.with_name(".lock")):
         if index := _read(path):  # Another process was building it.
             return index
@@ -61,25 +62,32 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
         unfinished = path.with_name(UNFINISHED)
         try:
             with unfinished.open("w+b") as file:
-                index = _built(file, build, path.parent)
+                _build(file, build, path.parent)
+            delete([path])
             unfinished.replace(path)
         finally:
             delete([unfinished])
-    return index
+        return _whole(_read(path))
 
 
 def _read(path: Path) -> Index | None:
     try:
-        with path.open("rb") as file:
+        with open_shared(path) as file:
             return read_index(file)
     except (FileNotFoundError, NotADirectoryError):
         return None
 
 
-def _built(file: IO[bytes], build: Build, parent: Path | None) -> Index:
-    with TemporaryDirectory(prefix=SCRATCH, dir=parent) as scratch, ProgressDisplay() as progress:
+def _build(file: IO[bytes], build: Build, parent: Path | None) -> None:
+    with (
+        TemporaryDirectory(prefix=SCRATCH, dir=parent) as scratch,
+        ProgressDisplay(may_compile=False) as progress,
+    ):
         write_index(file, build(Path(scratch), progress))
-    if not (index := read_index(file)):
+
+
+def _whole(index: Index | None) -> Index:
+    if not index:
         raise ReportError("an index does not read back as it was written; check the disk")
     return index
 
@@ -91,7 +99,7 @@ def _clear_up(folder: WorkFolder, indexes: Path) -> None:
         key for meta in rankings for key in (_key(meta.input), _key(meta.input, meta.made))
     )
     keys += (_key(graph.summary["fingerprint"]),) if (graph := folder.graph.meta()) else ()
-    with suppress(PermissionError):  # Windows keeps a file that a server has mapped.
-        delete(path for path in matching(indexes, [INDEX_FILES]) if not path.name.startswith(keys))
+    clear_set_aside(indexes)
+    delete(path for path in matching(indexes, [INDEX_FILES]) if not path.name.startswith(keys))
     for scratch in indexes.glob(f"{SCRATCH}*/"):
         clear_temporary(scratch, SCRATCH_FILES)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from crawler.text.sharing import patiently
 from pipeline.errors import STAGE_ERRORS, PipelineError
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.stage_folders import StageFolder
@@ -27,7 +28,7 @@ def read_one_result(
     for _ in range(ATTEMPTS):
         before = made()
         try:
-            result = read()
+            result = patiently(read)
         except (*STAGE_ERRORS, OSError):
             if made() == before:
                 raise

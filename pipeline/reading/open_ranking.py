@@ -81,5 +81,5 @@ class OpenRanking(QueryableRanking):
 
     def _link_indexes(self) -> LinkIndexes:
         require_graph(self.folder, self.name, self.meta)
-        blocks = cache(partial(blocks_of, self.folder, self.name, self.meta, may_write=False))
+        blocks = partial(blocks_of, self.folder, self.name, self.meta, may_write=False)
         return LinkIndexes(blocks, self.kind, self._of_graph)

@@ -1,9 +1,12 @@
 """The links that a ranking was made from, for as long as its graph is the folder's."""
 
+import atexit
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from crawler.text.sharing import IS_WINDOWS
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.errors import PipelineError
 from pipeline.reading.one_result import read_one_result
@@ -36,13 +39,15 @@ def blocks_of(folder: WorkFolder, name: str, meta: Meta, may_write: bool) -> Blo
 def _packed(folder: WorkFolder, reverse: bool, may_write: bool) -> Blocks:
     usable_graph(folder, thorough=True)
     rank_input = folder.graph.path / RANK_INPUT
-    with ProgressDisplay() as progress:
+    with ProgressDisplay(may_compile=False) as progress:
         if may_write:
             # The folder may be busy or read-only.
             with suppress(PipelineError, OSError), folder.writing(is_brief=True):
                 return load_blocks(rank_input, folder.cache, progress, reverse)
         # The blocks are mapped into memory, and so stay readable after their file is deleted.
         with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
+            if IS_WINDOWS:  # It cannot be deleted there until they are unmapped.
+                atexit.register(shutil.rmtree, temporary, ignore_errors=True)
             return load_blocks(rank_input, Path(temporary), progress, reverse)
 
 

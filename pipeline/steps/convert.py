@@ -1,4 +1,5 @@
 import logging
+from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -32,6 +33,7 @@ from pipeline.workdir.remembered import (
     choices,
 )
 from pipeline.workdir.selection import absolute, input_paths, is_xml_input
+from pipeline.workdir.stage_folders import StageFolder
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +41,10 @@ ONCE_ONLY = ("in_links", "undirected", "names")
 """The settings that would change a graph again if they were applied to their own result."""
 
 
-def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = False) -> None:
+def convert_step(
+    folder: WorkFolder, request: Request, only_if_stale: bool = False,
+    later: Sequence[StageFolder] = (),
+) -> None:  # fmt: skip
     earlier, paths = folder.graph.meta(), input_paths(folder, request)
     crawl = None if paths else usable_crawl(folder, thorough=False)
     chosen = _choices(folder.graph.chosen(), request, paths)
@@ -82,7 +87,7 @@ def convert_step(folder: WorkFolder, request: Request, only_if_stale: bool = Fal
             log.warning(f"{change} during the reading; {folder.command('run')} reads it anew")
         return with_earlier_fingerprint(made, new, earlier, folder.graph.path)
 
-    log.info(f"convert: {_outcome_text(publish(folder.graph, build))}")
+    log.info(f"convert: {_outcome_text(publish(folder.graph, build, later))}")
     folder.note_unfinished_input(None)
 
 

@@ -1,5 +1,6 @@
 """Where a command's result goes: standard output, or a file that appears whole."""
 
+import errno
 import logging
 import os
 import sys
@@ -10,11 +11,13 @@ from typing import TextIO
 
 from crawler.text.atomic_write import replacing
 from crawler.text.packing import PACKED_SUFFIXES, packed
+from crawler.text.sharing import IS_WINDOWS
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import plan_input
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
 from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.own_files import HELD
 from pipeline.workdir.selection import input_paths
 from reports.settings import FORMATS
 
@@ -56,9 +59,15 @@ def result_stream(output: str | None = None) -> Iterator[TextIO]:
     try:
         yield sys.stdout
         sys.stdout.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if not (isinstance(error, BrokenPipeError) or _is_closed_pipe_on_windows(error)):
+            raise
         # The reader, such as `head`, has what it wanted. Python would flush again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _is_closed_pipe_on_windows(error: OSError) -> bool:
+    return IS_WINDOWS and error.errno == errno.EINVAL and not error.filename
 
 
 def _kind(path: Path) -> str:
@@ -92,6 +101,6 @@ def _opened(path: Path) -> Iterator[TextIO]:
         ):
             yield stream
     except OSError as error:
-        raise PipelineError(
-            f"cannot write {path}: {error.strerror}; give another --output"
-        ) from error
+        is_held = IS_WINDOWS and isinstance(error, PermissionError)
+        cause = f"{HELD}, or" if is_held else f"{error.strerror};"
+        raise PipelineError(f"cannot write {path}: {cause} give another --output") from error

@@ -34,6 +34,8 @@ NOTICEABLE_ERROR = 0.01
 
 
 def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bool = False) -> None:
+    folder.check_name(name)
+    later = [folder.reports(name)] if only_if_stale else []  # `run` then writes the reports.
     stage, rank_input = folder.ranks(name), folder.graph.path / RANK_INPUT
     earlier, chosen = stage.meta(), choices(FOR_RANKING, stage.chosen(), request)
     if stage.exists() and stage.chosen() is None:
@@ -79,7 +81,7 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         )  # fmt: skip
 
     to_the_end = _command_to_go_on(folder, name, only(chosen, RANK) | request.given(CLUSTER))
-    log.info(f"rank: {_outcome_text(publish(stage, build), to_the_end)}")
+    log.info(f"rank: {_outcome_text(publish(stage, build, later), to_the_end)}")
     if settings.trace:
         columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
         log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")

@@ -12,12 +12,13 @@ from pipeline.workdir.selection import ranking_name, uses_crawl
 def run_stages(folder: WorkFolder, request: Request, restart: bool, refresh: bool) -> str:
     """Return the ranking's name."""
     with folder.writing():
+        folder.check_name(name := ranking_name(folder, request))
         if uses_crawl(folder, request, restart, refresh):
             refuse_options_for_link_files(request)  # Not only after days of crawling.
             crawl_step(folder, request, restart, refresh, only_if_stale=True)
             request = request.without("input", "links")  # The settings file may name an input.
-        convert_step(folder, request, only_if_stale=True)
-        name = ranking_name(folder, request)
+        later = folder.ranks(name), folder.reports(name)
+        convert_step(folder, request, only_if_stale=True, later=later)
         rank_step(folder, request, name, only_if_stale=True)
         refresh_reports(folder, name)
     return name

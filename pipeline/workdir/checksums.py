@@ -7,7 +7,8 @@ NumPy arrays, and for other files only by a stage that is about to read them who
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from isal.isal_zlib import crc32
+from crawler.text.deflate import crc32
+from crawler.text.sharing import open_shared
 
 END_BYTES = 1 << 16
 BYTES_PER_READ = 1 << 20
@@ -35,7 +36,7 @@ def damage_of(path: Path, recorded: str, thorough: bool) -> str | None:
 
 
 def _size_and_ends(path: Path) -> str:
-    with path.open("rb") as file:
+    with open_shared(path) as file:
         head, size = file.read(END_BYTES), path.stat().st_size
         file.seek(max(len(head), size - END_BYTES))
         return f"{size} {crc32(head + file.read()):08x}"
@@ -43,7 +44,7 @@ def _size_and_ends(path: Path) -> str:
 
 def whole_checksum(path: Path) -> str:
     checksum = 0
-    with path.open("rb") as file:
+    with open_shared(path) as file:
         while chunk := file.read(BYTES_PER_READ):
             checksum = crc32(chunk, checksum)
     return f"{checksum:08x}"

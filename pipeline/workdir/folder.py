@@ -1,12 +1,13 @@
 """The work folder: its layout, its rankings and its one writer."""
 
 import os
-import shlex
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from unicodedata import normalize
 
+from crawler.text.shell import command_line, quoted
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.config.options import DEFAULT_DIR
 from pipeline.config.request import Request, Values, as_flags
@@ -71,7 +72,7 @@ class WorkFolder:
             place += ["--dir", str(self.root)]
         if request and request.config:
             place += ["--config", str(request.config)]
-        return f"`{f'wikisurf {words} {shlex.join(place)}'.strip()}`"
+        return f"`{f'wikisurf {words} {command_line(place)}'.strip()}`"
 
     def ranking_names(self) -> list[str]:
         """The names of all rankings, damaged ones included."""
@@ -93,8 +94,21 @@ class WorkFolder:
                 return meta
         return None
 
+    def check_name(self, name: str) -> None:
+        """Windows and macOS take names that differ only in letter case for the same folder."""
+        if not (path := self.all_ranks / name).exists():
+            return
+        present = {normalize("NFC", other.name): other for other in self.all_ranks.iterdir()}
+        if normalize("NFC", name) not in present:
+            same = next(other.name for other in present.values() if other.samefile(path))
+            raise PipelineError(
+                f"{self.root} has a ranking named {same!r}, which this disk cannot tell from "
+                f"{name!r}; give --name {same} to mean that one, or a name with other letters"
+            )
+
     def ranking(self, name: str) -> Meta:
         """The ranking's meta.json. An absent or damaged ranking is an error."""
+        self.check_name(name)
         stage, again = self.ranks(name), self.command(f"rank --name {name}")
         if meta := self.settled_meta(stage):
             if damage := meta.damage(stage.path):
@@ -142,7 +156,7 @@ class WorkFolder:
         around = map(Path, map(os.path.relpath, self.root.resolve().parents[:3]))
         beside = sorted(path for path in self.root.parent.glob("*/") if path != self.root)
         other = next(filter(_has_graph, (*around, *beside)), None)
-        return f"; or did you mean --dir {shlex.quote(str(other))}?" if other else ""
+        return f"; or did you mean --dir {quoted(str(other))}?" if other else ""
 
     def is_being_written(self) -> bool:
         return is_locked(self.root)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from crawler.text.atomic_write import replacing
+from crawler.text.sharing import open_shared, patiently
 from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 
@@ -70,7 +71,7 @@ def read_meta(folder: Path) -> Meta | None:
     """None if the folder's meta.json is absent, unreadable or not wikisurf's."""
     path = folder / META_FILE
     try:
-        stored = json.loads(path.read_bytes())
+        stored = json.loads(patiently(lambda: _content(path)))
         written = datetime.fromtimestamp(path.stat().st_mtime, UTC).isoformat()
         version = stored.get("format_version", 1)
         is_newer = version > FORMAT_VERSION
@@ -96,6 +97,11 @@ def read_meta(folder: Path) -> Meta | None:
     defaults = {"made": made, "asked": made, "finished": bool(values.get("summary"))}
     unknown = {name: value for name, value in stored.items() if name not in names}
     return Meta(**(defaults | values), unknown=unknown)
+
+
+def _content(path: Path) -> bytes:
+    with open_shared(path) as file:
+        return file.read()
 
 
 def as_stored(value: object) -> Any:

@@ -5,11 +5,14 @@ deleted one by one, and a folder goes only if that has left it empty.
 """
 
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from crawler.text.sharing import IS_WINDOWS, SET_ASIDE, claimed, delete_file
 from pipeline.errors import PipelineError
+
+HELD = "another program has it open, or it is protected; close that program"
 
 
 def matching(folder: Path, patterns: Iterable[str]) -> list[Path]:
@@ -20,7 +23,29 @@ def matching(folder: Path, patterns: Iterable[str]) -> list[Path]:
 
 def delete(files: Iterable[Path]) -> None:
     for path in files:
-        path.unlink(missing_ok=True)
+        delete_file(path)
+
+
+def clear_set_aside(folder: Path) -> None:
+    """On Windows, a deleted file stays under another name for as long as a reader has it."""
+    patterns = [f"{'*/' * depth}{SET_ASIDE}" for depth in range(3) if IS_WINDOWS]
+    for path in matching(folder, patterns):
+        with suppress(OSError):
+            path.unlink()
+
+
+@contextmanager
+def replaceable(files: Iterable[Path]) -> Iterator[None]:
+    """Fail before anything has changed, if one of these files cannot be replaced."""
+    with ExitStack() as claims:
+        try:
+            claims.enter_context(claimed(files))
+        except PermissionError as error:
+            raise PipelineError(
+                f"{error.filename} must be replaced, but {HELD}; then run the same command. "
+                "Earlier results are intact"
+            ) from error
+        yield
 
 
 def clear_temporary(folder: Path, patterns: Iterable[str]) -> None:

@@ -13,15 +13,23 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from crawler.text.atomic_write import unfinished_name
+from crawler.text.sharing import IS_WINDOWS, patiently
 from pipeline.workdir.checksums import checksums_of
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
-from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
+from pipeline.workdir.own_files import (
+    clear_set_aside,
+    clear_temporary,
+    delete,
+    matching,
+    remove_if_empty,
+    replaceable,
+)
 from pipeline.workdir.stage_folders import StageFolder
 
 log = logging.getLogger(__name__)
@@ -29,21 +37,34 @@ log = logging.getLogger(__name__)
 NEW, OLD, MOVING = ".new-", ".old-", ".moving-"
 
 
-def publish(stage: StageFolder, build: Callable[[Path], Meta]) -> Meta:
-    """Build a result in a hidden folder, and put it in place only when it is whole."""
+def publish(
+    stage: StageFolder, build: Callable[[Path], Meta], later: Iterable[StageFolder] = ()
+) -> Meta:
+    """Build a result in a hidden folder, and put it in place only when it is whole.
+
+    `later` are the stages that this command will then replace too. None may be stopped halfway by
+    a file that another program holds.
+    """
     stage.refuse_files_in_the_way()
+    refuse_held_files([stage, *later])
     started = time.monotonic()
-    with created(stage.path):
+    with created(stage.path), ExitStack() as claims:
         new = Path(tempfile.mkdtemp(prefix=NEW, dir=stage.path))
         try:
             meta = build(new)
             files = checksums_of(new, matching(new, stage.results), known=meta.files)
             meta = replace(meta, files=files, seconds=round(time.monotonic() - started, 3))
             stage.refuse_files_in_the_way()  # Building may have taken hours.
+            claims.enter_context(replaceable(stage.own_files()))
             meta.write(new)
         finally:
             _finish_or_discard(stage, new)
     return meta
+
+
+def refuse_held_files(stages: Iterable[StageFolder]) -> None:
+    with replaceable(path for stage in stages for path in stage.own_files()):
+        pass
 
 
 @contextmanager
@@ -51,6 +72,7 @@ def set_aside(stage: StageFolder) -> Iterator[None]:
     """Move a result out of the way. It comes back unless the block puts another in its place."""
     try:
         if files := stage.own_files():
+            refuse_held_files([stage])
             moving = Path(tempfile.mkdtemp(prefix=MOVING, dir=stage.path))
             for path in files:
                 _move(path, moving / path.relative_to(stage.path))
@@ -77,6 +99,7 @@ def created(folder: Path) -> Iterator[None]:
 def recover(stage: StageFolder) -> None:
     """Finish or undo what a killed run was doing to a folder."""
     _take_over_from_first_release(stage)
+    clear_set_aside(stage.path)
     for new in stage.path.glob(f"{NEW}*/"):
         _finish_or_discard(stage, new)
     delete(matching(stage.path, map(unfinished_name, (META_FILE, *stage.results))))
@@ -129,7 +152,11 @@ def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     # If a subfolder is on another disk, the file is copied. That must not write into the old
     # one, which a ranking may share as a hard link.
-    target.unlink(missing_ok=True)
+    delete([target])
+    if IS_WINDOWS:  # There, `shutil.move` would copy a file that a reader holds for a moment.
+        with suppress(OSError):
+            patiently(lambda: source.rename(target))
+            return
     shutil.move(source, target)
 
 

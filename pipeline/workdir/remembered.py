@@ -41,6 +41,11 @@ NEVER_REMEMBERED = frozenset({"proxy", "fetch_runner"})
 # These choose how a ranking is computed. They change no score, so they keep the other settings.
 HOW_NOT_WHAT = frozenset({"job", "runner"})
 
+LEAVE_THE_RESULT = HOW_NOT_WHAT | {
+    "workers", "trace", "memory", "contact", "rate", "connections", "parser",
+    "dump_url", "keep_dumps",
+}  # fmt: skip
+
 FOR_CRAWL = (
     Rule(("seeds", "seed"), until_given=("seeds", "seed"), until_changed=("site",)),
     Rule(("namespaces", "dump_date", "rate", "connections"), until_changed=("site",)),
@@ -83,6 +88,7 @@ def choices(
 ) -> Values:
     """The values of these rules' options: those in the request, and earlier ones that hold."""
     chosen: Values = {}
+    remembered: Values = {}
     for rule in rules:
         kept = {k: v for k, v in only(earlier or {}, *GROUPS).items() if k in rule.options}
         given = {name: value for name, value in request.values.items() if name in rule.options}
@@ -91,19 +97,37 @@ def choices(
             or request.values.keys() & rule.until_given
             or set(changed).intersection(rule.until_changed)
         )
-        if rule.announced_as:
-            _announce(
-                rule.announced_as, {k: v for k, v in kept.items() if k not in given}, has_ended
-            )
+        unrepeated = {name: value for name, value in kept.items() if name not in given}
+        if rule.announced_as and (has_ended or not request.is_from_python):
+            _announce(rule.announced_as, unrepeated, has_ended)
+        remembered |= {} if has_ended else unrepeated
         chosen |= given if has_ended else kept | given
+    if request.is_from_python:
+        _warn_of_remembered(remembered)
     return chosen
+
+
+def _warn_of_remembered(remembered: Values) -> None:
+    """In a notebook, cells are run again in any order, and are expected to give the same answer."""
+    defaults = {option.name: group.default(option) for group in GROUPS for option in group.options}
+    shown = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in remembered.items()
+        if name not in LEAVE_THE_RESULT and value not in (None, (), defaults[name])
+    }
+    if shown:
+        log.warning(
+            f"the work folder remembers {', '.join(f'{k}={v!r}' for k, v in shown.items())} from "
+            "an earlier call, and that applies now too; to be rid of it, give another value or "
+            "another dir, or an empty list for around and exclude"
+        )
 
 
 def _announce(group: Group, unrepeated: Values, has_ended: bool) -> None:
     flags = ", ".join(
         option.flag
         for option in group.options
-        if unrepeated.get(option.name) not in (None, group.default(option))
+        if unrepeated.get(option.name) not in (None, (), group.default(option))
     )
     if flags and has_ended:
         log.warning(f"the choices for {group.title.lower()} start anew; dropped: {flags}")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from crawler.text.sharing import IS_WINDOWS
 from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
 from rank.settings import SCRATCH_FOLDER, is_safe_in_uri
 from rank.stage import UNFINISHED_CHECKPOINTS
@@ -30,7 +31,8 @@ _JOB_FOLDERS = ("wikisurf-*/", "data/", "*_job.*/")
 @contextmanager
 def job_folder(cache: Path, on_cluster: bool) -> Iterator[Path]:
     parent = (cache / SCRATCH_FOLDER).resolve()
-    if on_cluster and not is_safe_in_uri(parent):
+    # mrjob nests its folders so deeply that a path could pass Windows' limit of 260 characters.
+    if IS_WINDOWS or (on_cluster and not is_safe_in_uri(parent)):
         parent = Path(tempfile.gettempdir())
     parent.mkdir(parents=True, exist_ok=True)
     try:

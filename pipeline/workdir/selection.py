@@ -1,8 +1,10 @@
 """Which input and which ranking a command means, when it does not say."""
 
+import glob
 from contextlib import suppress
 from pathlib import Path
 
+from crawler.text.sharing import IS_WINDOWS
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import InputKind, is_stream, plan_input
 from pipeline.config.options import CRAWL, DEFAULT_NAME, RANK
@@ -46,11 +48,18 @@ def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
     """The files that feed the graph. Empty if a crawl was asked for more recently."""
     graph, crawl = read_meta(folder.graph.path), read_meta(folder.crawl.path)
     if paths := request.values.get("input"):
-        resolved = tuple(map(absolute, paths))
+        resolved = tuple(absolute(path) for typed in paths for path in _expanded(typed))
         return () if resolved == (str(folder.crawl.path.resolve()),) else resolved
     if not graph or (crawl and crawl.asked > graph.asked):
         return ()
     return tuple(graph.chosen.get("input", ()))
+
+
+def _expanded(typed: str) -> list[str]:
+    """The shells of Windows leave a pattern such as `*.gz` to the program."""
+    is_pattern = IS_WINDOWS and not Path(typed).exists()
+    pattern = str(Path(typed).expanduser())
+    return (is_pattern and sorted(glob.glob(pattern))) or [typed]  # noqa: PTH207
 
 
 def absolute(typed: str) -> str:

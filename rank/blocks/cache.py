@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from rank.blocks.crc import crc32
 from rank.blocks.layout import Blocks
 from rank.errors import RankError
 from rank.settings import Progress
@@ -109,9 +110,6 @@ def _file_stats(parts: list[Path]) -> list[object] | None:
 
 
 def _checksums(parts: list[Path]) -> list[object]:
-    # Imported here, because workers load this module but do not need isal.
-    from isal.isal_zlib import crc32
-
     checksums: list[object] = [LAYOUT_VERSION]
     for part in parts:
         checksum = 0

@@ -24,6 +24,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from rank.arrays import Floats, Ints, Uint16s, Uint32s
+from rank.blocks.crc import crc32
 from rank.errors import RankError
 
 WIDEST_TILE = 1 << 16
@@ -127,9 +128,6 @@ class Blocks:
 
     @cached_property
     def checksum(self) -> int:
-        # Imported here, because workers load this module but do not need isal.
-        from isal.isal_zlib import crc32
-
         return crc32(self.words.data)
 
     def slots(self, tile: int) -> Uint16s:

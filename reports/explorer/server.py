@@ -1,6 +1,7 @@
 """The web application and its guards: read-only, on loopback, and for this machine's names only."""
 
 import logging
+import socket
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,8 @@ ASSETS = (
 def listen(port: int, rankings: Rankings) -> Any:
     """A server with an `effective_port`. It answers from `run()` until Ctrl-C."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # Requests may wait their turn.
+    # This fails if the port is taken. On Windows, waitress would share it with the other server.
+    socket.create_server((LOOPBACK, port)).close()
     return create_server(
         application(rankings), host=LOOPBACK, port=port, threads=THREADS, ident="wikisurf",
         connection_limit=CONNECTIONS, max_request_body_size=1 << 10,

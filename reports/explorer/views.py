@@ -21,6 +21,7 @@ from reports.explorer.asking import (
 from reports.html.link_map import PAGES, link_map
 from reports.html.plots import Plot
 from reports.html.render import Shown, figures, shown, shown_fields, templates
+from reports.provenance import Provenance
 from reports.questions.explain import part_labels
 from reports.ranking import Listed
 from reports.settings import SHOWN_FIELDS
@@ -100,7 +101,7 @@ def path() -> str:
 def render(template: str, **values: object) -> str:
     chosen = explored()
     return TEMPLATES.get_template(template).render(
-        frame="explorer.html", about=chosen.about, pages=len(chosen.ranked.scores),
+        frame="explorer.html", about=_about(), pages=len(chosen.ranked.scores),
         rankings=list(g.rankings), why_no_links=chosen.why_no_links,
         fields=SHOWN_FIELDS, with_props=True, **values,
     )  # fmt: skip
@@ -108,7 +109,7 @@ def render(template: str, **values: object) -> str:
 
 def address(view: str, **parameters: Any) -> str:
     """A view's address. It names the ranking, so that a bookmark keeps its meaning."""
-    parameters = {"name": explored().about.name} | parameters
+    parameters = {"name": _about().name} | parameters
     return url_for(f"views.{view}", **parameters)
 
 
@@ -122,6 +123,11 @@ def rows_of(listed: Listed) -> list[Shown]:
         shown(row) | {"key": key, "href": address("page", title=key)}
         for row, key in zip(rows, keys, strict=True)
     ]
+
+
+def _about() -> Provenance:
+    chosen = explored()
+    return chosen.once("about", lambda: chosen.about)
 
 
 def _figures() -> list[Plot]:

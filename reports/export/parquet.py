@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 from typing import TextIO
 
 import duckdb
-from isal import igzip
 
+from crawler.text import deflate
 from idmap.database import connected
 from reports.errors import ReportError
 
@@ -28,7 +28,7 @@ def write_parquet(
     columns = {field: TYPES.get(field, "VARCHAR") for field in fields}
     with TemporaryDirectory(prefix="wikisurf-parquet-") as folder:
         rows, parquet = Path(folder, "rows.json.gz"), Path(folder, "rows.parquet")
-        with igzip.open(rows, "wt", 1, encoding="utf-8") as file:
+        with deflate.gzip().open(rows, "wt", 1, encoding="utf-8") as file:
             write_json(file)
         try:
             with connected(Path(folder), MEMORY, threads=2) as database:

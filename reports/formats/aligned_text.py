@@ -3,6 +3,7 @@
 import math
 import os
 import shutil
+import sys
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import TextIO
@@ -44,7 +45,7 @@ def write_table(
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         ]
         line = GAP.join(padded).rstrip()
-        is_bold = on_terminal and not number and not os.environ.get("NO_COLOR")
+        is_bold = on_terminal and not number and _shows_bold()
         stream.write(f"{BOLD}{line}{PLAIN}\n" if is_bold else f"{line}\n")
 
 
@@ -57,6 +58,12 @@ def score_format(scores: Iterable[float]) -> str:
 
 def count_text(count: int | None) -> str:
     return "-" if count is None else f"{count:,}"
+
+
+def _shows_bold() -> bool:
+    """The older consoles of Windows would print the codes as they are."""
+    is_old_console = sys.platform == "win32" and not {"WT_SESSION", "TERM"} & os.environ.keys()
+    return not (is_old_console or os.environ.get("NO_COLOR"))
 
 
 def _width(text: str) -> int:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-from isal.isal_zlib import crc32
 from numpy.typing import NDArray
 
 from crawler.text.arrays import Bytes
+from crawler.text.deflate import crc32
 from rank.settings import Progress
 
 ALIGNMENT, SIZE_BYTES = 64, 8

@@ -89,7 +89,8 @@ class QueryableRanking(ABC):
 
     @property
     def about(self) -> Provenance:
-        return self.once("about", self._provenance)
+        """This is not kept, as it holds the ranker's packed links, which a writer may replace."""
+        return self._provenance()
 
     def order(self) -> OrderIndex:
         return self.once("order", lambda: OrderIndex(self.ranked, self._of_ranking))

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,13 @@ pytestmark = [pytest.mark.integration, pytest.mark.installs]
 
 # Taken before any test changes it: pip needs the user's proxy, and no guard against the network.
 ENVIRONMENT = dict(os.environ)
+VERSIONS = "3.11.0", "3.12", "3.13", "3.14"
+PLATFORMS = [
+    f"{processor}-{system}"
+    for processor in ("x86_64", "aarch64")
+    for system in ("manylinux_2_28", "pc-windows-msvc", "apple-darwin")
+]
+WITHOUT_NUMBA = {("x86_64-apple-darwin", "3.14"), ("aarch64-pc-windows-msvc", "3.11.0")}
 
 
 def run(*command, **options):
@@ -25,15 +33,23 @@ def run(*command, **options):
     return done.stdout
 
 
-def python(version):
+def python(version, folder):
+    """pyenv's, or the system's, or else one from conda-forge in the folder."""
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
     found = [
         *sorted(pyenv.glob(f"versions/{version}.*/bin/python")),
         shutil.which(f"python{version}"),
     ]
-    if not found[0]:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs Python {version}")
-    return found[0]
+    if found[0]:
+        return found[0]
+    require(shutil.which("micromamba"), f"Python {version} or micromamba")
+    run("micromamba", "create", "--yes", "-c", "conda-forge", "-p", folder, f"python={version}")
+    return folder / "bin/python"
+
+
+def require(is_there, name):
+    if not is_there:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}")
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +61,12 @@ def sources(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("version", "source"), [("3.11", "wheel"), ("3.12", "git"), ("3.13", "wheel")]
+    ("version", "source"),
+    [("3.11.0", "wheel"), ("3.12", "git"), ("3.13", "wheel"), ("3.14", "wheel")],
 )
 def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, version, source):
     home, work = tmp_path / "env", tmp_path / "my földer 東京"
-    run(python(version), "-m", "venv", home)
+    run(python(version, tmp_path / "python"), "-m", "venv", home)
     run(
         home / "bin/pip",
         "install",
@@ -91,3 +108,28 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, ve
     assert pages <= {path.name for path in home.glob("lib/*/site-packages/reports/*/*")}
     assert list((tmp_path / "tmp").iterdir()) == []
     shutil.rmtree(home)
+
+
+def test_make_demo_works_with_the_systems_own_python(tmp_path):
+    require(Path("/usr/bin/python3").exists(), "/usr/bin/python3")
+    run("git", "clone", ROOT, tmp_path / "clone")
+    make = "make", "--directory", tmp_path / "clone", "PYTHON=/usr/bin/python3", "VENV=.venv"
+    run(*make, "install")
+    guard = {"PYTHONPATH": LOOPBACK_ONLY, "REFUSED_HOSTS_FILE": os.environ["REFUSED_HOSTS_FILE"]}
+    assert "Europe            0.016965" in run(*make, "demo", env=guard)
+
+
+@pytest.mark.parametrize("is_pinned", [True, False], ids=["pinned", "newest"])
+@pytest.mark.parametrize(
+    ("platform", "version"),
+    [pair for pair in product(PLATFORMS, VERSIONS) if pair not in WITHOUT_NUMBA],
+)
+def test_no_platform_needs_a_compiler(platform, version, is_pinned):
+    chosen = run(
+        *(sys.executable, "-m", "uv", "pip", "compile", ROOT / "pyproject.toml"),
+        *("--python-platform", platform, "--python-version", version),
+        *("--only-binary", ":all:", "--no-binary", "sqlitedict"),  # That one is pure Python.
+        *("--constraint", ROOT / "constraints.txt") * is_pinned,
+        env={"MACOSX_DEPLOYMENT_TARGET": "14.0"},
+    )
+    assert "\nnumba==" in chosen

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from crawler.text.sharing import open_shared
+
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 LOOPBACK_ONLY = ROOT / "tests/support/loopback_only"
@@ -47,7 +49,7 @@ def write(name, text):
 
 
 def meta(folder):
-    return json.loads(Path(folder, "meta.json").read_text())
+    return json.loads(Path(folder, "meta.json").read_text("utf-8"))
 
 
 def title(url):
@@ -60,7 +62,7 @@ def graph(folder="data/graph"):
     names = [title(line.split("\t")[1]) for line in lines]
     links = {}
     for part in sorted(Path(folder, "rank-input").iterdir()):
-        for line in part.read_text().splitlines():
+        for line in part.read_text("utf-8").splitlines():
             page, targets = line.removesuffix("}]").split("\t[1.0,{")
             links[names[int(page)]] = {names[int(t)] for t in targets.split(",") if t}
     return links
@@ -68,17 +70,19 @@ def graph(folder="data/graph"):
 
 def weighted_graph(folder="data/graph"):
     """{(title, title): weight}, read likewise."""
-    lines = Path(folder, "idmap.tsv").read_text().splitlines()
+    lines = Path(folder, "idmap.tsv").read_text("utf-8").splitlines()
     names, weights = [title(line.split("\t")[1]) for line in lines], {}
     for part in sorted(Path(folder, "rank-input").iterdir()):
-        for page, links in (line.split("\t") for line in part.read_text().splitlines()):
+        for page, links in (line.split("\t") for line in part.read_text("utf-8").splitlines()):
             for target, weight in ast.literal_eval(links)[1].items():
                 weights[names[int(page)], names[target]] = weight
     return weights
 
 
 def records(folder="data/crawl"):
-    pairs = (line.split("\t") for line in Path(folder, "records.txt").read_text().splitlines())
+    pairs = (
+        line.split("\t") for line in Path(folder, "records.txt").read_text("utf-8").splitlines()
+    )
     return {title(page): set(map(title, links.split("'")[1::2])) for page, links in pairs}
 
 
@@ -89,7 +93,12 @@ def table(path):
 
 def snapshot(folder):
     files = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock")
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+    return {path.relative_to(folder).as_posix(): _content(path) for path in files}
+
+
+def _content(path):
+    with open_shared(path) as file:  # On Windows, a writer may have claimed it.
+        return file.read()
 
 
 def props(wikisurf, *options):

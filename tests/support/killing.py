@@ -10,8 +10,12 @@ from pipeline.main import run_command
 
 CHANGES = ("os.mkdir", "os.rename", "os.remove", "os.rmdir", "os.link")
 
+ON_WINDOWS = sys.platform == "win32"
+# There, a signal ends a process at once, and becomes its exit code.
+KILL, KILLED = (signal.SIGTERM,) * 2 if ON_WINDOWS else (signal.SIGKILL, -signal.SIGKILL)
+
 # Forking from a process that has these loaded saves a second for each command.
-_processes = multiprocessing.get_context("forkserver")
+_processes = multiprocessing.get_context("spawn" if ON_WINDOWS else "forkserver")
 _processes.set_forkserver_preload(
     [
         "pipeline.cli.commands",
@@ -29,7 +33,7 @@ def killed_after(changes, *arguments):
     process = _processes.Process(target=_run, args=(changes, list(map(str, arguments))))
     process.start()
     process.join()
-    assert process.exitcode in (0, -signal.SIGKILL), arguments
+    assert process.exitcode in (0, KILLED), arguments
     return process.exitcode != 0
 
 
@@ -40,7 +44,7 @@ def _run(changes, arguments):
         is_change = event in CHANGES or (event == "open" and details[2] & os.O_CREAT)
         is_ours = is_change and os.path.abspath(str(details[0])).startswith(here)  # noqa: PTH100
         if is_ours and next(done) == changes:
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), KILL)
 
     sys.addaudithook(die_in_time)
     sys.exit(run_command(arguments))

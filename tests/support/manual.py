@@ -8,9 +8,13 @@ def blocks(text, language):
 
 
 def api_examples(wiki, with_pandas):
-    """As one script, with a wiki on loopback in Wikipedia's place."""
-    examples = blocks((ROOT / "docs/python-api.md").read_text(), "python")
-    code = "\n".join(block for block in examples if with_pandas or "pandas" not in block)
+    """As one script."""
+    return "\n".join(block for block in api_cells(wiki) if with_pandas or "pandas" not in block)
+
+
+def api_cells(wiki):
+    """The examples of the Python API, with a wiki on loopback in Wikipedia's place."""
+    examples = blocks((ROOT / "docs/python-api.md").read_text("utf-8"), "python")
     pages = {"Chess": ["Board game", "India"], "Board game": ["Chess"], "India": ["Chess"]}
     server = wiki(pages, props={"Chess": ("Q718", "Strategy board game")})
-    return code.replace("https://en.wikipedia.org", server.site)
+    return [code.replace("https://en.wikipedia.org", server.site) for code in examples]

@@ -1,7 +1,6 @@
 """A SQLite database with one table of links. Pages that are ids are named from another table."""
 
 import logging
-import shlex
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,12 +8,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from crawler.text.shell import command_line
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.link_file import LinkFile, Rows
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
 from idmap.formats.tables.cells import name_of
 from idmap.formats.tables.columns import candidates, named_columns, plain_names
 from idmap.formats.tables.table import Table
+from idmap.pages.shared_database import sqlite_address
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +71,7 @@ def _table_of_links(file: LinkFile, schema: Schema) -> str:
         raise RefusalError("is a SQLite database without tables; give a file of links")
     listed = "; ".join(f"{name} ({', '.join(schema[name])})" for name in islice(schema, 60))
     query = f"SELECT * FROM {_quoted((found or list(schema))[0])}"
-    export = shlex.join(["sqlite3", "-readonly", "-header", "-csv", str(file.input.path), query])
+    export = command_line(["sqlite3", "-readonly", "-header", "-csv", str(file.input.path), query])
     raise RefusalError(
         f"is a SQLite database in which {len(found) or 'no'} tables look like links. It has: "
         f"{listed}. Export the one that you mean, as with `{export} > links.csv`, and give that"
@@ -110,7 +111,7 @@ def _query(path: Path, query: str, *parameters: object) -> Iterator[Any]:
     """Nothing is written, to the database or beside it, unless a program has it open."""
     # Without a log of recent changes beside it, SQLite need not create one in order to read.
     is_in_use = any(Path(f"{path}-{kind}").exists() for kind in ("wal", "journal"))
-    address = f"{path.as_uri()}?{'mode=ro' if is_in_use else 'immutable=1'}"
+    address = f"{sqlite_address(path)}?{'mode=ro' if is_in_use else 'immutable=1'}"
     try:
         with closing(sqlite3.connect(address, uri=True, check_same_thread=False)) as database:
             # A crawl's HTML may be in any encoding, and only the names must be UTF-8.

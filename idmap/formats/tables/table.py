@@ -3,9 +3,9 @@
 This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWiki's database.
 """
 
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from crawler.text.shell import quoted
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow, renamed
 from idmap.formats.evidence import ARE_TITLES, IDS_AND_TITLES, unknown_columns
@@ -77,7 +77,7 @@ class Table:
                 else IGNORED_COLUMNS
             )
         if "type" in self._names and (column := self._names.index("type")) not in used:
-            name = shlex.quote(f"{self.header[column]}=VALUE")
+            name = quoted(f"{self.header[column]}=VALUE")
             self.notices.append(f"rows of every type count; to keep one, add --where {name}")
         if self._is_clickstream and not file.settings.titles:
             self.notices.append(ARE_TITLES)

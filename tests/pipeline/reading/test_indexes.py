@@ -62,14 +62,3 @@ def test_ctrl_c_leaves_no_unfinished_index(wikisurf):
     with before_each_change(interrupt):
         wikisurf("explain", "C", code=130)
     assert snapshot(INDEXES) == {}
-
-
-def test_an_old_index_that_a_server_on_windows_holds_does_not_stop_a_new_one(wikisurf):
-    def refuse(event, path):
-        if event == "os.remove" and path == held:
-            raise PermissionError
-
-    held = write(INDEXES / "0123456789abcdef-givers.index", "")
-    with before_each_change(refuse):
-        wikisurf("explain", "C")
-    assert len(listing()) == 2

@@ -155,4 +155,4 @@ def test_run_all_before_installing_says_how_to_install():
         command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": ""}
     )
     assert done.returncode == 1
-    assert "make install" in done.stderr and len(done.stderr.splitlines()) == 1
+    assert "pip install ." in done.stderr and len(done.stderr.splitlines()) == 1

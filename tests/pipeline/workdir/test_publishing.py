@@ -76,6 +76,7 @@ def test_a_file_that_gets_in_the_way_while_building_is_not_replaced(wikisurf):
     assert snapshot("data/graph") == {"idmap.tsv": b"mine"}
 
 
+@pytest.mark.skipif(os.name == "nt", reason="a file that is open in this way is refused there")
 def test_a_file_that_is_copied_into_place_leaves_a_reader_the_old_one(wikisurf, monkeypatch):
     def to_another_disk(source, target):
         raise OSError(errno.EXDEV, "Invalid cross-device link")
@@ -104,7 +105,7 @@ def test_a_killed_restart_leaves_the_old_crawl_until_the_new_has_a_page(wikisurf
 
 def test_a_killed_restart_of_a_killed_crawl_leaves_no_part_of_its_database(wikisurf, wiki):
     wikisurf("crawl", "--site", wiki(linked_pages(3)).site)
-    shutil.copytree("data/crawl", "old")
+    shutil.copytree("data/crawl", "old", copy_function=shutil.copy)  # Wine lacks what copy2 calls.
     write("old/state.sqlite-wal", "")
     shutil.move("old", "data/crawl/.old-1")
     for _ in after_each_kill(clear_up):

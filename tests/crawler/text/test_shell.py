@@ -1,0 +1,31 @@
+import subprocess
+
+import pytest
+
+from crawler.text.shell import CMD, POSIX, POWERSHELL, SHELL, quoted
+
+
+def quoted_for(shell, word):
+    token = SHELL.set(shell)
+    try:
+        return quoted(word)
+    finally:
+        SHELL.reset(token)
+
+
+@pytest.mark.parametrize("word", ["data", "Bob's data", "$HOME `x` *", "", r"a\b"])
+def test_sh_reads_the_word_back(word):
+    assert subprocess.getoutput(f"printf %s {quoted_for(POSIX, word)}") == word
+
+
+@pytest.mark.parametrize(
+    ("word", "in_cmd", "in_powershell"),
+    [
+        (r"C:\data", r"C:\data", r"C:\data"),
+        ("Bob's data", '"Bob\'s data"', "'Bob''s data'"),
+        ("my data\\", r'"my data\\"', r"'my data\'"),
+        ("%PATH% $x", '^%"PATH"^%" $x"', "'%PATH% $x'"),
+    ],
+)
+def test_the_shells_of_windows(word, in_cmd, in_powershell):
+    assert (quoted_for(CMD, word), quoted_for(POWERSHELL, word)) == (in_cmd, in_powershell)

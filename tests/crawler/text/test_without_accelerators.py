@@ -1,0 +1,26 @@
+"""isal and indexed_bzip2 have no wheels for some Pythons."""
+
+from tests.support.xml_dumps import dump
+
+WITHOUT_THEM = """
+import shutil, sys
+sys.modules.update(isal=None, indexed_bzip2=None)
+shutil.which = lambda program: None
+from pipeline.main import run_command
+sys.exit(run_command(sys.argv[1:]))
+"""
+
+
+def without_them(*arguments):
+    subprocess.run([sys.executable, "-c", WITHOUT_THEM, *arguments], check=True)
+
+
+def test_bzip2_is_unpacked_and_gzip_is_written_and_read():
+    xml = dump({"A": "[[B]]", "B": "[[A]]"})
+    write("pages.xml.bz2", bz2.compress(xml if isinstance(xml, bytes) else xml.encode()))
+    without_them("run", "--input", "pages.xml.bz2", "--output", "top.csv.gz")
+    assert graph() == {"A": {"B"}, "B": {"A"}}
+    assert gzip.decompress(Path("top.csv.gz").read_bytes()).startswith(b"position,")
+    write_dumps(tables())
+    without_them("convert", "dumps")
+    assert graph() == GRAPH

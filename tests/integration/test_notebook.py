@@ -1,0 +1,61 @@
+"""In a real Jupyter kernel. Like a plain JupyterLab's, it has no ipywidgets."""
+
+from importlib.util import find_spec
+
+import pytest
+
+from tests.support.commands import ROOT
+from tests.support.manual import api_cells, blocks
+
+pytestmark = pytest.mark.integration
+LINKS = 'import wikisurf\nlinks = [("Cat", "Dog"), ("Dog", "Cat"), ("Eel", "Cat")]'
+
+
+def shown(*cells):
+    """For each cell, all the text that it shows."""
+    from nbclient import NotebookClient
+    from nbformat.v4 import new_code_cell, new_notebook
+
+    assert not find_spec("ipywidgets")
+    notebook = new_notebook(cells=[new_code_cell(cell) for cell in cells])
+    NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
+    return [
+        "".join(part.get("text") or "".join(part["data"].values()) for part in cell.outputs)
+        for cell in notebook.cells
+    ]
+
+
+def test_the_examples_of_the_manual_run(wiki):
+    readme = blocks((ROOT / "README.md").read_text(), "python")
+    first, *others = shown(*readme, *api_cells(wiki))
+    assert "1 [Page(position=1" in first
+    assert "1 Chess Q718 Strategy board game" in others[0]
+    assert "Traceback" not in "".join(others)
+
+
+def test_a_cell_that_is_run_again_says_why_its_answer_has_changed():
+    plain = "wikisurf.run(input=links)"
+    _, first, around, again, cleared = shown(
+        f"{LINKS}\n{plain};",
+        plain,
+        "wikisurf.run(input=links, around=['Eel'])",
+        plain,
+        "wikisurf.run(input=links, around=[])",
+    )
+    assert "around Eel" in around and "remembers" not in around
+    assert again.count("remembers around=['Eel']") == 1 and again.count("around Eel") == 2
+    assert cleared == first and "around" not in first
+
+
+def test_long_work_shows_progress_unless_that_is_turned_off(wiki):
+    pages = {f"Page {number}": [f"Page {number + 1}"] for number in range(12)}
+    crawl = f"wikisurf.run(site={wiki(pages).site!r}, seed='Page 0', max_pages=12, rate=4"
+    _, loud, quiet = shown(LINKS, f"{crawl}, dir='a');", f"{crawl}, dir='b', progress=False);")
+    assert "/12 [" in loud and quiet == ""
+
+
+def test_the_first_run_says_once_that_it_compiles(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    cell = LINKS + "\nwikisurf.run(input=links, dir='{}');"
+    assert "".join(shown(cell.format("a"), cell.format("b"))).count("compiling") == 1
+    assert "compiling" not in shown(cell.format("c"))[0]

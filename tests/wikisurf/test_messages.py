@@ -49,8 +49,8 @@ def test_a_remembered_setting_that_changes_the_result_is_a_warning(caplog):
     module.run(around=["Eel"], exclude=["Dog"])
     assert warnings(caplog) == []
     assert "around Eel" in repr(module.run())
-    (warning,) = warnings(caplog)
-    assert "around=['Eel']" in warning and "exclude=['Dog']" in warning
+    of_graph, of_ranking = warnings(caplog)
+    assert "exclude=['Dog']" in of_graph and "around=['Eel']" in of_ranking
     assert list(module.run(around=[], exclude=[])) == plain
     assert list(module.run(input=LINKS)) == plain and warnings(caplog) == []
     module.run(input=LINKS, reverse=True)

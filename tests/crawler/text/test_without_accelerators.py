@@ -1,5 +1,13 @@
 """isal and indexed_bzip2 have no wheels for some Pythons."""
 
+import bz2
+import gzip
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support.commands import graph, write
+from tests.support.dumps import GRAPH, tables, write_dumps
 from tests.support.xml_dumps import dump
 
 WITHOUT_THEM = """
@@ -17,7 +25,7 @@ def without_them(*arguments):
 
 def test_bzip2_is_unpacked_and_gzip_is_written_and_read():
     xml = dump({"A": "[[B]]", "B": "[[A]]"})
-    write("pages.xml.bz2", bz2.compress(xml if isinstance(xml, bytes) else xml.encode()))
+    write("pages.xml.bz2", bz2.compress(xml.encode()))
     without_them("run", "--input", "pages.xml.bz2", "--output", "top.csv.gz")
     assert graph() == {"A": {"B"}, "B": {"A"}}
     assert gzip.decompress(Path("top.csv.gz").read_bytes()).startswith(b"position,")

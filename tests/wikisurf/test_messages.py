@@ -54,7 +54,7 @@ def test_a_remembered_setting_that_changes_the_result_is_a_warning(caplog):
     assert list(module.run(around=[], exclude=[])) == plain
     assert list(module.run(input=LINKS)) == plain and warnings(caplog) == []
     module.run(input=LINKS, reverse=True)
-    other = module.run(input=write("links.txt", "A B\n"))
+    other = module.run(input=write("links.txt", "A B\nB A\n"))
     assert "reverse=True" in warnings(caplog)[0] and "revers" in other._repr_html_()
 
 

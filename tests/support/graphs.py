@@ -1,7 +1,9 @@
 import random
 from pathlib import Path
 
+import networkx
 import numpy as np
+import pytest
 
 FOUR_PAGES = "A B C\nB C\nC A\nD C A\n"
 
@@ -37,3 +39,12 @@ def linked_pages(count, links=6, seed=0):
         ]
         for n, title in enumerate(titles)
     }
+
+
+def solved(graph, weight=None):
+    """By a dense linear solve."""
+    matrix = networkx.to_numpy_array(graph, weight=weight)
+    matrix[matrix.sum(axis=1) == 0] = 1
+    size, chances = len(graph), matrix / matrix.sum(axis=1, keepdims=True)
+    ranks = np.linalg.solve(np.eye(size) - 0.85 * chances.T, np.full(size, 0.15 / size))
+    return pytest.approx(dict(zip(map(str, graph), ranks, strict=True)), abs=1e-11)

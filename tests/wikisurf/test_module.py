@@ -16,21 +16,12 @@ import wikisurf as module
 from pipeline.workdir.folder import WorkFolder
 from tests.support.commands import meta, write
 from tests.support.dumps import write_edition
-from tests.support.graphs import FOUR_PAGES
+from tests.support.graphs import FOUR_PAGES, solved
 from tests.support.hostile import HOSTILE
 
 
 def scores(ranking):
     return {page.title: page.score for page in ranking}
-
-
-def solved(graph, weight=None):
-    """By a dense linear solve."""
-    matrix = networkx.to_numpy_array(graph, weight=weight)
-    matrix[matrix.sum(axis=1) == 0] = 1
-    size, chances = len(graph), matrix / matrix.sum(axis=1, keepdims=True)
-    ranks = np.linalg.solve(np.eye(size) - 0.85 * chances.T, np.full(size, 0.15 / size))
-    return pytest.approx(dict(zip(map(str, graph), ranks, strict=True)), abs=1e-11)
 
 
 def test_it_is_the_command(wikisurf, capsys, caplog):

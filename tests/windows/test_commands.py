@@ -5,12 +5,14 @@ import json
 import re
 import subprocess
 from pathlib import Path
+from unittest.mock import Mock
 
 import networkx
 import pytest
 
 from tests.support.commands import WIKISURF, finish, graph, snapshot, start, write
 from tests.support.dumps import GRAPH, tables, write_dumps
+from tests.support.graphs import solved
 
 pytestmark = pytest.mark.windows
 CSV = "--format", "csv", "--top", "all"
@@ -22,9 +24,8 @@ def test_the_demo_and_each_command_on_its_folder(wikisurf):
     assert "Europe            0.016965" in demo.out and "\x1b" not in demo.out
     assert "make run" not in demo.err and "activate" not in demo.err
     links = networkx.DiGraph({page: list(to) for page, to in graph(f"{folder[1]}/graph").items()})
-    expected = networkx.pagerank(links, tol=1e-15, max_iter=1000)
     wikisurf("rank", "--name", "exact", "--tolerance", 1e-13, *folder)
-    assert wikisurf("report", "--name", "exact", *CSV, *folder).scores == pytest.approx(expected)
+    assert wikisurf("report", "--name", "exact", *CSV, *folder).scores == solved(links)
     assert "Europe" in wikisurf("explain", "United States", *folder).out
     assert "Pluto" in wikisurf("path", "Tea", "Pluto", *folder).out
     assert "exact" in wikisurf("compare", "default", "exact", *folder).out
@@ -51,7 +52,10 @@ def test_dumps_are_converted(wikisurf):
 
 
 @pytest.mark.parametrize("runner", ["inline", "local"])
-def test_mrjobs_runners_give_the_same_scores(wikisurf, ranked, runner):
+def test_mrjobs_runners_give_the_same_scores(wikisurf, ranked, runner, monkeypatch):
+    # Most users may not make symbolic links. Wine only pretends to, and lacks CopyFile2.
+    monkeypatch.setattr("os.symlink", Mock(side_effect=PermissionError))
+    monkeypatch.delattr("_winapi.CopyFile2", raising=False)
     expected = wikisurf("run", "--iterations", 1, *CSV).scores
     options = "--name", "other", "--runner", runner, "--iterations", 1
     assert wikisurf("run", *options, *CSV).scores == pytest.approx(expected, rel=1e-12)

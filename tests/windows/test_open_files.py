@@ -1,6 +1,5 @@
 """On Windows, a file that is open cannot simply be replaced."""
 
-import re
 import tempfile
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import pytest
 import requests
 
 import wikisurf as module
-from tests.support.commands import snapshot, start, write
+from tests.support.commands import meta, snapshot, start, write
 from tests.support.killing import killed_after
 
 pytestmark = [pytest.mark.windows, pytest.mark.usefixtures("ranked")]
@@ -18,8 +17,8 @@ PATHS = "/", "/api/search?q={1}", "/page?title={1}", "/api/path?from={0}&to={1}"
 
 
 def results():
-    """Every file, less the notes of what was last asked for, and when."""
-    files = {name: re.sub(rb'"asked": .*', b"", data) for name, data in snapshot(".").items()}
+    """Every file, less the notes of what was last asked for."""
+    files = snapshot(".") | {"data/graph/meta.json": meta("data/graph")["files"]}
     files.pop("data/cache/unfinished-input.txt", None)
     return files
 

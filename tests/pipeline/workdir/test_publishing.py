@@ -24,7 +24,7 @@ def test_a_killed_conversion_leaves_the_old_graph_or_the_new_and_never_a_mix(wik
     new = snapshot("data/graph")
     assert old.keys() - new.keys() == {"site.json"}
     for _ in kills:
-        seen = {name: data for name, data in snapshot("data/graph").items() if name[0] != "."}
+        seen = {n: data for n, data in snapshot("data/graph").items() if "/." not in f"/{n}"}
         assert "meta.json" not in seen or seen.items() <= old.items() or seen == new
         clear_up()
         assert snapshot("data/graph") in (old, new) and not hidden("data/graph")

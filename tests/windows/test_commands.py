@@ -26,7 +26,7 @@ def test_the_demo_and_each_command_on_its_folder(wikisurf):
     links = networkx.DiGraph({page: list(to) for page, to in graph(f"{folder[1]}/graph").items()})
     wikisurf("rank", "--name", "exact", "--tolerance", 1e-13, *folder)
     assert wikisurf("report", "--name", "exact", *CSV, *folder).scores == solved(links)
-    assert "Europe" in wikisurf("explain", "United States", *folder).out
+    assert "links: 30 in, 9 out" in wikisurf("explain", "United States", *folder).out
     assert "Pluto" in wikisurf("path", "Tea", "Pluto", *folder).out
     assert "exact" in wikisurf("compare", "default", "exact", *folder).out
     assert "exact" in wikisurf("status", *folder).out

@@ -15,6 +15,9 @@ RUNNERS = ("threads", "inline", "local", "spark", "hadoop", "mpi")
 DEFAULT_ITERATIONS = 20
 # Each worker fills a partial vector of its own, so more mostly add memory traffic.
 MOST_DEFAULT_WORKERS = 8
+# Some file systems record times this coarsely, so a file that is younger than this could change
+# again without its times changing.
+CLOCK_TICK_SECONDS = 2
 
 SCRATCH_FOLDER = "scratch"
 """The subfolder of the cache in which a running job has its temporary folder."""

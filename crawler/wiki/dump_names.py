@@ -14,7 +14,8 @@ PAGE_PROPS = "page_props"
 _FILE = re.compile(
     rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join([*TABLES, PAGE_PROPS])})\.sql(?:\.(?:gz|bz2|xz|zst))?"
 )
-_XML_FILE = re.compile(
+# It is slow to compile, and most commands meet no XML file.
+_XML_FILE = (
     r"(?P<database>\w+)-(?P<date>\d{8}|\d{4}-\d\d-\d\d|latest)"
     r"(?:-(?P<kind>pages-(?:articles(?:-multistream)?|meta-current|meta-history))(?P<number>\d*))?"
     r"(?(kind)\.xml)(?:-p(?P<first>\d+)(?:r\d+)?p(?P<last>\d+)(?:r\d+)?)?(?(kind)|\.xml)"
@@ -65,7 +66,7 @@ class XmlName(NamedTuple):
 
 
 def parse_xml_name(path: Path) -> XmlName | None:
-    if not (match := _XML_FILE.fullmatch(path.name)):
+    if ".xml" not in path.name or not (match := re.fullmatch(_XML_FILE, path.name)):
         return None
     return XmlName(
         match["database"],

@@ -14,7 +14,7 @@ from idmap import ConvertError, ConvertSettings
 from idmap.inputs import is_stream, plan_input
 from pipeline.workdir.checksums import whole_checksum
 from pipeline.workdir.meta import Meta
-from rank.blocks.cache import CLOCK_TICK_SECONDS
+from rank.settings import CLOCK_TICK_SECONDS
 
 
 class Stamp(NamedTuple):

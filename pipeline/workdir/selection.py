@@ -1,6 +1,5 @@
 """Which input and which ranking a command means, when it does not say."""
 
-import glob
 from contextlib import suppress
 from pathlib import Path
 
@@ -57,9 +56,11 @@ def input_paths(folder: WorkFolder, request: Request) -> tuple[str, ...]:
 
 def _expanded(typed: str) -> list[str]:
     """The shells of Windows leave a pattern such as `*.gz` to the program."""
-    is_pattern = IS_WINDOWS and not Path(typed).exists()
-    pattern = str(Path(typed).expanduser())
-    return (is_pattern and sorted(glob.glob(pattern))) or [typed]  # noqa: PTH207
+    if not IS_WINDOWS or Path(typed).exists():
+        return [typed]
+    import glob
+
+    return sorted(glob.glob(str(Path(typed).expanduser()))) or [typed]  # noqa: PTH207
 
 
 def absolute(typed: str) -> str:

@@ -14,15 +14,12 @@ from typing import Any
 from rank.blocks.crc import crc32
 from rank.blocks.layout import Blocks
 from rank.errors import RankError
-from rank.settings import Progress
+from rank.settings import CLOCK_TICK_SECONDS, Progress
 
 log = logging.getLogger(__name__)
 
 LAYOUT_VERSION = 2
 BYTES_PER_READ = 1 << 20
-# Some file systems record times this coarsely, so a file that is younger than this could change
-# again without its times changing.
-CLOCK_TICK_SECONDS = 2
 
 
 def part_files(rank_input: Path) -> list[Path]:

@@ -28,7 +28,7 @@ def test_the_demo_and_each_command_on_its_folder(wikisurf):
     assert wikisurf("report", "--name", "exact", *CSV, *folder).scores == solved(links)
     assert "links: 30 in, 9 out" in wikisurf("explain", "United States", *folder).out
     assert "Pluto" in wikisurf("path", "Tea", "Pluto", *folder).out
-    assert "exact" in wikisurf("compare", "default", "exact", *folder).out
+    assert "25 pages in both" in wikisurf("compare", "default", "exact", *folder).out
     assert "exact" in wikisurf("status", *folder).out
     for suffix in ("csv", "tsv.gz", "json", "md", "html", "parquet") * 2:
         wikisurf("report", "--output", f"top.{suffix}", *folder)

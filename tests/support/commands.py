@@ -53,7 +53,8 @@ def meta(folder):
 
 
 def title(url):
-    return unquote(url.partition("/wiki/")[2]).replace("_", " ") if "/wiki/" in url else url
+    site, is_page, slug = url.partition("/wiki/")
+    return unquote(slug).replace("_", " ") if is_page and "://" in site else url
 
 
 def graph(folder="data/graph"):

@@ -40,12 +40,27 @@ def mrjob_args(
             # Its tasks run one after another, so more of them would only add overhead.
             args = ["--num-cores=1"]
         elif runner == "local":
+            _start_tasks_from_threads()
             # Tasks import this very installation, and so share its compiled kernels.
             path = os.pathsep.join(filter(None, [str(PACKAGES), os.environ.get("PYTHONPATH")]))
             args = [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
         else:
             args = _cluster_args(runner, workers, cluster, _zipped(package, folder))
         yield [*args, f"--local-tmp-dir={folder}"]
+
+
+def _start_tasks_from_threads() -> None:
+    """mrjob starts each task's process from a pool of other processes.
+
+    Where those are not forked, as on Windows or since Python 3.14, they run the caller's script
+    again, and may need a socket whose path is too long for a deep temporary folder.
+    """
+    import multiprocessing.pool
+
+    import mrjob.local
+
+    if multiprocessing.get_all_start_methods()[0] != "fork":
+        mrjob.local.Pool = multiprocessing.pool.ThreadPool
 
 
 def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> list[str]:

@@ -16,7 +16,7 @@ from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
 from crawler.text.decoding import STANDARD_INPUT
 from crawler.text.shell import quoted
-from crawler.wiki.dump_names import is_page_props, parse_name, parse_xml_name
+from crawler.wiki.dump_names import NAMESPACES_FILE, is_page_props, parse_name, parse_xml_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import (
@@ -31,9 +31,6 @@ from idmap.settings import ConvertSettings
 
 if TYPE_CHECKING:
     from crawler.text.input_file import InputFile
-
-NAMESPACES_FILE = "siteinfo-namespaces.json"
-"""Each of Wikimedia's dump runs has one, named like the run's tables."""
 
 
 class InputKind(Enum):

@@ -13,7 +13,14 @@ import requests
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
-from crawler.wiki.dump_names import PAGE_PROPS, TABLES, XmlName, iso_date, parse_xml_name
+from crawler.wiki.dump_names import (
+    NAMESPACES_FILE,
+    PAGE_PROPS,
+    TABLES,
+    XmlName,
+    iso_date,
+    parse_xml_name,
+)
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +50,8 @@ class DumpRun:
     date: str
     files: list[DumpFile]
     page_props: DumpFile | None = None
+    siteinfo: DumpFile | None = None
+    """The run's `siteinfo-namespaces`, which has the wiki's aliases and magic words."""
 
 
 def find_sql_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
@@ -64,8 +73,8 @@ def find_wikitext_run(client: Client, base: str, database: str, date: str | None
     for candidate in [date] if date else _dates(client, export):
         if files := _exported_files(client, f"{export}/{iso_date(candidate)}/xml/bzip2"):
             log.info("no run has pages-articles, so the larger Content File Export is taken")
-            _, page_props = _listed(client, folder, candidate, _article_parts)
-            return DumpRun(candidate, files, page_props)
+            _, *optional = _listed(client, folder, candidate, _article_parts)
+            return DumpRun(candidate, files, *optional)
     return _fail(folder, date)
 
 
@@ -85,13 +94,13 @@ def _first_complete(
     client: Client, folder: str, date: str | None, choose: Callable[[list[Job], str], Job]
 ) -> DumpRun | None:
     for candidate in [date] if date else _dates(client, folder):
-        files, page_props = _listed(client, folder, candidate, choose)
+        files, *optional = _listed(client, folder, candidate, choose)
         described = list(filter(None, files))
         # A mirror may list a run before it has the files, so ask for each file. With a given date
         # there is no other run to fall back on, so it is left to the download to notice a missing
         # file.
         if files and all(files) and (date or all(_is_served(client, file) for file in described)):
-            return DumpRun(candidate, described, page_props)
+            return DumpRun(candidate, described, *optional)
         if not date:
             log.info(f"the run of {candidate} is not complete yet")
     return None
@@ -99,15 +108,19 @@ def _first_complete(
 
 def _listed(
     client: Client, folder: str, date: str, choose: Callable[[list[Job], str], Job]
-) -> tuple[list[DumpFile | None], DumpFile | None]:
-    """The chosen files of a run, and its `page_props` table."""
+) -> tuple[list[DumpFile | None], DumpFile | None, DumpFile | None]:
+    """The chosen files of a run, its `page_props` table, and its siteinfo."""
     url, prefix = f"{folder}/{date}", f"{folder.rpartition('/')[2]}-{date}"
-    status, name = _get(client, f"{url}/dumpstatus.json"), f"{prefix}-{PAGE_PROPS}.sql.gz"
+    status = _get(client, f"{url}/dumpstatus.json")
     try:
         jobs = json.loads(status)["jobs"].values() if status is not None else ()
         done = [job.get("files", {}) for job in jobs if job.get("status") == "done"]
         files = [_described(chosen, url, facts) for chosen, facts in choose(done, prefix).items()]
-        return files, next((_described(name, url, job[name]) for job in done if name in job), None)
+        page_props, siteinfo = (
+            next((_described(name, url, job[name]) for job in done if name in job), None)
+            for name in (f"{prefix}-{PAGE_PROPS}.sql.gz", f"{prefix}-{NAMESPACES_FILE}.gz")
+        )
+        return files, page_props, siteinfo
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise CrawlError(
             f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"

@@ -25,11 +25,12 @@ from crawler.errors import CrawlError
 from crawler.net.client import Client
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
-from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RECORD_FILES, RUN_FILE, SCAN
+from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RUN_FILE, SCAN
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
+from crawler.wikitext.doubts import note_unknown_aliases
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
 from crawler.wikitext.to_records import with_page_ids, write_dump_records
@@ -60,9 +61,8 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
             size = page_props.size
             check_disk(folder, size, 0)
             download(client, page_props, folder, lambda n: progress("downloading bytes", n, size))
-    dump = JoinedDump([Scan(_scan_path(folder, file)) for file in run.files])
-    dump.note_unknown_aliases(settings.namespaces)
-    note_own_files(folder, RECORD_FILES)
+    dump = JoinedDump([Scan(_scan_path(folder, file)) for file in run.files], progress)
+    note_unknown_aliases(dump.wiki, settings.namespaces)
     summary = write_dump_records(dump, folder, iso_date(run.date), progress)
     if not page_props:
         return summary

@@ -10,6 +10,8 @@ from crawler.wiki.hosts import host_name
 TABLES = ("page", "redirect", "linktarget", "pagelinks")
 PAGE_PROPS = "page_props"
 """A further table, without which pages have no Wikidata ids and no descriptions."""
+NAMESPACES_FILE = "siteinfo-namespaces.json"
+"""Each of Wikimedia's dump runs has one, named like the run's tables."""
 
 _FILE = re.compile(
     rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join([*TABLES, PAGE_PROPS])})\.sql(?:\.(?:gz|bz2|xz|zst))?"

@@ -2,16 +2,16 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from crawler.errors import CrawlError
+from crawler.settings import Progress
 from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
 from crawler.text.background import prefetched
 from crawler.text.lines import line_bounds, spans
 from crawler.text.name_table import NameTable, fingerprints
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wikitext.scan import ARTICLE, Scan
 
 log = logging.getLogger(__name__)
@@ -19,6 +19,9 @@ log = logging.getLogger(__name__)
 TITLES_AT_ONCE = 1 << 18
 RED = -1
 """The target that a red link gets: it stands for any page that does not exist."""
+
+Respell = Callable[[list[bytes]], Iterable[list[bytes]]]
+"""Gives some slugs as each variant of the wiki's language spells them, the preferred one first."""
 
 
 class JoinedDump:
@@ -28,8 +31,11 @@ class JoinedDump:
     revisions from the same second, the one with the higher id is the newer.
     """
 
-    def __init__(self, scans: Sequence[Scan]) -> None:
+    def __init__(
+        self, scans: Sequence[Scan], progress: Progress, respell: Respell | None = None
+    ) -> None:
         self._scans, self.wiki = scans, scans[0].wiki
+        self._progress, self._respell = progress, respell
         self.counts = sum((scan.counts for scan in scans), Counter[str]())
         self.table = _numbered(scans)
         self.pages = self.table.count
@@ -58,8 +64,7 @@ class JoinedDump:
     def links(self) -> Iterator[tuple[Ids, Ids]]:
         """Yield the links' sources and targets, repeats included. No page spans two batches."""
         for ids, is_newest, (sources, slugs) in self._versions("sources", "targets"):
-            pages, targets = np.frombuffer(sources, "<i4"), self._find(slugs)
-            targets[targets >= self.pages] = RED
+            pages, targets = np.frombuffer(sources, "<i4"), self._targets(slugs)
             counts = is_newest[pages]
             yield ids[pages[counts]], targets[counts]
 
@@ -75,12 +80,16 @@ class JoinedDump:
         text, step = self.table.text, 1 << 24
         return line_bounds(text[at : at + step] for at in range(0, len(text), step))[1:] - 1
 
-    def note_unknown_aliases(self, namespaces: Sequence[str]) -> None:
-        if self.wiki.namespace_ids(namespaces) != {0} and self.wiki.origin != ENGLISH_WIKIPEDIA:
-            log.warning(
-                "a dump does not list its wiki's own short names for namespaces, such as WP:, so "
-                "links that use one count as red"
-            )
+    def _targets(self, lines: bytes) -> Ids:
+        targets = self._find(lines)
+        targets[targets >= self.pages] = RED
+        if self._respell and len(red := np.flatnonzero(targets == RED)):
+            slugs = lines.split(b"\n")
+            for spelled in self._respell([slugs[index] for index in red.tolist()]):
+                found = self._find(b"\n".join([*spelled, b""]))
+                is_first = (targets[red] == RED) & (found < self.pages)
+                targets[red[is_first]] = found[is_first]
+        return targets
 
     def _newest_versions(self) -> tuple[Ints, int]:
         """Where each page's newest version is among all scanned pages, and the newest time."""

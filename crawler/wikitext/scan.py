@@ -123,7 +123,7 @@ def scan_file(
             dump, counts = XmlDump(stream, file.name), Counter[str]()
             batches = dump.batches()
             first = next(batches)
-            base, namespaces, case_sensitive = dump.header
+            base, namespaces, case_sensitive, _ = dump.header
             wiki = wiki_of_dump(base or rules.site, namespaces, case_sensitive)
             scanner = _BatchScanner(wiki, rules)
             for batch, batch_counts in in_parallel(scanner, chain([first], batches), cores()):

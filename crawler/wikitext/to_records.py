@@ -8,10 +8,12 @@ import numpy as np
 from numba import njit
 
 from crawler.settings import Progress
+from crawler.store.contents import note_own_files
 from crawler.store.file_names import (
     FAILED_FILE,
     MISSING_FILE,
     PAGE_IDS_FILE,
+    RECORD_FILES,
     RECORDS_FILE,
     REDIRECTS_FILE,
 )
@@ -29,6 +31,7 @@ _TAB, _NEWLINE, _QUOTE, _COMMA, _OPEN, _CLOSE = b"\t\n',{}"
 def write_dump_records(
     dump: JoinedDump, folder: Path, date: str, progress: Progress
 ) -> CrawlSummary:
+    note_own_files(folder, RECORD_FILES)
     firsts, counts, targets, red_links = _links_by_page(dump)
     text, ends = dump.table.text, dump.line_ends()
     prefix = np.frombuffer(dump.wiki.url_prefix.encode(), np.uint8).copy()

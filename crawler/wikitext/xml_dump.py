@@ -42,6 +42,8 @@ class SiteHeader(NamedTuple):
     """The URL of the main page."""
     namespaces: dict[int, str]
     case_sensitive: tuple[int, ...]
+    language: str
+    """The code of the wiki's language, such as `tr`. Empty if the file does not say."""
 
 
 class XmlPage(NamedTuple):
@@ -73,7 +75,7 @@ class XmlDump:
         self._parser.StartElementHandler = self._on_start
         self._parser.EndElementHandler = self._on_end
         self._parser.CharacterDataHandler = self._on_text
-        self._is_utf8, self._last_title = True, b""
+        self._is_utf8, self._last_title, self._language = True, b"", ""
         self._path: list[str] = []
         self._attributes: dict[str, str] = {}
         self._text: list[str] = []
@@ -93,6 +95,7 @@ class XmlDump:
             self._site.get("base", "").strip() or None,
             {id_: name for id_, (name, _) in self._namespaces.items()},
             tuple(id_ for id_, case in cases.items() if case == "case-sensitive"),
+            self._language,
         )
 
     def batches(self) -> Iterator[list[XmlPage]]:
@@ -148,6 +151,8 @@ class XmlDump:
         self._path.append(name.rpartition(":")[2])
         if self._path[0] != "mediawiki":
             self._fail("is not a MediaWiki export", "give a file that starts with <mediawiki>")
+        if len(self._path) == 1:
+            self._language = attributes.get("xml:lang", "")
         self._attributes, self._text, self._text_size = attributes, [], 0
 
     def _on_text(self, text: str) -> None:

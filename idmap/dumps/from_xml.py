@@ -10,6 +10,7 @@ from crawler.errors import CrawlError
 from crawler.text.arrays import Counts
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, parse_xml_name
+from crawler.wikitext.doubts import note_unknown_aliases
 from crawler.wikitext.join import JoinedDump, check_same_wiki
 from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run
@@ -34,10 +35,10 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     named = parse_xml_name(files[0].path)
     # If the file names tell the run, a page_props of another run is refused before the long scan.
     page_props = page_props_of_run(plan, *named[:2]) if named else None
-    dump = JoinedDump(_scan(files, conversion))
+    dump = JoinedDump(_scan(files, conversion), conversion.progress)
     if not named:
         page_props = page_props_of_run(plan, database_of(dump.wiki.origin), None)
-    dump.note_unknown_aliases(settings.namespaces)
+    note_unknown_aliases(dump.wiki, settings.namespaces)
     if not (dump.kinds == ARTICLE).any():
         raise ConvertError(f"{origin} holds no page in --namespaces; check both")
     if not dump.counts["text_bytes"]:

@@ -168,7 +168,7 @@ def test_real_articles_have_the_links_that_mediawiki_finds(public_data, name, du
     with bz2.open(public_data / f"wikitext/{name}-{dump}.xml.bz2") as stream:
         xml = XmlDump(stream, name)
         pages = {page.title.decode(): page.text for batch in xml.batches() for page in batch}
-    wiki = wiki_of_dump(*xml.header)
+    wiki = wiki_of_dump(*xml.header[:3])
     found = {title: links(pages[title], wiki=wiki, title=title) for title in expected}
     differences = {(title, link) for title in found for link in found[title] ^ expected[title]}
     assert len(differences) <= 0.002 * sum(map(len, expected.values()))

@@ -27,7 +27,7 @@ _WITH_ZEROS = {
     rb"MATLAB \d": "a MATLAB file; save its links with `writematrix`",
     rb"RDX\d\n|X\n\0\0\0": "R data; load it in R, and save it with `write.csv`",
     rb"SEQ[\x01-\x06]": "a Hadoop SequenceFile; print it as text with `hadoop fs -text`",
-    rb"7z\xbc\xaf": "a 7z archive; unpack it with `7z x`, and give the file in it",
+    rb"7z\xbc\xaf": "a 7z archive in a pipe or in another archive; give it as a file",
     rb"Rar!": "a RAR archive; unpack it, and give the file in it",
     rb".{257}ustar": "a tar archive; unpack it with `tar -xf`, and give the file in it",
     rb"\x04\x22\x4d\x18": "packed with LZ4; unpack it with `lz4 -d`",

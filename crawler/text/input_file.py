@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -27,14 +27,19 @@ else:
     from backports import zstd as zstd
 
 HEAD_BYTES = 1 << 16
-ZIP = b"PK\x03\x04"
-_NO_DATA_IN_ZIP = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
+ZIP, SEVEN_ZIP = b"PK\x03\x04", b"7z\xbc\xaf\x27\x1c"
+_UNPACK = "unpack it with 7-Zip, and give the file in it"
+# By default, zstd refuses the window of 2 GiB that `zstd --long=31` asks for.
+_WINDOW = zstd.DecompressionParameter.window_log_max
+_NO_DATA_IN_ARCHIVE = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
 BZIP2 = rb"BZh[1-9](1AY&SY|\x17rE8P)"
 DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
     rb"\x1f\x8b": deflate.gzip().open,
     BZIP2: bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
-    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": zstd.open,
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": partial(
+        zstd.open, options={_WINDOW: _WINDOW.bounds()[1]}
+    ),
 }
 # What the unpackers raise for a damaged file. RuntimeError and ValueError are from indexed_bzip2.
 DAMAGE: tuple[Any, ...] = (
@@ -80,13 +85,8 @@ class InputFile:
             if self.path != STANDARD_INPUT:
                 stack.callback(raw.close)
             on_read = on_read or _ignore
-            if (
-                self.is_regular
-                and raw.peek(4).startswith(ZIP)
-                and (member := self._zipped(raw, stack))
-            ):
-                on_read(self.path.stat().st_size)
-                yield self._unpacked(io.BufferedReader(member, 1 << 20))
+            if self.is_regular and (member := self._archived(raw, stack, on_read)):
+                yield member
             elif not (on_all_cores and self._can_use_all_cores(raw)):
                 yield self._unpacked(io.BufferedReader(_Counted(raw, on_read), 1 << 20))
             elif program := shutil.which("lbzip2"):  # It is a quarter faster than indexed_bzip2.
@@ -112,21 +112,60 @@ class InputFile:
         is_bzip2 = self.is_regular and re.match(BZIP2, raw.peek(10))
         return bool(is_bzip2 and (shutil.which("lbzip2") or find_spec("indexed_bzip2")))
 
-    def _zipped(self, raw: Any, stack: ExitStack) -> Any:
-        """The one file in a zip. None for a spreadsheet or a document, which are zips too."""
+    def _archived(self, raw: Any, stack: ExitStack, on_read: OnRead) -> Readable | None:
+        """The one file of data in a zip or 7z archive. None if this is no archive."""
+        if raw.peek(6).startswith(SEVEN_ZIP):
+            return self._member(self._seven_zip(raw, on_read), stack)
+        if not raw.peek(4).startswith(ZIP):
+            return None
         try:
             archive = stack.enter_context(zipfile.ZipFile(raw))
-            names = [name for name in archive.namelist() if not _NO_DATA_IN_ZIP.search(name)]
-            if {"[Content_Types].xml", "mimetype"}.intersection(names):
+            # A spreadsheet or a document is a zip too.
+            if {"[Content_Types].xml", "mimetype"}.intersection(archive.namelist()):
                 raw.seek(0)
                 return None
-            if len(names) == 1:
-                return stack.enter_context(archive.open(names[0]))
-        except (*DAMAGE, NotImplementedError) as error:
+            on_read(self.path.stat().st_size)
+            return self._member(archive, stack)
+        except DecodingError:
+            raise
+        except DAMAGE as error:
             raise DecodingError(
                 f"{self.name} is a cut-off, damaged or locked zip archive or spreadsheet; "
                 "download it again, or unpack it"
             ) from error
+
+    def _seven_zip(self, raw: Any, on_read: OnRead) -> Any:
+        from crawler.text.seven_zip import SevenZip  # py7zr is slow to import.
+
+        size, told = self.path.stat().st_size, 0
+
+        def on_share(share: float) -> None:
+            nonlocal told
+            on_read(int(size * share) - told)
+            told = int(size * share)
+
+        try:
+            return SevenZip(raw, on_share)
+        except PermissionError as error:
+            raise DecodingError(
+                f"{self.name} is a 7z archive with a password; {_UNPACK}"
+            ) from error
+        except OSError as error:
+            raise DecodingError(
+                f"{self.name} is a cut-off or damaged 7z archive; download it again, or if it is "
+                f"one of several volumes, {_UNPACK}"
+            ) from error
+
+    def _member(self, archive: Any, stack: ExitStack) -> Readable:
+        """WikiTeam packs a wiki's XML beside lists of titles, logs and a folder of uploads."""
+        names = [name for name in archive.namelist() if not _NO_DATA_IN_ARCHIVE.search(name)]
+        xml = [name for name in names if name.endswith(".xml") and "images" not in name.split("/")]
+        if len(chosen := xml if names[1:] else names) == 1:
+            member = io.BufferedReader(stack.enter_context(archive.open(chosen[0])), 1 << 20)
+            with _explaining(self.name):
+                start = member.peek()[:1000]
+            if not names[1:] or b"<mediawiki" in start:
+                return self._unpacked(member)
         raise DecodingError(
             f"{self.name} holds {len(names)} files ({', '.join(names[:5])}); unpack it, and give "
             "the one with the links"
@@ -150,14 +189,22 @@ class _Explained:
         self._stream, self._name = stream, name
 
     def read(self, size: int) -> bytes:
-        try:
+        with _explaining(self._name):
             return self._stream.read(size)
-        except DAMAGE as error:
-            # All that indexed_bzip2 says of a file that ends too soon is the name of a C++ class.
-            cause = "" if str(error) == "std::exception" else f" ({error})"
-            raise DecodingError(
-                f"{self._name} is cut off or damaged{cause}; download or copy it again"
-            ) from error
+
+
+@contextmanager
+def _explaining(name: str) -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError as error:
+        raise DecodingError(f"{name} is packed by an unusual method; {_UNPACK}") from error
+    except DAMAGE as error:
+        # All that indexed_bzip2 says of a file that ends too soon is the name of a C++ class.
+        cause = "" if str(error) == "std::exception" else f" ({error})"
+        raise DecodingError(
+            f"{name} is cut off or damaged{cause}; download or copy it again"
+        ) from error
 
 
 class _Lbzip2:

@@ -21,7 +21,7 @@ _XML_FILE = (
     r"(?P<database>\w+)-(?P<date>\d{8}|\d{4}-\d\d-\d\d|latest)"
     r"(?:-(?P<kind>pages-(?:articles(?:-multistream)?|meta-current|meta-history))(?P<number>\d*))?"
     r"(?(kind)\.xml)(?:-p(?P<first>\d+)(?:r\d+)?p(?P<last>\d+)(?:r\d+)?)?(?(kind)|\.xml)"
-    r"(?:\.(?:gz|bz2|xz|zst))?"
+    r"(?:\.(?:gz|bz2|xz|zst|7z))?"
 )
 _SISTERS = "wiktionary wikibooks wikinews wikiquote wikisource wikiversity wikivoyage"
 _PROJECTS = {"wiki": "wikipedia"} | {name: name for name in _SISTERS.split()}

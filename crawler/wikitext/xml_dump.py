@@ -6,6 +6,7 @@ which is several times as fast.
 """
 
 import html
+import logging
 import re
 from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
@@ -13,11 +14,16 @@ from xml.parsers import expat
 
 from crawler.errors import CrawlError
 from crawler.text.decoding import Readable
+from crawler.wikitext.typed_redirects import typed_redirect
+
+log = logging.getLogger(__name__)
 
 BYTES_PER_READ = 1 << 21
 # MediaWiki's own limit is 2 MiB.
 LONGEST_TEXT = 64 << 20
+EXAMPLES_SHOWN = 3
 
+# It leaves to Expat a blank text, which may be a lost one, and what may be an unmarked redirect.
 _USUAL_PAGE = re.compile(
     rb"""\s*<page> \s*<title>([^<\x00-\x1f]+)</title> \s*<ns>(\d{1,9})</ns> \s*<id>(\d{1,9})</id>
     (?: \s*<redirect\ title="([^"<\x00-\x1f]+)"\ ?/> )?
@@ -25,7 +31,8 @@ _USUAL_PAGE = re.compile(
     \s*<timestamp>(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)Z</timestamp>
     (?: [^<]*+ <(?!model|text|/revision|[!?]) )*
     [^<]*+ <model>wikitext</model> \s*<format>[^<]*+</format>
-    \s*<text[^>]*+(?<!/)>([^<]*+)</text> (?: \s*<sha1>\w*</sha1> | \s*<sha1\ ?/> )?
+    \s*<text[^>]*+(?<!/)> (?! \s*+< ) (?(4) | (?! \s*+ (?: &?\# | \xef\xbc\x83 ) ) )
+    ([^<]*+)</text> (?: \s*<sha1>\w*</sha1> | \s*<sha1\ ?/> )?
     \s*</revision> \s*</page>""",
     re.VERBOSE,
 )
@@ -34,7 +41,6 @@ _BOUNDARY = re.compile(rb"</page>|</siteinfo>")
 _ROOT = re.compile(
     r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+|\w+:)?mediawiki[\s>]", re.DOTALL
 )
-_REDIRECT_TEXT = re.compile(r"\s*#(\w+)\s*:?\s*\[\[([^\[\]|\n]+)")
 
 
 class SiteHeader(NamedTuple):
@@ -86,6 +92,9 @@ class XmlDump:
         self._revision: dict[str, str] = {}
         self._newest: dict[str, str] = {}
         self._pages: list[XmlPage] = []
+        self._textless: dict[bytes, XmlPage] = {}
+        self._may_redirect: list[str] = []
+        self._marks_redirects = self._has_text = self._is_like_stub = False
 
     @property
     def header(self) -> SiteHeader:
@@ -104,10 +113,39 @@ class XmlDump:
         while chunk := self._stream.read(BYTES_PER_READ):
             rest = self._consume(rest + chunk)
             if self._pages:
-                pages, self._pages, self._last_title = self._pages, [], self._pages[-1].title
-                yield pages
+                yield self._batch()
         self._feed(rest, is_last=True)
-        yield self._pages
+        yield self._batch()
+        self._note_doubts()
+
+    def _batch(self) -> list[XmlPage]:
+        pages, self._pages = self._pages, []
+        self._last_title = pages[-1].title if pages else self._last_title
+        self._has_text = self._has_text or any(page.text for page in pages)
+        if self._is_like_stub and not self._has_text:
+            raise CrawlError(
+                f"{self._name} has titles but no text, like a stub dump; use pages-articles"
+            )
+        # WikiTeam writes a long history as several pages of one title.
+        for page in pages if self._textless else ():
+            lost = self._textless.get(page.title)
+            if lost and (page.timestamp, page.revision) > (lost.timestamp, lost.revision):
+                del self._textless[page.title]
+        return pages
+
+    def _note_doubts(self) -> None:
+        if titles := [title.decode() for title in self._textless]:
+            log.warning(
+                f"{self._name} has lost or hidden the text of {_some_pages(titles)}, so their "
+                "links are missing from the graph; export or download it again, or take the dump "
+                "of another date"
+            )
+        if self._may_redirect and not self._marks_redirects:
+            log.warning(
+                f"{self._name} marks no redirects, and wikisurf does not know the first word of "
+                f"{_some_pages(self._may_redirect)}, so they count as articles; if they are "
+                "redirects, replace that word with #REDIRECT in the file"
+            )
 
     def _consume(self, data: bytes) -> bytes:
         """Parse the pages that end in `data`. Return the rest, to be parsed with the next chunk."""
@@ -119,6 +157,7 @@ class XmlDump:
                 self._pages.append(
                     XmlPage(_unescaped(title), int(namespace), redirect, timestamp, text, *ids)
                 )
+                self._marks_redirects |= bool(redirect)
                 at = usual.end()
             boundary = _BOUNDARY.search(data, at)
             if not boundary and len(data) - at <= BYTES_PER_READ:
@@ -170,6 +209,9 @@ class XmlDump:
                 self._namespaces[key] = text.strip(), case
             case ["siteinfo", field]:
                 self._site[field] = text
+            case ["page", "revision", "text"] if not text.strip() and self._declares_text(text):
+                # The revision gets no `text`, which is how a lost one differs from an empty one.
+                self._is_like_stub |= bool(self._attributes.keys() & {"id", "location"})
             case ["page", "revision", field]:
                 self._revision[field] = text
             case ["page", "revision"]:
@@ -183,26 +225,46 @@ class XmlDump:
                 self._page, self._newest = {}, {}
         self._path.pop()
 
+    def _declares_text(self, blank: str) -> bool:
+        size = self._attributes.get("bytes", "")
+        if size.isdecimal():
+            return int(size) > len(blank.encode())
+        return bool(self._attributes.keys() & {"deleted", "id", "location"})
+
     def _finished_page(self) -> XmlPage:
         page, revision = self._page, self._newest
         title, redirect = (" ".join(page.get(key, "").split()) for key in ("title", "redirect"))
         if not title:
             self._fail("has a page without a title", "download or export it again")
-        text = revision.get("text", "") if revision.get("model", "wikitext") == "wikitext" else ""
-        typed = _REDIRECT_TEXT.match(text)
-        # Old schemas mark a redirect without its target, or not at all.
-        is_unmarked = "ns" not in page and typed and typed[1].upper() == "REDIRECT"
-        if not redirect and ("redirect" in page or is_unmarked):
-            redirect = f"|{' '.join(typed[2].split())}" if typed else "|"
-        return XmlPage(
+        is_wikitext = revision.get("model", "wikitext") == "wikitext"
+        text = revision.get("text", "") if is_wikitext else ""
+        self._marks_redirects |= "redirect" in page
+        finished = XmlPage(
             title.encode(),
             int(page["ns"]) if "ns" in page else None,
-            redirect.encode() or None,
+            (redirect or self._typed_target(title, text)).encode() or None,
             revision.get("timestamp", "").strip().encode(),
             text.replace("&", "&amp;").encode(),
             _id_of(page, most_digits=9),
             _id_of(revision, most_digits=18),
         )
+        if is_wikitext and not redirect and "text" not in revision:
+            self._textless[finished.title] = finished
+        return finished
+
+    def _typed_target(self, title: str, text: str) -> str:
+        """Old schemas mark a redirect without its target, and WikiTeam may not mark it at all."""
+        typed, language = typed_redirect(text), self._language.lower()
+        if "redirect" in self._page or (typed and typed.counts_in(language)):
+            return f"|{typed.target if typed else ''}"
+        if typed and typed.may_count_in(language):
+            self._may_redirect.append(title)
+        return ""
+
+
+def _some_pages(titles: list[str]) -> str:
+    examples = [*map(repr, titles[:EXAMPLES_SHOWN]), *["…"] * (len(titles) > EXAMPLES_SHOWN)]
+    return f"{len(titles):,} of its pages ({', '.join(examples)})"
 
 
 def _id_of(element: dict[str, str], most_digits: int) -> int:

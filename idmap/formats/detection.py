@@ -8,7 +8,7 @@ with a `recognise` function, and list it here.
 from dataclasses import replace
 
 from idmap.errors import RefusalError
-from idmap.formats import other_kinds
+from idmap.formats import other_kinds, wiki_exports
 from idmap.formats.graphs import gexf, gml, graphml, konect, matrix_market, pajek
 from idmap.formats.lines import (
     arrows_and_colons,
@@ -29,7 +29,12 @@ from idmap.formats.link_file import WHAT_OPENS
 from idmap.formats.sample import Format, Reader, Sample
 from idmap.formats.tables import csv_table, excel, json_data, parquet, sqlite
 
-BINARY: tuple[Format, ...] = (parquet.recognise, excel.recognise, sqlite.recognise)
+BINARY: tuple[Format, ...] = (
+    parquet.recognise,
+    excel.recognise,
+    sqlite.recognise,
+    wiki_exports.refuse,
+)
 BY_FIRST_BYTES: tuple[Format, ...] = (
     graphml.recognise,
     gexf.recognise,

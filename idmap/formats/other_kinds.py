@@ -26,10 +26,6 @@ KINDS = {
     rf"{_GRAPHVIZ}(?:\s*\n|[^\n]*-[->])|{_GRAPHVIZ_EDGE}": (
         "Graphviz; keep only the `A -> B` of each line, or save it as GraphML"
     ),
-    r"-- (?:MySQL|MariaDB) dump": (
-        "a SQL dump with an unknown name; give the dumps their usual names, such as "
-        "enwiki-20260901-page.sql.gz"
-    ),
     r"(?:c [^\n]*\n)*p (?:edge|sp|max|col) \d+ \d+": (
         "in DIMACS format; keep only the two numbers of each link"
     ),

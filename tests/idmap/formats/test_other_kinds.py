@@ -132,7 +132,7 @@ def saved_array():
         *((partial(pickle.dumps, {"A": ["B"]}, protocol), "pickle") for protocol in range(6)),
         (partial(tar_of, b"A B\n"), "tar archive; unpack it"),
         (saved_array, "NumPy array"),
-        (lambda: b"7z\xbc\xaf\x27\x1c\0\x04", "7z archive; unpack it"),
+        (lambda: b"7z\xbc\xaf\x27\x1c\0\x04", "damaged 7z archive"),
         (lambda: b"SEQ\x06\x19org.apache.hadoop.io.Text\0", "hadoop fs -text"),
     ],
 )

@@ -27,7 +27,7 @@ class NameTable:
         # The system gives the array memory only as it is filled, so a large one costs nothing.
         self._arena = np.empty(text_bytes, np.uint8)
         self._slots = np.zeros((FIRST_SLOTS, 2), np.uint64)
-        self._held = self._used = 0
+        self._used = 0
 
     @property
     def text(self) -> Bytes:
@@ -41,12 +41,11 @@ class NameTable:
         """
         numbers, done = np.empty(len(starts), np.int32), 0
         while True:
-            room = int(len(self._slots) * FULLEST) - self._held
+            room = int(len(self._slots) * FULLEST) - self.count
             done, added, self._used, _ = _intern(
                 self._slots, self._arena, self._used, self.count, room,
                 text, starts, ends, hashes, numbers, done,
             )  # fmt: skip
-            self._held += added
             self.count += added
             if done == len(starts):
                 return numbers

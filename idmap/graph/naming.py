@@ -65,7 +65,7 @@ class Naming:
 
     def __init__(self, wiki: Wiki | None, settings: ConvertSettings, trusted: bool = False) -> None:
         """A `trusted` name came from the server, and is never respelled."""
-        self.wiki, self._trusted, self._titles = wiki, trusted, settings.titles
+        self.wiki, self.is_trusted, self.takes_titles = wiki, trusted, settings.titles
         self.prefix = wiki.url_prefix if wiki else ""
         globs = settings.exclude
         self._excluded = glob_pattern(globs, bool(wiki)).match if globs else None
@@ -99,10 +99,12 @@ class Naming:
     def _slug(self, name: str, wiki: Wiki) -> str | None:
         slug = name.removeprefix(self.prefix)
         is_ours = slug != name
-        if (is_ours and self._trusted) or ((is_ours or self._titles) and is_plain_slug(slug)):
+        if (is_ours and self.is_trusted) or (
+            (is_ours or self.takes_titles) and is_plain_slug(slug)
+        ):
             return slug
-        if self._titles and is_plain_slug(slug := name.replace(" ", "_")):
+        if self.takes_titles and is_plain_slug(slug := name.replace(" ", "_")):
             return slug
-        if self._titles or looks_like_url(name, wiki) or name.startswith("//"):
+        if self.takes_titles or looks_like_url(name, wiki) or name.startswith("//"):
             return wiki.slug_of_typed(f"https:{name}" if name.startswith("//") else name)
         return None

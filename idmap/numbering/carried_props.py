@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.settings import Progress
 from crawler.store.file_names import PAGE_PROPS_FILE
 from crawler.text.arrays import Ids
 from crawler.wiki.page_props import PageProps, item_number
@@ -34,7 +35,7 @@ def saved_props(crawl: Path) -> Iterator[tuple[str, PageProps]]:
             yield url, PageProps(wikidata, description)
 
 
-def props_of_crawl(crawl: Path, doc_ids: Ids) -> AddProps | None:
+def props_of_crawl(crawl: Path, progress: Progress, doc_ids: Ids) -> AddProps | None:
     """`doc_ids` has an entry for each line of `saved_props`."""
     if not (crawl / PAGE_PROPS_FILE).exists():
         return None
@@ -45,6 +46,7 @@ def props_of_crawl(crawl: Path, doc_ids: Ids) -> AddProps | None:
             some, ids = list(islice(lines, LINES_AT_ONCE)), doc_ids[first : first + LINES_AT_ONCE]
             writer.add_items(ids, np.array([item_number(p.wikidata) or 0 for p in some], np.int32))
             writer.add_descriptions(ids, Texts.of(props.description for props in some))
+            progress("copying descriptions", first + len(ids), len(doc_ids))
 
     return add_props
 

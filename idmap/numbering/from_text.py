@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -11,18 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
+from crawler.text.lines import spans
 from crawler.wiki.rules import EDITIONS_FILE, Wiki
-from idmap.database import Database, open_database, with_ids
+from idmap.database import Database, id_lines, open_database, with_ids
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
 from idmap.inputs import InputPlan
-from idmap.line_files import create, read_names
+from idmap.line_files import read_chunks, read_names
 from idmap.numbering.carried_props import props_of_crawl, props_of_graph
 from idmap.numbering.look_alikes import note_look_alikes
+from idmap.numbering.quick_keys import QuickKeys
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.pages.lookup import RANK_INPUT
 from idmap.settings import ConvertSummary
@@ -50,7 +53,7 @@ def convert_crawl(
             "a crawl stores no page's direct link to itself, so --self-links keep finds only "
             "those that go through a redirect"
         )
-    props = by_page_id or partial(props_of_crawl, folder)
+    props = by_page_id or partial(props_of_crawl, folder, conversion.progress)
     return _build(conversion, raw_names, naming, str(folder), props)
 
 
@@ -91,12 +94,13 @@ def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
     if wiki_of_pages(first, settings.site):
         as_they_are = np.arange(raw_names.count, dtype=np.int32)
         listed, _ = raw_names.links.roles(as_they_are, raw_names.count)
-        pages = (
-            name
-            for start, names in read_names(raw_names.names)
-            for name in compress(names, listed[start : start + len(names)].tolist())
-        )
-        origin = wiki_of_pages(pages, settings.site) or origin
+
+        def pages() -> Iterator[str]:
+            for start, names in read_names(raw_names.names):
+                conversion.progress("checking names", start, raw_names.count)
+                yield from compress(names, listed[start : start + len(names)].tolist())
+
+        origin = wiki_of_pages(pages(), settings.site) or origin
     return assumed_wiki(origin) if origin else None
 
 
@@ -105,7 +109,9 @@ def _build(
     props: Props,
 ) -> ConvertSummary:  # fmt: skip
     settings, keys = conversion.settings, conversion.scratch / "keys"
-    with open_database(conversion.scratch, settings.memory_bytes // 2) as database:
+    with open_database(
+        conversion.scratch, settings.memory_bytes // 2, conversion.progress
+    ) as database:
         key_of_raw_name, count = _merge(raw_names, naming, database, keys, conversion)
     resolved = np.arange(count, dtype=np.int32)
     missing = key_of_raw_name[raw_names.missing]
@@ -141,7 +147,7 @@ def _build(
     if not conversion.is_of_crawl:
         _note_little_overlap(listed, linked, raw_names.least_overlap, origin)
     if not naming.wiki:
-        note_look_alikes(keys, origin)
+        note_look_alikes(keys, origin, conversion.progress)
     return replace(summary, dropped=dict(Counter(summary.dropped) + Counter(raw_names.dropped)))
 
 
@@ -167,12 +173,25 @@ def _merge(
     if naming.keeps_everything:
         with_ids(raw_names.names, table)
     else:
-        with create(table) as file:
-            for first, names in read_names(raw_names.names):
-                for number, key in enumerate(map(naming.key, names), first):
-                    if isinstance(key, str):
-                        file.write(f"{number}\t{key}\n")
-                    else:
-                        resolved[number] = key
-                conversion.progress("naming pages", first + len(names), raw_names.count)
+        _write_keys(raw_names, naming, table, resolved, conversion.progress)
     return resolved, database.number(table, keys, resolved)
+
+
+def _write_keys(
+    raw_names: RawNames, naming: Naming, table: Path, resolved: Ids, progress: Progress
+) -> None:
+    """Write a row for each raw name that has a key, and put the others' drops in `resolved`."""
+    quick_keys, first = QuickKeys(naming), 0
+    with table.open("wb") as file:
+        for chunk in read_chunks(raw_names.names):
+            keys = quick_keys.lines(chunk)
+            file.write(id_lines(keys, first).data)
+            starts, ends = spans(np.frombuffer(keys, np.uint8), "\n")
+            left = np.flatnonzero(starts == ends).tolist()
+            names = chunk.split(b"\n") if left else []
+            for line in left:
+                if isinstance(key := naming.key(names[line].decode()), str):
+                    file.write(f"{first + line}\t{key}\n".encode())
+                else:
+                    resolved[first + line] = key
+            progress("naming pages", first := first + len(ends), raw_names.count)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
+from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Floats, Ids, Keys
 from idmap.graph.resolved_ids import Drop
 
@@ -13,7 +14,8 @@ NUMBERS_PER_READ = 1 << 21
 
 
 class LinkStream:
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, progress: Progress) -> None:
+        self._progress = progress
         self._path, self._weights_path = scratch / "links", scratch / "weights"
         self._path.touch()
         self._weights_path.touch()
@@ -30,7 +32,7 @@ class LinkStream:
         """Return which pages have their links listed, and which are linked from a kept page."""
         listed, linked = np.zeros((2, pages), bool)
         page = 0
-        for numbers in self._read():
+        for numbers in self._read("finding pages in links"):
             page = _mark(numbers, resolved, page, listed, linked)
         return listed, linked
 
@@ -39,7 +41,7 @@ class LinkStream:
     ) -> Iterator[tuple[Keys, Floats | None]]:
         page, self_link_drop = 0, _self_link_drop(keep_self_links)
         with self._weights_path.open("rb") as file:
-            for numbers in self._read():
+            for numbers in self._read("numbering links"):
                 keys = np.empty(len(numbers), np.uint64)
                 weights = np.fromfile(file, np.float64, len(numbers))
                 count, page = _to_keys(
@@ -52,10 +54,12 @@ class LinkStream:
                 else:
                     yield keys[:count], None
 
-    def _read(self) -> Iterator[Ids]:
+    def _read(self, task: str) -> Iterator[Ids]:
+        done, total = 0, self._path.stat().st_size // np.int32().nbytes
         with self._path.open("rb") as file:
             while len(numbers := np.fromfile(file, np.int32, NUMBERS_PER_READ)):
                 yield numbers
+                self._progress(task, done := done + len(numbers), total)
 
 
 def keys_of_pairs(pairs: Ids, keep_self_links: bool, drops: Counts) -> Keys:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from crawler.settings import Progress
 from idmap.line_files import read_chunks, read_names
 
 log = logging.getLogger(__name__)
@@ -13,16 +14,18 @@ _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 
 
-def note_look_alikes(keys: Path, origin: str) -> None:
+def note_look_alikes(keys: Path, origin: str, progress: Progress) -> None:
     """`keys` has each name once. Only a wiki's rules say that such names are one page."""
     by_look: dict[str, str] = {}
-    twins = []
-    for text in (chunk.decode() for chunk in read_chunks(keys) if not chunk.isascii()):
-        if (seen := _as_seen(text)) != text:
+    twins, done = [], 0
+    for chunk in read_chunks(keys):
+        progress("comparing names", done := done + chunk.count(b"\n"), None)
+        if not chunk.isascii() and (seen := _as_seen(text := chunk.decode())) != text:
             for name, look in zip(text.split("\n"), seen.split("\n"), strict=True):
                 if name != look and by_look.setdefault(look, name) != name:
                     twins.append((name, by_look[look]))
-    for _, names in read_names(keys) if by_look else ():
+    for first, names in read_names(keys) if by_look else ():
+        progress("finding look-alikes", first, done)
         twins += [(by_look[name], name) for name in names if name in by_look]
     if twins:
         odd, other = (ascii(name[:100]) for name in twins[0])

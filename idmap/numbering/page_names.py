@@ -7,6 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
+from crawler.settings import Progress
 from crawler.text.decoding import utf8_chunks
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
@@ -22,21 +23,24 @@ LINES_LOOKED_AT = 1000
 _NUMBERED = re.compile(r"""\s*"?(\d+)"?([\t,;]| +)(.*\S.*)""")
 
 
-def copy_id_map(path: Path, renames: TextIO) -> None:
+def copy_id_map(path: Path, renames: TextIO, progress: Progress) -> None:
     log.info(f"naming the pages from {path}")
-    pairs = (re.split("[ \t]+", text.lstrip(PADDING), maxsplit=1) for _, text in _lines(path, None))
+    lines = _lines(path, None, progress)
+    pairs = (re.split("[ \t]+", text.lstrip(PADDING), maxsplit=1) for _, text in lines)
     renames.writelines(f"{p[0]}\t{p[1].strip(PADDING)}\n" for p in pairs if len(p) == 2)
 
 
-def copy_names(path: Path, encoding: str | None, keys: Path, renames: TextIO) -> None:
+def copy_names(
+    path: Path, encoding: str | None, keys: Path, renames: TextIO, progress: Progress
+) -> None:
     """The file has `id name` lines, or one name a line. `keys` has the numbers that are in use."""
     log.info(f"naming the pages from {path}")
-    lines = _lines(path, encoding)
+    lines = _lines(path, encoding, progress)
     first = list(islice(lines, LINES_LOOKED_AT))
     data = [text for _, text in first if not is_ignored(text)]
     ids = [match[1] for match in map(_NUMBERED.fullmatch, data[len(data) > 1 :]) if match]
     has_ids = len(set(ids)) == len(data[len(data) > 1 :])
-    start = 0 if has_ids else _first_number(path, encoding, keys)
+    start = 0 if has_ids else _first_number(path, keys, _lines(path, encoding, progress))
     for number, text in chain(first, lines):
         try:
             if not has_ids:
@@ -54,11 +58,8 @@ def copy_names(path: Path, encoding: str | None, keys: Path, renames: TextIO) ->
             ) from error
 
 
-def _first_number(path: Path, encoding: str | None, keys: Path) -> int:
-    used = {
-        "0",
-        str(max((number for number, text in _lines(path, encoding) if text.strip()), default=0)),
-    }
+def _first_number(path: Path, keys: Path, lines: Iterator[Line]) -> int:
+    used = {"0", str(max((number for number, text in lines if text.strip()), default=0))}
     found = {name for _, names in read_names(keys) for name in used.intersection(names)}
     if not found:
         log.warning(
@@ -67,7 +68,7 @@ def _first_number(path: Path, encoding: str | None, keys: Path) -> int:
     return 0 if "0" in found else 1
 
 
-def _lines(path: Path, encoding: str | None) -> Iterator[Line]:
-    with Reading([], lambda *progress: None).open(InputFile(path)) as stream:
+def _lines(path: Path, encoding: str | None, progress: Progress) -> Iterator[Line]:
+    with Reading([path], progress).open(InputFile(path)) as stream:
         for chunk in utf8_chunks(stream, str(path), encoding):
             yield from lines_of(*chunk)

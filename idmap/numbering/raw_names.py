@@ -10,11 +10,11 @@ from typing import TextIO
 
 import numpy as np
 
+from crawler.settings import Progress
 from crawler.store.file_names import MISSING_FILE, PAGE_IDS_FILE, PAGE_PROPS_FILE, REDIRECTS_FILE
 from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
-from crawler.text.name_table import fingerprints
 from idmap.database import open_database
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import BatchBuilder, NameBatch
@@ -63,10 +63,11 @@ class RawNames:
 def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
     """Link files have their formats detected. A crawl also has redirects and missing pages."""
     scratch, memory = conversion.scratch, conversion.settings.memory_bytes // 2
-    names, renames, links = scratch / "names", scratch / "renames", LinkStream(scratch)
+    names, renames, progress = scratch / "names", scratch / "renames", conversion.progress
+    links = LinkStream(scratch, progress)
     crawl = plan.folders[0] if plan.kind == InputKind.CRAWL else None
     beside = filter(None, map(plan.folder_file, (REDIRECTS_FILE, MISSING_FILE)))
-    reading = Reading([*plan.files, *beside], conversion.progress)
+    reading = Reading([*plan.files, *beside], progress)
     settings, graph, not_crawled = conversion.settings, None, _NONE
     with_props, has_page_ids = [_NONE], plan.folder_file(PAGE_IDS_FILE)
     with create(renames) as renames_file:
@@ -74,9 +75,7 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
 
             def numbered(batches: Iterator[NameBatch]) -> Iterator[tuple[Ids, NameBatch]]:
-                hashed = ((batch, fingerprints(*batch[:3])) for batch in batches)
-                for batch, hashes in prefetched(hashed):
-                    yield table.numbers(*batch[:3], hashes), batch
+                return ((table.numbers(*batch[:3]), batch) for batch in prefetched(batches))
 
             def of_crawl(name: str, width: int) -> Ids:
                 if not (path := plan.folder_file(name)):
@@ -93,19 +92,19 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
                 for numbers, batch in numbered(reader.late_batches(table.among(doubtful))):
                     links.append(numbers, batch.is_page, batch.weights)
             if crawl and not has_page_ids and plan.folder_file(PAGE_PROPS_FILE):
-                with_props = [_numbers(table, ([url] for url, _ in saved_props(crawl)))]
+                with_props = [_numbers(table, progress, ([url] for url, _ in saved_props(crawl)))]
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
             name_files = list(plan.id_maps) if "rank-input" in reader.formats else []
             for id_map in name_files:
-                copy_id_map(id_map, renames_file)
+                copy_id_map(id_map, renames_file, progress)
             if name_files and plan.folders:
                 (graph,) = plan.folders
-                not_crawled = _numbers(table, _uncrawled_doc_ids(graph))
-                redirects = _numbers(table, _named_aliases(graph, renames_file))
-                with_props = [_numbers(table, _doc_ids_if_with_props(graph))]
+                not_crawled = _numbers(table, progress, _uncrawled_doc_ids(graph))
+                redirects = _numbers(table, progress, _named_aliases(graph, renames_file))
+                with_props = [_numbers(table, progress, _doc_ids_if_with_props(graph))]
         if plan.names:
             name_files = [plan.names]
-            copy_names(name_files[0], settings.encoding, names, renames_file)
+            copy_names(name_files[0], settings.encoding, names, renames_file, progress)
     if name_files or renames.stat().st_size:
         _rename(names, renames, name_files, conversion)
     if reader.relative_links:
@@ -132,7 +131,8 @@ def _crawl_urls(width: int, sample: Sample) -> Reader:
 
 
 def _rename(names: Path, renames: Path, name_files: list[Path], conversion: Conversion) -> None:
-    with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
+    memory = conversion.settings.memory_bytes // 2
+    with open_database(conversion.scratch, memory, conversion.progress) as database:
         nameless, shared = database.rename(names, renames), database.shared_name(renames)
     if nameless and name_files:
         what = "the page" if conversion.settings.names else "docID"
@@ -141,14 +141,14 @@ def _rename(names: Path, renames: Path, name_files: list[Path], conversion: Conv
         log.warning(f"several numbers have the name {shared[:200]!r}, and so are one page")
 
 
-def _numbers(table: SpillingTable, rows: Iterator[Sequence[str]]) -> Ids:
+def _numbers(table: SpillingTable, progress: Progress, rows: Iterator[Sequence[str]]) -> Ids:
     numbers = [_NONE]
     while some := list(islice(rows, ROWS_AT_ONCE)):
         builder = BatchBuilder()
         for row in some:
             builder.add(row)
-        names = builder.build()[:3]
-        numbers.append(table.numbers(*names, fingerprints(*names)))
+        numbers.append(table.numbers(*builder.build()[:3]))
+        progress("reading pages", sum(map(len, numbers)), None)
     return np.concatenate(numbers)
 
 

@@ -108,7 +108,7 @@ def test_spilling_names_and_links_changes_no_byte(monkeypatch):
         (f"page-{s}", f"page-{t}") for s, t in pairs
     }
     monkeypatch.setattr("idmap.graph.link_sorter.MEMORY_PER_LINK", 10_000)
-    monkeypatch.setattr("idmap.numbering.spilling_table.SLOT_BYTES", 10**9)
+    monkeypatch.setattr("idmap.numbering.spilling_table.FIRST_SLOTS", 4)
     monkeypatch.setattr("crawler.text.decoding.CHUNK_BYTES", 100_000)
     assert text_files(lines, memory="256MB") == roomy
 
@@ -138,3 +138,12 @@ def test_a_graph_as_input_keeps_its_uncrawled_pages_redirects_and_wiki(given):
     with IdMap("again") as pages:
         assert pages.title(pages.doc_id("Alias")) == "c"
     assert convert(given, "crawled", ConvertSettings(frontier="drop")).pages == 2
+
+
+def test_each_pass_over_the_names_or_the_links_reports_its_progress():
+    reached = {}
+    path = write("links.txt", "/wiki/a /wiki/b\n/wiki/b /wiki/a\n")
+    convert(path, "graph", progress=lambda task, done, total: reached.update({task: done / total}))
+    assert "checking names" in reached
+    for task in ("naming pages", "sorting names", "finding pages in links", "numbering links"):
+        assert reached[task] == 1

@@ -5,6 +5,7 @@ import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def run(folder: Path, scale: float) -> None:
         measured.append(wikisurf(folder / str(share), "convert", path, "--memory", "2GB"))
     _, tenth, whole = measured
     graph = folder / str(scale) / "graph"
-    summary = json.loads((graph / "meta.json").read_text())["summary"]
+    summary = _summary(graph)
     show(
         "input",
         f"{path.stat().st_size / 1e9:.1f} GB, {summary['pages']:,} URLs, "
@@ -73,6 +74,9 @@ def run(folder: Path, scale: float) -> None:
     )
     show("wikisurf convert --memory 2GB", whole)
     show("the same on a tenth of the input", tenth)
+    tight = wikisurf(folder / "tight", "convert", path, "--memory", "256MB")
+    show("the whole with --memory 256MB, so that it spills", tight)
+    require(_summary(folder / "tight" / "graph") == summary, "spilling changes the graph")
     plain = call(plain_converter, path, folder)
     show("plain Python", plain)
     require(filecmp.cmp(folder / "idmap.tsv", graph / "idmap.tsv", False), "the ID maps differ")
@@ -81,3 +85,8 @@ def run(folder: Path, scale: float) -> None:
     target("times faster than plain Python", plain.seconds / whole.seconds, at_least=3)
     target("peak memory / --memory", whole.peak_bytes / 2e9, at_most=1.25)
     target("time for ten times the input", whole.seconds / tenth.seconds, at_most=12)
+    target("time with 256MB / time with 2GB", tight.seconds / whole.seconds, at_most=1.5)
+
+
+def _summary(graph: Path) -> Any:
+    return json.loads((graph / "meta.json").read_text())["summary"]

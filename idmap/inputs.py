@@ -52,7 +52,7 @@ class InputPlan:
     page_props: Sequence[Path] = ()
     """Dumps of the table that has Wikidata ids and descriptions."""
     namespaces: Path | None = None
-    """The file that names the namespaces of SQL dumps."""
+    """The `siteinfo-namespaces` of the dumps' run."""
     names: Path | None = None
     """The file of --names."""
     id_maps: Sequence[Path] = ()
@@ -121,10 +121,13 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
         raise ConvertError(f"{given[0]} is only the index of a dump; give the XML file beside it")
     if any(map(parse_name, files)):
         return _plan_of_sql(given, files, page_props)
+    named = [path for path in files if NAMESPACES_FILE in path.name]
+    files = [path for path in files if path not in named] or files
+    siteinfo = next(filter(Path.is_file, [*_siteinfo_places(files[0]), *named]), None)
     id_maps = [] if settings.names else _id_maps_beside(files)
     graphs = [path.parent for path in id_maps if len(id_maps) == 1 and _is_graph(path.parent)]
     return InputPlan(
-        given, files, page_props=page_props, id_maps=id_maps,
+        given, files, page_props=page_props, namespaces=siteinfo, id_maps=id_maps,
         logs=[log for path in files if (log := Path(f"{path}-wal")).is_file()],
         names=Path(settings.names) if settings.names else None,
         folders=graphs, folder_files=_existing(graphs[0], PAGE_FILES) if graphs else (),
@@ -151,6 +154,15 @@ def _plan_of_sql(given: list[Path], files: list[Path], page_props: list[Path]) -
         given, tables, InputKind.SQL, page_props, next(filter(Path.is_file, places), None),
         folders=[path.parent for path in wiki_files], folder_files=wiki_files,
     )  # fmt: skip
+
+
+def _siteinfo_places(path: Path) -> list[Path]:
+    """Beside Wikimedia's XML it has the name of the same run, and beside other XML of none."""
+    if ".xml" not in path.name:
+        return []
+    run = parse_xml_name(path)
+    name = f"{run.database}-{run.date}-{NAMESPACES_FILE}" if run else NAMESPACES_FILE
+    return [path.with_name(f"{name}.gz"), path.with_name(name)]
 
 
 def _files_behind(path: Path) -> list[Path]:

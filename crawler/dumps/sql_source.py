@@ -4,6 +4,7 @@ import hashlib
 import logging
 from pathlib import Path
 
+from crawler.dumps.run_siteinfo import fetch_siteinfo
 from crawler.dumps.runs import available_page_props, find_sql_run
 from crawler.dumps.transfer import (
     START_ANEW,
@@ -50,6 +51,7 @@ def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) ->
 
             download(client, file, folder, on_size)
             done += file.size
+        fetch_siteinfo(client, run, folder)
     wiki.save(folder)
     fingerprint = hashlib.sha256(" ".join(file.checksum for file in files).encode()).hexdigest()
     return CrawlSummary(

@@ -12,6 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from crawler.dumps.run_siteinfo import fetch_siteinfo
 from crawler.dumps.runs import DumpFile, DumpRun, available_page_props, find_wikitext_run
 from crawler.dumps.transfer import (
     START_ANEW,
@@ -30,10 +31,12 @@ from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
-from crawler.wikitext.doubts import note_unknown_aliases
+from crawler.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo
+from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
 from crawler.wikitext.to_records import with_page_ids, write_dump_records
+from crawler.wikitext.variants import respell_for
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +44,7 @@ log = logging.getLogger(__name__)
 # and later by the graph and the ranking.
 RESULT_PER_BYTE, LATER_NEED_PER_BYTE = 0.6, 0.5
 SECONDS_BETWEEN_REPORTS = 0.2
+OPTIONAL_FILES = ("page_props", "siteinfo")
 
 
 def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
@@ -48,22 +52,29 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
     with client_for(settings.dump_url, settings) as client:
         run = _saved_run(folder, settings) or _begin(client, folder, settings)
         page_props = available_page_props(client, run, folder)
-        waiting = [file for file in run.files if _needs_scan(folder, file, rules, bool(page_props))]
+        siteinfo = _siteinfo(client, run, folder)
+        needs = bool(page_props), bool(siteinfo)
+        waiting = [file for file in run.files if _needs_scan(folder, file, rules, *needs)]
         total = sum(file.size for file in run.files)
         log.info(
             f"the dump of {iso_date(run.date)} is {total / 1e6:,.1f} MB; "
             f"{len(waiting)} of its {len(run.files)} parts are yet to be scanned"
         )
         _check_disk(folder, waiting, total, settings.keep_dumps)
-        parts = _Parts(folder, run, rules, settings.keep_dumps, progress)
+        parts = _Parts(folder, run, rules, siteinfo, settings.keep_dumps, progress)
         parts.download_and_scan(client, waiting)
         if page_props and size_of(folder / page_props.name) != page_props.size:
             size = page_props.size
             check_disk(folder, size, 0)
             download(client, page_props, folder, lambda n: progress("downloading bytes", n, size))
-    dump = JoinedDump([Scan(_scan_path(folder, file)) for file in run.files], progress)
-    note_unknown_aliases(dump.wiki, settings.namespaces)
-    summary = write_dump_records(dump, folder, iso_date(run.date), progress)
+    scans = [Scan(_scan_path(folder, file)) for file in run.files]
+    note_doubts(scans, settings.namespaces, is_crawl=True)
+    dump = JoinedDump(scans, progress, respell_for(scans))
+    summary = replace(
+        write_dump_records(dump, folder, iso_date(run.date), progress),
+        links_in_templates=dump.counts["in_template"],
+        links_in_references=dump.counts["in_reference"],
+    )
     if not page_props:
         return summary
     note_own_files(folder, [PAGE_IDS_FILE])
@@ -71,21 +82,33 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
 
 
 def look_for_page_props(folder: Path, settings: CrawlSettings) -> None:
-    """If the saved run has no `page_props` table, ask the server again and save the answer.
+    """If the saved run has no `page_props` table or no siteinfo, ask the server again.
 
-    The run may have gained the table since the crawl began, or the crawl may not have asked for it.
+    The run may have gained them since the crawl began, or the crawl may not have asked for them.
     """
-    if (run := _saved_run(folder, settings)) and not run.page_props:
+    if (run := _saved_run(folder, settings)) and not (run.page_props and run.siteinfo):
         with client_for(settings.dump_url, settings) as client:
             database = dumped_database(settings.site)
             found = find_wikitext_run(client, settings.dump_url, database, run.date)
-        _save_run(folder, settings, replace(run, page_props=found.page_props))
+        gained = {name: getattr(run, name) or getattr(found, name) for name in OPTIONAL_FILES}
+        _save_run(folder, settings, replace(run, **gained))
+
+
+def _siteinfo(client: Client, run: DumpRun, folder: Path) -> DumpedSiteinfo | None:
+    path = fetch_siteinfo(client, run, folder)
+    try:
+        return read_siteinfo(path) if path else None
+    except CrawlError:  # It has the published checksum, so another download would not help.
+        log.warning(f"{path} does not list namespaces, so the wiki's own aliases are not known")
+        return None
 
 
 class _Parts:
     def __init__(
-        self, folder: Path, run: DumpRun, rules: Rules, keep: bool, progress: Progress
-    ) -> None:
+        self, folder: Path, run: DumpRun, rules: Rules, siteinfo: DumpedSiteinfo | None,
+        keep: bool, progress: Progress,
+    ) -> None:  # fmt: skip
+        self._siteinfo = siteinfo
         self._folder, self._run, self._rules, self._keep = folder, run, rules, keep
         self._progress, self._total = progress, sum(file.size for file in run.files)
         self._downloaded = self._scanned = 0
@@ -126,10 +149,13 @@ class _Parts:
             self._scanned += size
 
         part, path = InputFile(self._folder / file.name), _scan_path(self._folder, file)
-        scan = scan_file(part, path, self._rules, on_read, self._stop)
+        scan = scan_file(part, path, self._rules, on_read, self._stop, self._siteinfo)
         if database_of(scan.wiki.origin) != database_of(self._rules.site):
             path.unlink()
             raise CrawlError(f"{file.url} is a dump of {scan.wiki.origin}; try another --dump-url")
+        if self._siteinfo and not scan.has_siteinfo:
+            note_other_wikis_siteinfo(self._siteinfo, scan)
+            self._siteinfo = None
         self._discard(file)
 
     def _discard(self, file: DumpFile) -> None:
@@ -180,9 +206,9 @@ def _save_run(folder: Path, settings: CrawlSettings, run: DumpRun) -> None:
         return asdict(replace(file, url=file.url.removeprefix(settings.dump_url.rstrip("/"))))
 
     saved = {"site": settings.site, "date": run.date, "files": list(map(described, run.files))}
-    page_props = {"page_props": described(run.page_props)} if run.page_props else {}
+    optional = {name: described(told) for name in OPTIONAL_FILES if (told := getattr(run, name))}
     with replacing(folder / RUN_FILE) as file:
-        file.write(json.dumps(saved | page_props, indent=1))
+        file.write(json.dumps(saved | optional, indent=1))
 
 
 def _saved_run(folder: Path, settings: CrawlSettings) -> DumpRun | None:
@@ -196,17 +222,17 @@ def _saved_run(folder: Path, settings: CrawlSettings) -> DumpRun | None:
 
     try:
         saved = json.loads((folder / RUN_FILE).read_bytes())
-        page_props = restored(saved["page_props"]) if "page_props" in saved else None
-        site, run = (
-            saved["site"],
-            DumpRun(saved["date"], [*map(restored, saved["files"])], page_props),
-        )
+        optional = {name: restored(saved[name]) for name in OPTIONAL_FILES if name in saved}
+        site, files = saved["site"], list(map(restored, saved["files"]))
+        run = DumpRun(saved["date"], files, **optional)
     except (FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
         return None
     return run if site == settings.site and settings.dump_date in (None, run.date) else None
 
 
-def _needs_scan(folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool) -> bool:
+def _needs_scan(
+    folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool, has_siteinfo: bool
+) -> bool:
     earlier = rules_of_whole_scan(_scan_path(folder, file))
     if earlier and earlier != rules and not (folder / file.name).exists():
         raise CrawlError(
@@ -218,6 +244,10 @@ def _needs_scan(folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool
     scan = Scan(_scan_path(folder, file))
     # A kill may have come before the scan of another wiki's file was deleted.
     is_of_other_wiki = database_of(scan.wiki.origin) != database_of(rules.site)
+    # A scan that knew less of the wiki is worth repeating, but is not worth another download.
+    knew_less = scan.is_old or (has_siteinfo and not scan.has_siteinfo)
+    if knew_less and size_of(folder / file.name) == file.size:
+        return True
     return is_of_other_wiki or (needs_page_ids and not scan.has_page_ids)
 
 

@@ -15,6 +15,7 @@ from selectolax.lexbor import LexborHTMLParser
 
 from crawler.errors import CrawlError
 from crawler.wiki.builtin import builtin_wiki
+from crawler.wiki.languages import DOTTED_I
 from crawler.wiki.rules import SPECIAL, Wiki
 from crawler.wiki.siteinfo import MALFORMED, before_title
 
@@ -120,6 +121,8 @@ def _with_settings(wiki: Wiki, script: str) -> Wiki:
         aliases={name.replace("_", " "): id_ for name, id_ in ids.items() if id_},
         case_sensitive=tuple(_setting(script, "wgCaseSensitiveNamespaces") or ()),
         article_path=before_title(_setting(script, "wgArticlePath")),
+        dotted_i=wiki.dotted_i or _setting(script, "wgContentLanguage") in DOTTED_I,
+        content_namespaces=tuple(filter(None, _setting(script, "wgContentNamespaces") or ())),
     )
 
 

@@ -23,3 +23,6 @@ class CrawlSummary:
 
     This is true even if the wiki turned out to have none.
     """
+    links_in_templates: int = 0
+    links_in_references: int = 0
+    """The links that were typed there, and so are no prose. Only wikitext counts them."""

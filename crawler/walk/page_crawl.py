@@ -38,6 +38,7 @@ from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.loop import Walk
 from crawler.walk.refresh import begin_refresh, forget_changed
 from crawler.walk.seeds import chosen_seeds
+from crawler.wiki.other_namespaces import IN_A_NEW_CRAWL, note_other_namespaces
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import to_title
 
@@ -56,6 +57,7 @@ def crawl_pages(
     ):
         wiki = _same_wiki(client, state, folder, settings)
         namespaces, api_url = wiki.namespace_ids(settings.namespaces), wiki.origin + wiki.api_path
+        note_other_namespaces(wiki, namespaces, {}, IN_A_NEW_CRAWL)
         api = Api(client, api_url)
         robots = fetch_robots(client, wiki.origin) if settings.source == "html" else Robots("")
         _begin(state, folder, settings, wiki, refresh)

@@ -42,7 +42,8 @@ def chosen_seeds(
     path, digest, copy = Path(settings.seeds), seed_file_digest(settings), state.note("seeds")
     given = [settings.seeds, *settings.seed]
     is_current = copy and copy["given"] == given and digest in (copy["digest"], None)
-    if is_current and (digest or not path.exists()):
+    # An earlier release may have saved a Turkish seed with the wrong capital.
+    if is_current and ((digest and not wiki.dotted_i) or not path.exists()):
         return list(copy["slugs"])
     slugs = usable_slugs(typed + read_seed_file(path, wiki), wiki)
     state.set_note("seeds", {"given": given, "digest": digest, "slugs": slugs})

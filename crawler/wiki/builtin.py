@@ -1,6 +1,7 @@
 """What is known of a wiki without asking it, for link data that comes from files."""
 
 from crawler.wiki.hosts import host_name, is_wikimedia
+from crawler.wiki.languages import DOTTED_I, language_of_host
 from crawler.wiki.rules import Wiki
 
 ENGLISH_WIKIPEDIA = "https://en.wikipedia.org"
@@ -34,7 +35,7 @@ def builtin_wiki(origin: str) -> Wiki:
     for id_, name in (_CANONICAL | _ENGLISH if english else _CANONICAL).items():
         namespaces |= {id_: name, id_ + 1: f"{name} talk"}
     keeps_case = host_name(origin).endswith("wiktionary.org")
-    language = host_name(origin).partition(".")[0] if is_wikimedia(origin) else ""
+    language = language_of_host(origin)
     return Wiki(
         origin,
         namespaces,
@@ -43,4 +44,5 @@ def builtin_wiki(origin: str) -> Wiki:
         interwiki=tuple(_INTERWIKI.split()) if english else (),
         own_prefixes=("en", "w") if english else (),
         variant_paths=tuple(f"/{code}/" for code in _VARIANTS.get(language, "").split()),
+        dotted_i=language in DOTTED_I,
     )

@@ -17,7 +17,7 @@ WIKI_FILE = "site.json"
 EDITIONS_FILE = "editions.jsonl"
 """Replaces WIKI_FILE in a graph of several wikis, and has a line for each wiki."""
 SPECIAL = -1
-_RARELY_SET = ("main_page_path", "variant_paths")
+_RARELY_SET = ("main_page_path", "variant_paths", "dotted_i", "content_namespaces")
 
 _URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*|(?=#|$))", re.IGNORECASE)
 _OTHER_VIEWS = {"action", "veaction", "redlink", "title", "curid", "oldid", "diff", "search"}
@@ -48,6 +48,10 @@ class Wiki:
     """Set if the main page has an address of its own, such as `/`."""
     variant_paths: tuple[str, ...] = ()
     """Paths such as `/zh-cn/`, which replace the article path to choose a writing system."""
+    dotted_i: bool = False
+    """Whether the capital of `i` is `İ`, as in Turkish."""
+    content_namespaces: tuple[int, ...] = ()
+    """The namespaces besides 0 in which the wiki says that it keeps articles."""
 
     @cached_property
     def url_prefix(self) -> str:
@@ -97,7 +101,7 @@ class Wiki:
             title = rest
         if not is_valid(title) or title.startswith(":"):
             return None
-        title = title if namespace in self.case_sensitive else capitalise(title)
+        title = title if namespace in self.case_sensitive else capitalise(title, self.dotted_i)
         return f"{self.namespaces[namespace]}:{title}" if namespace else title
 
     def title_in_url(self, url: str) -> str | None:

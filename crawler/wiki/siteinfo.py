@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from crawler.errors import CrawlError
 from crawler.wiki.hosts import host_name
+from crawler.wiki.languages import DOTTED_I
 from crawler.wiki.rules import Wiki
 
 MALFORMED = (LookupError, TypeError, AttributeError, ValueError)
@@ -16,7 +17,7 @@ def wiki_of_siteinfo(api_url: str, info: dict[str, Any]) -> Wiki:
     prefixes, article_path = info.get("interwikimap", ()), before_title(general["articlepath"])
     return Wiki(
         origin=f"{address.scheme}://{address.netloc}",
-        **namespace_rules(info),
+        **title_rules(info),
         article_path=article_path,
         api_path=address.path,
         main_page=general.get("mainpage", Wiki.main_page),
@@ -31,9 +32,10 @@ def wiki_of_siteinfo(api_url: str, info: dict[str, Any]) -> Wiki:
     )
 
 
-def namespace_rules(info: dict[str, Any]) -> dict[str, Any]:
-    """The fields of a Wiki that concern namespaces."""
-    spaces, case = list(info["namespaces"].values()), info.get("general", {}).get("case")
+def title_rules(info: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a Wiki that concern namespaces and capitals."""
+    spaces, general = list(info["namespaces"].values()), info.get("general", {})
+    case, language = general.get("case"), general.get("lang")
     aliases = {space["canonical"]: space["id"] for space in spaces if space.get("canonical")}
     for alias in info.get("namespacealiases", ()):
         aliases[alias.get("alias", alias.get("*"))] = alias["id"]
@@ -43,7 +45,14 @@ def namespace_rules(info: dict[str, Any]) -> dict[str, Any]:
         "case_sensitive": tuple(
             space["id"] for space in spaces if space.get("case", case) == "case-sensitive"
         ),
-    }
+        "content_namespaces": tuple(s["id"] for s in spaces if s["id"] and _flag(s, "content")),
+    } | ({"dotted_i": language in DOTTED_I} if language else {})
+
+
+def converts_links(general: dict[str, Any]) -> bool:
+    """False if the wiki has switched off the search for a link's page in other scripts."""
+    is_on = _flag(general, "linkconversion") or _flag(general, "titleconversion")
+    return is_on or "lang" not in general
 
 
 def before_title(pattern: str) -> str:

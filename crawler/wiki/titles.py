@@ -42,8 +42,8 @@ def tidy(text: str, is_wikitext: bool = False) -> str:
     return text.partition("#")[0].strip(" ").removeprefix(":").strip(" ")
 
 
-def capitalise(title: str) -> str:
-    first = title[:1].title()
+def capitalise(title: str, dotted_i: bool) -> str:
+    first = "İ" if dotted_i and title.startswith("i") else title[:1].title()
     # A letter whose capital is two letters, such as ß, stays as it is.
     return first + title[1:] if len(first) == 1 else title
 

@@ -1,12 +1,18 @@
 """Learn a wiki's rules from the header of its XML dump, with no request."""
 
 import re
+from dataclasses import replace
 from importlib.resources import files
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from crawler.wiki.builtin import builtin_wiki
+from crawler.errors import CrawlError
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
 from crawler.wiki.hosts import host_name, is_wikimedia, site_address
+from crawler.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
 from crawler.wiki.rules import Wiki
+from crawler.wikitext.xml_dump import SiteHeader
 
 # On every Wikimedia wiki, these prefixes lead to a project's English edition, or to Commons or
 # Meta.
@@ -14,6 +20,53 @@ _SHORT_PREFIXES = {
     "Wikipedia": "w", "Wiktionary": "wikt", "Wikibooks": "b", "Wikinews": "n", "Wikiquote": "q",
     "Wikisource": "s", "Wikiversity": "v", "commons": "c", "meta": "m",
 }  # fmt: skip
+
+
+class DumpedWiki(NamedTuple):
+    wiki: Wiki
+    variant_language: str
+    """The wiki's language, if its links can lead to titles in other scripts. Otherwise empty."""
+    siteinfo: DumpedSiteinfo | None
+    """None if none was given, or one of another wiki."""
+
+
+def dumped_wiki(
+    name: str, header: SiteHeader, site: str, siteinfo: DumpedSiteinfo | None
+) -> DumpedWiki:
+    """`name` is the file's, and `site` is the wiki if the header does not give its address."""
+    wiki = wiki_of_dump(_base(name, header.base, site), header.namespaces, header.case_sensitive)
+    language = header.language.lower()
+    if siteinfo and siteinfo.is_of(wiki, header.namespaces):
+        told = replace(wiki, **siteinfo.rules)
+        names, aliases = header.namespaces or told.namespaces, wiki.aliases | told.aliases
+        wiki = replace(
+            wiki if header.namespaces else told,
+            aliases={alias: id_ for alias, id_ in aliases.items() if id_ in names},
+            content_namespaces=tuple(id_ for id_ in told.content_namespaces if id_ in names),
+        )
+        language = siteinfo.language or language
+    else:
+        siteinfo = None
+    language = language or language_of_host(wiki.origin)
+    has_variants = language in WITH_VARIANTS and (not siteinfo or siteinfo.converts_links)
+    wiki = replace(wiki, dotted_i=language in DOTTED_I)
+    return DumpedWiki(wiki, language if has_variants else "", siteinfo)
+
+
+def _base(name: str, base: str | None, site: str) -> str:
+    if not base:
+        return site
+    try:
+        site_address(f"https://{urlsplit(base).netloc}")
+    except (CrawlError, ValueError):
+        if site == ENGLISH_WIKIPEDIA:  # That is the default, so nobody has named the wiki.
+            raise CrawlError(
+                f"{name} gives its wiki's address as {base[:100]!r}, which has no host; "
+                "give the wiki's address with --site"
+            ) from None
+        path = re.search(r"/index\.php(?:/|\?title=)", base)
+        return f"{site.removesuffix('/wiki')}{path[0] if path else Wiki.article_path}Main_Page"
+    return base
 
 
 def wiki_of_dump(base: str, namespaces: dict[int, str], case_sensitive: tuple[int, ...]) -> Wiki:
@@ -49,4 +102,5 @@ def wiki_of_dump(base: str, namespaces: dict[int, str], case_sensitive: tuple[in
         interwiki=tuple(interwiki),
         own_prefixes=tuple(prefix for prefix in own if prefix in interwiki),
         variant_paths=builtin.variant_paths,
+        dotted_i=builtin.dotted_i,
     )

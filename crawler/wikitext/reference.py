@@ -2,9 +2,13 @@
 
 It follows MediaWiki's preprocessor and `handleInternalLinks`, but expands no template. A target is
 returned as it was typed. The target of an image's `link=` option has a `|` in front.
+
+Three things are only counted, more roughly: the links typed in templates, those in references, and
+the templates whose first argument is a bare word, as in `{{l|en|cat}}`, which may make a link.
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,9 +28,9 @@ _TOKEN = re.compile(
 )
 _HTML_TAG = rf"<(?:{tags.HTML.replace(' ', '|')})(?=\s|/?>)[^<>]*>"
 _TARGET = r"[^\x00-\x1f\x7f<>\[\]{}|]+"
-_LINK_TOKEN = re.compile(
-    rf"{_HTML_TAG}|\[\[(?P<target>{_TARGET})?|\]\]|\|\s*(?-i:link=)(?P<option>{_TARGET})?", _FLAGS
-)
+_LINK_TOKEN = rf"{_HTML_TAG}|\[\[(?P<target>{_TARGET})?|\]\]|\|\s*(?-i:%s)(?P<option>{_TARGET})?"
+_TYPED_LINK = re.compile(rf"\[\[({_TARGET})[|\]]")
+_NAME_AND_WORD = re.compile(rf"(?:{_TARGET})?\|(?![0-9])(?:(?!=){_TARGET[:-1]})+[|}}]")
 _REST_OF_LINK = re.compile(r"\]\]|\|(?:(?!\[\[).)+?\]\]", _FLAGS)
 _END_OF_OPTION = re.compile(r"\s*(?:\||\]\]|\Z)", _FLAGS)
 
@@ -36,6 +40,7 @@ class Prefixes(NamedTuple):
 
     files: set[str]
     categories: set[str]
+    link_options: tuple[str, ...] = ("link=",)
 
 
 @dataclass
@@ -47,26 +52,34 @@ class _Opening:
 
 
 def find_targets(
-    text: str, written: bool, prefixes: Prefixes, is_caption: bool = False
+    text: str, written: bool, prefixes: Prefixes, unseen: Counter[str], is_caption: bool = False
 ) -> list[str]:
-    clean, inner = _preprocess(text, written)
+    """What is only counted is added to `unseen`."""
+    left_out: list[tuple[str, str]] = []
+    clean, inner = _preprocess(text, written, left_out, unseen)
+    for reason, content in left_out:
+        typed = map(_prefix, _TYPED_LINK.findall(content))
+        unseen[reason] += sum(p not in prefixes.files | prefixes.categories for p in typed)
     targets = _links(clean, prefixes, is_caption)
     for content, is_gallery_line in inner:
-        targets += find_targets(content, written, prefixes, is_gallery_line)
+        targets += find_targets(content, written, prefixes, unseen, is_gallery_line)
     return targets
 
 
-def _preprocess(text: str, written: bool) -> tuple[str, list[tuple[str, bool]]]:
+def _preprocess(
+    text: str, written: bool, left_out: list[tuple[str, str]], unseen: Counter[str]
+) -> tuple[str, list[tuple[str, bool]]]:
     """The text without comments, tags and templates; and the contents of tags that count."""
     clean, at = "", 0
     inner: list[tuple[str, bool]] = []
     stack: list[_Opening] = []
     while token := _TOKEN.match(text, at):
         at, kept = token.end(), token[0]
+        unseen["templates_with_word"] += kept == "{{" and bool(_NAME_AND_WORD.match(text, at))
         if token["comment"]:
             kept = ""
         elif token["tag"]:
-            at, kept, contents = _element(text, token, written)
+            at, kept, contents = _element(text, token, written, left_out)
             inner += contents
         elif kept == "{{!}}":
             kept = "|"
@@ -77,7 +90,10 @@ def _preprocess(text: str, written: bool) -> tuple[str, list[tuple[str, bool]]]:
             kept = kept[: opening.count]
             at, opening.count = token.start() + len(kept), opening.count - len(kept)
             if opening.sign == "{":
-                clean, kept = clean[: opening.text_length + opening.count], HIDDEN
+                start = opening.text_length + opening.count
+                left_out.append(("in_template", clean[start:]))
+                left_out += [("in_template", part) for part, _ in inner[opening.inner_count :]]
+                clean, kept = clean[:start], HIDDEN
                 del inner[opening.inner_count :]
             if opening.count >= 2:
                 stack.append(opening)
@@ -86,7 +102,7 @@ def _preprocess(text: str, written: bool) -> tuple[str, list[tuple[str, bool]]]:
 
 
 def _element(
-    text: str, tag: re.Match[str], written: bool
+    text: str, tag: re.Match[str], written: bool, left_out: list[tuple[str, str]]
 ) -> tuple[int, str, list[tuple[str, bool]]]:
     """Where the element ends, what stays in its place, and its contents that count."""
     name = tag["tag"].lower()
@@ -106,15 +122,22 @@ def _element(
         contents += [(line[1], True) for line in lines if line]
     elif name in tags.SHOWING.split() or (written and name in tags.FOOTNOTES.split()):
         contents.append((content, False))
+    elif name in tags.FOOTNOTES.split():
+        left_out.append(("in_reference", content))
     return closing.end(), HIDDEN, contents
+
+
+def _prefix(target: str) -> str | None:
+    return target.partition(":")[0].strip(" _").lower() if ":" in target else None
 
 
 def _links(text: str, prefixes: Prefixes, is_caption: bool) -> list[str]:
     targets, at, in_image, image_link = [], 0, is_caption, None
-    while token := _LINK_TOKEN.search(text, at):
+    tokens = re.compile(_LINK_TOKEN % "|".join(map(re.escape, prefixes.link_options)), _FLAGS)
+    while token := tokens.search(text, at):
         at, target = token.end(), token["target"]
         if target:
-            prefix = target.partition(":")[0].strip(" _").lower() if ":" in target else None
+            prefix = _prefix(target)
             if prefix in prefixes.files:
                 if text.startswith("|", at):
                     in_image, image_link = True, None

@@ -8,7 +8,7 @@ import json
 import threading
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
@@ -22,9 +22,11 @@ from crawler.text.atomic_write import replacing
 from crawler.text.background import cores, in_parallel
 from crawler.text.decoding import DecodingError
 from crawler.text.input_file import InputFile, OnRead
+from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
+from crawler.wiki.languages import WITH_VARIANTS, language_of_host
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import slug_lines
-from crawler.wikitext.header import wiki_of_dump
+from crawler.wikitext.header import dumped_wiki
 from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import CATEGORY, FILE, Targets
 from crawler.wikitext.xml_dump import XmlDump, XmlPage
@@ -35,6 +37,7 @@ TEXT_BYTES_PER_LINK = 10_000
 FACTS = "facts.json"
 ARTICLE, REDIRECT, REDIRECT_TO_OTHER_NAMESPACE = range(3)
 
+_IN_NAMESPACE = "in namespace "
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
@@ -79,6 +82,13 @@ class Scan:
 
         Links are counted as `found`, as kept (`links`), and under each reason for dropping one.
         """
+        self.is_old = "variant_language" not in facts
+        """Whether release 1.1.0 made the scan, which knew nothing of the wiki's language."""
+        by_host = language_of_host(self.wiki.origin)
+        self.variant_language: str = facts.get(
+            "variant_language", by_host if by_host in WITH_VARIANTS else ""
+        )
+        self.has_siteinfo: bool = facts.get("has_siteinfo", False)
 
     def read(self, *fields: str) -> Iterator[list[bytes]]:
         """These fields of each batch. `revisions` is empty if an earlier release made the scan."""
@@ -91,6 +101,12 @@ class Scan:
 
             for batch in range(self.counts["batches"]):
                 yield [member(batch, field) for field in fields]
+
+
+def pages_by_namespace(counts: Counter[str]) -> dict[int, int]:
+    """From a scan's counts: the pages other than redirects, in all of the dump's namespaces."""
+    names = (name for name in counts if name.startswith(_IN_NAMESPACE))
+    return {int(name.removeprefix(_IN_NAMESPACE)): counts[name] for name in names}
 
 
 def rules_of_whole_scan(path: Path) -> Rules | None:
@@ -109,6 +125,7 @@ def scan_file(
     rules: Rules,
     on_read: OnRead,
     stop: threading.Event | None = None,
+    siteinfo: DumpedSiteinfo | None = None,
 ) -> Scan:
     """Scan an XML file, and save the scan as `output`, which appears only once it is complete.
 
@@ -123,9 +140,8 @@ def scan_file(
             dump, counts = XmlDump(stream, file.name), Counter[str]()
             batches = dump.batches()
             first = next(batches)
-            base, namespaces, case_sensitive, _ = dump.header
-            wiki = wiki_of_dump(base or rules.site, namespaces, case_sensitive)
-            scanner = _BatchScanner(wiki, rules)
+            wiki, language, siteinfo = dumped_wiki(file.name, dump.header, rules.site, siteinfo)
+            scanner = _BatchScanner(wiki, rules, siteinfo.link_options if siteinfo else ())
             for batch, batch_counts in in_parallel(scanner, chain([first], batches), cores()):
                 if stop and stop.is_set():
                     raise InterruptedError
@@ -134,25 +150,28 @@ def scan_file(
                 counts += batch_counts
             _check_for_links(file.name, counts)
             facts = {"wiki": asdict(wiki), "rules": rules, "counts": counts}
-            archive.writestr(FACTS, json.dumps(facts))
+            known = {"variant_language": language, "has_siteinfo": bool(siteinfo)}
+            archive.writestr(FACTS, json.dumps(facts | known))
     except DecodingError as error:
         raise CrawlError(str(error)) from error
     return Scan(output)
 
 
 class _BatchScanner:
-    def __init__(self, wiki: Wiki, rules: Rules) -> None:
+    def __init__(self, wiki: Wiki, rules: Rules, link_options: Sequence[str]) -> None:
         self._wiki, self._namespaces = wiki, wiki.namespace_ids(rules.namespaces)
         names = [*wiki.aliases.items(), *((name, id_) for id_, name in wiki.namespaces.items())]
         files, categories = ([n for n, id_ in names if id_ == space] for space in (FILE, CATEGORY))
-        self._scanner = Scanner(rules.links == "written", files, categories)
+        self._scanner = Scanner(rules.links == "written", files, categories, link_options)
         self._targets = Targets(wiki, self._namespaces)
 
     def __call__(self, pages: list[XmlPage]) -> tuple[ScannedPages, Counter[str]]:
-        pages = [page for page in pages if self._is_wanted(page.title, page.namespace)]
+        spaces = [self._namespace(p.title) if p.namespace is None else p.namespace for p in pages]
+        sizes = Counter(id_ for id_, page in zip(spaces, pages, strict=True) if not page.redirect)
+        pages = [page for id_, page in zip(spaces, pages, strict=True) if id_ in self._namespaces]
         titles = [page.title for page in pages]
         texts = [b"" if page.redirect else page.text for page in pages]
-        lines, link_counts = self._scanner.targets(texts)
+        lines, link_counts, unseen = self._scanner.targets(texts)
         sources = np.repeat(np.arange(len(pages), dtype=np.int32), link_counts)
         targets, sources, counts = self._targets.slugs(lines, sources, titles)
         redirects = [page.redirect and self._title(page.redirect) for page in pages]
@@ -173,13 +192,14 @@ class _BatchScanner:
         )
         counts.update(batches=1, pages=len(pages), links=len(sources))
         counts.update(found=int(link_counts.sum()), text_bytes=sum(map(len, texts)))
+        counts.update(unseen | {f"{_IN_NAMESPACE}{id_}": size for id_, size in sizes.items()})
         return ScannedPages(*(gzip.compress(field, 1, mtime=0) for field in batch)), counts
 
-    def _is_wanted(self, title: bytes, namespace: int | None = None) -> bool:
-        if namespace is None:
-            has_prefix = b":" in title
-            namespace = self._wiki.namespace_of(title.decode(errors="replace")) if has_prefix else 0
-        return namespace in self._namespaces
+    def _is_wanted(self, title: bytes) -> bool:
+        return self._namespace(title) in self._namespaces
+
+    def _namespace(self, title: bytes) -> int:
+        return self._wiki.namespace_of(title.decode(errors="replace")) if b":" in title else 0
 
     def _title(self, redirect: bytes) -> bytes:
         """The title of a redirect's target. A leading `|` marks one that needs normalising.

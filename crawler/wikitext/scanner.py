@@ -17,6 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 # The kinds of word that the scanner knows.
 _NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _CATEGORY = range(9)
+_FOOTNOTE = 9
+UNSEEN = ("in_template", "in_reference", "templates_with_word")
+"""What is counted of the links that a scan does not give. `reference.py` says how."""
+_IN_TEMPLATE, _IN_REFERENCE, _TEMPLATES_WITH_WORD = range(3)
 # Given a plain 0, Numba would compile each function twice: for that constant, and for any number.
 _ZERO = cast(int, np.int64(0))
 # The kinds of text in the queue.
@@ -25,8 +29,9 @@ _LONGEST_WORD = 32
 
 _LESS, _MORE, _SLASH, _BAR, _COLON, _AND, _SEMICOLON, _SPACE, _UNDERSCORE = b"<>/|:&; _"
 _LEFT, _RIGHT, _OPEN, _CLOSE, _NEWLINE, _HIDDEN, _QUOTE, _APOSTROPHE = b"[]{}\n\x7f\"'"
-_COMMENT, _END_COMMENT, _BAR_TEMPLATE, _LINK_OPTION, _END_TAG, _BRACKETS, _END_BRACKETS = (
-    tuple(word) for word in (b"<!--", b"-->", b"{{!}}", b"link=", b"</", b"[[", b"]]")
+_EQUALS = ord("=")
+_COMMENT, _END_COMMENT, _BAR_TEMPLATE, _END_TAG, _BRACKETS, _END_BRACKETS = (
+    tuple(word) for word in (b"<!--", b"-->", b"{{!}}", b"</", b"[[", b"]]")
 )
 _LT, _GT, _AMP, _QUOT, _APOS, _NUMBER = (
     tuple(word) for word in (b"&lt;", b"&gt;", b"&amp;", b"&quot;", b"&apos;", b"&#")
@@ -53,9 +58,13 @@ class Words(NamedTuple):
 
 
 class Scanner:
-    def __init__(self, written: bool, files: Iterable[str], categories: Iterable[str]) -> None:
+    def __init__(
+        self, written: bool, files: Iterable[str], categories: Iterable[str],
+        link_options: Iterable[str] = (),
+    ) -> None:  # fmt: skip
+        """`link_options` are the wiki's own words for an image's `link=`."""
         groups = [
-            (_HIDING, tags.HIDING), (_SHOWING if written else _HIDING, tags.FOOTNOTES),
+            (_HIDING, tags.HIDING), (_SHOWING if written else _FOOTNOTE, tags.FOOTNOTES),
             (_SHOWING, tags.SHOWING), (_GALLERY, tags.GALLERY), (_INCLUDE_ONLY, tags.INCLUDE_ONLY),
             (_IGNORED, tags.IGNORED), (_HTML, tags.HTML),
         ]  # fmt: skip
@@ -69,19 +78,24 @@ class Scanner:
         order = np.argsort(hashes)
         self._words = Words(hashes[order], np.array(list(rows.values()), np.uint8)[order])
         self._written = written
+        options = "".join(f"{word}\n" for word in dict.fromkeys(["link=", *link_options]))
+        self._options = np.frombuffer(options.encode(), np.uint8).copy()
 
-    def targets(self, texts: list[bytes]) -> tuple[Bytes, Counts]:
-        """For XML-escaped texts: their targets, a line each, and how many each text has."""
+    def targets(self, texts: list[bytes]) -> tuple[Bytes, Counts, dict[str, int]]:
+        """For XML-escaped texts: their targets, a line each, how many each text has, and UNSEEN."""
         xml = np.frombuffer(bytearray().join(texts), np.uint8)
         sizes = np.array(list(map(len, texts)), np.int64)
         lines, counts = np.empty(len(xml) + 1, np.uint8), np.zeros(len(texts), np.int64)
-        return lines[: _scan(xml, sizes, self._written, self._words, lines, counts)], counts
+        unseen = np.zeros(len(UNSEEN), np.int64)
+        used = _scan(xml, sizes, self._written, self._words, self._options, lines, counts, unseen)
+        return lines[:used], counts, dict(zip(UNSEEN, unseen.tolist(), strict=True))
 
 
 @njit(cache=True, nogil=True)
 def _scan(
-    xml: Bytes, sizes: Counts, written: bool, words: Words, lines: Bytes, counts: Counts
-) -> int:
+    xml: Bytes, sizes: Counts, written: bool, words: Words, options: Bytes,
+    lines: Bytes, counts: Counts, unseen: Counts,
+) -> int:  # fmt: skip
     longest = sizes.max() if len(sizes) else 0
     text, clean = np.empty(longest, np.uint8), np.empty(longest, np.uint8)
     # Memory that is never touched costs nothing, so these are as long as they could ever get.
@@ -94,9 +108,10 @@ def _scan(
         while queued:
             start, end, kind = queue[queued - 1]
             length, queued = _preprocess(
-                text[:end], start, written, words, clean, is_absent, stack, queue, queued - 1
-            )
-            used, found = _links(clean[:length], kind == _CAPTION, words, lines, used)
+                text[:end], start, written, words, clean, is_absent, stack, queue, queued - 1,
+                unseen,
+            )  # fmt: skip
+            used, found = _links(clean[:length], kind == _CAPTION, words, options, lines, used)
             counts[page] += found
     return used
 
@@ -139,7 +154,7 @@ def _unescape(xml: Bytes, text: Bytes) -> int:
 @_njit_helper
 def _preprocess(
     text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
-    is_absent: Flags, stack: Ints, queue: Ints, queued: int,
+    is_absent: Flags, stack: Ints, queue: Ints, queued: int, unseen: Counts,
 ) -> tuple[int, int]:  # fmt: skip
     """Copy `text[at:]` to `clean`, leaving out comments, tags and templates.
 
@@ -159,12 +174,14 @@ def _preprocess(
         # `stand_in` replaces `text[at:end]`: it is a byte, 0 to drop that text, or -1 to copy it.
         stand_in = -1
         if byte == _LESS:
-            end, stand_in, queued = _element(text, at, words, is_absent, queue, queued)
+            end, stand_in, queued = _element(text, at, words, is_absent, queue, queued, unseen)
         elif _is_at(text, at, _BAR_TEMPLATE):
             end, stand_in = at + len(_BAR_TEMPLATE), _BAR
         elif byte in (_OPEN, _LEFT):
             while end < len(text) and text[end] == byte:
                 end += 1
+            if byte == _OPEN and end - at == 2:
+                unseen[_TEMPLATES_WITH_WORD] += _has_word(text, end)
             if end - at >= 2 and not written:
                 stack[depth, 0], stack[depth, 1] = byte, end - at
                 stack[depth, 2], stack[depth, 3] = length, queued
@@ -179,7 +196,12 @@ def _preprocess(
                 opening[1] -= end - at
                 depth -= opening[1] < 2
                 if byte == _CLOSE:
-                    length, queued, stand_in = opening[2] + opening[1], opening[3], _HIDDEN
+                    start = opening[2] + opening[1]
+                    unseen[_IN_TEMPLATE] += _count_links(clean, start, length, words)
+                    for row in range(opening[3], queued):
+                        first, last = queue[row, 0], queue[row, 1]
+                        unseen[_IN_TEMPLATE] += _count_links(text, first, last, words)
+                    length, queued, stand_in = start, opening[3], _HIDDEN
         if stand_in < 0:
             for copied in range(at, end):
                 clean[length + copied - at] = text[copied]
@@ -193,7 +215,7 @@ def _preprocess(
 
 @_njit_helper
 def _element(
-    text: Bytes, at: int, words: Words, is_absent: Flags, queue: Ints, queued: int
+    text: Bytes, at: int, words: Words, is_absent: Flags, queue: Ints, queued: int, unseen: Counts
 ) -> tuple[int, int, int]:
     """Read the comment or element that starts at a `<`, and queue any content that counts.
 
@@ -222,6 +244,8 @@ def _element(
         return (len(text), 0, queued) if kind == _INCLUDE_ONLY else (start, -1, queued)
     if kind == _SHOWING:
         queued = _push(queue, queued, start, stop, _TEXT)
+    elif kind == _FOOTNOTE:
+        unseen[_IN_REFERENCE] += _count_links(text, start, stop, words)
     elif kind == _GALLERY:
         # The tag's attributes hold the caption of the whole gallery.
         queued = _push(queue, queued, name_end, start - 1, _TEXT)
@@ -253,7 +277,48 @@ def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int
 
 
 @_njit_helper
-def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int) -> tuple[int, int]:
+def _count_links(text: Bytes, start: int, stop: int, words: Words) -> int:
+    text, found = text[:stop], 0
+    # One of any two brackets in a row is at an odd distance from the start.
+    for odd in range(start + 1, stop - 1, 2):
+        if text[np.uint64(odd)] == _LEFT:
+            at = odd + 2 if text[odd + 1] == _LEFT else odd + 1
+            end = _after_target(text, at)
+            if text[at - 2] == _LEFT and at < end < stop and text[end] in (_BAR, _RIGHT):
+                found += _prefix_kind(text, at, end, words) == _NONE
+    return found
+
+
+@_njit_helper
+def _has_word(text: Bytes, at: int) -> bool:
+    """Whether the template whose name starts here has a word as its first, unnamed argument."""
+    bar = _after_target(text, at)
+    if bar + 1 >= len(text) or text[bar] != _BAR or 48 <= text[bar + 1] <= 57:
+        return False
+    end = bar + 1
+    while end < len(text) and not _ENDS_TARGET[text[np.uint64(end)]] and text[end] != _EQUALS:
+        end += 1
+    return bool(bar + 1 < end < len(text) and text[end] in (_BAR, _CLOSE))
+
+
+@_njit_helper
+def _after_option(text: Bytes, at: int, options: Bytes) -> int:
+    """Where the first of the lines in `options` that stands at `at` ends, or 0."""
+    end = at
+    for byte in options:
+        if byte != _NEWLINE:
+            end = end + 1 if 0 <= end < len(text) and text[end] == byte else -1
+        elif end >= 0:
+            return end
+        else:
+            end = at
+    return 0
+
+
+@_njit_helper
+def _links(
+    text: Bytes, is_caption: bool, words: Words, options: Bytes, lines: Bytes, used: int
+) -> tuple[int, int]:
     """Append the targets to `lines`. Return its new length, and how many there were."""
     at = found = _ZERO
     # The span of the image's `link=` option, with its `=`. It counts once the image is closed.
@@ -278,14 +343,15 @@ def _links(text: Bytes, is_caption: bool, words: Words, lines: Bytes, used: int)
             if in_image and option:
                 used, found = _append(text, option, option_end, lines, used), found + 1
             in_image, option, end = False, 0, at + 2
-        elif in_image and byte == _BAR and _is_at(text, _after_spaces(text, end), _LINK_OPTION):
-            start = _after_spaces(text, end) + len(_LINK_OPTION)
-            end = _after_target(text, start)
-            after = _after_spaces(text, end)
-            is_last = after == len(text) or _is_at(text, after, _END_BRACKETS)
-            if end > start and (is_last or text[after] == _BAR):
-                option, option_end = start - 1, end
-                text[option] = _BAR  # A `|` replaces the `=`, to mark an option's target.
+        elif in_image and byte == _BAR:
+            start = _after_option(text, _after_spaces(text, end), options)
+            if start:
+                end = _after_target(text, start)
+                after = _after_spaces(text, end)
+                is_last = after == len(text) or _is_at(text, after, _END_BRACKETS)
+                if end > start and (is_last or text[after] == _BAR):
+                    option, option_end = start - 1, end
+                    text[option] = _BAR  # A `|` replaces the `=`, to mark an option's target.
         at = end
     if is_caption and option:
         used, found = _append(text, option, option_end, lines, used), found + 1

@@ -42,7 +42,7 @@ class Targets:
     def __init__(self, wiki: Wiki, namespaces: frozenset[int]) -> None:
         self._wiki, self._namespaces = wiki, namespaces
         self._has_subpages = host_name(wiki.origin).endswith(_PROJECTS_WITH_SUBPAGES)
-        self._capitals = _capitals(0 not in wiki.case_sensitive)
+        self._capitals = _capitals(0 not in wiki.case_sensitive, wiki.dotted_i)
         self._cached_slug = lru_cache(1 << 16)(self._absolute_slug)
 
     def slugs(
@@ -116,12 +116,12 @@ def _odd() -> Flags:
 
 
 @cache
-def _capitals(first_letter_is_capital: bool) -> Bytes:
+def _capitals(first_letter_is_capital: bool, dotted_i: bool) -> Bytes:
     """By code point, the UTF-8 of a small letter's capital, padded with zeros."""
     table = np.zeros((1 << 16, 3), np.uint8)
     for letter in map(chr, range(1 << 16)) if first_letter_is_capital else ():
         if letter.title() != letter:
-            table[ord(letter)] = list(capitalise(letter).encode().ljust(3, b"\0"))
+            table[ord(letter)] = list(capitalise(letter, dotted_i).encode().ljust(3, b"\0"))
     return table
 
 

@@ -1,5 +1,6 @@
 """Number the articles, and learn where each page id, redirect and link target leads."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.arrays import Bytes, Flags, Ids, Ints
+from crawler.wiki.other_namespaces import note_other_namespaces
 from idmap.database import Database
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
@@ -40,7 +42,7 @@ class PageReader:
         self._tables, self._scratch = dumps.tables, conversion.scratch
         self._reading, self._database = reading, database
         self._memory = conversion.settings.memory_bytes
-        self._naming = Naming(dumps.wiki, conversion.settings)
+        self._wiki, self._naming = dumps.wiki, Naming(dumps.wiki, conversion.settings)
         self._printer = SlugPrinter(self._naming)
 
     def catalogue(self) -> Catalogue:
@@ -73,9 +75,12 @@ class PageReader:
 
     def _read_pages(self, titles: Path, by_id: IdTable) -> tuple[Ints, Flags]:
         ids, redirects, count = [], [], 0
+        sizes = Counter[int]()
         with titles.open("wb") as file:
             for text, values in self._rows("page"):
                 by_id.set(values[:, 0], Drop.OTHER_NAMESPACE)
+                spaces, pages = np.unique(values[values[:, 3] <= 0, 1], return_counts=True)
+                sizes.update(dict(zip(spaces.tolist(), pages.tolist(), strict=True)))
                 wanted = self._printer.wanted(values[:, 1], values[:, 2])
                 page_ids, namespaces, names, is_redirect = _columns(values[wanted])
                 numbers = np.arange(count, count + len(page_ids))
@@ -83,6 +88,7 @@ class PageReader:
                 ids.append(page_ids.astype(np.int32))
                 redirects.append(is_redirect > 0)
                 count += len(page_ids)
+        note_other_namespaces(self._wiki, self._naming.namespaces, sizes)
         if all(flags.all() for flags in redirects):
             raise ConvertError(
                 f"{self._tables['page'].path} holds no page in --namespaces; check both"

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from crawler.errors import CrawlError
 from crawler.text.arrays import Counts
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, parse_xml_name
-from crawler.wikitext.doubts import note_unknown_aliases
+from crawler.wiki.dumped_siteinfo import read_siteinfo
+from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
 from crawler.wikitext.join import JoinedDump, check_same_wiki
 from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
+from crawler.wikitext.variants import respell_for
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run
 from idmap.dumps.xml_parts import checked_date
 from idmap.errors import ConvertError
@@ -35,10 +38,11 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     named = parse_xml_name(files[0].path)
     # If the file names tell the run, a page_props of another run is refused before the long scan.
     page_props = page_props_of_run(plan, *named[:2]) if named else None
-    dump = JoinedDump(_scan(files, conversion), conversion.progress)
+    scans = _scan(files, plan.namespaces, conversion)
+    dump = JoinedDump(scans, conversion.progress, respell_for(scans))
     if not named:
         page_props = page_props_of_run(plan, database_of(dump.wiki.origin), None)
-    note_unknown_aliases(dump.wiki, settings.namespaces)
+    note_doubts(scans, settings.namespaces, is_crawl=False)
     if not (dump.kinds == ARTICLE).any():
         raise ConvertError(f"{origin} holds no page in --namespaces; check both")
     if not dump.counts["text_bytes"]:
@@ -51,7 +55,7 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     resolved = np.append(pages.resolved, np.int32(Drop.MISSING_PAGE))
 
     def add_links(sorter: LinkSorter, drops: Counts) -> None:
-        for reason in (Drop.NOT_ON_WIKI, Drop.OTHER_NAMESPACE):
+        for reason in (Drop.NOT_ON_WIKI, Drop.OTHER_NAMESPACE, Drop.IN_TEMPLATE, Drop.IN_REFERENCE):
             drops[reason] += dump.counts[reason.name.lower()]
         for link in dump.links():
             pairs = resolved[np.stack(link, axis=1)]
@@ -65,17 +69,21 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     return replace(summary, date=date or dump.newest_day)
 
 
-def _scan(files: Sequence[InputFile], conversion: Conversion) -> list[Scan]:
+def _scan(
+    files: Sequence[InputFile], siteinfo_file: Path | None, conversion: Conversion
+) -> list[Scan]:
     settings, scans = conversion.settings, []
     rules = Rules(settings.links or "prose", settings.namespaces, settings.site)
     reading = Reading([file.path for file in files], conversion.progress)
     log.info(f"reading {files[0].name} as MediaWiki XML, links {rules.links}")
     try:
+        siteinfo = read_siteinfo(siteinfo_file) if siteinfo_file else None
         for number, file in enumerate(files):
-            scans.append(
-                scan_file(file, conversion.scratch / f"scan-{number}", rules, reading.advance)
-            )
+            output = conversion.scratch / f"scan-{number}"
+            scans.append(scan_file(file, output, rules, reading.advance, siteinfo=siteinfo))
             check_same_wiki(scans[0], files[0].name, scans[-1], file.name)
     except CrawlError as error:
         raise ConvertError(str(error)) from error
+    if siteinfo and not scans[0].has_siteinfo:
+        note_other_wikis_siteinfo(siteinfo, scans[0])
     return scans

@@ -1,15 +1,14 @@
 """Name the namespaces of SQL dumps, which give them only by number."""
 
-import json
 import logging
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from crawler.text.input_file import InputFile
+from crawler.errors import CrawlError
+from crawler.wiki.dumped_siteinfo import read_siteinfo
 from crawler.wiki.rules import Wiki
-from crawler.wiki.siteinfo import MALFORMED, namespace_rules
 from idmap.dumps.scanner import INTEGER
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
@@ -18,8 +17,6 @@ from idmap.inputs import namespaces_file_of
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
-
-LARGEST_NAMES_FILE = 16 << 20
 
 
 def with_all_namespaces(
@@ -44,14 +41,10 @@ def with_all_namespaces(
 
 
 def _with_names_from(path: Path, wiki: Wiki) -> Wiki:
-    with Reading([], lambda *progress: None).open(InputFile(path)) as stream:
-        text = stream.read(LARGEST_NAMES_FILE)
     try:
-        return replace(wiki, **namespace_rules(json.loads(text)["query"]))
-    except (*MALFORMED, RecursionError) as error:
-        raise ConvertError(
-            f"{path} does not list namespaces; download it again, or move it away"
-        ) from error
+        return replace(wiki, **read_siteinfo(path).rules)
+    except CrawlError as error:
+        raise ConvertError(str(error)) from error
 
 
 def _used_namespaces(pages: SqlFile) -> set[int]:

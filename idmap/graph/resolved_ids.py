@@ -25,6 +25,8 @@ class Drop(IntEnum):
     REPEATED = -10
     ZERO_WEIGHT = -11
     NO_ITEM = -12
+    IN_TEMPLATE = -13
+    IN_REFERENCE = -14
 
 
 def no_drops() -> Counts:

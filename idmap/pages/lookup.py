@@ -14,6 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from crawler.text.arrays import DocIds
+from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.page_props import item_number
 from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
 from crawler.wiki.slug_bytes import slug_lines
@@ -132,10 +133,14 @@ class IdMap:
             return [[list], [lambda texts: [text.strip() for text in texts]]]
         # The exact title comes first, as SQL dumps do not say if their wiki is case-sensitive.
         exact = [replace(wiki, case_sensitive=tuple(wiki.namespaces)) for wiki in self.wikis]
+        # A Turkish graph of an earlier release may have either capital for an `i`.
+        old = (wiki for wiki in self.wikis if has_dotted_i(wiki) and not wiki.dotted_i)
+        dotted = [replace(wiki, dotted_i=True) for wiki in old]
         return [
             [lambda texts: [text.strip() if "://" in text else "" for text in texts]],
             [partial(_urls_of_titles, wiki) for wiki in self.wikis],
             [partial(_urls_of_typed, wiki) for wiki in exact],
+            [partial(_urls_of_typed, wiki) for wiki in dotted],
             [partial(_urls_of_typed, wiki) for wiki in self.wikis],
         ]
 

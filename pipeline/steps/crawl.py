@@ -224,4 +224,7 @@ def _outcome_text(summary: CrawlSummary, seconds: float) -> str:
     counts = ((name, getattr(summary, name)) for name in CRAWL_COUNTS)
     held = ", ".join(counted(count, name.replace("_", " ")) for name, count in counts if count)
     held = held or f"dumps of {summary.date}"
-    return f"{held} in {seconds:.1f} s; stopped as {summary.stopped_because}"
+    drops = ("template", summary.links_in_templates), ("reference", summary.links_in_references)
+    dropped = ", ".join(f"in {place} {count:,}" for place, count in drops if count)
+    outcome = f"{held} in {seconds:.1f} s; stopped as {summary.stopped_because}"
+    return f"{outcome}; dropped: {dropped}" if dropped else outcome

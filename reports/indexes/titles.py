@@ -9,6 +9,8 @@ import numpy as np
 
 from crawler.text.arrays import Ids
 from crawler.text.lines import line_bounds
+from crawler.wiki.languages import has_dotted_i
+from crawler.wiki.titles import capitalise
 from idmap.pages.lookup import IdMap
 from idmap.pages.page_search import folded, nearest
 from idmap.pages.shared_file import SharedFile
@@ -23,7 +25,7 @@ class TitleIndex:
     """The distinct case-folded titles as sorted lines of one text, each with a run of docIDs."""
 
     def __init__(self, pages: IdMap, store: Store) -> None:
-        self._is_wiki = pages.is_wiki
+        self._is_wiki, self._has_dotted_i = pages.is_wiki, any(map(has_dotted_i, pages.wikis))
         index = store("titles" if pages.is_wiki else "names", partial(_build, pages))
         self._text, self._line_starts = index["text"], index["line_starts"].view(np.int64)
         self._doc_ids, self._runs = index["doc_ids"].view(np.int32), index["runs"].view(np.uint32)
@@ -32,7 +34,11 @@ class TitleIndex:
     def starting_with(self, text: str) -> Ids:
         # UTF-8 never holds the byte 255, so key + 255 sorts after every title that starts with key.
         key = self._key(text)
-        return self._between(key, key + b"\xff") if key else self._doc_ids[:0]
+        found = self._between(key, key + b"\xff") if key else self._doc_ids[:0]
+        # Case folding follows English, so it keeps a Turkish `i` or `ı` apart from its capital.
+        if self._has_dotted_i and (other := self._key(capitalise(text.lstrip(), True))) != key:
+            return np.concatenate([self._between(other, other + b"\xff"), found])
+        return found
 
     def spelled(self, text: str) -> Ids:
         key = self._key(text.strip())

@@ -167,7 +167,7 @@ def test_a_refresh_that_is_killed_before_its_first_download_is_finished(wikisurf
 
 
 def test_ctrl_c_abandons_the_running_scan(wikisurf, mirror, monkeypatch):
-    def scan_until_stopped(file, path, rules, on_read, stop):
+    def scan_until_stopped(file, path, rules, on_read, stop, siteinfo):
         stopped.append(stop.wait(10))
 
     def interrupt(*arguments):

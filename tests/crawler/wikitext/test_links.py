@@ -5,7 +5,7 @@ import csv
 import gzip
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -26,18 +26,18 @@ ENGLISH = wiki_of_dump("https://en.wikipedia.org/wiki/Main_Page", NAMESPACES, ()
 CASES = list(map(json.loads, Path(__file__).with_name("link-rule-cases.jsonl").open("rb")))
 # These need a template to be expanded, or depend on whether a list of notes is shown.
 BEYOND_SCANNING = re.compile(r"\{\{(?!!).*\}\}|group=n")
+OPTIONS = "link=", "lien ", "ссылка="
 
 
 def scanned(texts, written, wiki=ENGLISH):
-    lines, counts = Scanner(written, ["File", "Image", wiki.namespaces[6]], ["Category"]).targets(
-        texts
-    )
-    return lines, np.repeat(np.arange(len(texts), dtype=np.int32), counts)
+    scanner = Scanner(written, ["File", "Image", wiki.namespaces[6]], ["Category"], OPTIONS)
+    lines, counts, unseen = scanner.targets(texts)
+    return lines, np.repeat(np.arange(len(texts), dtype=np.int32), counts), Counter(unseen)
 
 
 def links(xml, written=False, namespaces=("0",), wiki=ENGLISH, title="Test"):
     targets = Targets(wiki, wiki.namespace_ids(namespaces))
-    slugs, _, _ = targets.slugs(*scanned([xml], written, wiki), [title.encode()])
+    slugs, _, _ = targets.slugs(*scanned([xml], written, wiki)[:2], [title.encode()])
     return set(map(to_title, slugs.decode().split())) - {title}
 
 
@@ -92,7 +92,8 @@ MARKUP = [
     "<ref>", "</ref>", "<ref name=a/>", "</REF >", "<nowiki>", "</nowiki>", "<gallery>",
     "</gallery>", "\nF.png|", "<poem ", "</poem>", "<includeonly>", "</includeonly>", "<span ",
     "<noinclude>", "</noinclude>", "[[File:F|", "[[ image_:", "|link=", "| link=C", "&lt;", "é",
-    "[[category:", "'", '"',
+    "[[category:", "'", '"', "|lien ", "|ссылка=", "|Link=", "{{l|", *"=1", "<references>",
+    "</references>",
 ]  # fmt: skip
 
 
@@ -101,23 +102,26 @@ MARKUP = [
     st.booleans(),
 )
 def test_the_compiled_scanner_agrees_with_the_reference(texts, written):
-    lines, pages = scanned([escaped(text).encode() for text in texts], written)
+    lines, pages, unseen = scanned([escaped(text).encode() for text in texts], written)
     found = sorted(zip(pages.tolist(), lines.tobytes().decode().split("\n"), strict=False))
+    prefixes, expected = Prefixes({"file", "image"}, {"category"}, OPTIONS), Counter()
     assert found == sorted(
         (page, target)
         for page, text in enumerate(texts)
-        for target in find_targets(text, written, Prefixes({"file", "image"}, {"category"}))
+        for target in find_targets(text, written, prefixes, expected)
     )
+    assert unseen == expected
 
 
 @given(
     st.lists(
-        st.text(" _#/.:%~|aßéǆıɐж東😀\u0301\xa0\u200e\u2013\u3000\ufffd", min_size=1), min_size=10
+        st.text(" _#/.:%~|aißéǆıɐж東😀\u0301\xa0\u200e\u2013\u3000\ufffd", min_size=1), min_size=10
     ),
     st.sampled_from([(), (0,)]),
+    st.sampled_from([ENGLISH.origin, "https://tr.wikipedia.org"]),
 )
-def test_the_short_cut_for_plain_targets_agrees_with_the_rules(typed, case_sensitive):
-    targets = Targets(wiki_of_dump(ENGLISH.origin, NAMESPACES, case_sensitive), frozenset({0}))
+def test_the_short_cut_for_plain_targets_agrees_with_the_rules(typed, case_sensitive, site):
+    targets = Targets(wiki_of_dump(site, NAMESPACES, case_sensitive), frozenset({0}))
     lines = np.frombuffer(bytearray("\n".join([*typed, ""]).encode()), np.uint8)
     slugs, pages, _ = targets.slugs(
         lines, np.arange(len(typed), dtype=np.int32), [b"T"] * len(typed)
@@ -148,6 +152,8 @@ def test_any_bytes_give_only_valid_slugs(xml):
         "<poem></",
         "&",
         "|  ",
+        "{{a|[[b]]<poem>[[c]]</poem>}}",
+        "{{a|b",
     ],
 )
 def test_unbalanced_markup_takes_linear_time(unit):

@@ -84,7 +84,7 @@ def test_every_shape_gives_the_same_graph(monkeypatch, shape, read_size):
     )
     assert summary.dropped == {
         "not_on_wiki": 1, "other_namespace": 2, "missing_page": 2, "redirect_loop": 1,
-        "self_link": 1, "repeated": 1,
+        "self_link": 1, "repeated": 1, "in_template": 1, "in_reference": 1,
     }  # fmt: skip
 
 

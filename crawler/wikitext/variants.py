@@ -1,0 +1,101 @@
+"""Spell titles in the other scripts of a wiki's language, as MediaWiki does for a red link.
+
+Only the title is converted, never its namespace. MediaWiki leaves a redirect's target as it is.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+
+from crawler.wiki.rules import Wiki
+from crawler.wiki.slug_bytes import slug_lines, title_lines
+from crawler.wikitext.join import Respell
+from crawler.wikitext.scan import Scan
+
+Converter = Callable[[str], str]
+"""Takes many titles, one a line."""
+
+_BREAK = r"[ -/:-@\[-^`{-~]"
+_ROMAN_NUMERAL = re.compile(
+    rf"((?:^|{_BREAK})(?=[IVXLCDM])M{{0,4}}(?:CM|CD|D?C{{0,3}})(?:XC|XL|L?X{{0,3}})"
+    rf"(?:IX|IV|V?I{{0,3}})(?:$|{_BREAK}))",
+    re.MULTILINE,
+)
+
+
+def respell_for(scans: Sequence[Scan]) -> Respell | None:
+    """None if the wiki has no variants, or none that can be converted."""
+    found = converters(scans[0].variant_language)
+    return partial(_respelled, scans[0].wiki, found) if found else None
+
+
+@cache
+def converters(language: str) -> list[Converter]:
+    """One for each variant, in MediaWiki's order. Empty if the language cannot be converted."""
+    if language == "zh":
+        with suppress(ImportError):  # OpenCC has no wheel for Windows on ARM.
+            return _chinese()
+    return _serbian() if language == "sr" else []
+
+
+def _respelled(wiki: Wiki, variants: list[Converter], slugs: list[bytes]) -> Iterator[list[bytes]]:
+    distinct = {slug: place for place, slug in enumerate(dict.fromkeys(slugs))}
+    places = list(map(distinct.__getitem__, slugs))
+    titles, prefixes = title_lines(list(distinct)).split("\n"), {}
+    for place, title in enumerate(titles):
+        if ":" in title and wiki.namespace_of(title):
+            prefixes[place], _, titles[place] = title.partition(":")
+    text = "\n".join(titles)
+    for convert in variants:
+        lines = convert(text).encode().split(b"\n")
+        for place, prefix in prefixes.items():
+            lines[place] = f"{prefix}:".encode() + lines[place]
+        yield list(map(slug_lines(lines).split(b"\n").__getitem__, places))
+
+
+def _chinese() -> list[Converter]:
+    """Characters are converted, but not regional words.
+
+    OpenCC's lists of words would join several times as many titles that MediaWiki keeps apart as
+    they would find of those that it joins.
+    """
+    from opencc import OpenCC
+
+    def converter(name: str, quotes: str, new_quotes: str) -> Converter:
+        convert, pairs = OpenCC(name).convert, list(zip(quotes, new_quotes, strict=True))
+        return lambda text: _replaced(convert(text), pairs)
+
+    curly, corners = "“”‘’", "「」『』"
+    return [
+        converter("t2s", corners, curly),
+        converter("s2tw", curly, corners),
+        converter("tw2s", corners, curly),
+        converter("s2hk", curly, corners),
+    ]
+
+
+def _serbian() -> list[Converter]:
+    from cyrtranslit import to_latin
+
+    # The library goes letter by letter, which is too slow here, so it only gives the alphabet.
+    letters = ((letter, to_latin(letter, "sr")) for letter in map(chr, range(0x400, 0x460)))
+    latin = {old: new for old, new in letters if new != old and old not in "ЀЍѐѝ"}
+    cyrillic = {new.upper(): old for old, new in latin.items() if old.isupper()}
+    cyrillic |= {new: old for old, new in latin.items()}
+    pairs = sorted(cyrillic.items(), key=lambda pair: -len(pair[0]))
+    # A `!` between two letters keeps them from being read as one, as in `in!jekcija`.
+    apart = [(f"{a}!{b}", cyrillic[a] + cyrillic[b]) for (a, *rest), _ in pairs for b in rest]
+
+    def to_cyrillic(text: str) -> str:
+        parts = _ROMAN_NUMERAL.split(text)
+        parts[::2] = _replaced("\0".join(parts[::2]), apart + pairs).split("\0")
+        return "".join(parts)
+
+    return [to_cyrillic, partial(_replaced, pairs=list(latin.items()))]
+
+
+def _replaced(text: str, pairs: list[tuple[str, str]]) -> str:
+    for old, new in pairs:
+        text = text.replace(old, new)
+    return text

@@ -226,9 +226,10 @@ class XmlDump:
         self._path.pop()
 
     def _declares_text(self, blank: str) -> bool:
+        """Whether the element says that it should hold more text, enough for a link."""
         size = self._attributes.get("bytes", "")
         if size.isdecimal():
-            return int(size) > len(blank.encode())
+            return int(size) >= len(blank.encode()) + len("[[A]]")
         return bool(self._attributes.keys() & {"deleted", "id", "location"})
 
     def _finished_page(self) -> XmlPage:

@@ -24,8 +24,10 @@ def crawl(
     folder.mkdir(parents=True, exist_ok=True)
     if settings.source in WHOLE_WIKI_SOURCES:
         from crawler.dumps.refresh import crawl_dump
+        from crawler.net.limits import each_notice_once
 
-        return crawl_dump(folder, settings, refresh, progress)
+        with each_notice_once():
+            return crawl_dump(folder, settings, refresh, progress)
     from crawler.walk.page_crawl import crawl_pages
 
     return crawl_pages(folder, settings, refresh, mrjob_args, progress)

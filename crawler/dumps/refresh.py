@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.dumps.runs import DumpRun, find_sql_run, find_wikitext_run
+from crawler.dumps.runs import DumpRun, MissingRunError, find_sql_run, find_wikitext_run
 from crawler.dumps.sql_source import download_dumps
 from crawler.dumps.transfer import client_for
 from crawler.dumps.wikitext_source import crawl_wikitext, look_for_page_props
@@ -43,20 +43,45 @@ def crawl_dump(
     """
     newer, (_, fill) = folder / NEWER_RUN, SOURCES[settings.source]
     _move_in(folder)
-    current = _date_of(folder, settings)
+    current, offered = _date_of(folder, settings), None
     if refresh and current:
-        wanted = _newer_date(folder, settings, current)
+        offered = _offered_run(settings)
+        wanted = _newer_date(folder, settings, current, offered)
         if wanted != _date_of(newer, settings):
             _discard_newer_run(folder)
-        if not wanted and settings.source == "wikitext":
-            look_for_page_props(folder, settings)
     else:
         wanted = _date_of(newer, settings) if current else None
         if wanted and settings.dump_date not in (None, wanted):
             _discard_newer_run(folder)
             wanted = None
-    if not current or not wanted:
+    try:
+        if current and wanted:
+            return _move_to(wanted, current, folder, settings, progress)
+        if offered and offered.date == current and settings.source == "wikitext":
+            look_for_page_props(folder, settings)
         return fill(folder, settings, progress)
+    except MissingRunError as error:
+        is_unfinished = not wanted and not (folder / WIKI_FILE).exists()
+        if current and offered and is_unfinished and not settings.dump_date:
+            # The begun run has been withdrawn, so even one that is no newer has to take its place.
+            log.info(f"refresh: {error.problem}, so the newest complete run is taken after all")
+            _discard_newer_run(folder)
+            _refuse_files_in_the_way(folder, offered)
+            return _move_to(offered.date, current, folder, settings, progress)
+        if not current and not CrawlContents(folder).saved.downloaded_bytes:
+            raise
+        # A refresh leaves a whole run in place, unless a newer one is offered.
+        flag = "--restart" if offered and not wanted and not settings.dump_date else "--refresh"
+        raise CrawlError(
+            f"{error.problem}; if the run has been deleted, `wikisurf crawl {flag}` takes the "
+            "newest one; otherwise try again later, or give another mirror as --dump-url"
+        ) from error
+
+
+def _move_to(
+    wanted: str, current: str, folder: Path, settings: CrawlSettings, progress: Progress
+) -> CrawlSummary:
+    newer, (_, fill) = folder / NEWER_RUN, SOURCES[settings.source]
     newer.mkdir(exist_ok=True)
     try:
         summary = fill(newer, replace(settings, dump_date=wanted), progress)
@@ -79,10 +104,13 @@ def _date_of(folder: Path, settings: CrawlSettings) -> str | None:
     return next((name.date for name in found if name.database == database), None)
 
 
-def _newer_date(folder: Path, settings: CrawlSettings, current: str) -> str | None:
+def _offered_run(settings: CrawlSettings) -> DumpRun:
     find, _ = SOURCES[settings.source]
     with client_for(settings.dump_url, settings) as client:
-        run = find(client, settings.dump_url, dumped_database(settings.site), settings.dump_date)
+        return find(client, settings.dump_url, dumped_database(settings.site), settings.dump_date)
+
+
+def _newer_date(folder: Path, settings: CrawlSettings, current: str, run: DumpRun) -> str | None:
     if run.date == current or (run.date < current and not settings.dump_date):
         reason = "--dump-date names it" if settings.dump_date else "no complete run is newer"
         log.info(f"refresh: the dump of {iso_date(current)} stays, as {reason}")

@@ -36,6 +36,14 @@ Job = dict[str, dict[str, Any]]
 """The size and checksums of each file that a finished job of a run made."""
 
 
+class MissingRunError(CrawlError):
+    """The server lacks the run of a given date, or a file of it."""
+
+    def __init__(self, problem: str, way_out: str) -> None:
+        super().__init__(f"{problem}; {way_out}")
+        self.problem = problem
+
+
 @dataclass(frozen=True)
 class DumpFile:
     name: str
@@ -63,19 +71,32 @@ def find_sql_run(client: Client, base: str, database: str, date: str | None) -> 
 def find_wikitext_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
     """Like `find_sql_run`, but for the XML files that hold the wikitext.
 
-    Wikimedia may retire `pages-articles`. If no run has it, the Content File Export is taken.
+    Wikimedia may retire `pages-articles`, whose old runs then stay listed for months. So the
+    Content File Export is taken if it is of a later month. It is far larger, and not worth that for
+    a few days.
     """
     folder, export = (
         f"{base.rstrip('/')}/{path}" for path in (database, f"{EXPORT_FOLDER}/{database}")
     )
-    if run := _first_complete(client, folder, date, _article_parts):
+    run = _first_complete(client, folder, date, _article_parts)
+    if run and date and all(_is_served(client, file) for file in run.files):
         return run
-    for candidate in [date] if date else _dates(client, export):
-        if files := _exported_files(client, f"{export}/{iso_date(candidate)}/xml/bzip2"):
-            log.info("no run has pages-articles, so the larger Content File Export is taken")
-            _, *optional = _listed(client, folder, candidate, _article_parts)
-            return DumpRun(candidate, files, *optional)
-    return _fail(folder, date)
+    try:
+        for day in [date] if date else _dates(client, export):
+            if run and not date and day[:6] <= run.date[:6]:
+                break
+            if files := _exported_files(client, f"{export}/{iso_date(day)}/xml/bzip2"):
+                log.info(
+                    f"no pages-articles is as new as the larger Content File Export of "
+                    f"{iso_date(day)}"
+                )
+                _, *optional = _listed(client, folder, day, _article_parts)
+                return DumpRun(day, files, *optional)
+    except CrawlError as error:
+        if not run:
+            raise
+        log.warning(f"the Content File Export may be newer, but is passed over: {error}")
+    return run or _fail(folder, date)
 
 
 def available_page_props(client: Client, run: DumpRun, folder: Path) -> DumpFile | None:
@@ -111,9 +132,10 @@ def _listed(
 ) -> tuple[list[DumpFile | None], DumpFile | None, DumpFile | None]:
     """The chosen files of a run, its `page_props` table, and its siteinfo."""
     url, prefix = f"{folder}/{date}", f"{folder.rpartition('/')[2]}-{date}"
-    status = _get(client, f"{url}/dumpstatus.json")
+    # The file is empty while it is being written, and on a mirror that copied it just then.
+    status = _get(client, f"{url}/dumpstatus.json").strip()
     try:
-        jobs = json.loads(status)["jobs"].values() if status is not None else ()
+        jobs = json.loads(status)["jobs"].values() if status not in (b"", b"{}") else ()
         done = [job.get("files", {}) for job in jobs if job.get("status") == "done"]
         files = [_described(chosen, url, facts) for chosen, facts in choose(done, prefix).items()]
         page_props, siteinfo = (
@@ -160,7 +182,7 @@ def _exported_files(client: Client, url: str) -> list[DumpFile]:
     SHA256SUMS is written last, so its presence shows that the export is complete. It gives no
     sizes, so the server is asked for each.
     """
-    listing = (_get(client, f"{url}/SHA256SUMS") or b"").decode(errors="replace")
+    listing = _get(client, f"{url}/SHA256SUMS").decode(errors="replace")
     lines = re.findall(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+\.xml\.bz2)\s*$", listing, re.MULTILINE)
     files = []
     for checksum, name in lines:
@@ -200,7 +222,8 @@ def _described(name: str, url: str, facts: dict[str, Any]) -> DumpFile | None:
 
 def _dates(client: Client, folder: str) -> list[str]:
     """The dates of the runs that the server lists in a folder, the newest first."""
-    listing = (_get(client, f"{folder}/") or b"").decode(errors="replace")
+    # This is the first request, and a wrong address should not take minutes to show.
+    listing = _get(client, f"{folder}/", attempts=2).decode(errors="replace")
     found = re.findall(r"""(\d{4})-?(\d\d)-?(\d\d)/?["']""", listing)
     return sorted(set(map("".join, found)), reverse=True)
 
@@ -240,20 +263,20 @@ def _size(client: Client, url: str) -> int | None:
     raise CrawlError(f"cannot look at {url}: {problem}; check --contact and --dump-url")
 
 
-def _get(client: Client, url: str) -> bytes | None:
+def _get(client: Client, url: str, attempts: int = retry.ATTEMPTS) -> bytes:
+    """An absent file is empty."""
     try:
-        reply = client.get(url, follow=True, attempts=2)
-        if reply.status not in (200, 404):
+        reply = client.get(url, follow=True, attempts=attempts)
+        if reply.status not in (200, *NOT_FOUND):
             raise FetchError(f"HTTP {reply.status}")
     except FetchError as error:
         raise CrawlError(f"cannot read {url}: {error}; check the network and --dump-url") from error
-    return reply.body if reply.status == 200 else None
+    return reply.body if reply.status == 200 else b""
 
 
 def _fail(folder: str, date: str | None) -> NoReturn:
     if date:
-        raise CrawlError(
-            f"{folder}/{date} is not a complete run; choose a date listed at {folder}/ "
-            "(and add --restart if a download of this one was begun)"
+        raise MissingRunError(
+            f"{folder}/{date} is not a complete run", f"choose a date listed at {folder}/"
         )
     raise CrawlError(f"{folder}/ lists no complete dump run; check --site and --dump-url")

@@ -13,7 +13,7 @@ from pathlib import Path
 import requests
 import urllib3
 
-from crawler.dumps.runs import NOT_FOUND, DumpFile
+from crawler.dumps.runs import NOT_FOUND, DumpFile, MissingRunError
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe, user_agent
@@ -109,8 +109,8 @@ def _request_rest(
             client.obey(response.headers, status == retry.TOO_MANY_REQUESTS, 1)
             raise FetchError(f"HTTP {status}")
         if status in NOT_FOUND:
-            raise CrawlError(
-                f"{file.url} does not exist; another mirror, given as --dump-url, can take over"
+            raise MissingRunError(
+                f"{file.url} does not exist", "another mirror, given as --dump-url, can take over"
             )
         if status not in (WHOLE, PART, BAD_RANGE):
             raise CrawlError(f"{file.url} answered HTTP {status}; check --contact and --dump-url")

@@ -5,6 +5,8 @@ import math
 import re
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from crawler.errors import CrawlError
@@ -27,6 +29,13 @@ LOOPBACK_BACKOFF = 0.1
 # its domain holds a letter and the second starts with two. Other robots get 10 requests a minute.
 _SEEN_BY_WIKIMEDIA = re.compile(r"https?://[\w/.%-]|[\w.+-]@[\w-]*[A-Za-z][\w-]*\.[A-Za-z]{2}")
 API_INTERVAL_WITHOUT_CONTACT = 6.0
+# The domains that are reserved for examples, and what manuals, ours too, put in place of a name.
+_PLACEHOLDER = re.compile(
+    r"(?:@|//)(?:[\w-]+\.)*(?:example\.(?:org|com|net|edu)|example|invalid|test|localhost"
+    r"|(?:your|my)-?(?:domain|site|email)\.\w+)(?![\w-]|\.\w)"
+    r"|\byour[._-]?(?:e-?mail|(?:user)?name)\b|(?<![\w.+-])(?:you|your)@",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,11 @@ def limits_for(url: str, settings: CrawlSettings) -> Limits:
             raise CrawlError(
                 f"{host_name(url)} asks every robot for its operator's address; "
                 "add --contact with your own email address or URL"
+            )
+        if _PLACEHOLDER.search(settings.contact):
+            log.warning(
+                f"the contact {settings.contact!r} looks like a placeholder, and Wikimedia gives "
+                "all who use it one quota; give --contact your own email address or URL"
             )
         if connections > WIKIMEDIA_CONNECTIONS or (rate or 0) > WIKIMEDIA_RATE:
             log.warning(
@@ -67,6 +81,23 @@ def limits_for(url: str, settings: CrawlSettings) -> Limits:
         return Limits(connections, interval, interval, 0.0, LOOPBACK_BACKOFF)
     interval, api_interval = (1 / rate, 1 / rate) if rate else (1 / DEFAULT_RATE, API_INTERVAL)
     return Limits(connections, interval, api_interval, PAUSE_AFTER_SLOW_API_REPLY, BACKOFF)
+
+
+@contextmanager
+def each_notice_once() -> Iterator[None]:
+    """One crawl may ask for a host's limits several times."""
+    told = set[str]()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        was_told = record.getMessage() in told
+        told.add(record.getMessage())
+        return not was_told
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
 
 
 class StoppedError(Exception):

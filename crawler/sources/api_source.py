@@ -72,8 +72,11 @@ def look_up(api: Api, slugs: Sequence[str]) -> Outcomes:
     return pages | _non_pages(answer.get("query", {}))
 
 
-def still_valid(api: Api, saved: Outcomes) -> Outcomes:
-    """Ask in one request which saved outcomes still hold, and return those with current props."""
+def still_valid(api: Api, saved: Outcomes) -> tuple[Outcomes, dict[str, int]]:
+    """Ask in one request which saved outcomes still hold.
+
+    Return those, with current props, and the newest revision of each title that is a page.
+    """
     answer = api.decode(api.send(_about(list(saved), "info")))
     pages = {to_slug(found["title"]): found for found in _pages(answer) if _exists(found)}
     others = _non_pages(answer.get("query", {}))
@@ -103,7 +106,8 @@ def still_valid(api: Api, saved: Outcomes) -> Outcomes:
         description = now.description or (outcome.props or now).description
         return outcome._replace(props=now._replace(description=description))
 
-    return {slug: with_props(slug, saved[slug]) for slug in saved if holds(slug, saved[slug])}
+    valid = {slug: with_props(slug, saved[slug]) for slug in saved if holds(slug, saved[slug])}
+    return valid, {slug: found.get("lastrevid", 0) for slug, found in pages.items()}
 
 
 def _about(slugs: Sequence[str], *wanted: str) -> dict[str, str]:

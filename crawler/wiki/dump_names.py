@@ -20,7 +20,8 @@ _FILE = re.compile(
 _XML_FILE = (
     r"(?P<database>\w+)-(?P<date>\d{8}|\d{4}-\d\d-\d\d|latest)"
     r"(?:-(?P<kind>pages-(?:articles(?:-multistream)?|meta-current|meta-history))(?P<number>\d*))?"
-    r"(?(kind)\.xml)(?:-p(?P<first>\d+)(?:r\d+)?p(?P<last>\d+)(?:r\d+)?)?(?(kind)|\.xml)"
+    r"(?(kind)\.xml)(?:-p(?P<first>\d+)(?:(?:r\d+)?p(?P<last>\d+)(?:r\d+)?|r\d+r\d+))?"
+    r"(?(kind)|\.xml)"
     r"(?:\.(?:gz|bz2|xz|zst|7z))?"
 )
 _SISTERS = "wiktionary wikibooks wikinews wikiquote wikisource wikiversity wikivoyage"
@@ -64,7 +65,7 @@ class XmlName(NamedTuple):
     number: int | None
     """The number of this part of the dump. Several files may have the same number."""
     page_ids: tuple[int, int] | None
-    """The first and last page id of the range that the file covers."""
+    """The first and last page id of the range that the file covers. It may be one page."""
 
 
 def parse_xml_name(path: Path) -> XmlName | None:
@@ -75,7 +76,7 @@ def parse_xml_name(path: Path) -> XmlName | None:
         match["date"].replace("-", ""),
         match["kind"],
         int(match["number"]) if match["number"] else None,
-        (int(match["first"]), int(match["last"])) if match["first"] else None,
+        (int(match["first"]), int(match["last"] or match["first"])) if match["first"] else None,
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from crawler.wiki.dump_names import XmlName, iso_date, parse_xml_name
 from idmap.errors import ConvertError
+from idmap.inputs import InputKind, InputPlan
 
 log = logging.getLogger(__name__)
 
@@ -30,13 +31,29 @@ def checked_date(paths: Sequence[Path]) -> str | None:
     return iso_date(named[0][0].date) if named and named[0][0].date != "latest" else None
 
 
+def note_xml_left_out(plan: InputPlan) -> None:
+    """Of a folder, only files with Wikimedia's names are taken, and SQL dumps before XML."""
+    # wikisurf's own crawl folder may keep the parts that it has scanned.
+    for folder in () if plan.known_kind is InputKind.CRAWL else filter(Path.is_dir, plan.given):
+        xml = (path for path in folder.iterdir() if ".xml" in path.name.lower())
+        if left_out := sorted(path.name for path in xml if path not in plan.files):
+            more = f" and {len(left_out) - 1:,} more XML files are" if left_out[1:] else " is"
+            log.warning(
+                f"{folder / left_out[0]}{more} left out; to read XML of any name, give the files "
+                "instead of their folder"
+            )
+
+
 def _check_for_gaps(parts: list[tuple[XmlName, Path]]) -> None:
+    # A part of one page tells nothing of how wide a missing part would be, so the others decide.
+    ranges = (name.page_ids for name, _ in parts if name.page_ids)
+    narrowest = min((last - first + 1 for first, last in ranges if last > first), default=1)
     number, ids = 0, (1 - 2**31, 0)
     for name, path in parts:
         is_missing = (name.number or 0) > number + 1
         if name.page_ids:
             gap = name.page_ids[0] - ids[1] - 1
-            narrower = min(last - first + 1 for first, last in (ids, name.page_ids))
+            narrower = max(narrowest, min(last - first + 1 for first, last in (ids, name.page_ids)))
             is_missing |= gap > narrower * WIDEST_SHARE or bool(name.number and gap > WIDEST_GAP)
         if is_missing:
             pages = f", with the pages from {ids[1] + 1}" if name.page_ids else ""

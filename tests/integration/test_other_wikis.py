@@ -1,11 +1,14 @@
 """Real MediaWikis that are set up unlike Wikipedia."""
 
+import re
 import time
+from itertools import product
 from urllib.parse import quote
+from xml.etree import ElementTree
 
 import pytest
 
-from tests.support.commands import graph, snapshot
+from tests.support.commands import graph, snapshot, write
 from tests.support.mediawiki import WIKIPEDIA_LIKE, Installation, free_site, mediawiki, serving
 
 pytestmark = pytest.mark.integration
@@ -85,6 +88,29 @@ def test_a_title_in_the_other_script_is_the_same_page(
                 assert graph() == {title: {other}, other: {title}}, (source, seed)
 
 
+@pytest.mark.parametrize("language", ["de", "ja"])
+def test_unmarked_redirects_are_those_that_the_wiki_itself_marks(wikisurf, tmp_path, language):
+    starts = (
+        "#REDIRECT ", " \n#redirect:", "#WEITERLEITUNG ", "#weiterleitung\n", "#転送",
+        "\uff03転送 ", "#See ", "#AL ", "# REDIRECT ", "#REDIRECTS ", "#REDIRECT to ",
+        "<!-- -->#REDIRECT ",
+    )  # fmt: skip
+    links = "[[b c|x]]\n#[[A]]", "[[B%20c#d]]", "[[:B_c]]", "[[{b}]]", "[[B c", "[[Red]]"
+    texts = {f"P{n}": "".join(pair) for n, pair in enumerate(product(starts, links))}
+    pages = texts | {"A": " ".join(f"[[{title}]]" for title in texts), "B c": "[[A]]"}
+    Installation(free_site(), pages, tmp_path / "wiki", language)
+    marked = (tmp_path / "wiki/dump.xml").read_text()
+    unmarked, redirects = re.subn("<redirect .*", "", marked)
+    wikisurf("convert", write("unmarked.xml", unmarked))
+    articles = {
+        page.findtext("{*}title")
+        for page in ElementTree.fromstring(marked).iterfind("{*}page")
+        if page.find("{*}redirect") is None and page.findtext("{*}ns") == "0"
+    }
+    wikisurf("convert", tmp_path / "wiki/dump.xml", "--dir", "marked")
+    assert redirects >= 16 and graph().keys() == articles and graph() == graph("marked/graph")
+
+
 def test_an_edited_wiki_refreshes_to_exactly_its_new_graph(wikisurf, tmp_path):
     pages = {
         "Main Page": "[[Edited]] [[Moved]] [[Deleted]] [[Merged]] [[Same]] [[Boxed]] [[Alias]]",
@@ -119,6 +145,7 @@ def test_an_edited_wiki_refreshes_to_exactly_its_new_graph(wikisurf, tmp_path):
         for source in SOURCES:
             told = wikisurf("run", "--refresh", "--dir", source).err
             assert "3 pages added (Moved here, New, Red); 4 pages gone" in told
+            assert re.search(r"1 edited, [1-9] only touched .*, 3 moved, deleted", told), told
             assert graph(f"{source}/graph") == {
                 "Main Page": {"Edited", "Moved here", "Same", "Boxed", "New"},
                 "Edited": {"Boxed", "New"},

@@ -77,6 +77,17 @@ class Mirror(LoopbackServer):
         self.files[f"/{wiki}/{date}/dumpstatus.json"] = json.dumps({"jobs": status}).encode()
         self.files[f"/{wiki}/"] = self.files.get(f"/{wiki}/", b"") + f'<a href="{date}/">'.encode()
 
+    def export(self, contents, day, ranges=None):
+        """Publish a Content File Export. `ranges` are the ends of its files' names."""
+        folder, sums = "/other/mediawiki_content_current/enwiki/", ""
+        self.files[folder] = self.files.get(folder, b"") + f'<a href="{day}/">'.encode()
+        ranges = ranges or [f"p{n * 10 + 1}p{n * 10 + 10}" for n in range(len(contents))]
+        for pages, content in zip(ranges, contents, strict=True):
+            name = f"enwiki-{day}-{pages}.xml.bz2"
+            self.files[f"{folder}{day}/xml/bzip2/{name}"] = content
+            sums += f"{hashlib.sha256(content).hexdigest()}  {name}\n"
+        self.files[f"{folder}{day}/xml/bzip2/SHA256SUMS"] = sums.encode()
+
     @property
     def downloads(self):
         paths = (Path(seen.path) for seen in self.log if seen.method == "GET")

@@ -56,7 +56,7 @@ class FakeWiki(LoopbackServer):
         self.pages, self.redirects, self.robots = dict(pages), redirects or {}, robots
         self.delay, self.links_per_reply = delay, links_per_reply
         self.ids = {title: id_ for id_, title in enumerate(pages, 1)}
-        self.revisions = Counter(pages.keys())
+        self.revisions, self.touched = Counter(pages.keys()), {}
 
     def edit(self, title, links):
         self.pages[title] = links
@@ -106,7 +106,8 @@ class FakeWiki(LoopbackServer):
         links = links if "links" in parameters.get("prop", "") else []
         pages = {t: {"title": t, "ns": _namespace(t), "pageid": self.ids[t]} for t in found}
         for title in found if "info" in parameters.get("prop", "") else ():
-            pages[title] |= {"lastrevid": self.revisions[title], "touched": "2020-01-01T00:00:00Z"}
+            touched = self.touched.get(title, "2020-01-01T00:00:00Z")
+            pages[title] |= {"lastrevid": self.revisions[title], "touched": touched}
         for title in self.props.keys() & found if "pageprops" in parameters.get("prop", "") else ():
             named = zip(("wikibase_item", "wikibase-shortdesc"), self.props[title], strict=True)
             pages[title]["pageprops"] = {name: value for name, value in named if value}

@@ -93,6 +93,20 @@ def test_only_changed_pages_are_fetched_and_the_changes_are_told(wikisurf, wiki)
     assert graph() == {"A": {"B", "C", "Red"}, "B": {"C"}, "C": {"A"}, "Red": {"A"}}
 
 
+@pytest.mark.parametrize("source", ["html", "api"])
+def test_edited_and_touched_pages_are_counted_apart(wikisurf, wiki, source):
+    server = wiki(linked_pages(120))
+    wikisurf("crawl", "--site", server.site, "--source", source, "--seeds", "all")
+    server.edit("Page 1", ["Page 2"])
+    server.touched = dict.fromkeys(["Page 1", "Page 2", "Page 99"], "2999-01-01T00:00:00Z")
+    del server.pages["Page 4"]
+    told = wikisurf("crawl", "--refresh").err
+    assert "1 edited, 2 only touched" in told and "1 moved, deleted" in told
+    assert "116 unchanged" in told
+    server.touched = {}
+    assert "0 edited, 0 only touched" in wikisurf("crawl", "--refresh").err
+
+
 def test_a_changed_page_that_fails_keeps_its_links_until_it_can_be_fetched(wikisurf, wiki):
     server = wiki({"A": ["B"], "B": ["C"], "C": ["A"]})
     wikisurf("run", "--site", server.site)

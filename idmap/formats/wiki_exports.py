@@ -18,9 +18,13 @@ _SQL_BACKUP = re.compile(
     rb"|phpMyAdmin SQL Dump|Adminer \d)|/\*!\d{5} SET |PRAGMA foreign_keys=OFF;"
     rb"|(?:DROP|CREATE) TABLE (?:IF (?:NOT )?EXISTS )?`)"
 )
-_TABLE = re.compile(rb"\nCREATE TABLE [^(\n]*\((?s:(.{0,1000}))")
+_TABLE = re.compile(rb"\nCREATE TABLE [^(\n]*\((?=((?s:.){0,1000}))")
 _FIRST_IN_A_BACKUP = rb"\b(?:actor_user|ar_namespace|af_pattern)\b"
 _OF_MEDIAWIKI = _FIRST_IN_A_BACKUP + rb"|\b(?:(?:page|pl|rd)_namespace|(?:cl|el|pl)_from)\b"
+_TO_XML = (
+    "run MediaWiki's `php maintenance/dumpBackup.php --current > wiki.xml` on the wiki, or on one "
+    "restored from this file, and give wiki.xml"
+)
 _OF_ENTERPRISE = (
     rb'"(?:in_language|is_part_of)": ?\{[^{}]*"identifier"',
     rb'"(?:article_body|main_entity|date_modified)":',
@@ -34,7 +38,8 @@ def refuse(sample: Sample) -> None:
     head = sample.file.head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
     if _SQL_BACKUP.match(head):
         with sample.file.binary() as stream:
-            raise RefusalError(_sql_kind(stream.read(SQL_BYTES_SEARCHED).replace(b"\0", b"")))
+            text = stream.read(SQL_BYTES_SEARCHED).replace(b"\0", b"")
+        raise RefusalError(whole_backup(text) or _other_sql(text))
     is_json = head.lstrip().startswith((b"{", b"[")) and not sample.settings.names_columns
     is_tar = sample.file.head.startswith(b"ustar", 257)
     if (is_json or is_tar) and all(re.search(key, head) for key in _OF_ENTERPRISE):
@@ -46,19 +51,19 @@ def refuse(sample: Sample) -> None:
         )
 
 
-def _sql_kind(text: bytes) -> str:
-    text = b"\n" + text
-    columns = b" ".join(_TABLE.findall(text))
-    has_many_tables = text.count(b"\nCREATE TABLE ") > 1
-    to_xml = (
-        "run MediaWiki's `php maintenance/dumpBackup.php --current > wiki.xml` on the wiki, or on "
-        "one restored from this file, and give wiki.xml"
-    )
-    if re.search(_OF_MEDIAWIKI if has_many_tables else _FIRST_IN_A_BACKUP, columns):
-        return f"is a SQL backup of a whole MediaWiki database; {to_xml}"
+def whole_backup(text: bytes) -> str | None:
+    """Words to follow a file's name, if its start shows a backup of a whole MediaWiki database."""
+    tables = _TABLE.findall(b"\n" + text)
+    if re.search(_OF_MEDIAWIKI if tables[1:] else _FIRST_IN_A_BACKUP, b" ".join(tables)):
+        return f"is a SQL backup of a whole MediaWiki database; {_TO_XML}"
+    return None
+
+
+def _other_sql(text: bytes) -> str:
+    columns = b" ".join(_TABLE.findall(b"\n" + text))
     if re.search(rb"\b(?:page|pl|rd|lt|pp|cl)_(?:namespace|from|page)\b", columns):
         return (
             "is a SQL dump with an unknown name; give the dumps their usual names, such as "
             "enwiki-20260901-page.sql.gz"
         )
-    return f"is a SQL dump of a database. If that is a wiki's, {to_xml}. {WHAT_OPENS}"
+    return f"is a SQL dump of a database. If that is a wiki's, {_TO_XML}. {WHAT_OPENS}"

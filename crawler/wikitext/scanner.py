@@ -166,11 +166,12 @@ def _preprocess(
     is_absent[:] = False
     length = depth = _ZERO
     while at < len(text):
+        while at < len(text) and not _IS_MARKUP[text[np.uint64(at)]]:
+            clean[np.uint64(length)] = text[np.uint64(at)]
+            at, length = at + 1, length + 1
+        if at == len(text):
+            break
         byte, end = text[np.uint64(at)], at + 1
-        if not _IS_MARKUP[byte]:
-            clean[np.uint64(length)] = byte
-            at, length = end, length + 1
-            continue
         # `stand_in` replaces `text[at:end]`: it is a byte, 0 to drop that text, or -1 to copy it.
         stand_in = -1
         if byte == _LESS:
@@ -278,14 +279,17 @@ def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int
 
 @_njit_helper
 def _count_links(text: Bytes, start: int, stop: int, words: Words) -> int:
-    text, found = text[:stop], 0
-    # One of any two brackets in a row is at an odd distance from the start.
-    for odd in range(start + 1, stop - 1, 2):
-        if text[np.uint64(odd)] == _LEFT:
-            at = odd + 2 if text[odd + 1] == _LEFT else odd + 1
-            end = _after_target(text, at)
-            if text[at - 2] == _LEFT and at < end < stop and text[end] in (_BAR, _RIGHT):
-                found += _prefix_kind(text, at, end, words) == _NONE
+    text, pairs, found = text[start:stop], 0, 0
+    # The compiler does this loop many bytes at a time, so the next can end at the last link.
+    for at in range(len(text) - 1):
+        pairs += (text[at] == _LEFT) & (text[at + 1] == _LEFT)
+    at = _ZERO
+    while pairs:
+        if text[np.uint64(at)] == _LEFT and text[at + 1] == _LEFT:
+            pairs, end = pairs - 1, _after_target(text, at + 2)
+            if at + 2 < end < len(text) and text[end] in (_BAR, _RIGHT):
+                found += _prefix_kind(text, at + 2, end, words) == _NONE
+        at += 1
     return found
 
 
@@ -324,10 +328,10 @@ def _links(
     # The span of the image's `link=` option, with its `=`. It counts once the image is closed.
     in_image, option, option_end = is_caption, _ZERO, _ZERO
     while at < len(text):
+        while at < len(text) - 1 and not _STARTS_TOKEN[text[np.uint64(at)]]:
+            at += 1
         byte, end = text[np.uint64(at)], at + 1
-        if not _STARTS_TOKEN[byte]:
-            pass
-        elif byte == _LESS:
+        if byte == _LESS:
             end = _after_html_tag(text, at, words)
         elif _is_at(text, at, _BRACKETS):
             end = target_end = _after_target(text, at + 2)

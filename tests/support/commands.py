@@ -107,3 +107,13 @@ def props(wikisurf, *options):
     fields = "--fields", "title,wikidata,description", "--top", "all", "--format", "json"
     rows = (tuple(row.values()) for row in json.loads(wikisurf("report", *fields, *options).out))
     return {title: tuple(value or "" for value in rest) for title, *rest in rows if any(rest)}
+
+
+def expected_graph(folder):
+    """The graph of a case, from its `expected.tsv`."""
+    links = {}
+    for line in (folder / "expected.tsv").read_text("utf-8").splitlines():
+        page, *targets = map(title, line.split("\t"))
+        links.setdefault(page, set()).update(targets)
+        links |= {target: links.get(target, set()) for target in targets}
+    return links

@@ -52,7 +52,7 @@ class Mirror(LoopbackServer):
         super().__init__()
         self.files, self.drops_after = {}, None
 
-    def publish(self, contents, wiki="enwiki", date="20260901", known=None):
+    def publish(self, contents, wiki="enwiki", date="20260901", known=None, more=None):
         """As Wikimedia does: in parts and whole, with an index, and packed in both ways."""
         stem = f"{wiki}-{date}-pages-articles"
         ranges = [f"{n + 1}.xml-p{n * 10 + 1}p{n * 10 + 10}.bz2" for n in range(len(contents))]
@@ -63,6 +63,8 @@ class Mirror(LoopbackServer):
             "articlesmultistreamdump": dict(zip(self.parts, contents, strict=True))
             | {f"{stem}-multistream-index1.txt-p1p10.bz2": b""},
         }
+        if more:
+            jobs["others"] = more
         if known:
             table = page_props({page_id(title): values for title, values in known.items()})
             jobs["pagepropstable"] = {f"{wiki}-{date}-page_props.sql.gz": gzip.compress(table)}

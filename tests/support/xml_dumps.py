@@ -1,5 +1,6 @@
 """Small XML dumps in MediaWiki's layout."""
 
+import json
 import re
 import zlib
 from xml.sax.saxutils import escape
@@ -47,3 +48,26 @@ def dump(pages, base="https://en.wikipedia.org/wiki/Main_Page", namespaces=NAMES
         + "".join(page(title, text, namespaces, page_id(title)) for title, text in pages.items())
         + "</mediawiki>\n"
     )
+
+
+GERMAN = {0: "", 1: "Diskussion", 6: "Datei", 14: "Kategorie"}
+
+
+def german_dump():
+    """A links to B, and also to C for a reader who knows the wiki's aliases."""
+    pages = {"A": "[[B]] [[Bild:F.png|verweis=C]]", "B": "Text", "C": "Text"}
+    return dump(pages, "https://de.wikipedia.org/wiki/Hauptseite", GERMAN)
+
+
+def siteinfo(namespaces=GERMAN, general=None, content=(0,)):
+    """As a dump run has it, in the API's first format."""
+    spaces = {
+        id_: {"id": id_, "*": name} | ({"content": ""} if id_ in content else {})
+        for id_, name in namespaces.items()
+    }
+    query = {
+        "namespaces": spaces,
+        "namespacealiases": [{"id": 6, "*": "Bild"}],
+        "magicwords": [{"name": "img_link", "aliases": ["verweis=$1", "link=$1"]}],
+    }
+    return json.dumps({"query": query | ({"general": general} if general else {})}).encode()

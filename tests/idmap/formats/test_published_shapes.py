@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.main import run_command
-from tests.support.commands import graph, title, write
+from tests.support.commands import expected_graph, graph, write
 from tests.support.converting import converted, text_files
 
 FOLDER = Path(__file__).with_name("link-files")
@@ -27,15 +27,6 @@ CAUSES = {
     "pagelinks-csv": "page ids as sources, but titles",
     "ranks-only": "holds scores, not links",
 }
-
-
-def expected_graph(folder):
-    links = {}
-    for line in (folder / "expected.tsv").read_text().splitlines():
-        page, *targets = map(title, line.split("\t"))
-        links.setdefault(page, set()).update(targets)
-        links |= {target: links.get(target, set()) for target in targets}
-    return links
 
 
 @pytest.mark.parametrize(("case", "outcome", "options"), CASES, ids=[c[0] for c in CASES])

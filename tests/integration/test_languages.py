@@ -1,0 +1,130 @@
+"""A real MediaWiki's XML gives the graph of its own link table, whatever its language's rules."""
+
+import sqlite3
+from contextlib import closing
+from xml.etree import ElementTree
+
+import pytest
+import requests
+
+from tests.support.commands import graph, write
+from tests.support.mediawiki import WIKIPEDIA_LIKE, Installation, free_site, serving
+
+pytestmark = pytest.mark.integration
+
+
+def typing(links, pages, redirects):
+    """Each link is typed on a page of its own, so that no link hides another's loss."""
+    return (
+        dict.fromkeys(pages, ".")
+        | {title: f"#REDIRECT [[{target}]]" for title, target in redirects.items()}
+        | {f"{number}": f"[[{link}]]" for number, link in enumerate(links)}
+    )
+
+
+CHINESE = typing(
+    [
+        "中國", "中国", "中華人民共和国", "臺灣", "台湾", "长江#源頭|江", "頭髮", "发展", "乾隆",
+        "干燥", "後", "后", "歷史", "历史", "神州大陸", "壞的", "Help:說明", "說明", "NBA球員",
+        "nBA球員", "不存在的頁面", "看著", "卫生", "“引号”", "星際:航行", "香港裏", "資訊=%",
+    ],
+    [
+        "中国", "中华人民共和国", "台灣", "長江", "头发", "發展", "干隆", "乾燥", "後", "后",
+        "歷史", "Help:说明", "NBA球员", "看着", "衞生", "「引號」", "星际:航行", "香港里", "资讯=%",
+    ],
+    {"历史": "中国", "神州大陆": "中国", "坏的": "中國"},
+) | {"汉语": "[[漢語]] [[中國]]"}  # fmt: skip
+SERBIAN = typing(
+    [
+        "Srbija", "srbija", "Београд", "Novi Сад", "Ljubljana", "LJUBAV", "Njegoš", "Džep", "Ђаво",
+        "Injekcija", "In!jekcija", "Nadživeti", "Konj", "Коњ", "Petar II Karađorđević", "XX vek",
+        "Vitamin C", "Rat (I-II)", "Niš", "Ниш", "SRB", "Loša", "Help:Uvod", "Помоћ:Uvod", "Uvod",
+        "Quark", "Nema", "Džon Vejn#Život", "Љубав и мода",
+    ],
+    [
+        "Србија", "Beograd", "Нови Сад", "Љубљана", "ЉУБАВ", "Његош", "Џеп", "Đavo", "Инјекција",
+        "Надживети", "Коњ", "Петар II Карађорђевић", "XX век", "Витамин Ц", "Рат (I-ИИ)", "Niš",
+        "Ниш", "Help:Увод", "Qуарк", "Џон Вејн", "Ljubav i moda",
+    ],
+    {"СРБ": "Србија", "Лоша": "Srbija"},
+) | {"Сам": "[[Sam]] [[Srbija]]"}  # fmt: skip
+TURKISH = typing(
+    ["ilçe", "İlçe", "Ilçe", "ırmak", "irmak", "istanbul#A", "Help:içerik", ":il", "ist", "şiir"],
+    ["İlçe", "Ilçe", "Irmak", "İstanbul", "Help:İçerik", "İl", "Şiir"],
+    {"İst": "istanbul"},
+)  # fmt: skip
+# OpenCC's tables are not MediaWiki's. It also finds these, by the page that has the link.
+ONLY_OPENCC = {"zh": {"3": {"台灣"}, "22": {"衞生"}}}
+GERMAN = typing(
+    [
+        "Bild:F.png|mini|verweis=Ziel|Text", "Datei:F.png|link=Ziel", "Bild:F.png|Verweis=Ziel",
+        "Bild:F.png|mini|Ein [[Ziel]]", "Benutzerin:Ada", "H:Start", "Bild:F.png|verweis=H:Start",
+    ],
+    ["Ziel", "Benutzer:Ada", "Hilfe:Start"],
+    {},
+) | {"Galerie": "<gallery>\nF.png|verweis=Ziel\n</gallery>"}  # fmt: skip
+
+
+def link_table(folder):
+    """The graph by page id, through redirects, without red links and self-links."""
+    with closing(sqlite3.connect(folder / "my_wiki.sqlite")) as database:
+        pages = "SELECT page_id FROM page WHERE NOT page_is_redirect"
+        targets = """SELECT {0}_from, page_id FROM {1}
+            JOIN page ON page_namespace = {0}_namespace AND page_title = {0}_title"""
+        links = {page: set() for (page,) in database.execute(pages)}
+        redirects = dict(database.execute(targets.format("rd", "redirect")))
+        for source, target in database.execute(targets.format("pl", "pagelinks")):
+            if source in links and (end := redirects.get(target, target)) in links.keys() - {
+                source
+            }:
+                links[source].add(end)
+    exported = ElementTree.parse(folder / "dump.xml").iterfind("{*}page")
+    titles = {int(page.findtext("{*}id")): page.findtext("{*}title") for page in exported}
+    return {titles[page]: {titles[end] for end in ends} for page, ends in links.items()}
+
+
+def installed(pages, folder, language, settings=""):
+    wiki = Installation(free_site(), pages, folder, language, WIKIPEDIA_LIKE + settings)
+    wiki.php("refreshLinks.php")  # During the import, some of the targets did not exist yet.
+    return wiki
+
+
+@pytest.mark.parametrize(
+    ("language", "pages", "linking"), [("zh", CHINESE, 23), ("sr", SERBIAN, 24), ("tr", TURKISH, 9)]
+)
+def test_xml_gives_the_graph_of_the_link_table(wikisurf, tmp_path, language, pages, linking):
+    installed(pages, tmp_path, language)
+    wikisurf("convert", tmp_path / "dump.xml", "--namespaces", "all")
+    assert graph() == link_table(tmp_path) | ONLY_OPENCC.get(language, {})
+    assert sum(map(bool, graph().values())) >= linking
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_with_its_siteinfo_so_does_a_wiki_with_aliases(wikisurf, tmp_path, version):
+    wiki = installed(GERMAN, tmp_path, "de", "$wgNamespaceAliases['H'] = NS_HELP;")
+    query = {"action": "query", "meta": "siteinfo", "format": "json", "formatversion": version}
+    with serving(wiki) as site:
+        parts = {"siprop": "general|namespaces|namespacealiases|magicwords"}
+        reply = requests.get(f"{site}/w/api.php", query | parts, timeout=60)
+    command = "convert", tmp_path / "dump.xml", "--namespaces", "all"
+    assert "short names" in wikisurf(*command).err and graph() != link_table(tmp_path)
+    write(tmp_path / "siteinfo-namespaces.json", reply.content)
+    assert "notice" not in wikisurf(*command).err and graph() == link_table(tmp_path)
+
+
+def test_a_crawl_learns_the_capital_and_the_content_namespaces(wikisurf, tmp_path):
+    pages = {"İl": "[[ilçe]] [[Ek:Liste]]", "Il": ".", "İlçe": ".", "Ek:Liste": "[[il]]"}
+    settings = """$wgExtraNamespaces[3000] = 'Ek'; $wgContentNamespaces[] = 3000;
+        if (MW_ENTRY_POINT === 'api' && file_exists(__DIR__ . '/off')) {
+            http_response_code(403); exit;
+        }"""
+    with serving(installed(pages, tmp_path, "tr", settings)) as site:
+        for folder, source in (("api", "api"), ("html", "html"), ("no-api", "html")):
+            if folder == "no-api":
+                write(tmp_path / "off", "")
+            options = "--site", site, "--source", source, "--seed", "il", "--dir", folder
+            told = wikisurf("run", *options).err
+            assert graph(f"{folder}/graph") == {"İl": {"İlçe"}, "İlçe": set()}
+            assert "in Ek (3000); to rank those too, give --namespaces 0,3000" in told
+            told = wikisurf("run", *options, "--namespaces", "0,3000", "--restart").err
+            assert "leaves out" not in told and graph(f"{folder}/graph")["Ek:Liste"] == {"İl"}

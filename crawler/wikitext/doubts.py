@@ -4,11 +4,13 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 
+from crawler.text.shell import quoted
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.dump_names import NAMESPACES_FILE, database_of
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.other_namespaces import IN_A_NEW_CRAWL, note_other_namespaces
+from crawler.wiki.rules import Wiki
 from crawler.wikitext.scan import Scan, pages_by_namespace
 from crawler.wikitext.variants import converters
 
@@ -18,7 +20,9 @@ log = logging.getLogger(__name__)
 def note_doubts(scans: Sequence[Scan], namespaces: Sequence[str], is_crawl: bool) -> None:
     wiki, counts = scans[0].wiki, sum((scan.counts for scan in scans), Counter[str]())
     chosen, language = wiki.namespace_ids(namespaces), scans[0].variant_language
-    with_all_links = f"a crawl with --site {wiki.origin} --source " + (
+    # The path tells apart the wikis of one host.
+    site = wiki.origin if wiki.article_path == Wiki.article_path else quoted(wiki.url_prefix)
+    with_all_links = f"a crawl with --site {site} --source " + (
         "dump" if database_of(wiki.origin) else "api (or --source dump, on Wikimedia's wikis)"
     )
     note_other_namespaces(wiki, chosen, pages_by_namespace(counts), IN_A_NEW_CRAWL * is_crawl)

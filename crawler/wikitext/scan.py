@@ -216,5 +216,5 @@ def _check_for_links(name: str, counts: Counter[str]) -> None:
         raise CrawlError(
             f"{name} has only {counts['found']:,} links in {counts['text_bytes'] / 1000:,.0f} kB "
             "of text, so that is not ordinary wikitext; if its links are inside templates, try "
-            "--links written, or the SQL dumps"
+            "--links written, or the SQL dumps of --source dump"
         )

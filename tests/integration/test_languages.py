@@ -2,12 +2,14 @@
 
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 import requests
 
-from tests.support.commands import graph, write
+from crawler.store.state import open_state
+from tests.support.commands import graph, records, write
 from tests.support.mediawiki import WIKIPEDIA_LIKE, Installation, free_site, serving
 
 pytestmark = pytest.mark.integration
@@ -110,6 +112,16 @@ def test_with_its_siteinfo_so_does_a_wiki_with_aliases(wikisurf, tmp_path, versi
     assert "short names" in wikisurf(*command).err and graph() != link_table(tmp_path)
     write(tmp_path / "siteinfo-namespaces.json", reply.content)
     assert "notice" not in wikisurf(*command).err and graph() == link_table(tmp_path)
+
+
+def test_seeds_that_were_saved_with_the_wrong_capital_are_read_again(wikisurf, tmp_path):
+    with serving(installed({"İl": "[[Il]]", "Il": "[[A]]", "A": "."}, tmp_path, "tr")) as site:
+        options = "--site", site, "--seeds", write("seeds.txt", "il\n"), "--max-depth", 0
+        wikisurf("crawl", *options)
+        with open_state(Path("data/crawl")) as state:
+            state.set_note("seeds", state.note("seeds") | {"slugs": ["Il"]})
+        wikisurf("crawl", "--refresh")
+    assert records().keys() == {"İl"}
 
 
 def test_a_crawl_learns_the_capital_and_the_content_namespaces(wikisurf, tmp_path):

@@ -66,6 +66,11 @@ def test_scripts_that_are_not_converted_get_a_notice(wikisurf, language, is_lost
     assert ("several scripts" in told and "--source dump" in told) == is_lost
 
 
+def test_that_notice_names_a_wiki_in_a_folder_with_its_path(wikisurf):
+    path = in_language("uz", {"A": "[[B]]", "B": "."}, "https://example.org/uz/wiki/A")
+    assert "--site https://example.org/uz/wiki/ --source api" in wikisurf("convert", path).err
+
+
 def test_chinese_without_its_library_gets_that_notice(wikisurf, monkeypatch, request):
     monkeypatch.setitem(sys.modules, "opencc", None)
     converters.cache_clear()

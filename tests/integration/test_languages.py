@@ -41,12 +41,12 @@ SERBIAN = typing(
         "Srbija", "srbija", "Београд", "Novi Сад", "Ljubljana", "LJUBAV", "Njegoš", "Džep", "Ђаво",
         "Injekcija", "In!jekcija", "Nadživeti", "Konj", "Коњ", "Petar II Karađorđević", "XX vek",
         "Vitamin C", "Rat (I-II)", "Niš", "Ниш", "SRB", "Loša", "Help:Uvod", "Помоћ:Uvod", "Uvod",
-        "Quark", "Nema", "Džon Vejn#Život", "Љубав и мода",
+        "Quark", "Nema", "Džon Vejn#Život", "Љубав и мода", "Help:Начин",
     ],
     [
         "Србија", "Beograd", "Нови Сад", "Љубљана", "ЉУБАВ", "Његош", "Џеп", "Đavo", "Инјекција",
         "Надживети", "Коњ", "Петар II Карађорђевић", "XX век", "Витамин Ц", "Рат (I-ИИ)", "Niš",
-        "Ниш", "Help:Увод", "Qуарк", "Џон Вејн", "Ljubav i moda",
+        "Ниш", "Help:Увод", "Qуарк", "Џон Вејн", "Ljubav i moda", "Help:Način",
     ],
     {"СРБ": "Србија", "Лоша": "Srbija"},
 ) | {"Сам": "[[Sam]] [[Srbija]]"}  # fmt: skip

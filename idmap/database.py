@@ -83,6 +83,7 @@ class Database:
                         )
                     nameless = nameless if name else key
                     file.write(f"{name or key}\n")
+        numbered.unlink()
         return nameless
 
     def shared_name(self, renames: Path) -> str | None:

@@ -174,7 +174,10 @@ def _merge(
         with_ids(raw_names.names, table)
     else:
         _write_keys(raw_names, naming, table, resolved, conversion.progress)
-    return resolved, database.number(table, keys, resolved)
+    raw_names.names.unlink()
+    count = database.number(table, keys, resolved)
+    table.unlink()
+    return resolved, count
 
 
 def _write_keys(

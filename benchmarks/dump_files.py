@@ -64,7 +64,8 @@ def write_dumps(folder: str, scale: float) -> None:
         "lt_namespace": namespace.format("k"),
         "lt_title": text(TITLE),
     }
-    _write(Path(folder), "page_props", PROPS_COLUMNS, pages, partial(_props, articles, page_k))
+    props = partial(_props, articles, page_k, page["page_id"])
+    _write(Path(folder), "page_props", PROPS_COLUMNS, pages, props)
     for table, columns, rows, k in (
         ("page", page, pages, page_k),
         ("redirect", redirect, main - articles, f"(hash(i) % {articles})::BIGINT"),
@@ -81,6 +82,12 @@ def write_dumps(folder: str, scale: float) -> None:
     )
 
 
+def write_page_props(folder: str, scale: float) -> None:
+    """The table for `wikitext_files`, where page k has the id k + 1."""
+    rows = partial(_props, int(ARTICLES * scale), "i", "1 + i")
+    _write(Path(folder), "page_props", PROPS_COLUMNS, int(PAGES * scale), rows)
+
+
 def _select(columns: dict[str, str], k: str, rows: range) -> list[bytes]:
     row = f"nullif(concat_ws(',', {', '.join(columns.values())}), '')"
     query = f"""
@@ -92,7 +99,7 @@ def _select(columns: dict[str, str], k: str, rows: range) -> list[bytes]:
         return [group for (group,) in database.execute(query).fetchall()]
 
 
-def _props(articles: int, k: str, rows: range) -> list[bytes]:
+def _props(articles: int, k: str, id_: str, rows: range) -> list[bytes]:
     """An article has an item; most have a description, and half an image. Other pages have few."""
     words = f"replace({TITLE}, '_', ' ')"
     kinds = {
@@ -102,7 +109,7 @@ def _props(articles: int, k: str, rows: range) -> list[bytes]:
         "wikibase_item": (f"k < {articles} OR hash(i, 5) % 100 < 5", "'Q' || (1 + k * 2)"),
     }
     cells = (
-        f"CASE WHEN {has} THEN (1 + i * 4 // 3) || ',''{name}'',''' || {value} || ''',NULL' END"
+        f"CASE WHEN {has} THEN ({id_}) || ',''{name}'',''' || {value} || ''',NULL' END"
         for name, (has, value) in kinds.items()
     )
     return _select({"rows": f"concat_ws('),(', {', '.join(cells)})"}, k, rows)

@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ class Measured:
     seconds: float
     peak_bytes: int
     output: str
+    longest_silence: float
+    """The most seconds without a line on standard error."""
 
     @property
     def result(self) -> Any:
@@ -28,16 +31,21 @@ class Measured:
 
 
 def measure(*command: object) -> Measured:
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - started, status
+    with tempfile.TemporaryFile("w+") as output:
+        times, errors = [time.perf_counter()], []
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.PIPE)
+        assert process.stderr
+        with process.stderr:
+            for line in process.stderr:
+                times.append(time.perf_counter())
+                errors.append(line.decode(errors="replace"))
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        times.append(time.perf_counter())
+        if process.returncode:
+            raise SystemExit(f"{command} failed:\n{''.join(errors)[-3000:]}")
         output.seek(0)
-        errors.seek(0)
-        if status:
-            raise SystemExit(f"{command} failed:\n{errors.read()[-3000:]}")
-        return Measured(seconds, usage.ru_maxrss * 1024, output.read())
+        silence = max(later - earlier for earlier, later in pairwise(times))
+        return Measured(times[-1] - times[0], usage.ru_maxrss * 1024, output.read(), silence)
 
 
 def call(function: Callable[..., object], *arguments: object) -> Measured:

@@ -1,29 +1,75 @@
-"""Memory at English Wikipedia's size: all its titles and links, but none of the words between."""
+"""From a mirror to the top list at English Wikipedia's size, in one command.
+
+The dump has all the titles and links, but none of the words between, and it has `page_props`.
+"""
 
 import json
 import shutil
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
-from benchmarks.measuring import call, show, target, wikisurf
+from benchmarks.dump_files import write_page_props
+from benchmarks.measuring import call, require, show, target, wikisurf
 from benchmarks.wikitext import PARTS, mirror
-from benchmarks.wikitext_files import write_parts
+from benchmarks.wikitext_files import ARTICLES, REDIRECTS, write_parts
+
+BYTES_PER_TITLE = 110
+"""What docs/sources.md allows beyond --memory."""
 
 
 def run(folder: Path, scale: float) -> None:
-    dumps, work = folder / "enwiki/20260901", folder / "work"
-    dumps.parent.mkdir()
-    size, _ = call(write_parts, dumps, scale, PARTS, False).result
-    steps = {"convert the files": wikisurf(work, "convert", dumps, "--memory", "2GB")}
-    graph = json.loads((work / "graph/meta.json").read_text())["summary"]
-    show(f"{size / 1e9:.0f} GB of XML", f"{graph['pages']:,} articles, {graph['links']:,} links")
+    for root, share in ((folder / "small", 1e-4), (folder, scale)):
+        dumps = root / "enwiki/20260901"
+        dumps.parent.mkdir(parents=True)
+        size, _ = call(write_parts, dumps, share, PARTS, False).result
+        call(write_page_props, dumps, share)
+    with mirror(folder / "small", folder / "small/enwiki/20260901") as (_, *source):
+        wikisurf(folder / "small/work", "run", *source)  # Compiles the kernels.
+    show("XML", f"{size / 1e9:7.1f} GB")
+    whole_route(folder, scale)
+
+
+def whole_route(folder: Path, scale: float) -> None:
+    work, dumps, memory = folder / "work", folder / "enwiki/20260901", max(256, int(2000 * scale))
+    with mirror(folder, dumps) as (_, *source), ThreadPoolExecutor(1) as pool:
+        stop = threading.Event()
+        disk, started = pool.submit(_most_disk, folder, stop), time.time()
+        try:
+            whole = wikisurf(work, "run", *source, "--memory", f"{memory}MB")
+        finally:
+            stop.set()
+    scan = max(path.stat().st_mtime for path in work.glob("crawl/*.scan")) - started
+    crawl, graph, ranking = (_meta(work / name) for name in ("crawl", "graph", "ranks/default"))
+    pages, links = graph["summary"]["pages"], graph["summary"]["links"]
+    require(graph["summary"]["has_page_props"], "page_props was not read")
+    show(f"run --memory {memory}MB: {pages:,} articles, {links:,} links", whole)
+    show("  downloading and scanning", f"{scan:7.1f} s")
+    show("  joining, and writing the records", f"{crawl['seconds'] - scan:7.1f} s")
+    show("  converting", f"{graph['seconds']:7.1f} s")
+    show("  ranking", f"{ranking['seconds']:7.1f} s")
+    target("from the last scanned part to the list / scan", whole.seconds / scan - 1, at_most=0.45)
+    target("most disk, GB", disk.result() / 1e9, at_most=25 * scale)
+    allowed = memory * 1e6 + BYTES_PER_TITLE * (ARTICLES + REDIRECTS) * scale
+    target("peak memory, GB", whole.peak_bytes / 1e9, at_most=round(min(4, allowed / 1e9), 2))
+    target("longest silence, s", whole.longest_silence, at_most=10)
     shutil.rmtree(work)
-    with mirror(folder, dumps) as crawl:
-        steps["crawl --source wikitext"] = wikisurf(work, *crawl)
-    steps["convert the crawl"] = wikisurf(work, "convert", "--memory", "2GB")
-    steps["rank and report"] = wikisurf(work, "run")
-    for name, step in steps.items():
-        show(name, step)
-    for name in ("crawl", "graph"):
-        size = sum(path.stat().st_size for path in (work / name).rglob("*"))
-        show(f"{name}/", f"{size / 1e9:7.1f} GB")
-    target("peak memory, GB", max(step.peak_bytes for step in steps.values()) / 1e9, at_most=4)
+    files = wikisurf(work, "convert", dumps, "--memory", f"{memory}MB")
+    is_same = _meta(work / "graph")["summary"]["fingerprint"] == graph["summary"]["fingerprint"]
+    require(is_same, "the crawl and the files give different graphs")
+    show("convert, of the same files on disk", files)
+    target("  longest silence, s", files.longest_silence, at_most=10)
+
+
+def _most_disk(folder: Path, stop: threading.Event) -> int:
+    """It goes by the disk's free space, as some scratch files have no name."""
+    before, most = shutil.disk_usage(folder).used, 0
+    while not stop.wait(0.2):
+        most = max(most, shutil.disk_usage(folder).used - before)
+    return most
+
+
+def _meta(folder: Path) -> Any:
+    return json.loads((folder / "meta.json").read_text())

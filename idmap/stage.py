@@ -99,12 +99,21 @@ def _refuse_what_does_not_fit(plan: InputPlan, settings: ConvertSettings) -> Non
 
 
 def _convert_crawl(plan: InputPlan, conversion: "Conversion") -> ConvertSummary:
+    from idmap.dumps.from_numbered import convert_numbered
     from idmap.dumps.page_props import page_props_of_crawl
+    from idmap.graph.naming import Naming, saved_wiki
     from idmap.numbering.from_text import convert_crawl
 
     has_page_ids = plan.folder_file(PAGE_IDS_FILE)
     by_page_id = partial(page_props_of_crawl, plan, conversion) if has_page_ids else None
-    return convert_crawl(plan, conversion, by_page_id)
+    from dataclasses import replace
+
+    naming = Naming(
+        saved_wiki(plan.folders[0]), replace(conversion.settings, titles=False), trusted=True
+    )
+    return convert_numbered(
+        plan, replace(conversion, is_of_crawl=True), naming, by_page_id or (lambda ids: None)
+    ) or convert_crawl(plan, conversion, by_page_id)
 
 
 def _remove_unfinished_graph(output: Path, is_new: bool) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from reports.formats.escaping import printable
 
@@ -19,9 +19,9 @@ log = logging.getLogger(__name__)
 
 PACKAGES = ("crawler", "idmap", "rank", "reports", "pipeline")
 PREFIXES = {logging.WARNING: "notice: ", logging.ERROR: "error: "}
-SECONDS_BETWEEN_LINES = 10
-QUIET_SECONDS_IN_NOTEBOOK = 1
-"""A bar stays in a cell's output, so work that is soon done gets none."""
+SECONDS_BETWEEN_LINES = 5
+QUIET_SECONDS = 1
+"""A line stays in a log, and a bar in a cell's output, so work that is soon done gets neither."""
 SHOWS_PROGRESS = ContextVar("shows_progress", default=True)
 COMPILING = "compiling some code; this takes up to a minute, and only on its first use"
 
@@ -32,6 +32,7 @@ class _Messages(logging.Handler):
         self._edited = edited
 
     def emit(self, record: logging.LogRecord) -> None:
+        ProgressDisplay.last_line = time.monotonic()
         lines = map(printable, self._edited(record.getMessage()).split("\n"))
         text = PREFIXES.get(record.levelno, "") + "\n".join(lines)
         if bars := sys.modules.get("tqdm"):
@@ -56,6 +57,9 @@ def messages_on_stderr(edited: Callable[[str], str]) -> Iterator[None]:
 class ProgressDisplay:
     """A stage's `progress` callback: a bar on a terminal or in a notebook, and elsewhere lines."""
 
+    last_line: ClassVar[float] = -math.inf
+    """When a line was last printed. All displays share it, so their silences do not add up."""
+
     def __init__(self, may_compile: bool = True) -> None:
         self._may_compile = may_compile
         self._task, self._is_shown, self._exits = "", SHOWS_PROGRESS.get(), ExitStack()
@@ -63,7 +67,7 @@ class ProgressDisplay:
         self._start = "", 0.0, 0
         """The current task, when it began, and how much was done by then."""
         self._bar: tqdm[Any] | None = None
-        self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
+        self._quiet_until = time.monotonic() + QUIET_SECONDS
 
     def __enter__(self) -> Self:
         if self._is_shown and self._may_compile:
@@ -85,8 +89,8 @@ class ProgressDisplay:
             self._start = task, time.monotonic(), done
         if self._in_notebook or sys.stderr.isatty():
             self._draw(task, done, total)
-        elif time.monotonic() >= self._line_due:
-            self._line_due = time.monotonic() + SECONDS_BETWEEN_LINES
+        elif time.monotonic() >= max(self._quiet_until, self.last_line + SECONDS_BETWEEN_LINES):
+            ProgressDisplay.last_line = time.monotonic()
             of_total = f" of {total:,}{self._time_left(done, total)}" if total else ""
             log.info(f"{task}: {done:,}{of_total}")
 
@@ -110,7 +114,7 @@ class ProgressDisplay:
             self._task, self._bar = task, tqdm(
                 desc=task.removesuffix(" bytes"), total=total, initial=done, leave=False,
                 unit="B" if in_bytes else "", unit_scale=in_bytes, dynamic_ncols=True,
-                delay=QUIET_SECONDS_IN_NOTEBOOK * self._in_notebook,
+                delay=QUIET_SECONDS * self._in_notebook,
             )  # fmt: skip
         self._bar.update(done - self._bar.n)
 

@@ -10,6 +10,8 @@ FAILED_FILE = "failed.tsv"
 PAGE_PROPS_FILE = "page-props.jsonl"
 PAGE_IDS_FILE = "page-ids.npy"
 """Holds the wiki's page id for each line of the records, to join a `page_props` dump to them."""
+NUMBERED_FILE = "records-numbered.zip"
+"""Holds the records of a wikitext crawl as numbers. It only saves time, and may be absent."""
 DOWNLOADS_FILE = "downloads.txt"
 """Lists the dumps that the crawler fetched and the files that it made from them.
 

@@ -8,15 +8,17 @@ import numpy as np
 
 from crawler.errors import CrawlError
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
-from crawler.text.background import prefetched
+from crawler.text.arrays import Bytes, Flags, Ids, Ints
+from crawler.text.background import cores, in_parallel, prefetched
 from crawler.text.lines import line_bounds, spans
+from crawler.text.name_order import byte_order
 from crawler.text.name_table import NameTable, fingerprints
 from crawler.wikitext.scan import ARTICLE, Scan
 
 log = logging.getLogger(__name__)
 
-TITLES_AT_ONCE = 1 << 18
+BYTES_AT_ONCE = 1 << 24
+NAMES_AT_ONCE = 1 << 14
 RED = -1
 """The target that a red link gets: it stands for any page that does not exist."""
 
@@ -26,6 +28,8 @@ Respell = Callable[[list[bytes]], Iterable[list[bytes]]]
 
 class JoinedDump:
     """The pages of all the scans, redirects included, numbered in the byte order of their slugs.
+
+    The targets of redirects that are no page get the numbers from `pages` on, also in byte order.
 
     If a page occurs more than once, as in overlapping exports, its newest revision counts. Of two
     revisions from the same second, the one with the higher id is the newer.
@@ -37,23 +41,27 @@ class JoinedDump:
         self._scans, self.wiki = scans, scans[0].wiki
         self._progress, self._respell = progress, respell
         self.counts = sum((scan.counts for scan in scans), Counter[str]())
-        self.table = _numbered(scans)
-        self.pages = self.table.count
-        self._counting, self._last_time = self._newest_versions()
-        """`_counting` has the position of each page's newest version among all scanned pages."""
-        self.kinds: Bytes = np.zeros(self.pages, np.uint8)
-        self.redirect_targets: Ids = np.zeros(self.pages, np.int32)
-        """The number of each redirect's target.
+        self._table = NameTable()
+        # These arrays have an entry for each version of a page, in the order of the scans.
+        versions, self._batch_ends = self._add_titles()
+        self.pages = self._table.count
+        self._is_newest, self._last_time = self._newest_versions(versions)
+        kinds, targets = self._add_redirects()
 
-        A target that does not exist is added to the table, so its number is `pages` or more.
-        """
-        for ids, is_newest, (kinds, redirects) in self._versions("kinds", "redirects"):
-            kind = np.frombuffer(kinds, np.uint8)
-            targets = np.zeros(len(ids), np.int32)
-            targets[kind != ARTICLE] = _add(self.table, redirects)
-            self.kinds[ids[is_newest]] = kind[is_newest]
-            self.redirect_targets[ids[is_newest]] = targets[is_newest]
-        if repeats := self.counts["pages"] - self.pages:
+        self.text: Bytes = self._table.text
+        self.starts, self.sizes, numbers = self._sorted()
+        """Where each number's slug is in `text`."""
+        self._versions = numbers[versions]
+        pages = self._versions[self._is_newest]
+        self.kinds: Bytes = np.empty(self.pages, np.uint8)
+        self.kinds[pages] = kinds[self._is_newest]
+        self.redirect_targets: Ids = np.empty(self.pages, np.int32)
+        """The number of each redirect's target."""
+        self.redirect_targets[pages] = numbers[targets[self._is_newest]]
+        # The table gives -1 for a name that it lacks, which is the index of the last entry.
+        self._page_numbers = np.append(numbers, np.int32(RED))
+        self._page_numbers[self.pages :] = RED
+        if repeats := len(versions) - self.pages:
             log.info(f"{repeats:,} pages occur more than once; the newest revision of each counts")
 
     @property
@@ -62,64 +70,111 @@ class JoinedDump:
         return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}" if len(digits) == 14 else None
 
     def links(self) -> Iterator[tuple[Ids, Ids]]:
-        """Yield the links' sources and targets, repeats included. No page spans two batches."""
-        for ids, is_newest, (sources, slugs) in self._versions("sources", "targets"):
+        """Yield the links' sources and targets, repeats included."""
+
+        def joined(batch: tuple[slice, list[bytes]]) -> tuple[Ids, Ids]:
+            span, (sources, slugs) = batch
             pages, targets = np.frombuffer(sources, "<i4"), self._targets(slugs)
-            counts = is_newest[pages]
-            yield ids[pages[counts]], targets[counts]
+            if not self._is_newest[span].all():
+                counts = self._is_newest[span][pages]
+                pages, targets = pages[counts], targets[counts]
+            return self._versions[span].take(pages), targets
+
+        return in_parallel(joined, self._batches("joining links", "sources", "targets"), cores())
 
     def page_ids(self) -> Ids:
         """The wiki's own id for each page. 0 if the XML gave none."""
         page_ids = np.zeros(self.pages, np.int32)
-        for ids, is_newest, (found,) in self._versions("page_ids"):
-            page_ids[ids[is_newest]] = np.frombuffer(found, "<i4")[is_newest]
+        for span, (found,) in self._batches("reading page ids", "page_ids"):
+            is_newest = self._is_newest[span]
+            page_ids[self._versions[span][is_newest]] = np.frombuffer(found, "<i4")[is_newest]
         return page_ids
 
-    def line_ends(self) -> Offsets:
-        """Where each number's slug ends in `table.text`."""
-        text, step = self.table.text, 1 << 24
-        return line_bounds(text[at : at + step] for at in range(0, len(text), step))[1:] - 1
+    def slug_lines(self, first: int, end: int) -> Iterator[bytes]:
+        """The slugs of a range of numbers, a line each."""
+        for start in range(first, end, NAMES_AT_ONCE):
+            some = slice(start, min(start + NAMES_AT_ONCE, end))
+            sizes = self.sizes[some].astype(np.int64) + 1
+            ends = np.cumsum(sizes)
+            shifts = np.repeat(self.starts[some] - (ends - sizes), sizes)
+            yield self.text.take(np.arange(ends[-1]) + shifts).tobytes()
+            self._progress("listing pages", some.stop, end)
+
+    def _add_titles(self) -> tuple[Ids, list[int]]:
+        versions, ends = np.empty(self.counts["pages"], np.int32), [0]
+        for (titles,) in prefetched(self._read("titles")):
+            ids = self._add(titles)
+            ends.append(ends[-1] + len(ids))
+            versions[ends[-2] : ends[-1]] = ids
+            self._progress("numbering pages", ends[-1], len(versions))
+        return versions, ends
+
+    def _newest_versions(self, versions: Ids) -> tuple[Flags, int]:
+        """Which versions count, and the time of the newest of all."""
+        is_newest, last_time = np.ones(len(versions), bool), 0
+        if has_repeats := len(versions) > self.pages:
+            is_newest = (np.bincount(versions) == 1)[versions]
+        ages = []
+        for span, numbers in self._batches("comparing revisions", "times", "revisions"):
+            zeros = bytes(8 * (span.stop - span.start))
+            age = np.stack([np.frombuffer(field or zeros, "<i8") for field in numbers])
+            last_time = max(last_time, int(age[0].max(initial=0)))
+            ages.append(age[:, ~is_newest[span]])
+        if has_repeats:
+            times, revisions = np.concatenate(ages, axis=1)
+            rivals = np.flatnonzero(~is_newest)
+            rivals = rivals[np.lexsort((revisions, times, versions[rivals]))]
+            is_newest[rivals[np.diff(versions[rivals], append=-1) != 0]] = True
+        return is_newest, last_time
+
+    def _add_redirects(self) -> tuple[Bytes, Ids]:
+        kinds = np.zeros(len(self._is_newest), np.uint8)
+        targets = np.zeros(len(kinds), np.int32)
+        for span, (kind, slugs) in self._batches("joining redirects", "kinds", "redirects"):
+            kinds[span] = np.frombuffer(kind, np.uint8)
+            targets[span][kinds[span] != ARTICLE] = self._add(slugs)
+        return kinds, targets
+
+    def _sorted(self) -> tuple[Ints, Ids, Ids]:
+        """The start and size of each number's slug, and the number for each of the table's."""
+        chunks = range(0, len(self.text), BYTES_AT_ONCE)
+        bounds = line_bounds(self.text[at : at + BYTES_AT_ONCE] for at in chunks)
+        self._progress("sorting pages", 0, self.pages)
+        pages, others = (byte_order(self.text, s) for s in np.split(bounds[:-1], [self.pages]))
+        self._progress("sorting pages", self.pages, self.pages)
+        order = np.concatenate([pages, others + self.pages])
+        numbers = np.empty_like(order)
+        numbers[order] = np.arange(len(order), dtype=np.int32)
+        sizes = np.diff(bounds).astype(np.int32)[order] - 1
+        return bounds[order], sizes, numbers
 
     def _targets(self, lines: bytes) -> Ids:
-        targets = self._find(lines)
-        targets[targets >= self.pages] = RED
+        targets = self._find_pages(lines)
         if self._respell and len(red := np.flatnonzero(targets == RED)):
             slugs = lines.split(b"\n")
             for spelled in self._respell([slugs[index] for index in red.tolist()]):
-                found = self._find(b"\n".join([*spelled, b""]))
-                is_first = (targets[red] == RED) & (found < self.pages)
-                targets[red[is_first]] = found[is_first]
+                found = self._find_pages(b"\n".join([*spelled, b""]))
+                targets[red] = np.where(targets[red] == RED, found, targets[red])
         return targets
 
-    def _newest_versions(self) -> tuple[Ints, int]:
-        """Where each page's newest version is among all scanned pages, and the newest time."""
-        times, revisions, counting = (np.zeros(self.pages, np.int64) for _ in range(3))
-        first = 0
-        for titles, *numbers in self._read("titles", "times", "revisions"):
-            ids = self._find(titles)
-            time, revision = (np.frombuffer(n or bytes(8 * len(ids)), "<i8") for n in numbers)
-            is_newer = (time > times[ids]) | ((time == times[ids]) & (revision >= revisions[ids]))
-            # Oldest first: where one batch has a page twice, NumPy keeps the last assignment.
-            rows = np.lexsort((revision, time))
-            rows = rows[is_newer[rows]]
-            times[ids[rows]], revisions[ids[rows]] = time[rows], revision[rows]
-            counting[ids[rows]] = first + rows
-            first += len(ids)
-        return counting, int(times.max(initial=0))
-
-    def _versions(self, *fields: str) -> Iterator[tuple[Ids, Flags, list[bytes]]]:
-        """For each batch: its pages' numbers, which are the newest versions, and the fields."""
-        first = 0
-        for titles, *values in self._read("titles", *fields):
-            ids = self._find(titles)
-            yield ids, self._counting[ids] == np.arange(first, first := first + len(ids)), values
-
-    def _find(self, lines: bytes) -> Ids:
+    def _find_pages(self, lines: bytes) -> Ids:
         text = np.frombuffer(lines, np.uint8)
-        return self.table.find(text, *spans(text, "\n"))
+        return self._page_numbers.take(self._table.find(text, *spans(text, "\n")))
+
+    def _add(self, lines: bytes) -> Ids:
+        text = np.frombuffer(lines, np.uint8)
+        starts, ends = spans(text, "\n")
+        return self._table.numbers(text, starts, ends, fingerprints(text, starts, ends))
+
+    def _batches(self, task: str, *fields: str) -> Iterator[tuple[slice, list[bytes]]]:
+        """For each batch: its place among all versions, and these fields."""
+        for index, values in enumerate(self._read(*fields)):
+            span = slice(*self._batch_ends[index : index + 2])
+            yield span, values
+            self._progress(task, span.stop, self._batch_ends[-1])
 
     def _read(self, *fields: str) -> Iterator[list[bytes]]:
-        return prefetched(batch for scan in self._scans for batch in scan.read(*fields))
+        return (batch for scan in self._scans for batch in scan.read(*fields))
 
 
 def check_same_wiki(first: Scan, first_name: str, other: Scan, other_name: str) -> None:
@@ -128,21 +183,3 @@ def check_same_wiki(first: Scan, first_name: str, other: Scan, other_name: str) 
             f"{first_name} is of {first.wiki.origin}, but {other_name} of {other.wiki.origin}; "
             "give files of one wiki"
         )
-
-
-def _numbered(scans: Sequence[Scan]) -> NameTable:
-    slugs = [slug for scan in scans for (lines,) in scan.read("titles") for slug in lines.split()]
-    slugs.sort()
-    starts = range(0, len(slugs), TITLES_AT_ONCE)
-    parts = [b"\n".join([*slugs[start : start + TITLES_AT_ONCE], b""]) for start in starts]
-    del slugs  # The list of slugs takes several times the memory of the table.
-    table = NameTable(sum(map(len, parts)) * 5 // 4 + (1 << 20))
-    for lines in parts:
-        _add(table, lines)
-    return table
-
-
-def _add(table: NameTable, lines: bytes) -> Ids:
-    text = np.frombuffer(lines, np.uint8)
-    starts, ends = spans(text, "\n")
-    return table.numbers(text, starts, ends, fingerprints(text, starts, ends))

@@ -1,8 +1,13 @@
 """Write a joined dump as the files of an ordinary crawl, which leave red links out."""
 
 import hashlib
+import os
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 from numba import njit
@@ -12,6 +17,7 @@ from crawler.store.contents import note_own_files
 from crawler.store.file_names import (
     FAILED_FILE,
     MISSING_FILE,
+    NUMBERED_FILE,
     PAGE_IDS_FILE,
     RECORD_FILES,
     RECORDS_FILE,
@@ -20,61 +26,59 @@ from crawler.store.file_names import (
 from crawler.store.summary import CrawlSummary
 from crawler.text.arrays import Bytes, Ids, Ints, Offsets
 from crawler.text.atomic_write import replacing
-from crawler.text.background import in_parallel
+from crawler.text.background import cores, in_parallel
+from crawler.text.deflate import crc32
+from crawler.wikitext import numbered_records
 from crawler.wikitext.join import RED, JoinedDump
+from crawler.wikitext.link_runs import by_page
 from crawler.wikitext.scan import ARTICLE, REDIRECT
 
-PAGES_AT_ONCE = 2000
+LINES_AT_ONCE = 1 << 15
+# Otherwise the system may hold back gigabytes, and the last sync is silent for minutes.
+BYTES_PER_SYNC = 1 << 29
 _TAB, _NEWLINE, _QUOTE, _COMMA, _OPEN, _CLOSE = b"\t\n',{}"
 
 
 def write_dump_records(
     dump: JoinedDump, folder: Path, date: str, progress: Progress
 ) -> CrawlSummary:
-    note_own_files(folder, RECORD_FILES)
-    firsts, counts, targets, red_links = _links_by_page(dump)
-    text, ends = dump.table.text, dump.line_ends()
-    prefix = np.frombuffer(dump.wiki.url_prefix.encode(), np.uint8).copy()
-    articles = np.flatnonzero(dump.kinds == ARTICLE)
-    redirects = np.flatnonzero(dump.kinds != ARTICLE)
+    note_own_files(folder, [NUMBERED_FILE, *RECORD_FILES])
+    redirects = np.flatnonzero(dump.kinds != ARTICLE).astype(np.int32)
     leads_to = dump.redirect_targets[dump.kinds == REDIRECT]
-    missing = np.unique(leads_to[leads_to >= dump.pages]).astype(np.int64)
-    longest = len(prefix) + int(np.diff(ends, prepend=0).max(initial=0)) + 5
-    digest = hashlib.sha256(prefix.data)
+    missing = np.unique(leads_to[leads_to >= dump.pages])
+    pairs = np.stack([redirects, dump.redirect_targets[redirects]], axis=1)
+    printer, crcs = _Printer(dump, progress), {}
+    digest = hashlib.sha256(dump.wiki.url_prefix.encode())
 
-    def write(name: str, pages: Ints) -> None:
-        def printed(start: int) -> Bytes:
-            some = pages[start : start + PAGES_AT_ONCE]
-            names = len(some) + (counts[some].sum() if name == RECORDS_FILE else len(some))
-            lines = np.empty(names * longest, np.uint8)
-            if name == RECORDS_FILE:
-                return lines[: _records(some, firsts, counts, targets, prefix, text, ends, lines)]
-            seconds = dump.redirect_targets[some] if name == REDIRECTS_FILE else None
-            return lines[: _pairs(some, seconds, prefix, text, ends, lines)]
-
+    def write(name: str, texts: Iterable[Bytes]) -> None:
+        crcs[name] = unsynced = 0
         with replacing(folder / name) as file:
-            for part, lines in enumerate(in_parallel(printed, range(0, len(pages), PAGES_AT_ONCE))):
-                file.buffer.write(lines.data)
-                digest.update(lines.data)
-                progress(f"writing {name}", part * PAGES_AT_ONCE, len(pages))
+            for text in texts:
+                unsynced += file.buffer.write(text.data)
+                digest.update(text.data)
+                crcs[name] = crc32(text.data, crcs[name])
+                if unsynced > BYTES_PER_SYNC:
+                    os.fsync(file.fileno())
+                    unsynced = 0
 
-    write(FAILED_FILE, missing[:0])
-    write(
-        MISSING_FILE,
-        np.array(sorted(missing, key=lambda n: text[ends[n - 1] : ends[n]].tobytes()), np.int64),
-    )
-    write(REDIRECTS_FILE, redirects)
-    write(RECORDS_FILE, articles)
+    with replacing(folder / FAILED_FILE):
+        pass
+    with replacing(folder / NUMBERED_FILE) as file, zipfile.ZipFile(file.buffer, "w") as archive:
+        numbered_records.add_pages(archive, dump)
+        write(MISSING_FILE, printer.rows(MISSING_FILE, missing.reshape(-1, 1)))
+        write(REDIRECTS_FILE, printer.rows(REDIRECTS_FILE, pairs))
+        write(RECORDS_FILE, printer.records(folder, archive))
+        numbered_records.add_crcs(archive, crcs)
     dump.wiki.save(folder)
     return CrawlSummary(
         date,
         digest.hexdigest()[:16],
         "the whole dump is scanned",
-        pages=len(articles),
-        links=int(counts[articles].sum()),
+        pages=dump.pages - len(redirects),
+        links=printer.counts["links"],
         redirects=len(redirects),
         missing=len(missing),
-        red_links=red_links,
+        red_links=printer.counts["red"],
     )
 
 
@@ -88,63 +92,92 @@ def with_page_ids(
     return replace(summary, fingerprint=digest.hexdigest()[:16], has_page_props=True)
 
 
-def _links_by_page(dump: JoinedDump) -> tuple[Offsets, Ids, Ids, int]:
-    """Each page's first link and number of links, the links' sorted targets, and the red count."""
-    firsts, counts = np.zeros(dump.pages, np.int64), np.zeros(dump.pages, np.int32)
-    all_targets, used, red_links = np.empty(dump.counts["links"], np.int32), 0, 0
-    for sources, targets in dump.links():
-        red_links += int(np.count_nonzero(targets == RED))
-        keys = (sources.astype(np.int64) << 32 | targets)[(targets != RED) & (targets != sources)]
+class _Printer:
+    def __init__(self, dump: JoinedDump, progress: Progress) -> None:
+        self._dump, self._progress, self.counts = dump, progress, Counter[str]()
+        self._prefix = np.frombuffer(dump.wiki.url_prefix.encode(), np.uint8).copy()
+
+    def rows(self, name: str, rows: Ids) -> Iterator[Bytes]:
+        """A line for each row, with tabs between its URLs."""
+
+        def printed(start: int) -> Bytes:
+            some = rows[start : start + LINES_AT_ONCE]
+            return self._lines(some.ravel(), np.full(len(some), rows.shape[1] - 1, np.int32), False)
+
+        starts = range(0, len(rows), LINES_AT_ONCE)
+        for start, lines in zip(starts, in_parallel(printed, starts), strict=True):
+            yield lines
+            self._progress(f"writing {name}", start, len(rows))
+
+    def records(self, folder: Path, archive: zipfile.ZipFile) -> Iterator[Bytes]:
+        """Each article's line. Its links also go to the archive."""
+        with TemporaryFile(dir=folder) as scratch:
+            pieces = by_page(self._keys(), self._dump.pages, scratch)
+            for pages, counts, targets, lines in in_parallel(self._records, pieces, cores()):
+                numbered_records.add_links(archive, pages.start, counts, targets)
+                self.counts["links"] += len(targets)
+                yield lines
+                self._progress(f"writing {RECORDS_FILE}", pages.stop, self._dump.pages)
+
+    def _keys(self) -> Iterator[Ints]:
+        for sources, targets in self._dump.links():
+            is_red = targets == RED
+            self.counts["red"] += int(np.count_nonzero(is_red))
+            yield (sources.astype(np.int64) << 32 | targets)[~is_red & (targets != sources)]
+
+    def _records(self, piece: tuple[range, Ints]) -> tuple[range, Ids, Ids, Bytes]:
+        pages, keys = piece
         keys.sort()
         keys = keys[np.diff(keys, prepend=-1) != 0]
-        starts = np.flatnonzero(np.diff(keys >> 32, prepend=-1))
-        pages = keys[starts] >> 32
-        firsts[pages], counts[pages] = used + starts, np.diff(starts, append=len(keys))
-        all_targets[used : used + len(keys)] = keys & 0xFFFFFFFF
-        used += len(keys)
-    return firsts, counts, all_targets, red_links
+        firsts = keys.searchsorted(np.arange(pages.start, pages.stop + 1) << 32)
+        counts, targets = np.diff(firsts).astype(np.int32), keys.astype(np.int32)
+        articles = np.flatnonzero(self._dump.kinds[pages.start : pages.stop] == ARTICLE)
+        numbers = np.insert(targets, firsts[articles], pages.start + articles)
+        return pages, counts, targets, self._lines(numbers, counts[articles], True)
+
+    def _lines(self, numbers: Ids, counts: Ids, as_sets: bool) -> Bytes:
+        starts, sizes = self._dump.starts.take(numbers), self._dump.sizes.take(numbers)
+        lines = np.empty(int(sizes.sum()) + len(numbers) * (len(self._prefix) + 4), np.uint8)
+        size, _ = _print(counts, as_sets, self._prefix, self._dump.text, starts, sizes, lines)
+        return lines[:size]
 
 
 @njit(cache=True, nogil=True)
-def _records(
-    pages: Ints, firsts: Offsets, counts: Ids, targets: Ids,
-    prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes,
-) -> int:  # fmt: skip
-    at = 0
-    for page in pages:
-        at = _url(page, prefix, text, ends, lines, at)
-        lines[at], lines[at + 1] = _TAB, _OPEN
-        at += 2
-        for target in targets[firsts[page] : firsts[page] + counts[page]]:
-            lines[at] = _QUOTE
-            at = _url(target, prefix, text, ends, lines, at + 1)
-            lines[at], lines[at + 1] = _QUOTE, _COMMA
+def _print(
+    counts: Ids, as_sets: bool,
+    prefix: Bytes, text: Bytes, starts: Offsets, sizes: Ids, lines: Bytes,
+) -> tuple[int, int]:  # fmt: skip
+    """Write a line for each count: a URL, and that many more, as a set or between tabs.
+
+    Returns the length, and a value that only keeps the compiler from removing the first loop. That
+    loop loads all slugs into the processor's cache, so that their misses overlap.
+    """
+    at = name = touched = 0
+    for start in starts:
+        touched ^= text[np.uint64(start)]
+    for count in counts:
+        at = _url(prefix, text[starts[name] : starts[name] + sizes[name]], lines, at)
+        if as_sets:
+            lines[at], lines[at + 1] = _TAB, _OPEN
             at += 2
-        at -= counts[page] > 0  # The brace takes the place of the last comma.
-        lines[at], lines[at + 1] = _CLOSE, _NEWLINE
-        at += 2
-    return at
-
-
-@njit(cache=True, nogil=True)
-def _pairs(
-    pages: Ints, seconds: Ids | None, prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes
-) -> int:
-    """Write a line for each page: its URL and, with `seconds`, a tab and a second page's URL."""
-    at = 0
-    for index, page in enumerate(pages):
-        at = _url(page, prefix, text, ends, lines, at)
-        if seconds is not None:
-            lines[at] = _TAB
-            at = _url(seconds[index], prefix, text, ends, lines, at + 1)
+        for link in range(name + 1, name + 1 + count):
+            lines[at] = _QUOTE if as_sets else _TAB
+            at = _url(prefix, text[starts[link] : starts[link] + sizes[link]], lines, at + 1)
+            if as_sets:
+                lines[at], lines[at + 1] = _QUOTE, _COMMA
+                at += 2
+        if as_sets:
+            at -= count > 0  # The brace takes the place of the last comma.
+            lines[at] = _CLOSE
+            at += 1
         lines[at] = _NEWLINE
-        at += 1
-    return at
+        at, name = at + 1, name + 1 + count
+    return at, touched
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _url(page: int, prefix: Bytes, text: Bytes, ends: Offsets, lines: Bytes, at: int) -> int:
-    for part in (prefix, text[ends[page - 1] + 1 if page else 0 : ends[page]]):
+def _url(prefix: Bytes, slug: Bytes, lines: Bytes, at: int) -> int:
+    for part in (prefix, slug):
         for index in range(len(part)):
             lines[np.uint64(at + index)] = part[index]
         at += len(part)

@@ -3,15 +3,17 @@
 import hashlib
 import json
 import sqlite3
-import threading
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import compress
 from pathlib import Path
-from tempfile import TemporaryFile
+from typing import BinaryIO
+
+import numpy as np
 
 from crawler.text.arrays import Flags, Ids
 from idmap.errors import ConvertError
-from idmap.line_files import read_names
+from idmap.line_files import read_chunks
 from idmap.pages.lookup import ID_TO_URL, REDIRECT_TO_ID, SQLITE_FILE, TSV_FILE, URL_TO_ID
 
 # sqlitedict's own schema, filled a chunk at a time: its `update` sends each row through a queue,
@@ -22,48 +24,71 @@ _ADD_IDS = f"INSERT INTO {ID_TO_URL} SELECT ? + key, json_quote(value) FROM json
 _ADD_REDIRECTS = f"INSERT INTO {REDIRECT_TO_ID} SELECT key, CAST(value AS TEXT) FROM json_each(?)"
 
 
-def write_map(
-    folder: Path, prefix: str, keys: Path, is_page: Flags, resolved: Ids, stop: threading.Event
-) -> bytes:
-    """Write both files of the ID map, and return a digest of what was written.
+_SAME_IN_JSON = bytes({*range(32, 127)} - {*b'"\\'})
 
-    The file `keys` must be sorted. A key that is no page, yet resolves to a docID, is a redirect.
-    """
-    path, digest, pages = folder / SQLITE_FILE, hashlib.sha256(), 0
-    try:
-        with (
-            closing(sqlite3.connect(path)) as database,
-            (folder / TSV_FILE).open("wb") as tsv,
-            TemporaryFile(dir=keys.parent) as all_redirects,
-        ):
-            # The folder is not published until it is whole, so there is nothing to roll back to.
-            database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
-            for table in (URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID):
-                database.execute(_CREATE.format(table))
-            for first, chunk in read_names(keys):
-                if stop.is_set():
-                    break
-                span = slice(first, first + len(chunk))
-                names = [prefix + key for key in compress(chunk, is_page[span].tolist())]
-                lines = "".join([f"{id_}\t{name}\n" for id_, name in enumerate(names, pages)])
-                tsv.write(lines.encode())
-                for statement in (_ADD_URLS, _ADD_IDS):
-                    database.execute(statement, (pages, json.dumps(names, ensure_ascii=False)))
-                pages += len(names)
-                is_alias = ~is_page[span] & (resolved[span] >= 0)
-                aliases = (prefix + key for key in compress(chunk, is_alias.tolist()))
-                targets = resolved[span][is_alias].tolist()
-                redirects = json.dumps(dict(zip(aliases, targets, strict=True)))
-                database.execute(_ADD_REDIRECTS, (redirects,))
-                digest.update(lines.encode())
-                if targets:
-                    all_redirects.write(b", " * bool(all_redirects.tell()))
-                    all_redirects.write(redirects[1:-1].encode())
-            database.commit()
-            # The digest takes all pages before all redirects, so it does not depend on chunk sizes.
-            all_redirects.seek(0)
-            while text := all_redirects.read(1 << 20):
-                digest.update(text)
-    except sqlite3.OperationalError as error:
-        raise ConvertError(f"cannot write {path}: {error}; free some disk space") from error
-    return digest.digest()
+
+class MapWriter:
+    """It is meant to run in a thread, while another watches `keys_done` and may set `must_stop`."""
+
+    def __init__(self, prefix: str, keys: Path, is_page: Flags, resolved: Ids) -> None:
+        """The file `keys` is sorted. A key that is no page, yet has a docID, is a redirect."""
+        self._prefix, self._keys = prefix.encode(), keys
+        self._is_page, self._resolved = is_page, resolved
+        self._digest = hashlib.sha256()
+        self.keys_done, self.keys_in_all = 0, int(np.count_nonzero(resolved >= 0))
+        self.must_stop = False
+
+    def write(self, folder: Path) -> bytes:
+        """Write both files, and return a digest of what was written."""
+        path = folder / SQLITE_FILE
+        try:
+            with closing(sqlite3.connect(path)) as database, (folder / TSV_FILE).open("wb") as tsv:
+                # The folder is not published until it is whole, so nothing is ever rolled back.
+                database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+                for table in (URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID):
+                    database.execute(_CREATE.format(table))
+                self._add_pages(database, tsv)
+                self._add_redirects(database)
+                database.commit()
+        except sqlite3.OperationalError as error:
+            raise ConvertError(f"cannot write {path}: {error}; free some disk space") from error
+        return self._digest.digest()
+
+    def _add_pages(self, database: sqlite3.Connection, tsv: BinaryIO) -> None:
+        for names, doc_ids in self._chunks(self._is_page):
+            lines = b"".join(map(b"%d\t%b\n".__mod__, zip(doc_ids, names, strict=True)))
+            tsv.write(lines)
+            self._digest.update(lines)
+            array = (b'["%b"]' % b'","'.join(_escaped(names))).decode()
+            for statement in (_ADD_URLS, _ADD_IDS):
+                database.execute(statement, (doc_ids[0], array))
+
+    def _add_redirects(self, database: sqlite3.Connection) -> None:
+        separator = b""
+        for names, doc_ids in self._chunks(~self._is_page & (self._resolved >= 0)):
+            pairs = zip(_escaped(names), doc_ids, strict=True)
+            members = b", ".join(map(b'"%b": %d'.__mod__, pairs))
+            database.execute(_ADD_REDIRECTS, (f"{{{members.decode()}}}",))
+            self._digest.update(separator + members)
+            separator = b", "
+
+    def _chunks(self, is_wanted: Flags) -> Iterator[tuple[list[bytes], list[int]]]:
+        """The whole names of some keys, and their docIDs."""
+        first = 0
+        for chunk in read_chunks(self._keys) if is_wanted.any() else ():
+            if self.must_stop:
+                return
+            keys = chunk.split(b"\n")[:-1]
+            span = slice(first, first := first + len(keys))
+            if names := [self._prefix + key for key in compress(keys, is_wanted[span].tolist())]:
+                yield names, self._resolved[span][is_wanted[span]].tolist()
+                self.keys_done += len(names)
+
+
+def _escaped(names: list[bytes]) -> list[bytes]:
+    """As JSON has them between quotes. A wiki's URLs need no change."""
+    if not b"".join(names).translate(None, _SAME_IN_JSON):
+        return names
+    # No name holds a line feed once it is escaped, so that can stand between them.
+    array = json.dumps([name.decode() for name in names], separators=("\n", ""))
+    return array.encode()[2:-2].split(b'"\n"')

@@ -1,9 +1,8 @@
 """Write a graph folder, once its pages are numbered. Every kind of input ends here."""
 
 import hashlib
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import numpy as np
 from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
 from idmap.errors import ConvertError
-from idmap.graph.id_map_writer import write_map
+from idmap.graph.id_map_writer import MapWriter
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
 from idmap.graph.page_props_writer import PagePropsWriter
@@ -20,6 +19,8 @@ from idmap.graph.resolved_ids import Drop, by_reason, compose, doc_ids, follow_r
 from idmap.line_files import read_names
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
 from idmap.settings import ConvertSettings, ConvertSummary
+
+SECONDS_BETWEEN_REPORTS = 0.2
 
 AddProps = Callable[[PagePropsWriter], None]
 
@@ -45,18 +46,21 @@ class Pages:
     """The docID that each key stands for, after redirects, or a negative `Drop`."""
 
 
-def numbered_pages(naming: Naming, keys: Path, is_article: Flags, redirect_targets: Ids) -> Pages:
+def numbered_pages(
+    naming: Naming, keys: Path, is_article: Flags, redirect_targets: Ids,
+    resolved: Ids | None = None,
+) -> Pages:  # fmt: skip
     """Give docIDs to the keys of a dump.
 
     Each key is an article, or else a redirect to the key whose number is in `redirect_targets`.
+    `resolved` has each key's own number or its drop, if the caller has worked those out.
     """
-    resolved, is_page = np.arange(len(is_article), dtype=np.int32), is_article
-    redirects = np.flatnonzero(~is_article).astype(np.int32)
-    if naming.has_exclusions:
-        names = (name for _, chunk in read_names(keys) for name in chunk)
-        is_excluded = np.fromiter(map(naming.excludes, names), bool, len(resolved))
-        resolved[is_excluded] = Drop.EXCLUDED
-        is_page = is_article & ~is_excluded
+    if resolved is None:
+        resolved = np.arange(len(is_article), dtype=np.int32)
+        if naming.has_exclusions:
+            names = (name for _, chunk in read_names(keys) for name in chunk)
+            resolved[np.fromiter(map(naming.excludes, names), bool, len(resolved))] = Drop.EXCLUDED
+    is_page, redirects = is_article & (resolved >= 0), np.flatnonzero(~is_article).astype(np.int32)
     follow_redirects(resolved, redirects, redirect_targets[redirects])
     resolved = compose(resolved, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
     return Pages(naming, keys, is_page, is_page, resolved)
@@ -72,22 +76,22 @@ def write_graph(
 ) -> ConvertSummary:
     """`add_links` feeds the sorter and counts what it drops. `origin` names the input."""
     output, naming, drops = conversion.output, pages.naming, no_drops()
-    count, stop = int(pages.is_page.sum()), threading.Event()
-    settings = conversion.settings
+    count, settings = int(pages.is_page.sum()), conversion.settings
+    id_map = MapWriter(naming.prefix, pages.keys, pages.is_page, pages.resolved)
     sorter = LinkSorter(conversion.scratch, count, settings.memory_bytes, settings.weights)
     with ThreadPoolExecutor(1) as pool:
         try:
-            map_digest = pool.submit(
-                write_map, output, naming.prefix, pages.keys, pages.is_page, pages.resolved, stop
-            )
+            map_digest = pool.submit(id_map.write, output)
             props_digest = _write_props(conversion, count, add_props) if add_props else b""
             add_links(sorter, drops)
             if not sorter.links:
                 raise ConvertError(_without_links(origin, drops, conversion.is_of_crawl))
             degrees, links_digest = sorter.write(output / RANK_INPUT, drops, conversion.progress)
+            while not wait([map_digest], SECONDS_BETWEEN_REPORTS).done:
+                conversion.progress("writing the ID map", id_map.keys_done, id_map.keys_in_all)
             digest = hashlib.sha256(map_digest.result() + links_digest + props_digest)
         finally:
-            stop.set()
+            id_map.must_stop = True
     is_crawled = pages.is_crawled[pages.is_page]
     degrees[~is_crawled, 1] = UNKNOWN_OUT_LINKS
     with (output / DEGREES_FILE).open("wb") as file:

@@ -7,11 +7,13 @@ NumPy arrays, and for other files only by a stage that is about to read them who
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from crawler.text.deflate import crc32
+from crawler.text.deflate import crc32, file_crc
 from crawler.text.sharing import open_shared
+from pipeline.terminal import ProgressDisplay
 
 END_BYTES = 1 << 16
-BYTES_PER_READ = 1 << 20
+QUIET_BYTES = 1 << 28
+"""A file up to this size is checked too soon for progress to be worth showing."""
 # Arrays take milliseconds to check, and nothing else would reveal a wrong number in one.
 ALWAYS_CHECKED_WHOLE = "*.npy"
 
@@ -43,8 +45,13 @@ def _size_and_ends(path: Path) -> str:
 
 
 def whole_checksum(path: Path) -> str:
-    checksum = 0
-    with open_shared(path) as file:
-        while chunk := file.read(BYTES_PER_READ):
-            checksum = crc32(chunk, checksum)
-    return f"{checksum:08x}"
+    size, done = path.stat().st_size, 0
+    with ProgressDisplay(may_compile=False) as progress:
+
+        def on_read(more: int) -> None:
+            nonlocal done
+            done += more
+            if size > QUIET_BYTES:
+                progress(f"checking {path.name} bytes", done, size)
+
+        return f"{file_crc(path, on_read):08x}"

@@ -1,0 +1,81 @@
+"""Convert a wikitext crawl from its numbered records. The result is that of its `records.txt`."""
+
+import logging
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from crawler.store.file_names import LINK_FILES, NUMBERED_FILE, RECORDS_FILE
+from crawler.text.arrays import Counts, Ids
+from crawler.text.background import prefetched
+from crawler.wikitext.numbered_records import NumberedRecords, stands_for
+from crawler.wikitext.scan import ARTICLE, REDIRECT
+from idmap.graph.link_sorter import LinkSorter
+from idmap.graph.naming import Naming
+from idmap.graph.resolved_ids import Drop, compose
+from idmap.graph.writer import AddProps, Conversion, Pages, numbered_pages, write_graph
+from idmap.input_reading import Reading
+from idmap.inputs import InputPlan
+from idmap.line_files import read_names
+from idmap.numbering.link_stream import keys_of_pairs
+from idmap.settings import ConvertSummary
+
+log = logging.getLogger(__name__)
+
+
+def convert_numbered(
+    plan: InputPlan, conversion: Conversion, naming: Naming, props: Callable[[Ids], AddProps | None]
+) -> ConvertSummary | None:
+    """None if the crawl has no numbers that can stand for its text."""
+    if not (path := plan.folder_file(NUMBERED_FILE)):
+        return None
+    texts = list(filter(None, map(plan.folder_file, LINK_FILES)))
+    if not stands_for(path, texts, Reading(texts, conversion.progress).advance):
+        log.info(f"{path} is damaged or out of date, so {RECORDS_FILE} is read, which is slower")
+        return None
+    with zipfile.ZipFile(path) as archive:
+        records = NumberedRecords(archive)
+        if not (pages := _pages(records, naming, conversion)):
+            return None
+
+        def add_links(sorter: LinkSorter, drops: Counts) -> None:
+            keep_self_links = conversion.settings.self_links == "keep"
+            for link in prefetched(records.links(conversion.progress)):
+                pairs = pages.resolved.take(np.stack(link, axis=1))
+                sorter.add(keys_of_pairs(pairs, keep_self_links, drops))
+
+        add_props = props(pages.resolved[records.kinds == ARTICLE])
+        return write_graph(conversion, pages, add_links, str(path.parent), "records", add_props)
+
+
+def _pages(records: NumberedRecords, naming: Naming, conversion: Conversion) -> Pages | None:
+    """None if --namespaces takes in a redirect's target that the crawl left out.
+
+    Such a target becomes a page that is only linked to, which the numbers have no place for.
+    """
+    keys, others = conversion.scratch / "keys", conversion.scratch / "targets"
+    records.copy_slugs(keys, others)
+    kinds, targets = records.kinds, records.redirect_targets()
+    resolved = np.concatenate([_drops(path, naming, conversion) for path in (keys, others)])
+    missing = targets[(kinds == REDIRECT) & (targets >= len(kinds))]
+    resolved[missing[resolved[missing] == 0]] = Drop.MISSING_PAGE
+    resolved = np.where(resolved, resolved, np.arange(len(resolved), dtype=np.int32))
+    targets = compose(targets, resolved)
+    if (targets >= len(kinds)).any():
+        return None
+    return numbered_pages(naming, keys, kinds == ARTICLE, targets, resolved[: len(kinds)])
+
+
+def _drops(slugs: Path, naming: Naming, conversion: Conversion) -> Ids:
+    """For each slug: why it is left out, or 0."""
+    drops = [np.zeros(0, np.int32)]
+    for first, names in read_names(slugs):
+        drops.append(np.zeros(len(names), np.int32))
+        asks_all = naming.has_exclusions or 0 not in naming.namespaces
+        for index in [index for index, name in enumerate(names) if asks_all or ":" in name]:
+            if isinstance(key := naming.key(naming.prefix + names[index]), Drop):
+                drops[-1][index] = key
+        conversion.progress("naming pages", first + len(names), None)
+    return np.concatenate(drops)

@@ -60,10 +60,12 @@ def convert_planned(
 
     from idmap.dumps.from_sql import convert_sql
     from idmap.dumps.from_xml import convert_xml
+    from idmap.dumps.xml_parts import note_xml_left_out
     from idmap.editions.join import join_editions
     from idmap.graph.writer import Conversion
     from idmap.numbering.from_text import convert_files
 
+    note_xml_left_out(plan)
     converter = {
         InputKind.CRAWL: _convert_crawl,
         InputKind.EDITIONS: join_editions,

@@ -12,6 +12,7 @@ from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError
+from idmap.formats.wiki_exports import whole_backup
 from idmap.input_reading import Reading
 
 CHUNK_BYTES = 4 << 20
@@ -29,7 +30,10 @@ class SqlFile:
         self.completed: str | None = None
         """The day on which the dump ended, known once it is read."""
         with Reading([], lambda *progress: None).open(InputFile(path)) as stream:
-            head = stream.read(HEAD_BYTES).decode(errors="replace")
+            start = stream.read(HEAD_BYTES)
+        if kind := whole_backup(start):
+            raise ConvertError(f"{path} {kind}")
+        head = start.decode(errors="replace")
         create = re.search(
             rf"CREATE TABLE (?:IF NOT EXISTS )?`{table}` \((.*?)\n\)", head, re.DOTALL
         )

@@ -80,6 +80,8 @@ def test_a_part_of_one_page_is_downloaded_and_is_found_in_a_folder(wikisurf, mir
         write(f"parts/{path.name}", path.read_bytes())
     assert "notice" not in wikisurf("convert", "parts", "--dir", "files").err
     assert graph() == graph("files/graph") == EXPORTED
+    write("parts/more.xml", "")
+    assert "more.xml is left out" in wikisurf("convert", "parts", "--dir", "more").err
 
 
 @pytest.mark.parametrize(

@@ -224,6 +224,12 @@ def test_a_sql_backup_is_named(content, kind):
         converted(content)
 
 
+def test_so_is_one_with_the_name_of_a_table():
+    path = write("page.sql", backup("page page_namespace", "pagelinks pl_from"))
+    with pytest.raises(ConvertError, match=f"^page.sql is {WHOLE}"):
+        converted([path])
+
+
 ARTICLE = {
     "name": "A", "url": "https://de.wikipedia.org/wiki/A", "is_part_of": {"identifier": "dewiki"},
     "article_body": {"wikitext": "[[B]]"}, "see": "B",

@@ -187,9 +187,7 @@ def _literal(*files: Path) -> list[str]:
 
 
 @contextmanager
-def open_database(
-    scratch: Path, memory: int, progress: Progress = lambda task, done, total: None
-) -> Iterator[Database]:
+def open_database(scratch: Path, memory: int, progress: Progress) -> Iterator[Database]:
     try:
         with connected(scratch, memory, preserve_insertion_order=False) as connection:
             (cores,) = connection.execute("SELECT current_setting('threads')").fetchall()[0]

@@ -110,7 +110,8 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
         return InputPlan(
             given, [given[0] / RECORDS_FILE], InputKind.CRAWL,
             page_props=list(filter(is_page_props, crawl.dumps)),
-            folders=given, folder_files=[*crawl.link_files, given[0] / WIKI_FILE],
+            folders=given,
+            folder_files=[*crawl.link_files, *crawl.numbered_files, given[0] / WIKI_FILE],
         )  # fmt: skip
     found = [file for path in given for file in _files_behind(path)]
     page_props, files = list(filter(is_page_props, found)), list(filterfalse(is_page_props, found))

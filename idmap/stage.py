@@ -2,22 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
 
 from crawler.settings import Progress
-from crawler.store.file_names import PAGE_IDS_FILE
 from crawler.text.atomic_write import unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import InputKind, InputPlan, plan_input
 from idmap.pages.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
-
-if TYPE_CHECKING:
-    from idmap.graph.writer import Conversion
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
@@ -58,6 +52,7 @@ def convert_planned(
         raise ConvertError(f"{output} is not empty; give a new folder for the graph")
     _refuse_what_does_not_fit(plan, settings)
 
+    from idmap.dumps.from_crawl import convert_crawl
     from idmap.dumps.from_sql import convert_sql
     from idmap.dumps.from_xml import convert_xml
     from idmap.dumps.xml_parts import note_xml_left_out
@@ -67,7 +62,7 @@ def convert_planned(
 
     note_xml_left_out(plan)
     converter = {
-        InputKind.CRAWL: _convert_crawl,
+        InputKind.CRAWL: convert_crawl,
         InputKind.EDITIONS: join_editions,
         InputKind.SQL: convert_sql,
         InputKind.XML: convert_xml,
@@ -98,24 +93,6 @@ def _refuse_what_does_not_fit(plan: InputPlan, settings: ConvertSettings) -> Non
         raise ConvertError(
             f"{plan.page_props[0]} gives pages by ids that only dumps have; leave it out"
         )
-
-
-def _convert_crawl(plan: InputPlan, conversion: "Conversion") -> ConvertSummary:
-    from idmap.dumps.from_numbered import convert_numbered
-    from idmap.dumps.page_props import page_props_of_crawl
-    from idmap.graph.naming import Naming, saved_wiki
-    from idmap.numbering.from_text import convert_crawl
-
-    has_page_ids = plan.folder_file(PAGE_IDS_FILE)
-    by_page_id = partial(page_props_of_crawl, plan, conversion) if has_page_ids else None
-    from dataclasses import replace
-
-    naming = Naming(
-        saved_wiki(plan.folders[0]), replace(conversion.settings, titles=False), trusted=True
-    )
-    return convert_numbered(
-        plan, replace(conversion, is_of_crawl=True), naming, by_page_id or (lambda ids: None)
-    ) or convert_crawl(plan, conversion, by_page_id)
 
 
 def _remove_unfinished_graph(output: Path, is_new: bool) -> None:

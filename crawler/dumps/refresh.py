@@ -126,7 +126,7 @@ def _refuse_files_in_the_way(folder: Path, run: DumpRun) -> None:
     """
     contents = CrawlContents(folder)
     tables = (path for path in contents.dumps if parse_name(path) and not is_page_props(path))
-    coming = (folder / file.name for file in (*run.files, run.page_props) if file)
+    coming = (folder / file.name for file in (*run.files, run.page_props, run.siteinfo) if file)
     for path in (*(tables if contents.is_of_dumps else ()), *coming):
         if path.exists() and path.name not in contents.downloads:
             raise CrawlError(

@@ -4,7 +4,7 @@ import hashlib
 import logging
 from pathlib import Path
 
-from crawler.dumps.runs import DumpRun, _is_served
+from crawler.dumps.runs import DumpRun, is_served
 from crawler.dumps.transfer import download
 from crawler.net.client import Client
 
@@ -18,7 +18,7 @@ def fetch_siteinfo(client: Client, run: DumpRun, folder: Path) -> Path | None:
     path = folder / file.name
     saved = path.read_bytes() if path.exists() else b""
     if hashlib.new(file.algorithm, saved).hexdigest() != file.checksum:
-        if not _is_served(client, file):
+        if not is_served(client, file):
             log.info(f"the server lacks {file.name}, so the wiki's own aliases are not known")
             return None
         download(client, file, folder, lambda size: None)

@@ -79,7 +79,7 @@ def find_wikitext_run(client: Client, base: str, database: str, date: str | None
         f"{base.rstrip('/')}/{path}" for path in (database, f"{EXPORT_FOLDER}/{database}")
     )
     run = _first_complete(client, folder, date, _article_parts)
-    if run and date and all(_is_served(client, file) for file in run.files):
+    if run and date and all(is_served(client, file) for file in run.files):
         return run
     try:
         for day in [date] if date else _dates(client, export):
@@ -105,7 +105,7 @@ def available_page_props(client: Client, run: DumpRun, folder: Path) -> DumpFile
     The table is optional, so its absence is no reason to reject a run or a mirror.
     """
     file = run.page_props
-    if file and ((folder / file.name).exists() or _is_served(client, file)):
+    if file and ((folder / file.name).exists() or is_served(client, file)):
         return file
     log.info(f"the run has no {PAGE_PROPS} table, so its pages get no Wikidata ids")
     return None
@@ -120,7 +120,7 @@ def _first_complete(
         # A mirror may list a run before it has the files, so ask for each file. With a given date
         # there is no other run to fall back on, so it is left to the download to notice a missing
         # file.
-        if files and all(files) and (date or all(_is_served(client, file) for file in described)):
+        if files and all(files) and (date or all(is_served(client, file) for file in described)):
             return DumpRun(candidate, described, *optional)
         if not date:
             log.info(f"the run of {candidate} is not complete yet")
@@ -228,7 +228,7 @@ def _dates(client: Client, folder: str) -> list[str]:
     return sorted(set(map("".join, found)), reverse=True)
 
 
-def _is_served(client: Client, file: DumpFile) -> bool:
+def is_served(client: Client, file: DumpFile) -> bool:
     return _size(client, file.url) in (file.size, UNKNOWN_SIZE)
 
 

@@ -69,9 +69,12 @@ def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[in
     for _ in range(2):
         _fill(client, file, partial, on_size)
         with partial.open("r+b") as saved:
-            is_right = hashlib.file_digest(saved, file.algorithm).hexdigest() == file.checksum
+            digest = hashlib.new(file.algorithm)
+            while chunk := saved.read(BYTES_PER_READ):
+                digest.update(chunk)
+                on_size(file.size)  # Gigabytes take too long to check in silence.
             os.fsync(saved.fileno())
-        if is_right:
+        if digest.hexdigest() == file.checksum:
             partial.replace(folder / file.name)
             return
         partial.unlink()

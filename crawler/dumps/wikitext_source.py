@@ -54,19 +54,23 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
         page_props = available_page_props(client, run, folder)
         siteinfo = _siteinfo(client, run, folder)
         needs = bool(page_props), bool(siteinfo)
-        waiting = [file for file in run.files if _needs_scan(folder, file, rules, *needs)]
+        waiting = []
+        for number, file in enumerate(run.files):
+            progress("checking scans", number, len(run.files))
+            waiting += [file] if _needs_scan(folder, file, rules, *needs) else []
         total = sum(file.size for file in run.files)
         log.info(
             f"the dump of {iso_date(run.date)} is {total / 1e6:,.1f} MB; "
             f"{len(waiting)} of its {len(run.files)} parts are yet to be scanned"
         )
         _check_disk(folder, waiting, total, settings.keep_dumps)
-        parts = _Parts(folder, run, rules, siteinfo, settings.keep_dumps, progress)
-        parts.download_and_scan(client, waiting)
+        # It comes first, so that nothing but work is left once the last part is scanned.
         if page_props and size_of(folder / page_props.name) != page_props.size:
             size = page_props.size
             check_disk(folder, size, 0)
             download(client, page_props, folder, lambda n: progress("downloading bytes", n, size))
+        parts = _Parts(folder, run, rules, siteinfo, settings.keep_dumps, progress)
+        parts.download_and_scan(client, waiting)
     scans = [Scan(_scan_path(folder, file)) for file in run.files]
     note_doubts(scans, settings.namespaces, is_crawl=True)
     dump = JoinedDump(scans, progress, respell_for(scans))

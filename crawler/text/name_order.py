@@ -1,30 +1,49 @@
 """Sort millions of names by their bytes, without a Python object for each."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Ids, Offsets
+from crawler.text.arrays import Bytes, Ids, Ints, Offsets
+
+STEPS_AT_ONCE = 1 << 22
 
 _NEWLINE = ord("\n")
 _FEW = 24
 
 
-def byte_order(text: Bytes, starts: Offsets) -> Ids:
+def byte_order(text: Bytes, starts: Offsets, on_done: Callable[[int, int], None]) -> Ids:
     """The indices of the names that start at these places, sorted by name.
 
     The names must be distinct. Each ends with a line feed, and holds no smaller byte.
+    `on_done` is told now and then how many of how many are in place.
     """
-    order = np.arange(len(starts), dtype=np.int32)
-    _sort(text, starts, order, np.empty_like(order), np.empty(len(order), np.uint8))
+    count = len(starts)
+    order, letters = np.arange(count, dtype=np.int32), np.empty(count, np.uint8)
+    # Memory that is never touched costs nothing, so the stack is as long as it could ever get.
+    spare, stack, waiting = np.empty_like(order), np.empty((count // 2 + 1, 3), np.int64), 1
+    stack[0] = 0, count, 0
+    while waiting:
+        on_done(count - int(stack[waiting - 1, 1]), count)
+        waiting = _sort(text, starts, order, spare, letters, stack, waiting, STEPS_AT_ONCE)
     return order
 
 
 @njit(cache=True, nogil=True)
-def _sort(text: Bytes, starts: Offsets, order: Ids, spare: Ids, letters: Bytes) -> None:
-    """A radix sort. A waiting group is a span of `order` whose first `depth` bytes are the same."""
-    waiting, places = [(0, len(order), 0)], np.empty(256, np.int64)
-    while waiting:
-        first, end, depth = waiting.pop()
+def _sort(
+    text: Bytes, starts: Offsets, order: Ids, spare: Ids, letters: Bytes,
+    stack: Ints, waiting: int, steps: int,
+) -> int:  # fmt: skip
+    """Go on with a radix sort for about so many steps, and return how many groups still wait.
+
+    A row of the stack is a span of `order`, and the number of bytes with which all its names start.
+    """
+    places = np.empty(256, np.int64)
+    while waiting and steps > 0:
+        waiting -= 1
+        first, end, depth = stack[waiting, 0], stack[waiting, 1], stack[waiting, 2]
+        steps -= end - first
         if end - first <= _FEW:
             _insertion_sort(text, starts, order, first, end, depth)
             continue
@@ -38,11 +57,13 @@ def _sort(text: Bytes, starts: Offsets, order: Ids, spare: Ids, letters: Bytes) 
         for letter in range(_NEWLINE, 256):
             count, places[letter] = places[letter], place
             if count > 1:
-                waiting.append((place, place + count, depth + 1))
+                stack[waiting, 0], stack[waiting, 1] = place, place + count
+                stack[waiting, 2], waiting = depth + 1, waiting + 1
             place += count
         for at in range(first, end):
             order[places[letters[at]]] = spare[at]
             places[letters[at]] += 1
+    return waiting
 
 
 @njit(cache=True, nogil=True)

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +24,7 @@ RED = -1
 """The target that a red link gets: it stands for any page that does not exist."""
 
 Respell = Callable[[list[bytes]], Iterable[list[bytes]]]
-"""Gives some slugs as each variant of the wiki's language spells them, the preferred one first."""
+"""Gives some slugs as each variant of the wiki's language spells them, in MediaWiki's order."""
 
 
 class JoinedDump:
@@ -73,12 +74,16 @@ class JoinedDump:
         """Yield the links' sources and targets, repeats included."""
 
         def joined(batch: tuple[slice, list[bytes]]) -> tuple[Ids, Ids]:
-            span, (sources, slugs) = batch
-            pages, targets = np.frombuffer(sources, "<i4"), self._targets(slugs)
-            if not self._is_newest[span].all():
-                counts = self._is_newest[span][pages]
-                pages, targets = pages[counts], targets[counts]
-            return self._versions[span].take(pages), targets
+            span, (indices, slugs) = batch
+            pages, targets = np.frombuffer(indices, "<i4"), self._find_pages(slugs)
+            sources = self._versions[span].take(pages)
+            if self._respell:
+                rows, targets = self._in_all_scripts(self._respell, slugs, sources, targets)
+                pages, sources = pages[rows], sources[rows]
+            if self._is_newest[span].all():
+                return sources, targets
+            counts = self._is_newest[span][pages]
+            return sources[counts], targets[counts]
 
         return in_parallel(joined, self._batches("joining links", "sources", "targets"), cores())
 
@@ -139,23 +144,33 @@ class JoinedDump:
         """The start and size of each number's slug, and the number for each of the table's."""
         chunks = range(0, len(self.text), BYTES_AT_ONCE)
         bounds = line_bounds(self.text[at : at + BYTES_AT_ONCE] for at in chunks)
-        self._progress("sorting pages", 0, self.pages)
-        pages, others = (byte_order(self.text, s) for s in np.split(bounds[:-1], [self.pages]))
-        self._progress("sorting pages", self.pages, self.pages)
+        pages, others = (
+            byte_order(self.text, starts, partial(self._progress, "sorting pages"))
+            for starts in np.split(bounds[:-1], [self.pages])
+        )
         order = np.concatenate([pages, others + self.pages])
         numbers = np.empty_like(order)
         numbers[order] = np.arange(len(order), dtype=np.int32)
         sizes = np.diff(bounds).astype(np.int32)[order] - 1
         return bounds[order], sizes, numbers
 
-    def _targets(self, lines: bytes) -> Ids:
-        targets = self._find_pages(lines)
-        if self._respell and len(red := np.flatnonzero(targets == RED)):
-            slugs = lines.split(b"\n")
-            for spelled in self._respell([slugs[index] for index in red.tolist()]):
-                found = self._find_pages(b"\n".join([*spelled, b""]))
-                targets[red] = np.where(targets[red] == RED, found, targets[red])
-        return targets
+    def _in_all_scripts(
+        self, respell: Respell, lines: bytes, sources: Ids, targets: Ids
+    ) -> tuple[Ints, Ids]:
+        """Replace each red link with links to its other spellings that are pages, if it has any.
+
+        Returns each link's index among the given ones, and its target. As in MediaWiki, a spelling
+        that is the link's own page ends the search.
+        """
+        red, slugs = np.flatnonzero(targets == RED), lines.split(b"\n")
+        is_sought, found = np.ones(len(red), bool), [np.empty(0, np.int64)]
+        for spelled in respell([slugs[index] for index in red.tolist()]) if len(red) else ():
+            pages = self._find_pages(b"\n".join([*spelled, b""]))
+            found.append((red << 32 | pages)[is_sought & (pages != RED)])
+            is_sought &= pages != sources[red]
+        keys = np.unique(np.concatenate(found))
+        rows = np.delete(np.arange(len(targets)), keys >> 32)
+        return np.append(rows, keys >> 32), np.append(targets[rows], keys.astype(np.int32))
 
     def _find_pages(self, lines: bytes) -> Ids:
         text = np.frombuffer(lines, np.uint8)

@@ -16,8 +16,9 @@ from crawler.settings import Progress
 from crawler.text.arrays import Bytes, Ids
 from crawler.text.deflate import file_crc
 from crawler.wikitext.join import JoinedDump
+from crawler.wikitext.scan import FACTS, facts_if_whole
 
-FACTS, SLUGS, OTHER_SLUGS, KINDS, TARGETS = "facts.json", "slugs", "other-slugs", "kinds", "targets"
+SLUGS, OTHER_SLUGS, KINDS, TARGETS = "slugs", "other-slugs", "kinds", "targets"
 LINKS = "links-"
 """Is followed by a first page. The member has a count of pages, their out-degrees, and links."""
 
@@ -42,14 +43,12 @@ def add_crcs(archive: zipfile.ZipFile, crcs: Mapping[str, int]) -> None:
 
 def stands_for(path: Path, files: list[Path], on_read: Callable[[int], None]) -> bool:
     """Whether the archive is whole, and was written together with exactly these files."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            facts = json.loads(archive.read(FACTS))
-            crcs = facts["crc32"]
-            is_whole = len(archive.namelist()) == facts["members"] and not archive.testzip()
-    except (OSError, EOFError, ValueError, LookupError, RuntimeError, zipfile.BadZipFile):
+    if not (facts := facts_if_whole(path)):
         return False
-    return is_whole and crcs == {file.name: file_crc(file, on_read) for file in files}
+    with zipfile.ZipFile(path) as archive:
+        members = len(archive.namelist())
+    crcs = {file.name: file_crc(file, on_read) for file in files}
+    return bool(facts == {"crc32": crcs, "members": members})
 
 
 class NumberedRecords:

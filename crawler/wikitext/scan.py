@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from crawler.text import deflate
 from crawler.text.atomic_write import replacing
 from crawler.text.background import cores, in_parallel
 from crawler.text.decoding import DecodingError
-from crawler.text.input_file import InputFile, OnRead
+from crawler.text.input_file import DAMAGE, InputFile, OnRead
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
 from crawler.wiki.languages import WITH_VARIANTS, language_of_host
 from crawler.wiki.rules import Wiki
@@ -111,11 +111,18 @@ def pages_by_namespace(counts: Counter[str]) -> dict[int, int]:
 
 def rules_of_whole_scan(path: Path) -> Rules | None:
     """The rules with which a saved scan was made. None if the scan is absent or damaged."""
+    match facts_if_whole(path):
+        case {"rules": [links, namespaces, site]}:
+            return Rules(links, tuple(namespaces), site)
+    return None
+
+
+def facts_if_whole(path: Path) -> Any:
+    """An archive's `facts.json`. None if the archive is absent or any member is damaged."""
     try:
         with zipfile.ZipFile(path) as archive:
-            links, namespaces, site = json.loads(archive.read(FACTS))["rules"]
-            return None if archive.testzip() else Rules(links, tuple(namespaces), site)
-    except (OSError, EOFError, ValueError, LookupError, RuntimeError, zipfile.BadZipFile):
+            return None if archive.testzip() else json.loads(archive.read(FACTS))
+    except (*DAMAGE, LookupError):
         return None
 
 

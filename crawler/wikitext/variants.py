@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
+from typing import Any
 
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import slug_lines, title_lines
@@ -34,7 +35,7 @@ def respell_for(scans: Sequence[Scan]) -> Respell | None:
 def converters(language: str) -> list[Converter]:
     """One for each variant, in MediaWiki's order. Empty if the language cannot be converted."""
     if language == "zh":
-        with suppress(ImportError):  # OpenCC has no wheel for Windows on ARM.
+        with suppress(ImportError):  # The library has no wheel for Windows on ARM.
             return _chinese()
     return _serbian() if language == "sr" else []
 
@@ -55,24 +56,13 @@ def _respelled(wiki: Wiki, variants: list[Converter], slugs: list[bytes]) -> Ite
 
 
 def _chinese() -> list[Converter]:
-    """Characters are converted, but not regional words.
+    """The library has MediaWiki's own tables, where Macau, Singapore and Malaysia add nothing."""
+    from zhconv_rs import zhconv
 
-    OpenCC's lists of words would join several times as many titles that MediaWiki keeps apart as
-    they would find of those that it joins.
-    """
-    from opencc import OpenCC
+    def converter(code: Any) -> Converter:
+        return lambda text: zhconv(text, code)
 
-    def converter(name: str, quotes: str, new_quotes: str) -> Converter:
-        convert, pairs = OpenCC(name).convert, list(zip(quotes, new_quotes, strict=True))
-        return lambda text: _replaced(convert(text), pairs)
-
-    curly, corners = "“”‘’", "「」『』"
-    return [
-        converter("t2s", corners, curly),
-        converter("s2tw", curly, corners),
-        converter("tw2s", corners, curly),
-        converter("s2hk", curly, corners),
-    ]
+    return list(map(converter, ("zh-hans", "zh-hant", "zh-cn", "zh-hk", "zh-tw")))
 
 
 def _serbian() -> list[Converter]:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 from crawler.text.arrays import Counts
-from idmap.database import open_database
 from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
@@ -30,7 +29,7 @@ def convert_sql(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     dumps = open_dumps(plan, conversion.settings)
     paths = [file.path for file in (*dumps.tables.values(), dumps.page_props) if file]
     reading = Reading(paths, conversion.progress)
-    with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
+    with conversion.database() as database:
         reader = PageReader(dumps, conversion, reading, database)
         catalogue = reader.catalogue()
         targets = reader.link_targets(catalogue) if "linktarget" in dumps.tables else None

@@ -47,7 +47,8 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
         raise ConvertError(f"{origin} holds no page in --namespaces; check both")
     if not dump.counts["text_bytes"]:
         raise ConvertError(f"{origin} has titles but no text, like a stub dump; use pages-articles")
-    keys.write_bytes(dump.table.text[: dump.line_ends()[dump.pages - 1] + 1].data)
+    with keys.open("wb") as file:
+        file.writelines(dump.slug_lines(0, dump.pages))
     targets = np.where(dump.redirect_targets < dump.pages, dump.redirect_targets, Drop.MISSING_PAGE)
     targets = np.where(dump.kinds == REDIRECT, targets, Drop.OTHER_NAMESPACE).astype(np.int32)
     pages = numbered_pages(Naming(dump.wiki, settings), keys, dump.kinds == ARTICLE, targets)
@@ -58,7 +59,7 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
         for reason in (Drop.NOT_ON_WIKI, Drop.OTHER_NAMESPACE, Drop.IN_TEMPLATE, Drop.IN_REFERENCE):
             drops[reason] += dump.counts[reason.name.lower()]
         for link in dump.links():
-            pairs = resolved[np.stack(link, axis=1)]
+            pairs = resolved.take(np.stack(link, axis=1))
             sorter.add(keys_of_pairs(pairs, settings.self_links == "keep", drops))
 
     add_props = None

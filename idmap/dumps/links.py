@@ -8,8 +8,7 @@ from numba import njit
 
 from crawler.text.arrays import Counts, Ids, Ints, Keys
 from crawler.text.background import prefetched
-from crawler.text.name_table import fingerprints
-from idmap.database import open_database, with_ids
+from idmap.database import with_ids
 from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
 from idmap.dumps.scanner import INTEGER, NULL, TEXT
@@ -28,6 +27,7 @@ class LinkReader:
     ) -> None:
         self._file, self._catalogue, self._targets = file, catalogue, targets
         self._scratch, self._memory = conversion.scratch, conversion.settings.memory_bytes
+        self._database = conversion.database
         self._keep_self_links = conversion.settings.self_links == "keep"
 
     def keys(self, reading: Reading, drops: Counts) -> Iterator[Keys]:
@@ -70,7 +70,7 @@ class LinkReader:
                 yield self._to_keys(resolved[~wanted], drops)
                 sources, _, namespaces, titles = np.ascontiguousarray(values[wanted].T)
                 lines, resolved = printer.lines(text, sources, namespaces, titles), resolved[wanted]
-                resolved[:, 1] = table.numbers(*lines, fingerprints(*lines))
+                resolved[:, 1] = table.numbers(*lines)
                 file.write(resolved.data)
         resolved_names = self._join(names, table.count)
         with waiting.open("rb") as file:
@@ -81,7 +81,7 @@ class LinkReader:
     def _join(self, names: Path, count: int) -> Ids:
         resolved, table = np.full(count, Drop.MISSING_PAGE, np.int32), names.with_suffix(".table")
         with_ids(names, table)
-        with open_database(self._scratch, self._memory // 2) as database:
+        with self._database() as database:
             numbers, titles = database.join(table, self._catalogue.titles)
         resolved[numbers] = self._catalogue.resolved_titles[titles]
         return resolved

@@ -19,7 +19,6 @@ from numpy.typing import NDArray
 from crawler.text.arrays import Counts, Flags, Ids, Keys
 from crawler.text.background import prefetched
 from crawler.wiki.rules import EDITIONS_FILE
-from idmap.database import open_database
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
@@ -129,7 +128,7 @@ def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tup
     table, keys = conversion.scratch / "raw-keys", conversion.scratch / "keys"
     item_of_url, names_item = _write_urls(editions, items, table)
     key_of_url = np.empty(len(item_of_url), np.int32)
-    with open_database(conversion.scratch, conversion.settings.memory_bytes // 2) as database:
+    with conversion.database() as database:
         count = database.number(table, keys, key_of_url)
     table.unlink()
     is_page = np.zeros(count, bool)

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
+from idmap.database import Database, open_database
 from idmap.errors import ConvertError
 from idmap.graph.id_map_writer import MapWriter
 from idmap.graph.link_sorter import LinkSorter
@@ -32,6 +34,9 @@ class Conversion:
     settings: ConvertSettings
     progress: Progress
     is_of_crawl: bool = False
+
+    def database(self) -> AbstractContextManager[Database]:
+        return open_database(self.scratch, self.settings.memory_bytes // 2, self.progress)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from crawler.settings import Progress
 from crawler.text.arrays import Counts, Flags, Ids
 from crawler.text.lines import spans
 from crawler.wiki.rules import EDITIONS_FILE, Wiki
-from idmap.database import Database, id_lines, open_database, with_ids
+from idmap.database import Database, id_lines, with_ids
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
@@ -23,7 +23,7 @@ from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
 from idmap.inputs import InputPlan
 from idmap.line_files import read_chunks, read_names
-from idmap.numbering.carried_props import props_of_crawl, props_of_graph
+from idmap.numbering.carried_props import props_of_graph
 from idmap.numbering.look_alikes import note_look_alikes
 from idmap.numbering.quick_keys import QuickKeys
 from idmap.numbering.raw_names import RawNames, read_raw_names
@@ -40,21 +40,11 @@ Props = Callable[[Ids], AddProps | None]
 """Is called with the docIDs of the pages in `RawNames.with_props`."""
 
 
-def convert_crawl(
-    plan: InputPlan, conversion: Conversion, by_page_id: Props | None
+def convert_records(
+    plan: InputPlan, conversion: Conversion, naming: Naming, props: Props
 ) -> ConvertSummary:
-    (folder,) = plan.folders
-    plain = replace(conversion.settings, encoding="utf-8", titles=False)
-    conversion = replace(conversion, settings=plain, is_of_crawl=True)
     raw_names = read_raw_names(plan, conversion)
-    naming = Naming(saved_wiki(folder), plain, trusted=True)
-    if plain.self_links == "keep":
-        log.warning(
-            "a crawl stores no page's direct link to itself, so --self-links keep finds only "
-            "those that go through a redirect"
-        )
-    props = by_page_id or partial(props_of_crawl, folder, conversion.progress)
-    return _build(conversion, raw_names, naming, str(folder), props)
+    return _build(conversion, raw_names, naming, str(plan.folders[0]), props)
 
 
 def convert_files(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
@@ -109,9 +99,7 @@ def _build(
     props: Props,
 ) -> ConvertSummary:  # fmt: skip
     settings, keys = conversion.settings, conversion.scratch / "keys"
-    with open_database(
-        conversion.scratch, settings.memory_bytes // 2, conversion.progress
-    ) as database:
+    with conversion.database() as database:
         key_of_raw_name, count = _merge(raw_names, naming, database, keys, conversion)
     resolved = np.arange(count, dtype=np.int32)
     missing = key_of_raw_name[raw_names.missing]

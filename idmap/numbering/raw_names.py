@@ -15,7 +15,6 @@ from crawler.store.file_names import MISSING_FILE, PAGE_IDS_FILE, PAGE_PROPS_FIL
 from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
-from idmap.database import open_database
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import BatchBuilder, NameBatch
 from idmap.formats.lines.records import read_record
@@ -131,8 +130,7 @@ def _crawl_urls(width: int, sample: Sample) -> Reader:
 
 
 def _rename(names: Path, renames: Path, name_files: list[Path], conversion: Conversion) -> None:
-    memory = conversion.settings.memory_bytes // 2
-    with open_database(conversion.scratch, memory, conversion.progress) as database:
+    with conversion.database() as database:
         nameless, shared = database.rename(names, renames), database.shared_name(renames)
     if nameless and name_files:
         what = "the page" if conversion.settings.names else "docID"

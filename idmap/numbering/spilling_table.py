@@ -50,7 +50,7 @@ class SpillingTable:
         self._file.close()
         del self._slots
 
-    def numbers(self, text: Bytes, starts: Ids, ends: Ids, _: object = None) -> Ids:
+    def numbers(self, text: Bytes, starts: Ids, ends: Ids) -> Ids:
         """The number of each name, after adding those that are new. Names are spans of `text`."""
         numbers, sizes, done = np.empty(len(starts), np.int32), ends - starts, 0
         self._draw_factors(int(sizes.max(initial=0)) // 4 + 3)

@@ -33,7 +33,7 @@ def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, 
             doc_ids.extend(ids)
             progress("indexing titles", len(doc_ids), None)
     lines_of_titles = np.empty(len(doc_ids), np.int32)
-    with open_database(scratch, MEMORY) as database:
+    with open_database(scratch, MEMORY, progress) as database:
         database.number(table, keys, lines_of_titles)
     table.unlink()
     pairs = lines_of_titles.astype(np.int64)

@@ -16,7 +16,7 @@ def test_names_are_numbered_in_byte_order(tmp_path, monkeypatch, count):
     (folder / "names").write_bytes("".join(f"{name}\n" for name in names).encode())
     with_ids(folder / "names", folder / "table")
     numbers, expected = np.empty(count, np.int32), sorted(set(names), key=str.encode)
-    with open_database(folder, 10**9) as database:
+    with open_database(folder, 10**9, lambda *news: None) as database:
         assert database.number(folder / "table", folder / "keys", numbers) == len(expected)
     assert (folder / "keys").read_bytes().decode().split("\n") == [*expected, ""]
     assert [expected[number] for number in numbers] == names

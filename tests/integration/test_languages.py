@@ -29,24 +29,26 @@ CHINESE = typing(
         "中國", "中国", "中華人民共和国", "臺灣", "台湾", "长江#源頭|江", "頭髮", "发展", "乾隆",
         "干燥", "後", "后", "歷史", "历史", "神州大陸", "壞的", "Help:說明", "說明", "NBA球員",
         "nBA球員", "不存在的頁面", "看著", "卫生", "“引号”", "星際:航行", "香港裏", "資訊=%",
+        "印表機", "軟體", "雪梨歌劇院", "网络", "的士", "國际",
     ],
     [
         "中国", "中华人民共和国", "台灣", "長江", "头发", "發展", "干隆", "乾燥", "後", "后",
         "歷史", "Help:说明", "NBA球员", "看着", "衞生", "「引號」", "星际:航行", "香港里", "资讯=%",
+        "打印机", "软件", "悉尼歌剧院", "網路", "計程車", "国际", "國際",
     ],
     {"历史": "中国", "神州大陆": "中国", "坏的": "中國"},
-) | {"汉语": "[[漢語]] [[中國]]"}  # fmt: skip
+) | {"汉语": "[[漢語]] [[中國]]", "发现": "[[發现]]", "發現": "[[發现]]"}  # fmt: skip
 SERBIAN = typing(
     [
         "Srbija", "srbija", "Београд", "Novi Сад", "Ljubljana", "LJUBAV", "Njegoš", "Džep", "Ђаво",
         "Injekcija", "In!jekcija", "Nadživeti", "Konj", "Коњ", "Petar II Karađorđević", "XX vek",
         "Vitamin C", "Rat (I-II)", "Niš", "Ниш", "SRB", "Loša", "Help:Uvod", "Помоћ:Uvod", "Uvod",
-        "Quark", "Nema", "Džon Vejn#Život", "Љубав и мода", "Help:Начин",
+        "Quark", "Nema", "Džon Vejn#Život", "Љубав и мода", "Help:Начин", "Reка",
     ],
     [
         "Србија", "Beograd", "Нови Сад", "Љубљана", "ЉУБАВ", "Његош", "Џеп", "Đavo", "Инјекција",
         "Надживети", "Коњ", "Петар II Карађорђевић", "XX век", "Витамин Ц", "Рат (I-ИИ)", "Niš",
-        "Ниш", "Help:Увод", "Qуарк", "Џон Вејн", "Ljubav i moda", "Help:Način",
+        "Ниш", "Help:Увод", "Qуарк", "Џон Вејн", "Ljubav i moda", "Help:Način", "Reka", "Река",
     ],
     {"СРБ": "Србија", "Лоша": "Srbija"},
 ) | {"Сам": "[[Sam]] [[Srbija]]"}  # fmt: skip
@@ -55,8 +57,6 @@ TURKISH = typing(
     ["İlçe", "Ilçe", "Irmak", "İstanbul", "Help:İçerik", "İl", "Şiir"],
     {"İst": "istanbul"},
 )  # fmt: skip
-# OpenCC's tables are not MediaWiki's. It also finds these, by the page that has the link.
-ONLY_OPENCC = {"zh": {"3": {"台灣"}, "22": {"衞生"}}}
 GERMAN = typing(
     [
         "Bild:F.png|mini|verweis=Ziel|Text", "Datei:F.png|link=Ziel", "Bild:F.png|Verweis=Ziel",
@@ -92,12 +92,12 @@ def installed(pages, folder, language, settings=""):
 
 
 @pytest.mark.parametrize(
-    ("language", "pages", "linking"), [("zh", CHINESE, 23), ("sr", SERBIAN, 24), ("tr", TURKISH, 9)]
+    ("language", "pages", "linking"), [("zh", CHINESE, 26), ("sr", SERBIAN, 25), ("tr", TURKISH, 9)]
 )
 def test_xml_gives_the_graph_of_the_link_table(wikisurf, tmp_path, language, pages, linking):
     installed(pages, tmp_path, language)
     wikisurf("convert", tmp_path / "dump.xml", "--namespaces", "all")
-    assert graph() == link_table(tmp_path) | ONLY_OPENCC.get(language, {})
+    assert graph() == link_table(tmp_path)
     assert sum(map(bool, graph().values())) >= linking
 
 

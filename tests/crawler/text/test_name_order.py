@@ -1,4 +1,5 @@
 import random
+from unittest import mock
 
 import numpy as np
 from hypothesis import given
@@ -18,4 +19,8 @@ def test_names_are_sorted_as_python_sorts_bytes(count, letters, seed):
     names = list(dict.fromkeys(drawn))
     text = np.frombuffer(bytearray(b"\n".join([*names, b""])), np.uint8)
     places = np.cumsum([0, *(len(name) + 1 for name in names)])[:-1]
-    assert [names[index] for index in byte_order(text, places)] == sorted(names)
+    done = []
+    with mock.patch("crawler.text.name_order.STEPS_AT_ONCE", 100):
+        order = byte_order(text, places, lambda count, total: done.append(count))
+    assert [names[index] for index in order] == sorted(names)
+    assert done == sorted(done) and len(done) > len(names) // 1000

@@ -72,7 +72,7 @@ def test_that_notice_names_a_wiki_in_a_folder_with_its_path(wikisurf):
 
 
 def test_chinese_without_its_library_gets_that_notice(wikisurf, monkeypatch, request):
-    monkeypatch.setitem(sys.modules, "opencc", None)
+    monkeypatch.setitem(sys.modules, "zhconv_rs", None)
     converters.cache_clear()
     request.addfinalizer(converters.cache_clear)
     assert "several scripts" in wikisurf("convert", in_language("zh", {"A": "[[B]]", "B": "."})).err

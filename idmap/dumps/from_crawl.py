@@ -1,32 +1,53 @@
-"""Convert a wikitext crawl from its numbered records. The result is that of its `records.txt`."""
+"""Convert a crawl: from its numbered records if it has them, and otherwise from its text."""
 
 import logging
 import zipfile
-from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from crawler.store.file_names import LINK_FILES, NUMBERED_FILE, RECORDS_FILE
+from crawler.store.file_names import LINK_FILES, NUMBERED_FILE, PAGE_IDS_FILE, RECORDS_FILE
 from crawler.text.arrays import Counts, Ids
 from crawler.text.background import prefetched
 from crawler.wikitext.numbered_records import NumberedRecords, stands_for
 from crawler.wikitext.scan import ARTICLE, REDIRECT
+from idmap.dumps.page_props import page_props_of_crawl
 from idmap.graph.link_sorter import LinkSorter
-from idmap.graph.naming import Naming
+from idmap.graph.naming import Naming, saved_wiki
 from idmap.graph.resolved_ids import Drop, compose
-from idmap.graph.writer import AddProps, Conversion, Pages, numbered_pages, write_graph
+from idmap.graph.writer import Conversion, Pages, numbered_pages, write_graph
 from idmap.input_reading import Reading
 from idmap.inputs import InputPlan
 from idmap.line_files import read_names
+from idmap.numbering.carried_props import props_of_crawl
+from idmap.numbering.from_text import Props, convert_records
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)
 
 
-def convert_numbered(
-    plan: InputPlan, conversion: Conversion, naming: Naming, props: Callable[[Ids], AddProps | None]
+def convert_crawl(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
+    (folder,) = plan.folders
+    plain = replace(conversion.settings, encoding="utf-8", titles=False)
+    conversion = replace(conversion, settings=plain, is_of_crawl=True)
+    naming = Naming(saved_wiki(folder), plain, trusted=True)
+    if plain.self_links == "keep":
+        log.warning(
+            "a crawl stores no page's direct link to itself, so --self-links keep finds only "
+            "those that go through a redirect"
+        )
+    props: Props = partial(props_of_crawl, folder, conversion.progress)
+    if plan.folder_file(PAGE_IDS_FILE):
+        props = partial(page_props_of_crawl, plan, conversion)
+    of_numbers = _convert_numbers(plan, conversion, naming, props)
+    return of_numbers or convert_records(plan, conversion, naming, props)
+
+
+def _convert_numbers(
+    plan: InputPlan, conversion: Conversion, naming: Naming, props: Props
 ) -> ConvertSummary | None:
     """None if the crawl has no numbers that can stand for its text."""
     if not (path := plan.folder_file(NUMBERED_FILE)):

@@ -10,6 +10,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import asdict, replace
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from crawler.dumps.run_siteinfo import fetch_siteinfo
@@ -34,6 +35,7 @@ from crawler.wiki.dump_names import database_of, dumped_database, iso_date, pars
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo
 from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
 from crawler.wikitext.join import JoinedDump
+from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
 from crawler.wikitext.to_records import with_page_ids, write_dump_records
 from crawler.wikitext.variants import respell_for
@@ -48,6 +50,13 @@ OPTIONAL_FILES = ("page_props", "siteinfo")
 
 
 def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
+    with TemporaryFile(dir=folder) as scratch:
+        return _crawl(folder, settings, progress, NumberedScans(scratch))
+
+
+def _crawl(
+    folder: Path, settings: CrawlSettings, progress: Progress, numbered: NumberedScans
+) -> CrawlSummary:
     rules = Rules(settings.link_scope, tuple(sorted(settings.namespaces)), settings.site)
     with client_for(settings.dump_url, settings) as client:
         run = _saved_run(folder, settings) or _begin(client, folder, settings)
@@ -69,11 +78,11 @@ def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) ->
             size = page_props.size
             check_disk(folder, size, 0)
             download(client, page_props, folder, lambda n: progress("downloading bytes", n, size))
-        parts = _Parts(folder, run, rules, siteinfo, settings.keep_dumps, progress)
+        parts = _Parts(folder, run, rules, siteinfo, settings.keep_dumps, numbered, progress)
         parts.download_and_scan(client, waiting)
-    scans = [Scan(_scan_path(folder, file)) for file in run.files]
-    note_doubts(scans, settings.namespaces, is_crawl=True)
-    dump = JoinedDump(scans, progress, respell_for(scans))
+    parts.number_scans(run.files, progress)
+    note_doubts(numbered.scans, settings.namespaces, is_crawl=True)
+    dump = JoinedDump(numbered, progress, respell_for(numbered.scans))
     summary = replace(
         write_dump_records(dump, folder, iso_date(run.date), progress),
         links_in_templates=dump.counts["in_template"],
@@ -110,9 +119,9 @@ def _siteinfo(client: Client, run: DumpRun, folder: Path) -> DumpedSiteinfo | No
 class _Parts:
     def __init__(
         self, folder: Path, run: DumpRun, rules: Rules, siteinfo: DumpedSiteinfo | None,
-        keep: bool, progress: Progress,
+        keep: bool, numbered: NumberedScans, progress: Progress,
     ) -> None:  # fmt: skip
-        self._siteinfo = siteinfo
+        self._siteinfo, self._numbered = siteinfo, numbered
         self._folder, self._run, self._rules, self._keep = folder, run, rules, keep
         self._progress, self._total = progress, sum(file.size for file in run.files)
         self._downloaded = self._scanned = 0
@@ -136,6 +145,11 @@ class _Parts:
             except KeyboardInterrupt:  # After any other failure, the running scan is finished.
                 self._stop.set()
                 raise
+
+    def number_scans(self, files: list[DumpFile], progress: Progress) -> None:
+        """`files` are the run's first parts. Those that are numbered already are passed over."""
+        for file in files[len(self._numbered.scans) :]:
+            self._numbered.add(Scan(_scan_path(self._folder, file)), progress)
 
     def _download(self, client: Client, file: DumpFile) -> None:
         before = self._downloaded
@@ -161,6 +175,11 @@ class _Parts:
             note_other_wikis_siteinfo(self._siteinfo, scan)
             self._siteinfo = None
         self._discard(file)
+        self.number_scans(self._run.files[: self._run.files.index(file) + 1], self._unless_stopped)
+
+    def _unless_stopped(self, *progress: object) -> None:
+        if self._stop.is_set():
+            raise InterruptedError
 
     def _discard(self, file: DumpFile) -> None:
         if not self._keep and file.name in CrawlContents(self._folder).downloads:

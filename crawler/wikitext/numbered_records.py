@@ -24,7 +24,7 @@ LINKS = "links-"
 
 
 def add_pages(archive: zipfile.ZipFile, dump: JoinedDump) -> None:
-    for name, numbers in ((SLUGS, (0, dump.pages)), (OTHER_SLUGS, (dump.pages, len(dump.starts)))):
+    for name, numbers in ((SLUGS, (0, dump.pages)), (OTHER_SLUGS, (dump.pages, len(dump.spans)))):
         with archive.open(name, "w", force_zip64=True) as member:
             for lines in dump.slug_lines(*numbers):
                 member.write(lines)

@@ -91,13 +91,12 @@ class Scan:
         self.has_siteinfo: bool = facts.get("has_siteinfo", False)
 
     def read(self, *fields: str) -> Iterator[list[bytes]]:
-        """These fields of each batch. `revisions` is empty if an earlier release made the scan."""
+        """These fields of each batch. A field that an earlier release did not save is empty."""
         with zipfile.ZipFile(self.path) as archive:
-            has_revisions = "0.revisions" in archive.namelist()
+            absent = {field for field in fields if f"0.{field}" not in archive.namelist()}
 
             def member(batch: int, field: str) -> bytes:
-                is_absent = field == "revisions" and not has_revisions
-                return b"" if is_absent else gzip.decompress(archive.read(f"{batch}.{field}"))
+                return b"" if field in absent else gzip.decompress(archive.read(f"{batch}.{field}"))
 
             for batch in range(self.counts["batches"]):
                 yield [member(batch, field) for field in fields]

@@ -5,6 +5,7 @@ import os
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -29,13 +30,13 @@ from crawler.text.atomic_write import replacing
 from crawler.text.background import cores, in_parallel
 from crawler.text.deflate import crc32
 from crawler.wikitext import numbered_records
-from crawler.wikitext.join import RED, JoinedDump
+from crawler.wikitext.join import LOW_HALF, RED, JoinedDump
 from crawler.wikitext.link_runs import by_page
 from crawler.wikitext.scan import ARTICLE, REDIRECT
 
 LINES_AT_ONCE = 1 << 15
-# Otherwise the system may hold back gigabytes, and the last sync is silent for minutes.
-BYTES_PER_SYNC = 1 << 29
+# Syncing on the way keeps the disk at work. Otherwise the last sync may take minutes.
+BYTES_PER_SYNC = 1 << 27
 _TAB, _NEWLINE, _QUOTE, _COMMA, _OPEN, _CLOSE = b"\t\n',{}"
 
 
@@ -52,14 +53,18 @@ def write_dump_records(
 
     def write(name: str, texts: Iterable[Bytes]) -> None:
         crcs[name] = unsynced = 0
-        with replacing(folder / name) as file:
+        syncing: Future[None] | None = None
+        with replacing(folder / name) as file, ThreadPoolExecutor(1) as background:
             for text in texts:
                 unsynced += file.buffer.write(text.data)
                 digest.update(text.data)
                 crcs[name] = crc32(text.data, crcs[name])
                 if unsynced > BYTES_PER_SYNC:
-                    os.fsync(file.fileno())
-                    unsynced = 0
+                    if syncing:
+                        syncing.result()
+                    syncing, unsynced = background.submit(os.fsync, file.fileno()), 0
+            if syncing:
+                syncing.result()
 
     with replacing(folder / FAILED_FILE):
         pass
@@ -87,7 +92,7 @@ def with_page_ids(
 ) -> CrawlSummary:
     """Add what the converter needs in order to join a `page_props` table to the records."""
     with replacing(folder / PAGE_IDS_FILE) as file:
-        np.save(file.buffer, dump.page_ids()[dump.kinds == ARTICLE])
+        np.save(file.buffer, dump.page_ids[dump.kinds == ARTICLE])
     digest = hashlib.sha256(f"{summary.fingerprint} {page_props_checksum}".encode())
     return replace(summary, fingerprint=digest.hexdigest()[:16], has_page_props=True)
 
@@ -136,7 +141,8 @@ class _Printer:
         return pages, counts, targets, self._lines(numbers, counts[articles], True)
 
     def _lines(self, numbers: Ids, counts: Ids, as_sets: bool) -> Bytes:
-        starts, sizes = self._dump.starts.take(numbers), self._dump.sizes.take(numbers)
+        spans = self._dump.spans.take(numbers)
+        starts, sizes = spans >> 32 & LOW_HALF, spans & LOW_HALF
         lines = np.empty(int(sizes.sum()) + len(numbers) * (len(self._prefix) + 4), np.uint8)
         size, _ = _print(counts, as_sets, self._prefix, self._dump.text, starts, sizes, lines)
         return lines[:size]
@@ -145,7 +151,7 @@ class _Printer:
 @njit(cache=True, nogil=True)
 def _print(
     counts: Ids, as_sets: bool,
-    prefix: Bytes, text: Bytes, starts: Offsets, sizes: Ids, lines: Bytes,
+    prefix: Bytes, text: Bytes, starts: Offsets, sizes: Ints, lines: Bytes,
 ) -> tuple[int, int]:  # fmt: skip
     """Write a line for each count: a URL, and that many more, as a set or between tabs.
 

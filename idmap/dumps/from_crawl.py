@@ -78,7 +78,8 @@ def _pages(records: NumberedRecords, naming: Naming, conversion: Conversion) -> 
     """
     keys, others = conversion.scratch / "keys", conversion.scratch / "targets"
     records.copy_slugs(keys, others)
-    kinds, targets = records.kinds, records.redirect_targets()
+    kinds = records.kinds
+    targets = np.where(kinds == ARTICLE, 0, records.redirect_targets())
     resolved = np.concatenate([_drops(path, naming, conversion) for path in (keys, others)])
     missing = targets[(kinds == REDIRECT) & (targets >= len(kinds))]
     resolved[missing[resolved[missing] == 0]] = Drop.MISSING_PAGE

@@ -14,6 +14,7 @@ from crawler.wiki.dump_names import database_of, parse_xml_name
 from crawler.wiki.dumped_siteinfo import read_siteinfo
 from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
 from crawler.wikitext.join import JoinedDump, check_same_wiki
+from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
 from crawler.wikitext.variants import respell_for
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run
@@ -32,6 +33,11 @@ log = logging.getLogger(__name__)
 
 
 def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
+    with (conversion.scratch / "links").open("w+b") as scratch:
+        return _convert(plan, conversion, NumberedScans(scratch))
+
+
+def _convert(plan: InputPlan, conversion: Conversion, numbered: NumberedScans) -> ConvertSummary:
     files, settings, keys = plan.opened, conversion.settings, conversion.scratch / "keys"
     date = checked_date([file.path for file in files])
     origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
@@ -39,7 +45,9 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     # If the file names tell the run, a page_props of another run is refused before the long scan.
     page_props = page_props_of_run(plan, *named[:2]) if named else None
     scans = _scan(files, plan.namespaces, conversion)
-    dump = JoinedDump(scans, conversion.progress, respell_for(scans))
+    for scan in scans:
+        numbered.add(scan, conversion.progress)
+    dump = JoinedDump(numbered, conversion.progress, respell_for(scans))
     if not named:
         page_props = page_props_of_run(plan, database_of(dump.wiki.origin), None)
     note_doubts(scans, settings.namespaces, is_crawl=False)
@@ -64,7 +72,7 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
 
     add_props = None
     if page_props:
-        page_ids, doc_ids = dump.page_ids()[pages.is_page], pages.resolved[pages.is_page]
+        page_ids, doc_ids = dump.page_ids[pages.is_page], pages.resolved[pages.is_page]
         add_props = page_props_by_id(page_props, page_ids, doc_ids, conversion)
     summary = write_graph(conversion, pages, add_links, origin, "wikitext", add_props)
     return replace(summary, date=date or dump.newest_day)

@@ -16,6 +16,7 @@ from crawler import CrawlSettings
 from crawler.dumps.runs import find_wikitext_run
 from crawler.dumps.transfer import client_for
 from crawler.text.input_file import InputFile
+from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import Rules, scan_file
 from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
@@ -96,6 +97,24 @@ def test_a_part_is_scanned_while_the_next_downloads_and_only_two_are_on_disk(
     monkeypatch.setattr("crawler.dumps.wikitext_source.scan_file", scan_once_the_next_is_asked_for)
     wikisurf("crawl", *mirror.options)
     assert max(held) == 1  # And the one that is being asked for.
+
+
+def test_parts_are_numbered_before_the_last_one_is_scanned(wikisurf, mirror, monkeypatch):
+    events, add = [], NumberedScans.add
+
+    def noting(event, function):
+        return lambda *arguments: events.append(event) or function(*arguments)
+
+    monkeypatch.setattr("crawler.dumps.wikitext_source.scan_file", noting("scan", scan_file))
+    monkeypatch.setattr(NumberedScans, "add", noting("number", add))
+    mirror.publish(list(map(packed, PARTS)), known={"Cat": ("Q146", "Pet")})
+    wikisurf("crawl", *mirror.options)
+    assert events == ["scan", "number"] * 4 and mirror.log[-1].path.endswith(mirror.parts[-1])
+    events.clear()
+    next(Path("data/crawl").glob("*3.xml*.scan")).unlink()
+    wikisurf("crawl")
+    wikisurf("convert")
+    assert events == ["scan", *["number"] * 4] and graph() == GRAPH
 
 
 def test_kept_parts_are_scanned_again_for_other_links(wikisurf, mirror):

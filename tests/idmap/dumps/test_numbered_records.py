@@ -1,5 +1,6 @@
 """A wikitext crawl's text is what plain Python would write, and its numbers give the same graph."""
 
+import io
 import shutil
 import zipfile
 from pathlib import Path
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 from crawler.text.input_file import InputFile
 from crawler.wikitext.join import JoinedDump
+from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import Rules, scan_file
 from crawler.wikitext.to_records import write_dump_records
 from idmap import ConvertError, ConvertSettings, convert
@@ -34,13 +36,14 @@ def wikitext(content):
 
 def joined(files, namespaces=("0",), progress=lambda *news: None):
     rules = Rules("prose", namespaces, "https://en.wikipedia.org")
-    scans = [
-        scan_file(InputFile(Path(write(f"{n}.xml", xml))), Path(f"{n}.scan"), rules, lambda n: None)
-        for n, xml in enumerate(files)
-    ]
     shutil.rmtree("crawl", ignore_errors=True)
     Path("crawl").mkdir()
-    return write_dump_records(JoinedDump(scans, progress), Path("crawl"), "2026-09-01", progress)
+    numbered = NumberedScans(io.BytesIO())
+    for xml in files:
+        file = InputFile(Path(write("dump.xml", xml)))
+        scan = Path(f"{len(numbered.scans)}.scan")
+        numbered.add(scan_file(file, scan, rules, lambda size: None), progress)
+    return write_dump_records(JoinedDump(numbered, progress), Path("crawl"), "2026-09-01", progress)
 
 
 def crawled(pages, namespaces=("0",)):
@@ -188,7 +191,7 @@ def test_each_long_step_reports_its_progress():
     joined([dump({title: wikitext(to) for title, to in PETS.items()})], progress=progress)
     convert("crawl", "graph", progress=progress)
     assert tasks >= {
-        "numbering pages", "comparing revisions", "joining redirects", "sorting pages",
+        "numbering the names in part 1", "sorting pages",
         "listing pages", "writing redirects.tsv", "joining links", "writing records.txt",
         "reading bytes", "naming pages", "reading links", "writing pages",
     }  # fmt: skip

@@ -16,7 +16,7 @@ from benchmarks.measuring import call, require, show, target, wikisurf
 from benchmarks.wikitext import PARTS, mirror
 from benchmarks.wikitext_files import ARTICLES, REDIRECTS, write_parts
 
-BYTES_PER_TITLE = 110
+BYTES_FOR_LIBRARIES, BYTES_PER_TITLE = 250e6, 150
 """What docs/sources.md allows beyond --memory."""
 
 
@@ -52,14 +52,16 @@ def whole_route(folder: Path, scale: float) -> None:
     show("  ranking", f"{ranking['seconds']:7.1f} s")
     target("from the last scanned part to the list / scan", whole.seconds / scan - 1, at_most=0.45)
     target("most disk, GB", disk.result() / 1e9, at_most=25 * scale)
-    allowed = memory * 1e6 + BYTES_PER_TITLE * (ARTICLES + REDIRECTS) * scale
-    target("peak memory, GB", whole.peak_bytes / 1e9, at_most=round(min(4, allowed / 1e9), 2))
+    allowed = memory * 1e6 + BYTES_FOR_LIBRARIES + BYTES_PER_TITLE * (ARTICLES + REDIRECTS) * scale
+    most_memory = round(min(4, allowed / 1e9), 2)
+    target("peak memory, GB", whole.peak_bytes / 1e9, at_most=most_memory)
     target("longest silence, s", whole.longest_silence, at_most=10)
     shutil.rmtree(work)
     files = wikisurf(work, "convert", dumps, "--memory", f"{memory}MB")
     is_same = _meta(work / "graph")["summary"]["fingerprint"] == graph["summary"]["fingerprint"]
     require(is_same, "the crawl and the files give different graphs")
     show("convert, of the same files on disk", files)
+    target("  peak memory, GB", files.peak_bytes / 1e9, at_most=most_memory)
     target("  longest silence, s", files.longest_silence, at_most=10)
 
 

@@ -44,7 +44,7 @@ log = logging.getLogger(__name__)
 
 # The bytes of disk needed for each byte of the compressed dump: first by the scans and the records,
 # and later by the graph and the ranking.
-RESULT_PER_BYTE, LATER_NEED_PER_BYTE = 0.6, 0.5
+RESULT_PER_BYTE, LATER_NEED_PER_BYTE = 0.65, 0.35
 SECONDS_BETWEEN_REPORTS = 0.2
 OPTIONAL_FILES = ("page_props", "siteinfo")
 

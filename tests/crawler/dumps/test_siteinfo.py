@@ -50,6 +50,15 @@ def test_it_is_fetched_once_mended_replaced_and_deleted(wikisurf, mirror):
     assert not list(Path("data").rglob("*siteinfo*"))
 
 
+def test_a_refresh_leaves_a_users_file_of_that_name_alone(wikisurf, mirror):
+    publish(mirror, siteinfo())
+    wikisurf("crawl", *mirror.german)
+    publish(mirror, siteinfo(), "20261001")
+    own = Path(write(str(SAVED).replace("20260901", "20261001"), "mine"))
+    assert "is in the way" in wikisurf("crawl", "--refresh", code=1).err
+    assert own.read_text() == "mine"
+
+
 @pytest.mark.parametrize(
     ("content", "told"),
     [

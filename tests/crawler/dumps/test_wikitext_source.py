@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from crawler import CrawlSettings
+from crawler import CrawlSettings, crawl
 from crawler.dumps.runs import find_wikitext_run
 from crawler.dumps.transfer import client_for
 from crawler.text.input_file import InputFile
@@ -115,6 +115,28 @@ def test_parts_are_numbered_before_the_last_one_is_scanned(wikisurf, mirror, mon
     wikisurf("crawl")
     wikisurf("convert")
     assert events == ["scan", *["number"] * 4] and graph() == GRAPH
+
+
+def test_ctrl_c_does_not_wait_for_the_numbering(mirror, monkeypatch):
+    has_begun, ends = threading.Event(), []
+
+    def endless_add(numbered, scan, progress):
+        has_begun.set()
+        for _ in range(5000):
+            progress("numbering", 0, None)
+            time.sleep(0.001)
+        ends.append(scan)
+
+    def press_ctrl_c(*news):
+        if has_begun.is_set():
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(NumberedScans, "add", endless_add)
+    with pytest.raises(KeyboardInterrupt):
+        crawl(
+            "crawl", CrawlSettings(source="wikitext", dump_url=mirror.site), progress=press_ctrl_c
+        )
+    assert not ends
 
 
 def test_kept_parts_are_scanned_again_for_other_links(wikisurf, mirror):

@@ -134,6 +134,15 @@ def test_each_way_to_drop_a_link_is_counted_alike_without_parsing_the_text():
     assert (summary, files) == outcome(exclude=["E*"])
 
 
+@pytest.mark.parametrize(("namespace", "prefix"), [("0", ""), ("1", "Talk:")])
+def test_fewer_namespaces_can_be_converted_than_were_crawled(namespace, prefix):
+    pages = {"A": ["B", "Talk:A"], "B": [], "Talk:A": ["Talk:B", "A"], "Talk:B": []}
+    crawled(pages, ("all",))
+    summary, files = outcome(namespaces=[namespace])
+    assert files["idmap.tsv"].decode() == f"0\t{url(prefix)}A\n1\t{url(prefix)}B\n"
+    assert summary.dropped == {"other_namespace": 3}
+
+
 def test_a_redirects_target_in_a_namespace_that_was_not_crawled_becomes_a_page():
     crawled(PETS | {"Elk": ["Out"], "Out": "Talk:Cat"})
     summary, _ = outcome(namespaces=["all"])

@@ -22,10 +22,9 @@ _ADD_NONE = -1
 
 
 class NameTable:
-    def __init__(self, text_bytes: int = FIRST_TEXT_BYTES) -> None:
+    def __init__(self) -> None:
         self.count = 0
-        # The system gives the array memory only as it is filled, so a large one costs nothing.
-        self._arena = np.empty(text_bytes, np.uint8)
+        self._arena = np.empty(FIRST_TEXT_BYTES, np.uint8)
         self._slots = np.zeros((FIRST_SLOTS, 2), np.uint64)
         self._used = 0
 

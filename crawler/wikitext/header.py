@@ -102,5 +102,4 @@ def wiki_of_dump(base: str, namespaces: dict[int, str], case_sensitive: tuple[in
         interwiki=tuple(interwiki),
         own_prefixes=tuple(prefix for prefix in own if prefix in interwiki),
         variant_paths=builtin.variant_paths,
-        dotted_i=builtin.dotted_i,
     )

@@ -41,9 +41,7 @@ def converters(language: str) -> list[Converter]:
 
 
 def _respelled(wiki: Wiki, variants: list[Converter], slugs: list[bytes]) -> Iterator[list[bytes]]:
-    distinct = {slug: place for place, slug in enumerate(dict.fromkeys(slugs))}
-    places = list(map(distinct.__getitem__, slugs))
-    titles, prefixes = title_lines(list(distinct)).split("\n"), {}
+    titles, prefixes = title_lines(slugs).split("\n"), {}
     for place, title in enumerate(titles):
         if ":" in title and wiki.namespace_of(title):
             prefixes[place], _, titles[place] = title.partition(":")
@@ -52,7 +50,7 @@ def _respelled(wiki: Wiki, variants: list[Converter], slugs: list[bytes]) -> Ite
         lines = convert(text).encode().split(b"\n")
         for place, prefix in prefixes.items():
             lines[place] = f"{prefix}:".encode() + lines[place]
-        yield list(map(slug_lines(lines).split(b"\n").__getitem__, places))
+        yield slug_lines(lines).split(b"\n")[:-1]
 
 
 def _chinese() -> list[Converter]:

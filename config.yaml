@@ -30,6 +30,9 @@
 # A title or URL to start from.
 # seed: []
 
+# Start from the pages of this category; NAME#1 sets the depth.
+# seed_category: []
+
 # Stop after this many pages. Auto is 1000, or the number of seeds if larger.
 # max_pages: auto
 
@@ -44,6 +47,9 @@
 
 # The dump run to download. Auto is the newest complete one.
 # dump_date: auto
+
+# Get the pages' categories, even if that takes more requests.
+# with_categories: false
 
 ## Which links count
 
@@ -135,6 +141,9 @@
 # Leave out pages whose title matches.
 # exclude: []
 
+# Leave out the pages of this category; NAME#1 sets the depth.
+# exclude_category: []
+
 # Pages that are linked but not crawled. One of: keep, drop.
 # frontier: keep
 
@@ -169,6 +178,9 @@
 
 # Send the random jump to this page only.
 # around: []
+
+# Send the random jump to the pages of this category.
+# around_category: []
 
 # Turn every link round, to find the pages that lead to much.
 # reverse: false
@@ -221,6 +233,9 @@
 
 # List only titles that match, at their true positions.
 # match:
+
+# List only the pages of this category; NAME#1 sets the depth.
+# category: []
 
 # List only these titles, URLs or Wikidata ids; all of them, unless top is given.
 # pages:

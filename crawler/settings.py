@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from crawler.errors import CrawlError
+from crawler.wiki.category_names import check_topics
 from crawler.wiki.hosts import path_on_site, site_address
 
 LINKS_BY_SOURCE = {
@@ -57,6 +58,8 @@ class CrawlSettings:
     not_prose: tuple[str, ...] = ()
     site_path: str = ""
     """The path that `site` was given with, by which the wiki is found on its host."""
+    seed_category: tuple[str, ...] = ()
+    with_categories: bool = False
 
     def __post_init__(self) -> None:
         given = self.site
@@ -66,7 +69,10 @@ class CrawlSettings:
         if not (given == self.site and self.site_path):
             object.__setattr__(self, "site_path", path_on_site(given))
         object.__setattr__(self, "seeds", self.seeds and os.fspath(self.seeds))
-        hold_as_tuples(self, "seed", "namespaces", "not_prose")
+        hold_as_tuples(self, "seed", "namespaces", "not_prose", "seed_category")
+        check_topics("seed_category", self.seed_category, CrawlError)
+        if self.with_categories not in (True, False):
+            raise CrawlError(f"with_categories must be True or False, not {self.with_categories!r}")
         selectors = {selector.strip() for selector in self.not_prose} - {""}
         object.__setattr__(self, "not_prose", tuple(sorted(selectors)))
         for name, choices in (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from crawler.errors import CrawlError
 from crawler.settings import LINKS_BY_SOURCE, NO_TEMPLATES, hold_as_tuples
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
+from crawler.wiki.category_names import check_topics
 from crawler.wiki.hosts import site_address
 from idmap.errors import ConvertError
 from idmap.memory import usable_memory
@@ -57,9 +58,11 @@ class ConvertSettings:
     weights: bool = False
     weight_column: str | None = None
     by: str | None = None
+    exclude_category: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        hold_as_tuples(self, "namespaces", "exclude", "where")
+        hold_as_tuples(self, "namespaces", "exclude", "where", "exclude_category")
+        check_topics("exclude_category", self.exclude_category, ConvertError)
         for name in ("from_column", "to_column", "weight_column", "names"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, str(value))
@@ -134,3 +137,5 @@ class ConvertSummary:
     """The same for the same graph, whatever it was made from."""
     has_page_props: bool = False
     """Whether the input tells the pages' Wikidata ids and descriptions. They may have none."""
+    has_categories: bool = False
+    """Likewise for their categories."""

@@ -1,6 +1,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from crawler.settings import hold_as_tuples
+from crawler.wiki.category_names import check_topics
 from rank.settings import is_count
 from reports.errors import ReportError
 
@@ -23,8 +25,11 @@ class ReportSettings:
     format: str = "table"
     match: str | None = None
     fields: tuple[str, ...] | None = None
+    category: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        hold_as_tuples(self, "category")
+        check_topics("category", self.category, ReportError)
         if self.top != "all":
             if not is_count(self.top):
                 raise ReportError(

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crawler.store.file_names import (
+    CATEGORY_LINES_FILE,
     DOWNLOADS_FILE,
     LINK_FILES,
     NEWER_RUN,
+    NUMBERED_CATEGORIES_FILE,
     NUMBERED_FILE,
     PAGE_CRAWL_FILES,
     PAGE_IDS_FILE,
@@ -24,7 +26,14 @@ from crawler.store.file_names import (
 from crawler.text.atomic_write import replacing, unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 
-CRAWL_FILES = (*PAGE_CRAWL_FILES, PAGE_IDS_FILE, NUMBERED_FILE, RUN_FILE, DOWNLOADS_FILE)
+CRAWL_FILES = (
+    *PAGE_CRAWL_FILES,
+    PAGE_IDS_FILE,
+    NUMBERED_FILE,
+    NUMBERED_CATEGORIES_FILE,
+    RUN_FILE,
+    DOWNLOADS_FILE,
+)
 """Every name that the crawler writes, apart from those of dumps."""
 
 _DOWNLOADS_HEADING = "# Downloaded or made by wikisurf, and deleted by --restart"
@@ -50,7 +59,8 @@ class CrawlContents:
         self.has_state = STATE_FILE in self._present
         self.has_records = {RECORDS_FILE, WIKI_FILE} <= self._present
         self.downloads = _downloaded_names(folder / list_name)
-        self.link_files = self._existing((*LINK_FILES, PAGE_PROPS_FILE, PAGE_IDS_FILE))
+        of_pages = PAGE_PROPS_FILE, PAGE_IDS_FILE, CATEGORY_LINES_FILE, NUMBERED_CATEGORIES_FILE
+        self.link_files = self._existing((*LINK_FILES, *of_pages))
         self.numbered_files = self._existing([NUMBERED_FILE])
         self.dumps = self._existing(sorted(n for n in self._present if n.endswith(SQL_DUMP)))
         """Finished downloads, and any dumps that a user has put here."""

@@ -10,6 +10,10 @@ FAILED_FILE = "failed.tsv"
 PAGE_PROPS_FILE = "page-props.jsonl"
 PAGE_IDS_FILE = "page-ids.npy"
 """Holds the wiki's page id for each line of the records, to join a `page_props` dump to them."""
+CATEGORY_LINES_FILE = "categories.jsonl"
+"""Holds what a crawl of single pages knows of categories. It is absent unless it has every page."""
+NUMBERED_CATEGORIES_FILE = "categories.bin"
+"""Holds the categories of a wikitext crawl, for each line of the records."""
 NUMBERED_FILE = "records-numbered.zip"
 """Holds the records of a wikitext crawl as numbers. It only saves time, and may be absent."""
 DOWNLOADS_FILE = "downloads.txt"
@@ -28,7 +32,7 @@ PARTIAL = ".partial"
 LINK_FILES = (RECORDS_FILE, REDIRECTS_FILE, MISSING_FILE)
 STATE_FILES = (f"{STATE_FILE}-wal", f"{STATE_FILE}-shm", f"{STATE_FILE}-journal", STATE_FILE)
 RECORD_FILES = (FAILED_FILE, *reversed(LINK_FILES), WIKI_FILE)
-PAGE_CRAWL_FILES = (PAGE_PROPS_FILE, *RECORD_FILES, *STATE_FILES)
+PAGE_CRAWL_FILES = (CATEGORY_LINES_FILE, PAGE_PROPS_FILE, *RECORD_FILES, *STATE_FILES)
 NEWER_RUN = ".refresh"
 """The subfolder in which `--refresh` builds a newer dump run, until it replaces the old one."""
 WHOLE_DOWNLOADS_FILE = "downloads-whole.txt"

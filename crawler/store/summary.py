@@ -7,7 +7,7 @@ class CrawlSummary:
 
     date: str
     fingerprint: str
-    """Changes exactly when the link data or a page's Wikidata id or description does."""
+    """Changes exactly when the links do, or a page's Wikidata id, description or categories."""
     stopped_because: str
     at_page_limit: bool = False
     pages: int = 0
@@ -26,3 +26,5 @@ class CrawlSummary:
     links_in_templates: int = 0
     links_in_references: int = 0
     """The links that were typed there, and so are no prose. Only wikitext counts them."""
+    has_categories: bool = False
+    """Whether every page's categories are known, even if no page has any."""

@@ -106,6 +106,8 @@ CRAWL = Group("What to crawl", CrawlSettings, (
     Option("seeds", "A file of titles or URLs to start from, or all for every page.",
            metavar="FILE|all", auto="a few broad articles, or the main page"),
     Option("seed", "A title or URL to start from.", metavar="TITLE", multiple=True),
+    Option("seed_category", "Start from the pages of this category; NAME#1 sets the depth.",
+           metavar="CATEGORY", multiple=True),
     Option("max_pages", "Stop after this many pages.", CountOrAll(),
            auto="1000, or the number of seeds if larger"),
     Option("max_depth", "Go at most this many links away from the seeds.", CountOrAll(None),
@@ -115,6 +117,7 @@ CRAWL = Group("What to crawl", CrawlSettings, (
            metavar="SELECTOR", multiple=True),
     Option("dump_date", "The dump run to download.", metavar="YYYYMMDD",
            auto="the newest complete one"),
+    Option("with_categories", "Get the pages' categories, even if that takes more requests.", bool),
 ))
 LINKS = Group("Which links count", None, (
     Option("links", "Which of a page's links count. Each source takes only some values.",
@@ -159,6 +162,8 @@ READ = Group("How to read files", ConvertSettings, (
 ))
 GRAPH = Group("What the graph keeps", ConvertSettings, (
     Option("exclude", "Leave out pages whose title matches.", metavar="GLOB", multiple=True),
+    Option("exclude_category", "Leave out the pages of this category; NAME#1 sets the depth.",
+           metavar="CATEGORY", multiple=True),
     Option("frontier", "Pages that are linked but not crawled.", KEEP_OR_DROP),
     Option("self_links", "A page's links to itself.", KEEP_OR_DROP,
            auto="drop in crawls, records and dumps, otherwise keep"),
@@ -178,6 +183,8 @@ RANK = Group("How to rank", RankSettings, (
     Option("tolerance", "Iterate until the L1 error bound is at most this.", float, "T"),
     Option("formula", "standard sums to 1; classic and series start at 1 a page.", FORMULAS),
     Option("around", "Send the random jump to this page only.", metavar="PAGE", multiple=True),
+    Option("around_category", "Send the random jump to the pages of this category.",
+           metavar="CATEGORY", multiple=True),
     Option("reverse", "Turn every link round, to find the pages that lead to much.", bool),
     Option("start_from", "Start from the scores of this earlier ranking.", RankingName()),
     Option("trace", "Record this page's rank at each iteration.", metavar="PAGE", multiple=True),
@@ -205,6 +212,8 @@ REPORT = Group("Top list", ReportSettings, (
     Option("output", "Write to this file instead of standard output; .gz packs it.",
            click.Path(dir_okay=False, allow_dash=True, readable=False), "FILE"),
     Option("match", "List only titles that match, at their true positions.", metavar="GLOB"),
+    Option("category", "List only the pages of this category; NAME#1 sets the depth.",
+           metavar="CATEGORY", multiple=True),
     Option("pages", "List only these titles, URLs or Wikidata ids; all, unless --top is given.",
            click.Path(dir_okay=False, allow_dash=True, readable=False), "FILE"),
     Option("fields", f"The columns, between commas: {', '.join(FIELDS)}.", metavar="LIST",

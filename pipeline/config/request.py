@@ -10,9 +10,10 @@ from typing import Any
 import click
 
 from crawler.text.shell import command_line
+from crawler.wiki.category_names import check_topics
 from pipeline.config.config_file import CONFIG_FILE, read_config
 from pipeline.config.options import AUTO, GROUPS, NAMES, Group, Option, no_such_setting
-from pipeline.errors import STAGE_ERRORS, SettingError
+from pipeline.errors import STAGE_ERRORS, PipelineError, SettingError
 
 log = logging.getLogger(__name__)
 
@@ -96,7 +97,9 @@ def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path
 def _checked(group: Group, option: Option, raw: Any, origin: str) -> Any:
     try:
         value = _converted(option, raw)
-        if group.settings_class and option.name not in _BY_NAME:
+        if option.name == "around_category":
+            check_topics(option.name, value, PipelineError)
+        elif group.settings_class and option.name not in _BY_NAME:
             group.settings_class(**{option.name: value})
     except click.BadParameter as error:
         raise SettingError(f"{origin}: {error.message}") from error

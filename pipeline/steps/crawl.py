@@ -24,7 +24,7 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, Meta, as_stored, now
 from pipeline.workdir.own_files import delete
 from pipeline.workdir.publishing import created, set_aside
-from pipeline.workdir.remembered import FOR_CRAWL, NEVER_REMEMBERED, choices
+from pipeline.workdir.remembered import FOR_CRAWL, NEVER_REMEMBERED, SEEDS, choices
 from pipeline.workdir.stage_folders import (
     REFRESHING,
     CrawlFolder,
@@ -36,7 +36,8 @@ log = logging.getLogger(__name__)
 
 _PAGE_URL = re.compile(r"/wiki/(?!.*\.php$).*[^/]$|[?&]title=")
 CRAWL_CHOICES = (
-    "seeds", "seed", "max_pages", "max_depth", "not_prose", "namespaces", "order", "dump_date",
+    "seeds", "seed", "seed_category", "max_pages", "max_depth", "not_prose", "namespaces", "order",
+    "dump_date", "with_categories",
 )  # fmt: skip
 CRAWL_COUNTS = ("pages", "links", "redirects", "missing", "red_links", "failed", "barred")
 
@@ -128,7 +129,7 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
 
 def _choices(earlier: Values | None, request: Request, refresh: bool) -> Values:
     before, given = CrawlSettings(**only(earlier or {}, WIKI, CRAWL, LINKS)), request.values
-    if _PAGE_URL.search(given.get("site", "")) and not given.keys() & {"seed", "seeds"}:
+    if _PAGE_URL.search(given.get("site", "")) and not given.keys() & set(SEEDS):
         log.warning("--site names only the wiki; to start from that page, give it as --seed too")
     after = CrawlSettings(given.get("site", before.site), given.get("source", before.source))
     changed = [name for name in ("site", "source") if getattr(after, name) != getattr(before, name)]
@@ -208,6 +209,7 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
             "date": summary.date,
             "partial": is_sample and settings.source not in WHOLE_WIKI_SOURCES,
             "page_props": summary.has_page_props,
+            "categories": summary.has_categories,
         },
         files={path.name: file_checksum(path) for path in sorted(files)},
     )

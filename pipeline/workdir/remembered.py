@@ -43,11 +43,13 @@ HOW_NOT_WHAT = frozenset({"job", "runner"})
 
 LEAVE_THE_RESULT = HOW_NOT_WHAT | {
     "workers", "trace", "memory", "contact", "rate", "connections", "parser",
-    "dump_url", "keep_dumps",
+    "dump_url", "keep_dumps", "with_categories",
 }  # fmt: skip
 
+SEEDS = ("seeds", "seed", "seed_category")
+
 FOR_CRAWL = (
-    Rule(("seeds", "seed"), until_given=("seeds", "seed"), until_changed=("site",)),
+    Rule(SEEDS, until_given=SEEDS, until_changed=("site",)),
     Rule(("namespaces", "dump_date", "rate", "connections"), until_changed=("site",)),
     Rule(("links",), until_changed=("source",)),
     Rule(("not_prose",), until_changed=("site", "source", "links")),
@@ -62,6 +64,7 @@ FOR_CRAWL = (
             "parser",
             "dump_url",
             "keep_dumps",
+            "with_categories",
         )
     ),
 )

@@ -14,7 +14,7 @@ from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed
 
 DEFINING = (
     "site", "site_path", "source", "seeds", "seed", "link_scope", "not_prose", "namespaces",
-    "order", "dump_date",
+    "order", "dump_date", "seed_category",
 )  # fmt: skip
 
 
@@ -29,6 +29,8 @@ def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None
     for name in DEFINING:
         if getattr(wanted, name) != getattr(made, name):
             return f"{name} has changed"
+    if wanted.with_categories and not meta.origin.get("categories"):
+        return "it has no categories yet"
     if seed_file_digest(wanted) not in (None, meta.input):
         return "the seeds file has changed"
     if _limit(wanted.max_depth) > _limit(made.max_depth):

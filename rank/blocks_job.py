@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rank.arrays import Floats
-from rank.blocks.layout import Tiling
 from rank.blocks.pieces import open_for_task
 from rank.job_options import FormulaJob
 from rank.protocols import VectorProtocol
@@ -22,7 +21,6 @@ class BlocksJob(FormulaJob):
     def configure_args(self) -> None:
         super().configure_args()
         self.add_passthru_arg("--blocks", help="the path of the blocks file, or a folder's URI")
-        self.add_passthru_arg("--fs-command", default="hadoop", help="reads that URI")
         self.add_passthru_arg("--tile-width", type=int, help="that of the blocks")
 
     def mapper_init(self) -> None:
@@ -58,12 +56,11 @@ class BlocksJob(FormulaJob):
             total += partial
         ranks, dangling = total[:-1], float(total[-1])
         ranks *= self.formula.damping
-        landing = self.formula.jump + self.formula.dangling_share(dangling)
-        if self.formula.around:
-            pages = Tiling(self.formula.pages, self.options.tile_width).pages_of(tile)
-            ranks[[page - pages.start for page in self.formula.around if page in pages]] += landing
+        amount = self.formula.jump + self.formula.dangling_share(dangling)
+        if self.formula.landing:
+            self.formula.landing.add_to(ranks, tile * self.options.tile_width, amount)
         else:
-            ranks += landing
+            ranks += amount
         yield tile, ranks
 
 

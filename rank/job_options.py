@@ -1,11 +1,24 @@
-"""The formula as command-line options, which is how mrjob hands settings to a task."""
+"""How the formula reaches a task: as command-line options, and the jump as a file.
 
+The jump may name every page of the graph. Its file holds the pages and then their weights, each in
+64 little-endian bits.
+"""
+
+import subprocess
 from functools import cached_property
+from pathlib import Path
+from weakref import WeakValueDictionary
 
+import numpy as np
 from mrjob.job import MRJob
 
-from rank.formula import Formula
+from rank.blocks.pieces import cat_command
+from rank.formula import Formula, Jump
 from rank.settings import FORMULAS, RankSettings
+
+_JUMP_PART = "part-00000"
+# By local folder. The tasks of one process share one copy.
+_JUMPS: WeakValueDictionary[str, Jump] = WeakValueDictionary()
 
 
 class FormulaJob(MRJob):
@@ -19,14 +32,17 @@ class FormulaJob(MRJob):
         add("--damping", type=float, default=RankSettings.damping)
         add("--pages", type=int, help="N; needed by the standard formula and by --around")
         add("--around", type=int, action="append", default=[], metavar="DOCID")
+        add("--jump", help="the path or URI of a folder in which the driver put the jump")
+        add("--fs-command", default="hadoop", help="reads a URI")
 
     @cached_property
     def formula(self) -> Formula:
         options = self.options
-        if not options.pages and (options.formula == "standard" or options.around):
-            self.arg_parser.error("--formula standard and --around need --pages")
-        pages = options.pages or 1  # Without --around, N cancels out of the other formulas.
-        return Formula(options.formula, options.damping, pages, frozenset(options.around))
+        if not options.pages and (options.formula == "standard" or options.around or options.jump):
+            self.arg_parser.error("--formula standard, --around and --jump need --pages")
+        pages = options.pages or 1  # With an even jump, N cancels out of the other formulas.
+        jump = read_jump(options.jump, options.fs_command) if options.jump else None
+        return Formula(options.formula, options.damping, pages, jump or Jump.around(options.around))
 
 
 def formula_args(formula: Formula) -> list[str]:
@@ -34,5 +50,25 @@ def formula_args(formula: Formula) -> list[str]:
         f"--formula={formula.name}",
         f"--damping={formula.damping!r}",
         f"--pages={formula.pages}",
-        *(f"--around={page}" for page in sorted(formula.around)),
     ]
+
+
+def write_jump(jump: Jump, folder: Path) -> None:
+    with (folder / _JUMP_PART).open("wb") as file:
+        file.write(jump.pages.astype("<i8", copy=False).data)
+        file.write(jump.weights.astype("<f8", copy=False).data)
+    _JUMPS[str(folder)] = jump
+
+
+def read_jump(folder: str, fs_command: str = "hadoop") -> Jump:
+    """Read it from a local folder, or from one on a cluster's file system."""
+    if "://" in folder:
+        command = cat_command(fs_command, [f"{folder}/{_JUMP_PART}"])
+        return _decoded(subprocess.check_output(command, stdin=subprocess.DEVNULL))
+    jump = _JUMPS[folder] = _JUMPS.get(folder) or _decoded(Path(folder, _JUMP_PART).read_bytes())
+    return jump
+
+
+def _decoded(data: bytes) -> Jump:
+    pages, weights = np.frombuffer(data, "<i8").reshape(2, -1)
+    return Jump(pages, weights.view("<f8"))

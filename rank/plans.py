@@ -30,11 +30,12 @@ class BlocksPlan:
     def __init__(self, blocks: Blocks, formula: Formula) -> None:
         self.blocks, self.formula = blocks, formula
         self.keys = blocks.tiling.tiles
-        self.location_args = [f"--blocks={blocks.path.resolve()}"]
+        self.locations = {"blocks": str(blocks.path.resolve())}
+        """The options that tell a task where its files are."""
 
     def args(self, ranks: Floats) -> list[str]:
         width = f"--tile-width={self.blocks.tiling.width}"
-        return [*formula_args(self.formula), width, *self.location_args]
+        return [*formula_args(self.formula), width, *_as_args(self.locations)]
 
     def work_by_key(self) -> Ints:
         width = self.blocks.tiling.width
@@ -60,10 +61,11 @@ class RecordsPlan:
     def __init__(self, blocks: Blocks, formula: Formula, parts: list[Path], reverse: bool) -> None:
         self.blocks, self.formula, self.parts, self.reverse = blocks, formula, parts, reverse
         self.keys = formula.pages
+        self.locations: dict[str, str] = {}
 
     def args(self, ranks: Floats) -> list[str]:
         dangling = float(ranks[self._out_degrees == 0].sum())
-        return [*formula_args(self.formula), f"--dangling={dangling!r}"]
+        return [*formula_args(self.formula), f"--dangling={dangling!r}", *_as_args(self.locations)]
 
     def work_by_key(self) -> Ints:
         return self._out_degrees + 1
@@ -85,6 +87,10 @@ class RecordsPlan:
     def _out_degrees(self) -> Ints:
         by_tile = [self.blocks.block(tile).out_degrees for tile in self.blocks.starts]
         return np.concatenate(by_tile)[: self.keys].astype(np.int64)
+
+
+def _as_args(options: dict[str, str]) -> list[str]:
+    return [f"--{name}={value}" for name, value in options.items()]
 
 
 def _links_by_page(tile: ParsedLinks) -> Iterator[OutLinks]:

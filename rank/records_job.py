@@ -45,9 +45,8 @@ class RecordsJob(FormulaJob):
 
     def reducer(self, page: int, messages: Iterable[Message]) -> Iterator[tuple[int, RankAndLinks]]:
         inflow, links = _gather(messages)
-        rank = self.formula.damping * inflow
-        if self.formula.lands_on(page):
-            rank += self.formula.jump + self.formula.dangling_share(self.options.dangling)
+        amount = self.formula.jump + self.formula.dangling_share(self.options.dangling)
+        rank = self.formula.damping * inflow + amount * self.formula.weight_of(page)
         yield page, (rank, links or [])
 
 

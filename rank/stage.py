@@ -2,8 +2,8 @@
 
 import hashlib
 import logging
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +16,7 @@ from rank.blocks.cache import load_blocks, part_files, renew_label
 from rank.blocks.layout import Blocks
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
-from rank.formula import Formula
+from rank.formula import Formula, Jump
 from rank.runners.mpi_environment import is_under_launcher as is_under_launcher
 from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
 
@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 
 SCORES_FILE = "scores.npy"
 CONVERGENCE_FILE = "convergence.tsv"
+JUMP_FILE = "jump.npy"
 CHECKPOINTS_FOLDER = "checkpoints"
 UNFINISHED_CHECKPOINTS = f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.partial"
 """A glob of what a kill may leave in the cache."""
@@ -51,6 +52,7 @@ def rank(
     *,
     cache: Path | str | None = None,
     start: Floats | None = None,
+    jump: Floats | None = None,
     mrjob_args: Sequence[str] = (),
     progress: Progress = lambda task, done, total: None,
 ) -> RankSummary:
@@ -58,11 +60,15 @@ def rank(
 
     `cache` keeps the packed links and checkpoints between calls; one call at a time may use it.
     `start` replaces the formula's first vector. `mrjob_args` go to mrjob's own runners.
+    `jump` has a weight for each page, by which the random jump is divided. It is saved as
+    `jump.npy`, scaled so that the largest is 1.
     """
     rank_input, output, settings = Path(rank_input), Path(output), settings or RankSettings()
+    if jump is not None and settings.around:
+        raise RankError("jump and around both say where the random jump lands; give only one")
     with nullcontext(cache) if cache else TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # In a function of its own, so that the blocks are unmapped before their folder is removed.
-        return _rank(rank_input, output, settings, Path(folder), start, mrjob_args, progress)
+        return _rank(rank_input, output, settings, Path(folder), start, jump, mrjob_args, progress)
 
 
 def check_rank_input(rank_input: Path) -> None:
@@ -84,14 +90,15 @@ def taking_part_in_mpi() -> AbstractContextManager[bool]:
 
 def _rank(
     rank_input: Path, output: Path, settings: RankSettings, cache: Path, start: Floats | None,
-    mrjob_args: Sequence[str], progress: Progress,
+    weights: Floats | None, mrjob_args: Sequence[str], progress: Progress,
 ) -> RankSummary:  # fmt: skip
     from rank.checkpoint import State, load_checkpoint, remove_checkpoint
     from rank.driver import RankRun  # Numba and mrjob are slow to import.
 
     blocks = load_blocks(rank_input, cache, progress, settings.reverse)
     first = _first_vector(blocks.tiling.pages, settings, start)
-    checkpoint = cache / CHECKPOINTS_FOLDER / f"{_identity(blocks, settings, start)}.npz"
+    jump = Jump.around(settings.around) if weights is None else _jump(len(first), weights)
+    checkpoint = cache / CHECKPOINTS_FOLDER / f"{_identity(blocks, settings, start, jump)}.npz"
     state = load_checkpoint(checkpoint) or State(first)
     if state.history:
         log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
@@ -100,16 +107,34 @@ def _rank(
     )
     run.scratch.mkdir(exist_ok=True)
     try:
-        state = _run_to_the_end(run, state, progress)
+        with _folder_for_tasks(jump, run.scratch) as jump_folder:
+            state = _run_to_the_end(replace(run, jump_folder=jump_folder), state, progress)
     finally:
         with suppress(OSError):  # The folder is removed only if it is empty.
             run.scratch.rmdir()
     output.mkdir(parents=True, exist_ok=True)
     np.save(output / SCORES_FILE, state.ranks)
+    if jump and not settings.around:
+        np.save(output / JUMP_FILE, np.bincount(jump.pages, jump.weights, len(first)))
+    else:
+        (output / JUMP_FILE).unlink(missing_ok=True)  # It would belong to earlier scores.
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
     remove_checkpoint(checkpoint)
     renew_label(rank_input, cache, settings.reverse)
     return _summary(blocks, state, settings)
+
+
+@contextmanager
+def _folder_for_tasks(jump: Jump | None, scratch: Path) -> Iterator[Path | None]:
+    from rank.job_options import write_jump
+
+    if not jump:
+        yield None
+        return
+    with TemporaryDirectory(prefix="wikisurf-", dir=scratch) as folder:
+        path = Path(folder).resolve()
+        write_jump(jump, path)
+        yield path
 
 
 def _run_to_the_end(run: "RankRun", state: "State", progress: Progress) -> "State":
@@ -130,16 +155,34 @@ def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> F
             raise RankError(f"docID {page} is not in the graph, whose last page is {pages - 1}")
     if start is None:
         return np.full(pages, Formula(settings.formula, settings.damping, pages).start)
-    first = np.array(start, np.float64)
-    if first.shape != (pages,) or not np.isfinite(first).all() or first.min() < 0:
-        raise RankError(f"start must hold {pages:,} finite numbers, none of them negative")
-    return first
+    return _checked_vector("start", pages, start).copy()
 
 
-def _identity(blocks: Blocks, settings: RankSettings, start: Floats | None) -> str:
+def _jump(pages: int, weights: Floats) -> Jump:
+    weights = _checked_vector("jump", pages, weights)
+    if not weights.any():
+        raise RankError("jump must give at least one page a weight above 0")
+    return Jump.weighted(weights)
+
+
+def _checked_vector(name: str, pages: int, values: Floats) -> Floats:
+    with suppress(TypeError, ValueError, OverflowError):
+        vector = np.asarray(values, np.float64)
+        if vector.shape == (pages,) and np.isfinite(vector).all() and vector.min() >= 0:
+            return vector
+    raise RankError(f"{name} must hold {pages:,} finite numbers, none of them negative")
+
+
+def _identity(
+    blocks: Blocks, settings: RankSettings, start: Floats | None, jump: Jump | None
+) -> str:
     """A checkpoint's name. It leaves out the runner and workers, so any runner can resume it."""
     what = (blocks.checksum, len(blocks.words), replace(settings, runner="threads", workers=None))
     digest = hashlib.sha256(repr(what).encode())
+    if jump and not settings.around:
+        digest.update(f"a jump to {len(jump.pages)} pages".encode())
+        digest.update(jump.pages.data)
+        digest.update(jump.weights.data)
     if start is not None:
         digest.update(np.ascontiguousarray(start).data)
     return digest.hexdigest()[:16]

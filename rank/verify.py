@@ -17,6 +17,7 @@ def reference_ranks(
     start: NDArray[np.float64] | None = None,
     weights: NDArray[np.float64] | None = None,
     reverse: bool = False,
+    jump: NDArray[np.float64] | None = None,
 ) -> NDArray[np.float64]:
     """The ranks after some iterations, for the links `sources[i] -> targets[i]`."""
     if reverse:
@@ -24,7 +25,7 @@ def reference_ranks(
     out_weights = np.bincount(sources, weights, pages)
     fractions = (1 if weights is None else weights) / out_weights[sources]
     landing = np.isin(np.arange(pages), list(around)) if around else np.ones(pages)
-    landing = landing / landing.sum()
+    landing = landing / landing.sum() if jump is None else jump / jump.sum()
     ranks = np.full(pages, 1 / pages if formula == "standard" else 1.0) if start is None else start
     for _ in range(iterations):
         inflow = np.bincount(targets, ranks[sources] * fractions, pages)

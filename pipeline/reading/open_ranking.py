@@ -6,7 +6,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crawler.text.arrays import DocIds
+from crawler.text.arrays import DocIds, Floats
+from idmap.pages.shared_file import mapped_array
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
 from pipeline.reading.missing_props import find_asked_page, note_missing_props
 from pipeline.reading.one_result import read_one_result
@@ -15,7 +16,8 @@ from pipeline.reading.report_facts import kind_of, provenance
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
-from rank.formula import Formula
+from rank.formula import Formula, Jump
+from rank.stage import JUMP_FILE
 from reports.indexes.links import LinkIndexes
 from reports.provenance import Provenance
 from reports.questions.queryable import QueryableRanking
@@ -31,17 +33,23 @@ class OpenRanking(QueryableRanking):
     """It takes no lock, and its answers stay the same if the folder is ranked again."""
 
     def __init__(self, folder: WorkFolder, name: str) -> None:
-        def read() -> tuple[Meta, RankedPages]:
-            return folder.ranking(name), RankedPages(folder.ranks(name).path)
+        def read() -> tuple[Meta, RankedPages, Floats | None]:
+            meta, path = folder.ranking(name), folder.ranks(name).path
+            jump = mapped_array(path / JUMP_FILE) if JUMP_FILE in meta.files else None
+            return meta, RankedPages(path), jump
 
         self.folder, self.name = folder, name
-        self.meta, ranked = read_one_result(
+        self.meta, ranked, self._jump = read_one_result(
             folder, folder.ranks(name), read, discard=lambda opened: opened[1].pages.close()
         )
         super().__init__(
             ranked, kind_of(self.meta),
             indexes_of_ranking(folder, self.meta), indexes_of_graph(folder, self.meta.input),
         )  # fmt: skip
+
+    def close(self) -> None:
+        super().close()
+        self._jump = None
 
     def note_older_graph(self) -> None:
         if not is_of_current_graph(self.folder, self.meta):
@@ -75,8 +83,8 @@ class OpenRanking(QueryableRanking):
         from reports.questions.explain import Explainer  # Not on top: `report` must start quickly.
 
         used, summary = self.meta.settings, self.meta.summary
-        around = frozenset(used["around"])
-        formula = Formula(used["formula"], used["damping"], summary["pages"], around)
+        jump = Jump.around(used["around"]) if self._jump is None else Jump.weighted(self._jump)
+        formula = Formula(used["formula"], used["damping"], summary["pages"], jump)
         return Explainer(self.ranked, formula, summary["error_bound"], self.kind)
 
     def _link_indexes(self) -> LinkIndexes:

@@ -30,12 +30,16 @@ def open_for_task(location: str, fs_command: str, tiles: list[int]) -> Iterator[
     with tempfile.TemporaryDirectory(prefix="blocks-", dir=Path.cwd()) as folder:
         path = Path(folder, "blocks.bin")
         with path.open("wb") as file:
-            hadoop = shlex.split(fs_command)
-            # `fs_command` is the path of `hadoop` on the driver's machine. A worker that lacks that
-            # path uses the `hadoop` on its PATH.
-            command = [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *pieces]
+            command = cat_command(fs_command, pieces)
             subprocess.run(command, stdin=subprocess.DEVNULL, stdout=file, check=True)
         yield Blocks(path, tiles)
+
+
+def cat_command(fs_command: str, uris: list[str]) -> list[str]:
+    hadoop = shlex.split(fs_command)
+    # `fs_command` is the path of `hadoop` on the driver's machine. A worker that lacks that path
+    # uses the `hadoop` on its PATH.
+    return [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *uris]
 
 
 def _piece_name(tile: int) -> str:

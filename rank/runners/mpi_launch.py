@@ -37,8 +37,9 @@ def _run_processes(mpiexec: str, run: RankRun, state: State, progress: Progress)
     paths = [
         str(p.resolve()) for p in (run.rank_input, run.blocks.path, run.checkpoint, run.scratch)
     ]
-    settings = replace(run.settings, workers=run.settings.worker_count)
-    description = json.dumps([paths, asdict(settings)])
+    # `around` may be too long for a command line, and the jump's folder has it.
+    settings = replace(run.settings, workers=run.settings.worker_count, around=())
+    description = json.dumps([paths, asdict(settings), run.jump_folder and str(run.jump_folder)])
     # Run through `-m mpi4py`, an exception in one process ends them all.
     program = [sys.executable, "-m", "mpi4py", "-m", __name__, description]
     command, said = [mpiexec, "-n", str(settings.workers), *program], []
@@ -66,10 +67,10 @@ def _main(description: str) -> None:
     with mpi.taking_part() as is_leader:
         if not is_leader:
             return
-        paths, values = json.loads(description)
+        paths, values, jump = json.loads(description)
         rank_input, blocks, checkpoint, scratch = map(Path, paths)
-        settings = RankSettings(**values)
-        run = RankRun(rank_input, Blocks(blocks), settings, checkpoint, scratch)
+        settings, jump_folder = RankSettings(**values), Path(jump) if jump else None
+        run = RankRun(rank_input, Blocks(blocks), settings, checkpoint, scratch, (), jump_folder)
         state = load_checkpoint(scratch / STATE_FILE)
         assert state
         iterate(run, state, mpi.run_as_leader, lambda _, done, __: print(DONE, done, flush=True))

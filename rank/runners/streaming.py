@@ -2,6 +2,7 @@
 
 import hashlib
 import shlex
+import shutil
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -70,7 +71,7 @@ def _jobs(run: RankRun, ranks: Floats, scratch: Path) -> Iterator[Step]:
 
 @contextmanager
 def _where_tasks_can_read(plan: Plan, runner: Any, local: Path) -> Iterator[str]:
-    """On a cluster, copy the first input and the blocks to its file system, once."""
+    """On a cluster, copy the first input, the blocks and the jump to its file system, once."""
     base = _cluster_scratch(runner)
     if not base:
         yield str(local)
@@ -82,8 +83,10 @@ def _where_tasks_can_read(plan: Plan, runner: Any, local: Path) -> Iterator[str]
     remote = f"{base}/wikisurf-{owner.hexdigest()[:16]}"
     if isinstance(plan, BlocksPlan):
         write_pieces(plan.blocks, local / "blocks")
-        hadoop = shlex.join(runner.fs.hadoop.get_hadoop_bin())
-        plan.location_args = [f"--blocks={remote}/blocks", f"--fs-command={hadoop}"]
+    if plan.formula.landing:
+        shutil.copytree(plan.locations["jump"], local / "jump")
+    plan.locations = {name: f"{remote}/{name}" for name in plan.locations}
+    plan.locations["fs-command"] = shlex.join(runner.fs.hadoop.get_hadoop_bin())
     # Not `runner.fs`, which for s3a:// and gs:// prefers uploaders that take no folder.
     files = runner.fs.hadoop
     try:

@@ -38,8 +38,12 @@ def container_settings(plan: Plan, configured: Mapping[str, str]) -> dict[str, s
         tasks, data = _map_tasks(plan, _number(configured, "mapreduce.job.maps"))
         settings["mapreduce.job.maps"] = str(tasks)
         outside_java += data
-    heap_shares = []
-    for task, others in (("map", outside_java), ("reduce", PYTHON)):
+    heap_shares, of_reducer = [], PYTHON
+    if jump := plan.formula.landing:
+        # A reducer fetches the whole jump, and holds it twice while it joins what it has read.
+        size = jump.pages.nbytes + jump.weights.nbytes
+        of_reducer += HADOOP_COMMAND + math.ceil(2 * size / MEBIBYTE)
+    for task, others in (("map", outside_java), ("reduce", of_reducer)):
         key, heap = f"mapreduce.{task}.memory.mb", _heap(task, configured)
         size = max(heap + JAVA_BEYOND_HEAP + others, _number(configured, key))
         settings[key] = str(size)

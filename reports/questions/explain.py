@@ -72,11 +72,11 @@ class Explainer:
         sources, weights = givers.with_weights(doc_id)
         degrees = self.ranking.degrees[:, self.kind.giving_column][sources]
         gifts = self.formula.damping * self.ranking.scores[sources] / degrees * weights
-        lands = self.formula.lands_on(doc_id)
+        weight = self.formula.weight_of(doc_id)
         parts = {
             "links": float(gifts.sum()),
-            "random_jump": self.formula.jump * lands,
-            "dangling": self._dangling_share * lands,
+            "random_jump": self.formula.jump * weight,
+            "dangling": self._dangling_share * weight,
         }
         best, score = largest(gifts, top), float(self.ranking.scores[doc_id]) or 1
         return Inflow(parts, sources[best], [(gift, gift / score) for gift in gifts[best].tolist()])

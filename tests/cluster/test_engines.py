@@ -12,8 +12,9 @@ import numpy as np
 import psutil
 import pytest
 
+from rank import RankSettings, rank
 from tests.support.commands import WIKISURF, finish, meta, records, start, write
-from tests.support.graphs import linked_pages, random_links
+from tests.support.graphs import linked_pages, random_links, write_rank_input
 from tests.support.spark import spark_cluster
 
 pytestmark = pytest.mark.cluster
@@ -43,10 +44,16 @@ def assert_same_as_threads(wikisurf, variant):
 
 @pytest.mark.parametrize("job", ["blocks", "records"])
 @pytest.mark.parametrize("runner", ["hadoop", "spark", "mpi"])
-def test_a_weighted_reversed_ranking(wikisurf, request, runner, job):
+def test_a_weighted_reversed_ranking_with_an_uneven_jump(
+    wikisurf, request, monkeypatch, runner, job
+):
     links = enumerate(zip(*random_links(2, 1500, 9000), strict=True))
     lines = "".join(f"{s} {t} {1 / (1 + n % 17)}\n" for n, (s, t) in links)
     wikisurf("convert", write("weighted.txt", lines), "--weights")
+    jump = np.arange(meta("data/graph")["summary"]["pages"]) % 7 / 3
+    monkeypatch.setattr(
+        "pipeline.steps.rank.rank", lambda *given, **named: rank(*given, **named | {"jump": jump})
+    )
     variant, options = ["--job", job, "--reverse", "--iterations", 2], []
     if runner == "hadoop":
         request.getfixturevalue("hadoop")
@@ -211,11 +218,19 @@ def test_mpi_launches_itself(wikisurf, variant, workers):
 
 
 def test_mpi_under_the_users_own_launcher(wikisurf):
-    command = [MPIEXEC, "-n", "3", *WIKISURF, "run", "--runner", "mpi", "--top", "2"]
+    command = [MPIEXEC, "-n", "3", *WIKISURF, "run", "--runner", "mpi", "--top", "2", "--around=7"]
     for _ in range(2):  # The second time there is nothing to rank, and all must still end.
         done = subprocess.run(command, capture_output=True, text=True, timeout=120)
         assert (done.returncode, len(done.stdout.splitlines())) == (0, 3), done.stderr
-    assert_same_as_threads(wikisurf, [])
+    assert_same_as_threads(wikisurf, ["--around", "7"])
+
+
+def test_mpi_takes_more_pages_around_than_a_command_line_holds():
+    pages, around = 100_000, range(0, 100_000, 2)
+    folder = write_rank_input("in", *random_links(1, pages, pages), pages)
+    for runner in ("mpi", "threads"):
+        rank(folder, runner, RankSettings(iterations=2, around=around, runner=runner, workers=2))
+    np.testing.assert_allclose(np.load("mpi/scores.npy"), np.load("threads/scores.npy"), rtol=1e-12)
 
 
 def test_tasks_that_srun_could_not_join_are_told_what_to_do():

@@ -1,15 +1,21 @@
 """A random jump with a weight for each page."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.workdir.folder import WorkFolder
 from rank import RankError, RankSettings, rank
-from tests.support.commands import write
+from rank.verify import reference_ranks
+from tests.rank.test_results import solved
+from tests.support.commands import ROOT, write
 from tests.support.graphs import random_links, write_rank_input
 
 PAGES = 600
@@ -18,8 +24,104 @@ JUMP = np.random.default_rng(1).lognormal(0, 2, PAGES) * (np.arange(PAGES) % 3 >
 
 
 def scores_of(jump=None, **settings):
-    rank(write_rank_input("in", *LINKS, PAGES), "out", RankSettings(**settings), jump=jump)
+    folder = write_rank_input("in", *LINKS, PAGES)
+    rank(folder, "out", RankSettings(**settings), jump=jump, mrjob_args=["--num-cores=1"])
     return np.load("out/scores.npy")
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+@pytest.mark.parametrize("formula", ["standard", "classic", "series"])
+def test_the_scores_and_the_verifier_match_a_dense_solve(formula, reverse):
+    how = {"formula": formula, "damping": 0.7, "reverse": reverse}
+    expected = solved(*LINKS[:: -1 if reverse else 1], PAGES, 0.7, formula, jump=JUMP)
+    assert scores_of(JUMP, iterations=150, **how) == pytest.approx(expected, rel=1e-10)
+    verified = reference_ranks(*LINKS, PAGES, 150, jump=JUMP, **how)
+    assert verified == pytest.approx(expected, rel=1e-10)
+
+
+@given(
+    seed=st.integers(0, 999),
+    pages=st.sampled_from([1, 2, 17, 255, 256, 257, 513, 4097]),
+    density=st.integers(0, 6),
+    landing=st.sampled_from([0, 0.01, 0.5, 1]),
+    workers=st.integers(1, 4),
+    job=st.sampled_from(["blocks", "blocks", "records"]),
+    formula=st.sampled_from(["standard", "classic", "series"]),
+    reverse=st.booleans(),
+    is_weighted=st.booleans(),
+)
+def test_random_jumps_agree_with_the_verifier(
+    tmp_path_factory, seed, pages, density, landing, workers, job, formula, reverse, is_weighted
+):
+    links, random = random_links(seed, pages, pages * density), np.random.default_rng(seed)
+    weights = random.lognormal(0, 3, len(links[0])) if is_weighted else None
+    jump = random.lognormal(0, 3, pages) * (random.random(pages) < landing)
+    jump[seed % pages] = 1
+    folder = write_rank_input(tmp_path_factory.mktemp("in"), *links, pages, 2, weights)
+    how = {"formula": formula, "reverse": reverse}
+    rank(folder, "out", RankSettings(iterations=4, workers=workers, job=job, **how), jump=jump)
+    expected = reference_ranks(*links, pages, 4, weights=weights, jump=jump, **how)
+    np.testing.assert_allclose(np.load("out/scores.npy"), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("job", ["blocks", "records"])
+@pytest.mark.parametrize("runner", ["inline", pytest.param("local", marks=pytest.mark.integration)])
+def test_mrjobs_own_runners_agree_with_the_verifier(runner, job):
+    scores = scores_of(JUMP, iterations=2, job=job, runner=runner)
+    np.testing.assert_allclose(scores, reference_ranks(*LINKS, PAGES, 2, jump=JUMP), rtol=1e-12)
+
+
+def test_the_records_job_alone_takes_around():
+    source = write_rank_input("in", [0, 1], [1, 2], 3).resolve()
+    options = "--damping=0.5", "--pages=3", "--around=2", "--around=0", "--around=2"
+    command = [sys.executable, "-m", "rank.records_job", *options, source]
+    lines = subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout.splitlines()
+    # By hand: pages 0 and 2 share a jump of 1.5, and each link carries 0.5.
+    assert sorted(lines) == [b"0\t[0.75,{1}]", b"1\t[0.5,{2}]", b"2\t[1.25,{}]"]
+
+
+@pytest.fixture
+def first_iteration(monkeypatch):
+    """Stop a ranking after the first iteration that it runs, and tell that one's number."""
+    monkeypatch.setattr("rank.driver.CHECKPOINT_SECONDS", 0)
+
+    def stop(task, done, total):
+        if task == "ranking":
+            raise InterruptedError(done)
+
+    def run(jump=None, **settings):
+        with pytest.raises(InterruptedError) as stopped:
+            rank("in", "out", RankSettings(**settings), cache="cache", jump=jump, progress=stop)
+        return stopped.value.args[0]
+
+    write_rank_input("in", [0, 1], [1, 2], 3)
+    return run
+
+
+def test_a_checkpoint_is_resumed_only_for_its_own_jump(first_iteration):
+    jumps = None, [1, 1, 0], [1, 0, 1], [1, 2, 0]
+    assert [first_iteration(jump) for jump in jumps * 2] == [1] * 4 + [2] * 4
+
+
+def test_checkpoints_have_the_names_that_release_1_1_0_gave_them(first_iteration):
+    first_iteration()
+    first_iteration(around=(2, 0))
+    assert sorted(path.stem for path in Path("cache/checkpoints").iterdir()) == [
+        "e27548710f9bc433",
+        "ee2ecb6e0150642f",
+    ]
+
+
+def test_the_next_run_removes_the_jump_that_a_killed_one_left(wikisurf):
+    wikisurf("convert", write("links.txt", "A B\n"))
+    killed = (
+        "import os, rank; rank.rank('data/graph/rank-input', 'out', cache='data/cache', "
+        "jump=[1, 2], progress=lambda task, *_: task == 'ranking' and os._exit(0))"
+    )
+    subprocess.run([sys.executable, "-c", killed], check=True)
+    assert list(Path("data/cache/scratch").glob("*/*"))
+    wikisurf("rank")
+    assert not Path("data/cache/scratch").exists()
 
 
 @pytest.mark.parametrize("job", ["blocks", "records"])

@@ -26,10 +26,12 @@ def ranked(folder, start=None, **settings):
     return np.load("out/scores.npy"), summary
 
 
-def solved(sources, targets, pages, damping, formula, around=()):
+def solved(sources, targets, pages, damping, formula, around=(), jump=None):
     follow = np.zeros((pages, pages))
     follow[targets, sources] = 1 / np.bincount(sources, minlength=pages)[sources]
     landing = np.isin(np.arange(pages), around) / len(around) if around else np.ones(pages) / pages
+    if jump is not None:
+        landing = jump / jump.sum()
     if formula == "standard":
         follow[:, follow.sum(axis=0) == 0] = landing[:, None]
     scale = {"standard": 1 - damping, "classic": (1 - damping) * pages, "series": pages}[formula]

@@ -4,21 +4,21 @@ import numpy as np
 import pytest
 
 from rank.blocks.layout import Tiling
-from rank.formula import Formula
+from rank.formula import Formula, Jump
 from rank.plans import BlocksPlan
 from rank.runners.yarn import container_settings
 
 WIKIPEDIA = Tiling.of(7_300_000)
 
 
-def plan_of(links_by_tile):
+def plan_of(links_by_tile, jump=None):
     blocks = SimpleNamespace(
         tiling=WIKIPEDIA,
         link_count=links_by_tile.__getitem__,
         is_weighted=False,
         path=SimpleNamespace(resolve=str),
     )
-    return BlocksPlan(blocks, Formula("", 0, WIKIPEDIA.pages))
+    return BlocksPlan(blocks, Formula("", 0, WIKIPEDIA.pages, jump))
 
 
 @pytest.mark.parametrize("skew", [0, 1])
@@ -30,6 +30,18 @@ def test_wikipedias_links_are_cut_into_tasks_that_fit_their_containers(skew):
     java = mebibytes * float(settings["mapreduce.job.heap.memory-mb.ratio"])
     heaviest_task = 4 * links[: -(-WIKIPEDIA.tiles // tasks)].sum() / 2**20
     assert heaviest_task + java + 600 < mebibytes <= 2048
+
+
+def test_a_reducer_has_room_to_fetch_a_jump_over_every_page():
+    plain, jumping = (
+        int(
+            container_settings(plan_of([1] * WIKIPEDIA.tiles, jump), {})[
+                "mapreduce.reduce.memory.mb"
+            ]
+        )
+        for jump in (None, Jump.weighted(np.ones(WIKIPEDIA.pages)))
+    )
+    assert jumping > plain + 200 + 2 * 16 * WIKIPEDIA.pages / 2**20
 
 
 def test_a_clusters_larger_sizes_are_kept_and_its_heap_is_allowed_for():

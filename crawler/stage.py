@@ -1,10 +1,13 @@
 """The crawl stage. Its modules load only when it runs, since requests is slow to import."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.settings import WHOLE_WIKI_SOURCES, CrawlSettings, Progress
 from crawler.store.summary import CrawlSummary
+
+log = logging.getLogger(__name__)
 
 
 def crawl(
@@ -26,6 +29,11 @@ def crawl(
         from crawler.dumps.refresh import crawl_dump
         from crawler.net.limits import each_notice_once
 
+        if settings.seed_category:
+            log.warning(
+                f"--source {settings.source} takes the whole wiki, so --seed-category is ignored; "
+                "--category narrows the list to a topic"
+            )
         with each_notice_once():
             return crawl_dump(folder, settings, refresh, progress)
     from crawler.walk.page_crawl import crawl_pages

@@ -1,5 +1,6 @@
-"""Ask the API about titles, fifty at a time: for their links, where they lead, or changes."""
+"""Ask the API about titles, fifty at a time: for links, categories, redirects or changes."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import chain
@@ -7,16 +8,26 @@ from urllib.parse import unquote
 
 from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api, Json
-from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, as_of, page
+from crawler.store.outcomes import (
+    Categories,
+    Outcome,
+    OutcomeKind,
+    Outcomes,
+    as_of,
+    categories,
+    page,
+)
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_PROPERTY, PageProps, page_props
 from crawler.wiki.titles import to_slug, to_title
+
+_ALL_CATEGORIES = {"clprop": "hidden", "cllimit": "max"}
 
 
 class ApiSource:
     batch_size = 500
 
-    def __init__(self, api: Api, namespaces: frozenset[int]) -> None:
-        self._api, self._namespaces = api, namespaces
+    def __init__(self, api: Api, namespaces: frozenset[int], with_categories: bool = False) -> None:
+        self._api, self._namespaces, self._with_categories = api, namespaces, with_categories
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         for start in range(0, len(slugs), TITLES_PER_REQUEST):
@@ -32,14 +43,17 @@ class ApiSource:
 
     def _links(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         query = {**_about(slugs, "links", "info"), "pllimit": "max"}
+        if self._with_categories:
+            query |= {"prop": f"{query['prop']}|categories", **_ALL_CATEGORIES}
         if len(self._namespaces) <= TITLES_PER_REQUEST:
             query["plnamespace"] = "|".join(map(str, sorted(self._namespaces)))
         links: dict[int, list[str]] = {}
         versions: dict[int, Outcome] = {}
         finished: set[int] = set()
+        rows: dict[int, list[Json]] = defaultdict(list)
         for answer, asked_at in self._api.replies(query):
             outcomes = _non_pages(answer.get("query", {}))
-            pages = [found for found in _pages(answer) if _exists(found)]
+            pages = [found for found in pages_in(answer) if exists(found)]
             # Links come in order of page id, so the pages before the last one seen are whole.
             reached = max((found["pageid"] for found in pages if found.get("links")), default=0)
             for found in pages:
@@ -53,11 +67,16 @@ class ApiSource:
                     for link in found.get("links", ())
                     if link["ns"] in self._namespaces and link["title"] != found["title"]
                 )
-                whole = "continue" not in answer or (id_ < reached and links[id_])
+                rows[id_] += found.get("categories", ())
+                whole = "continue" not in answer or (
+                    id_ < reached and links[id_] and "clcontinue" not in answer["continue"]
+                )
                 wanted = found["ns"] in self._namespaces or slug in slugs
                 if whole and wanted and id_ not in finished:
                     finished.add(id_)
-                    outcomes.setdefault(slug, versions[id_]._replace(text=page(links[id_]).text))
+                    own = _categories(rows[id_]) if self._with_categories else None
+                    outcome = versions[id_]._replace(text=page(links[id_]).text, categories=own)
+                    outcomes.setdefault(slug, outcome)
             yield outcomes
 
 
@@ -66,8 +85,8 @@ def look_up(api: Api, slugs: Sequence[str]) -> Outcomes:
     answer = api.decode(api.send(_about(slugs)))
     pages = {
         to_slug(found["title"]): page((), found.get("pageid", 0))._replace(props=_props(found))
-        for found in _pages(answer)
-        if _exists(found)
+        for found in pages_in(answer)
+        if exists(found)
     }
     return pages | _non_pages(answer.get("query", {}))
 
@@ -78,7 +97,7 @@ def still_valid(api: Api, saved: Outcomes) -> tuple[Outcomes, dict[str, int]]:
     Return those, with current props, and the newest revision of each title that is a page.
     """
     answer = api.decode(api.send(_about(list(saved), "info")))
-    pages = {to_slug(found["title"]): found for found in _pages(answer) if _exists(found)}
+    pages = {to_slug(found["title"]): found for found in pages_in(answer) if exists(found)}
     others = _non_pages(answer.get("query", {}))
 
     def holds(slug: str, outcome: Outcome) -> bool:
@@ -110,6 +129,30 @@ def still_valid(api: Api, saved: Outcomes) -> tuple[Outcomes, dict[str, int]]:
     return valid, {slug: found.get("lastrevid", 0) for slug, found in pages.items()}
 
 
+def current_categories(api: Api, saved: Outcomes) -> dict[str, Categories | None]:
+    """The categories of saved pages, also under a new title. None for a page that is gone."""
+    rows: dict[str, list[Json]] = defaultdict(list)
+    slug_by_id: dict[int, str] = {}
+    others: Outcomes = {}
+    for answer, _ in api.replies(_about(list(saved), "categories") | _ALL_CATEGORIES):
+        others |= _non_pages(answer.get("query", {}))
+        for found in filter(exists, pages_in(answer)):
+            slug_by_id[found["pageid"]] = slug = to_slug(found["title"])
+            rows[slug] += found.get("categories", ())
+    if unanswered := saved.keys() - rows.keys() - others.keys():
+        raise FetchError(f"the API did not mention {min(unanswered)}")
+    now = {slug: slug if slug in rows else slug_by_id.get(saved[slug].page_id) for slug in saved}
+    return {slug: _categories(rows[new]) if new else None for slug, new in now.items()}
+
+
+def _categories(rows: list[Json]) -> Categories:
+    # The API's older format marks a hidden one with an empty string.
+    hidden = (row for row in rows if row.get("hidden", False) is not False)
+    return categories(
+        *([row["title"].partition(":")[2] for row in some] for some in (rows, hidden))
+    )
+
+
 def _about(slugs: Sequence[str], *wanted: str) -> dict[str, str]:
     return {
         "titles": "|".join(map(to_title, slugs)),
@@ -138,18 +181,18 @@ def _touched(found: Json) -> int | None:
         return None
 
 
-def _pages(answer: Json) -> list[Json]:
+def pages_in(answer: Json) -> list[Json]:
     pages = answer.get("query", {}).get("pages", [])
     return list(pages.values()) if isinstance(pages, dict) else list(pages)
 
 
-def _exists(found: Json) -> bool:
+def exists(found: Json) -> bool:
     return not found.keys() & {"missing", "invalid", "special"}
 
 
 def _non_pages(query: Json) -> Outcomes:
     """The outcome of every title in a reply that is not itself a page."""
-    gone = [found for found in _pages({"query": query}) if not _exists(found)]
+    gone = [found for found in pages_in({"query": query}) if not exists(found)]
     outcomes = {
         to_slug(found["title"]): Outcome(OutcomeKind.MISSING)
         for found in (*gone, *query.get("interwiki", ()))

@@ -8,8 +8,9 @@ from urllib.parse import parse_qs
 from crawler.errors import FetchError
 from crawler.sources import prose
 from crawler.sources.boxes import boxed_links
+from crawler.sources.html_categories import in_scripts, read_categories
 from crawler.sources.html_parsers import PARSERS, Element
-from crawler.store.outcomes import Boxes
+from crawler.store.outcomes import Boxes, Categories
 from crawler.wiki.page_props import PageProps, page_props
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import is_plain_slug, to_slug, to_title
@@ -36,6 +37,7 @@ class Article:
     revision: int = 0
     boxes: Boxes | None = None
     props: PageProps | None = None
+    categories: Categories | None = None
 
 
 class Extractor:
@@ -68,14 +70,22 @@ class Extractor:
         if not self._wiki.api_path and self._is_in_other_namespace(html):
             return Article(canonical, page_id, exists=False)
         # Read before the cut below, which would remove the short description too.
-        props = _props(html, body)
+        props, categories = _props(html, body), read_categories(html, document, self._wiki)
         region = document if self._scope == "all" else body
         if region is body:
             region.cut(self._cut)
         links = frozenset(filter(None, map(self._counted_slug, set(region.hrefs(LINK)))))
         revision = int(match[1]) if (match := _REVISION.search(html)) else 0
         boxes = boxed_links(body, LINK, self._counted_slug) if with_boxes else None
-        return Article(canonical, page_id, links, revision=revision, boxes=boxes, props=props)
+        return Article(
+            canonical,
+            page_id,
+            links,
+            revision=revision,
+            boxes=boxes,
+            props=props,
+            categories=categories,
+        )
 
     def _is_in_other_namespace(self, html: bytes) -> bool:
         """Whether the page's HTML says that it is in a namespace that is not being crawled.
@@ -105,10 +115,6 @@ class Extractor:
 
 
 def _props(html: bytes, body: Element) -> PageProps | None:
-    def is_in_script(at: int) -> bool:
-        return html.rfind(b"<script", 0, at) > html.rfind(b"</script", 0, at)
-
-    # An article's own text may quote the variable too.
-    items = (match[1].decode() for match in _ITEM.finditer(html) if is_in_script(match.start()))
+    items = map(bytes.decode, in_scripts(_ITEM, html))
     description = body.first(".shortdescription") if b"shortdescription" in html else None
     return page_props(next(items, None), description and " ".join(description.text.split()))

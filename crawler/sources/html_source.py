@@ -83,6 +83,7 @@ class HtmlSource:
                 as_of=as_of(reply.asked_at, reply.time_in("Last-Modified")),
                 boxes=article.boxes,
                 props=article.props,
+                categories=article.categories,
             )
         else:
             outcome = Outcome(OutcomeKind.MISSING)

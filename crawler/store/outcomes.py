@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
 from crawler.wiki.page_props import PageProps
+from crawler.wiki.titles import is_valid
 
 FAILURES_IN_A_ROW = 20
 """So many failures in a row mean that the network is down or the crawler is blocked."""
@@ -22,6 +23,26 @@ Boxes = dict[str, str]
 """The selector of the box that holds a link, by the link's target."""
 
 
+class Categories(NamedTuple):
+    """A page's own. Names are sorted, and stand between `|` signs, which no title holds."""
+
+    names: str = ""
+    hidden: str = ""
+    """Those of the names that the wiki hides from readers."""
+    are_known: bool = True
+
+
+NO_CATEGORIES = Categories()
+UNSHOWN = Categories(are_known=False)
+"""Of a page whose HTML gives no sign of categories, so that it may have any."""
+
+
+def categories(names: Iterable[str], hidden: Iterable[str]) -> Categories:
+    hidden = set(filter(is_valid, hidden))
+    every = hidden.union(filter(is_valid, names))
+    return Categories("|".join(sorted(every)), "|".join(sorted(hidden)))
+
+
 class Outcome(NamedTuple):
     kind: OutcomeKind
     text: str = ""
@@ -34,22 +55,27 @@ class Outcome(NamedTuple):
     boxes: Boxes | None = None
     """The box that each link outside a paragraph is in. Only a sample of the pages has this."""
     props: PageProps | None = None
+    categories: Categories | None = None
+    """None if they were not looked for."""
 
 
 def outcome_to_json(outcome: Outcome) -> list[object]:
     """The outcome as a list for JSON, without its boxes.
 
     Most outcomes come from look-ups, which give no `revision` or `as_of`. To save space, those two
-    fields are then left out too, unless props follow them.
+    fields are then left out too, unless props or categories follow them.
     """
-    if outcome.props:
-        return list(outcome._replace(boxes=None))
+    if outcome.props or outcome.categories:
+        fields: list[object] = list(outcome._replace(boxes=None))
+        return fields if outcome.categories else fields[:-1]
     version = [outcome.revision, outcome.as_of] if outcome.as_of else []
     return [outcome.kind, outcome.text, outcome.page_id, *version]
 
 
 def outcome_from_json(value: Any) -> Outcome:
     outcome = Outcome(OutcomeKind(value[0]), *value[1 : len(Outcome._fields)])
+    if outcome.categories:
+        outcome = outcome._replace(categories=Categories(*outcome.categories))
     return outcome._replace(props=PageProps(*outcome.props)) if outcome.props else outcome
 
 

@@ -11,7 +11,9 @@ from itertools import groupby
 from pathlib import Path
 
 from crawler.errors import CrawlError
+from crawler.store import category_lines
 from crawler.store.file_names import (
+    CATEGORY_LINES_FILE,
     FAILED_FILE,
     MISSING_FILE,
     PAGE_PROPS_FILE,
@@ -19,7 +21,7 @@ from crawler.store.file_names import (
     REDIRECTS_FILE,
 )
 from crawler.store.outcomes import Outcome, OutcomeKind, count_slugs
-from crawler.store.state import HAS_PAGE_PROPS, OUTDATED, CrawlState
+from crawler.store.state import CATEGORY_TREE, HAS_CATEGORIES, HAS_PAGE_PROPS, OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
 from crawler.text.atomic_write import replacing
 from crawler.wiki.page_props import PageProps, page_props
@@ -39,11 +41,21 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
     wiki = Wiki.from_json(state.note("wiki"))
     counts: Counter[str] = Counter()
     digest = hashlib.sha256(state.note("wiki").encode())
+    has_categories = next(state.pages_without_categories(), None) is None
+    if not has_categories:
+        (folder / CATEGORY_LINES_FILE).unlink(missing_ok=True)
     with ExitStack() as stack:
         files = {
             kind: stack.enter_context(replacing(folder / name)) for kind, name in FILES.items()
         }
         props_file = stack.enter_context(replacing(folder / PAGE_PROPS_FILE))
+        if has_categories:
+            categories_file = stack.enter_context(replacing(folder / CATEGORY_LINES_FILE))
+
+        def write_categories(line: str) -> None:
+            categories_file.write(line)
+            digest.update(line.encode())
+
         for slug, outcome, is_fetched in _recorded_outcomes(state):
             if outcome.props:
                 line = json.dumps([wiki.url_prefix + slug, *outcome.props], ensure_ascii=False)
@@ -54,10 +66,18 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
             counts[outcome.kind] += 1
             if outcome.kind == OutcomeKind.PAGE:
                 counts["links"] += count_slugs(outcome.text)
+            if has_categories and outcome.categories:
+                write_categories(
+                    category_lines.page_line(wiki.url_prefix + slug, outcome.categories)
+                )
             if outcome.kind in files:
                 files[outcome.kind].write(_line(wiki.url_prefix, slug, outcome))
             if outcome.kind not in (OutcomeKind.FAILED, OutcomeKind.BARRED):
                 digest.update(f"{slug}\t{outcome.kind}\t{outcome.text}\n".encode())
+        if has_categories:
+            state.set_note(HAS_CATEGORIES, True)
+            for line in category_lines.tree_lines(state.note(CATEGORY_TREE) or {}):
+                write_categories(line)
     wiki.save(folder)
     return CrawlSummary(
         date=state.note("date"),
@@ -70,6 +90,7 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
         failed=counts[OutcomeKind.FAILED],
         barred=counts[OutcomeKind.BARRED],
         has_page_props=bool(state.note(HAS_PAGE_PROPS)),
+        has_categories=has_categories,
     )
 
 
@@ -77,6 +98,9 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
     log.warning(f"rebuilding the crawl's state from {folder / RECORDS_FILE}")
     pages, props = 0, _saved_props(folder / PAGE_PROPS_FILE)
     state.set_note(HAS_PAGE_PROPS, props is not None)
+    categories, tree = category_lines.read_lines(folder / CATEGORY_LINES_FILE)
+    state.set_note(HAS_CATEGORIES, (folder / CATEGORY_LINES_FILE).exists())
+    state.set_note(CATEGORY_TREE, tree)
     for kind in (OutcomeKind.PAGE, OutcomeKind.REDIRECT, OutcomeKind.MISSING):
         path = folder / FILES[kind]
         if not path.exists():
@@ -87,8 +111,10 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
                 outcome = Outcome(kind, rest.strip("{}'").replace("','", " "))
                 if _line(wiki.url_prefix, slug, outcome) != line:
                     raise CrawlError(f"{path}:{number} is damaged; delete that line, or --restart")
-                known = (props or {}).get(wiki.url_prefix + slug)
-                state.record({slug: outcome._replace(props=known)})
+                url = wiki.url_prefix + slug
+                if kind == OutcomeKind.PAGE:
+                    outcome = outcome._replace(categories=categories.get(url))
+                state.record({slug: outcome._replace(props=(props or {}).get(url))})
                 pages += kind == OutcomeKind.PAGE
     state.set_note("pages", pages)
 

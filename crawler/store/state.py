@@ -42,6 +42,10 @@ REFRESHING = "pages before refresh"
 """The note that is set while a refresh is unfinished."""
 HAS_PAGE_PROPS = "has page props"
 """The note that is true if the wiki was asked for the `PageProps` of every saved page."""
+HAS_CATEGORIES = "has categories"
+"""The note that is set for good once the records have had every page's categories."""
+CATEGORY_TREE = "category tree"
+"""The note with the subcategories of each category for which they were listed."""
 
 # sqlitedict logs a traceback for each error that it also raises.
 logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
@@ -123,6 +127,19 @@ class CrawlState:
         condition = f"""(value NOT LIKE '["{OutcomeKind.PAGE}"%' OR value LIKE '%]]')"""
         rows = self._scan(LOOKED_UP, condition=condition)
         return ((slug, outcome_from_json(row)) for slug, row in rows)
+
+    def pages_without_categories(self) -> Iterator[tuple[str, str, Outcome]]:
+        """The pages of the records whose categories are unknown, each with its section and slug."""
+        # Only known categories end a row with `true`.
+        condition = f"""value LIKE '["{OutcomeKind.PAGE}"%' AND value NOT LIKE '%true]]'"""
+        surplus = set(self.note("surplus") or ())
+        for section in (FETCHED, OUTDATED):
+            for slug, row in self._scan(section, condition=condition):
+                if slug not in surplus and (section == FETCHED or self._has_failed(slug)):
+                    yield section, slug, outcome_from_json(row)
+
+    def _has_failed(self, slug: str) -> bool:
+        return any(now.kind == OutcomeKind.FAILED for now in self.outcomes([slug]).values())
 
     def slugs(self) -> Iterator[str]:
         """Every title that was fetched, without the cost of reading its links."""

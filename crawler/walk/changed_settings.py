@@ -60,7 +60,7 @@ def have_settings_changed(
     keeps_all = bool(state.note("pages") and (changed or state.note("keeps all")))
     if keeps_all and state.note(REFRESHING):
         keeps_all = False
-        if state.note("keeps all") or settings.seeds != ALL:
+        if state.note("keeps all") or not (settings.seeds == ALL or settings.seed_category):
             log.warning("a refresh leaves out the pages that only earlier settings led to")
     for name, value in (("course", current), ("limit", str(limit)), ("keeps all", keeps_all)):
         state.set_note(name, value)

@@ -36,6 +36,7 @@ from crawler.walk.checks import check_boxes, check_pages, check_seeds
 from crawler.walk.frontier import Numbering
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.loop import Walk
+from crawler.walk.missing_categories import fill_in_categories, wants_categories
 from crawler.walk.refresh import begin_refresh, forget_changed
 from crawler.walk.seeds import chosen_seeds
 from crawler.wiki.other_namespaces import IN_A_NEW_CRAWL, note_other_namespaces
@@ -81,6 +82,7 @@ def crawl_pages(
             looked_up = resolve_uncrawled(Api(client, api_url, attempts=2), walk, state, progress)
         choose_records(state, walk, looked_up, keeps_all)
         state.forget_outdated(but=cached.outdated)
+        fill_in_categories(state, settings, api if wiki.api_path else None, source, progress)
         check_boxes(walk, state, settings)
         return replace(_finish(state, folder, stopped_because), at_page_limit=walk.pages >= limit)
 
@@ -104,9 +106,15 @@ def _same_wiki(client: Client, state: CrawlState, folder: Path, settings: CrawlS
         refuse_mixing(state, folder, site=settings.site)
     refuse_mixing(state, folder, **kind)
     wiki = discover(client, settings.site, settings.site_path)
-    if not wiki.api_path and (settings.source == "api" or settings.seeds == ALL):
-        need = "--source api" if settings.source == "api" else "--seeds all"
-        raise CrawlError(f"{need} needs the wiki's API; use --source html, with titles as seeds")
+    for need, is_given in (
+        ("--source api", settings.source == "api"),
+        ("--seeds all", settings.seeds == ALL),
+        ("--seed-category", settings.seed_category),
+    ):
+        if is_given and not wiki.api_path:
+            raise CrawlError(
+                f"{need} needs the wiki's API; use --source html, with titles as seeds"
+            )
     refuse_other_wiki(state, folder, wiki)
     state.set_note("site", settings.site)
     refuse_mixing(state, folder, **kind, namespaces=sorted(wiki.namespace_ids(settings.namespaces)))
@@ -150,7 +158,9 @@ def _source(
     state: CrawlState, mrjob_args: Sequence[str], folder: Path,
 ) -> Source:  # fmt: skip
     if settings.source == "api":
-        return ApiSource(api, wiki.namespace_ids(settings.namespaces))
+        return ApiSource(
+            api, wiki.namespace_ids(settings.namespaces), wants_categories(settings, state)
+        )
     rules = reading_rules.saved_version(state)
     if settings.fetch_runner == "threads":
         return HtmlSource(client, wiki, robots, settings, rules)

@@ -14,6 +14,7 @@ from crawler.net.api import TITLES_PER_REQUEST, Api
 from crawler.settings import Progress
 from crawler.sources.all_pages import LISTING
 from crawler.sources.api_source import still_valid
+from crawler.sources.category_members import MEMBERS
 from crawler.store.cached_source import ASKED_AGAIN
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.store.state import BOXES, FETCHED, LOOKED_UP, NOTE, PAGE_ID, REFRESHING, CrawlState
@@ -33,7 +34,7 @@ def begin_refresh(state: CrawlState, notes: dict[str, object], fetch_all: bool) 
     It takes one commit, so that a kill leaves either the old crawl or a refresh that can go on.
     """
     # Look-ups are all forgotten, because checking one would cost as much as repeating it.
-    sections = [LOOKED_UP, NOTE + LISTING]
+    sections = [LOOKED_UP, NOTE + LISTING, NOTE + MEMBERS]
     notes = notes | {REFRESHING: state.note(REFRESHING) or state.note("pages"), "listed": 0}
     if fetch_all:
         state.forget_all(

@@ -1,4 +1,4 @@
-"""Where a crawl starts: given titles, a file of them, every page, or the defaults."""
+"""Where a crawl starts: given titles, a file of them, categories, every page, or the defaults."""
 
 import logging
 import math
@@ -12,6 +12,7 @@ from crawler.settings import ALL, CrawlSettings, Progress, seed_file_digest
 from crawler.sources.all_pages import all_pages
 from crawler.store.state import CrawlState
 from crawler.text.decoding import DecodingError
+from crawler.walk.category_seeds import category_seeds
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import plain_host
 from crawler.wiki.page_lists import PageList
@@ -30,11 +31,19 @@ _WITHOUT_SCHEME = re.compile(r"([\w.:-]+\.[\w:-]+)/")
 def chosen_seeds(
     settings: CrawlSettings, wiki: Wiki, api: Api, state: CrawlState, progress: Progress
 ) -> list[str]:
+    named = _named_seeds(settings, wiki, state)
+    members = category_seeds(settings, wiki, api, state, progress)
+    seeds = list(dict.fromkeys(named + members)) if members else named
+    if settings.seeds != ALL:
+        return seeds
+    enough = settings.max_pages if isinstance(settings.max_pages, int) else math.inf
+    return seeds + all_pages(api, wiki.namespace_ids(settings.namespaces), state, enough, progress)
+
+
+def _named_seeds(settings: CrawlSettings, wiki: Wiki, state: CrawlState) -> list[str]:
     typed = [("--seed", seed) for seed in settings.seed]
-    if settings.seeds == ALL:
-        enough = settings.max_pages if isinstance(settings.max_pages, int) else math.inf
-        listed = all_pages(api, wiki.namespace_ids(settings.namespaces), state, enough, progress)
-        return [*(usable_slugs(typed, wiki) if typed else ()), *listed]
+    if settings.seeds == ALL or (settings.seed_category and not settings.seeds):
+        return usable_slugs(typed, wiki) if typed else []
     if not settings.seeds:
         defaults = BROAD_ARTICLES if wiki.origin == ENGLISH_WIKIPEDIA else (wiki.main_page,)
         return usable_slugs(typed or [("default", seed) for seed in defaults], wiki)

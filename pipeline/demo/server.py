@@ -14,6 +14,7 @@ from crawler.wiki.titles import to_slug, to_title
 from pipeline.demo import DEMO_SITE
 
 MAIN_PAGE = "Main Page"
+CATEGORY, HIDDEN = "Category:", "__HIDDENCAT__"
 
 
 class DemoWiki:
@@ -21,6 +22,8 @@ class DemoWiki:
         self.links: dict[str, list[str]] = {}
         self.redirects: dict[str, str] = {}
         self.navboxes: list[list[str]] = []
+        self.members: dict[str, list[str]] = {}
+        self.hidden: set[str] = set()
         for line in files(__package__).joinpath("wiki.txt").read_text("utf-8").splitlines():
             if " => " in line and not line.startswith("#"):
                 alias, target = line.split(" => ")
@@ -30,6 +33,9 @@ class DemoWiki:
                 links = [link.strip() for link in rest.split("|") if link.strip()]
                 if title.startswith("{"):
                     self.navboxes.append(links)
+                elif title.startswith(CATEGORY):
+                    self.members[title] = [link for link in links if link != HIDDEN]
+                    self.hidden |= {title} if HIDDEN in links else set()
                 else:
                     self.links[title] = links
 
@@ -38,13 +44,17 @@ class DemoWiki:
         if title not in self.links:
             return None
         boxes = (box for box in self.navboxes if title in box)
+        own = self._categories_of(title)
+        variables = json.dumps({"wgCategories": [name.removeprefix(CATEGORY) for name in own]})
+        hidden = self._anchors(name for name in own if name in self.hidden)
         return (
             f'<!DOCTYPE html><html><head><meta charset="utf-8"><title>{escape(title)}</title>'
+            f"<script>RLCONF={variables}</script>"
             f'<link rel="canonical" href="{DEMO_SITE}/wiki/{to_slug(title)}"></head>'
             f"<body><nav>{self._anchors([MAIN_PAGE])}</nav><h1>{escape(title)}</h1>"
             f'<div id="mw-content-text"><p>See {self._anchors(self.links[title])}.</p>'
             + "".join(f'<div class="navbox">{self._anchors(box)}</div>' for box in boxes)
-            + "</div></body></html>"
+            + f'</div><div id="mw-hidden-catlinks">{hidden}</div></body></html>'
         )
 
     def api(self, parameters: dict[str, str]) -> dict[str, object]:
@@ -57,8 +67,28 @@ class DemoWiki:
         if parameters.get("list") == "allpages":
             titles = sorted(self.links) if parameters["apnamespace"] == "0" else []
             return {"allpages": [{"title": title} for title in titles]}
-        aliases = (title for title in parameters["titles"].split("|") if title in self.redirects)
-        return {"redirects": [{"from": alias, "to": self.redirects[alias]} for alias in aliases]}
+        if parameters.get("list") in ("allcategories", "prefixsearch"):
+            return {"allcategories": [{"category": c.removeprefix(CATEGORY)} for c in self.members]}
+        if category := parameters.get("cmtitle") or parameters.get("gcmtitle"):
+            members = [
+                {"title": title, "ns": 14 if title.startswith(CATEGORY) else 0}
+                for title in self.members.get(category, ())
+            ]
+            return {"categorymembers" if "cmtitle" in parameters else "pages": members}
+        titles = parameters["titles"].split("|")
+        aliases = (title for title in titles if title in self.redirects)
+        pages = titles if "categories" in parameters["prop"] else []
+        return {
+            "redirects": [{"from": alias, "to": self.redirects[alias]} for alias in aliases],
+            "pages": [self._with_categories(title) for title in pages if title in self.links],
+        }
+
+    def _with_categories(self, title: str) -> dict[str, object]:
+        own = [{"title": c, "hidden": c in self.hidden} for c in self._categories_of(title)]
+        return {"title": title, "pageid": list(self.links).index(title) + 1, "categories": own}
+
+    def _categories_of(self, title: str) -> list[str]:
+        return [category for category, members in self.members.items() if title in members]
 
     def _anchors(self, titles: Iterable[str]) -> str:
         def anchor(title: str) -> str:

@@ -48,10 +48,12 @@ class LoopbackServer(ThreadingHTTPServer):
 
 class FakeWiki(LoopbackServer):
     def __init__(
-        self, pages, redirects=None, robots=None, delay=0, links_per_reply=500, props=None
-    ):
-        """`props` is {title: (Wikidata id, description)}."""
+        self, pages, redirects=None, robots=None, delay=0, links_per_reply=500, props=None,
+        categories=None, hidden=(),
+    ):  # fmt: skip
+        """`props` is {title: (Wikidata id, description)}, and `categories` {title: names}."""
         super().__init__()
+        self.categories, self.hidden, self.shows_categories = dict(categories or {}), hidden, True
         self.props = props or {}
         self.pages, self.redirects, self.robots = dict(pages), redirects or {}, robots
         self.delay, self.links_per_reply = delay, links_per_reply
@@ -82,8 +84,13 @@ class FakeWiki(LoopbackServer):
         item, description = self.props.get(title, ("", ""))
         ids += f',"wgWikibaseItemId":"{item}"' * bool(item)
         links += f'<div class="shortdescription">{escape(description)}</div>' * bool(description)
+        own, box = self.categories.get(title, []), ""
+        if self.shows_categories:
+            ids += f',"wgCategories":{json.dumps(own)}'
+            hidden = (f'<a href="{_href(f"Category:{c}")}">.</a>' for c in own if c in self.hidden)
+            box = f'<div id="mw-hidden-catlinks">{"".join(hidden)}</div>'
         script = f"<script>{{{ids}}}</script>"
-        body = f'<body><div id="mw-content-text">{links}</div></body>'
+        body = f'<body>{box}<div id="mw-content-text">{links}</div></body>'
         return 200, {}, f"<html><head>{script}{head}</head>{body}</html>"
 
     def api(self, parameters):
@@ -98,6 +105,8 @@ class FakeWiki(LoopbackServer):
             return {"query": query} | (
                 {"continue": {"next": start + 7}} if start + 7 < total else {}
             )
+        if "generator" in parameters or "list" in parameters:
+            return self._about_categories(parameters, start)
         asked = parameters["titles"].split("|")
         assert len(asked) <= 50
         ends = {self.redirects.get(title, title) for title in asked}
@@ -114,13 +123,40 @@ class FakeWiki(LoopbackServer):
         end = start + self.links_per_reply
         for title, link in links[start:end]:
             pages[title].setdefault("links", []).append({"ns": _namespace(link), "title": link})
+        # Links and categories continue side by side, and one that has ended is not sent again.
+        rows = [(title, name) for title in found for name in self.categories.get(title, ())]
+        rows = rows if "categories" in parameters.get("prop", "") else []
+        for title, name in rows[start:end]:
+            row = {"ns": 14, "title": f"Category:{name}", "hidden": name in self.hidden}
+            pages[title].setdefault("categories", []).append(row)
+        resume = {"next": end} | ({"clcontinue": end} if end < len(rows) else {})
         query = {
             "redirects": [
                 {"from": t, "to": self.redirects[t]} for t in asked if t in self.redirects
             ],
             "pages": [*pages.values(), *({"title": t, "missing": True} for t in ends - set(found))],
         }
-        return {"query": query} | ({"continue": {"next": end}} if end < len(links) else {})
+        return {"query": query} | ({"continue": resume} if end < max(len(links), len(rows)) else {})
+
+    def _about_categories(self, parameters, start):
+        if parameters.get("list") in ("allcategories", "prefixsearch"):
+            names = {name for names in self.categories.values() for name in names}
+            found = (name for name in names if name.startswith(parameters.get("acprefix", "|")))
+            return {"query": {"allcategories": [{"category": name} for name in found]}}
+        category = parameters.get("gcmtitle") or parameters["cmtitle"]
+        members = [
+            {"title": title, "ns": _namespace(title), "redirect": title in self.redirects}
+            for title, names in self.categories.items()
+            if category.removeprefix("Category:") in names
+        ]
+        if "list" in parameters:
+            page = {"title": category} | ({} if category in self.pages else {"missing": True})
+            return {"query": {"categorymembers": members[:1], "pages": [page]}}
+        # Like Wikipedia, it picks the namespaces out of each batch, which may leave it empty.
+        wanted = parameters["gcmnamespace"].split("|")
+        pages = [member for member in members[start : start + 2] if str(member["ns"]) in wanted]
+        more = {"continue": {"next": start + 2}} if start + 2 < len(members) else {}
+        return {"batchcomplete": True} | ({"query": {"pages": pages}} if pages else {}) | more
 
 
 def _href(title):

@@ -241,5 +241,5 @@
 # pages:
 
 # The columns, from: position, title, score, in_links, out_links, url, doc_id, wikidata,
-# description, percentile. Auto is the first seven, or five in a table.
+# description, percentile, categories. Auto is the first seven, or five in a table.
 # fields: auto

@@ -4,6 +4,7 @@ The converter looks for no file by itself. So a graph is up to date for as long 
 the same files, and none of them has changed.
 """
 
+import glob
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -16,7 +17,15 @@ from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
 from crawler.text.decoding import STANDARD_INPUT
 from crawler.text.shell import quoted
-from crawler.wiki.dump_names import NAMESPACES_FILE, is_page_props, parse_name, parse_xml_name
+from crawler.wiki.dump_names import (
+    CATEGORY_LINKS,
+    NAMESPACES_FILE,
+    PAGE_PROPS,
+    SIDE_TABLES,
+    parse_name,
+    parse_xml_name,
+    table_of,
+)
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import (
@@ -64,10 +73,15 @@ class InputPlan:
     folder_files: Sequence[Path] = ()
     """What is read of those folders besides the links: the wiki's rules, redirects and so on."""
 
+    category_links: Sequence[Path] = ()
+    """Dumps of the table of categories. Only SQL dumps are read with one."""
+
     @property
     def all_files(self) -> list[Path]:
         beside = *self.page_props, self.namespaces, self.names, *self.id_maps, *self.folder_files
-        return list(dict.fromkeys([*self.files, *self.logs, *filter(None, beside)]))
+        return list(
+            dict.fromkeys([*self.files, *self.logs, *filter(None, beside), *self.category_links])
+        )
 
     @property
     def is_stream(self) -> bool:
@@ -109,19 +123,24 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
     if len(given) == 1 and (crawl := CrawlContents(given[0])).has_records:
         return InputPlan(
             given, [given[0] / RECORDS_FILE], InputKind.CRAWL,
-            page_props=list(filter(is_page_props, crawl.dumps)),
+            page_props=_of_table(PAGE_PROPS, crawl.dumps),
             folders=given,
             folder_files=[*crawl.link_files, *crawl.numbered_files, given[0] / WIKI_FILE],
         )  # fmt: skip
     found = [file for path in given for file in _files_behind(path)]
-    page_props, files = list(filter(is_page_props, found)), list(filterfalse(is_page_props, found))
-    if not files:
-        raise ConvertError(f"{page_props[0]} holds no links; give it with the run's other dumps")
+    page_props, category_links = (_of_table(table, found) for table in SIDE_TABLES)
+    if not (files := [path for path in found if table_of(path) not in SIDE_TABLES]):
+        raise ConvertError(f"{found[0]} holds no links; give it with the run's other dumps")
     # A pattern such as *.bz2 also takes in the index that comes with a multistream dump.
     if not (files := [path for path in files if not path.match("*-multistream-index*.txt*")]):
         raise ConvertError(f"{given[0]} is only the index of a dump; give the XML file beside it")
     if any(map(parse_name, files)):
-        return _plan_of_sql(given, files, page_props)
+        return _plan_of_sql(given, files, page_props, category_links)
+    if unusable := [path for path in category_links if path in given]:
+        raise ConvertError(
+            f"{unusable[0]} is read only with SQL dumps of the links; leave it out, as XML has "
+            "its own categories"
+        )
     named = [path for path in files if NAMESPACES_FILE in path.name]
     files = [path for path in files if path not in named] or files
     siteinfo = next(filter(Path.is_file, [*_siteinfo_places(files[0]), *named]), None)
@@ -144,9 +163,19 @@ def namespaces_file_of(page_table: Path) -> Path:
     return page_table.with_name(f"{page_table.name.partition('page.sql')[0]}{NAMESPACES_FILE}.gz")
 
 
-def _plan_of_sql(given: list[Path], files: list[Path], page_props: list[Path]) -> InputPlan:
+def _of_table(table: str, paths: Iterable[Path]) -> list[Path]:
+    return [path for path in paths if table_of(path) == table]
+
+
+def _plan_of_sql(
+    given: list[Path], files: list[Path], page_props: list[Path], category_links: list[Path]
+) -> InputPlan:
     tables = [path for path in files if NAMESPACES_FILE not in path.name]
-    pages = (path for path in tables if (name := parse_name(path)) and name.table == "page")
+    pages = _of_table("page", tables)
+    for path in () if category_links else pages[:1]:
+        run = glob.escape(path.name.partition("page.sql")[0])
+        beside = _existing(path.parent, [f"{run}{CATEGORY_LINKS}.sql*"])
+        category_links = _of_table(CATEGORY_LINKS, beside)
     places = (
         place for path in map(namespaces_file_of, pages) for place in (path, path.with_suffix(""))
     )
@@ -154,6 +183,7 @@ def _plan_of_sql(given: list[Path], files: list[Path], page_props: list[Path]) -
     return InputPlan(
         given, tables, InputKind.SQL, page_props, next(filter(Path.is_file, places), None),
         folders=[path.parent for path in wiki_files], folder_files=wiki_files,
+        category_links=category_links,
     )  # fmt: skip
 
 
@@ -186,7 +216,7 @@ def _in_folder(folder: Path) -> list[Path]:
     dumps = list(filter(parse_name, files))
     if CrawlContents(folder).is_of_dumps:
         return dumps
-    has_tables = not all(map(is_page_props, dumps))
+    has_tables = any(table_of(path) not in SIDE_TABLES for path in dumps)
     return parts or (dumps if has_tables else [*filter(parse_xml_name, files), *dumps])
 
 

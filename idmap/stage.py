@@ -1,12 +1,15 @@
 """The convert stage. Its modules load only when it runs: Numba and DuckDB are slow to import."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from crawler.settings import Progress
+from crawler.store.contents import CrawlContents
+from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE
 from crawler.text.atomic_write import unfinished_name
+from crawler.wiki.dump_names import CATEGORY_LINKS
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import InputKind, InputPlan, plan_input
@@ -18,7 +21,7 @@ _SCRATCH_NAMES = (
     "weights", "descriptions", "hash-lines", "unpacked",
     "parquet", "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
     "link-titles.table", "links-by-title", "scan-[0-9]*", ".scan-[0-9]*.partial",
-    "duckdb/duckdb_temp_*",
+    "category-*-ids", "duckdb/duckdb_temp_*",
     "spellings",  # Release 1.0.0 called raw-keys so.
 )  # fmt: skip
 SCRATCH_FILES = (
@@ -71,8 +74,12 @@ def convert_planned(
     is_new = not output.exists()
     output.mkdir(parents=True, exist_ok=True)
     try:
-        with TemporaryDirectory("", "scratch-", output, ignore_cleanup_errors=True) as scratch:
-            return converter(plan, Conversion(output, Path(scratch), settings, progress))
+        with (
+            TemporaryDirectory("", "scratch-", output, ignore_cleanup_errors=True) as scratch,
+            ExitStack() as opened,
+        ):
+            conversion = Conversion(output, Path(scratch), settings, progress, opened=opened)
+            return converter(plan, conversion)
     except BaseException:
         _remove_unfinished_graph(output, is_new)
         raise
@@ -93,6 +100,22 @@ def _refuse_what_does_not_fit(plan: InputPlan, settings: ConvertSettings) -> Non
         raise ConvertError(
             f"{plan.page_props[0]} gives pages by ids that only dumps have; leave it out"
         )
+    if settings.exclude_category and (way_out := _way_to_categories(plan)):
+        raise ConvertError(f"{plan.given[0]} has no categories for --exclude-category; {way_out}")
+
+
+def _way_to_categories(plan: InputPlan) -> str | None:
+    """None if the input has them."""
+    first = plan.folders[0] if plan.folders else None
+    names = CATEGORIES_FILE, CATEGORY_LINES_FILE
+    has_file = any(path.parent == first and path.name in names for path in plan.all_files)
+    if has_file or plan.category_links or plan.kind == InputKind.XML:
+        return None
+    if plan.kind == InputKind.CRAWL or (first and CrawlContents(first).downloads):
+        return "`wikisurf crawl --with-categories` gets them, and this command then works"
+    if plan.kind == InputKind.SQL:
+        return f"put the run's {CATEGORY_LINKS}.sql.gz beside the other dumps"
+    return "only a crawl or a wiki's dumps have them, and a join has those of its first edition"
 
 
 def _remove_unfinished_graph(output: Path, is_new: bool) -> None:

@@ -17,6 +17,7 @@ from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.page_copy import pages_of
 from idmap.pages.shared_file import mapped_array
+from idmap.pages.topics import note_uncrawled, stored_pages_of_topics
 from rank.convergence import Iteration, read_convergence
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.errors import ReportError
@@ -121,17 +122,23 @@ class RankedPages:
             counts = np.array([np.count_nonzero(self.scores <= score) for score in scores])
         return np.asarray(100 * counts / len(self.scores))
 
-    def select(self, top: Top, match: str | None = None, among: DocIds | None = None) -> Listed:
-        """The best pages whose titles match a glob, and whose docIDs are among those given."""
-        if match is None and among is None:
+    def select(
+        self, top: Top, match: str | None = None, among: DocIds | None = None,
+        topics: Sequence[str] = (),
+    ) -> Listed:  # fmt: skip
+        """The best pages that match a glob, are among those given, and are in any of the topics."""
+        if match is None and among is None and not topics:
             order = self.best(top)
             return Listed(order, np.arange(1, len(order) + 1))
         is_wanted = np.full(len(self.scores), among is None)
         if among is not None:
             is_wanted[among] = True
+        if topics:
+            is_wanted &= stored_pages_of_topics(self.pages, topics)
+            note_uncrawled(int(np.count_nonzero(self.degrees[:, 1] == UNKNOWN_OUT_LINKS)))
         if match is not None:
-            is_wanted &= self._matching(match)
-            if not is_wanted.any():
+            is_wanted &= (matches := self._matching(match))
+            if not matches.any():
                 log.warning(
                     f"no title matches {match!r}; a pattern minds capitals and covers the whole "
                     "title, as '*Chess*' does"
@@ -151,6 +158,14 @@ class RankedPages:
 
     def rows(self, listed: Listed) -> Iterator[Row]:
         return starmap(Row, self.values(listed, USUAL_FIELDS))
+
+    def categories(self, doc_ids: DocIds) -> list[tuple[str, ...] | None]:
+        """Each page's own, or None if they are not known."""
+        if not self.pages.categories:
+            return [None] * len(doc_ids)
+        is_known = (self.degrees[doc_ids, 1] != UNKNOWN_OUT_LINKS).tolist()
+        names = self.pages.categories.read().names(doc_ids)
+        return [own if known else None for own, known in zip(names, is_known, strict=True)]
 
     @cached_property
     def names(self) -> "NameTexts":
@@ -192,6 +207,7 @@ class RankedPages:
             "wikidata": lambda: [f"Q{n}" if n else None for n in props.items(ids).tolist()],
             "description": lambda: [text or None for text in props.descriptions(ids)],
             "percentile": lambda: self.percentiles(ids).tolist(),
+            "categories": lambda: self.categories(ids),
         }
 
 
@@ -228,7 +244,7 @@ def top_pages(
     """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
     with as_report_errors(), RankedPages(ranking, pages) as opened:
-        yield from opened.rows(opened.select(settings.top, settings.match))
+        yield from opened.rows(opened.select(settings.top, settings.match, None, settings.category))
 
 
 @contextmanager

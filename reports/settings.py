@@ -8,7 +8,9 @@ from reports.errors import ReportError
 
 FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet")
 USUAL_FIELDS = ("position", "title", "score", "in_links", "out_links", "url", "doc_id")
-FIELDS = (*USUAL_FIELDS, "wikidata", "description", "percentile")
+WIDE_FIELDS = (*USUAL_FIELDS, "wikidata", "description", "percentile")
+"""The default columns of a DataFrame, and of one page in the explorer's JSON."""
+FIELDS = (*WIDE_FIELDS, "categories")
 SHOWN_FIELDS = USUAL_FIELDS[:5]
 """The default columns of a table, of Markdown and of HTML."""
 MOST_ROWS_IN_FILES = 1000
@@ -19,7 +21,7 @@ Top = int | Literal["all"]
 
 @dataclass(frozen=True)
 class ReportSettings:
-    """Which pages to list, and how. `match` is a glob on titles."""
+    """Which pages to list, and how. `match` is a glob on titles, and `category` names topics."""
 
     top: Top = 25
     format: str = "table"

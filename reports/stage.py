@@ -34,7 +34,8 @@ def write_report(
 
     `takes_bytes` says that the stream is UTF-8 and keeps line ends, so nothing need be decoded.
     """
-    listed, fields = ranking.select(settings.top, settings.match, among), settings.columns
+    listed = ranking.select(settings.top, settings.match, among, settings.category)
+    fields = settings.columns
     if settings.format == "html":
         from reports.html.render import write_page
 

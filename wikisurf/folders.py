@@ -22,7 +22,7 @@ from wikisurf.link_objects import as_paths, described, saved_as_input
 from wikisurf.ranking import Ranking, page_name
 from wikisurf.wording import worded_for_python
 
-CLEARED = ("around", "exclude", "trace")
+CLEARED = ("around", "around_category", "exclude", "exclude_category", "trace")
 """For these, an empty list ends what the folder remembers. For others it counts as not given."""
 AnyPath = str | os.PathLike[str]
 

@@ -19,7 +19,7 @@ from reports.formats.aligned_text import score_format
 from reports.formats.escaping import printable
 from reports.formats.top_list import HEADINGS, TEXT_FIELDS, for_people
 from reports.ranking import Listed
-from reports.settings import FIELDS, SHOWN_FIELDS, ReportSettings, Top
+from reports.settings import FIELDS, SHOWN_FIELDS, WIDE_FIELDS, ReportSettings, Top
 from wikisurf.wording import worded_for_python
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ class Page:
     wikidata: str | None
     description: str | None
     percentile: float
+    categories: tuple[str, ...] | None = None
 
 
 def page_name(page: object) -> str:
@@ -104,10 +105,17 @@ class Ranking:
             return found
         raise _UnknownPageError(page, self._opened)
 
-    def top(self, count: Top = 25, match: str | None = None) -> list[Page]:
-        """The best pages, or the best whose titles match a glob."""
-        settings = ReportSettings(count, match=match)
-        return list(self._pages(self._opened.ranked.select(settings.top, settings.match)))
+    def top(
+        self, count: Top = 25, match: str | None = None, category: str | Iterable[str] = ()
+    ) -> list[Page]:
+        """The best pages; or the best whose titles match a glob, or that are in any category."""
+        topics = (category,) if isinstance(category, str) else tuple(category)
+        settings = ReportSettings(count, match=match, category=topics)
+        with worded_for_python():
+            if topics:
+                self._opened.require_categories()
+            listed = self._opened.ranked.select(settings.top, match, None, settings.category)
+        return list(self._pages(listed))
 
     def lookup(self, pages: Iterable[object] | Page) -> list[Page | None]:
         """The pages in the order asked, with None for an unknown one."""
@@ -120,7 +128,9 @@ class Ranking:
         found = self._pages(self._opened.ranked.listed(doc_ids[is_known]))
         return [next(found) if known else None for known in is_known.tolist()]
 
-    def to_pandas(self, top: Top = "all", fields: Sequence[str] = FIELDS) -> "pandas.DataFrame":
+    def to_pandas(
+        self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS
+    ) -> "pandas.DataFrame":
         """A row for each page, the best first."""
         settings = ReportSettings(
             top, fields=tuple([fields] if isinstance(fields, str) else fields)
@@ -129,7 +139,7 @@ class Ranking:
             import pandas
         except ModuleNotFoundError as error:
             raise ModuleNotFoundError("to_pandas needs pandas; run `pip install pandas`") from error
-        if fields is not FIELDS:
+        if fields is not WIDE_FIELDS:
             with worded_for_python():
                 self._opened.note_missing_props(settings.columns)
         listed, columns = self._opened.ranked.select(settings.top), list(settings.columns)
@@ -184,9 +194,12 @@ def _settings_text(opened: OpenRanking) -> str:
     words = [
         opened.kind.text,
         f"around {' and '.join(titles)}" if titles else "",
+        (topics := used.get("around_category")) and f"around the category {' and '.join(topics)}",
         f"{used['formula']} formula, damping {used['damping']:g}",
         counted(meta.summary["iterations"], "iterations"),
         used.get("start_from") and f"starting from {used['start_from']}",
         meta.origin.get("exclude") and f"without {' and '.join(meta.origin['exclude'])}",
+        (out := meta.origin.get("exclude_category"))
+        and f"without the category {' and '.join(out)}",
     ]
     return printable(", ".join(filter(None, words)))

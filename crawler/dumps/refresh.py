@@ -18,20 +18,18 @@ from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import DOWNLOADS_FILE, NEWER_RUN, SCAN, WHOLE_DOWNLOADS_FILE
 from crawler.store.summary import CrawlSummary
 from crawler.wiki.dump_names import (
+    TABLES,
     dumped_database,
-    is_page_props,
     iso_date,
     parse_name,
     parse_xml_name,
+    table_of,
 )
 from crawler.wiki.rules import WIKI_FILE
 
 log = logging.getLogger(__name__)
 
-SOURCES = {
-    "dump": (find_sql_run, download_dumps),
-    "wikitext": (find_wikitext_run, crawl_wikitext),
-}
+SOURCES = {"dump": download_dumps, "wikitext": crawl_wikitext}
 
 
 def crawl_dump(
@@ -41,7 +39,7 @@ def crawl_dump(
 
     A move that an earlier call began is finished even without `refresh`.
     """
-    newer, (_, fill) = folder / NEWER_RUN, SOURCES[settings.source]
+    newer, fill = folder / NEWER_RUN, SOURCES[settings.source]
     _move_in(folder)
     current, offered = _date_of(folder, settings), None
     if refresh and current:
@@ -81,7 +79,7 @@ def crawl_dump(
 def _move_to(
     wanted: str, current: str, folder: Path, settings: CrawlSettings, progress: Progress
 ) -> CrawlSummary:
-    newer, (_, fill) = folder / NEWER_RUN, SOURCES[settings.source]
+    newer, fill = folder / NEWER_RUN, SOURCES[settings.source]
     newer.mkdir(exist_ok=True)
     try:
         summary = fill(newer, replace(settings, dump_date=wanted), progress)
@@ -105,9 +103,11 @@ def _date_of(folder: Path, settings: CrawlSettings) -> str | None:
 
 
 def _offered_run(settings: CrawlSettings) -> DumpRun:
-    find, _ = SOURCES[settings.source]
+    wanted = settings.dump_url, dumped_database(settings.site), settings.dump_date
     with client_for(settings.dump_url, settings) as client:
-        return find(client, settings.dump_url, dumped_database(settings.site), settings.dump_date)
+        if settings.source == "dump":
+            return find_sql_run(client, *wanted, settings.with_categories)
+        return find_wikitext_run(client, *wanted)
 
 
 def _newer_date(folder: Path, settings: CrawlSettings, current: str, run: DumpRun) -> str | None:
@@ -125,7 +125,7 @@ def _refuse_files_in_the_way(folder: Path, run: DumpRun) -> None:
     wikisurf may not delete or overwrite such a file, and must not mix the tables of two runs.
     """
     contents = CrawlContents(folder)
-    tables = (path for path in contents.dumps if parse_name(path) and not is_page_props(path))
+    tables = (path for path in contents.dumps if table_of(path) in TABLES)
     coming = (folder / file.name for file in (*run.files, run.page_props, run.siteinfo) if file)
     for path in (*(tables if contents.is_of_dumps else ()), *coming):
         if path.exists() and path.name not in contents.downloads:

@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,6 +15,7 @@ from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
 from crawler.wiki.dump_names import (
+    CATEGORY_LINKS,
     NAMESPACES_FILE,
     PAGE_PROPS,
     TABLES,
@@ -62,10 +64,13 @@ class DumpRun:
     """The run's `siteinfo-namespaces`, which has the wiki's aliases and magic words."""
 
 
-def find_sql_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
-    """The run of `date`, or without a date the newest run whose link tables are complete."""
-    folder = f"{base.rstrip('/')}/{database}"
-    return _first_complete(client, folder, date, _sql_tables) or _fail(folder, date)
+def find_sql_run(
+    client: Client, base: str, database: str, date: str | None, with_categories: bool = False
+) -> DumpRun:
+    """The run of `date`, or without a date the newest run whose wanted tables are complete."""
+    folder, more = f"{base.rstrip('/')}/{database}", [CATEGORY_LINKS] * with_categories
+    run = _first_complete(client, folder, date, partial(_sql_tables, [*TABLES, *more]))
+    return run or _fail(folder, date, f" with the table {CATEGORY_LINKS}" * with_categories)
 
 
 def find_wikitext_run(client: Client, base: str, database: str, date: str | None) -> DumpRun:
@@ -149,9 +154,9 @@ def _listed(
         ) from error
 
 
-def _sql_tables(jobs: list[Job], prefix: str) -> Job:
+def _sql_tables(tables: list[str], jobs: list[Job], prefix: str) -> Job:
     done = {name: facts for job in jobs for name, facts in job.items()}
-    names = {table: f"{prefix}-{table}.sql.gz" for table in TABLES}
+    names = {table: f"{prefix}-{table}.sql.gz" for table in tables}
     if names["linktarget"] not in done and prefix[-8:] < LINKTARGET_NEEDED_FROM:
         del names["linktarget"]
     return {name: done[name] for name in names.values()} if done.keys() >= {*names.values()} else {}
@@ -274,9 +279,9 @@ def _get(client: Client, url: str, attempts: int = retry.ATTEMPTS) -> bytes:
     return reply.body if reply.status == 200 else b""
 
 
-def _fail(folder: str, date: str | None) -> NoReturn:
+def _fail(folder: str, date: str | None, kind: str = "") -> NoReturn:
     if date:
         raise MissingRunError(
-            f"{folder}/{date} is not a complete run", f"choose a date listed at {folder}/"
+            f"{folder}/{date} is not a complete run{kind}", f"choose a date listed at {folder}/"
         )
-    raise CrawlError(f"{folder}/ lists no complete dump run; check --site and --dump-url")
+    raise CrawlError(f"{folder}/ lists no complete dump run{kind}; check --site and --dump-url")

@@ -21,7 +21,14 @@ from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PARTIAL
 from crawler.store.summary import CrawlSummary
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.dump_names import dumped_database, is_page_props, iso_date, parse_name
+from crawler.wiki.dump_names import (
+    CATEGORY_LINKS,
+    SIDE_TABLES,
+    dumped_database,
+    iso_date,
+    parse_name,
+    table_of,
+)
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
@@ -34,8 +41,11 @@ LATER_NEED_PER_BYTE = 2
 def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
     database = dumped_database(settings.site)
     date = _pinned_date(folder, database, settings.dump_date)
+    with_categories = settings.with_categories or any(
+        table_of(path) == CATEGORY_LINKS for path in CrawlContents(folder).own_files
+    )
     with client_for(settings.dump_url, settings) as client:
-        run = find_sql_run(client, settings.dump_url, database, date)
+        run = find_sql_run(client, settings.dump_url, database, date, with_categories)
         page_props = available_page_props(client, run, folder)
         date, files = run.date, [*run.files, *filter(None, [page_props])]
         wanted = [file for file in files if size_of(folder / file.name) != file.size]
@@ -55,8 +65,9 @@ def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) ->
     wiki.save(folder)
     fingerprint = hashlib.sha256(" ".join(file.checksum for file in files).encode()).hexdigest()
     return CrawlSummary(
-        iso_date(date), fingerprint[:16], "all files are here", has_page_props=bool(page_props)
-    )
+        iso_date(date), fingerprint[:16], "all files are here", has_page_props=bool(page_props),
+        has_categories=with_categories,
+    )  # fmt: skip
 
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
@@ -67,8 +78,8 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     for name in (*contents.downloads, *sorted(path.name for path in folder.iterdir())):
         if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
             continue
-        if is_page_props(Path(name)) and name not in contents.downloads:
-            # A user's own page_props file says nothing about the folder's run, because the
+        if begun.table in SIDE_TABLES and name not in contents.downloads:
+            # A user's own side table says nothing about the folder's run, because the
             # converter reads one only if it is of the same run as the link tables.
             continue
         if begun.database == database and date in (None, begun.date):

@@ -33,10 +33,11 @@ from crawler.text.atomic_write import replacing
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo
+from crawler.wikitext.batches import Rules
 from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.numbered_scans import NumberedScans
-from crawler.wikitext.scan import Rules, Scan, rules_of_whole_scan, scan_file
+from crawler.wikitext.scan import Scan, rules_of_whole_scan, scan_file
 from crawler.wikitext.to_records import with_page_ids, write_dump_records
 from crawler.wikitext.variants import respell_for
 
@@ -50,8 +51,8 @@ OPTIONAL_FILES = ("page_props", "siteinfo")
 
 
 def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
-    with TemporaryFile(dir=folder) as scratch:
-        return _crawl(folder, settings, progress, NumberedScans(scratch))
+    with TemporaryFile(dir=folder) as links, TemporaryFile(dir=folder) as categories:
+        return _crawl(folder, settings, progress, NumberedScans(links, categories))
 
 
 def _crawl(
@@ -62,7 +63,7 @@ def _crawl(
         run = _saved_run(folder, settings) or _begin(client, folder, settings)
         page_props = available_page_props(client, run, folder)
         siteinfo = _siteinfo(client, run, folder)
-        needs = bool(page_props), bool(siteinfo)
+        needs = bool(page_props), bool(siteinfo), settings.with_categories
         waiting = []
         for number, file in enumerate(run.files):
             progress("checking scans", number, len(run.files))
@@ -254,8 +255,9 @@ def _saved_run(folder: Path, settings: CrawlSettings) -> DumpRun | None:
 
 
 def _needs_scan(
-    folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool, has_siteinfo: bool
-) -> bool:
+    folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool, has_siteinfo: bool,
+    needs_categories: bool,
+) -> bool:  # fmt: skip
     earlier = rules_of_whole_scan(_scan_path(folder, file))
     if earlier and earlier != rules and not (folder / file.name).exists():
         raise CrawlError(
@@ -268,10 +270,11 @@ def _needs_scan(
     # A kill may have come before the scan of another wiki's file was deleted.
     is_of_other_wiki = database_of(scan.wiki.origin) != database_of(rules.site)
     # A scan that knew less of the wiki is worth repeating, but is not worth another download.
-    knew_less = scan.is_old or (has_siteinfo and not scan.has_siteinfo)
+    knew_less = not scan.has_categories or (has_siteinfo and not scan.has_siteinfo)
     if knew_less and size_of(folder / file.name) == file.size:
         return True
-    return is_of_other_wiki or (needs_page_ids and not scan.has_page_ids)
+    lacks_categories = needs_categories and not scan.has_categories
+    return is_of_other_wiki or lacks_categories or (needs_page_ids and not scan.has_page_ids)
 
 
 def _check_disk(folder: Path, waiting: list[DumpFile], total: int, keep: bool) -> None:

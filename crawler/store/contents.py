@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crawler.store.file_names import (
+    CATEGORIES_FILE,
     CATEGORY_LINES_FILE,
     DOWNLOADS_FILE,
     LINK_FILES,
     NEWER_RUN,
-    NUMBERED_CATEGORIES_FILE,
     NUMBERED_FILE,
     PAGE_CRAWL_FILES,
     PAGE_IDS_FILE,
@@ -30,7 +30,7 @@ CRAWL_FILES = (
     *PAGE_CRAWL_FILES,
     PAGE_IDS_FILE,
     NUMBERED_FILE,
-    NUMBERED_CATEGORIES_FILE,
+    CATEGORIES_FILE,
     RUN_FILE,
     DOWNLOADS_FILE,
 )
@@ -59,7 +59,7 @@ class CrawlContents:
         self.has_state = STATE_FILE in self._present
         self.has_records = {RECORDS_FILE, WIKI_FILE} <= self._present
         self.downloads = _downloaded_names(folder / list_name)
-        of_pages = PAGE_PROPS_FILE, PAGE_IDS_FILE, CATEGORY_LINES_FILE, NUMBERED_CATEGORIES_FILE
+        of_pages = PAGE_PROPS_FILE, PAGE_IDS_FILE, CATEGORY_LINES_FILE, CATEGORIES_FILE
         self.link_files = self._existing((*LINK_FILES, *of_pages))
         self.numbered_files = self._existing([NUMBERED_FILE])
         self.dumps = self._existing(sorted(n for n in self._present if n.endswith(SQL_DUMP)))

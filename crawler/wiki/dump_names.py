@@ -10,11 +10,13 @@ from crawler.wiki.hosts import host_name
 TABLES = ("page", "redirect", "linktarget", "pagelinks")
 PAGE_PROPS = "page_props"
 """A further table, without which pages have no Wikidata ids and no descriptions."""
+CATEGORY_LINKS = "categorylinks"
+SIDE_TABLES = (PAGE_PROPS, CATEGORY_LINKS)
 NAMESPACES_FILE = "siteinfo-namespaces.json"
 """Each of Wikimedia's dump runs has one, named like the run's tables."""
 
 _FILE = re.compile(
-    rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join([*TABLES, PAGE_PROPS])})\.sql(?:\.(?:gz|bz2|xz|zst))?"
+    rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join(TABLES + SIDE_TABLES)})\.sql(?:\.(?:gz|bz2|xz|zst))?"
 )
 # It is slow to compile, and most commands meet no XML file.
 _XML_FILE = (
@@ -51,9 +53,9 @@ def parse_name(path: Path) -> DumpName | None:
     return DumpName(*match.groups()) if match else None
 
 
-def is_page_props(path: Path) -> bool:
+def table_of(path: Path) -> str | None:
     name = parse_name(path)
-    return bool(name and name.table == PAGE_PROPS)
+    return name.table if name else None
 
 
 class XmlName(NamedTuple):

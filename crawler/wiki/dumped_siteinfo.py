@@ -24,6 +24,8 @@ class DumpedSiteinfo(NamedTuple):
     converts_links: bool
     link_options: tuple[str, ...]
     """The wiki's words for an image's `link=`."""
+    hiding_words: tuple[str, ...]
+    """Its words for `__HIDDENCAT__`."""
 
     def is_of(self, wiki: Wiki, names: dict[int, str]) -> bool:
         """`names` are the namespaces in a dump's header. They tell apart the wikis of one host."""
@@ -45,6 +47,7 @@ def read_siteinfo(path: Path) -> DumpedSiteinfo:
             general.get("lang", "").lower(),
             converts_links(general),
             tuple(alias[:-2] for alias in options if alias.endswith("$1") and alias[:-2]),
+            tuple(f"{a}" for w in words if w["name"] == "hiddencat" for a in w["aliases"] if a),
         )
     except (*MALFORMED, RecursionError, DecodingError) as error:
         raise CrawlError(

@@ -2,11 +2,12 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
+from crawler.categories.memberships import Memberships
 from crawler.errors import CrawlError
 from crawler.settings import Progress
 from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
@@ -14,8 +15,10 @@ from crawler.text.background import in_parallel, prefetched
 from crawler.text.lines import line_bounds, spans
 from crawler.text.name_order import byte_order
 from crawler.text.name_table import NameTable
+from crawler.wikitext.batches import ARTICLE
 from crawler.wikitext.numbered_scans import NumberedScans, Versions
-from crawler.wikitext.scan import ARTICLE, Scan
+from crawler.wikitext.scan import Scan
+from crawler.wikitext.targets import Respell
 
 log = logging.getLogger(__name__)
 
@@ -24,9 +27,6 @@ NAMES_AT_ONCE = 1 << 13
 LOW_HALF = 0xFFFFFFFF
 RED = -1
 """The target that a red link gets: it stands for any page that does not exist."""
-
-Respell = Callable[[list[bytes]], Iterable[list[bytes]]]
-"""Gives some slugs as each variant of the wiki's language spells them, in MediaWiki's order."""
 
 
 class JoinedDump:
@@ -44,6 +44,7 @@ class JoinedDump:
         """This takes over the table and the versions of `numbered`, to free their memory."""
         self._numbered, self._progress, self.wiki = numbered, progress, numbered.scans[0].wiki
         self.counts = sum((scan.counts for scan in numbered.scans), Counter[str]())
+        typed = numbered.categories.joined(self.counts["pages"], respell, progress)
         versions = Versions(*map(np.concatenate, zip(*numbered.versions, strict=True)))
         table, numbered.table, numbered.versions = numbered.table, NameTable(), []
         self.text: Bytes = table.text
@@ -76,6 +77,12 @@ class JoinedDump:
         numbers[order[self.pages :]] = RED
         self._page_of_name = numbers
         self._pages_by_variant = [numbers[names] for names in spellings]
+        self._typed = typed if all(scan.has_categories for scan in numbered.scans) else None
+
+    def categories(self) -> Memberships | None:
+        """None if an earlier release, which passed over categories, made some of the scans."""
+        pages = np.where(self._is_newest, self._sources, -1)
+        return self._typed and self._typed.renumbered(pages, self.pages)
 
     @property
     def newest_day(self) -> str | None:

@@ -14,9 +14,19 @@ from crawler.text.arrays import Bytes, Ids, Keys
 from crawler.text.background import prefetched
 from crawler.text.lines import spans
 from crawler.text.name_table import NameTable, fingerprints
-from crawler.wikitext.scan import ARTICLE, Scan
+from crawler.wikitext.batches import ARTICLE, ScannedCategories
+from crawler.wikitext.scan import Scan
+from crawler.wikitext.typed_categories import TypedCategories
 
-_FIELDS = ("titles", "redirects", "targets", "kinds", "page_ids", "times")
+_FIELDS = (
+    "titles",
+    "redirects",
+    "targets",
+    "kinds",
+    "page_ids",
+    "times",
+    *ScannedCategories._fields,
+)
 
 
 class Versions(NamedTuple):
@@ -29,8 +39,9 @@ class Versions(NamedTuple):
 
 
 class NumberedScans:
-    def __init__(self, scratch: IO[bytes]) -> None:
-        """The numbers of the links' targets wait in `scratch`."""
+    def __init__(self, scratch: IO[bytes], category_scratch: IO[bytes]) -> None:
+        """The numbers of the links' targets, and of the pages' categories, wait in these files."""
+        self.categories = TypedCategories(category_scratch)
         self._scratch, self.table, self.last_time = scratch, NameTable(), 0
         self.scans: list[Scan] = []
         self.versions: list[Versions] = []
@@ -42,8 +53,9 @@ class NumberedScans:
         titles, leads_to, page_ids = (np.zeros(count, np.int32) for _ in range(3))
         kinds, done = np.empty(count, np.uint8), 0
         batches = ((list(map(_hashed, batch[:3])), batch[3:]) for batch in scan.read(*_FIELDS))
-        for names, (kind, page_id, times) in prefetched(batches):
+        for names, (kind, page_id, times, *categories) in prefetched(batches):
             own, redirects, targets = (self.table.numbers(*some) for some in names)
+            self.categories.add(ScannedCategories._make(categories), first + done)
             span = slice(done, done := done + len(own))
             titles[span], kinds[span] = own, np.frombuffer(kind, np.uint8)
             leads_to[span][kinds[span] != ARTICLE] = redirects

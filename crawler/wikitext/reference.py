@@ -1,7 +1,8 @@
 """The rules for finding links in wikitext, written plainly. Tests compare the scanner with this.
 
 It follows MediaWiki's preprocessor and `handleInternalLinks`, but expands no template. A target is
-returned as it was typed. The target of an image's `link=` option has a `|` in front.
+returned as it was typed. The target of an image's `link=` option has a `|` in front, and a
+category that the page is put in has a `>` in place of its prefix and colon.
 
 Three things are only counted, more roughly: the links typed in templates, those in references, and
 the templates whose first argument is a bare word, as in `{{l|en|cat}}`, which may make a link.
@@ -141,7 +142,9 @@ def _links(text: str, prefixes: Prefixes, is_caption: bool) -> list[str]:
             if prefix in prefixes.files:
                 if text.startswith("|", at):
                     in_image, image_link = True, None
-            elif prefix not in prefixes.categories and (rest := _REST_OF_LINK.match(text, at)):
+            elif prefix in prefixes.categories:
+                targets += [f">{target.partition(':')[2]}"] * bool(_REST_OF_LINK.match(text, at))
+            elif rest := _REST_OF_LINK.match(text, at):
                 targets.append(target)
                 at = rest.end()
         elif in_image and token["option"] and _END_OF_OPTION.match(text, at):

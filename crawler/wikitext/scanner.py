@@ -339,7 +339,15 @@ def _links(
             if kind == _FILE:
                 if end < len(text) and text[end] == _BAR:
                     in_image, option = True, 0
-            elif end > at + 2 and kind != _CATEGORY:
+            elif kind == _CATEGORY:
+                if _after_link(text, end):
+                    colon = at
+                    while text[colon] != _COLON:
+                        colon += 1
+                    mark = used
+                    used, found = _append(text, colon, end, lines, used), found + 1
+                    lines[mark] = _MORE  # A `>` replaces the `:`, to mark a category.
+            elif end > at + 2:
                 end = max(end, _after_link(text, end))
                 if end > target_end:
                     used, found = _append(text, at + 2, target_end, lines, used), found + 1

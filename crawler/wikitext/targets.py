@@ -1,4 +1,4 @@
-"""Turn a link's target, as it was typed, into the slug of the page that it means.
+"""Turn a link's target, as it was typed, into the page or the category that it means.
 
 `Targets.slug` has the rules. Nearly all targets need only their spaces tidied and a capital letter,
 and a compiled short cut does those.
@@ -6,7 +6,9 @@ and a compiled short cut does those.
 
 import re
 from collections import Counter
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
+from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
@@ -14,14 +16,20 @@ from numba import njit
 
 from crawler.text.arrays import Bytes, Flags, Ids
 from crawler.text.lines import spans
+from crawler.wiki.category_names import CATEGORY, normal_category
 from crawler.wiki.hosts import host_name
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import capitalise, tidy, to_slug
 
-FILE, CATEGORY = 6, 14
+FILE = 6
 NO_LINK, NOT_ON_WIKI, OTHER_NAMESPACE = "", "<not_on_wiki>", "<other_namespace>"
 """What `slug` gives in place of a slug. The last two are counted under these names."""
+IN_CATEGORY = ">"
+"""Stands before a category's name, in what the scanner and `slug` give."""
+
+Respell = Callable[[list[bytes]], Iterable[list[bytes]]]
+"""Gives some slugs as each variant of the wiki's language spells them, in MediaWiki's order."""
 
 _URL = re.compile(
     r"//|(?:ftps?|git|gopher|https?|ircs?|mms|nntp|redis|sftp|ssh|svn|telnet|worldwind)://"
@@ -36,53 +44,71 @@ _NAMESPACES_WITHOUT_SUBPAGES = (0, FILE, CATEGORY)
 
 _SPACE, _UNDERSCORE, _HASH, _NEWLINE, _SLASH, _DOT = b" _#\n/."
 _LONGEST_PLAIN = 250
+_AS_THEY_ARE = np.pad(np.arange(256, dtype=np.uint8)[:, None], ((0, 0), (0, 2)))
+"""Takes the place of SPELLED for the names of categories, which are kept as titles."""
+
+
+class Found(NamedTuple):
+    """Names, a line each, and the index of the page that each is on."""
+
+    lines: bytes
+    pages: Ids
 
 
 class Targets:
     def __init__(self, wiki: Wiki, namespaces: frozenset[int]) -> None:
         self._wiki, self._namespaces = wiki, namespaces
         self._has_subpages = host_name(wiki.origin).endswith(_PROJECTS_WITH_SUBPAGES)
-        self._capitals = _capitals(0 not in wiki.case_sensitive, wiki.dotted_i)
         self._cached_slug = lru_cache(1 << 16)(self._absolute_slug)
+        self._cached_category = lru_cache(1 << 16)(self._category)
 
-    def slugs(
+    def resolved(
         self, lines: Bytes, pages: Ids, titles: list[bytes]
-    ) -> tuple[bytes, Ids, Counter[str]]:
-        """Turn the scanner's targets, a line each, into slugs.
+    ) -> tuple[Found, Found, Counter[str]]:
+        """Turn the scanner's targets, a line each, into slugs and the names of categories.
 
-        `pages` gives the index in `titles` of the page that each target is on. Returns the slugs
-        that count, a line each; the page of each; and how many were dropped for each reason.
+        `pages` gives the index in `titles` of the page that each target is on. Returns the links
+        that count, the categories, and how many links were dropped for each reason.
         """
         starts, ends = spans(lines, "\n")
-        slugs, is_plain = np.empty(5 * len(lines) + 8, np.uint8), np.zeros(len(starts), bool)
-        size = 0
-        if 0 in self._namespaces:
-            size = _plain_slugs(
-                lines, starts, ends, _odd(), self._capitals, SPELLED, slugs, is_plain
-            )
+        is_category, is_plain = lines[starts] == ord(IN_CATEGORY), np.zeros(len(starts), bool)
+
+        def plain(is_asked: Flags, skip: int, namespace: int, spelled: Bytes) -> Found:
+            firsts, lasts = starts[is_asked] + skip, ends[is_asked]
+            text, is_done = np.empty(5 * len(lines) + 8, np.uint8), np.zeros(len(lasts), bool)
+            capitals = _capitals(namespace not in self._wiki.case_sensitive, self._wiki.dotted_i)
+            size = _plain_slugs(lines, firsts, lasts, _odd(), capitals, spelled, text, is_done)
+            is_plain[is_asked] = is_done
+            return Found(text[:size].tobytes(), pages[is_asked][is_done])
+
+        links = plain(~is_category & (0 in self._namespaces), 0, 0, SPELLED)
+        categories = plain(is_category, len(IN_CATEGORY), CATEGORY, _AS_THEY_ARE)
+        categories = categories._replace(lines=categories.lines.replace(b"_", b" "))
         text, odd = lines.tobytes(), np.flatnonzero(~is_plain)
-        others, other_pages, dropped = [], [], Counter[str]()
+        more_links, more_categories, dropped = [], [], Counter[str]()
         for start, end, page in np.stack([starts[odd], ends[odd], pages[odd]], axis=1).tolist():
             slug = self.slug(text[start:end].decode(errors="replace"), titles[page])
             if slug.startswith("<"):
                 dropped[slug.strip("<>")] += 1
+            elif slug.startswith(IN_CATEGORY):
+                more_categories.append((slug[1:], page))
             elif slug:
-                others.append(f"{slug}\n")
-                other_pages.append(page)
-        kept_pages = np.concatenate([pages[is_plain], np.array(other_pages, np.int32)])
-        return slugs[:size].tobytes() + "".join(others).encode(), kept_pages, dropped
+                more_links.append((slug, page))
+        return _extended(links, more_links), _extended(categories, more_categories), dropped
 
     def slug(self, target: str, page: bytes) -> str:
+        if target.startswith(IN_CATEGORY):
+            return self._cached_category(unquote(target[1:]))
         # The scanner marks the target of an image's `link=` with a `|`.
         is_option, text = target.startswith("|"), unquote(target.removeprefix("|")).lstrip(" ")
         if _URL.match(text) or text.startswith("#"):
             return NO_LINK
         if text.startswith(("/", "../")) and not is_option:
             text = self._subpage(text, page.decode(errors="replace"))
-        prefix, colon, _ = text.partition(":")
+        prefix, colon, name = text.partition(":")
         # Without a colon in front, these embed a file or put the page in a category.
-        if colon and not is_option and self._prefix(prefix) in (FILE, CATEGORY):
-            return NO_LINK
+        if colon and not is_option and (space := self._prefix(prefix)) in (FILE, CATEGORY):
+            return NO_LINK if space == FILE else self._cached_category(name)
         return self._cached_slug(text)
 
     def _absolute_slug(self, text: str) -> str:
@@ -91,6 +117,10 @@ class Targets:
             return NOT_ON_WIKI
         is_wanted = self._wiki.namespace_of(title) in self._namespaces
         return to_slug(title) if is_wanted else OTHER_NAMESPACE
+
+    def _category(self, name: str) -> str:
+        title = normal_category(self._wiki, name, is_wikitext=True)
+        return IN_CATEGORY + title if title and not _UNDECODED_ENTITY.search(title) else NO_LINK
 
     def _prefix(self, text: str) -> int:
         return self._wiki.namespace_of(f"{text if text.isalnum() else tidy(text)}:")
@@ -103,6 +133,11 @@ class Targets:
         while path.startswith("../") and len(folders) > 1:
             folders, path = folders[:-1], path.removeprefix("../")
         return ":" + "/".join([*folders, path.strip("/ ")]).rstrip("/")
+
+
+def _extended(found: Found, more: list[tuple[str, int]]) -> Found:
+    lines, pages = "".join([f"{name}\n" for name, _ in more]), [page for _, page in more]
+    return Found(found.lines + lines.encode(), np.append(found.pages, np.array(pages, np.int32)))
 
 
 @cache

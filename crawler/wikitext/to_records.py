@@ -16,6 +16,7 @@ from numba import njit
 from crawler.settings import Progress
 from crawler.store.contents import note_own_files
 from crawler.store.file_names import (
+    CATEGORIES_FILE,
     FAILED_FILE,
     MISSING_FILE,
     NUMBERED_FILE,
@@ -29,10 +30,10 @@ from crawler.text.arrays import Bytes, Ids, Ints, Offsets
 from crawler.text.atomic_write import replacing
 from crawler.text.background import cores, in_parallel
 from crawler.text.deflate import crc32
+from crawler.text.link_runs import by_page
 from crawler.wikitext import numbered_records
+from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.join import LOW_HALF, RED, JoinedDump
-from crawler.wikitext.link_runs import by_page
-from crawler.wikitext.scan import ARTICLE, REDIRECT
 
 LINES_AT_ONCE = 1 << 15
 # Syncing on the way keeps the disk at work. Otherwise the last sync may take minutes.
@@ -43,7 +44,7 @@ _TAB, _NEWLINE, _QUOTE, _COMMA, _OPEN, _CLOSE = b"\t\n',{}"
 def write_dump_records(
     dump: JoinedDump, folder: Path, date: str, progress: Progress
 ) -> CrawlSummary:
-    note_own_files(folder, [NUMBERED_FILE, *RECORD_FILES])
+    note_own_files(folder, [NUMBERED_FILE, CATEGORIES_FILE, *RECORD_FILES])
     redirects = np.flatnonzero(dump.kinds != ARTICLE).astype(np.int32)
     leads_to = dump.redirect_targets[dump.kinds == REDIRECT]
     missing = np.unique(leads_to[leads_to >= dump.pages])
@@ -74,6 +75,8 @@ def write_dump_records(
         write(REDIRECTS_FILE, printer.rows(REDIRECTS_FILE, pairs))
         write(RECORDS_FILE, printer.records(folder, archive))
         numbered_records.add_crcs(archive, crcs)
+    categories_digest = _write_categories(dump, folder, progress)
+    digest.update(categories_digest or b"")
     dump.wiki.save(folder)
     return CrawlSummary(
         date,
@@ -84,7 +87,21 @@ def write_dump_records(
         redirects=len(redirects),
         missing=len(missing),
         red_links=printer.counts["red"],
+        has_categories=categories_digest is not None,
     )
+
+
+def _write_categories(dump: JoinedDump, folder: Path, progress: Progress) -> bytes | None:
+    """Return a digest, which is empty if the wiki has no categories. None if they are unknown."""
+    if not (categories := dump.categories()):
+        (folder / CATEGORIES_FILE).unlink(missing_ok=True)
+        return None
+    is_article = dump.kinds == ARTICLE
+    lines = np.where(is_article, is_article.cumsum(dtype=np.int32) - 1, -1)
+    by_line = categories.renumbered(lines, int(is_article.sum()))
+    with replacing(folder / CATEGORIES_FILE) as file, TemporaryFile(dir=folder) as scratch:
+        digest = by_line.write(file.buffer, scratch, progress)
+    return digest if categories.tree.size else b""
 
 
 def with_page_ids(

@@ -11,8 +11,8 @@ from typing import Any
 
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import slug_lines, title_lines
-from crawler.wikitext.join import Respell
 from crawler.wikitext.scan import Scan
+from crawler.wikitext.targets import Respell
 
 Converter = Callable[[str], str]
 """Takes many titles, one a line."""

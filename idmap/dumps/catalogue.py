@@ -10,6 +10,7 @@ import numpy as np
 from crawler.text.arrays import Bytes, Flags, Ids, Ints
 from crawler.wiki.other_namespaces import note_other_namespaces
 from idmap.database import Database
+from idmap.dumps.category_links import read_category_links
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.scanner import text_lengths
@@ -40,6 +41,7 @@ class PageReader:
         self, dumps: DumpSet, conversion: Conversion, reading: Reading, database: Database
     ) -> None:
         self._tables, self._scratch = dumps.tables, conversion.scratch
+        self._dumps, self._conversion = dumps, conversion
         self._reading, self._database = reading, database
         self._memory = conversion.settings.memory_bytes
         self._wiki, self._naming = dumps.wiki, Naming(dumps.wiki, conversion.settings)
@@ -55,7 +57,10 @@ class PageReader:
         is_page = np.zeros(count, bool)
         is_page[key_of_title[~is_redirect]] = True
         targets = self._redirect_targets(by_id, titles, key_of_title, is_page)
-        pages = numbered_pages(self._naming, keys, is_page, targets)
+        categories = read_category_links(
+            self._dumps, by_id, is_page, self._conversion, self._reading
+        )
+        pages = numbered_pages(self._naming, keys, is_page, targets, categories)
         resolved_titles = pages.resolved[key_of_title]
         by_id.set(page_ids, np.where(is_redirect, np.int32(Drop.FROM_REDIRECT), resolved_titles))
         return Catalogue(pages, by_id, titles, resolved_titles)

@@ -10,6 +10,7 @@ from crawler.wiki.rules import Wiki
 from idmap.dumps.namespaces import with_all_namespaces
 from idmap.dumps.page_props import page_props_of_run
 from idmap.dumps.scanner import INTEGER, TEXT
+from idmap.dumps.side_tables import table_of_run
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.naming import saved_wiki
@@ -37,14 +38,19 @@ class DumpSet:
     wiki: Wiki
     named_date: str | None
     page_props: SqlFile | None
+    category_links: SqlFile | None
+
+    @property
+    def categories_need_targets(self) -> bool:
+        columns = self.category_links.columns if self.category_links else ()
+        return "cl_target_id" in columns and "linktarget" in self.tables
 
     def checked_date(self) -> str | None:
         """Call this after reading: a file named `latest` gives its date only in its last line."""
         if self.named_date:
             return iso_date(self.named_date)
-        ends = sorted(
-            (file.completed, file.path) for file in self.tables.values() if file.completed
-        )
+        files = *self.tables.values(), self.category_links
+        ends = sorted((file.completed, file.path) for file in files if file and file.completed)
         if not ends:
             return None
         (first, oldest), (last, newest) = ends[0], ends[-1]
@@ -91,10 +97,15 @@ def open_dumps(plan: InputPlan, settings: ConvertSettings) -> DumpSet:
     links.require("pl_from", "pl_namespace" if has_titles else "pl_target_id")
     if not has_titles or ("pl_target_id" in links.columns and "linktarget" in paths):
         tables["linktarget"] = opened("linktarget")
+    if categories := table_of_run(plan.category_links, plan.given, *first[:2]):
+        has_titles = "cl_to" in categories.columns
+        categories.require("cl_from", "cl_to" if has_titles else "cl_target_id")
+        if not has_titles or ("cl_target_id" in categories.columns and "linktarget" in paths):
+            tables["linktarget"] = opened("linktarget")
     named_date = None if first.date == "latest" else first.date
     wiki = _wiki(plan, first.database, settings)
     wiki = with_all_namespaces(wiki, tables["page"], plan.namespaces, settings)
-    return DumpSet(tables, wiki, named_date, page_props_of_run(plan, *first[:2]))
+    return DumpSet(tables, wiki, named_date, page_props_of_run(plan, *first[:2]), categories)
 
 
 def _wiki(plan: InputPlan, database: str | None, settings: ConvertSettings) -> Wiki:

@@ -11,8 +11,8 @@ import numpy as np
 from crawler.store.file_names import LINK_FILES, NUMBERED_FILE, PAGE_IDS_FILE, RECORDS_FILE
 from crawler.text.arrays import Counts, Ids
 from crawler.text.background import prefetched
+from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.numbered_records import NumberedRecords, stands_for
-from crawler.wikitext.scan import ARTICLE, REDIRECT
 from idmap.dumps.page_props import page_props_of_crawl
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, saved_wiki
@@ -21,6 +21,7 @@ from idmap.graph.writer import Conversion, Pages, numbered_pages, write_graph
 from idmap.input_reading import Reading
 from idmap.inputs import InputPlan
 from idmap.line_files import read_names
+from idmap.numbering.carried_categories import carried_categories
 from idmap.numbering.carried_props import props_of_crawl
 from idmap.numbering.from_text import Props, convert_records
 from idmap.numbering.link_stream import keys_of_pairs
@@ -58,7 +59,7 @@ def _convert_numbers(
         return None
     with zipfile.ZipFile(path) as archive:
         records = NumberedRecords(archive)
-        if not (pages := _pages(records, naming, conversion)):
+        if not (pages := _pages(plan, records, naming, conversion)):
             return None
 
         def add_links(sorter: LinkSorter, drops: Counts) -> None:
@@ -71,7 +72,9 @@ def _convert_numbers(
         return write_graph(conversion, pages, add_links, str(path.parent), "records", add_props)
 
 
-def _pages(records: NumberedRecords, naming: Naming, conversion: Conversion) -> Pages | None:
+def _pages(
+    plan: InputPlan, records: NumberedRecords, naming: Naming, conversion: Conversion
+) -> Pages | None:
     """None if --namespaces takes in a redirect's target that the crawl left out.
 
     Such a target becomes a page that is only linked to, which the numbers have no place for.
@@ -87,7 +90,11 @@ def _pages(records: NumberedRecords, naming: Naming, conversion: Conversion) -> 
     targets = compose(targets, resolved)
     if (targets >= len(kinds)).any():
         return None
-    return numbered_pages(naming, keys, kinds == ARTICLE, targets, resolved[: len(kinds)])
+    articles = np.flatnonzero(kinds == ARTICLE).astype(np.int32)
+    categories = carried_categories(plan, conversion, articles, len(kinds))
+    return numbered_pages(
+        naming, keys, kinds == ARTICLE, targets, categories, resolved[: len(kinds)]
+    )
 
 
 def _drops(slugs: Path, naming: Naming, conversion: Conversion) -> Ids:

@@ -7,7 +7,8 @@ from crawler.text.arrays import Counts
 from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
-from idmap.dumps.page_props import WAY_OUT, read_page_props
+from idmap.dumps.page_props import read_page_props
+from idmap.dumps.side_tables import WAY_OUT
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
@@ -27,8 +28,12 @@ MOST_UNKNOWN_ITEMS = 0.5
 
 def convert_sql(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     dumps = open_dumps(plan, conversion.settings)
-    paths = [file.path for file in (*dumps.tables.values(), dumps.page_props) if file]
-    reading = Reading(paths, conversion.progress)
+    files = [*dumps.tables.values(), dumps.page_props, dumps.category_links]
+    if dumps.category_links:  # These are read once more, for the names of categories.
+        files += [
+            dumps.tables[t] for t in ("page", "linktarget")[: 1 + dumps.categories_need_targets]
+        ]
+    reading = Reading([file.path for file in files if file], conversion.progress)
     with conversion.database() as database:
         reader = PageReader(dumps, conversion, reading, database)
         catalogue = reader.catalogue()

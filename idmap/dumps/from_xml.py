@@ -12,10 +12,11 @@ from crawler.text.arrays import Counts
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, parse_xml_name
 from crawler.wiki.dumped_siteinfo import read_siteinfo
+from crawler.wikitext.batches import ARTICLE, REDIRECT, Rules
 from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
 from crawler.wikitext.join import JoinedDump, check_same_wiki
 from crawler.wikitext.numbered_scans import NumberedScans
-from crawler.wikitext.scan import ARTICLE, REDIRECT, Rules, Scan, scan_file
+from crawler.wikitext.scan import Scan, scan_file
 from crawler.wikitext.variants import respell_for
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run
 from idmap.dumps.xml_parts import checked_date
@@ -33,11 +34,7 @@ log = logging.getLogger(__name__)
 
 
 def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
-    with (conversion.scratch / "links").open("w+b") as scratch:
-        return _convert(plan, conversion, NumberedScans(scratch))
-
-
-def _convert(plan: InputPlan, conversion: Conversion, numbered: NumberedScans) -> ConvertSummary:
+    numbered = NumberedScans(conversion.scratch_file(), conversion.scratch_file())
     files, settings, keys = plan.opened, conversion.settings, conversion.scratch / "keys"
     date = checked_date([file.path for file in files])
     origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
@@ -59,7 +56,8 @@ def _convert(plan: InputPlan, conversion: Conversion, numbered: NumberedScans) -
         file.writelines(dump.slug_lines(0, dump.pages))
     targets = np.where(dump.redirect_targets < dump.pages, dump.redirect_targets, Drop.MISSING_PAGE)
     targets = np.where(dump.kinds == REDIRECT, targets, Drop.OTHER_NAMESPACE).astype(np.int32)
-    pages = numbered_pages(Naming(dump.wiki, settings), keys, dump.kinds == ARTICLE, targets)
+    naming = Naming(dump.wiki, settings)
+    pages = numbered_pages(naming, keys, dump.kinds == ARTICLE, targets, dump.categories())
     # A red link has the target -1, which is the index of the last entry.
     resolved = np.append(pages.resolved, np.int32(Drop.MISSING_PAGE))
 

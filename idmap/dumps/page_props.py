@@ -1,6 +1,5 @@
-"""Read the table `page_props`: for each page id, its Wikidata item and its short description."""
+"""Read the table `page_props`: Wikidata items, descriptions, and which categories are hidden."""
 
-import logging
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +7,12 @@ from numba import njit
 
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
-from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
-from crawler.wiki.dump_names import PAGE_PROPS, parse_name, parse_xml_name
+from crawler.text.arrays import Bytes, Flags, Ids, Ints
+from crawler.wiki.dump_names import parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
-from idmap.dumps.scanner import BLOB, INTEGER, TEXT, UNESCAPED, text_lengths
+from idmap.dumps.scanner import BLOB, INTEGER, TEXT, unescaped_texts
+from idmap.dumps.side_tables import table_of_run
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter
@@ -20,39 +20,16 @@ from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import AddProps, Conversion
 from idmap.input_reading import Reading
 from idmap.inputs import InputPlan
-from idmap.pages.texts import Texts
-
-log = logging.getLogger(__name__)
 
 COLUMNS = {"pp_page": INTEGER, "pp_propname": TEXT, "pp_value": BLOB}
-WAY_OUT = "give the one of the same run, or leave it out"
+HIDDEN_PROPERTY = "hiddencat"
 
-_Q, _ZERO, _NINE, _BACKSLASH = b"Q09\\"
+_Q, _ZERO, _NINE = b"Q09"
 
 
 def page_props_of_run(plan: InputPlan, database: str | None, date: str | None) -> SqlFile | None:
-    """The table of the same wiki and run as the other files, as far as their names tell.
-
-    The page ids of another wiki would give the items to the wrong pages.
-    """
-    fitting = []
-    for path in plan.page_props:
-        name = parse_name(path)
-        assert name
-        if database and name.database not in (None, database):
-            problem = f"{path} is of {name.database}, but the other files are of {database}"
-        elif date and name.date not in (None, date):
-            problem = f"{path} is of the run {name.date}, but the other files are of {date}"
-        else:
-            fitting.append(path)
-            continue
-        if path in plan.given:
-            raise ConvertError(f"{problem}; {WAY_OUT}")
-        log.warning(f"{problem}, so it is not read")
-    if not fitting:
-        return None
-    file = SqlFile(fitting[0], PAGE_PROPS)
-    file.require(*COLUMNS)
+    if file := table_of_run(plan.page_props, plan.given, database, date):
+        file.require(*COLUMNS)
     return file
 
 
@@ -100,9 +77,8 @@ def read_page_props(
         items += len(ids)
         unknown += int(np.count_nonzero(doc_ids == Drop.UNKNOWN_ID))
         ids, spans = _rows_of(DESCRIPTION_PROPERTY, text, values)
-        data = np.empty(text_lengths(spans).sum(), np.uint8)
-        bounds = _unescape(text, spans, UNESCAPED, data)
-        writer.add_descriptions(pages.get(ids), Texts(data[: bounds[-1]], bounds))
+        writer.add_descriptions(pages.get(ids), unescaped_texts(text, spans))
+        writer.hidden_page_ids += _rows_of(HIDDEN_PROPERTY, text, values)[0].tolist()
     return unknown / max(items, 1)
 
 
@@ -138,16 +114,3 @@ def _item_numbers(text: Bytes, spans: Ints, most_digits: int) -> Ids:
             number = number * 10 + (text[at] - _ZERO)
         numbers[row] = number if is_item else 0
     return numbers
-
-
-@njit(cache=True, nogil=True)
-def _unescape(text: Bytes, spans: Ints, unescaped: Bytes, data: Bytes) -> Offsets:
-    bounds, used = np.zeros(len(spans) + 1, np.int64), 0
-    for row, span in enumerate(spans):
-        at, end = span >> 32, span & 0xFFFFFFFF
-        while at < end:
-            is_escape = text[at] == _BACKSLASH
-            data[used] = unescaped[text[at + 1]] if is_escape else text[at]
-            at, used = at + 1 + is_escape, used + 1
-        bounds[row + 1] = used
-    return bounds

@@ -3,7 +3,8 @@
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts, Ints
+from crawler.text.arrays import Bytes, Counts, Ints, Offsets
+from idmap.pages.texts import Texts
 
 SKIP, INTEGER, TEXT, BLOB = range(4)
 """How to read a column.
@@ -30,6 +31,26 @@ UNESCAPED = np.array([_ESCAPES.get(chr(byte), byte) for byte in range(256)], np.
 
 def text_lengths(texts: Ints) -> Counts:
     return np.where(texts == NULL, 0, (texts & 0xFFFFFFFF) - (texts >> 32))
+
+
+def unescaped_texts(text: Bytes, spans: Ints) -> Texts:
+    """What some values of a TEXT or BLOB column stand for. None of them may be NULL."""
+    data = np.empty(text_lengths(spans).sum(), np.uint8)
+    bounds = _unescape(text, np.ascontiguousarray(spans), UNESCAPED, data)
+    return Texts(data[: bounds[-1]], bounds)
+
+
+@njit(cache=True, nogil=True)
+def _unescape(text: Bytes, spans: Ints, unescaped: Bytes, data: Bytes) -> Offsets:
+    bounds, used = np.zeros(len(spans) + 1, np.int64), 0
+    for row, span in enumerate(spans):
+        at, end = span >> 32, span & 0xFFFFFFFF
+        while at < end:
+            is_escape = text[at] == _BACKSLASH
+            data[used] = unescaped[text[at + 1]] if is_escape else text[at]
+            at, used = at + 1 + is_escape, used + 1
+        bounds[row + 1] = used
+    return bounds
 
 
 @njit(cache=True, nogil=True)

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.categories.memberships import Memberships
 from crawler.text.arrays import Ids
 from crawler.text.shell import quoted
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap
+from idmap.pages.stored_categories import StoredCategories
 
 BYTES_PER_READ = 2 << 20
 # `4<TAB>[1.0,{7,9}]` has the numbers 4, 1 and 0 before its links.
@@ -38,6 +40,11 @@ class Edition:
     def items(self) -> Ids:
         with IdMap(self.graph) as pages:
             return pages.props.items(np.arange(self.pages))
+
+    def categories(self) -> Memberships | None:
+        stored = StoredCategories(self.graph)
+        way_out = f"run `wikisurf convert --dir {quoted(str(self.given))}`"
+        return stored.read(way_out).memberships if stored else None
 
     def out_links(self) -> Ids:
         try:

@@ -51,6 +51,10 @@ def join_editions(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     folders, editions, settings = plan.given, _editions(plan), conversion.settings
     items = _items(editions, conversion)
     pages, doc_id_of_item = _pages(editions, items, conversion)
+    if categories := editions[0].categories():
+        doc_ids_of_first = compose(items.of_page[0], doc_id_of_item)
+        categories = categories.renumbered(doc_ids_of_first, int(pages.is_page.sum()))
+        pages = replace(pages, categories=categories)
 
     def add_links(sorter: LinkSorter, drops: Counts) -> None:
         for number, (edition, of_page) in enumerate(zip(editions, items.of_page, strict=True)):
@@ -113,6 +117,10 @@ def _items(editions: list[Edition], conversion: Conversion) -> Items:
         )
         of_pages.append(of_page)
         naming_pages.append(names_it)
+    if settings.exclude_category:
+        first = editions[0]
+        is_member = Naming(first.wiki, settings).in_excluded_topics(first.categories())
+        kept[of_pages[0][is_member & (of_pages[0] >= 0)]] = Drop.EXCLUDED
     if settings.frontier == "drop":
         kept[(kept >= 0) & ~is_crawled] = Drop.NOT_CRAWLED
     return Items([compose(of_page, kept) for of_page in of_pages], naming_pages, is_crawled)
@@ -143,7 +151,8 @@ def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tup
     doc_id_of_item = np.full(len(items.is_crawled), Drop.EXCLUDED, np.int32)
     doc_id_of_item[item_of_key[is_page]] = doc_ids(is_page, Drop.EXCLUDED)[is_page]
     naming, resolved = Naming(None, conversion.settings), doc_id_of_item[item_of_key]
-    return Pages(naming, keys, is_page, items.is_crawled[item_of_key], resolved), doc_id_of_item
+    pages = Pages(naming, keys, is_page, items.is_crawled[item_of_key], resolved, None)
+    return pages, doc_id_of_item
 
 
 def _write_urls(editions: list[Edition], items: Items, table: Path) -> tuple[Ids, Flags]:

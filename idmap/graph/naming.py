@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from crawler.categories.memberships import Memberships
 from crawler.errors import CrawlError
+from crawler.text.arrays import Flags
 from crawler.text.shell import quoted
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.hosts import is_wikimedia, plain_host
@@ -14,6 +16,7 @@ from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
 from idmap.pages.globs import glob_pattern
+from idmap.pages.topics import pages_of_topics
 from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
@@ -67,7 +70,7 @@ class Naming:
         """A `trusted` name came from the server, and is never respelled."""
         self.wiki, self.is_trusted, self.takes_titles = wiki, trusted, settings.titles
         self.prefix = wiki.url_prefix if wiki else ""
-        globs = settings.exclude
+        globs, self.excluded_topics = settings.exclude, settings.exclude_category
         self._excluded = glob_pattern(globs, bool(wiki)).match if globs else None
         try:
             self.namespaces = wiki.namespace_ids(settings.namespaces) if wiki else frozenset({0})
@@ -95,6 +98,11 @@ class Naming:
 
     def excludes(self, key: str) -> bool:
         return bool(self._excluded and self._excluded(to_title(key) if self.wiki else key))
+
+    def in_excluded_topics(self, categories: Memberships | None) -> Flags:
+        if not categories or not self.wiki:
+            raise ConvertError("the input's categories are not known; leave out --exclude-category")
+        return pages_of_topics(categories, self.wiki, self.excluded_topics)
 
     def _slug(self, name: str, wiki: Wiki) -> str | None:
         slug = name.removeprefix(self.prefix)

@@ -29,6 +29,8 @@ class PagePropsWriter:
         # written.
         self._items = np.zeros(pages, np.int32)
         self._starts, self._sizes = np.zeros(pages, np.int64), np.zeros(pages, np.int32)
+        self.hidden_page_ids: list[int] = []
+        """The wiki's own ids of the pages of hidden categories, which the same table gives."""
 
     def add_items(self, doc_ids: Ids, items: Ids) -> None:
         self._items[doc_ids[doc_ids >= 0]] = items[doc_ids >= 0]

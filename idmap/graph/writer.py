@@ -3,13 +3,17 @@
 import hashlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
 
 import numpy as np
 
+from crawler.categories.memberships import Memberships
 from crawler.settings import Progress
+from crawler.store.file_names import CATEGORIES_FILE
 from crawler.text.arrays import Counts, Flags, Ids
 from idmap.database import Database, open_database
 from idmap.errors import ConvertError
@@ -34,6 +38,11 @@ class Conversion:
     settings: ConvertSettings
     progress: Progress
     is_of_crawl: bool = False
+    opened: ExitStack = field(default_factory=ExitStack)
+    """The stage closes it when the conversion ends."""
+
+    def scratch_file(self) -> IO[bytes]:
+        return self.opened.enter_context(TemporaryFile(dir=self.scratch))
 
     def database(self) -> AbstractContextManager[Database]:
         return open_database(self.scratch, self.settings.memory_bytes // 2, self.progress)
@@ -49,26 +58,33 @@ class Pages:
     is_crawled: Flags
     resolved: Ids
     """The docID that each key stands for, after redirects, or a negative `Drop`."""
+    categories: Memberships | None
+    """By docID. None if the input does not tell."""
 
 
 def numbered_pages(
     naming: Naming, keys: Path, is_article: Flags, redirect_targets: Ids,
-    resolved: Ids | None = None,
+    categories: Memberships | None, resolved: Ids | None = None,
 ) -> Pages:  # fmt: skip
     """Give docIDs to the keys of a dump.
 
     Each key is an article, or else a redirect to the key whose number is in `redirect_targets`.
     `resolved` has each key's own number or its drop, if the caller has worked those out.
+    `categories` are by the number of the key.
     """
     if resolved is None:
         resolved = np.arange(len(is_article), dtype=np.int32)
         if naming.has_exclusions:
             names = (name for _, chunk in read_names(keys) for name in chunk)
             resolved[np.fromiter(map(naming.excludes, names), bool, len(resolved))] = Drop.EXCLUDED
+    if naming.excluded_topics:
+        resolved[naming.in_excluded_topics(categories) & (resolved >= 0)] = Drop.EXCLUDED
     is_page, redirects = is_article & (resolved >= 0), np.flatnonzero(~is_article).astype(np.int32)
     follow_redirects(resolved, redirects, redirect_targets[redirects])
-    resolved = compose(resolved, doc_ids(is_page, otherwise=Drop.MISSING_PAGE))
-    return Pages(naming, keys, is_page, is_page, resolved)
+    own_doc_ids = doc_ids(is_page, otherwise=Drop.MISSING_PAGE)
+    resolved = compose(resolved, own_doc_ids)
+    categories = categories and categories.renumbered(own_doc_ids, int(is_page.sum()))
+    return Pages(naming, keys, is_page, is_page, resolved, categories)
 
 
 def write_graph(
@@ -87,7 +103,7 @@ def write_graph(
     with ThreadPoolExecutor(1) as pool:
         try:
             map_digest = pool.submit(id_map.write, output)
-            props_digest = _write_props(conversion, count, add_props) if add_props else b""
+            props_digest = _write_props(conversion, count, add_props, pages.categories)
             add_links(sorter, drops)
             if not sorter.links:
                 raise ConvertError(_without_links(origin, drops, conversion.is_of_crawl))
@@ -114,13 +130,28 @@ def write_graph(
         date=None,
         fingerprint=digest.hexdigest()[:16],
         has_page_props=bool(add_props),
+        has_categories=bool(pages.categories),
     )
 
 
-def _write_props(conversion: Conversion, pages: int, add_props: AddProps) -> bytes:
+def _write_props(
+    conversion: Conversion, pages: int, add_props: AddProps | None, categories: Memberships | None
+) -> bytes:
+    """Write what is known of the pages besides their links, and return a digest of it."""
     writer = PagePropsWriter(conversion.scratch, pages)
-    add_props(writer)
-    return writer.write(conversion.output)
+    if add_props:
+        add_props(writer)
+    digest = writer.write(conversion.output)
+    if not categories or not (tree := categories.tree).size:
+        return digest
+    is_hidden = tree.is_hidden | np.isin(tree.page_ids, writer.hidden_page_ids)
+    # Without the page ids, the same categories make the same file whatever their source.
+    tree = tree._replace(is_hidden=is_hidden, page_ids=np.zeros_like(tree.page_ids))
+    with (
+        (conversion.output / CATEGORIES_FILE).open("wb") as file,
+        conversion.scratch_file() as runs,
+    ):
+        return digest + replace(categories, tree=tree).write(file, runs, conversion.progress)
 
 
 def _without_links(origin: str, drops: Counts, is_of_crawl: bool) -> str:

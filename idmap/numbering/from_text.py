@@ -23,11 +23,13 @@ from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
 from idmap.inputs import InputPlan
 from idmap.line_files import read_chunks, read_names
+from idmap.numbering.carried_categories import carried_categories
 from idmap.numbering.carried_props import props_of_graph
 from idmap.numbering.look_alikes import note_look_alikes
 from idmap.numbering.quick_keys import QuickKeys
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.pages.lookup import RANK_INPUT
+from idmap.pages.topics import note_uncrawled
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)
@@ -44,7 +46,7 @@ def convert_records(
     plan: InputPlan, conversion: Conversion, naming: Naming, props: Props
 ) -> ConvertSummary:
     raw_names = read_raw_names(plan, conversion)
-    return _build(conversion, raw_names, naming, str(plan.folders[0]), props)
+    return _build(plan, conversion, raw_names, naming, str(plan.folders[0]), props)
 
 
 def convert_files(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
@@ -60,7 +62,7 @@ def convert_files(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
         _suggest_titles(raw_names)
     origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
     props = partial(props_of_graph, raw_names.graph) if raw_names.graph else lambda doc_ids: None
-    return _build(conversion, raw_names, naming, origin, props)
+    return _build(plan, conversion, raw_names, naming, origin, props)
 
 
 def _suggest_titles(raw_names: RawNames) -> None:
@@ -95,7 +97,7 @@ def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
 
 
 def _build(
-    conversion: Conversion, raw_names: RawNames, naming: Naming, origin: str,
+    plan: InputPlan, conversion: Conversion, raw_names: RawNames, naming: Naming, origin: str,
     props: Props,
 ) -> ConvertSummary:  # fmt: skip
     settings, keys = conversion.settings, conversion.scratch / "keys"
@@ -104,6 +106,11 @@ def _build(
     resolved = np.arange(count, dtype=np.int32)
     missing = key_of_raw_name[raw_names.missing]
     resolved[missing[missing >= 0]] = Drop.MISSING_PAGE
+    is_of_folder = conversion.is_of_crawl or raw_names.graph
+    members = key_of_raw_name[raw_names.with_categories]
+    categories = carried_categories(plan, conversion, members, count) if is_of_folder else None
+    if naming.excluded_topics:
+        resolved[naming.in_excluded_topics(categories)] = Drop.EXCLUDED
     redirects, targets = key_of_raw_name[raw_names.redirect_pairs].reshape(-1, 2).T
     follow_redirects(resolved, redirects[redirects >= 0], targets[redirects >= 0])
 
@@ -126,9 +133,12 @@ def _build(
         for links, weights in raw_names.links.keys(doc_id_of_raw_name, keep_self_links, drops):
             sorter.add(links, weights)
 
-    pages = Pages(naming, keys, is_page, is_crawled, resolved)
-    # A redirect's own Wikidata id and description must not pass to its target.
+    # A redirect's own Wikidata id, description and categories must not pass to its target.
     own_doc_ids = np.where(is_page, resolved, np.int32(Drop.FROM_REDIRECT))
+    categories = categories and categories.renumbered(own_doc_ids, int(is_page.sum()))
+    pages = Pages(naming, keys, is_page, is_crawled, resolved, categories)
+    if naming.excluded_topics:
+        note_uncrawled(int(np.count_nonzero(is_page & ~is_crawled)))
     add_props = props(compose(key_of_raw_name[raw_names.with_props], own_doc_ids))
     formats = "+".join(sorted(raw_names.formats))
     summary = write_graph(conversion, pages, add_links, origin, formats, add_props)

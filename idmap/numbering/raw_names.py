@@ -11,7 +11,14 @@ from typing import TextIO
 import numpy as np
 
 from crawler.settings import Progress
-from crawler.store.file_names import MISSING_FILE, PAGE_IDS_FILE, PAGE_PROPS_FILE, REDIRECTS_FILE
+from crawler.store.file_names import (
+    CATEGORIES_FILE,
+    CATEGORY_LINES_FILE,
+    MISSING_FILE,
+    PAGE_IDS_FILE,
+    PAGE_PROPS_FILE,
+    REDIRECTS_FILE,
+)
 from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
@@ -25,11 +32,13 @@ from idmap.graph.writer import Conversion
 from idmap.input_reading import Reading
 from idmap.inputs import InputKind, InputPlan
 from idmap.line_files import create
+from idmap.numbering.carried_categories import category_lines
 from idmap.numbering.carried_props import saved_props
 from idmap.numbering.link_stream import LinkStream
 from idmap.numbering.page_names import copy_id_map, copy_names
 from idmap.numbering.spilling_table import SpillingTable
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
+from idmap.pages.stored_props import PROPS_FILES
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +66,8 @@ class RawNames:
     """The graph folder that the input is, if it is one."""
     with_props: Ids
     """The pages whose Wikidata ids and descriptions the input has, in its order."""
+    with_categories: Ids
+    """Likewise for categories."""
 
 
 def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
@@ -68,7 +79,9 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
     beside = filter(None, map(plan.folder_file, (REDIRECTS_FILE, MISSING_FILE)))
     reading = Reading([*plan.files, *beside], progress)
     settings, graph, not_crawled = conversion.settings, None, _NONE
-    with_props, has_page_ids = [_NONE], plan.folder_file(PAGE_IDS_FILE)
+    # Files that name no pages have an entry for each record, or for each docID.
+    by_record = crawl and any(map(plan.folder_file, (PAGE_IDS_FILE, CATEGORIES_FILE)))
+    records = [_NONE]
     with create(renames) as renames_file:
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
@@ -86,12 +99,16 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
             for file in plan.opened:
                 for numbers, batch in numbered(reader.batches(file, known_format)):
                     links.append(numbers, batch.is_page, batch.weights)
-                    with_props += [numbers[batch.is_page]] if has_page_ids else []
+                    records += [numbers[batch.is_page]] if by_record else []
             if doubtful := reader.hash_lines.names:
                 for numbers, batch in numbered(reader.late_batches(table.among(doubtful))):
                     links.append(numbers, batch.is_page, batch.weights)
-            if crawl and not has_page_ids and plan.folder_file(PAGE_PROPS_FILE):
-                with_props = [_numbers(table, progress, ([url] for url, _ in saved_props(crawl)))]
+            with_props = with_categories = np.concatenate(records)
+            if crawl and not plan.folder_file(PAGE_IDS_FILE) and plan.folder_file(PAGE_PROPS_FILE):
+                with_props = _numbers(table, progress, ([url] for url, _ in saved_props(crawl)))
+            if path := plan.folder_file(CATEGORY_LINES_FILE):
+                urls = ([line.name] for line in category_lines(path) if line.is_page)
+                with_categories = _numbers(table, progress, urls)
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
             name_files = list(plan.id_maps) if "rank-input" in reader.formats else []
             for id_map in name_files:
@@ -100,7 +117,10 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
                 (graph,) = plan.folders
                 not_crawled = _numbers(table, progress, _uncrawled_doc_ids(graph))
                 redirects = _numbers(table, progress, _named_aliases(graph, renames_file))
-                with_props = [_numbers(table, progress, _doc_ids_if_with_props(graph))]
+                has_props = any(map(plan.folder_file, PROPS_FILES))
+                if has_props or plan.folder_file(CATEGORIES_FILE):
+                    with_categories = _numbers(table, progress, _doc_ids(graph))
+                with_props = with_categories if has_props else _NONE
         if plan.names:
             name_files = [plan.names]
             copy_names(name_files[0], settings.encoding, names, renames_file, progress)
@@ -111,7 +131,7 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
     formats = {"records"} if crawl else reader.formats
     return RawNames(
         names, table.count, links, formats, dict(+reader.dropped), reader.least_overlap,
-        redirects, missing, not_crawled, graph, np.concatenate(with_props),
+        redirects, missing, not_crawled, graph, with_props, with_categories,
     )  # fmt: skip
 
 
@@ -160,9 +180,9 @@ def _uncrawled_doc_ids(graph: Path) -> Iterator[Sequence[str]]:
     return ([str(doc_id)] for doc_id in np.flatnonzero(out_links == UNKNOWN_OUT_LINKS))
 
 
-def _doc_ids_if_with_props(graph: Path) -> Iterator[Sequence[str]]:
+def _doc_ids(graph: Path) -> Iterator[Sequence[str]]:
     with IdMap(graph) as pages:
-        count = len(pages) if pages.props.has_items or pages.props.has_descriptions else 0
+        count = len(pages)
     return ([str(doc_id)] for doc_id in range(count))
 
 

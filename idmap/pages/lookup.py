@@ -13,6 +13,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from crawler.store.file_names import CATEGORIES_FILE
 from crawler.text.arrays import DocIds
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.page_props import item_number
@@ -20,13 +21,23 @@ from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
+from idmap.pages.near_names import as_text
 from idmap.pages.shared_database import shared_database
 from idmap.pages.shared_file import SharedFile
+from idmap.pages.stored_categories import StoredCategories
 from idmap.pages.stored_props import PROPS_FILES, StoredProps
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"
 RANK_INPUT = "rank-input"
-PAGE_FILES = (TSV_FILE, SQLITE_FILE, DEGREES_FILE, WIKI_FILE, EDITIONS_FILE, *PROPS_FILES)
+PAGE_FILES = (
+    TSV_FILE,
+    SQLITE_FILE,
+    DEGREES_FILE,
+    WIKI_FILE,
+    EDITIONS_FILE,
+    *PROPS_FILES,
+    CATEGORIES_FILE,
+)
 """All that a report needs of a graph."""
 GRAPH_FILES = (*PAGE_FILES, f"{RANK_INPUT}/part-{'[0-9]' * 5}.txt")
 URL_TO_ID, ID_TO_URL, REDIRECT_TO_ID = "url_to_id", "id_to_url", "redirect_to_id"
@@ -52,6 +63,7 @@ class IdMap:
             self.wikis = load_wikis(self.folder)
             """One wiki; or several if editions were joined; or none if the names are plain text."""
             self.props, self.tsv = StoredProps(self.folder), SharedFile(self.folder / TSV_FILE)
+            self.categories = StoredCategories(self.folder)
             self._database = shared_database(path)
         self._prefixes = sorted({wiki.url_prefix for wiki in self.wikis}, key=len, reverse=True)
         self._lock, self._is_closed = threading.Lock(), False
@@ -64,7 +76,7 @@ class IdMap:
 
     def close(self) -> None:
         with self._lock:
-            for opened in (self._database, self.tsv, self.props):
+            for opened in (self._database, self.tsv, self.props, self.categories):
                 opened.close()
             self._is_closed = True
 
@@ -197,11 +209,3 @@ def _urls_of_typed(wiki: Wiki, texts: list[str]) -> list[str]:
     unusual = ("" if is_plain_slug(text.replace(" ", "_")) else text.strip() for text in texts)
     slugs = (text and wiki.slug_of_typed(text) for text in unusual)
     return [wiki.url_prefix + slug if slug else "" for slug in slugs]
-
-
-def as_text(page: str) -> str:
-    """Under an ASCII locale, a command line's UTF-8 arrives as surrogates."""
-    try:
-        return page.encode(errors="surrogateescape").decode(errors="replace")
-    except UnicodeEncodeError:
-        return page.encode(errors="replace").decode()

@@ -1,8 +1,6 @@
 """Searches that may read a whole ID map: for a mistyped title, or for another map's pages."""
 
-import heapq
-import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,9 +8,7 @@ from crawler.text.arrays import DocIds
 from crawler.wiki.titles import to_title
 from idmap.errors import ConvertError
 from idmap.pages.lookup import TSV_FILE, IdMap
-
-SUGGESTIONS = 5
-LEAST_SIMILARITY = 65
+from idmap.pages.near_names import nearest
 
 
 def no_such_page(pages: IdMap, page: str) -> ConvertError:
@@ -30,22 +26,6 @@ def near_titles(pages: IdMap, page: str) -> str:
 def typed_title(pages: IdMap, page: str) -> str:
     """The title in what a user typed, which may be a URL."""
     return to_title(page.rpartition("/wiki/")[2]) if pages.is_wiki else page
-
-
-def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
-    """The indices of the few titles that are most like the wanted one, the nearest first."""
-    from rapidfuzz import fuzz, process
-
-    found = process.extract_iter(
-        wanted, titles, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=LEAST_SIMILARITY
-    )
-    return [index for *_, index in heapq.nlargest(SUGGESTIONS, found, key=lambda match: match[1])]
-
-
-def folded(text: str) -> str:
-    """A text as searches compare it: in one letter case, with composed accents, on one line."""
-    folded_text = unicodedata.normalize("NFC", text.casefold())
-    return folded_text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
 
 
 def shared_pages(first: IdMap, second: IdMap) -> tuple[DocIds, DocIds]:

@@ -11,13 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
+from crawler.text.array_file import arrays_in, mapped_bytes, write_arrays
 from crawler.text.sharing import can_write_to, open_shared
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.own_files import clear_set_aside, clear_temporary, delete, matching
 from reports import ReportError
-from reports.indexes.index_file import Build, Index, Store, read_index, write_index
+from reports.indexes.store import Build, Index, Store
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +53,7 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
         log.info(f"{folder.cache} cannot be written to, so the {name} index is temporary")
         with TemporaryFile() as file:
             _build(file, build, None)
-            return _whole(read_index(file))
+            return _whole(arrays_in(mapped_bytes(file)))
     with FileLock(path.with_name(".lock")):
         if index := _read(path):  # Another process was building it.
             return index
@@ -73,7 +74,7 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
 def _read(path: Path) -> Index | None:
     try:
         with open_shared(path) as file:
-            return read_index(file)
+            return arrays_in(mapped_bytes(file))
     except (FileNotFoundError, NotADirectoryError):
         return None
 
@@ -83,7 +84,7 @@ def _build(file: IO[bytes], build: Build, parent: Path | None) -> None:
         TemporaryDirectory(prefix=SCRATCH, dir=parent) as scratch,
         ProgressDisplay(may_compile=False) as progress,
     ):
-        write_index(file, build(Path(scratch), progress))
+        write_arrays(file, build(Path(scratch), progress))
 
 
 def _whole(index: Index | None) -> Index:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from crawler.text.arrays import DocIds, Floats
 from idmap.pages.shared_file import mapped_array
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
+from pipeline.reading.missing_categories import why_no_categories
 from pipeline.reading.missing_props import find_asked_page, note_missing_props
 from pipeline.reading.one_result import read_one_result
 from pipeline.reading.ranking_links import blocks_of, require_graph
@@ -18,6 +19,7 @@ from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
 from rank.formula import Formula, Jump
 from rank.stage import JUMP_FILE
+from reports import ReportError
 from reports.indexes.links import LinkIndexes
 from reports.provenance import Provenance
 from reports.questions.queryable import QueryableRanking
@@ -60,6 +62,12 @@ class OpenRanking(QueryableRanking):
 
     def note_missing_props(self, fields: Collection[str]) -> None:
         note_missing_props(self.folder, self.meta, self.ranked.pages, fields)
+        if "categories" in fields and not self.ranked.pages.categories:
+            log.warning(self._without_categories())
+
+    def require_categories(self) -> None:
+        if not self.ranked.pages.categories:
+            raise ReportError(self._without_categories())
 
     def asked_page(self, page: str) -> int:
         """Like `find`, but an unknown page is an error that names near titles."""
@@ -71,6 +79,10 @@ class OpenRanking(QueryableRanking):
 
         on_unknown_items = partial(self.note_missing_props, ["wikidata"])
         return listed_pages(self.ranked.pages, self.doc_ids, path, on_unknown_items)
+
+    def _without_categories(self) -> str:
+        reason = why_no_categories(self.folder, self.meta, self.name)
+        return f"the ranking {self.name} has no categories: {reason}"
 
     def _provenance(self) -> Provenance:
         if not is_of_current_graph(self.folder, self.meta):

@@ -189,6 +189,8 @@ def _origin_of_files(plan: InputPlan, settings: ConvertSettings, summary: Conver
         origin["weighted"] = True
     if summary.has_page_props:
         origin["page_props"] = True
+    if summary.has_categories:
+        origin["categories"] = True
     return origin
 
 

@@ -35,6 +35,8 @@ def report_settings(request: Request) -> ReportSettings:
 
 def print_top_list(ranking: OpenRanking, settings: ReportSettings, request: Request) -> None:
     about = ranking.about if settings.format == "html" else None
+    if settings.category:
+        ranking.require_categories()
     ranking.note_missing_props(settings.columns)
     path = request.values.get("pages")
     among = ranking.pages_in(Path(path).expanduser()) if path else None

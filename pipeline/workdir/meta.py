@@ -16,9 +16,9 @@ from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 
 META_FILE = "meta.json"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """The newest version that is read. A folder is written with the oldest one that describes it."""
-FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, WITH_EDITIONS = 1, 2, 3
+FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, WITH_EDITIONS, WITH_JUMP = 1, 2, 3, 4
 
 
 def now() -> str:

@@ -17,7 +17,7 @@ from reports.explorer.asking import (
 )
 from reports.formats.escaping import to_json
 from reports.ranking import Listed
-from reports.settings import FIELDS, USUAL_FIELDS, field_names
+from reports.settings import USUAL_FIELDS, WIDE_FIELDS, field_names
 
 USUAL_LIMIT = 25
 
@@ -43,7 +43,7 @@ def path() -> Response:
 @api.get("/page")
 def page() -> Response:
     chosen, doc_id, limit = explored(), asked_page("title"), asked_limit(USUAL_LIMIT)
-    (row,) = chosen.ranked.records(chosen.order().listed(np.array([doc_id])), FIELDS)
+    (row,) = chosen.ranked.records(chosen.order().listed(np.array([doc_id])), WIDE_FIELDS)
     row |= {"rankings": positions_in_rankings(doc_id), "notice": chosen.why_no_links}
     if row["notice"]:
         return as_json(row | {"parts": None, "linked_from": [], "links_to": []})

@@ -89,6 +89,8 @@ def _column(
             cells.data[cells.starts - 1] = ord("Q")
             cells = cells._replace(starts=cells.starts - 1).only(is_known)
             return style.quoted(cells, np.zeros(len(ids), bool), is_known)
+        case "categories":
+            return [PrintedCells.of(Texts.of(map(style.names, ranking.categories(ids))))]
         case "title":
             titles = ranking.names.titles(ids, part.names).valid()
             return style.texts(field, titles, np.ones(len(ids), bool))

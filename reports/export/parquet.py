@@ -16,6 +16,7 @@ from reports.errors import ReportError
 TYPES = {
     **dict.fromkeys(("position", "in_links", "out_links", "doc_id"), "BIGINT"),
     **dict.fromkeys(("score", "percentile"), "DOUBLE"),
+    "categories": "VARCHAR[]",
 }
 MEMORY = 400 * 10**6
 

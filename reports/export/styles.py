@@ -42,6 +42,9 @@ class DelimitedStyle:
         quotes = PrintedCells.constant('"', needs_quotes | (~is_known & bool(self.null)))
         return [quotes, cells, quotes]
 
+    def names(self, names: tuple[str, ...] | None) -> str:
+        return self._quoted(SPREADSHEET_ESCAPES["categories"](names)) if names else self.null
+
     def _quoted(self, text: str) -> str:
         needs_quotes = '"' in text or self._delimiter in text
         return '"' + text.replace('"', '""') + '"' if needs_quotes else text
@@ -61,6 +64,9 @@ class JsonStyle:
         cells = PrintedCells.of(texts).only(is_known).replaced(odd, escaped)
         # An unknown URL is empty, and not null.
         return self.quoted(cells, is_known, is_known | (field == "url"))
+
+    def names(self, names: tuple[str, ...] | None) -> str:
+        return to_json(names)
 
     def quoted(
         self, cells: PrintedCells, needs_quotes: Flags, is_known: Flags

@@ -20,12 +20,16 @@ HEADINGS = {
     "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
     "out_links": "Out-links", "url": "URL", "doc_id": "docID", "wikidata": "Wikidata",
     "description": "Description", "percentile": "Percentile", "share": "Share",
+    "categories": "Categories",
 }  # fmt: skip
-TEXT_FIELDS = ("description", "url", "title", "wikidata")
+TEXT_FIELDS = ("categories", "description", "url", "title", "wikidata")
 """The fields that hold text. To fit a terminal, a table shortens the first of these that it has."""
 DELIMITERS = {"csv": ",", "tsv": "\t"}
-SPREADSHEET_ESCAPES = {
+BETWEEN_CATEGORIES = "|"
+"""No title can hold this character."""
+SPREADSHEET_ESCAPES: dict[str, Callable[[Any], str]] = {
     "title": spreadsheet_cell, "description": spreadsheet_cell, "url": link_address,
+    "categories": lambda names: spreadsheet_cell(BETWEEN_CATEGORIES.join(names)),
 }  # fmt: skip
 
 Fields = Sequence[str]
@@ -34,6 +38,8 @@ Fields = Sequence[str]
 def for_people(field: str, value: Any, score_style: str) -> str:
     if field in ("in_links", "out_links"):
         return count_text(value)
+    if field == "categories":
+        return BETWEEN_CATEGORIES.join(value or ())
     style = {"score": score_style, "percentile": ".6g", "share": ".2%"}.get(field, "")
     return "" if value is None else format(value, style)
 
@@ -65,7 +71,9 @@ def _as_delimited(
     escapes = [SPREADSHEET_ESCAPES.get(field) for field in fields]
     for row in ranking.values(listed, fields):
         pairs = zip(escapes, row, strict=True)
-        writer.writerow([escape(value) if escape and value else value for escape, value in pairs])
+        writer.writerow(
+            [escape(value) if escape and value is not None else value for escape, value in pairs]
+        )
 
 
 def _as_json(ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO) -> None:

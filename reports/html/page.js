@@ -3,7 +3,7 @@ const body = document.querySelector("tbody");
 const rows = [...body.rows];
 const places = new Map(rows.map((row, place) => [row, place]));
 const headers = [...document.querySelectorAll("th")];
-const TEXTS = ["title", "url", "description"];
+const TEXTS = ["title", "url", "description", "categories"];
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const text = (row, field) => row.querySelector(`.${field}`).firstChild?.textContent ?? "";
 

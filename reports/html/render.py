@@ -39,13 +39,16 @@ def write_page(
         log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
     records = ranking.records(listed.part(0, MOST_ROWS_IN_FILES), shown_fields(settings.columns))
     rows = list(map(shown, records))
-    heading = f"Top {len(rows):,}" + " of the listed pages" * is_chosen
+    topics = " or ".join(f"“{topic}”" for topic in settings.category)
+    narrowed = " of the listed pages" * is_chosen + f" in the category {topics}" * bool(topics)
+    narrowed += f" matching “{settings.match}”" if settings.match else ""
     script, style = ((FOLDER / f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
     page = templates().get_template("page.html").generate(
         frame="frame.html",
         about=about,
         pages=len(ranking.scores),
-        heading=f"{heading} matching “{settings.match}”" if settings.match else heading,
+        heading=f"Top {len(rows):,}{narrowed}",
+        narrowed=narrowed.replace(" of the listed", " among the listed", 1),
         rows=rows,
         fields=settings.columns,
         with_props=not settings.fields,
@@ -73,9 +76,11 @@ def templates(*more_folders: Path) -> Environment:
 def shown_fields(columns: Sequence[str]) -> list[str]:
     """Return the fields to fetch for an HTML table with these columns.
 
-    That is every field, except that the costly percentile is fetched only if it is a column.
+    That is every field, except that the costly ones are fetched only if they are columns.
     """
-    return [field for field in FIELDS if field != "percentile" or field in columns]
+    return [
+        field for field in FIELDS if field not in ("percentile", "categories") or field in columns
+    ]
 
 
 def shown(row: dict[str, Any]) -> Shown:

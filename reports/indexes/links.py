@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.text.array_file import Chunks
 from crawler.text.arrays import Floats, Ids, Ints
 from idmap.pages.texts import bounds_of
 from rank.blocks.by_page import PageLinks, incoming, outgoing
 from rank.blocks.layout import Blocks
 from rank.settings import Progress
-from reports.indexes.index_file import Chunks, Index, Store
+from reports.indexes.store import Index, Store
 from reports.provenance import RankingKind
 
 _PLAIN, _WEIGHTED = np.dtype([("end", "i4")]), np.dtype([("end", "i4"), ("weight", "f8")])

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.text.array_file import Chunks
 from rank.settings import Progress
-from reports.indexes.index_file import Chunks, Store
+from reports.indexes.store import Store
 from reports.ranking import Listed, RankedPages, positions_in
 
 

@@ -12,7 +12,7 @@ from crawler.text.arrays import Ints
 from idmap.database import open_database
 from idmap.pages.lookup import IdMap, redirects_of
 from idmap.pages.name_texts import NameTexts
-from idmap.pages.page_search import folded
+from idmap.pages.near_names import folded
 
 MEMORY = 400 * 10**6
 REDIRECTS_AT_ONCE = 100_000

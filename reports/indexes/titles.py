@@ -7,15 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.text.array_file import Chunks
 from crawler.text.arrays import Ids
 from crawler.text.lines import line_bounds
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.titles import capitalise
 from idmap.pages.lookup import IdMap
-from idmap.pages.page_search import folded, nearest
+from idmap.pages.near_names import folded, nearest
 from idmap.pages.shared_file import SharedFile
 from rank.settings import Progress
-from reports.indexes.index_file import Chunks, Store
+from reports.indexes.store import Store
 
 NEIGHBOURS = 25_000
 """A mistyped title is compared with this many titles on either side of its place in the order."""

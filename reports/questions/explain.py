@@ -6,13 +6,15 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.text.arrays import DocIds
+from crawler.text.arrays import DocIds, Floats
+from crawler.text.shell import quoted
 from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
 from reports.indexes.links import LinkIndex
 from reports.provenance import RankingKind
+from reports.questions.giving_categories import GivingCategory, giving_categories
 from reports.ranking import Listed, RankedPages, Row, largest
 from reports.settings import Top
 
@@ -51,6 +53,8 @@ class Explanation:
     kind: RankingKind
     wikidata: str | None
     description: str | None
+    categories: tuple[str, ...] | None
+    giving_categories: list[GivingCategory]
 
 
 class Inflow(NamedTuple):
@@ -69,9 +73,7 @@ class Explainer:
     kind: RankingKind
 
     def inflow(self, doc_id: int, givers: LinkIndex, top: Top) -> Inflow:
-        sources, weights = givers.with_weights(doc_id)
-        degrees = self.ranking.degrees[:, self.kind.giving_column][sources]
-        gifts = self.formula.damping * self.ranking.scores[sources] / degrees * weights
+        sources, gifts = self._gifts(doc_id, givers)
         weight = self.formula.weight_of(doc_id)
         parts = {
             "links": float(gifts.sum()),
@@ -84,17 +86,26 @@ class Explainer:
     def explain(self, doc_id: int, givers: LinkIndex, top: Top) -> Explanation:
         ranking, listed = self.ranking, self.ranking.listed(np.array([doc_id]))
         (row,), (parts, sources, gifts) = ranking.rows(listed), self.inflow(doc_id, givers, top)
-        ((percentile, *props),) = ranking.values(listed, ("percentile", "wikidata", "description"))
+        fields = "percentile", "wikidata", "description", "categories"
+        ((percentile, item, description, own),) = ranking.values(listed, fields)
         unplaced = Listed(sources, np.zeros_like(sources))  # Their positions are not shown.
         about = ranking.values(unplaced, ("title", "url", "score", "out_links", "in_links"))
         strongest = [
             Giver(title, url, gift, share, *numbers)
             for (title, url, *numbers), (gift, share) in zip(about, gifts, strict=True)
         ]
-        pages = len(ranking.scores)
+        topics = []
+        if stored := ranking.pages.categories:
+            topics = giving_categories(stored.read(), *self._gifts(doc_id, givers), row.score or 1)
         return Explanation(
-            row, pages, percentile, parts, self.error_bound, strongest, self.kind, *props
-        )
+            row, len(ranking.scores), percentile, parts, self.error_bound, strongest, self.kind,
+            item, description, own, topics,
+        )  # fmt: skip
+
+    def _gifts(self, doc_id: int, givers: LinkIndex) -> tuple[DocIds, Floats]:
+        sources, weights = givers.with_weights(doc_id)
+        degrees = self.ranking.degrees[:, self.kind.giving_column][sources]
+        return sources, self.formula.damping * self.ranking.scores[sources] / degrees * weights
 
     @cached_property
     def _dangling_share(self) -> float:
@@ -121,8 +132,10 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
     stream.writelines(f"{printable(line)}\n" for line in about if line)
     stream.write(
         f"position {page.position:,} of {found.pages:,}{kind} (percentile {found.percentile:.4g}), "
-        f"score {page.score:{style}}\nlinks: {page.in_links:,} in, {out_links}\n\n"
+        f"score {page.score:{style}}\nlinks: {page.in_links:,} in, {out_links}\n"
     )
+    own = printable(" | ".join(found.categories or ()))
+    stream.write(f"categories: {own}\n\n" if own else "\n")
     amounts = (*found.parts.values(), sum(found.parts.values()))
     parts = [
         (name, f"{a:{style}}", f"{a / (page.score or 1):.1%}")
@@ -134,6 +147,14 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
         stream.write("\n")
         rows = (_cells(giver, style, found.kind) for giver in found.givers)
         write_table(stream, headings, rows, 0)
+    if topics := found.giving_categories:
+        stream.write("\n")
+        lines = [(t.name, f"{t.gives:{style}}", f"{t.share:.1%}", f"{t.pages:,}") for t in topics]
+        write_table(stream, ("From the category", "Gives", "Share", "Pages"), lines, 0)
+        stream.write(
+            "Each includes one level of subcategories. To rank without the first, give "
+            f"--exclude-category {printable(quoted(topics[0].name))}\n"
+        )
 
 
 def _cells(giver: Giver, style: str, kind: RankingKind) -> tuple[str, ...]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from crawler.text.arrays import DocIds
 from crawler.wiki.titles import to_title
-from idmap.pages.lookup import NO_PAGE, IdMap, as_text, redirects_of
-from idmap.pages.page_search import folded
+from idmap.pages.lookup import NO_PAGE, IdMap, redirects_of
+from idmap.pages.near_names import as_text, folded
 from reports.indexes.titles import TitleIndex
 from reports.ranking import MANY_PAGES
 

@@ -15,9 +15,9 @@ from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE
 from idmap.pages.page_search import typed_title
 from reports.errors import ReportError
-from reports.indexes.index_file import Store
 from reports.indexes.links import LinkIndexes
 from reports.indexes.order import OrderIndex
+from reports.indexes.store import Store
 from reports.indexes.titles import TitleIndex
 from reports.provenance import Provenance, RankingKind
 from reports.questions.finding import PageFinder

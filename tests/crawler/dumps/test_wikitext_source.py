@@ -16,8 +16,9 @@ from crawler import CrawlSettings, crawl
 from crawler.dumps.runs import find_wikitext_run
 from crawler.dumps.transfer import client_for
 from crawler.text.input_file import InputFile
+from crawler.wikitext.batches import Rules
 from crawler.wikitext.numbered_scans import NumberedScans
-from crawler.wikitext.scan import Rules, scan_file
+from crawler.wikitext.scan import scan_file
 from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
 from pipeline.main import run_command

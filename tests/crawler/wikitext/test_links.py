@@ -37,7 +37,7 @@ def scanned(texts, written, wiki=ENGLISH):
 
 def links(xml, written=False, namespaces=("0",), wiki=ENGLISH, title="Test"):
     targets = Targets(wiki, wiki.namespace_ids(namespaces))
-    slugs, _, _ = targets.slugs(*scanned([xml], written, wiki)[:2], [title.encode()])
+    (slugs, _), _, _ = targets.resolved(*scanned([xml], written, wiki)[:2], [title.encode()])
     return set(map(to_title, slugs.decode().split())) - {title}
 
 
@@ -92,7 +92,8 @@ MARKUP = [
     "<ref>", "</ref>", "<ref name=a/>", "</REF >", "<nowiki>", "</nowiki>", "<gallery>",
     "</gallery>", "\nF.png|", "<poem ", "</poem>", "<includeonly>", "</includeonly>", "<span ",
     "<noinclude>", "</noinclude>", "[[File:F|", "[[ image_:", "|link=", "| link=C", "&lt;", "é",
-    "[[category:", "'", '"', "|lien ", "|ссылка=", "|Link=", "{{l|", *"=1", "<references>",
+    "[[category:", "[[ Category :C", "[[:Category:",
+    "'", '"', "|lien ", "|ссылка=", "|Link=", "{{l|", *"=1", "<references>",
     "</references>",
 ]  # fmt: skip
 
@@ -117,17 +118,22 @@ def test_the_compiled_scanner_agrees_with_the_reference(texts, written):
     st.lists(
         st.text(" _#/.:%~|aißéǆıɐж東😀\u0301\xa0\u200e\u2013\u3000\ufffd", min_size=1), min_size=10
     ),
-    st.sampled_from([(), (0,)]),
+    st.sampled_from([(), (0,), (14,)]),
     st.sampled_from([ENGLISH.origin, "https://tr.wikipedia.org"]),
 )
 def test_the_short_cut_for_plain_targets_agrees_with_the_rules(typed, case_sensitive, site):
     targets = Targets(wiki_of_dump(site, NAMESPACES, case_sensitive), frozenset({0}))
+    typed = [*typed, *(f">{text}" for text in typed), ">"]
     lines = np.frombuffer(bytearray("\n".join([*typed, ""]).encode()), np.uint8)
-    slugs, pages, _ = targets.slugs(
+    links, categories, _ = targets.resolved(
         lines, np.arange(len(typed), dtype=np.int32), [b"T"] * len(typed)
     )
     by_rule = {page: targets.slug(text, b"T") for page, text in enumerate(typed)}
-    assert dict(zip(pages.tolist(), slugs.decode().split(), strict=True)) == {
+    slugs = [
+        *links.lines.decode().split(),
+        *map(">".__add__, categories.lines.decode().split("\n")),
+    ]
+    assert dict(zip([*links.pages, *categories.pages], slugs[:-1], strict=True)) == {
         page: slug for page, slug in by_rule.items() if slug and slug[0] != "<"
     }
 

@@ -12,9 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.text.input_file import InputFile
+from crawler.wikitext.batches import Rules
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.numbered_scans import NumberedScans
-from crawler.wikitext.scan import Rules, scan_file
+from crawler.wikitext.scan import scan_file
 from crawler.wikitext.to_records import write_dump_records
 from idmap import ConvertError, ConvertSettings, convert
 from tests.support.commands import snapshot, write
@@ -38,7 +39,7 @@ def joined(files, namespaces=("0",), progress=lambda *news: None):
     rules = Rules("prose", namespaces, "https://en.wikipedia.org")
     shutil.rmtree("crawl", ignore_errors=True)
     Path("crawl").mkdir()
-    numbered = NumberedScans(io.BytesIO())
+    numbered = NumberedScans(io.BytesIO(), io.BytesIO())
     for xml in files:
         file = InputFile(Path(write("dump.xml", xml)))
         scan = Path(f"{len(numbered.scans)}.scan")
@@ -49,8 +50,8 @@ def joined(files, namespaces=("0",), progress=lambda *news: None):
 def crawled(pages, namespaces=("0",)):
     texts = [(title, wikitext(content)) for title, content in pages.items()]
     with (
-        mock.patch("crawler.wikitext.link_runs.LINKS_PER_RUN", 3),
-        mock.patch("crawler.wikitext.link_runs.PAGES_AT_ONCE", 2),
+        mock.patch("crawler.text.link_runs.LINKS_PER_RUN", 3),
+        mock.patch("crawler.text.link_runs.PAGES_AT_ONCE", 2),
         mock.patch("crawler.wikitext.to_records.LINES_AT_ONCE", 2),
         mock.patch("crawler.wikitext.join.NAMES_AT_ONCE", 3),
         mock.patch("crawler.wikitext.xml_dump.BYTES_PER_READ", 1000),

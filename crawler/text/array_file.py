@@ -1,8 +1,7 @@
 """One file of named arrays: their bytes, a table of contents in JSON, and that table's size."""
 
 import json
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -10,20 +9,15 @@ from numpy.typing import NDArray
 
 from crawler.text.arrays import Bytes
 from crawler.text.deflate import crc32
-from rank.settings import Progress
 
 ALIGNMENT, SIZE_BYTES = 64, 8
 
-Index = dict[str, Bytes]
 Chunks = Iterator[tuple[str, NDArray[Any]]]
 """Named pieces of arrays. Pieces with the same name must follow each other, and form one array."""
-Build = Callable[[Path, Progress], Chunks]
-"""A function that yields an index's arrays, given a scratch folder and a progress callback."""
-Store = Callable[[str, Build], Index]
-"""A function that returns the index of the given name, and builds it first if need be."""
 
 
-def write_index(file: IO[bytes], chunks: Chunks) -> None:
+def write_arrays(file: IO[bytes], chunks: Chunks) -> bytes:
+    """Return the table of contents, which has the arrays' sizes and checksum."""
     spans: dict[str, list[int]] = {}
     checksum = 0
     for name, chunk in chunks:
@@ -37,15 +31,17 @@ def write_index(file: IO[bytes], chunks: Chunks) -> None:
     contents = json.dumps([spans, crc32(json.dumps(spans).encode(), checksum)]).encode()
     file.write(contents + len(contents).to_bytes(SIZE_BYTES, "little"))
     file.flush()
+    return contents
 
 
-def read_index(file: IO[bytes]) -> Index | None:
-    """Map the file's arrays into memory, or return None if it is damaged.
+def mapped_bytes(file: IO[bytes]) -> Bytes:
+    """They stay valid after the file is closed, replaced or deleted."""
+    return np.asarray(np.memmap(file, np.uint8, "r")) if file.seek(0, 2) else np.zeros(0, np.uint8)
 
-    The arrays stay valid after the file is closed, replaced or deleted.
-    """
+
+def arrays_in(data: Bytes) -> dict[str, Bytes] | None:
+    """None if the file that these bytes are is damaged."""
     try:
-        data: Bytes = np.asarray(np.memmap(file, np.uint8, "r"))
         end = len(data) - SIZE_BYTES - int.from_bytes(data[-SIZE_BYTES:].tobytes(), "little")
         spans, checksum = json.loads(data[max(end, 0) : -SIZE_BYTES][: 1 << 16].tobytes())
         if crc32(json.dumps(spans).encode(), crc32(data[:end].data)) != checksum:

@@ -1,4 +1,4 @@
-"""Put a dump's links in the order of their pages, with a scratch file in place of memory."""
+"""Put links or memberships in the order of their pages, with a scratch file in place of memory."""
 
 from collections.abc import Iterable, Iterator
 from typing import IO

@@ -1,0 +1,86 @@
+"""The categories of a wiki, and the subcategories of each. The tree may have loops."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
+
+NAMES_AT_ONCE = 1 << 16
+
+
+class CategoryTree(NamedTuple):
+    """Categories are numbered in the byte order of their names, which have no namespace."""
+
+    names: Bytes
+    """A line of UTF-8 for each category."""
+    name_bounds: Offsets
+    children: Ids
+    """Those of category n are `children[child_bounds[n] : child_bounds[n + 1]]`."""
+    child_bounds: Offsets
+    is_hidden: Flags
+    is_listed: Flags
+    """Whether a category's subcategories are known. A crawl of single pages knows only some."""
+    page_ids: Ids
+    """The wiki's own id of each category's page, or 0. It is for joining `page_props`."""
+
+    @property
+    def size(self) -> int:
+        return len(self.is_hidden)
+
+    def name(self, category: int) -> str:
+        return self._name(category).decode(errors="replace")
+
+    def all_names(self) -> Iterator[str]:
+        for first in range(0, self.size, NAMES_AT_ONCE):
+            start, end = self.name_bounds[[first, min(first + NAMES_AT_ONCE, self.size)]]
+            yield from str(self.names[start : end - 1].data, "utf-8", "replace").split("\n")
+
+    def find(self, name: str) -> int | None:
+        wanted = name.encode(errors="replace")
+        place = bisect_left(range(self.size), wanted, key=self._name)
+        return place if place < self.size and self._name(place) == wanted else None
+
+    def below(self, category: int, depth: float) -> tuple[Flags, int]:
+        """Mark a category, and its subcategories down to a depth. Each is visited once.
+
+        Also returns at how many of them the descent ended because `is_listed` is false.
+        """
+        is_below, level, unlisted = np.zeros(self.size, bool), np.array([category]), 0
+        is_below[category] = True
+        while depth > 0 and len(level):
+            unlisted += int(np.count_nonzero(~self.is_listed[level]))
+            _, children = rows_of(self.children, self.child_bounds, level)
+            level, depth = distinct(children[~is_below[children]]), depth - 1
+            is_below[level] = True
+        return is_below, unlisted
+
+    def parents(self, categories: Ints) -> tuple[Ints, Ints]:
+        """A pair for each parent of each of these: its place among them, and the parent."""
+        is_asked = np.zeros(self.size, bool)
+        is_asked[categories] = True
+        links = np.flatnonzero(is_asked[self.children])
+        links = links[np.argsort(self.children[links])]
+        bounds = np.append(0, np.bincount(self.children[links], minlength=self.size).cumsum())
+        return rows_of(self.child_bounds.searchsorted(links, "right") - 1, bounds, categories)
+
+    def _name(self, category: int) -> bytes:
+        start, end = self.name_bounds[category : category + 2].tolist()
+        return bytes(self.names.data[start : end - 1])
+
+
+def rows_of(values: NDArray[Any], bounds: Offsets, rows: Ids | Ints) -> tuple[Ints, NDArray[Any]]:
+    """All `values[bounds[row] : bounds[row + 1]]`, each with its row's place in `rows`."""
+    sizes = bounds[rows + 1] - bounds[rows]
+    places = np.arange(len(rows)).repeat(sizes)
+    shifts = bounds[rows] - (sizes.cumsum() - sizes)
+    return places, values[np.arange(len(places)) + shifts[places]]
+
+
+def distinct(values: Ints) -> Ints:
+    """Sorts numbers that are not negative in place. `np.unique` takes several times as long."""
+    values.sort()
+    return values.compress(np.diff(values, prepend=-1) != 0)

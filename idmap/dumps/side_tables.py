@@ -1,0 +1,37 @@
+"""Choose among the tables that a dump run may have besides its links."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from crawler.wiki.dump_names import parse_name
+from idmap.dumps.sql_file import SqlFile
+from idmap.errors import ConvertError
+
+log = logging.getLogger(__name__)
+
+WAY_OUT = "give the one of the same run, or leave it out"
+
+
+def table_of_run(
+    paths: Sequence[Path], given: Sequence[Path], database: str | None, date: str | None
+) -> SqlFile | None:
+    """The one of the same wiki and run as the other files, as far as their names tell.
+
+    The page ids of another wiki would stand for the wrong pages.
+    """
+    fitting = []
+    for path in paths:
+        name = parse_name(path)
+        assert name
+        if database and name.database not in (None, database):
+            problem = f"{path} is of {name.database}, but the other files are of {database}"
+        elif date and name.date not in (None, date):
+            problem = f"{path} is of the run {name.date}, but the other files are of {date}"
+        else:
+            fitting.append((path, name.table))
+            continue
+        if path in given:
+            raise ConvertError(f"{problem}; {WAY_OUT}")
+        log.warning(f"{problem}, so it is not read")
+    return SqlFile(*fitting[0]) if fitting else None

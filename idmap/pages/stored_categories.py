@@ -1,0 +1,40 @@
+"""A folder's file of categories. It is opened at once, but checked only when it is needed."""
+
+from pathlib import Path
+
+from crawler.categories.memberships import SavedCategories
+from crawler.store.file_names import CATEGORIES_FILE
+from crawler.text.array_file import mapped_bytes
+from crawler.text.arrays import Bytes
+from crawler.text.sharing import open_shared
+from idmap.errors import ConvertError
+
+
+class StoredCategories:
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / CATEGORIES_FILE
+        self._data: Bytes | None = None
+        self._saved: SavedCategories | None = None
+        if self._path.exists():
+            with open_shared(self._path) as file:
+                self._data = mapped_bytes(file)
+
+    def __bool__(self) -> bool:
+        return self._data is not None
+
+    def close(self) -> None:
+        self._data = self._saved = None  # This unmaps the file.
+
+    def read(
+        self, way_out: str = "run `wikisurf convert`, then `wikisurf rank`"
+    ) -> SavedCategories:
+        if self._data is None:
+            raise ConvertError(
+                f"{self._path.parent} has no categories; they come from XML, from SQL dumps with "
+                "categorylinks, and from a crawl with --with-categories"
+            )
+        try:
+            self._saved = self._saved or SavedCategories(self._data)
+        except ValueError as error:
+            raise ConvertError(f"{self._path} is damaged; {way_out}") from error
+        return self._saved

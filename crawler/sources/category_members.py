@@ -23,12 +23,13 @@ NEAR_NAMES = 3
 class Members(NamedTuple):
     slugs: list[str]
     subcategories: list[str]
+    note: str
+    """The name under which the reply is saved."""
 
 
 class CategoryLister:
     def __init__(self, api: Api, wiki: Wiki, state: CrawlState) -> None:
         self._api, self._wiki, self._state = api, wiki, state
-        self._notes: list[str] = []
 
     def title_of(self, typed: str) -> str:
         """The category's name as the wiki spells it. Raises if the wiki has no such category."""
@@ -40,7 +41,6 @@ class CategoryLister:
         key = f"{MEMBERS}title {to_slug(name)}"
         if not (title := self._state.note(key)):
             self._state.set_note(key, title := self._look_up(name))
-        self._notes.append(key)
         return str(title)
 
     def members(self, category: str, namespaces: frozenset[int]) -> Iterator[Members]:
@@ -55,9 +55,8 @@ class CategoryLister:
             "gcmlimit": "max",
             "prop": "info",
         }
-        wanted = "|".join(map(str, sorted(namespaces | {CATEGORY})))
         if len(namespaces) < TITLES_PER_REQUEST:
-            query["gcmnamespace"] = wanted
+            query["gcmnamespace"] = "|".join(map(str, sorted(namespaces | {CATEGORY})))
         resume: Json | None = {}
         for number in count():
             key = f"{MEMBERS}{sorted(namespaces)} {to_slug(category)} {number}"
@@ -66,20 +65,14 @@ class CategoryLister:
                 part = [*_members(answer, namespaces), answer.get("continue")]
                 self._state.set_note("listed", (self._state.note("listed") or 0) + len(part[0]))
                 self._state.set_note(key, part)
-            self._notes.append(key)
             slugs, subcategories, resume = part
-            yield Members(slugs, subcategories)
+            yield Members(slugs, subcategories, key)
             if resume is None:
                 return
 
-    def forget_since(self, mark: int) -> None:
-        """Drop the replies that were used after `mark`, so that the next run asks again."""
-        for key in self._notes[mark:]:
-            self._state.set_note(key, None)
-
-    @property
-    def mark(self) -> int:
-        return len(self._notes)
+    def forget(self, notes: list[str]) -> None:
+        for note in notes:
+            self._state.set_note(note, None)
 
     def _look_up(self, name: str) -> str:
         title = f"Category:{name}"
@@ -134,10 +127,10 @@ class CategoryLister:
         return answer
 
 
-def _members(answer: Json, namespaces: frozenset[int]) -> Members:
-    """A redirect is left out, because its categories are not its target's."""
+def _members(answer: Json, namespaces: frozenset[int]) -> tuple[list[str], list[str]]:
+    """Slugs and subcategories. A redirect is left out, as it would lead to a non-member."""
     pages = sorted(pages_in(answer), key=lambda found: found["title"])
-    return Members(
+    return (
         [
             to_slug(found["title"])
             for found in pages

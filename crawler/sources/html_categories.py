@@ -11,29 +11,29 @@ from crawler.store.outcomes import UNSHOWN, Categories, categories
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import to_title
 
-# Editors borrow the look of the category box for boxes of their own, inside the article.
-_OF_THE_SKIN = ":not(#mw-content-text *)"
-_BOX = f"#catlinks{_OF_THE_SKIN}"
-# The link before the list leads to a help page, which on some wikis is a category too.
-_IN_BOX = f":is(#catlinks, #mw-normal-catlinks){_OF_THE_SKIN} li a"
-_HIDDEN = f"#mw-hidden-catlinks{_OF_THE_SKIN} a"
 _PARSOID = "link[rel~='mw:PageProp/Category']"
 
 _VARIABLE = re.compile(rb'"wgCategories"\s*:\s*(\[(?:[^"\]]++|"(?:[^"\\]++|\\.)*+")*+\])')
 
 
 def read_categories(html: bytes, document: Element, wiki: Wiki) -> Categories:
-    def names(selector: str) -> list[str]:
-        return [_name(href, wiki) for href in document.hrefs(selector)]
+    def box(id_: str) -> Element | None:
+        # Editors borrow the look of these boxes for boxes of their own, inside the article.
+        return document.first(f"#{id_}:not(#mw-content-text *)")
+
+    def names(region: Element | None, selector: str) -> list[str]:
+        return [_name(href, wiki) for href in region.hrefs(selector)] if region else []
 
     listed = _listed(html)
-    hidden = names(_HIDDEN) if b"mw-hidden-catlinks" in html else []
-    found = listed or names(_IN_BOX) or names(_PARSOID)
-    if found or hidden or listed is not None:
-        return categories(found, hidden)
+    hidden = names(box("mw-hidden-catlinks"), "a")
+    if listed:
+        return categories(listed, hidden)
+    shown = box("catlinks") or box("mw-normal-catlinks")
+    # The link before the list leads to a help page, which on some wikis is a category too.
+    found = names(shown, "li a") or names(document, _PARSOID)
     # The usual skins print an empty box for a page without categories.
-    box = document.first(_BOX)
-    return categories((), ()) if box and not box.first("a") else UNSHOWN
+    is_told = found or hidden or listed is not None or (shown and not shown.first("a"))
+    return categories(found, hidden) if is_told else UNSHOWN
 
 
 def in_scripts(pattern: re.Pattern[bytes], html: bytes) -> Iterator[bytes]:

@@ -46,13 +46,13 @@ def _pages_of(
 ) -> dict[str, None]:
     """Level by level, so that a page limit leaves out the pages furthest from the topic."""
     slugs: dict[str, None] = {}
-    mark, depths = lister.mark, {topic.category: 0}
-    queue = [topic.category]
+    queue, depths, notes = [topic.category], {topic.category: 0}, []
     for category in queue:
         below: set[str] = set()
         for part in lister.members(category, namespaces):
             slugs |= dict.fromkeys(part.slugs)
             below.update(part.subcategories)
+            notes.append(part.note)
             progress("listing pages of categories", len(slugs), None)
         if depths[category] < topic.depth:
             tree[category] = sorted(below)
@@ -65,7 +65,7 @@ def _pages_of(
         f"{'subcategory' if subcategories == 1 else 'subcategories'}"
     )
     if not slugs:
-        lister.forget_since(mark)
+        lister.forget(notes)  # The next run must see any page that is added meanwhile.
         raise CrawlError(
             f"--seed-category: the category {topic.category!r} comes to {came_to}; give another "
             "one, a greater depth such as #all, or other --namespaces"

@@ -14,7 +14,12 @@ from tests.support.graphs import linked_pages
 
 @pytest.mark.integration
 def test_tasks_share_the_budget_and_give_the_ordinary_crawl(wikisurf, wiki):
-    server = wiki(linked_pages(40), redirects={"Page 3": "Page 4"})
+    server = wiki(
+        linked_pages(40),
+        redirects={"Page 3": "Page 4"},
+        categories={"Page 4": ["A", "B"]},
+        hidden={"B"},
+    )
     options = "crawl", "--site", server.site, "--seeds", "all", "--max-depth", 0, "--connections", 3
     wikisurf(*options, "--dir", "plain")
     refusals, server.log = count(), []
@@ -22,7 +27,7 @@ def test_tasks_share_the_budget_and_give_the_ordinary_crawl(wikisurf, wiki):
         s.title == "Page 9" and not next(refusals) and (429, {"Retry-After": 1}, "")
     )
     wikisurf(*options, "--fetch-runner", "local", "--rate", 19)
-    for name in ("records.txt", "redirects.tsv"):
+    for name in ("records.txt", "redirects.tsv", "categories.jsonl"):
         assert snapshot("data/crawl")[name] == snapshot("plain/crawl")[name]
     assert not list(Path("data/crawl").glob("*/"))
     times = [seen.time for seen in server.log if seen.title]

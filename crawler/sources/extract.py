@@ -69,8 +69,9 @@ class Extractor:
             return Article(canonical, page_id, redirects_to=target, exists=target is not None)
         if not self._wiki.api_path and self._is_in_other_namespace(html):
             return Article(canonical, page_id, exists=False)
-        # Read before the cut below, which would remove the short description too.
-        props, categories = _props(html, body), read_categories(html, document, self._wiki)
+        # Read before the cut below, which would remove the description and Parsoid's categories.
+        props = _props(html, body)
+        categories = read_categories(html, document, self._wiki)
         region = document if self._scope == "all" else body
         if region is body:
             region.cut(self._cut)

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from html import unescape
 from urllib.parse import parse_qs
 
 from crawler.sources.html_parsers import Element
@@ -11,8 +12,11 @@ from crawler.store.outcomes import UNSHOWN, Categories, categories
 from crawler.wiki.rules import Wiki
 from crawler.wiki.titles import to_title
 
+_HIDDEN = "mw-hidden-catlinks"
 _PARSOID = "link[rel~='mw:PageProp/Category']"
 
+_HREF = re.compile(rb'<a\s[^>]*?href="([^"]*)"')
+_END_OF_BOX = re.compile(rb"</(?:ul|div)>")
 _VARIABLE = re.compile(rb'"wgCategories"\s*:\s*(\[(?:[^"\]]++|"(?:[^"\\]++|\\.)*+")*+\])')
 
 
@@ -24,10 +28,10 @@ def read_categories(html: bytes, document: Element, wiki: Wiki) -> Categories:
     def names(region: Element | None, selector: str) -> list[str]:
         return [_name(href, wiki) for href in region.hrefs(selector)] if region else []
 
-    listed = _listed(html)
-    hidden = names(box("mw-hidden-catlinks"), "a")
-    if listed:
-        return categories(listed, hidden)
+    if listed := _listed(html):
+        in_box = {_name(href, wiki) for href in _hidden_hrefs(html)}
+        return categories(listed, in_box.intersection(listed))
+    hidden = names(box(_HIDDEN), "a")
     shown = box("catlinks") or box("mw-normal-catlinks")
     # The link before the list leads to a help page, which on some wikis is a category too.
     found = names(shown, "li a") or names(document, _PARSOID)
@@ -48,6 +52,14 @@ def _listed(html: bytes) -> list[str] | None:
         with suppress(ValueError, RecursionError):
             return list(map(str, json.loads(value)))
     return None
+
+
+def _hidden_hrefs(html: bytes) -> list[str]:
+    """Read from the bytes, since a search of the parsed document adds a tenth to a page's cost."""
+    if (start := html.rfind(f'id="{_HIDDEN}"'.encode())) < 0:
+        return []
+    end = match.start() if (match := _END_OF_BOX.search(html, start)) else len(html)
+    return [unescape(href.decode(errors="replace")) for href in _HREF.findall(html, start, end)]
 
 
 def _name(href: str, wiki: Wiki) -> str:

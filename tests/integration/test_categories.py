@@ -1,15 +1,19 @@
 """Every source gives the categories of a real MediaWiki's own `categorylinks` table."""
 
+import json
 import sqlite3
+import subprocess
 from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+import requests
 
-from tests.support.commands import records
+from tests.support.commands import records, write
 from tests.support.crawled_categories import crawled_categories, crawled_tree
-from tests.support.mediawiki import WIKIPEDIA_LIKE, Installation, free_site, serving
+from tests.support.mariadb import mariadb
+from tests.support.mediawiki import HOME, WIKIPEDIA_LIKE, Installation, free_site, serving
 
 pytestmark = pytest.mark.integration
 
@@ -46,6 +50,7 @@ CHINESE = {
     "法国": "[[中国]] [[Category:國家]] [[Category:沒有頁面]]",
 }
 TOPICS = {"en": ["People", "No page", "Stubs", "Oddities", *ODD], "zh": ["国家", "没有页面"]}
+TABLES = ("page", "redirect", "pagelinks", "page_props", "categorylinks")
 
 
 class Truth:
@@ -137,6 +142,58 @@ def test_a_seed_category_comes_to_its_members(wikisurf, wikis, language, typed, 
 def test_a_seed_category_without_pages_is_an_error(wikisurf, wikis, typed, told):
     options = "--site", wikis["en"][0], "--seed-category", typed
     assert told in wikisurf("crawl", *options, code=1).err
+
+
+def write_sql_dumps(folder, name):
+    """The wiki's tables, loaded into MariaDB and dumped by it."""
+    statements = "CREATE DATABASE wiki CHARACTER SET binary; USE wiki;"
+    statements += (HOME / "maintenance/tables-generated.sql").read_text("utf-8")
+    with closing(sqlite3.connect(folder / "my_wiki.sqlite")) as database:
+        database.text_factory = bytes
+        for table in TABLES:
+            rows = database.execute(f"SELECT * FROM {table}")
+            columns = ",".join(column[0] for column in rows.description)
+            for row in rows:
+                values = ",".join(map(literal, row))
+                statements += f"INSERT INTO {table} ({columns}) VALUES ({values});\n"
+    with mariadb(statements) as connection:
+        for table in TABLES:
+            dump = subprocess.check_output(["mariadb-dump", *connection, "wiki", table])
+            write(folder / f"sql/{name}-20260901-{table}.sql", dump)
+
+
+def literal(value):
+    return f"X'{value.hex()}'" if isinstance(value, bytes) else json.dumps(value)
+
+
+@pytest.mark.parametrize("language", TOPICS)
+@pytest.mark.parametrize("source", ["xml", "sql", "html", "api"])
+def test_every_source_gives_the_same_field_and_members(wikisurf, wikis, language, source):
+    site, truth = wikis[language]
+    if source == "sql":
+        write_sql_dumps(truth.folder, f"{language}wiki")
+    if source == "xml":  # Only the siteinfo has other names of the namespace, such as 分类.
+        query = "action=query&meta=siteinfo&siprop=general|namespaces|namespacealiases&format=json"
+        reply = requests.get(f"{site}/w/api.php?{query}", timeout=60)
+        write(truth.folder / "siteinfo-namespaces.json", reply.content)
+    if source in ("xml", "sql"):
+        wikisurf("run", "--input", truth.folder / ("dump.xml" if source == "xml" else "sql"))
+    else:
+        seeds = (f"--seed-category={topic}#all" for topic in TOPICS[language])
+        wikisurf("run", "--site", site, "--source", source, "--seeds", "all", *seeds)
+
+    def report(*options):
+        fields = "--fields", "title,categories", "--top", "all", "--format", "json"
+        result = wikisurf("report", *fields, *options)
+        assert "notice" not in result.err
+        return {row["title"]: row["categories"] for row in json.loads(result.out)}
+
+    shown = {title: sorted(own - truth.hidden) for title, own in truth.own.items()}
+    assert {title: own for title, own in report().items() if own} == shown
+    for topic in TOPICS[language]:
+        for depth in (0, 1, 3, "all"):
+            if members := truth.members(topic, depth):
+                assert report("--category", f"{topic}#{depth}").keys() == members, (topic, depth)
 
 
 def test_a_refresh_sees_new_members_subcategories_and_hiding(wikisurf, tmp_path):

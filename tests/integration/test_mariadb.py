@@ -1,15 +1,12 @@
 """Dumps as a real MariaDB writes them."""
 
-import getpass
 import subprocess
-import tempfile
-import time
-from pathlib import Path
 
 import pytest
 
 from tests.support.commands import graph, write
 from tests.support.converting import converted
+from tests.support.mariadb import mariadb
 
 pytestmark = pytest.mark.integration
 
@@ -37,21 +34,8 @@ CREATE TABLE pagelinks (pl_from INT, pl_target_id BIGINT, pl_from_namespace INT,
 
 @pytest.fixture(scope="module")
 def connection():
-    # A socket's path must be short.
-    with tempfile.TemporaryDirectory() as folder:
-        socket = Path(folder, "socket")
-        where = ["--no-defaults", f"--datadir={folder}/data", f"--user={getpass.getuser()}"]
-        subprocess.run(["mariadb-install-db", *where], check=True, capture_output=True)
-        command = ["/usr/sbin/mariadbd", *where, f"--socket={socket}", "--skip-networking"]
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as server:
-            try:
-                while not socket.exists() and server.poll() is None:
-                    time.sleep(0.1)
-                options = ["--no-defaults", f"--socket={socket}"]
-                subprocess.run(["mariadb", *options], input=_statements().encode(), check=True)
-                yield options
-            finally:
-                server.terminate()
+    with mariadb(_statements()) as options:
+        yield options
 
 
 def _statements():

@@ -90,6 +90,8 @@ def test_the_box_gives_red_links_and_other_scripts_by_their_address(parser):
 def test_what_the_article_quotes_or_imitates_does_not_count(parser):
     imitations = (box("/wiki/Category:B", name=name) for name in ("catlinks", "mw-hidden-catlinks"))
     assert read(page(body='"wgCategories":["A"]' + "".join(imitations)), parser) is None
+    imitation = box("/wiki/Category:B", name="mw-hidden-catlinks")
+    assert read(page('"wgCategories":["A"]', imitation), parser) == ({"A"}, set())
 
 
 @both_parsers

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crawler import CrawlSettings, crawl
+from crawler import CrawlError, CrawlSettings, crawl
 from crawler.store.state import open_state
 from tests.support.commands import ROOT, meta, records, snapshot
 from tests.support.crawled_categories import crawled_categories, crawled_tree
@@ -126,6 +126,12 @@ def test_filling_in_follows_a_move_but_no_other_redirect(wikisurf, server, has_a
     assert crawled_categories() == {title: OWN[title] for title in "ACD"} and records() == links
 
 
+def test_a_page_that_the_api_passes_over_is_not_taken_to_have_none(wikisurf, server):
+    wikisurf("crawl", "--site", server.site, "--source", "api")
+    server.interfere = lambda seen: "clprop" in seen.path and (200, {}, '{"query":{}}')
+    assert "did not mention A" in wikisurf("crawl", "--with-categories", code=1).err
+
+
 def test_without_the_api_a_page_that_fails_is_not_taken_to_have_none(wikisurf, server):
     wikisurf("crawl", *switch_api_off(server))
     lose_categories()
@@ -226,7 +232,7 @@ def test_a_listing_resumes_shows_progress_and_lifts_the_page_limit(wiki, monkeyp
     server, requests, shown = wiki(pages, categories=dict.fromkeys(pages, ("All",))), count(), []
     server.interfere = lambda s: "gcmtitle" in s.path and next(requests) == 3 and (403, {}, "")
     settings = CrawlSettings(server.site, seed_category="All")
-    with pytest.raises(Exception, match="cannot list the category 'All'"):
+    with pytest.raises(CrawlError, match="cannot list the category 'All'"):
         crawl("crawl", settings)
     assert crawl("crawl", settings, progress=lambda *step: shown.append(step)).pages == 12
     assert len(asked(server, "gcmtitle")) == 7

@@ -16,6 +16,7 @@ USUAL = (
     "edge_list",
     "dumps",
     "wikitext",
+    "categories",
     "joining",
     "reporting",
 )

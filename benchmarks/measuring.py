@@ -21,6 +21,7 @@ class Measured:
     output: str
     longest_silence: float
     """The most seconds without a line on standard error."""
+    messages: str = ""
 
     @property
     def result(self) -> Any:
@@ -45,7 +46,8 @@ def measure(*command: object) -> Measured:
             raise SystemExit(f"{command} failed:\n{''.join(errors)[-3000:]}")
         output.seek(0)
         silence = max(later - earlier for earlier, later in pairwise(times))
-        return Measured(times[-1] - times[0], usage.ru_maxrss * 1024, output.read(), silence)
+        seconds, peak = times[-1] - times[0], usage.ru_maxrss * 1024
+        return Measured(seconds, peak, output.read(), silence, "".join(errors))
 
 
 def call(function: Callable[..., object], *arguments: object) -> Measured:

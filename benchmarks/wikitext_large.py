@@ -1,6 +1,7 @@
 """From a mirror to the top list at English Wikipedia's size, in one command.
 
-The dump has all the titles and links, but none of the words between, and it has `page_props`.
+The dump has all the titles, links and categories, but none of the words between, and it has
+`page_props`.
 """
 
 import json
@@ -11,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from benchmarks import categories
 from benchmarks.dump_files import write_page_props
 from benchmarks.measuring import call, require, show, target, wikisurf
 from benchmarks.wikitext import PARTS, mirror
@@ -24,8 +26,9 @@ def run(folder: Path, scale: float) -> None:
     for root, share in ((folder / "small", 1e-4), (folder, scale)):
         dumps = root / "enwiki/20260901"
         dumps.parent.mkdir(parents=True)
-        size, _ = call(write_parts, dumps, share, PARTS, False).result
+        size, _ = call(write_parts, dumps, share, PARTS, False, True).result
         call(write_page_props, dumps, share)
+        categories.set_alias(dumps, categories.CATEGORY)
     with mirror(folder / "small", folder / "small/enwiki/20260901") as (_, *source):
         wikisurf(folder / "small/work", "run", *source)  # Compiles the kernels.
     show("XML", f"{size / 1e9:7.1f} GB")
@@ -34,6 +37,7 @@ def run(folder: Path, scale: float) -> None:
 
 def whole_route(folder: Path, scale: float) -> None:
     work, dumps, memory = folder / "work", folder / "enwiki/20260901", max(256, int(2000 * scale))
+    without = categories.route_without_categories(folder, dumps, "--memory", f"{memory}MB")
     with mirror(folder, dumps) as (_, *source), ThreadPoolExecutor(1) as pool:
         stop = threading.Event()
         disk, started = pool.submit(_most_disk, folder, stop), time.time()
@@ -56,6 +60,8 @@ def whole_route(folder: Path, scale: float) -> None:
     most_memory = round(min(4, allowed / 1e9), 2)
     target("peak memory, GB", whole.peak_bytes / 1e9, at_most=most_memory)
     target("longest silence, s", whole.longest_silence, at_most=10)
+    categories.compare(without, whole)
+    categories.reports(work, scale)
     shutil.rmtree(work)
     files = wikisurf(work, "convert", dumps, "--memory", f"{memory}MB")
     is_same = _meta(work / "graph")["summary"]["fingerprint"] == graph["summary"]["fingerprint"]

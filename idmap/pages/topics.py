@@ -29,20 +29,7 @@ def pages_of_topics(categories: Memberships, wiki: Wiki, topics: Sequence[str]) 
     for category, depth in dict.fromkeys(found):
         is_below, unlisted = tree.below(category, depth)
         is_member |= (members := categories.members(is_below))
-        name, pages, below = tree.name(category), int(members.sum()), int(is_below.sum()) - 1
-        levels = "all" if depth == math.inf else int(depth)
-        log.log(
-            logging.INFO if pages else logging.WARNING,
-            f"the category {name}, to depth {levels}, has {pages:,} page{'s' * (pages != 1)} and "
-            f"{below:,} subcategor{'y' if below == 1 else 'ies'}",
-        )
-        if unlisted:
-            log.warning(
-                f"the subcategories of {name} are not {'all ' * bool(below)}known, so pages may be "
-                f"missing; `wikisurf crawl --seed-category {quoted(f'{name}#{levels}')}` learns "
-                "them for a crawl, XML must hold the category pages, and "
-                f"{quoted(f'{name}#0')} asks for none"
-            )
+        _describe(tree, category, depth, int(members.sum()), int(is_below.sum()) - 1, unlisted)
     return is_member
 
 
@@ -70,9 +57,27 @@ def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
     if len(same) == 1:
         return same[0]
     near = ", ".join(repr(tree.name(number)) for number in nearest(title, tree.all_names()))
-    advice = (
-        f"did you mean {near}?"
-        if near
-        else "`wikisurf report --fields title,categories` shows some"
+    question = near and f", or did you mean {near}?"
+    raise ConvertError(
+        f"the graph has no category {name!r}; take one that `explain` shows for a page of that "
+        f"topic{question}"
     )
-    raise ConvertError(f"the graph has no category {name!r}; {advice}")
+
+
+def _describe(
+    tree: CategoryTree, category: int, depth: float, pages: int, below: int, unlisted: int
+) -> None:
+    name, levels = tree.name(category), "all" if depth == math.inf else int(depth)
+    text = f"the category {name}, to depth {levels}, has {pages:,} page{'s' * (pages != 1)} and "
+    text += f"{below:,} subcategor{'y' if below == 1 else 'ies'}"
+    # With its parents, a user can climb from one page's category to the whole topic.
+    parents = np.sort(tree.parents(np.array([category]))[1])
+    if above := [tree.name(parent) for parent in parents[~tree.is_hidden[parents]]]:
+        text += f"; it is in {' | '.join(above)}"
+    log.log(logging.INFO if pages else logging.WARNING, text)
+    if unlisted:
+        log.warning(
+            f"the subcategories of {name} are not {'all ' * bool(below)}known, so pages may be "
+            "missing; a crawl learns them with `wikisurf crawl --seed-category "
+            f"{quoted(f'{name}#{levels}')}`, and XML must hold the category pages"
+        )

@@ -6,8 +6,11 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+from crawler import CrawlSettings
+from crawler.settings import ALL
 from crawler.text.sharing import IS_WINDOWS
 from crawler.text.shell import quoted
 from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, LINKS, WIKI
@@ -30,6 +33,14 @@ def demo_request(request: Request) -> Request:
     request = request.without(*ignored).with_flag("site", DEMO_SITE)
     log.info("demo: this wiki is made up, and is served on this machine")
     return request if "dir" in request.flags else request.with_flag("dir", DEMO_DIR)
+
+
+def with_whole_tree(settings: CrawlSettings) -> CrawlSettings:
+    """A crawl that takes every page anyway also learns the subcategories, to try --category on."""
+    chosen = settings.seeds, settings.seed, settings.seed_category, settings.max_pages
+    if any(chosen) or settings.max_depth is not None or settings.namespaces != ("0",):
+        return settings
+    return replace(settings, seeds=ALL, seed_category=("Topics#all",))
 
 
 @contextmanager

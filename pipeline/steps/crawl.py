@@ -15,7 +15,7 @@ from crawler.store.contents import CrawlContents, note_own_files
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, CRAWL, LINKS, WIKI
 from pipeline.config.request import Request, Values, only
-from pipeline.demo import DEMO_SITE, serve_demo
+from pipeline.demo import DEMO_SITE, serve_demo, with_whole_tree
 from pipeline.errors import PipelineError, SettingError
 from pipeline.terminal import ProgressDisplay, counted, non_default_settings
 from pipeline.workdir import staleness
@@ -152,6 +152,7 @@ def _crawl(
         ProgressDisplay() as progress,
     ):
         settings = replace(settings, proxy=proxy)
+        settings = with_whole_tree(settings) if settings.site == DEMO_SITE else settings
         return crawl(
             folder.crawl.path, settings, refresh=refresh, mrjob_args=args, progress=progress
         )

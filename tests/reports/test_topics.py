@@ -34,7 +34,8 @@ def test_pages_keep_their_positions_and_the_ways_to_narrow_combine(wikisurf, ran
     assert listed("--category", "People", "--match", "*i*") == rows("Curie", "Einstein")
     assert listed("--category", "People", "--pages", write("l", "Bohr\nParis\n")) == rows("Bohr")
     note = wikisurf("report", "--category", "People").err
-    assert note == "the category People, to depth 3, has 4 pages and 3 subcategories\n"
+    assert "the category People, to depth 3, has 4 pages and 3 subcategories; " in note
+    assert note.endswith("it is in People | Theorists\n")
     assert "notice: the category Empty" in wikisurf("report", "--category", "Empty").err
     of_stage = top_pages("data/ranks/default", ReportSettings(category="Cities"))
     assert [row.title for row in of_stage] == ["Paris"]

@@ -9,7 +9,7 @@ from pipeline.config.request import Request
 from pipeline.workdir import remembered
 from pipeline.workdir.remembered import choices
 
-SEEDS = {"seed", "seeds"}
+SEEDS = {"seed", "seeds", "seed_category"}
 OF_A_SITE = SEEDS | {"namespaces", "dump_date", "rate", "connections", "not_prose"}
 OF_CRAWLS = (WIKI.names | CRAWL.names | {"links"} | FETCH.names) - {"proxy", "fetch_runner"}
 OF_FILES = WIKI.names | {"links"} | READ.names | GRAPH.names | MEMORY.names
@@ -54,4 +54,4 @@ def test_what_each_flag_makes_the_folder_forget(table):
 def test_an_unchanged_line_of_the_settings_file_ends_only_the_seeds(table):
     for old, new in product(EXPECTED[table][0], NAMES):
         chosen = choices(getattr(remembered, table), {old: "old"}, Request({new: "new"}))
-        assert (old not in chosen) == ({old, new} == SEEDS), (old, new)
+        assert (old not in chosen) == (old != new and {old, new} <= SEEDS), (old, new)

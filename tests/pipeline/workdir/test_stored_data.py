@@ -62,6 +62,20 @@ def test_format_3_is_reported_looked_up_and_ranked_again(wikisurf):
     assert scores == pytest.approx({"Cat": 1.8, "Dog": 1.6, "Maus": 1.3})
 
 
+def test_format_4_is_reported_explained_and_ranked_again(wikisurf):
+    """Cat⇄Dog and Eel→Cat, ranked around Fish, which holds Eel and is in Animals."""
+    shutil.copytree(ROOT / "tests/stored/format-4", "data")
+    saved = json.loads(Path("data/reports/default/top.json").read_text())
+    result = wikisurf("run", "--format", "json")
+    assert json.loads(result.out) == saved and result.err.count("up to date") == 2
+    eel = json.loads(wikisurf("explain", "Eel", "--format", "json").out)
+    assert eel["categories"] == ["Fish"] and eel["parts"]["random_jump"] == pytest.approx(0.15)
+    # By hand: Eel = 1/2, Cat = (Dog + Eel)/2 and Dog = Cat/2.
+    options = "--around-category", "Animals", "--damping", 0.5, "--tolerance", 1e-13
+    scores = wikisurf("run", "--name", "again", *options, "--format", "csv").scores
+    assert scores == pytest.approx({"Eel": 1 / 2, "Cat": 1 / 3, "Dog": 1 / 6})
+
+
 def key_paths(stored):
     for key, value in stored.items():
         yield (key,)

@@ -8,10 +8,12 @@ from urllib.parse import urlsplit
 
 from crawler.errors import CrawlError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.wiki.category_names import CATEGORY
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
 from crawler.wiki.hosts import host_name, is_wikimedia, site_address
 from crawler.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
 from crawler.wiki.rules import Wiki
+from crawler.wikitext.language_words import CATEGORY_ALIASES, words_in
 from crawler.wikitext.xml_dump import SiteHeader
 
 # On every Wikimedia wiki, these prefixes lead to a project's English edition, or to Commons or
@@ -50,6 +52,10 @@ def dumped_wiki(
     language = language or language_of_host(wiki.origin)
     has_variants = language in WITH_VARIANTS and (not siteinfo or siteinfo.converts_links)
     wiki = replace(wiki, dotted_i=language in DOTTED_I)
+    if not siteinfo and CATEGORY in wiki.namespaces:
+        words = (word.replace("_", " ") for word in words_in(CATEGORY_ALIASES, language))
+        free = {word: CATEGORY for word in words if not wiki.namespace_of(f"{word}:")}
+        wiki = replace(wiki, aliases=wiki.aliases | free)
     return DumpedWiki(wiki, language if has_variants else "", siteinfo)
 
 

@@ -6,12 +6,11 @@ is the word: `redirect_words.txt` has those that MediaWiki 1.39 takes in each la
 """
 
 import re
-from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from crawler.wiki.titles import is_valid, tidy
+from crawler.wikitext.language_words import REDIRECT_WORDS, by_language, words_in
 
 _TYPED = re.compile(
     r"\s*+([#\uff03][^\s:\[]++)\s*+:?\s*+\[\[([^|\n]*?)(?:\|.*?)?\]\](\s*+[#*])?", re.ASCII
@@ -29,9 +28,7 @@ class TypedRedirect(NamedTuple):
             return True
         if not language:
             return self._is_in_any_language and not self.is_followed_by_list
-        words = _words_by_language()
-        code = language if language in words else language.partition("-")[0]
-        return self.word in words.get(code, [])
+        return self.word in words_in(REDIRECT_WORDS, language)
 
     def may_count_in(self, language: str) -> bool:
         """A wiki may have changed its language, or have a translation that the list lacks."""
@@ -39,7 +36,7 @@ class TypedRedirect(NamedTuple):
 
     @property
     def _is_in_any_language(self) -> bool:
-        return any(self.word in words for words in _words_by_language().values())
+        return any(self.word in words for words in by_language(REDIRECT_WORDS).values())
 
 
 def typed_redirect(text: str) -> TypedRedirect | None:
@@ -49,10 +46,3 @@ def typed_redirect(text: str) -> TypedRedirect | None:
     target = " ".join(unquote(match[2]).split())
     is_title = is_valid(tidy(target))
     return TypedRedirect(match[1].casefold(), target, bool(match[3])) if is_title else None
-
-
-@cache
-def _words_by_language() -> dict[str, list[str]]:
-    text = files(__package__).joinpath("redirect_words.txt").read_text("utf-8")
-    lines = (line.casefold().partition(":") for line in text.splitlines())
-    return {code: words.split() for codes, _, words in lines for code in codes.split()}

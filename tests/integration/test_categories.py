@@ -8,7 +8,6 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-import requests
 
 from tests.support.commands import records, write
 from tests.support.crawled_categories import crawled_categories, crawled_tree
@@ -172,10 +171,6 @@ def test_every_source_gives_the_same_field_and_members(wikisurf, wikis, language
     site, truth = wikis[language]
     if source == "sql":
         write_sql_dumps(truth.folder, f"{language}wiki")
-    if source == "xml":  # Only the siteinfo has other names of the namespace, such as 分类.
-        query = "action=query&meta=siteinfo&siprop=general|namespaces|namespacealiases&format=json"
-        reply = requests.get(f"{site}/w/api.php?{query}", timeout=60)
-        write(truth.folder / "siteinfo-namespaces.json", reply.content)
     if source in ("xml", "sql"):
         wikisurf("run", "--input", truth.folder / ("dump.xml" if source == "xml" else "sql"))
     else:

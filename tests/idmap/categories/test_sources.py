@@ -144,7 +144,7 @@ def test_hidden_ones_are_known_from_page_props_and_by_the_wikis_own_word(wikisur
 
 
 def test_a_name_in_the_other_script_means_the_category_that_has_a_page(wikisurf):
-    pages = {"А": "[[Б]] [[Category:Fizika]] [[Category:Hemija]]", "Б": "[[Category:Физика]]"}
+    pages = {"А": "[[Б]] [[Category:Fizika]] [[Category:Hemija]]", "Б": "[[kategorija:Физика]]"}
     text = dump(pages | {"Category:Физика": ""}, "https://sr.wikipedia.org/wiki/Main")
     wikisurf("run", "--input", write("a.xml", text))
     assert shown(wikisurf) == {"А": ["Hemija", "Физика"], "Б": ["Физика"]}

@@ -3,8 +3,18 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from crawler.store.outcomes import Categories, categories
+
+
+class Line(NamedTuple):
+    is_page: bool
+    name: str
+    """A page's URL, or a category's name."""
+    listed: list[str]
+    """The page's categories, or the category's subcategories."""
+    hidden: list[str]
 
 
 def page_line(url: str, found: Categories) -> str:
@@ -18,17 +28,32 @@ def tree_lines(tree: dict[str, list[str]]) -> Iterator[str]:
     return (_line({"category": name, "subcategories": tree[name]}) for name in sorted(tree))
 
 
+def each_line(path: Path) -> Iterator[Line]:
+    """Raises a ValueError that names the first damaged one."""
+    with path.open("rb") as file:
+        for number, text in enumerate(file, 1):
+            try:
+                row = json.loads(text)
+                keys = ("page", "categories") if "page" in row else ("category", "subcategories")
+                line = Line("page" in row, row[keys[0]], row[keys[1]], row.get("hidden", []))
+                names = [line.name, *(line.listed + line.hidden)]
+                if not all(names) or b"\n" in "".join(names).encode():
+                    raise ValueError
+            except (ValueError, LookupError, TypeError, RecursionError) as error:
+                raise ValueError(f"{path}:{number} is damaged") from error
+            yield line
+
+
 def read_lines(path: Path) -> tuple[dict[str, Categories], dict[str, list[str]]]:
     """The categories by URL, and the tree. Both are empty if the file is absent or damaged."""
     pages, tree = {}, {}
     try:
-        with path.open("rb") as lines:
-            for line in map(json.loads, lines):
-                if "page" in line:
-                    pages[line["page"]] = categories(line["categories"], line.get("hidden", ()))
-                else:
-                    tree[line["category"]] = list(line["subcategories"])
-    except (FileNotFoundError, ValueError, TypeError, KeyError):
+        for line in each_line(path):
+            if line.is_page:
+                pages[line.name] = categories(line.listed, line.hidden)
+            else:
+                tree[line.name] = line.listed
+    except (FileNotFoundError, ValueError):
         return {}, {}
     return pages, tree
 

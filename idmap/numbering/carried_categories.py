@@ -1,16 +1,15 @@
 """Carry the categories of a crawl or of a graph folder into the new graph."""
 
-import json
 import logging
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from crawler.categories.memberships import Memberships
 from crawler.categories.numbering import NO_IDS, CategoryNumbering
+from crawler.store.category_lines import Line, each_line
 from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE, RECORDS_FILE
 from crawler.text.arrays import Ids
 from idmap.errors import ConvertError
@@ -24,28 +23,11 @@ LINES_AT_ONCE = 20_000
 WRITE_AGAIN = "`wikisurf crawl` writes the file again"
 
 
-class Line(NamedTuple):
-    """Of `categories.jsonl`: a page and its categories, or a category and its subcategories."""
-
-    is_page: bool
-    name: str
-    listed: list[str]
-    hidden: list[str]
-
-
 def category_lines(path: Path) -> Iterator[Line]:
-    with path.open("rb") as file:
-        for number, text in enumerate(file, 1):
-            try:
-                row = json.loads(text)
-                keys = ("page", "categories") if "page" in row else ("category", "subcategories")
-                line = Line("page" in row, row[keys[0]], row[keys[1]], row.get("hidden", []))
-                names = [line.name, *(line.listed + line.hidden)]
-                if not all(names) or b"\n" in "".join(names).encode():
-                    raise ValueError
-            except (ValueError, LookupError, TypeError, RecursionError) as error:
-                raise ConvertError(f"{path}:{number} is damaged; {WRITE_AGAIN}") from error
-            yield line
+    try:
+        yield from each_line(path)
+    except ValueError as error:
+        raise ConvertError(f"{error}; {WRITE_AGAIN}") from error
 
 
 def carried_categories(

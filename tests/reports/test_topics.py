@@ -115,8 +115,10 @@ def test_explain_counts_a_page_once_for_a_category_and_its_parents(wikisurf, ran
         ("Theorists", pytest.approx(gifts["Einstein"] + gifts["Noether"]), 2),
     ]
     assert "categories: Chemists | Physicists\n" in wikisurf("explain", "Curie").out
-    of_bohr = json.loads(wikisurf("explain", "Bohr", "--format", "json").out)["giving_categories"]
-    assert [it["name"] for it in of_bohr] == ["Chemists", "People", "Physicists"]  # Not Stubs.
+    pages = {"A": "[[B]] [[Category:X]] [[Category:Y]]", "B": "", "Category:X": "__HIDDENCAT__"}
+    wikisurf("run", "--input", write("a.xml", dump(pages)))
+    of_b = json.loads(wikisurf("explain", "B", "--format", "json").out)["giving_categories"]
+    assert [it["name"] for it in of_b] == ["Y"]
 
 
 def test_a_ranking_keeps_its_categories_when_the_graph_changes(wikisurf, ranked):

@@ -48,6 +48,8 @@ def assert_whole_and_can_exclude(wikisurf):
     assert shown(wikisurf) == {page: SHOWN[page] for page in WITHOUT_PHYSICISTS}
     wikisurf("run", "--exclude-category", "Theorists#0")  # Its redirect goes with Einstein.
     assert graph()["Noether"] == {"Curie"}
+    wikisurf("run", "--exclude-category", "Cities")  # The redirect's own category does not count.
+    assert graph()["Noether"] == {"Curie", "Einstein"}
 
 
 @pytest.mark.parametrize("links", ["prose", "written"])
@@ -261,3 +263,24 @@ def test_categories_that_no_longer_fit_edited_records_are_not_read(wikisurf, mir
     write(records, records.read_bytes().partition(b"\n")[2])
     assert "does not fit records.txt" in wikisurf("convert", "edited").err
     assert not Path("data/graph/categories.bin").exists()
+
+
+def test_a_crawl_of_pages_says_what_it_does_not_know(wikisurf, wiki):
+    site = wiki(LINKS, categories={page: ["Physicists"] for page in ("Curie", "Bohr")}).site
+    wikisurf("run", "--site", site, "--seed", "Einstein", "--max-pages", 2, "--order", "breadth")
+    assert shown(wikisurf) == {"Einstein": [], "Curie": ["Physicists"], "Bohr": None, "Paris": None}
+    for option, pages in (("--exclude-category", 1), ("--around-category", 2), ("--category", 2)):
+        asked = wikisurf("run", "--frontier", "keep", option, "Physicists#0")
+        assert f"only linked to ({pages}) count as in no category" in asked.err
+    follow_advice(wikisurf, wikisurf("report", "--category", "Physicists").err, "--max-pages", 3)
+    result = wikisurf("run", "--category", "Physicists", "--damping", 0.85, "--format", "csv")
+    assert set(result.scores) == {"Curie", "Bohr"} and "subcategories of" not in result.err
+
+
+@pytest.mark.parametrize(
+    "line", ["{", "[]", '{"page": "A", "categories": "B"}', '{"category": ""}']
+)
+def test_a_damaged_line_of_a_crawl_is_named(wikisurf, wiki, line):
+    wikisurf("crawl", "--site", wiki({"A": ["B"], "B": []}).site, "--seed", "A", "--dir", "first")
+    write("first/crawl/categories.jsonl", f"{line}\n")
+    assert "categories.jsonl:1 is damaged" in wikisurf("convert", "first/crawl", code=1).err

@@ -19,8 +19,9 @@ USUAL = (
     "categories",
     "joining",
     "reporting",
+    "quality",
 )
-LONG = ("ranking_large", "crawling_large", "wikitext_large", "clusters", "engines")
+LONG = ("ranking_large", "jumping", "crawling_large", "wikitext_large", "clusters", "engines")
 
 
 @click.command()

@@ -71,7 +71,7 @@ def reports(work: Path, scale: float) -> None:
         best_of(3, lambda options=options: wikisurf(work, "report", *options))
         for options in (("--match", "*a *"), ("--category", topic))
     )
-    size = re.search("has (.*)", by_category.messages)
+    size = re.search("has ([^;]*)", by_category.messages)
     require(size and len(by_category.output.splitlines()) == 26, "the topic has no top 25")
     show("report --match", by_match)
     show(f"report --category, {size and size[1]}", by_category)

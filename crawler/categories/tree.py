@@ -58,14 +58,15 @@ class CategoryTree(NamedTuple):
             is_below[level] = True
         return is_below, unlisted
 
-    def parents(self, categories: Ints) -> tuple[Ints, Ints]:
-        """A pair for each parent of each of these: its place among them, and the parent."""
-        is_asked = np.zeros(self.size, bool)
-        is_asked[categories] = True
-        links = np.flatnonzero(is_asked[self.children])
-        links = links[np.argsort(self.children[links])]
-        bounds = np.append(0, np.bincount(self.children[links], minlength=self.size).cumsum())
-        return rows_of(self.child_bounds.searchsorted(links, "right") - 1, bounds, categories)
+    def parents(self, is_asked: Flags) -> tuple[Ids, Offsets]:
+        """The sorted parents of the marked categories, in the form of `children` and its bounds."""
+        links = np.flatnonzero(is_asked.take(self.children))
+        keys = self.children[links].astype(np.int64) << 32
+        keys |= self.child_bounds.searchsorted(links, "right") - 1
+        keys.sort()
+        return keys.astype(np.int32), np.append(
+            0, np.bincount(keys >> 32, None, self.size).cumsum()
+        )
 
     def _name(self, category: int) -> bytes:
         start, end = self.name_bounds[category : category + 2].tolist()

@@ -71,7 +71,7 @@ def _describe(
     text = f"the category {name}, to depth {levels}, has {pages:,} page{'s' * (pages != 1)} and "
     text += f"{below:,} subcategor{'y' if below == 1 else 'ies'}"
     # With its parents, a user can climb from one page's category to the whole topic.
-    parents = np.sort(tree.parents(np.array([category]))[1])
+    parents = tree.parents(np.arange(tree.size) == category)[0]
     if above := [tree.name(parent) for parent in parents[~tree.is_hidden[parents]]]:
         text += f"; it is in {' | '.join(above)}"
     log.log(logging.INFO if pages else logging.WARNING, text)

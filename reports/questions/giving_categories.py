@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from crawler.categories.memberships import SavedCategories
-from crawler.categories.tree import distinct
+from crawler.categories.tree import distinct, rows_of
 from crawler.text.arrays import DocIds, Floats
 from reports.ranking import largest
 
 CATEGORIES_SHOWN = 3
+GIVERS_AT_ONCE = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,28 @@ def giving_categories(
 
     The parents show a cause that is spread over many small categories, such as the twelve months.
     """
-    tree, (places, own) = categories.tree, categories.of(givers)
-    rows, parents = tree.parents(own)
-    keys = distinct(np.concatenate([places << 32 | own, places[rows] << 32 | parents]))
-    places, found = keys >> 32, keys & 0xFFFFFFFF
-    totals = np.where(tree.is_hidden, 0.0, np.bincount(found, gifts[places], tree.size))
+    tree = categories.tree
+    parts = [slice(at, at + GIVERS_AT_ONCE) for at in range(0, len(givers), GIVERS_AT_ONCE)]
+    is_own, totals, counts = (
+        np.zeros(tree.size, bool),
+        np.zeros(tree.size),
+        np.zeros(tree.size, int),
+    )
+    for part in parts:
+        is_own[categories.of(givers[part])[1]] = True
+    all_parents = tree.parents(is_own)
+    for part in parts:
+        places, own = categories.of(givers[part])
+        rows, parents = rows_of(*all_parents, own)
+        # Sorted by category, so that the sums below go through memory in order.
+        keys = distinct(
+            np.concatenate([own, parents], dtype=np.int64) << 32 | np.append(places, places[rows])
+        )
+        np.add.at(totals, keys >> 32, gifts[part][keys & 0xFFFFFFFF])
+        np.add.at(counts, keys >> 32, 1)
+    totals[tree.is_hidden] = 0
     return [
-        GivingCategory(tree.name(best), gives, gives / score, int(np.count_nonzero(found == best)))
+        GivingCategory(tree.name(best), gives, gives / score, int(counts[best]))
         for best in largest(totals, CATEGORIES_SHOWN).tolist()
         if (gives := float(totals[best]))
     ]

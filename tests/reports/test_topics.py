@@ -105,7 +105,8 @@ def test_a_ranking_around_a_category(wikisurf, ranked):
     assert meta("data/ranks/default")["format_version"] == 1
 
 
-def test_explain_counts_a_page_once_for_a_category_and_its_parents(wikisurf, ranked):
+def test_explain_counts_a_page_once_for_a_category_and_its_parents(wikisurf, ranked, monkeypatch):
+    monkeypatch.setattr("reports.questions.giving_categories.GIVERS_AT_ONCE", 2)
     found = json.loads(wikisurf("explain", "Curie", "--format", "json").out)
     gifts = {giver["title"]: giver["gives"] for giver in found["givers"]}
     assert found["categories"] == ["Chemists", "Physicists"]

@@ -2,6 +2,7 @@
 
 import io
 import math
+from itertools import pairwise
 from unittest import mock
 
 import networkx
@@ -53,7 +54,6 @@ def test_any_tree_reads_back(members, family, depth):
         is_below, _ = tree.below(tree.find(name), depth)
         assert [names[n] for n in np.flatnonzero(is_below)] == sorted(below)
         assert saved.memberships.members(is_below).tolist() == [bool(below & it) for it in own]
-    places, parents = tree.parents(np.arange(len(names)))
-    assert sorted((names[a], names[b]) for a, b in zip(parents, places, strict=True)) == sorted(
-        peer.edges
-    )
+    parents, bounds = tree.parents(np.ones(len(names), bool))
+    found = [[names[n] for n in parents[start:end]] for start, end in pairwise(bounds)]
+    assert found == [sorted(peer.predecessors(name)) for name in names]

@@ -182,6 +182,9 @@
 # Send the random jump to the pages of this category.
 # around_category: []
 
+# Send the random jump to the pages that this file lists, by any weights.
+# around_file:
+
 # Turn every link round, to find the pages that lead to much.
 # reverse: false
 
@@ -190,6 +193,9 @@
 
 # Record this page's rank at each iteration.
 # trace: []
+
+# Also write every page's rank at each iteration, to iterations.tsv.
+# trace_all: false
 
 # The fast MapReduce job, or the textbook one. One of: blocks, records.
 # job: blocks
@@ -225,7 +231,7 @@
 # top: 25
 
 # The list's format, unless the name of --output shows it. One of: table, csv, tsv, json, md, html,
-# parquet.
+# parquet, edges, graphml, gexf.
 # format: table
 
 # Write to this file instead of standard output; .gz packs it.

@@ -19,6 +19,7 @@ USUAL = (
     "categories",
     "joining",
     "reporting",
+    "in_python",
     "quality",
 )
 LONG = ("ranking_large", "jumping", "crawling_large", "wikitext_large", "clusters", "engines")

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks import exploring, exporting, graphs
+from benchmarks import exploring, exporting, graphs, questions
 from benchmarks.measuring import best_of, call, measure, show, target, wikisurf
 
 PAGES, LINKS = 7_000_000, 140_000_000
@@ -21,6 +21,7 @@ def run(folder: Path, scale: float) -> None:
     exporting.run(work, folder)
     exploring.run(work, converted.seconds)
     everyday_commands(work)
+    questions.run(work, folder)
 
 
 def everyday_commands(work: Path) -> None:

@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 class State:
     ranks: Floats
     history: list[Iteration] = field(default_factory=list)
+    vectors: list[Floats] = field(default_factory=list)
+    """With `trace_all`, the ranks before each iteration."""
 
 
 def save_checkpoint(path: Path, state: State) -> None:
@@ -27,7 +29,7 @@ def save_checkpoint(path: Path, state: State) -> None:
     try:
         with unfinished.open("wb") as file:
             history = np.frombuffer(json.dumps(state.history).encode(), np.uint8)
-            np.savez(file, ranks=state.ranks, history=history)
+            np.savez(file, ranks=state.ranks, history=history, vectors=state.vectors)
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
@@ -40,7 +42,7 @@ def load_checkpoint(path: Path) -> State | None:
         # The archive's own checksums reveal any damage.
         with path.open("rb") as file, np.load(file) as saved:
             history = [Iteration(*step) for step in json.loads(saved["history"].tobytes())]
-            return State(saved["ranks"], history)
+            return State(saved["ranks"], history, list(saved.get("vectors", ())))
     except (ValueError, KeyError, EOFError, RecursionError, zipfile.BadZipFile):
         log.warning(f"{path} is damaged, so the ranking starts from the beginning")
         return None

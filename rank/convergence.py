@@ -28,11 +28,14 @@ def stop_reason(history: Sequence[Iteration], settings: RankSettings) -> str | N
     return "rounding" if settings.tolerance is not None and stalled else None
 
 
+def convergence_rows(history: Sequence[Iteration], traced: Sequence[int]) -> list[dict[str, float]]:
+    header = [*COLUMNS, *(f"{TRACE_PREFIX}{page}" for page in traced)]
+    return [dict(zip(header, row, strict=True)) for row in _values(history)]
+
+
 def write_convergence(path: Path, history: Sequence[Iteration], traced: Sequence[int]) -> None:
     rows: list[Sequence[object]] = [[*COLUMNS, *(f"{TRACE_PREFIX}{page}" for page in traced)]]
-    for number, step in enumerate(history, 1):
-        seconds = round(step.seconds, 6)
-        rows.append([number, step.change, step.bound, step.total, seconds, *step.traced])
+    rows += _values(history)
     text = "".join("\t".join(map(str, row)) + "\n" for row in rows)
     path.write_text(text, encoding="utf-8", newline="\n")
 
@@ -43,3 +46,10 @@ def read_convergence(path: Path) -> tuple[list[Iteration], list[int]]:
     traced = [int(name.removeprefix(TRACE_PREFIX)) for name in header.split("\t")[len(COLUMNS) :]]
     rows = [[float(value) for value in line.split("\t")] for line in lines]
     return [Iteration(row[1], row[2], row[3], row[4], row[5:]) for row in rows], traced
+
+
+def _values(history: Sequence[Iteration]) -> list[list[float]]:
+    return [
+        [number, step.change, step.bound, step.total, round(step.seconds, 6), *step.traced]
+        for number, step in enumerate(history, 1)
+    ]

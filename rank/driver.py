@@ -59,6 +59,8 @@ def iterate(run: RankRun, state: State, runner: Runner, progress: Progress) -> N
     checkpoint_due = time.monotonic() + CHECKPOINT_SECONDS
     with runner(run, state.ranks) as step:
         while not stop_reason(history, settings):
+            if settings.trace_all:
+                state.vectors.append(state.ranks.copy())
             started = time.monotonic()
             change, total = step()
             finished = time.monotonic()

@@ -1,6 +1,6 @@
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ FORMULAS = ("standard", "classic", "series")
 JOBS = ("blocks", "records")
 RUNNERS = ("threads", "inline", "local", "spark", "hadoop", "mpi")
 DEFAULT_ITERATIONS = 20
+MOST_PAGES_TO_TRACE = 100_000
 # Each worker fills a partial vector of its own, so more mostly add memory traffic.
 MOST_DEFAULT_WORKERS = 8
 # Some file systems record times this coarsely, so a file that is younger than this could change
@@ -40,6 +41,8 @@ class RankSettings:
     runner: str = "threads"
     workers: int | None = None
     reverse: bool = False
+    # A checkpoint is named after the repr, and those of earlier releases must still be found.
+    trace_all: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("around", "trace"):
@@ -60,9 +63,10 @@ class RankSettings:
                 if not is_count(count):
                     raise RankError(f"{name} must be a whole number of at least 1, not {count!r}")
                 object.__setattr__(self, name, int(count))
-        if self.reverse not in (True, False):
-            raise RankError(f"reverse must be True or False, not {self.reverse!r}")
-        object.__setattr__(self, "reverse", bool(self.reverse))
+        for name in ("reverse", "trace_all"):
+            if (value := getattr(self, name)) not in (True, False):
+                raise RankError(f"{name} must be True or False, not {value!r}")
+            object.__setattr__(self, name, bool(value))
         for name, choices in (("formula", FORMULAS), ("job", JOBS), ("runner", RUNNERS)):
             if (value := getattr(self, name)) not in choices:
                 raise RankError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
@@ -76,6 +80,14 @@ class RankSettings:
     @property
     def worker_count(self) -> int:
         return self.workers or min(usable_cores(), MOST_DEFAULT_WORKERS)
+
+
+def check_tracing(settings: RankSettings, pages: int) -> None:
+    if settings.trace_all and pages > MOST_PAGES_TO_TRACE:
+        raise RankError(
+            f"--trace-all is for graphs of up to {MOST_PAGES_TO_TRACE:,} pages, and this one has "
+            f"{pages:,}; name some pages with --trace"
+        )
 
 
 def is_count(value: Any) -> bool:

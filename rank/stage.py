@@ -18,7 +18,7 @@ from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula, Jump
 from rank.runners.mpi_environment import is_under_launcher as is_under_launcher
-from rank.settings import SCRATCH_FOLDER, Progress, RankSettings
+from rank.settings import SCRATCH_FOLDER, Progress, RankSettings, check_tracing
 
 if TYPE_CHECKING:
     from rank.checkpoint import State
@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 SCORES_FILE = "scores.npy"
 CONVERGENCE_FILE = "convergence.tsv"
 JUMP_FILE = "jump.npy"
+VECTORS_FILE = "iterations.npy"
+"""With `trace_all`, it has a row of ranks for each iteration, from the start on."""
 CHECKPOINTS_FOLDER = "checkpoints"
 UNFINISHED_CHECKPOINTS = f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.partial"
 """A glob of what a kill may leave in the cache."""
@@ -96,6 +98,7 @@ def _rank(
     from rank.driver import RankRun  # Numba and mrjob are slow to import.
 
     blocks = load_blocks(rank_input, cache, progress, settings.reverse)
+    check_tracing(settings, blocks.tiling.pages)
     first = _first_vector(blocks.tiling.pages, settings, start)
     jump = Jump.around(settings.around) if weights is None else _jump(len(first), weights)
     checkpoint = cache / CHECKPOINTS_FOLDER / f"{_identity(blocks, settings, start, jump)}.npz"
@@ -118,6 +121,8 @@ def _rank(
         np.save(output / JUMP_FILE, np.bincount(jump.pages, jump.weights, len(first)))
     else:
         (output / JUMP_FILE).unlink(missing_ok=True)  # It would belong to earlier scores.
+    if settings.trace_all:
+        np.save(output / VECTORS_FILE, [*state.vectors, state.ranks])
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)
     remove_checkpoint(checkpoint)
     renew_label(rank_input, cache, settings.reverse)
@@ -178,7 +183,7 @@ def _identity(
 ) -> str:
     """A checkpoint's name. It leaves out the runner and workers, so any runner can resume it."""
     what = (blocks.checksum, len(blocks.words), replace(settings, runner="threads", workers=None))
-    digest = hashlib.sha256(repr(what).encode())
+    digest = hashlib.sha256((repr(what) + "trace all" * settings.trace_all).encode())
     if jump and not settings.around:
         digest.update(f"a jump to {len(jump.pages)} pages".encode())
         digest.update(jump.pages.data)

@@ -41,3 +41,5 @@ class Provenance:
     links_to: LinksTo | None = None
     """None if the links are gone. The page then has no map of them."""
     kind: RankingKind = RankingKind()
+    method: str = ""
+    """One sentence that states how the ranking was made."""

@@ -17,6 +17,7 @@ from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.page_copy import pages_of
 from idmap.pages.shared_file import mapped_array
+from idmap.pages.texts import Texts
 from idmap.pages.topics import note_uncrawled, stored_pages_of_topics
 from rank.convergence import Iteration, read_convergence
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
@@ -166,6 +167,15 @@ class RankedPages:
         is_known = (self.degrees[doc_ids, 1] != UNKNOWN_OUT_LINKS).tolist()
         names = self.pages.categories.read().names(doc_ids)
         return [own if known else None for own, known in zip(names, is_known, strict=True)]
+
+    def node_names(self, listed: Listed) -> Texts:
+        """What a graph calls these pages: their titles, unless two editions share one."""
+        urls = self.names.urls(listed.doc_ids)
+        titles = self.names.titles(listed.doc_ids, urls).valid()
+        if len(self.pages.wikis) > 1 and len(set(titles.strings())) < len(listed.doc_ids):
+            log.warning("some pages of different editions have the same title, so all go by URL")
+            return urls
+        return titles
 
     @cached_property
     def names(self) -> "NameTexts":

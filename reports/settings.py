@@ -6,11 +6,16 @@ from crawler.wiki.category_names import check_topics
 from rank.settings import is_count
 from reports.errors import ReportError
 
-FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet")
+GRAPH_FORMATS = ("edges", "graphml", "gexf")
+FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet", *GRAPH_FORMATS)
 USUAL_FIELDS = ("position", "title", "score", "in_links", "out_links", "url", "doc_id")
 WIDE_FIELDS = (*USUAL_FIELDS, "wikidata", "description", "percentile")
 """The default columns of a DataFrame, and of one page in the explorer's JSON."""
 FIELDS = (*WIDE_FIELDS, "categories")
+NUMBER_FIELDS: dict[str, type] = {
+    **dict.fromkeys(("position", "in_links", "out_links", "doc_id"), int),
+    **dict.fromkeys(("score", "percentile"), float),
+}
 SHOWN_FIELDS = USUAL_FIELDS[:5]
 """The default columns of a table, of Markdown and of HTML."""
 MOST_ROWS_IN_FILES = 1000

@@ -5,12 +5,15 @@ import importlib
 import os
 import re
 import shlex
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 from idmap import IdMap
 from pipeline.cli.commands import cli
-from tests.support.commands import ROOT, finish, write
+from tests.support.commands import ROOT, finish, table, write
 from tests.support.dumps import write_edition
 from tests.support.manual import api_examples, blocks
 
@@ -85,3 +88,19 @@ def test_shell_completion(wikisurf):
     assert offered("report --dir mine --name che") == ["plain,cheap", "plain,chess"]
     write("config.yaml", "dir: mine\n")
     assert offered("compare chess g") == ["plain,go"]
+
+
+@pytest.mark.integration
+def test_the_tutorials_commands_print_what_it_shows():
+    """Its outputs agree with the table that it works out by hand."""
+    text, checked = (ROOT / "docs/tutorial.md").read_text(), 0
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for commands, shown in re.findall(r"(?s)```sh\n(.*?)```\n\n(?:```text\n(.*?)```)?", text):
+        ran = subprocess.run(
+            ["sh", "-ec", commands], env=environment, capture_output=True, text=True
+        )
+        assert (ran.returncode, ran.stdout) == (0, shown) and "notice" not in ran.stderr, ran.stderr
+        checked += bool(shown)
+    by_hand = [float(rank) for rank in re.findall(r"(?m)^\| [A-D] \|.* ([\d.]+) \|$", text)]
+    rows = table("data/ranks/default/iterations.tsv")
+    assert checked == 7 and [float(row["1"]) for row in rows] == pytest.approx(by_hand)

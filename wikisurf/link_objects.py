@@ -3,12 +3,13 @@
 From there on it is an ordinary input, so the same links are not converted twice.
 """
 
-import hashlib
 import json
 import os
-import sys
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
+from functools import lru_cache, partial
+from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,11 @@ import numpy as np
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.own_files import delete, matching
 from wikisurf.ranking import Page, page_name
+from wikisurf.saved_objects import delete_others, is_of, saved
 
-UNFINISHED, SAVED = "links.partial", f"links-{'[0-9a-f]' * 16}"
+KIND = "links"
+LINKS_AT_ONCE, LINKS_PER_LINE = 1_000_000, 500
 ACCEPTED = "give paths, (source, target) pairs, a pandas DataFrame or a NetworkX graph"
 
 Link = tuple[Any, ...]
@@ -35,8 +37,8 @@ def as_paths(given: Any) -> list[Any] | None:
 
 def described(given: Any) -> str:
     """What messages call the input, in place of the file in which it is saved."""
-    kind = "DataFrame" if _is_of(given, "pandas", "DataFrame") else ""
-    return f"the input {'graph' if _is_of(given, 'networkx', 'Graph') else kind}".strip()
+    kind = "DataFrame" if is_of(given, "pandas", "DataFrame") else ""
+    return f"the input {'graph' if is_of(given, 'networkx', 'Graph') else kind}".strip()
 
 
 @contextmanager
@@ -47,32 +49,18 @@ def saved_as_input(links: Any, folder: WorkFolder, request: Request) -> Iterator
             "the input looks like an adjacency matrix; give its links, as "
             "networkx.DiGraph(matrix) does"
         )
-    unfinished = folder.cache / UNFINISHED
-    folder.cache.mkdir(exist_ok=True)
-    try:
-        if _is_of(links, "pandas", "DataFrame"):
-            _write_frame(links, unfinished)
-        elif _is_of(links, "networkx", "Graph"):
-            attribute = request.values.get("weight_column")
-            _write_lines(_of_graph(links, attribute), unfinished)
-            if attribute:
-                request = request.without("weight_column").with_flag("weights", True)
-        else:
-            _write_lines(_of_pairs(links), unfinished)
-        with unfinished.open("rb") as file:
-            path = folder.cache / f"links-{hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
-        if not path.exists():  # An untouched file shows at once that the input is the same.
-            unfinished.replace(path)
-    finally:
-        delete([unfinished])
+    if is_of(links, "pandas", "DataFrame"):
+        write = partial(_write_frame, links)
+    elif is_of(links, "networkx", "Graph"):
+        attribute = request.values.get("weight_column")
+        write = partial(_write_lines, _of_graph(links, attribute))
+        if attribute:
+            request = request.without("weight_column").with_flag("weights", True)
+    else:
+        write = partial(_write_lines, _of_pairs(links))
+    path = saved(folder, KIND, write)
     yield request.with_flag("input", (str(path),))
-    delete(other for other in matching(folder.cache, [SAVED]) if other != path)
-
-
-def _is_of(value: object, library: str, kind: str) -> bool:
-    """This imports nothing: if the value is of that library, its caller has imported it."""
-    module = sys.modules.get(library)
-    return bool(module and isinstance(value, getattr(module, kind)))
+    delete_others(folder, KIND, [path.name])
 
 
 def _is_matrix(table: Any) -> bool:
@@ -125,15 +113,18 @@ def _of_pairs(pairs: Any) -> Iterator[Link]:
         pairs = iter(pairs())  # NetworkX's `edges`, without the keys that a multigraph's would add.
     if not isinstance(pairs, Iterable) or isinstance(pairs, Mapping):
         raise SettingError(f"input cannot be of type {type(pairs).__name__}; {ACCEPTED}")
-    sizes = {2, 3}
+    size = None
     for number, item in enumerate(pairs, 1):
+        if type(item) in (tuple, list) and len(item) == size and not isinstance(item[-1], dict):
+            yield item  # The usual case, without the checks below, which take most of the time.
+            continue
         is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
-        if len(link := tuple(item) if is_row else ()) not in sizes:
+        if len(link := tuple(item) if is_row else ()) not in ((size,) if size else (2, 3)):
             raise SettingError(
                 f"item {number:,} of the input is {item!r:.100}; each must be (source, target), "
                 "or each (source, target, weight)"
             )
-        sizes = {len(link)}
+        size = len(link)
         has_attributes = isinstance(link[-1], dict)  # As NetworkX lists edges.
         yield (*link[:2], link[-1].get("weight", 1)) if has_attributes else link
 
@@ -141,7 +132,7 @@ def _of_pairs(pairs: Any) -> Iterator[Link]:
 def _write_lines(links: Iterator[Link], path: Path) -> None:
     nodes: dict[str, Any] = {}
 
-    def name_of(node: Any) -> str:
+    def checked_name(node: Any) -> str:
         is_missing = node is None or type(node).__name__ == "NAType"
         if is_missing or not isinstance(node, Hashable) or node != node:  # NaN differs from itself.
             raise SettingError(
@@ -157,16 +148,33 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
             )
         return name
 
+    name_of, sources = lru_cache(None, typed=True)(checked_name), set[str]()
+
+    def next_batch() -> dict[str, list[Any]]:
+        """The converter takes a page's links far sooner from one line than from a line each."""
+        by_source: dict[str, list[Any]] = defaultdict(list)
+        for link in islice(links, LINKS_AT_ONCE):
+            try:
+                listed = by_source[name_of(link[0])]
+                if len(link) == 2:
+                    listed.append(name_of(link[1]))
+                elif len(link) == 3:
+                    number = float(link[2]) if isinstance(link[2], Real) else str(link[2])
+                    listed.append({"id": name_of(link[1]), "weight": number})
+            except TypeError:  # The cache cannot hash a node, and the check says so plainly.
+                list(map(checked_name, link[:2]))
+                raise
+        return by_source
+
     with path.open("w", encoding="ascii") as file:
-        for link in links:
-            source, *targets = map(name_of, link[:2])
-            # The target goes into a list, so that a name such as `[1, 2]` is not read as a list.
-            listed: list[Any] = targets
-            for weight in link[2:]:
-                number = float(weight) if isinstance(weight, Real) else str(weight)
-                listed = [{"id": targets[0], "weight": number}]
-            file.write(json.dumps({"source": source, "links": listed}) + "\n")
+        while batch := next_batch():
+            for source, listed in batch.items():
+                for first in range(0, len(listed), LINKS_PER_LINE):
+                    row = {"source": source, "links": listed[first : first + LINKS_PER_LINE]}
+                    file.write(json.dumps(row) + "\n")
+                    sources.add(source)
         # A page without a line of its own would count as linked but not crawled.
-        file.writelines(json.dumps({"source": name, "links": []}) + "\n" for name in nodes)
+        others = (name for name in nodes if name not in sources)
+        file.writelines(json.dumps({"source": name, "links": []}) + "\n" for name in others)
     if not nodes:
         raise SettingError(f"the input is empty; {ACCEPTED}")

@@ -5,27 +5,37 @@ from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 from itertools import starmap
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from crawler.text.arrays import DocIds
 from crawler.wiki.page_props import item_number
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE
 from idmap.pages.page_search import near_titles
+from pipeline.reading.folderless_ranking import FolderlessRanking
+from pipeline.reading.method import around_text, left_out_text, method_sentence
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.terminal import counted
+from rank.convergence import convergence_rows
+from reports import ReportError
 from reports.formats.aligned_text import score_format
 from reports.formats.escaping import printable
 from reports.formats.top_list import HEADINGS, TEXT_FIELDS, for_people
+from reports.questions.compare import Comparison, compare
 from reports.ranking import Listed
-from reports.settings import FIELDS, SHOWN_FIELDS, WIDE_FIELDS, ReportSettings, Top
+from reports.settings import FIELDS, SHOWN_FIELDS, WIDE_FIELDS, ReportSettings, Top, field_names
+from wikisurf.frames import frame_of, frame_of_asked, graph_of
+from wikisurf.saved_objects import is_of
 from wikisurf.wording import worded_for_python
 
 if TYPE_CHECKING:
     import pandas
 
-ROWS_IN_NOTEBOOK, ROWS_PER_FRAME = 10, 200_000
+    from reports.questions.explain import Explanation
+
+ROWS_IN_NOTEBOOK = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,12 +55,35 @@ class Page:
     categories: tuple[str, ...] | None = None
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class RelatedPage(Page):
+    """It equals the plain Page, so that `page in ranking.related(other)` works."""
+
+    relatedness: float = 0.0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Page) and all(
+            getattr(self, f) == getattr(other, f) for f in FIELDS
+        )
+
+    __hash__ = Page.__hash__
+
+
 def page_name(page: object) -> str:
     """The text by which a page is looked up."""
     if isinstance(page, Page):
         return page.url or page.title
     # In an array of links with weights, the numbers of the pages are floats too.
     return str(int(page)) if isinstance(page, np.floating) and page.is_integer() else str(page)
+
+
+def _is_missing(page: object) -> bool:
+    """A gap in a table is no page, although Wikipedia has pages called None and NaN."""
+    return (
+        page is None
+        or type(page).__name__ == "NAType"
+        or (isinstance(page, float) and page != page)
+    )
 
 
 class _UnknownPageError(KeyError):
@@ -72,7 +105,7 @@ class _UnknownPageError(KeyError):
 
 
 class Ranking:
-    """Made by `wikisurf.run` and `wikisurf.open`. Several threads may read one.
+    """Made by `wikisurf.run`, `open` and `pagerank`. Several threads may read one.
 
     A page is a title in any spelling, a URL, a redirect, a Wikidata id or a `Page`. The object
     stays the same if its folder is ranked again.
@@ -90,6 +123,16 @@ class Ranking:
     def close(self) -> None:
         self._opened.close()
 
+    @property
+    def settings(self) -> str:
+        """One sentence that states the method, fit to cite."""
+        return method_sentence(self._opened.meta)
+
+    @property
+    def convergence(self) -> list[dict[str, float]]:
+        """A row for each iteration, with the columns of `convergence.tsv`."""
+        return convergence_rows(*self._opened.ranked.history)
+
     def __len__(self) -> int:
         return int(self._opened.meta.summary["pages"])
 
@@ -98,64 +141,84 @@ class Ranking:
         return self._pages(self._opened.ranked.select("all"))
 
     def __contains__(self, page: object) -> bool:
-        return self._opened.find(page_name(page)) is not None
+        return not _is_missing(page) and self._opened.find(page_name(page)) is not None
 
     def __getitem__(self, page: object) -> Page:
-        if found := self.lookup([page])[0]:
-            return found
-        raise _UnknownPageError(page, self._opened)
+        return next(self._pages(self._opened.ranked.listed(np.array([self._doc_id(page)]))))
 
     def top(
         self, count: Top = 25, match: str | None = None, category: str | Iterable[str] = ()
     ) -> list[Page]:
         """The best pages; or the best whose titles match a glob, or that are in any category."""
-        topics = (category,) if isinstance(category, str) else tuple(category)
-        settings = ReportSettings(count, match=match, category=topics)
-        with worded_for_python():
-            if topics:
-                self._opened.require_categories()
-            listed = self._opened.ranked.select(settings.top, match, None, settings.category)
-        return list(self._pages(listed))
+        return list(self._pages(self._selected(count, match, category)))
 
     def lookup(self, pages: Iterable[object] | Page) -> list[Page | None]:
         """The pages in the order asked, with None for an unknown one."""
-        names = list(map(page_name, [pages] if isinstance(pages, str | Page) else pages))
-        doc_ids = self._opened.doc_ids(names)
-        is_known = doc_ids != NO_PAGE
-        if any(item_number(names[place]) for place in np.flatnonzero(~is_known)):
-            with worded_for_python():
-                self._opened.note_missing_props(["wikidata"])
+        is_known = (doc_ids := self._doc_ids(pages)) != NO_PAGE
         found = self._pages(self._opened.ranked.listed(doc_ids[is_known]))
         return [next(found) if known else None for known in is_known.tolist()]
 
+    @worded_for_python()
+    def links_from(self, page: object) -> list[Page]:
+        """The pages that it links to, the best first."""
+        return list(self._pages(self._opened.links_from(self._doc_id(page))))
+
+    @worded_for_python()
+    def links_to(self, page: object) -> list[Page]:
+        """The pages that link to it, the best first."""
+        return list(self._pages(self._opened.links_to(self._doc_id(page))))
+
+    @worded_for_python()
+    def related(self, page: object, top: Top = 25) -> list[RelatedPage]:
+        """The pages that it belongs with, as `wikisurf related` lists them."""
+        listed, values = self._opened.related(self._doc_id(page), ReportSettings(top).top)
+        pairs = zip(self._opened.ranked.values(listed, FIELDS), values, strict=True)
+        return list(starmap(RelatedPage, ((*row, value) for row, value in pairs)))
+
+    @worded_for_python()
+    def explain(self, page: object, top: Top = 10) -> "Explanation":
+        """Where its score comes from. Printed, it is the text of `wikisurf explain`."""
+        return self._opened.explain(self._doc_id(page), ReportSettings(top).top)
+
+    @worded_for_python()
+    def path(self, source: object, target: object) -> list[Page]:
+        """A shortest chain of links, with both ends. It is empty if there is none."""
+        return list(self._pages(self._opened.path(self._doc_id(source), self._doc_id(target))))
+
+    def compare(self, other: "Ranking", top: Top = 25) -> Comparison:
+        """How the other ranking differs. Printed, it is the text of `wikisurf compare`."""
+        top = ReportSettings(top).top
+        return compare(self._opened.ranked, other._opened.ranked, None if top == "all" else top)
+
     def to_pandas(
-        self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS
-    ) -> "pandas.DataFrame":
-        """A row for each page, the best first."""
-        settings = ReportSettings(
-            top, fields=tuple([fields] if isinstance(fields, str) else fields)
-        )
-        try:
-            import pandas
-        except ModuleNotFoundError as error:
-            raise ModuleNotFoundError("to_pandas needs pandas; run `pip install pandas`") from error
-        if fields is not WIDE_FIELDS:
-            with worded_for_python():
-                self._opened.note_missing_props(settings.columns)
-        listed, columns = self._opened.ranked.select(settings.top), list(settings.columns)
-        # With one unknown value, pandas would turn a column of plain integers into floats.
-        types = {"out_links": "Int64", "wikidata": "string", "description": "string"}
-        frames = (
-            pandas.DataFrame(self._opened.ranked.values(part, columns), columns=columns).astype(
-                {field: kind for field, kind in types.items() if field in columns}
-            )
-            for part in listed.parts(ROWS_PER_FRAME)
-        )
-        return pandas.concat(frames, ignore_index=True)
+        self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS, *,
+        pages: Iterable[object] | None = None,
+    ) -> "pandas.DataFrame":  # fmt: skip
+        """A row for each page, the best first; or for each of `pages`, in their order.
+
+        An unknown one of those has missing values. If they are a Series, its index is kept.
+        """
+        ranked, columns = self._opened.ranked, self._columns(fields)
+        if pages is None:
+            return frame_of(ranked, self._selected(top), columns)
+        if top != "all":
+            raise ReportError("pages gives a row for each of them, so leave out top")
+        frame = frame_of_asked(ranked, self._doc_ids(pages), columns)
+        return frame.set_axis(pages.index) if is_of(pages, "pandas", "Series") else frame  # type: ignore[attr-defined]
+
+    @worded_for_python()
+    def to_networkx(
+        self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS, *,
+        match: str | None = None, category: str | Iterable[str] = (),
+    ) -> Any:  # fmt: skip
+        """A DiGraph of the pages that `top` would list, by title, and of the links among them."""
+        listed, links = self._selected(top, match, category), self._opened.rank_input()
+        return graph_of(self._opened.ranked, listed, links, self._columns(fields))
 
     def __repr__(self) -> str:
-        name, root = self._opened.name, self._opened.folder.root
-        return f"<wikisurf.Ranking {name!r} in {root}: {len(self):,} pages; {self._settings}>"
+        place = f" {self._opened.name!r} in {self._opened.folder.root}"
+        place = "" if isinstance(self._opened, FolderlessRanking) else place
+        return f"<wikisurf.Ranking{place}: {len(self):,} pages; {self._settings}>"
 
     def _repr_html_(self) -> str:
         def cell(tag: str, field: str, text: str) -> str:
@@ -182,24 +245,52 @@ class Ranking:
             f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
         )
 
+    def _selected(
+        self, top: Top, match: str | None = None, category: str | Iterable[str] = ()
+    ) -> Listed:
+        topics = (category,) if isinstance(category, str) else tuple(category)
+        settings = ReportSettings(top, match=match, category=topics)
+        with worded_for_python():
+            if topics:
+                self._opened.require_categories()
+            return self._opened.ranked.select(settings.top, match, None, settings.category)
+
+    def _columns(self, fields: Sequence[str]) -> tuple[str, ...]:
+        columns = field_names([fields] if isinstance(fields, str) else list(fields))
+        if fields is not WIDE_FIELDS:
+            with worded_for_python():
+                self._opened.note_missing_props(columns)
+        return columns
+
+    def _doc_ids(self, pages: Iterable[object] | Page) -> DocIds:
+        asked = [pages] if isinstance(pages, str | Page) else pages
+        names = ["" if _is_missing(page) else page_name(page) for page in asked]
+        doc_ids = self._opened.doc_ids(names)
+        if any(item_number(names[place]) for place in np.flatnonzero(doc_ids == NO_PAGE)):
+            with worded_for_python():
+                self._opened.note_missing_props(["wikidata"])
+        return doc_ids
+
+    def _doc_id(self, page: object) -> int:
+        if (doc_id := int(self._doc_ids([page])[0])) == NO_PAGE:
+            raise _UnknownPageError(page, self._opened)
+        return doc_id
+
     def _pages(self, listed: Listed) -> Iterator[Page]:
         return starmap(Page, self._opened.ranked.values(listed, FIELDS))
 
 
 def _settings_text(opened: OpenRanking) -> str:
     """All that makes this ranking differ from another of the same links."""
-    meta, pages = opened.meta, opened.ranked.pages
-    used, around = meta.settings, meta.settings["around"]
-    titles = [pages.title(doc_id) for doc_id in around[:3]] + ["…"] * (len(around) > 3)
+    meta, used = opened.meta, opened.meta.settings
+    pages = opened.ranked.pages
+    titles = list(map(pages.title_of, pages.urls(used["around"])))
     words = [
         opened.kind.text,
-        f"around {' and '.join(titles)}" if titles else "",
-        (topics := used.get("around_category")) and f"around the category {' and '.join(topics)}",
+        (around := around_text(meta.chosen | {"around": titles})) and f"around {around}",
         f"{used['formula']} formula, damping {used['damping']:g}",
         counted(meta.summary["iterations"], "iterations"),
         used.get("start_from") and f"starting from {used['start_from']}",
-        meta.origin.get("exclude") and f"without {' and '.join(meta.origin['exclude'])}",
-        (out := meta.origin.get("exclude_category"))
-        and f"without the category {' and '.join(out)}",
+        (left_out := left_out_text(meta.origin)) and f"without {left_out}",
     ]
     return printable(", ".join(filter(None, words)))

@@ -3,6 +3,7 @@
 import logging
 import re
 import shlex
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from crawler.text.shell import POSIX, SHELL
 from pipeline.config.options import GROUPS, Option
 from pipeline.errors import STAGE_ERRORS, SettingError
+from pipeline.reading.method import SAVED_FROM_PYTHON
 from pipeline.terminal import PACKAGES
 
 OPTIONS = {option.flag: option for group in GROUPS for option in group.options}
@@ -21,6 +23,7 @@ _FLAG = r"(?<![\w'\"/-])(--[a-z][a-z-]*[a-z])(?: ('[^']*'|[^\s,;)]+))?"
 _MENTION = re.compile(f"{_COMMAND}|`[^`]*`|{_FLAG}")
 _is_value = re.compile(r"all|[\d.e-]+|[A-Z]+|'.*|.*(=|://|\.\w).*").fullmatch
 _is_number = re.compile(r"\d+|\d*\.?\d+(e-\d+)?").fullmatch
+_HANDLERS_LOCK = threading.Lock()
 
 
 @contextmanager
@@ -29,14 +32,16 @@ def worded_for_python(root: Path | None = None, given: str = "the input") -> Ite
 
     def reworded(text: str) -> str:
         if root:
-            saved = re.escape(str((root / "cache").resolve() / "links-"))
-            text = re.sub(rf"{saved}[0-9a-f]{{16}}", given, text)
+            for kind, name in (("links", given), ("around", "`around`")):
+                saved = re.escape(str((root / "cache").resolve() / kind))
+                text = re.sub(f"{saved}-{SAVED_FROM_PYTHON}", name, text)
         return _MENTION.sub(_as_python, text)
 
     handler, loggers = _Rewording(reworded), list(map(logging.getLogger, PACKAGES))
     shell = SHELL.set(POSIX)
-    for logger in loggers:
-        logger.handlers = [handler, *logger.handlers]
+    with _HANDLERS_LOCK:
+        for logger in loggers:
+            logger.handlers = [handler, *logger.handlers]
     try:
         yield
     except SettingError as error:
@@ -46,8 +51,9 @@ def worded_for_python(root: Path | None = None, given: str = "the input") -> Ite
         raise
     finally:
         SHELL.reset(shell)
-        for logger in loggers:
-            logger.removeHandler(handler)
+        with _HANDLERS_LOCK:
+            for logger in loggers:
+                logger.handlers = [other for other in logger.handlers if other is not handler]
 
 
 class _Rewording(logging.Handler):

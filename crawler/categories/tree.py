@@ -2,12 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
+from crawler.text.arrays import Bytes, Flags, Ids, Offsets
+from crawler.text.rows import distinct, rows_of
 
 NAMES_AT_ONCE = 1 << 16
 
@@ -71,17 +71,3 @@ class CategoryTree(NamedTuple):
     def _name(self, category: int) -> bytes:
         start, end = self.name_bounds[category : category + 2].tolist()
         return bytes(self.names.data[start : end - 1])
-
-
-def rows_of(values: NDArray[Any], bounds: Offsets, rows: Ids | Ints) -> tuple[Ints, NDArray[Any]]:
-    """All `values[bounds[row] : bounds[row + 1]]`, each with its row's place in `rows`."""
-    sizes = bounds[rows + 1] - bounds[rows]
-    places = np.arange(len(rows)).repeat(sizes)
-    shifts = bounds[rows] - (sizes.cumsum() - sizes)
-    return places, values[np.arange(len(places)) + shifts[places]]
-
-
-def distinct(values: Ints) -> Ints:
-    """Sorts numbers that are not negative in place. `np.unique` takes several times as long."""
-    values.sort()
-    return values.compress(np.diff(values, prepend=-1) != 0)

@@ -15,7 +15,7 @@ from crawler.text.decoding import DecodingError
 from crawler.walk.category_seeds import category_seeds
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import plain_host
-from crawler.wiki.page_lists import PageList
+from crawler.wiki.page_lists import page_lists
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ def _named_seeds(settings: CrawlSettings, wiki: Wiki, state: CrawlState) -> list
 def read_seed_file(path: Path, wiki: Wiki) -> list[tuple[str, str]]:
     """Pairs of `file:line` and the seed as it is written there."""
     try:
-        listing = PageList(path, wiki)
+        parts = list(page_lists(path, wiki))
     except DecodingError as error:
         if isinstance(cause := error.__cause__, OSError) and cause.filename:
             raise CrawlError(
@@ -70,13 +70,13 @@ def read_seed_file(path: Path, wiki: Wiki) -> list[tuple[str, str]]:
                 "titles or URLs, or `all`, or give one title with --seed"
             ) from error
         raise CrawlError(str(error)) from error
-    if listing.has_only_items:
+    if parts[0].has_only_items:
         raise CrawlError(
             f"{path} has only Wikidata ids, and a crawl needs titles or URLs; in a SPARQL query, "
             "also select ?article, with `?article schema:about ?item; "
             f"schema:isPartOf <{wiki.origin}/>`"
         )
-    return [(f"{path}:{number}", seed) for number, seed in listing.pages()]
+    return [(f"{path}:{number}", seed) for part in parts for number, seed in part.pages()]
 
 
 def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:

@@ -2,15 +2,17 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 
 from crawler.text.decoding import DecodingError, utf8_chunks
 from crawler.text.input_file import InputFile
 from crawler.wiki.page_props import ITEM_URL, item_number
-from crawler.wiki.page_tables import PageTable, json_table, plain_name, text_table
+from crawler.wiki.page_tables import PageTable, json_table, plain_name, starts_as_json, text_table
 from crawler.wiki.rules import Wiki
 
+LINES_AT_ONCE = 100_000
 URL, ITEM, TITLE = "url", "item", "title"
 COLUMNS = {
     URL: ("url",),
@@ -27,29 +29,57 @@ NumberedLines = list[tuple[int, str]]
 """Texts, each with the number of its line, or of its entry in JSON."""
 
 
-class PageList:
-    """Every failure to read the list is raised as a DecodingError."""
+def page_lists(path: Path, wiki: Wiki) -> Iterator["PageList"]:
+    """Yield the list in one or more parts, since it may name every page of a Wikipedia.
 
-    def __init__(self, path: Path, wiki: Wiki) -> None:
-        """`wiki` names the namespaces that a table gives by number."""
-        file, self._wiki = InputFile(path), wiki
+    `wiki` names the namespaces that a table gives by number. Any failure is a DecodingError.
+    """
+    file = InputFile(path)
+    try:
         with file.open() as stream:
-            text = b"".join(chunk for _, chunk in utf8_chunks(stream, file.name)).decode()
-        numbered = enumerate(text.split("\n"), 1)
-        self._lines = [(n, line) for n, line in numbered if line.lstrip()[:1] not in ("", "#")]
-        try:
-            self._table = json_table(text, _named) or text_table(self._lines, _named)
-        except (csv.Error, ValueError, RecursionError) as error:
-            raise DecodingError(
-                f"{file.name} is cut off or damaged ({error}); export it again"
-            ) from error
-        self._columns = _columns(self._table) if self._table else {}
-        if self._table and not self._columns:
-            raise DecodingError(
-                f"{file.name} has the columns {', '.join(map(repr, self._table.header[:20]))}, "
-                "and none is known to hold pages; call that column `title`, `url` or `wikidata`"
+            texts = ((first, chunk.decode()) for first, chunk in utf8_chunks(stream, file.name))
+            head = next(texts, (1, ""))
+            if starts_as_json(head[1]):
+                table = json_table("".join(text for _, text in chain([head], texts)), _named)
+                yield PageList([], table, _known_columns(table, file.name), wiki)
+                return
+            every = (
+                pair for n, text in chain([head], texts) for pair in enumerate(text.split("\n"), n)
             )
+            lines = ((n, line) for n, line in every if line.lstrip()[:1] not in ("", "#"))
+            found = text_table(some := list(islice(lines, LINES_AT_ONCE)), _named)
+            columns = _known_columns(found, file.name) if found else {}
+            yield PageList(some, found, columns, wiki)
+            while some := list(islice(lines, LINES_AT_ONCE)):
+                if found and found.split:
+                    found = found._replace(rows=[(n, found.split(line)) for n, line in some])
+                yield PageList(some, found, columns, wiki)
+    except (csv.Error, ValueError, RecursionError) as error:
+        if isinstance(error, DecodingError):
+            raise
+        raise DecodingError(
+            f"{file.name} is cut off or damaged ({error}); export it again"
+        ) from error
+
+
+class PageList:
+    def __init__(
+        self, lines: NumberedLines, table: PageTable | None, columns: dict[str, int], wiki: Wiki
+    ) -> None:
+        self._lines, self._table, self._columns, self._wiki = lines, table, columns, wiki
+        self._is_json = bool(table and not table.split)
         self.has_only_items = list(self._columns) == [ITEM]
+        self.header = list(map(plain_name, self._table.header)) if self._table else []
+
+    def column_among(self, names: Sequence[str]) -> str | None:
+        return next((name for name in names if name in self.header), None)
+
+    def cells(self, column: str, pages: NumberedLines) -> list[str]:
+        """What a column holds in the rows that gave these pages."""
+        assert self._table
+        place, numbers = self.header.index(column), {number for number, _ in pages}
+        rows = (cells for number, cells in self._table.rows if number in numbers)
+        return [cells[place].strip() if place < len(cells) else "" for cells in rows]
 
     def pages(self, kinds: Sequence[str] = (URL, TITLE)) -> NumberedLines:
         """The pages as they are written. A row gives the first of these columns that it fills.
@@ -70,7 +100,9 @@ class PageList:
             if column < len(cells) and (page := cells[column].strip()):
                 if kind == ITEM:
                     return f"{ITEM_URL}Q{number}" if (number := item_number(page)) else page
-                page = _FORMULA_GUARD.sub("", page) if page[0] == "'" else page
+                page = (
+                    _FORMULA_GUARD.sub("", page) if page[0] == "'" and not self._is_json else page
+                )
                 has_namespace = kind == TITLE and namespace is not None and namespace < len(cells)
                 return self._in(cells[namespace or 0].strip(), page) if has_namespace else page
         return ""
@@ -94,6 +126,15 @@ def _named(header: Sequence[str]) -> dict[str, int]:
         if (column := next(matches, None)) is not None:
             found[kind] = column
     return found
+
+
+def _known_columns(table: PageTable, name: str) -> dict[str, int]:
+    if not (columns := _columns(table)):
+        raise DecodingError(
+            f"{name} has the columns {', '.join(map(repr, table.header[:20]))}, "
+            "and none is known to hold pages; call that column `title`, `url` or `wikidata`"
+        )
+    return columns
 
 
 def _columns(table: PageTable) -> dict[str, int]:

@@ -11,7 +11,7 @@ from crawler.wiki.page_props import item_number
 
 LINES_ABOVE_HEADER = 5
 PETSCAN_COLUMNS = ["number", "title", "pageid"]
-_JSON_START = re.compile(r"""\s*(?:\{\s*"|\[\s*[{"\]])""")
+starts_as_json = re.compile(r"""\s*(?:\{\s*"|\[\s*[{"\]])""").match
 # The Wikidata Query Service's verbose TSV writes `<URL>` and `"text"@en`.
 _RDF_TERM = re.compile(r'<(\S+)>|"(.*)"(?:@[\w-]+)?')
 _is_column_name = re.compile(r'"?\??[^\W\d_][\w ()-]+"?').fullmatch
@@ -24,16 +24,16 @@ class PageTable(NamedTuple):
     header: list[str]
     rows: list[tuple[int, list[str]]]
     """Each row's cells, with the number of its line or entry."""
+    split: Callable[[str], list[str]] | None = None
+    """Gives the cells of a further line. None for JSON."""
 
 
 def plain_name(column: str) -> str:
     return column.strip().strip('"').strip().lstrip("?").lower().replace(" ", "_")
 
 
-def json_table(text: str, named: Named) -> PageTable | None:
+def json_table(text: str, named: Named) -> PageTable:
     """The tools wrap their list in various ways, so the outermost list of pages is looked for."""
-    if not _JSON_START.match(text):
-        return None
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -77,7 +77,7 @@ def _are(values: Any, kind: type) -> bool:
 
 def _text(cell: Any) -> str:
     cell = cell.get("value") if isinstance(cell, dict) else cell  # As SPARQL results have it.
-    return str(cell) if isinstance(cell, str | int) else ""
+    return str(cell) if isinstance(cell, str | int | float) else ""
 
 
 def text_table(lines: list[tuple[int, str]], named: Named) -> PageTable | None:
@@ -100,7 +100,7 @@ def _header(line: str) -> list[str]:
 def _table(lines: list[tuple[int, str]]) -> PageTable:
     header = _header(lines[0][1])
     split = _splitter(header, _delimiter(lines[0][1]))
-    return PageTable(header, [(number, split(row)) for number, row in lines[1:]])
+    return PageTable(header, [(number, split(row)) for number, row in lines[1:]], split)
 
 
 def _is_header(header: list[str], line: str, below: list[str], index: int) -> bool:

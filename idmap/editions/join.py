@@ -11,13 +11,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crawler.text.arrays import Counts, Flags, Ids, Keys
 from crawler.text.background import prefetched
+from crawler.text.rows import distinct
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
@@ -97,7 +97,7 @@ def _editions(plan: InputPlan) -> list[Edition]:
 def _items(editions: list[Edition], conversion: Conversion) -> Items:
     known = np.empty(0, np.int32)
     for edition in editions:
-        known = _distinct(np.concatenate([known, edition.items()]))
+        known = distinct(np.concatenate([known, edition.items()]))
     known, settings = known[known > 0], conversion.settings
     is_named, is_crawled = np.zeros((2, len(known)), bool)
     kept, of_pages, naming_pages = np.arange(len(known), dtype=np.int32), [], []
@@ -186,13 +186,7 @@ def _distinct_links(
         if can_repeat:
             waits = is_shared[keys >> 32]
             held.append(keys[waits])
-            keys = _distinct(keys[~waits])
+            keys = distinct(keys[~waits])
         yield keys
     if held:
-        yield _distinct(np.concatenate(held))
-
-
-def _distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """`np.unique` would hash the values, which takes several times the memory and the time."""
-    values.sort()
-    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
+        yield distinct(np.concatenate(held))

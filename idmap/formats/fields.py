@@ -84,7 +84,7 @@ def _split_quoted(line: str, separator: str, quotes_all: bool) -> list[str]:
         if doubled is not None:
             # Tab-separated files seldom quote, and "Heroes" is a title. There, quotes count only
             # where a writer would have needed them, or if every name has them.
-            needed = doubled[:1] in ("", "#") or any(
+            needed = doubled[:1] in ("", "#", "%") or any(
                 sign in doubled for sign in (separator, ",", ";", '"')
             )
             is_quoting = separator in ",;" or quotes_all or needed

@@ -26,7 +26,9 @@ class WeightedRow(list[str]):
 
     def __init__(self, names: Iterable[str], weights: Iterable[Any]) -> None:
         super().__init__(names)
-        self.weights = [NO_WEIGHT if weight is None else _parsed(weight) for weight in weights]
+        self.weights = [
+            NO_WEIGHT if weight is None else parsed_weight(weight) for weight in weights
+        ]
 
     @classmethod
     def of_pairs(cls, page: str, links: list[tuple[str, Any]]) -> "WeightedRow":
@@ -76,7 +78,7 @@ def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:
     ]
 
 
-def _parsed(value: Any) -> float:
+def parsed_weight(value: Any) -> float:
     if isinstance(value, str):
         value = value.strip(PADDING + "\r\n")
         if _may_be_thousands(value):

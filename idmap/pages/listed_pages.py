@@ -2,15 +2,17 @@
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from crawler.settings import Progress
 from crawler.text.arrays import DocIds, Ints
 from crawler.text.decoding import DecodingError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.page_lists import ITEM, TITLE, URL, NumberedLines, PageList
+from crawler.wiki.page_lists import ITEM, TITLE, URL, NumberedLines, PageList, page_lists
 from crawler.wiki.page_props import ITEM_URL, item_number
 from idmap.errors import ConvertError
 from idmap.pages.lookup import NO_PAGE, IdMap
@@ -30,34 +32,61 @@ Find = Callable[[Sequence[str]], DocIds]
 """Gives the docID of each page as a user typed it, or NO_PAGE."""
 
 
-def listed_pages(
-    pages: IdMap, find: Find, path: Path, on_unknown_items: Callable[[], None]
-) -> DocIds:
+class Asking(NamedTuple):
+    """What finding the pages of a list needs."""
+
+    pages: IdMap
+    find: Find
+    on_unknown_items: Callable[[], None]
+    progress: Progress
+
+
+def listed_pages(asking: Asking, path: Path) -> DocIds:
     """The distinct docIDs of the pages in a file."""
-    try:
-        listing = PageList(path, pages.wikis[0] if pages.wikis else builtin_wiki(ENGLISH_WIKIPEDIA))
-        # An item is the same in every language and after a move, so it comes before a title.
-        lines = listing.pages((URL, ITEM, TITLE))
-        found = _found(find, lines)
-        _try_titles(pages, find, listing, lines, found)
-    except DecodingError as error:
-        raise ConvertError(str(error)) from error
-    unknown = np.flatnonzero(found == NO_PAGE)
-    if any(item_number(lines[place][1]) for place in unknown):
-        on_unknown_items()
-    if len(unknown) == len(lines):
-        problem = f"no page of this ranking ({_examples(lines, unknown)})" if lines else "nothing"
-        raise ConvertError(f"{path} lists {problem}; {ACCEPTED}")
-    if len(unknown):
-        log.warning(
-            f"{len(unknown):,} of the {len(lines):,} pages in {path} are unknown to this ranking: "
-            f"{_examples(lines, unknown)}"
-        )
-    _note_ids_that_are_titles(pages, lines, found, path)
-    doc_ids = np.flatnonzero(np.bincount(found[found != NO_PAGE]))
-    if repeats := len(lines) - len(unknown) - len(doc_ids):
+    found = np.concatenate([found for *_, found in found_lines(asking, path)])
+    doc_ids = np.flatnonzero(np.bincount(known := found[found != NO_PAGE]))
+    if repeats := len(known) - len(doc_ids):
         log.info(f"{repeats:,} of the lines in {path} lead to a page that is already listed")
     return doc_ids
+
+
+def found_lines(asking: Asking, path: Path) -> Iterator[tuple[PageList, NumberedLines, DocIds]]:
+    """Each part of the list, its pages as they are written, and the docID of each or NO_PAGE."""
+    pages, find, on_unknown_items, progress = asking
+    wiki = pages.wikis[0] if pages.wikis else builtin_wiki(ENGLISH_WIKIPEDIA)
+    count, unknown, has_items = 0, 0, False
+    examples: NumberedLines = []
+    titles: NumberedLines = []
+    try:
+        for listing in page_lists(path, wiki):
+            # An item is the same in every language and after a move, so it comes before a title.
+            lines = listing.pages((URL, ITEM, TITLE))
+            found = _found(find, lines)
+            _try_titles(pages, find, listing, lines, found)
+            missing = [lines[place] for place in np.flatnonzero(found == NO_PAGE).tolist()]
+            count, unknown = count + len(lines), unknown + len(missing)
+            has_items = has_items or any(item_number(name) for _, name in missing)
+            examples = (examples + missing)[: EXAMPLES_SHOWN + 1]
+            titles += _ids_that_are_titles(pages, lines, found)
+            yield listing, lines, found
+            progress("finding listed pages", count, None)
+    except DecodingError as error:
+        raise ConvertError(str(error)) from error
+    if has_items:
+        on_unknown_items()
+    if unknown == count:
+        problem = f"no page of this ranking ({_examples(examples)})" if count else "nothing"
+        raise ConvertError(f"{path} lists {problem}; {ACCEPTED}")
+    if unknown:
+        log.warning(
+            f"{unknown:,} of the {count:,} pages in {path} are unknown to this ranking: "
+            f"{_examples(examples)}"
+        )
+    if titles:
+        log.warning(
+            f"{len(titles):,} ids in {path} are also titles, and are taken as such "
+            f"({_examples(titles)}); if they are items, put `wikidata` on the first line"
+        )
 
 
 def _found(find: Find, lines: NumberedLines) -> DocIds:
@@ -84,21 +113,16 @@ def _try_titles(
     found[rest] = np.where(pages.props.items(by_title) == 0, by_title, NO_PAGE)
 
 
-def _note_ids_that_are_titles(pages: IdMap, lines: NumberedLines, found: Ints, path: Path) -> None:
+def _ids_that_are_titles(pages: IdMap, lines: NumberedLines, found: Ints) -> NumberedLines:
     """English Wikipedia has pages called Q1 and Q10, which are not those items."""
     if not pages.props.has_items:
-        return
+        return []
     places = np.array([n for n, (_, name) in enumerate(lines) if _is_bare_item(name)], np.int64)
     places = places[found[places] != NO_PAGE]
     items = [float(lines[place][1][1:]) for place in places.tolist()]
-    if len(titles := places[pages.props.items(found[places]) != items]):
-        log.warning(
-            f"{len(titles):,} ids in {path} are also titles, and are taken as such "
-            f"({_examples(lines, titles)}); if they are items, put `wikidata` on the first line"
-        )
+    return [lines[place] for place in places[pages.props.items(found[places]) != items]]
 
 
-def _examples(lines: NumberedLines, places: Ints) -> str:
-    shown = (lines[place] for place in places[:EXAMPLES_SHOWN])
-    listed = [f"line {number}: {name[:100]!r}" for number, name in shown]
-    return "; ".join(listed + ["…"] * (len(places) > EXAMPLES_SHOWN))
+def _examples(lines: NumberedLines) -> str:
+    listed = [f"line {number}: {name[:100]!r}" for number, name in lines[:EXAMPLES_SHOWN]]
+    return "; ".join(listed + ["…"] * (len(lines) > EXAMPLES_SHOWN))

@@ -28,7 +28,7 @@ from idmap.pages.stored_categories import StoredCategories
 from idmap.pages.stored_props import PROPS_FILES, StoredProps
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"
-RANK_INPUT = "rank-input"
+RANK_INPUT, PAGES_PER_PART = "rank-input", 1 << 16
 PAGE_FILES = (
     TSV_FILE,
     SQLITE_FILE,
@@ -187,6 +187,11 @@ class IdMap:
                 f"the ID map in {self.folder} is damaged ({error}); "
                 "run `wikisurf convert`, then `wikisurf rank`"
             ) from error
+
+
+def rank_input_part(number: int) -> str:
+    """The file's path in a graph folder."""
+    return f"{RANK_INPUT}/part-{number:05d}.txt"
 
 
 def redirects_of(pages: IdMap) -> Iterator[tuple[str, int]]:

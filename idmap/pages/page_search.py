@@ -7,12 +7,12 @@ import numpy as np
 from crawler.text.arrays import DocIds
 from crawler.wiki.titles import to_title
 from idmap.errors import ConvertError
-from idmap.pages.lookup import TSV_FILE, IdMap
+from idmap.pages.lookup import IdMap
 from idmap.pages.near_names import nearest
 
 
 def no_such_page(pages: IdMap, page: str) -> ConvertError:
-    advice = near_titles(pages, page) or f"{pages.folder / TSV_FILE} lists the pages"
+    advice = near_titles(pages, page) or "none has a similar title"
     return ConvertError(f"the graph has no page {page!r}; {advice}")
 
 

@@ -15,13 +15,13 @@ from idmap.pages.texts import Texts
 ITEMS_FILE = "wikidata.npy"
 DESCRIPTIONS_FILE, DESCRIPTION_BOUNDS_FILE = "descriptions.bin", "description-bounds.npy"
 PROPS_FILES = (ITEMS_FILE, DESCRIPTIONS_FILE, DESCRIPTION_BOUNDS_FILE)
-# For up to this many items, a pass over all pages for each is quicker than sorting them.
+# For up to this many items in all, a pass over all pages for each is quicker than sorting them.
 FEW_ITEMS = 20
 
 
 class StoredProps:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self._folder, self._items_asked = folder, 0
         self._items: Ids | None = None
         self._descriptions: SharedFile | None = None
         with self._explained_errors():
@@ -43,9 +43,10 @@ class StoredProps:
 
     def doc_ids(self, items: Ints) -> DocIds:
         """The first page that has each item, or -1."""
-        if self._items is None:
+        if self._items is None or not len(items):
             return np.full(len(items), -1)
-        if len(items) <= FEW_ITEMS and "_by_item" not in vars(self):
+        self._items_asked += len(items)
+        if self._items_asked <= FEW_ITEMS:
             found = np.array([np.argmax(self._items == int(item)) for item in items], np.int64)
         else:
             places = self._by_item.searchsorted(items << 32).clip(max=len(self._items) - 1)

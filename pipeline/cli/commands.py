@@ -197,6 +197,25 @@ def explain(request: Request, page: str, top: int | None, format_: str) -> None:
 
 
 @command(cli, groups.NAME)
+@click.argument("page")
+@_top_option(25, "How many pages to list.")
+@format_option
+def related(request: Request, page: str, top: int | None, format_: str) -> None:
+    """List the pages that a page belongs with. They share cycles of two or three links with it.
+
+    \b
+    Example:
+      wikisurf related "Albert Einstein" --top 10
+    """
+    from pipeline.cli.questions import chosen_ranking
+    from reports.questions.related import write_related
+
+    with chosen_ranking(request) as ranking, result_stream() as stream:
+        found = ranking.related(ranking.asked_page(page), top or "all")
+        write_related(ranking.ranked, found, stream, format_)
+
+
+@command(cli, groups.NAME)
 @click.argument("source", metavar="A")
 @click.argument("target", metavar="B")
 @format_option

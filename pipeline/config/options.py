@@ -185,9 +185,12 @@ RANK = Group("How to rank", RankSettings, (
     Option("around", "Send the random jump to this page only.", metavar="PAGE", multiple=True),
     Option("around_category", "Send the random jump to the pages of this category.",
            metavar="CATEGORY", multiple=True),
+    Option("around_file", "Send the random jump to the pages that this file lists, by any weights.",
+           click.Path(dir_okay=False, allow_dash=True, readable=False), "FILE"),
     Option("reverse", "Turn every link round, to find the pages that lead to much.", bool),
     Option("start_from", "Start from the scores of this earlier ranking.", RankingName()),
     Option("trace", "Record this page's rank at each iteration.", metavar="PAGE", multiple=True),
+    Option("trace_all", "Also write every page's rank at each iteration, to iterations.tsv.", bool),
     Option("job", "The fast MapReduce job, or the textbook one.", JOBS),
     Option("runner", "What executes the job.", RUNNERS),
 ))

@@ -22,7 +22,7 @@ VARIABLE_PREFIX = "WIKISURF_"
 BETWEEN_VALUES = "|"
 UNSET = ("", "~", "null")
 # The settings classes cannot check these: they get docIDs, arrays or streams in place of the names.
-_BY_NAME = ("around", "trace", "start_from", "output", "pages")
+_BY_NAME = ("around", "around_file", "trace", "start_from", "output", "pages")
 
 Values = dict[str, Any]
 
@@ -92,6 +92,15 @@ def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path
             if raw not in (*UNSET, []) and not (option.auto and raw == AUTO):
                 values[option.name] = _checked(group, option, raw, origin)
     return Request(values, frozenset(flags), config)
+
+
+def plain_request(groups: Iterable[Group], flags: Mapping[str, Any]) -> Request:
+    """Of these values alone, without the settings file and the variables."""
+    given = (
+        (group, option) for group in groups for option in group.options if option.name in flags
+    )
+    values = {o.name: _checked(group, o, flags[o.name], o.flag) for group, o in given}
+    return Request(values, frozenset(flags))
 
 
 def _checked(group: Group, option: Option, raw: Any, origin: str) -> Any:

@@ -36,6 +36,12 @@ def indexes_of_ranking(folder: WorkFolder, ranking: Meta) -> Store:
     return partial(_stored, folder, _key(ranking.input, ranking.made))
 
 
+def temporary_index(name: str, build: Build) -> Index:
+    with TemporaryFile() as file:
+        _build(file, build, None)
+        return _whole(arrays_in(mapped_bytes(file)))
+
+
 def _key(*identity: object) -> str:
     return hashlib.sha256(repr((LAYOUT_VERSION, *identity)).encode()).hexdigest()[:16]
 
@@ -51,9 +57,7 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
         path.parent.mkdir(exist_ok=True)
     if not can_write_to(path.parent):
         log.info(f"{folder.cache} cannot be written to, so the {name} index is temporary")
-        with TemporaryFile() as file:
-            _build(file, build, None)
-            return _whole(arrays_in(mapped_bytes(file)))
+        return temporary_index(name, build)
     with FileLock(path.with_name(".lock")):
         if index := _read(path):  # Another process was building it.
             return index

@@ -12,8 +12,9 @@ from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
 from pipeline.reading.missing_categories import why_no_categories
 from pipeline.reading.missing_props import find_asked_page, note_missing_props
 from pipeline.reading.one_result import read_one_result
-from pipeline.reading.ranking_links import blocks_of, require_graph
+from pipeline.reading.ranking_links import blocks_of, rank_input_part_of, require_graph
 from pipeline.reading.report_facts import kind_of, provenance
+from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
@@ -24,6 +25,7 @@ from reports.indexes.links import LinkIndexes
 from reports.provenance import Provenance
 from reports.questions.queryable import QueryableRanking
 from reports.ranking import RankedPages
+from reports.subgraph import RankInput
 
 if TYPE_CHECKING:
     from reports.questions.explain import Explainer
@@ -75,10 +77,17 @@ class OpenRanking(QueryableRanking):
 
     def pages_in(self, path: Path) -> DocIds:
         """The pages that a file lists."""
-        from idmap.pages.listed_pages import listed_pages  # Its unpackers are slow to import.
+        from idmap.pages.listed_pages import Asking, listed_pages  # These are slow to import.
 
         on_unknown_items = partial(self.note_missing_props, ["wikidata"])
-        return listed_pages(self.ranked.pages, self.doc_ids, path, on_unknown_items)
+        with ProgressDisplay(may_compile=False) as progress:
+            asking = Asking(self.ranked.pages, self.doc_ids, on_unknown_items, progress)
+            return listed_pages(asking, path)
+
+    def rank_input(self) -> RankInput:
+        require_graph(self.folder, self.name, self.meta)
+        part = partial(rank_input_part_of, self.folder, self.name, self.meta)
+        return RankInput(part, len(self.ranked.scores), self.kind.weighted)
 
     def _without_categories(self) -> str:
         reason = why_no_categories(self.folder, self.meta, self.name)

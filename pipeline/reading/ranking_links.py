@@ -6,11 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from crawler.text.sharing import IS_WINDOWS
-from idmap.pages.lookup import RANK_INPUT
+from crawler.text.sharing import IS_WINDOWS, open_shared
+from idmap.pages.lookup import RANK_INPUT, rank_input_part
 from pipeline.errors import PipelineError
 from pipeline.reading.one_result import read_one_result
 from pipeline.terminal import ProgressDisplay
+from pipeline.workdir.checksums import damage_of
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.staleness import is_of_current_graph
@@ -34,6 +35,20 @@ def blocks_of(folder: WorkFolder, name: str, meta: Meta, may_write: bool) -> Blo
         return read_one_result(folder, folder.graph, read)
     except (PipelineError, RankError) as error:
         raise ReportError(str(error)) from error
+
+
+def rank_input_part_of(folder: WorkFolder, name: str, meta: Meta, number: int) -> bytes:
+    part = rank_input_part(number)
+
+    def read() -> bytes:
+        require_graph(folder, name, meta)
+        graph, path = folder.settled_meta(folder.graph), folder.graph.path / part
+        if graph and part in graph.files and (damage := damage_of(path, graph.files[part], True)):
+            raise ReportError(f"{damage}; {folder.command('convert')} writes it again")
+        with open_shared(path) as file:
+            return file.read()
+
+    return read_one_result(folder, folder.graph, read)
 
 
 def _packed(folder: WorkFolder, reverse: bool, may_write: bool) -> Blocks:

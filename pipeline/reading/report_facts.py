@@ -1,6 +1,7 @@
 """Gather for a report where a ranking's numbers come from."""
 
 from pipeline.demo import DEMO_SITE
+from pipeline.reading.method import around_text, method_sentence
 from pipeline.workdir.meta import Meta
 from reports.provenance import LinksTo, Provenance, RankingKind
 
@@ -42,8 +43,7 @@ def provenance(name: str, ranking: Meta, links_to: LinksTo | None) -> Provenance
         "Links": f"{summary['links']:,}",
         "Kind of ranking": kind_of(ranking).text,
         "Formula": f"{settings['formula']}, damping {settings['damping']:g}",
-        "Around": ", ".join(ranking.chosen.get("around", ())),
-        "Around the categories": ", ".join(ranking.chosen.get("around_category", ())),
+        "Around": around_text(ranking.chosen),
         "Iterations": str(summary["iterations"]),
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
@@ -51,9 +51,8 @@ def provenance(name: str, ranking: Meta, links_to: LinksTo | None) -> Provenance
     if hosts:
         subject = " and ".join(hosts) if len(hosts) <= 2 else f"{len(hosts)} editions"
     known = {label: value for label, value in facts.items() if value}
-    return Provenance(
-        name, subject, known, _caveat(origin, crawled, pages), links_to, kind_of(ranking)
-    )
+    caveat, method = _caveat(origin, crawled, pages), method_sentence(ranking)
+    return Provenance(name, subject, known, caveat, links_to, kind_of(ranking), method)
 
 
 def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:

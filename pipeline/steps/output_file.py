@@ -79,8 +79,9 @@ def _kind(path: Path) -> str:
 def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
     """The input, seeds and pages files that are given now, and those that the folder remembers."""
     crawl = folder.crawl.meta()
-    for values in (request.values, crawl.settings if crawl else {}, folder.graph.chosen() or {}):
-        for name in ("seeds", "names", "pages"):
+    remembered = [folder.graph.chosen() or {}, *(r.chosen for r in folder.rankings().values())]
+    for values in (request.values, crawl.settings if crawl else {}, *remembered):
+        for name in ("seeds", "names", "pages", "around_file"):
             if values.get(name):
                 yield Path(values[name]).expanduser()
     for asked in (request, Request()):

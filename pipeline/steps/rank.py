@@ -1,34 +1,33 @@
 import logging
 from dataclasses import asdict, replace
-from functools import cache, partial
 from pathlib import Path
 
-from crawler.text.arrays import Floats
 from idmap import IdMap
+from idmap.inputs import is_stream
 from idmap.pages.lookup import RANK_INPUT
 from idmap.pages.page_copy import COPIED_FILES, copy_pages
-from idmap.pages.topics import note_uncrawled, stored_pages_of_topics
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, RANK, WORKERS
 from pipeline.config.request import Request, Values, as_flags, only
-from pipeline.errors import PipelineError
-from pipeline.reading.indexes import indexes_of_graph
-from pipeline.reading.missing_categories import why_no_categories
+from pipeline.reading.method import around_text
 from pipeline.reading.missing_props import find_asked_page
+from pipeline.steps.jump import check_around_file, chosen_jump, pages_of_graph
 from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay, counted
+from pipeline.version import version
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, WITH_JUMP, WITH_WEIGHTS_AND_DIRECTION, Meta, as_stored
 from pipeline.workdir.publishing import publish
 from pipeline.workdir.remembered import FOR_RANKING, choices
+from pipeline.workdir.selection import absolute
 from pipeline.workdir.usable_graph import usable_graph
 from rank import RankSettings, rank
 from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
+from rank.settings import check_tracing
 from rank.stage import CONVERGENCE_FILE
-from reports.indexes.titles import TitleIndex
-from reports.questions.finding import PageFinder
+from reports.formats.iterations import ITERATIONS_FILE, name_iterations
 
 log = logging.getLogger(__name__)
 
@@ -42,13 +41,20 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     later = [folder.reports(name)] if only_if_stale else []  # `run` then writes the reports.
     stage, rank_input = folder.ranks(name), folder.graph.path / RANK_INPUT
     earlier, chosen = stage.meta(), choices(FOR_RANKING, stage.chosen(), request)
+    check_around_file(replace(request, values=chosen))
+    if file := chosen.pop("around_file", None):
+        chosen["around_file"] = file = absolute(file)
     if stage.exists() and stage.chosen() is None:
         log.warning(f"{stage.path / META_FILE} is missing or damaged, so its settings are lost")
     graph = usable_graph(folder, thorough=False)
     settings = _with_doc_ids(chosen, folder, graph)
     used = as_stored(asdict(settings) | {"start_from": chosen.get("start_from")})
     used["around_category"] = list(chosen.get("around_category", ())) or None
-    if only_if_stale and earlier and _is_same(earlier, used):
+    used["around_file"] = file or None
+    check_tracing(settings, graph.summary["pages"])
+    # A stream may hold other pages each time that it is given.
+    is_streamed = "around_file" in request.values and file and is_stream(Path(file))
+    if only_if_stale and earlier and _is_same(earlier, used) and not is_streamed:
         if not (reason := staleness.of_ranking(folder, name, earlier)):
             log.info(f"rank: {name} is up to date ({_plan_text(settings, chosen)})")
             if (origin := earlier.origin | graph.origin) != earlier.origin:
@@ -58,7 +64,8 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     if settings.job == "records" or not is_packed(rank_input, folder.cache, settings.reverse):
         usable_graph(folder, thorough=True)
     log.info(f"rank: {name}, {_plan_text(settings, chosen)}")
-    other, jump = used["start_from"], _jump(folder, name, graph, used)
+    used[staleness.JUMP_CHECKSUM] = staleness.jump_checksum(used)  # Before the file is read.
+    other, jump = used["start_from"], chosen_jump(folder, name, graph, used, request)
     start, started_from = warm_start(folder, other, settings) if other else (None, None)
 
     def build(new: Path) -> Meta:
@@ -74,22 +81,28 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         origin = graph.origin | {
             "crawled_pages": graph.summary["crawled_pages"],
             "exclude": graph.settings["exclude"],
+            "version": version(),
         }
         if topics := graph.settings["exclude_category"]:
             origin["exclude_category"] = topics
         copy_pages(folder.graph.path, new)
+        if settings.trace_all:
+            with IdMap(folder.graph.path) as pages:
+                name_iterations(new, pages)
         # The copies' checksums are the originals', so they need not be read again.
         known = {copy: graph.files[of] for copy, of in COPIED_FILES.items() if of in graph.files}
         # An older release would explain such rankings as if they were plain ones.
         needs = WITH_WEIGHTS_AND_DIRECTION * settings.reverse, WITH_JUMP * (jump is not None)
-        version = max(graph.format_version, *needs)
+        format_ = max(graph.format_version, *needs)
         return Meta(
             used, chosen, graph.summary["fingerprint"], asdict(summary), origin,
-            files=known, format_version=version, start=started_from.made if started_from else None,
+            files=known, format_version=format_, start=started_from.made if started_from else None,
         )  # fmt: skip
 
     to_the_end = _command_to_go_on(folder, name, only(chosen, RANK) | request.given(CLUSTER))
     log.info(f"rank: {_outcome_text(publish(stage, build, later), to_the_end)}")
+    if settings.trace_all:
+        log.info(f"rank: every iteration is in {stage.path / ITERATIONS_FILE}")
     if settings.trace:
         columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
         log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")
@@ -97,34 +110,13 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
 
 def _with_doc_ids(chosen: Values, folder: WorkFolder, graph: Meta) -> RankSettings:
     values = only(chosen, RANK, WORKERS)
-    for name in ("start_from", "around_category"):
+    for name in ("start_from", "around_category", "around_file"):
         values.pop(name, None)
     for name in values.keys() & {"around", "trace"}:
-        with IdMap(folder.graph.path) as pages:
-            store = indexes_of_graph(folder, graph.summary["fingerprint"])
-            find = PageFinder(pages, cache(partial(TitleIndex, pages, store))).doc_ids
+        with pages_of_graph(folder, graph) as (pages, find):
             found = (find_asked_page(folder, graph, pages, find, page) for page in values[name])
             values[name] = tuple(dict.fromkeys(found))
     return RankSettings(**values)
-
-
-def _jump(folder: WorkFolder, name: str, graph: Meta, used: Values) -> Floats | None:
-    """For --around-category, together with any pages of --around."""
-    if not (topics := used["around_category"]):
-        return None
-    with IdMap(folder.graph.path) as pages:
-        if not pages.categories:
-            reason = why_no_categories(folder, graph, name)
-            raise PipelineError(f"--around-category needs the graph's categories, but {reason}")
-        lands = stored_pages_of_topics(pages, topics)
-    if not lands.any():
-        raise PipelineError(
-            f"no page of the graph is in {' or '.join(topics)}; give --around-category another "
-            "category, or a greater depth"
-        )
-    note_uncrawled(graph.summary["pages"] - graph.summary["crawled_pages"])
-    lands[used["around"]] = True
-    return lands.astype(float)
 
 
 def _is_same(earlier: Meta, wanted: Values) -> bool:
@@ -144,10 +136,8 @@ def _plan_text(settings: RankSettings, chosen: Values) -> str:
     if settings.iteration_cap:
         cap = counted(settings.iteration_cap, "iterations")
         words.append(f"at most {cap}" if settings.tolerance else cap)
-    if settings.around:
-        words.append(f"around {' and '.join(chosen['around'])}")
-    if topics := chosen.get("around_category"):
-        words.append(f"around the category {' and '.join(topics)}")
+    if around := around_text(chosen):
+        words.append(f"around {around}")
     if chosen.get("start_from"):
         words.append(f"starting from {chosen['start_from']}")
     return ", ".join([*words, f"{settings.job} job on the {settings.runner} runner"])

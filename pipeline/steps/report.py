@@ -11,6 +11,7 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.publishing import publish
 from reports import ReportSettings
+from reports.settings import GRAPH_FORMATS
 from reports.stage import write_folder, write_report
 
 log = logging.getLogger(__name__)
@@ -34,14 +35,15 @@ def report_settings(request: Request) -> ReportSettings:
 
 
 def print_top_list(ranking: OpenRanking, settings: ReportSettings, request: Request) -> None:
-    about = ranking.about if settings.format == "html" else None
+    links = ranking.rank_input() if settings.format in GRAPH_FORMATS else None
+    about = ranking.about if links or settings.format == "html" else None
     if settings.category:
         ranking.require_categories()
     ranking.note_missing_props(settings.columns)
     path = request.values.get("pages")
     among = ranking.pages_in(Path(path).expanduser()) if path else None
     with result_stream(request.values.get("output")) as stream:
-        write_report(ranking.ranked, stream, settings, about, among, takes_bytes=True)
+        write_report(ranking.ranked, stream, settings, about, among, takes_bytes=True, links=links)
     if kind := ranking.kind.text:
         log.info(f"{ranking.name} is a {kind} ranking")
     pages = ranking.meta.summary["pages"]

@@ -3,6 +3,7 @@
 from pipeline.config.request import Request
 from pipeline.steps.convert import convert_step, refuse_options_for_link_files
 from pipeline.steps.crawl import crawl_step
+from pipeline.steps.jump import check_around_file
 from pipeline.steps.rank import rank_step
 from pipeline.steps.report import refresh_reports
 from pipeline.workdir.folder import WorkFolder
@@ -11,6 +12,7 @@ from pipeline.workdir.selection import ranking_name, uses_crawl
 
 def run_stages(folder: WorkFolder, request: Request, restart: bool, refresh: bool) -> str:
     """Return the ranking's name."""
+    check_around_file(request)
     with folder.writing():
         folder.check_name(name := ranking_name(folder, request))
         if uses_crawl(folder, request, restart, refresh):

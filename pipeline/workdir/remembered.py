@@ -42,7 +42,7 @@ NEVER_REMEMBERED = frozenset({"proxy", "fetch_runner"})
 HOW_NOT_WHAT = frozenset({"job", "runner"})
 
 LEAVE_THE_RESULT = HOW_NOT_WHAT | {
-    "workers", "trace", "memory", "contact", "rate", "connections", "parser",
+    "workers", "trace", "trace_all", "memory", "contact", "rate", "connections", "parser",
     "dump_url", "keep_dumps", "with_categories",
 }  # fmt: skip
 

@@ -17,7 +17,8 @@ from pipeline.config.request import only
 from pipeline.workdir.meta import META_FILE, Meta, as_stored, read_meta
 from pipeline.workdir.own_files import in_the_way, matching
 from rank import RankSettings
-from rank.stage import CONVERGENCE_FILE, JUMP_FILE, SCORES_FILE
+from rank.stage import CONVERGENCE_FILE, JUMP_FILE, SCORES_FILE, VECTORS_FILE
+from reports.formats.iterations import ITERATIONS_FILE
 from reports.stage import FOLDER_FILES
 
 REFRESHING = "refreshing"
@@ -116,7 +117,8 @@ class GraphFolder(StageFolder):
 
 
 class RankingFolder(StageFolder):
-    results = (SCORES_FILE, CONVERGENCE_FILE, JUMP_FILE, *COPIED_FILES)
+    results = (SCORES_FILE, CONVERGENCE_FILE, JUMP_FILE, ITERATIONS_FILE, *COPIED_FILES)
+    scratch = (VECTORS_FILE,)
     signature = (SCORES_FILE, CONVERGENCE_FILE)
     default_settings = asdict(RankSettings())
     needed_summary = ("pages", "links", "iterations", "error_bound")

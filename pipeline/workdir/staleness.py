@@ -1,17 +1,21 @@
 """Why a stage's folder must be made again, or None if it need not be."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from crawler import CrawlSettings
 from crawler.settings import seed_file_digest
+from idmap.inputs import is_stream
 from pipeline.config.request import Request
+from pipeline.workdir.checksums import file_checksum
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.input_stamps import input_state
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.selection import input_paths
 from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed
 
+JUMP_CHECKSUM = "around_file_checksum"
 DEFINING = (
     "site", "site_path", "source", "seeds", "seed", "link_scope", "not_prose", "namespaces",
     "order", "dump_date", "seed_category",
@@ -56,7 +60,16 @@ def of_ranking(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
         return damage
     if not is_of_current_graph(folder, ranking):
         return "it was made from an older graph"
+    # Like a graph, a ranking outlives a file that it was made from.
+    if jump_checksum(ranking.settings) not in (None, ranking.settings.get(JUMP_CHECKSUM)):
+        return f"{ranking.settings['around_file']} has changed"
     return _change_of_start(folder, name, ranking)
+
+
+def jump_checksum(settings: dict[str, Any]) -> str | None:
+    """Of a ranking's --around-file. None if there is none, or if it is gone or a stream."""
+    path = Path(settings.get("around_file") or "")
+    return file_checksum(path) if path.is_file() and not is_stream(path) else None
 
 
 def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:

@@ -65,7 +65,7 @@ def count_pages(parts: list[Path]) -> int:
     return sum(chunk.count(b"\n") for part in parts for chunk in _chunks(part))
 
 
-def _has_weights(parts: list[Path]) -> bool:
+def has_weights(parts: list[Path]) -> bool:
     """Either every link has a weight or none has, so the first one tells."""
     first_links = (re.search(rb"\{\d+(.)", chunk) for part in parts for chunk in _chunks(part))
     first = next(filter(None, first_links), None)
@@ -74,7 +74,7 @@ def _has_weights(parts: list[Path]) -> bool:
 
 def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
     """Yield the pages' links, a chunk of lines at a time. Raise at the first bad line."""
-    page, is_weighted = 0, _has_weights(parts)
+    page, is_weighted = 0, has_weights(parts)
     for part in parts:
         first_page = page
         for chunk in _chunks(part):
@@ -86,6 +86,15 @@ def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
                 reason = _PROBLEMS[problem].format(page=page, last=pages - 1, example=example)
                 raise RankError(f"{part}:{page - first_page + 1}: {reason}: {line!r}; {WAY_OUT}")
             yield links
+
+
+def parse_links(text: bytes, first_page: int, pages: int, is_weighted: bool) -> ParsedLinks:
+    """For one whole file, whose first line is of `first_page`."""
+    problem, links = _read_chunk(text, first_page, pages, is_weighted)
+    if problem:
+        page = first_page + len(links.out_degrees)
+        raise RankError(f"the rank-input is damaged at docID {page}; {WAY_OUT}")
+    return links
 
 
 def _read_chunk(

@@ -1,1 +1,1 @@
-"""Millions of rows at once: the same bytes as `formats` writes, but a column at a time."""
+"""Files for other programs: long lists, printed a column at a time, Parquet, and graphs."""

@@ -12,10 +12,10 @@ import duckdb
 from crawler.text import deflate
 from idmap.database import connected
 from reports.errors import ReportError
+from reports.settings import NUMBER_FIELDS
 
 TYPES = {
-    **dict.fromkeys(("position", "in_links", "out_links", "doc_id"), "BIGINT"),
-    **dict.fromkeys(("score", "percentile"), "DOUBLE"),
+    **{field: "BIGINT" if kind is int else "DOUBLE" for field, kind in NUMBER_FIELDS.items()},
     "categories": "VARCHAR[]",
 }
 MEMORY = 400 * 10**6

@@ -20,7 +20,7 @@ HEADINGS = {
     "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
     "out_links": "Out-links", "url": "URL", "doc_id": "docID", "wikidata": "Wikidata",
     "description": "Description", "percentile": "Percentile", "share": "Share",
-    "categories": "Categories",
+    "categories": "Categories", "relatedness": "Relatedness",
 }  # fmt: skip
 TEXT_FIELDS = ("categories", "description", "url", "title", "wikidata")
 """The fields that hold text. To fit a terminal, a table shortens the first of these that it has."""
@@ -40,8 +40,8 @@ def for_people(field: str, value: Any, score_style: str) -> str:
         return count_text(value)
     if field == "categories":
         return BETWEEN_CATEGORIES.join(value or ())
-    style = {"score": score_style, "percentile": ".6g", "share": ".2%"}.get(field, "")
-    return "" if value is None else format(value, style)
+    style = {"score": score_style, "percentile": ".6g", "share": ".2%", "relatedness": ".3f"}
+    return "" if value is None else format(value, style.get(field, ""))
 
 
 def _as_table(ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO) -> None:

@@ -61,9 +61,17 @@ class LinkIndexes:
     def takers(self) -> LinkIndex:
         return self._index("takers", outgoing)
 
+    @property
+    def out_links(self) -> LinkIndex:
+        """The graph's own, even for a reversed ranking."""
+        return self.givers if self._kind.reversed else self.takers
+
+    @property
+    def in_links(self) -> LinkIndex:
+        return self.takers if self._kind.reversed else self.givers
+
     def out_and_in(self) -> tuple[LinkIndex, LinkIndex]:
-        """Return the indexes of real out-links and in-links, even for a reversed ranking."""
-        return (self.givers, self.takers) if self._kind.reversed else (self.takers, self.givers)
+        return self.out_links, self.in_links
 
     def _index(self, side: str, regroup: Callable[[Blocks, int], PageLinks]) -> LinkIndex:
         def build(scratch: Path, progress: Progress) -> Chunks:

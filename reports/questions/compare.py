@@ -1,6 +1,7 @@
 """How two rankings differ, joined by URL."""
 
 from dataclasses import asdict, dataclass
+from io import StringIO
 from typing import TextIO
 
 import numpy as np
@@ -37,6 +38,10 @@ class Comparison:
     fallers: list[Move]
     new: list[Move]
     gone: list[Move]
+
+    def __str__(self) -> str:
+        write_comparison(self, text := StringIO(), "table")
+        return text.getvalue()
 
 
 def compare(first: RankedPages, second: RankedPages, top: int | None) -> Comparison:

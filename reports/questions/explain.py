@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from io import StringIO
 from typing import NamedTuple, TextIO
 
 import numpy as np
@@ -55,6 +56,10 @@ class Explanation:
     description: str | None
     categories: tuple[str, ...] | None
     giving_categories: list[GivingCategory]
+
+    def __str__(self) -> str:
+        write_explanation(self, text := StringIO(), "table")
+        return text.getvalue()
 
 
 class Inflow(NamedTuple):

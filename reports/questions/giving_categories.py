@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from crawler.categories.memberships import SavedCategories
-from crawler.categories.tree import distinct, rows_of
 from crawler.text.arrays import DocIds, Floats
+from crawler.text.rows import distinct, rows_of
 from reports.ranking import largest
 
 CATEGORIES_SHOWN = 3

@@ -3,6 +3,7 @@
 Each question is written here once, so a command, the explorer and Python give the same answer.
 """
 
+import logging
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -10,9 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from crawler.text.arrays import DocIds
+from crawler.text.arrays import DocIds, Ids
 from idmap import ConvertError
-from idmap.pages.lookup import NO_PAGE
+from idmap.pages.lookup import NO_PAGE, UNKNOWN_OUT_LINKS
 from idmap.pages.page_search import typed_title
 from reports.errors import ReportError
 from reports.indexes.links import LinkIndexes
@@ -22,11 +23,15 @@ from reports.indexes.titles import TitleIndex
 from reports.provenance import Provenance, RankingKind
 from reports.questions.finding import PageFinder
 from reports.questions.path import shortest_path
-from reports.ranking import Listed, RankedPages
+from reports.questions.related import Related, cycle_rank
+from reports.ranking import Listed, RankedPages, largest
 from reports.settings import Top
+from reports.subgraph import RankInput
 
 if TYPE_CHECKING:
     from reports.questions.explain import Explainer, Explanation
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Records = list[dict[str, Any]]
@@ -60,6 +65,10 @@ class QueryableRanking(ABC):
     @abstractmethod
     def _link_indexes(self) -> LinkIndexes:
         """Raises a ReportError that says why, if the links are gone."""
+
+    @abstractmethod
+    def rank_input(self) -> RankInput:
+        """Likewise."""
 
     def __enter__(self) -> Self:
         return self
@@ -142,12 +151,42 @@ class QueryableRanking(ABC):
         return Neighbours(inflow.parts, *sides)
 
     def path(self, source: int, target: int) -> Listed:
-        # A command asks only once, and a few passes over the scores cost less than an index.
-        place = self._kept.get("order", self.ranked).listed
-        listed: Listed = place(shortest_path(self.links(), source, target))
-        return listed
+        return self._placed(shortest_path(self.links(), source, target))
+
+    def related(self, doc_id: int, top: Top) -> Related:
+        pages, relatedness = cycle_rank(self.links(), self.ranked.scores, doc_id, top)
+        if not len(pages) and self._is_crawled(doc_id):
+            title = self.ranked.pages.title(doc_id)
+            log.warning(f"no page is related to {title}: no two or three links lead back to it")
+        return Related(self._placed(pages), relatedness.tolist())
+
+    def links_from(self, doc_id: int) -> Listed:
+        """The best first, like `links_to`."""
+        self._is_crawled(doc_id)
+        return self._by_position(self.links().out_links.of(doc_id))
+
+    def links_to(self, doc_id: int) -> Listed:
+        return self._by_position(self.links().in_links.of(doc_id))
 
     def position_of(self, name: str) -> int | None:
         """The position here of a page that another ranking calls so. Their graphs may differ."""
         doc_id = self.ranked.pages.doc_id(name)
         return None if doc_id is None else int(self.order().listed(np.array([doc_id])).positions[0])
+
+    def _is_crawled(self, doc_id: int) -> bool:
+        """If not, this says why an answer that needs the page's links is empty."""
+        if self.ranked.degrees[doc_id, 1] == UNKNOWN_OUT_LINKS:
+            log.warning(
+                f"{self.ranked.pages.title(doc_id)} is only linked to, and was not crawled, so its "
+                "own links are not known; a crawl that has it as a seed gets them"
+            )
+            return False
+        return True
+
+    def _placed(self, doc_ids: DocIds) -> Listed:
+        # A command asks only once, and a few passes over the scores cost less than an index.
+        listed: Listed = self._kept.get("order", self.ranked).listed(doc_ids)
+        return listed
+
+    def _by_position(self, doc_ids: Ids) -> Listed:
+        return self._placed(doc_ids[largest(self.ranked.scores[doc_ids], "all")].astype(np.int64))

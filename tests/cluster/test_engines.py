@@ -44,22 +44,21 @@ def assert_same_as_threads(wikisurf, variant):
 
 @pytest.mark.parametrize("job", ["blocks", "records"])
 @pytest.mark.parametrize("runner", ["hadoop", "spark", "mpi"])
-def test_a_weighted_reversed_ranking_with_an_uneven_jump(
-    wikisurf, request, monkeypatch, runner, job
-):
+def test_a_weighted_reversed_ranking_with_an_uneven_jump(wikisurf, request, runner, job):
     links = enumerate(zip(*random_links(2, 1500, 9000), strict=True))
     lines = "".join(f"{s} {t} {1 / (1 + n % 17)}\n" for n, (s, t) in links)
     wikisurf("convert", write("weighted.txt", lines), "--weights")
-    jump = np.arange(meta("data/graph")["summary"]["pages"]) % 7 / 3
-    monkeypatch.setattr(
-        "pipeline.steps.rank.rank", lambda *given, **named: rank(*given, **named | {"jump": jump})
-    )
-    variant, options = ["--job", job, "--reverse", "--iterations", 2], []
+    pages = range(meta("data/graph")["summary"]["pages"])
+    views = "".join(f"{page},{page % 7}\n" for page in pages)
+    variant, options = ["--job", job, "--reverse", "--iterations", 2, "--trace-all"], []
+    variant += ["--around-file", write("views.csv", f"title,views\n{views}")]
     if runner == "hadoop":
         request.getfixturevalue("hadoop")
         options = ["--worker-python", sys.executable]
     wikisurf("rank", "--runner", runner, *variant, *options)
     assert_same_as_threads(wikisurf, variant)
+    traces = (f"data/ranks/{name}/iterations.tsv" for name in ("default", "threads"))
+    np.testing.assert_allclose(*(np.loadtxt(path, skiprows=1) for path in traces), rtol=1e-12)
 
 
 def wait_for_checkpoint(process):

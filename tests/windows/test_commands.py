@@ -2,15 +2,20 @@
 
 import gzip
 import json
+import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 from unittest.mock import Mock
 
 import networkx
 import pytest
 
+import wikisurf as module
+from tests.support.categories import TOPICS, shown, wikitext, write_sql
 from tests.support.commands import WIKISURF, finish, graph, snapshot, start, write
+from tests.support.dump_servers import Mirror, packed
 from tests.support.dumps import GRAPH, tables, write_dumps
 from tests.support.graphs import solved
 
@@ -28,9 +33,10 @@ def test_the_demo_and_each_command_on_its_folder(wikisurf):
     assert wikisurf("report", "--name", "exact", *CSV, *folder).scores == solved(links)
     assert "links: 30 in, 9 out" in wikisurf("explain", "United States", *folder).out
     assert "Pluto" in wikisurf("path", "Tea", "Pluto", *folder).out
+    assert "Relatedness" in wikisurf("related", "Europe", *folder).out
     assert "25 pages in both" in wikisurf("compare", "default", "exact", *folder).out
     assert "exact" in wikisurf("status", *folder).out
-    for suffix in ("csv", "tsv.gz", "json", "md", "html", "parquet") * 2:
+    for suffix in ("csv", "tsv.gz", "json", "md", "html", "parquet", "edges", "gexf") * 2:
         wikisurf("report", "--output", f"top.{suffix}", *folder)
     assert json.loads(Path("top.json").read_bytes())[0]["title"] == "Europe"
     assert b"\r" not in gzip.decompress(Path("top.tsv.gz").read_bytes())
@@ -49,6 +55,35 @@ def test_dumps_are_converted(wikisurf):
     write_dumps(tables())
     wikisurf("run", "--input", "dumps")
     assert graph() == GRAPH
+
+
+def test_categories_from_each_kind_of_dump_replace_those_of_an_open_ranking(wikisurf):
+    with Mirror() as mirror:
+        mirror.publish([packed(wikitext())])
+        wikisurf(
+            "run", "--source", "wikitext", "--dump-url", mirror.site, "--around-category", "Cities"
+        )
+        with module.open() as ranking:
+            assert [page.title for page in ranking.top(category="Cities")] == ["Paris"]
+            for options in (
+                ["--refresh"],
+                ["--input", write_sql()],
+                ["--exclude-category", "Cities"],
+            ):
+                wikisurf("run", *options, "--damping", 0.5)
+            assert ranking["Paris"].categories == ("Cities",)
+    assert set(shown(wikisurf, "--category", "People")) == TOPICS["People"]
+
+
+def test_pagerank_answers_without_its_folder_and_leaves_none_at_exit(tmp_path):
+    code = (
+        "import wikisurf; it = wikisurf.pagerank([('A', 'B'), ('B', 'A')], around={'A': 2});"
+        "print(it.related('A')[0].title, it.to_networkx().edges)"
+    )
+    (temporary := tmp_path / "temporary").mkdir()
+    variables = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(temporary))
+    output = subprocess.check_output([sys.executable, "-c", code], env=variables, text=True)
+    assert output == "B [('A', 'B'), ('B', 'A')]\n" and list(temporary.rglob("*")) == []
 
 
 @pytest.mark.parametrize("runner", ["inline", "local"])

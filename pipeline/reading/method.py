@@ -1,0 +1,80 @@
+"""How a ranking was made, in words: a short form, and one sentence that is fit to cite."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pipeline.terminal import counted
+from pipeline.workdir.meta import Meta
+
+SAVED_FROM_PYTHON = "[0-9a-f]" * 16
+"""A pattern of the end of the name of a file that holds a Python object."""
+NAMES_SHOWN = 3
+
+_SOURCES = {
+    "html": "article pages", "api": "the API", "dump": "SQL dumps", "wikitext": "wikitext",
+}  # fmt: skip
+_LINKS = {
+    "prose": "links in running text",
+    "written": "links typed by editors, in templates and footnotes too",
+    "content": "links in whole articles",
+    "all": "links on whole pages, menus included",
+}
+_is_from_python = re.compile(f"(links|around)-{SAVED_FROM_PYTHON}").fullmatch
+
+
+def around_text(chosen: Mapping[str, Any]) -> str:
+    """Where the random jump lands. Empty if on every page."""
+    if file := Path(chosen.get("around_file") or "").name:
+        name = "standard input" if file == "-" else file
+        return "the pages weighted in Python" if _is_from_python(file) else f"the pages in {name}"
+    return _pages_and_topics(chosen.get("around", ()), chosen.get("around_category", ()))
+
+
+def left_out_text(origin: Mapping[str, Any]) -> str:
+    return _pages_and_topics(origin.get("exclude", ()), origin.get("exclude_category", ()))
+
+
+def method_sentence(ranking: Meta) -> str:
+    origin, used, summary = ranking.origin, ranking.settings, ranking.summary
+    crawled, around = origin.get("crawled_pages", summary["pages"]), around_text(ranking.chosen)
+    scope = origin.get("links") or ("content" if origin["source"] == "dump" else None)
+    links = _LINKS.get(scope or "", "links")
+    links = f"{summary['links']:,} {'weighted ' * bool(origin.get('weighted'))}{links}"
+    parts = [
+        f"PageRank of {counted(summary['pages'], 'pages')} {_source_text(origin)}",
+        (crawled < summary["pages"] or origin.get("partial"))
+        and f"of which {crawled:,} were crawled",
+        (left_out := left_out_text(origin)) and f"without {left_out}",
+        f"on {links}" + ", each turned round" * used["reverse"],
+        f"by the {used['formula']} formula with damping {used['damping']}",
+        around and f"with the random jump to {around}",
+        f"after {counted(summary['iterations'], 'iterations')}"
+        + (f" from the scores of {start}" if (start := used.get("start_from")) else ""),
+        f"computed with wikisurf {origin.get('version', '1.1.0 or earlier')}.",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _source_text(origin: Mapping[str, Any]) -> str:
+    hosts = [site.partition("//")[2] for site in origin.get("editions") or [origin["site"] or ""]]
+    of_site, files = f"of {_some(hosts)}" if any(hosts) else "", origin.get("files", ())
+    if "editions" in origin:
+        return f"{of_site}, joined by Wikidata item, as of {origin['date']}"
+    if source := _SOURCES.get(origin["source"]):
+        return f"{of_site}, from {source} as of {origin['date']}".lstrip(", ")
+    # A link file does not tell the date of its links.
+    if any(map(_is_from_python, files)) or files == ["-"]:
+        return f"{of_site} given {'on standard input' if files == ['-'] else 'in Python'}".lstrip()
+    return f"{of_site} from {_some(files)} (last changed on {origin['date']})".lstrip()
+
+
+def _pages_and_topics(pages: Sequence[str], topics: Sequence[str]) -> str:
+    of_topics = f"the category {_some(topics)}" if topics else ""
+    return " and ".join(filter(None, [_some(pages), of_topics]))
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - NAMES_SHOWN
+    return " and ".join([*names[:NAMES_SHOWN], *[f"{more:,} more"] * (more > 0)])

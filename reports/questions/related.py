@@ -1,0 +1,54 @@
+"""The pages that one page belongs with, by CycleRank (Consonni, Laniado and Montresor).
+
+PageRank around a page drifts to what everything links to. A cycle needs a way back, so it does not.
+"""
+
+import math
+from typing import NamedTuple, TextIO
+
+import numpy as np
+
+from crawler.text.arrays import DocIds, Floats
+from crawler.text.rows import rows_of
+from reports.formats.aligned_text import score_format, write_table
+from reports.formats.escaping import to_json
+from reports.formats.top_list import HEADINGS, for_people
+from reports.indexes.links import LinkIndexes
+from reports.ranking import Listed, RankedPages
+from reports.settings import SHOWN_FIELDS, USUAL_FIELDS, Top
+
+
+class Related(NamedTuple):
+    listed: Listed
+    relatedness: list[float]
+
+
+def cycle_rank(links: LinkIndexes, scores: Floats, page: int, top: Top) -> tuple[DocIds, Floats]:
+    """A page gets e⁻ⁿ for each cycle of n = 2 or 3 links through both. Ties go by position."""
+    # Turning every link round keeps the cycles, so the search starts on the side with fewer links.
+    onwards, back = sorted((links.takers, links.givers), key=lambda side: len(side.of(page)))
+    seconds, is_last = onwards.of(page), np.zeros(len(scores), bool)
+    seconds = seconds[seconds != page]
+    is_last[back.of(page)], is_last[page] = True, False
+    places, thirds = rows_of(onwards.ends, onwards.starts, seconds)
+    closes = is_last[thirds] & (thirds != seconds[places])
+    of_two = seconds[is_last[seconds]]
+    of_three = np.concatenate([seconds[places[closes]], thirds[closes]])
+    found, counts = np.unique(np.concatenate([of_two, of_three]), return_counts=True)
+    twos = np.isin(found, of_two)
+    # From whole counts, so that equal counts tie exactly.
+    relatedness = twos * math.exp(-2) + (counts - twos) * math.exp(-3)
+    best = np.lexsort((-scores[found], -relatedness))[: None if top == "all" else top]
+    return found[best].astype(np.int64), relatedness[best]
+
+
+def write_related(ranking: RankedPages, found: Related, stream: TextIO, format_: str) -> None:
+    rows = ranking.records(found.listed, USUAL_FIELDS)
+    for row, relatedness in zip(rows, found.relatedness, strict=True):
+        row["relatedness"] = relatedness
+    if format_ == "json":
+        stream.write(to_json(rows, indent=2) + "\n")
+    elif rows:
+        fields, style = (*SHOWN_FIELDS, "relatedness"), score_format(row["score"] for row in rows)
+        cells = ([for_people(field, row[field], style) for field in fields] for row in rows)
+        write_table(stream, [HEADINGS[field] for field in fields], cells)

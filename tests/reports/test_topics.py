@@ -13,6 +13,7 @@ import wikisurf as module
 from reports import ReportError, ReportSettings, top_pages
 from tests.support.categories import ODD, SHOWN, TOPICS, follow_advice, shown, write_xml
 from tests.support.commands import graph, meta, write
+from tests.support.graphs import solved_with_jump
 from tests.support.xml_dumps import dump
 
 
@@ -92,10 +93,7 @@ def test_a_ranking_around_a_category(wikisurf, ranked):
     for more, pages in (((), ["Curie", "Bohr"]), (("--around", "Deep"), ["Curie", "Bohr", "Deep"])):
         scores = wikisurf("run", *options, *more).scores
         jump = dict.fromkeys(pages, 1)
-        peer = networkx.pagerank(
-            networkx.DiGraph(graph()), personalization=jump, tol=1e-15, max_iter=999
-        )
-        assert scores == pytest.approx(peer, abs=1e-12)
+        assert scores == solved_with_jump(networkx.DiGraph(graph()), jump)
         parts = json.loads(wikisurf("explain", "Bohr", "--format", "json").out)["parts"]
         assert parts["random_jump"] == pytest.approx(0.15 / len(pages))
     assert wikisurf("run").err.count("up to date") == 2

@@ -48,3 +48,11 @@ def solved(graph, weight=None):
     size, chances = len(graph), matrix / matrix.sum(axis=1, keepdims=True)
     ranks = np.linalg.solve(np.eye(size) - 0.85 * chances.T, np.full(size, 0.15 / size))
     return pytest.approx(dict(zip(map(str, graph), ranks, strict=True)), abs=1e-11)
+
+
+def solved_with_jump(graph, weights=None, damping=0.85):
+    """By a dense solve with NetworkX's matrix, since its own `pagerank` would need SciPy."""
+    matrix = networkx.google_matrix(graph, damping, weights).T - np.eye(len(graph))
+    matrix[-1] = 1  # One equation follows from the others, so "the sum is 1" takes its place.
+    ranks = np.linalg.solve(matrix, np.eye(len(graph))[-1])
+    return pytest.approx(dict(zip(graph, ranks, strict=True)), abs=1e-12)

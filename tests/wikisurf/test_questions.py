@@ -14,6 +14,7 @@ import wikisurf as module
 from tests.support.categories import write_xml
 from tests.support.commands import ROOT, graph, write
 from tests.support.dumps import write_edition
+from tests.support.graphs import solved_with_jump
 
 LINKS = [("A", "B"), ("A", "C"), ("B", "C"), ("C", "A"), ("D", "C"), ("D", "A"), ("C", "None")]
 PEER = networkx.DiGraph(LINKS)
@@ -27,8 +28,8 @@ def titles(pages):
     return [page.title for page in pages]
 
 
-def peer(**options):
-    return pytest.approx(networkx.pagerank(PEER, tol=1e-16, max_iter=2000, **options), abs=1e-12)
+def peer(personalization=None, alpha=0.85):
+    return solved_with_jump(PEER, personalization, alpha)
 
 
 def test_pagerank_reads_no_setting_remembers_nothing_and_leaves_nothing(monkeypatch, tmp_path):
@@ -165,6 +166,7 @@ def test_a_frame_has_a_row_for_each_page_asked():
         rows = frame.join(ranking.to_pandas(pages=frame["page"]))
         assert rows["title"].fillna("").tolist() == ["C", "", "", "A", "C"]
         assert rows["position"].tolist()[::3] == [ranking[page].position for page in "CA"]
+        assert ranking.lookup([None, "None"])[0] is None and "None" in ranking
         assert rows["position"].dtype == "Int64" and rows["score"].dtype == float
         assert rows.loc["w"].drop("page").isna().all()
         assert ranking.to_pandas(pages=["Nope"])["score"].isna().tolist() == [True]

@@ -10,14 +10,13 @@ import pytest
 
 from tests.support.categories import LINKS, write_xml
 from tests.support.commands import finish, graph, table, write
+from tests.support.graphs import solved_with_jump
 
 EXACT = "--tolerance", 1e-13, "--format", "csv"
 
 
 def peer(weights):
-    links = networkx.DiGraph(graph())
-    ranks = networkx.pagerank(links, personalization=weights, tol=1e-16, max_iter=2000)
-    return pytest.approx(ranks, abs=1e-12)
+    return solved_with_jump(networkx.DiGraph(graph()), weights)
 
 
 @pytest.fixture(autouse=True)

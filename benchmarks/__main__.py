@@ -22,7 +22,15 @@ USUAL = (
     "in_python",
     "quality",
 )
-LONG = ("ranking_large", "jumping", "crawling_large", "wikitext_large", "clusters", "engines")
+LONG = (
+    "ranking_large",
+    "jumping",
+    "crawling_large",
+    "wikitext_large",
+    "clusters",
+    "engines",
+    "web_scale",
+)
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """Generated graphs: targets N·u³ over shuffled docIDs, and sources uniform or likewise skewed."""
 
+import sys
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -48,6 +49,25 @@ def write_edge_list(
             duckdb.sql(query).write_csv(f"{path}.part", sep=" ", header=False)
             file.write(Path(f"{path}.part").read_bytes())
     Path(f"{path}.part").unlink()
+
+
+def print_edge_list(pages: int, links: int) -> None:
+    """Write it to standard output, in compiled code, so that a reader of the pipe seldom waits."""
+    from numba import njit
+
+    from idmap.graph.rank_input_text import print_number
+
+    @njit
+    def lines(sources: Ids, targets: Ids) -> NDArray[np.uint8]:
+        text, at = np.empty(22 * len(sources), np.uint8), 0
+        for link in range(len(sources)):
+            for page, end in ((sources[link], ord(" ")), (targets[link], ord("\n"))):
+                at = print_number(np.uint32(page), text, at) + 1
+                text[at - 1] = end
+        return text[:at]
+
+    for sources, targets in skewed_links(pages, links):
+        sys.stdout.buffer.write(lines(sources, targets).data)
 
 
 def weights_of(sources: Ids, targets: Ids) -> NDArray[np.float64]:

@@ -3,11 +3,15 @@
 import importlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -59,6 +63,28 @@ def call(function: Callable[..., object], *arguments: object) -> Measured:
 def wikisurf(folder: Path, *arguments: object) -> Measured:
     command = *arguments, "--dir", folder, "--config", os.devnull
     return measure(sys.executable, "-m", "pipeline", *command)
+
+
+def stage_meta(folder: Path) -> Any:
+    return json.loads((folder / "meta.json").read_text())
+
+
+@contextmanager
+def most_disk(folder: Path) -> Iterator[Future[int]]:
+    """The most bytes added during the block. It goes by free space, as some files have no name."""
+    before, stop = shutil.disk_usage(folder).used, threading.Event()
+
+    def watch() -> int:
+        most = 0
+        while not stop.wait(0.2):
+            most = max(most, shutil.disk_usage(folder).used - before)
+        return most
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(watch)
+        finally:
+            stop.set()
 
 
 def best_of(times: int, run: Callable[[], Measured]) -> Measured:

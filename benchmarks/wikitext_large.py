@@ -4,17 +4,13 @@ The dump has all the titles, links and categories, but none of the words between
 `page_props`.
 """
 
-import json
 import shutil
-import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 from benchmarks import categories
 from benchmarks.dump_files import write_page_props
-from benchmarks.measuring import call, require, show, target, wikisurf
+from benchmarks.measuring import call, most_disk, require, show, stage_meta, target, wikisurf
 from benchmarks.wikitext import PARTS, mirror
 from benchmarks.wikitext_files import ARTICLES, REDIRECTS, write_parts
 
@@ -38,15 +34,13 @@ def run(folder: Path, scale: float) -> None:
 def whole_route(folder: Path, scale: float) -> None:
     work, dumps, memory = folder / "work", folder / "enwiki/20260901", max(256, int(2000 * scale))
     without = categories.route_without_categories(folder, dumps, "--memory", f"{memory}MB")
-    with mirror(folder, dumps) as (_, *source), ThreadPoolExecutor(1) as pool:
-        stop = threading.Event()
-        disk, started = pool.submit(_most_disk, folder, stop), time.time()
-        try:
-            whole = wikisurf(work, "run", *source, "--memory", f"{memory}MB")
-        finally:
-            stop.set()
+    with mirror(folder, dumps) as (_, *source), most_disk(folder) as disk:
+        started = time.time()
+        whole = wikisurf(work, "run", *source, "--memory", f"{memory}MB")
     scan = max(path.stat().st_mtime for path in work.glob("crawl/*.scan")) - started
-    crawl, graph, ranking = (_meta(work / name) for name in ("crawl", "graph", "ranks/default"))
+    crawl, graph, ranking = (
+        stage_meta(work / name) for name in ("crawl", "graph", "ranks/default")
+    )
     pages, links = graph["summary"]["pages"], graph["summary"]["links"]
     require(graph["summary"]["has_page_props"], "page_props was not read")
     show(f"run --memory {memory}MB: {pages:,} articles, {links:,} links", whole)
@@ -64,20 +58,10 @@ def whole_route(folder: Path, scale: float) -> None:
     categories.reports(work, scale)
     shutil.rmtree(work)
     files = wikisurf(work, "convert", dumps, "--memory", f"{memory}MB")
-    is_same = _meta(work / "graph")["summary"]["fingerprint"] == graph["summary"]["fingerprint"]
+    is_same = (
+        stage_meta(work / "graph")["summary"]["fingerprint"] == graph["summary"]["fingerprint"]
+    )
     require(is_same, "the crawl and the files give different graphs")
     show("convert, of the same files on disk", files)
     target("  peak memory, GB", files.peak_bytes / 1e9, at_most=most_memory)
     target("  longest silence, s", files.longest_silence, at_most=10)
-
-
-def _most_disk(folder: Path, stop: threading.Event) -> int:
-    """It goes by the disk's free space, as some scratch files have no name."""
-    before, most = shutil.disk_usage(folder).used, 0
-    while not stop.wait(0.2):
-        most = max(most, shutil.disk_usage(folder).used - before)
-    return most
-
-
-def _meta(folder: Path) -> Any:
-    return json.loads((folder / "meta.json").read_text())

@@ -29,6 +29,8 @@ LONG = (
     "wikitext_large",
     "clusters",
     "engines",
+    "spark",
+    "hosts",
     "web_scale",
 )
 

@@ -11,7 +11,8 @@ from benchmarks.engines import hadoop_on_loopback
 from benchmarks.measuring import call, show, target
 
 SIZES, WORKERS, LINKS_PER_PAGE = (10_000, 30_000, 100_000), (1, 2, 4), 25
-IN_MEMORY = ("threads", "mpi")
+ITERATIONS = {"threads": 40, "mpi": 40, "spark": 7}
+"""For the runners that keep the links in memory."""
 PLOT = Path("docs/clusters.svg")
 
 Series = dict[str, list[float]]
@@ -24,7 +25,7 @@ def per_iteration(rank_input: str, runner: str, workers: int) -> float:
     from rank import RankSettings, rank
     from rank.convergence import read_convergence
 
-    settings = RankSettings(40 if runner in IN_MEMORY else 1, runner=runner, workers=workers)
+    settings = RankSettings(ITERATIONS.get(runner, 1), runner=runner, workers=workers)
     output, cache = Path(f"{rank_input}-out"), Path(f"{rank_input}-cache")
     with mrjob_args(
         runner, "rank", workers, {"worker_python": sys.executable}, partial(job_folder, cache)
@@ -46,7 +47,7 @@ def shuffled_bytes(rank_input: str, job: str, mappers: int) -> int:
     plan = RankRun(Path(rank_input), blocks, RankSettings(job=job), Path(), Path()).plan()
     ranks, size = np.random.default_rng(1).random(blocks.tiling.pages) / blocks.tiling.pages, 0
     for records in partition(plan.records(ranks), split_by_work(plan, mappers)):
-        tasks, protocol = Tasks(plan.job_class), plan.job_class.INTERNAL_PROTOCOL()
+        tasks, protocol = Tasks(plan.job_class, blocks), plan.job_class.INTERNAL_PROTOCOL()
         tasks.configure(plan.args(ranks))
         size += sum(len(protocol.write(*pair)) + 1 for pair in tasks.map(records))
     return size
@@ -70,7 +71,7 @@ def run(folder: Path, scale: float) -> None:
         by_size[runner] = [call(per_iteration, path, runner, 2).result for path in small]
         show(f"{runner}, s at {SIZES} pages", "  ".join(f"{s:.4g}" for s in by_size[runner]))
         if runner != "inline":
-            graph = large if runner in IN_MEMORY else small[-1]
+            graph = large if runner in ITERATIONS else small[-1]
             times = by_workers[runner] = [
                 by_size[runner][-1]
                 if (graph, n) == (small[-1], 2)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, starmap
 from pathlib import Path
 
 import numpy as np
@@ -55,9 +55,10 @@ def print_edge_list(pages: int, links: int) -> None:
     """Write it to standard output, in compiled code, so that a reader of the pipe seldom waits."""
     from numba import njit
 
+    from crawler.text.background import prefetched
     from idmap.graph.rank_input_text import print_number
 
-    @njit
+    @njit(nogil=True)
     def lines(sources: Ids, targets: Ids) -> NDArray[np.uint8]:
         text, at = np.empty(22 * len(sources), np.uint8), 0
         for link in range(len(sources)):
@@ -66,8 +67,8 @@ def print_edge_list(pages: int, links: int) -> None:
                 text[at - 1] = end
         return text[:at]
 
-    for sources, targets in skewed_links(pages, links):
-        sys.stdout.buffer.write(lines(sources, targets).data)
+    for text in prefetched(starmap(lines, skewed_links(pages, links))):
+        sys.stdout.buffer.write(text.data)
 
 
 def weights_of(sources: Ids, targets: Ids) -> NDArray[np.float64]:

@@ -1,13 +1,14 @@
 """The fast PageRank job: a record per tile of docIDs, and links that are never shuffled."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rank.arrays import Floats
-from rank.blocks.pieces import open_for_task
-from rank.job_options import FormulaJob
+from rank.arrays import Floats, Uint32s
+from rank.blocks.pieces import joined, open_for_task
+from rank.job_options import FormulaJob, Pair
 from rank.protocols import VectorProtocol
 
 if TYPE_CHECKING:
@@ -22,6 +23,10 @@ class BlocksJob(FormulaJob):
         super().configure_args()
         self.add_passthru_arg("--blocks", help="the path of the blocks file, or a folder's URI")
         self.add_passthru_arg("--tile-width", type=int, help="that of the blocks")
+
+    def input_from(self, links: Iterable[Uint32s], keys: range, ranks: Floats) -> Iterable[Pair]:
+        self.blocks, width = joined(links, keys), self.options.tile_width
+        return [(tile, ranks[tile * width :][:width]) for tile in keys]
 
     def mapper_init(self) -> None:
         self.ranks_by_tile: dict[int, Floats] = {}
@@ -43,10 +48,11 @@ class BlocksJob(FormulaJob):
         from rank.blocks.sweep import Sweep
 
         tiles = sorted(self.ranks_by_tile)
-        with open_for_task(self.options.blocks, self.options.fs_command, tiles) as blocks:
+        where = self.options.blocks, self.options.fs_command
+        with nullcontext(self.blocks) if self.blocks else open_for_task(*where, tiles) as blocks:
             sweep = self._sweep or Sweep(blocks, tiles)
             inflows = sweep.partial_inflows(self.ranks_by_tile)
-        self._sweep = sweep if self.keeps_its_keys else None
+        self._sweep = sweep if self.blocks else None
         yield from enumerate(inflows)
 
     def reducer(self, tile: int, partials: Iterable[Floats]) -> Iterator[tuple[int, Floats]]:

@@ -11,8 +11,7 @@ from rank.blocks.cache import part_files
 from rank.blocks.layout import Blocks
 from rank.checkpoint import State, save_checkpoint
 from rank.convergence import Iteration, stop_reason
-from rank.formula import Formula, error_bound
-from rank.job_options import read_jump
+from rank.formula import Formula, Jump, error_bound
 from rank.plans import BlocksPlan, Plan, RecordsPlan
 from rank.settings import Progress, RankSettings
 
@@ -34,21 +33,15 @@ class RankRun:
     checkpoint: Path
     scratch: Path
     mrjob_args: tuple[str, ...] = ()
-    jump_folder: Path | None = None
+    jump: Jump | None = None
     """Where the jump lands, if not evenly. `settings.around` is in it too."""
 
     def plan(self) -> Plan:
         settings, pages = self.settings, self.blocks.tiling.pages
-        jump = read_jump(str(self.jump_folder)) if self.jump_folder else None
-        formula = Formula(settings.formula, settings.damping, pages, jump)
-        plan: Plan
+        formula = Formula(settings.formula, settings.damping, pages, self.jump)
         if settings.job == "blocks":
-            plan = BlocksPlan(self.blocks, formula)
-        else:
-            plan = RecordsPlan(self.blocks, formula, part_files(self.rank_input), settings.reverse)
-        if jump:
-            plan.locations["jump"] = str(self.jump_folder)
-        return plan
+            return BlocksPlan(self.blocks, formula)
+        return RecordsPlan(self.blocks, formula, part_files(self.rank_input), settings.reverse)
 
 
 Runner = Callable[[RankRun, Floats], AbstractContextManager[Step]]

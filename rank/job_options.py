@@ -5,25 +5,29 @@ The jump may name every page of the graph. Its file holds the pages and then the
 """
 
 import subprocess
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from weakref import WeakValueDictionary
+from typing import Any
 
 import numpy as np
 from mrjob.job import MRJob
 
+from rank.arrays import Floats
+from rank.blocks.layout import Blocks
 from rank.blocks.pieces import cat_command
 from rank.formula import Formula, Jump
 from rank.settings import FORMULAS, RankSettings
 
 _JUMP_PART = "part-00000"
-# By local folder. The tasks of one process share one copy.
-_JUMPS: WeakValueDictionary[str, Jump] = WeakValueDictionary()
+
+Pair = tuple[int, Any]
 
 
 class FormulaJob(MRJob):
-    keeps_its_keys = False
-    """Set by a runner that gives this job the same keys in every iteration."""
+    # A runner that has these in memory sets them, and gives the job the same keys each time.
+    blocks: Blocks | None = None
+    jump: Jump | None = None
 
     def configure_args(self) -> None:
         super().configure_args()
@@ -41,8 +45,15 @@ class FormulaJob(MRJob):
         if not options.pages and (options.formula == "standard" or options.around or options.jump):
             self.arg_parser.error("--formula standard, --around and --jump need --pages")
         pages = options.pages or 1  # With an even jump, N cancels out of the other formulas.
-        jump = read_jump(options.jump, options.fs_command) if options.jump else None
+        jump = read_jump(options.jump, options.fs_command) if options.jump else self.jump
         return Formula(options.formula, options.damping, pages, jump or Jump.around(options.around))
+
+    def input_from(self, links: Iterable[Any], keys: range, ranks: Floats) -> Iterable[Pair]:
+        """The records of some keys, for a runner that keeps their links apart from the ranks.
+
+        `links` is what the plan's `links_by_task` gave for these keys.
+        """
+        raise NotImplementedError
 
 
 def formula_args(formula: Formula) -> list[str]:
@@ -54,10 +65,10 @@ def formula_args(formula: Formula) -> list[str]:
 
 
 def write_jump(jump: Jump, folder: Path) -> None:
+    folder.mkdir()
     with (folder / _JUMP_PART).open("wb") as file:
         file.write(jump.pages.astype("<i8", copy=False).data)
         file.write(jump.weights.astype("<f8", copy=False).data)
-    _JUMPS[str(folder)] = jump
 
 
 def read_jump(folder: str, fs_command: str = "hadoop") -> Jump:
@@ -65,8 +76,7 @@ def read_jump(folder: str, fs_command: str = "hadoop") -> Jump:
     if "://" in folder:
         command = cat_command(fs_command, [f"{folder}/{_JUMP_PART}"])
         return _decoded(subprocess.check_output(command, stdin=subprocess.DEVNULL))
-    jump = _JUMPS[folder] = _JUMPS.get(folder) or _decoded(Path(folder, _JUMP_PART).read_bytes())
-    return jump
+    return _decoded(Path(folder, _JUMP_PART).read_bytes())
 
 
 def _decoded(data: bytes) -> Jump:

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from rank.arrays import Floats, Ints
+from rank.arrays import Floats, Ints, Uint32s
 from rank.blocks import kernel
 from rank.blocks.layout import Blocks
+from rank.blocks.pieces import pieces_of
 from rank.blocks.rank_input import ParsedLinks
 from rank.blocks.tile_links import links_by_tile
 from rank.blocks_job import BlocksJob
 from rank.formula import Formula
-from rank.job_options import FormulaJob, formula_args
+from rank.job_options import FormulaJob, Pair, formula_args
 from rank.protocols import OutLinks, by_target
 from rank.records_job import RecordsJob
 
-Pair = tuple[int, Any]
+PAGES_PER_PIECE = 10_000
 
 
 class BlocksPlan:
@@ -30,7 +30,7 @@ class BlocksPlan:
     def __init__(self, blocks: Blocks, formula: Formula) -> None:
         self.blocks, self.formula = blocks, formula
         self.keys = blocks.tiling.tiles
-        self.locations = {"blocks": str(blocks.path.resolve())}
+        self.locations: dict[str, str] = {}
         """The options that tell a task where its files are."""
 
     def args(self, ranks: Floats) -> list[str]:
@@ -43,6 +43,10 @@ class BlocksPlan:
 
     def records(self, ranks: Floats) -> Iterator[Pair]:
         return ((tile, self._part(ranks, tile)) for tile in range(self.keys))
+
+    def links_by_task(self, shares: list[range]) -> Iterator[list[Uint32s]]:
+        """The part of each task's input that never changes, in pieces of moderate size."""
+        return (pieces_of(self.blocks, share) for share in shares)
 
     def absorb(self, records: Iterable[Pair], ranks: Floats) -> tuple[float, float]:
         """Copy the records into the vector. Return the L1 change and the rank that they hold."""
@@ -71,9 +75,13 @@ class RecordsPlan:
         return self._out_degrees + 1
 
     def records(self, ranks: Floats) -> Iterator[Pair]:
-        tiles = links_by_tile(self.parts, self.blocks.tiling, self.reverse, self.blocks.path.parent)
-        for page, links in enumerate(chain.from_iterable(map(_links_by_page, tiles))):
-            yield page, (float(ranks[page]), links)
+        return ((page, (float(ranks[page]), links)) for page, links in enumerate(self._links()))
+
+    def links_by_task(self, shares: list[range]) -> Iterator[list[list[OutLinks]]]:
+        links = self._links()
+        for share in shares:
+            lefts = range(len(share), 0, -PAGES_PER_PIECE)
+            yield [list(islice(links, min(left, PAGES_PER_PIECE))) for left in lefts]
 
     def absorb(self, records: Iterable[Pair], ranks: Floats) -> tuple[float, float]:
         change = total = 0.0
@@ -82,6 +90,10 @@ class RecordsPlan:
             total += rank
             ranks[page] = rank
         return change, total
+
+    def _links(self) -> Iterator[OutLinks]:
+        tiles = links_by_tile(self.parts, self.blocks.tiling, self.reverse, self.blocks.path.parent)
+        return chain.from_iterable(map(_links_by_page, tiles))
 
     @cached_property
     def _out_degrees(self) -> Ints:

@@ -5,11 +5,13 @@ python -m rank.records_job next.txt
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import fsum
 
 from mrjob.protocol import StandardJSONProtocol
 
-from rank.job_options import FormulaJob
+from rank.arrays import Floats
+from rank.job_options import FormulaJob, Pair
 from rank.protocols import OutLinks, RankInputProtocol
 
 RankAndLinks = tuple[float, OutLinks]
@@ -20,6 +22,7 @@ Message = float | OutLinks
 class RecordsJob(FormulaJob):
     INPUT_PROTOCOL = OUTPUT_PROTOCOL = RankInputProtocol
     INTERNAL_PROTOCOL = StandardJSONProtocol
+    _runner_keeps_links = False
 
     def configure_args(self) -> None:
         super().configure_args()
@@ -27,10 +30,19 @@ class RecordsJob(FormulaJob):
             "--dangling", type=float, default=0.0, help="D, the rank of all pages without links"
         )
 
+    def input_from(
+        self, links: Iterable[list[OutLinks]], keys: range, ranks: Floats
+    ) -> Iterable[Pair]:
+        self._runner_keeps_links = True
+        values = zip(
+            ranks[keys.start : keys.stop].tolist(), chain.from_iterable(links), strict=True
+        )
+        return enumerate(values, keys.start)
+
     def mapper(self, page: int, value: RankAndLinks) -> Iterator[tuple[int, Message]]:
         rank, links = value
         # The links go through the shuffle too, so that the output is the next input.
-        yield page, links
+        yield page, [] if self._runner_keeps_links else links
         weights = _weights(links)
         total = fsum(weights)
         for target, weight in zip(links, weights, strict=True):

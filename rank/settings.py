@@ -20,6 +20,9 @@ MOST_DEFAULT_WORKERS = 8
 # again without its times changing.
 CLOCK_TICK_SECONDS = 2
 
+REDUCERS = "mapreduce.job.reduces"
+"""The setting in which mrjob takes the number of reduce tasks, for Hadoop and for Spark."""
+
 SCRATCH_FOLDER = "scratch"
 """The subfolder of the cache in which a running job has its temporary folder."""
 

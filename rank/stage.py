@@ -2,8 +2,8 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,7 +17,7 @@ from rank.blocks.layout import Blocks
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
 from rank.formula import Formula, Jump
-from rank.runners.mpi_environment import is_under_launcher as is_under_launcher
+from rank.runners.mpi.environment import is_under_launcher as is_under_launcher
 from rank.settings import SCRATCH_FOLDER, Progress, RankSettings, check_tracing
 
 if TYPE_CHECKING:
@@ -61,7 +61,8 @@ def rank(
     """Rank the graph in a folder of rank-input files.
 
     `cache` keeps the packed links and checkpoints between calls; one call at a time may use it.
-    `start` replaces the formula's first vector. `mrjob_args` go to mrjob's own runners.
+    `start` replaces the formula's first vector. `mrjob_args` go to mrjob's own runners, and
+    to Spark.
     `jump` has a weight for each page, by which the random jump is divided. It is saved as
     `jump.npy`, scaled so that the largest is 1.
     """
@@ -85,9 +86,9 @@ def taking_part_in_mpi() -> AbstractContextManager[bool]:
 
     It gives True in the one process that is to go on with the command, and False in the others.
     """
-    from rank.runners import mpi
+    from rank.runners.mpi.iterations import taking_part
 
-    return mpi.taking_part()
+    return taking_part()
 
 
 def _rank(
@@ -106,12 +107,11 @@ def _rank(
     if state.history:
         log.info(f"continuing from the checkpoint after iteration {len(state.history)}")
     run = RankRun(
-        rank_input, blocks, settings, checkpoint, cache / SCRATCH_FOLDER, tuple(mrjob_args)
+        rank_input, blocks, settings, checkpoint, cache / SCRATCH_FOLDER, tuple(mrjob_args), jump
     )
     run.scratch.mkdir(exist_ok=True)
     try:
-        with _folder_for_tasks(jump, run.scratch) as jump_folder:
-            state = _run_to_the_end(replace(run, jump_folder=jump_folder), state, progress)
+        state = _run_to_the_end(run, state, progress)
     finally:
         with suppress(OSError):  # The folder is removed only if it is empty.
             run.scratch.rmdir()
@@ -129,25 +129,17 @@ def _rank(
     return _summary(blocks, state, settings)
 
 
-@contextmanager
-def _folder_for_tasks(jump: Jump | None, scratch: Path) -> Iterator[Path | None]:
-    from rank.job_options import write_jump
-
-    if not jump:
-        yield None
-        return
-    with TemporaryDirectory(prefix="wikisurf-", dir=scratch) as folder:
-        path = Path(folder).resolve()
-        write_jump(jump, path)
-        yield path
-
-
 def _run_to_the_end(run: "RankRun", state: "State", progress: Progress) -> "State":
     from rank.driver import Runner, iterate
-    from rank.runners import mpi, mpi_launch, streaming, threads
+    from rank.runners import streaming, threads
+    from rank.runners.mpi import iterations as mpi
+    from rank.runners.mpi.launch import rank_on_mpi
+    from rank.runners.spark.launch import rank_on_spark
 
+    if run.settings.runner == "spark":
+        return rank_on_spark(run, state, progress)
     if run.settings.runner == "mpi" and not mpi.is_leading():
-        return mpi_launch.launch(run, state, progress)
+        return rank_on_mpi(run, state, progress)
     # The other runners are mrjob's own.
     ours: dict[str, Runner] = {"threads": threads.run_in_threads, "mpi": mpi.run_as_leader}
     iterate(run, state, ours.get(run.settings.runner, streaming.run_with_mrjob), progress)

@@ -4,39 +4,28 @@ mrjob logs the task's traceback among much else, but its exception says only tha
 """
 
 import logging
-import re
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pipeline.errors import PipelineError
-
-MOST_LINES = 12
-LONGEST_LINE = 300
-
-_CAUSE = re.compile(
-    r"\w(Error|Exception)\b(?!\.)|No such file|not found|refused|denied|memory limit", re.ASCII
-)
-_PYTHON_EXCEPTION = re.compile(r"\s*(?!py4j|java\.|org\.)[\w.]+Error: ")
-_JAVA_FRAME = re.compile(r"\s*at ")
+from rank.runners.failures import job_failure
 
 
-class _CauseLines(logging.Handler):
+class _Lines(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
-        self.lines: dict[str, None] = {}
+        self.lines: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        for line in record.getMessage().splitlines():
-            if _CAUSE.search(line) and not _JAVA_FRAME.match(line):
-                self.lines[f"  {line.strip()[:LONGEST_LINE]}"] = None
+        self.lines += record.getMessage().splitlines()
 
 
 @contextmanager
 def explained_failures() -> Iterator[None]:
     from mrjob.step import StepFailedException
 
-    found, logger = _CauseLines(), logging.getLogger("mrjob")
+    found, logger = _Lines(), logging.getLogger("mrjob")
     logger.setLevel(logging.INFO)
     logger.addHandler(found)
     try:
@@ -45,11 +34,6 @@ def explained_failures() -> Iterator[None]:
         # mrjob raises an OSError without a number when a `hadoop fs` command fails.
         if isinstance(error, OSError) and error.errno:
             raise
-        # Prefer a task's Python exception to Java's lines, which only repeat it.
-        lines = [*filter(_PYTHON_EXCEPTION.match, found.lines)] or [*found.lines]
-        cause = "\n".join(lines[-MOST_LINES:]) or str(error)[:LONGEST_LINE]
-        raise PipelineError(
-            f"a job failed; mend this, then run the same command:\n{cause}"
-        ) from error
+        raise PipelineError(job_failure(found.lines, str(error))) from error
     finally:
         logger.removeHandler(found)

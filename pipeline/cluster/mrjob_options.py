@@ -5,8 +5,6 @@ import os
 import re
 import shlex
 import shutil
-import sys
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -15,9 +13,9 @@ from typing import Any
 from pipeline.cluster.job_failures import explained_failures
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError
+from rank.runners.job_files import PACKAGES, zipped
+from rank.settings import REDUCERS
 
-PACKAGES = Path(__file__).resolve().parents[2]
-REDUCERS = "mapreduce.job.reduces"
 MRJOB_RUNNERS = ("inline", "local", "hadoop", "spark")
 
 JobFolder = Callable[[bool], AbstractContextManager[Path]]
@@ -45,7 +43,8 @@ def mrjob_args(
             path = os.pathsep.join(filter(None, [str(PACKAGES), os.environ.get("PYTHONPATH")]))
             args = [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
         else:
-            args = _cluster_args(runner, workers, cluster, _zipped(package, folder))
+            args = _cluster_args(runner, workers, cluster)
+            args += [f"--py-files={zipped(package, folder)}"] if runner == "hadoop" else []
         yield [*args, f"--local-tmp-dir={folder}"]
 
 
@@ -63,7 +62,7 @@ def _start_tasks_from_threads() -> None:
         mrjob.local.Pool = multiprocessing.pool.ThreadPool
 
 
-def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> list[str]:
+def _cluster_args(runner: str, workers: int, cluster: Values) -> list[str]:
     from mrjob.conf import combine_dicts, load_opts_from_mrjob_confs
 
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
@@ -71,7 +70,7 @@ def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> 
             f"the {runner} runner needs Java 17 or newer; install it, or set JAVA_HOME"
         )
     conf = combine_dicts(*(options for _, options in load_opts_from_mrjob_confs(runner)))
-    args = [f"--py-files={package}", "--no-bootstrap-mrjob", "--no-check-input-paths"]
+    args = ["--no-bootstrap-mrjob", "--no-check-input-paths"]
     if "reducers" in cluster or REDUCERS not in conf.get("jobconf", {}):
         args += ["-D", f"{REDUCERS}={cluster.get('reducers') or workers}"]
     if scratch := cluster.get("scratch"):
@@ -79,32 +78,13 @@ def _cluster_args(runner: str, workers: int, cluster: Values, package: Path) -> 
     if python := cluster.get("worker_python"):
         args.append(f"--task-python-bin={shlex.quote(python)}")
     if runner == "hadoop":
-        return args + _hadoop_args(cluster, conf, runner) + _readable_history()
-    master = cluster.get("spark_master") or conf.get("spark_master") or f"local[{workers}]"
-    args += [f"--spark-master={master}", *_spark_submit(conf)]
-    args += _spark_pythons(conf, python, is_local=master.startswith("local"))
-    if master.startswith("local"):
-        return [*args, f"--cmdenv=SPARK_LOCAL_IP={os.environ.get('SPARK_LOCAL_IP', '127.0.0.1')}"]
-    return args + _hadoop_args(cluster, conf, runner)
+        return args + _hadoop_args(cluster, conf) + _readable_history()
+    if master := cluster.get("spark_master"):
+        args.append(f"--spark-master={master}")
+    return args + _spark_submit(conf)
 
 
-def _spark_pythons(conf: dict[str, Any], worker: str | None, is_local: bool) -> list[str]:
-    args, variables = [], {}
-    if "python_bin" not in conf:
-        args.append(f"--python-bin={shlex.quote(sys.executable)}")
-        variables["PYSPARK_DRIVER_PYTHON"] = sys.executable
-    if not worker and not conf.keys() & {"python_bin", "task_python_bin"}:
-        worker = sys.executable if is_local else "python3"
-        args.append(f"--task-python-bin={shlex.quote(worker)}")
-    if worker:
-        variables["PYSPARK_PYTHON"] = worker
-    # mrjob would pass on a path with spaces in quotes, and Spark would take the quotes for part of
-    # the path. So Spark's variables are set directly for such paths.
-    odd = {name: path for name, path in variables.items() if shlex.quote(path) != path}
-    return args + [f"--cmdenv={name}={path}" for name, path in odd.items()]
-
-
-def _hadoop_args(cluster: Values, conf: dict[str, Any], runner: str) -> list[str]:
+def _hadoop_args(cluster: Values, conf: dict[str, Any]) -> list[str]:
     home = cluster.get("hadoop_home")
     if not home and conf.get("hadoop_bin"):
         return []
@@ -112,7 +92,7 @@ def _hadoop_args(cluster: Values, conf: dict[str, Any], runner: str) -> list[str
     hadoop = shutil.which("hadoop", path=Path(home).expanduser() / "bin" if home else None)
     if not hadoop:
         raise PipelineError(
-            f"the {runner} runner needs the `hadoop` command, which is not in "
+            "the hadoop runner needs the `hadoop` command, which is not in "
             f"{f'{home}/bin' if home else 'the PATH'}; install Hadoop 3 and give --hadoop-home"
         )
     return [f"--hadoop-bin={shlex.quote(str(Path(hadoop).absolute()))}"]
@@ -142,12 +122,3 @@ def _spark_submit(conf: dict[str, Any]) -> list[str]:
     raise PipelineError(
         "the spark runner needs Spark; run `pip install '.[spark]'` in wikisurf's folder"
     )
-
-
-def _zipped(package: str, folder: Path) -> Path:
-    """Zip the whole package for the workers, as mrjob ships only the job's own file."""
-    path = folder / f"wikisurf_{package}.zip"
-    with zipfile.ZipFile(path, "w", strict_timestamps=False) as archive:
-        for source in sorted((PACKAGES / package).rglob("*.py")):
-            archive.write(source, source.relative_to(PACKAGES))
-    return path

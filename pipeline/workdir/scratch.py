@@ -13,11 +13,12 @@ from rank.settings import SCRATCH_FOLDER, is_safe_in_uri
 from rank.stage import UNFINISHED_CHECKPOINTS
 
 _NUMBER = "[0-9]" * 5
-# What our runners, mrjob and Spark write below a job's folder.
+# What our runners and mrjob write, and what Spark wrote in earlier releases, below a job's folder.
 _JOB_FILES = tuple(
     f"**/{pattern}"
     for pattern in (
-        "wikisurf_*.zip", "state.npz", "state.partial", "share-[0-9]",
+        "wikisurf_*.zip", "wikisurf_driver.py", "wikisurf_spark.*/**/*",
+        "state.npz", "state.partial", "share-[0-9]",
         "sorted-input", "blocks/slots", f"blocks/block-{_NUMBER}",
         f"part-{_NUMBER}", f".part-{_NUMBER}.crc", "_SUCCESS", "._SUCCESS.crc",
         f"{_NUMBER}/input", f"{_NUMBER}/output", f"{_NUMBER}/stderr", "*_job.*/**/*_job.py",

@@ -19,7 +19,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -107,11 +106,15 @@ class Block(NamedTuple):
 
 
 class Blocks:
-    """A memory-mapped file with the blocks of `tiles` (by default, all)."""
+    """The blocks of `tiles` (by default, all), from a memory-mapped file or from its `words`."""
 
-    def __init__(self, path: Path, tiles: Iterable[int] | None = None) -> None:
+    def __init__(
+        self, path: Path, tiles: Iterable[int] | None = None, words: Uint32s | None = None
+    ) -> None:
         self.path = path
-        self.words: Uint32s = np.asarray(np.memmap(path, np.uint32, "r"))
+        self.words: Uint32s = np.asarray(
+            np.memmap(path, np.uint32, "r") if words is None else words
+        )
         pages, width, is_weighted = self.words[:3].tolist()
         damage = RankError(f"{path} is damaged; delete it and rank again")
         if width.bit_count() != 1 or not NARROWEST_TILE <= width <= WIDEST_TILE:
@@ -124,7 +127,6 @@ class Blocks:
             position += self.tiling.block_words(self.link_count(tile), self.is_weighted)
         if position != len(self.words):
             raise damage
-        _OPEN[str(path.resolve())] = self
 
     @cached_property
     def checksum(self) -> int:
@@ -160,11 +162,3 @@ class Blocks:
             found = start + np.flatnonzero(block.slots[start:end] == slot)
             sources.append(block.sources[found].astype(np.int64) + tile * self.tiling.width)
         return np.concatenate(sources)
-
-
-_OPEN: WeakValueDictionary[str, Blocks] = WeakValueDictionary()
-
-
-def shared_blocks(path: str) -> Blocks:
-    """Reuse this process's mapping of the file if it has one: a new one costs many page faults."""
-    return _OPEN.get(path) or Blocks(Path(path))

@@ -1,32 +1,41 @@
-"""Blocks on a cluster's file system: a file for each, so that a task fetches only its own."""
+"""Blocks in pieces, so that a task on another host gets only its own."""
 
 import shlex
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rank.blocks.layout import Blocks, shared_blocks
+import numpy as np
 
-SLOTS_PIECE = "slots"
+from rank.arrays import Uint32s
+from rank.blocks.layout import Blocks
+
+
+def pieces_of(blocks: Blocks, tiles: Iterable[int]) -> list[Uint32s]:
+    """The slot table, which every task needs, and then the block of each tile."""
+    return [blocks.words[: blocks.tiling.words_before_blocks], *map(blocks.words_of, tiles)]
+
+
+def joined(pieces: Iterable[Uint32s], tiles: Iterable[int]) -> Blocks:
+    return Blocks(Path("cache/blocks"), tiles, np.concatenate(list(pieces)))
 
 
 def write_pieces(blocks: Blocks, folder: Path) -> None:
     folder.mkdir()
-    blocks.words[: blocks.tiling.words_before_blocks].tofile(folder / SLOTS_PIECE)
-    for tile in blocks.starts:
-        blocks.words_of(tile).tofile(folder / _piece_name(tile))
+    for name, piece in zip(_names(blocks.starts), pieces_of(blocks, blocks.starts), strict=True):
+        piece.tofile(folder / name)
 
 
 @contextmanager
 def open_for_task(location: str, fs_command: str, tiles: list[int]) -> Iterator[Blocks]:
     """Open the local file, or fetch these tiles' pieces from a cluster's file system."""
     if "://" not in location:
-        yield shared_blocks(location)
+        yield Blocks(Path(location))
         return
-    pieces = [f"{location}/{name}" for name in (SLOTS_PIECE, *map(_piece_name, tiles))]
+    pieces = [f"{location}/{name}" for name in _names(tiles)]
     with tempfile.TemporaryDirectory(prefix="blocks-", dir=Path.cwd()) as folder:
         path = Path(folder, "blocks.bin")
         with path.open("wb") as file:
@@ -42,5 +51,5 @@ def cat_command(fs_command: str, uris: list[str]) -> list[str]:
     return [*(hadoop if shutil.which(hadoop[0]) else ["hadoop"]), "fs", "-cat", *uris]
 
 
-def _piece_name(tile: int) -> str:
-    return f"block-{tile:05d}"
+def _names(tiles: Iterable[int]) -> list[str]:
+    return ["slots", *(f"block-{tile:05d}" for tile in tiles)]

@@ -3,31 +3,34 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from rank.job_options import FormulaJob
-from rank.plans import Pair
+from rank.blocks.layout import Blocks
+from rank.formula import Jump
+from rank.job_options import FormulaJob, Pair
 
 
 class Tasks:
     """Runs one worker's tasks."""
 
-    def __init__(self, job_class: type[FormulaJob]) -> None:
-        self._job_class = job_class
+    def __init__(
+        self, job_class: type[FormulaJob], blocks: Blocks | None = None, jump: Jump | None = None
+    ) -> None:
+        self._job_class, self._blocks, self._jump = job_class, blocks, jump
         self._args: list[str] | None = None
 
     def configure(self, args: list[str]) -> None:
         # Making a job builds mrjob's whole option parser, which takes milliseconds.
         if args != self._args:
-            self._job, self._args = self._job_class(args), args
-            self._job.keeps_its_keys = True
+            self.job, self._args = self._job_class(args), args
+            self.job.blocks, self.job.jump = self._blocks, self._jump
 
     def map(self, records: Iterable[Pair]) -> list[Pair]:
-        pairs = self._job.map_pairs(records)
-        if self._job.steps()[0]["combiner"]:
-            pairs = self._job.combine_pairs(_grouped(pairs))
+        pairs = self.job.map_pairs(records)
+        if self.job.steps()[0]["combiner"]:
+            pairs = self.job.combine_pairs(_grouped(pairs))
         return list(pairs)
 
     def reduce(self, pairs: Iterable[Pair]) -> Iterator[Pair]:
-        yield from self._job.reduce_pairs(_grouped(pairs))
+        yield from self.job.reduce_pairs(_grouped(pairs))
 
 
 def partition(pairs: Iterable[Pair], shares: list[range]) -> list[list[Pair]]:

@@ -7,7 +7,8 @@ from itertools import chain
 
 from rank.arrays import Floats
 from rank.driver import RankRun, Step
-from rank.plans import Pair, split_by_work
+from rank.job_options import Pair
+from rank.plans import split_by_work
 from rank.runners.tasks import Tasks, partition
 
 
@@ -16,7 +17,7 @@ def run_in_threads(run: RankRun, ranks: Floats) -> Iterator[Step]:
     plan = run.plan()
     shares = [share for share in split_by_work(plan, run.settings.worker_count) if share]
     workers = range(len(shares))
-    tasks = [Tasks(plan.job_class) for _ in workers]
+    tasks = [Tasks(plan.job_class, run.blocks, run.jump) for _ in workers]
     records = partition(plan.records(ranks), shares)
 
     def map_task(worker: int, args: list[str]) -> list[list[Pair]]:

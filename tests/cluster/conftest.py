@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import ROOT
+from tests.support.commands import ROOT, write
+from tests.support.graphs import random_links
 from tests.support.hadoop import hadoop_cluster
 
 # Runs in every Python process of a worker.
@@ -21,6 +22,12 @@ def refuse_the_drivers_files(event, arguments):
 
 sys.addaudithook(refuse_the_drivers_files)
 """
+
+
+@pytest.fixture(autouse=True)
+def graph(wikisurf, own_folder):
+    lines = "".join(f"{s} {t}\n" for s, t in zip(*random_links(1, 1500, 9000), strict=True))
+    wikisurf("convert", write("links.txt", lines))
 
 
 @pytest.fixture(scope="session")

@@ -3,9 +3,6 @@
 import os
 import subprocess
 import sys
-import sysconfig
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,32 +11,10 @@ import pytest
 
 from rank import RankSettings, rank
 from tests.support.commands import WIKISURF, finish, meta, records, start, write
+from tests.support.engines import MPIEXEC, VARIANTS, assert_same_as_threads, wait_for_checkpoint
 from tests.support.graphs import linked_pages, random_links, write_rank_input
-from tests.support.spark import spark_cluster
 
 pytestmark = pytest.mark.cluster
-
-MPIEXEC = Path(sysconfig.get_path("scripts"), "mpiexec")
-# Between them, both jobs and every formula and option.
-VARIANTS = [
-    ["--job", "blocks", "--around", "7", "--tolerance", "1e-9", "--iterations", "2"],
-    ["--job", "records", "--iterations", "2"],
-    ["--job", "records", "--formula", "classic", "--around", "7", "--iterations", "1"],
-    ["--job", "blocks", "--formula", "series", "--tolerance", "1e9"],
-]
-
-
-@pytest.fixture(autouse=True)
-def graph(wikisurf, own_folder):
-    lines = "".join(f"{s} {t}\n" for s, t in zip(*random_links(1, 1500, 9000), strict=True))
-    wikisurf("convert", write("links.txt", lines))
-
-
-def assert_same_as_threads(wikisurf, variant):
-    wikisurf("rank", "--name", "threads", *variant)
-    found, expected = (np.load(f"data/ranks/{name}/scores.npy") for name in ("default", "threads"))
-    np.testing.assert_allclose(found, expected, rtol=1e-12)
-    assert sorted(path.name for path in Path("data/cache").iterdir()) == ["blocks"]
 
 
 @pytest.mark.parametrize("job", ["blocks", "records"])
@@ -59,12 +34,6 @@ def test_a_weighted_reversed_ranking_with_an_uneven_jump(wikisurf, request, runn
     assert_same_as_threads(wikisurf, variant)
     traces = (f"data/ranks/{name}/iterations.tsv" for name in ("default", "threads"))
     np.testing.assert_allclose(*(np.loadtxt(path, skiprows=1) for path in traces), rtol=1e-12)
-
-
-def wait_for_checkpoint(process):
-    while not list(Path("data/cache").glob("checkpoints/*.npz")):
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.05)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -108,24 +77,6 @@ def test_the_next_run_removes_what_a_killed_hadoop_job_left(
     assert (list(temporary.iterdir()), hadoop.fs("-ls", scratch).strip()) == ([], "")
 
 
-def test_the_next_run_removes_what_a_killed_spark_job_left(wikisurf):
-    process = start("rank", "--runner", "spark", start_new_session=True)
-    # Unlike glob, os.walk does not fail on a folder that Spark has just removed.
-    while not any("_SUCCESS" in files for _, _, files in os.walk("data/cache/scratch")):
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.05)
-    # mrjob starts Spark in a session of its own, where it would go on writing after the kill.
-    descendants = psutil.Process(process.pid).children(recursive=True)
-    os.killpg(process.pid, 9)
-    for descendant in descendants:
-        with suppress(psutil.NoSuchProcess):
-            descendant.kill()
-    psutil.wait_procs(descendants, timeout=5)
-    process.communicate()
-    wikisurf("rank")
-    assert list(Path("data/cache").glob("scratch/**/*")) == []
-
-
 def test_a_failed_hadoop_task_tells_its_cause(wikisurf, hadoop, worker_python, monkeypatch):
     write(
         next(worker_python.parents[1].glob("lib/*/site-packages")) / "numba.py",
@@ -152,12 +103,6 @@ def test_fetching_on_hadoop(wikisurf, hadoop, worker_python, wiki):
     assert sorted(server.fetched) == sorted(server.pages)
 
 
-@pytest.mark.parametrize("variant", VARIANTS[2:])
-def test_spark_without_a_master(wikisurf, variant):
-    wikisurf("rank", "--runner", "spark", *variant)
-    assert_same_as_threads(wikisurf, variant)
-
-
 @pytest.mark.parametrize("runner", ["spark", "hadoop", "mpi"])
 def test_a_folder_with_spaces_and_other_letters(wikisurf, runner, request, monkeypatch):
     if runner == "hadoop":
@@ -170,44 +115,6 @@ def test_a_folder_with_spaces_and_other_letters(wikisurf, runner, request, monke
     options = "--worker-python", sys.executable if runner == "hadoop" else "auto"
     subprocess.run([*command, *options, "--iterations", "1"], check=True)
     assert_same_as_threads(wikisurf, ["--iterations", 1])
-
-
-def test_a_failed_spark_task_tells_its_cause(wikisurf, worker_python):
-    write(
-        next(worker_python.parents[1].glob("lib/*/site-packages")) / "numba.py",
-        "raise ImportError('no Numba here')",
-    )
-    error = wikisurf("rank", "--runner", "spark", "--worker-python", worker_python, code=1).err
-    assert "ImportError: no Numba here" in error
-
-
-def test_a_spark_cluster_survives_the_loss_of_a_worker(
-    wikisurf, hadoop, worker_python, tmp_path_factory
-):
-    with spark_cluster(tmp_path_factory.mktemp("spark"), hadoop.env) as spark:
-        options = (
-            "--spark-master",
-            spark.master,
-            "--scratch",
-            f"{hadoop.hdfs}/spark",
-            "--worker-python",
-            worker_python,
-        )
-        process = start(
-            "rank", "--runner", "spark", *options, *VARIANTS[0], env=os.environ | spark.env
-        )
-        wait_for_checkpoint(process)
-        # The second iteration's tasks are running when they use the worker's Python.
-        while not any(
-            str(worker_python) in (p.info["cmdline"] or ())[:1]
-            for p in psutil.process_iter(["cmdline"])
-        ):
-            assert process.poll() is None, process.stderr.read()
-            time.sleep(0.05)
-        spark.kill_worker()
-        assert process.wait(600) == 0, process.stderr.read()
-    assert_same_as_threads(wikisurf, VARIANTS[0])
-    assert hadoop.fs("-ls", "/spark").strip() == ""
 
 
 @pytest.mark.parametrize(("variant", "workers"), [*zip(VARIANTS, (2, 3, 1, 9), strict=True)])

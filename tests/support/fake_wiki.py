@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from html import escape
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from socketserver import TCPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
@@ -19,6 +20,7 @@ class Seen(NamedTuple):
     headers: dict
     connection: int
     method: str
+    client: str
 
 
 class LoopbackServer(ThreadingHTTPServer):
@@ -26,13 +28,17 @@ class LoopbackServer(ThreadingHTTPServer):
 
     request_queue_size = 64
 
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.site = f"http://127.0.0.1:{self.server_port}"
+    def __init__(self, address="127.0.0.1"):
+        super().__init__((address, 0), _Handler)
+        self.site = f"http://{address}:{self.server_port}"
         self.log, self.at_once, self.most_at_once = [], 0, 0
         self.lock = threading.Lock()
         self.interfere = lambda seen: False
         """May return an answer, or None, in place of the usual one."""
+
+    def server_bind(self):
+        TCPServer.server_bind(self)  # HTTPServer's own would look up the address's name.
+        self.server_port = self.server_address[1]
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
@@ -49,10 +55,10 @@ class LoopbackServer(ThreadingHTTPServer):
 class FakeWiki(LoopbackServer):
     def __init__(
         self, pages, redirects=None, robots=None, delay=0, links_per_reply=500, props=None,
-        categories=None, hidden=(),
+        categories=None, hidden=(), address="127.0.0.1",
     ):  # fmt: skip
         """`props` is {title: (Wikidata id, description)}, and `categories` {title: names}."""
-        super().__init__()
+        super().__init__(address)
         self.categories, self.hidden, self.shows_categories = dict(categories or {}), hidden, True
         self.props = props or {}
         self.pages, self.redirects, self.robots = dict(pages), redirects or {}, robots
@@ -185,9 +191,8 @@ class _Handler(BaseHTTPRequestHandler):
         is_page = address.path.startswith("/wiki/")
         title = unquote(address.path[6:]).replace("_", " ") if is_page else None
         path = address.path + (f"?{address.query}" if address.query else "")
-        seen = Seen(
-            time.monotonic(), title, path, dict(self.headers), self.client_address[1], self.command
-        )
+        client, port = self.client_address
+        seen = Seen(time.monotonic(), title, path, dict(self.headers), port, self.command, client)
         with server.lock:
             server.log.append(seen)
             server.at_once += 1

@@ -1,8 +1,8 @@
-"""A real one-node Apache Hadoop (HDFS, YARN, job history), tuned for short jobs.
+"""A real Apache Hadoop (HDFS, YARN, job history), on one host or several, tuned for short jobs.
 
-Everything listens on 127.0.0.1, except for four sockets whose wildcard address is written into
-Hadoop's code: the shuffle handler and, while a job runs, its application master's client RPC,
-task RPC and web page.
+On one host, everything listens on 127.0.0.1, except for four sockets whose wildcard address is
+written into Hadoop's code: the shuffle handler and, while a job runs, its application master's
+client RPC, task RPC and web page.
 """
 
 import os
@@ -20,6 +20,7 @@ from xml.sax.saxutils import escape
 import psutil
 from filelock import FileLock
 
+from tests.support.hosts import ADDRESSES as HOSTS
 from tests.support.ports import free_port
 
 POM = Path(__file__).resolve().with_name("hadoop-pom.xml")
@@ -79,6 +80,7 @@ READY = {
     "org.apache.hadoop.mapreduce.v2.hs.JobHistoryServer": "Instantiated HistoryClientService",
 }
 
+ON_WORKERS = re.compile("datanode|nodemanager", re.IGNORECASE)
 ADDRESSES = [
     "dfs.namenode.rpc-address",
     "dfs.namenode.http-address",
@@ -269,21 +271,39 @@ def write_settings(path, settings):
     path.write_text(f"<configuration>\n{rows}</configuration>\n")
 
 
-def configure(folder, ports):
+def on_several_hosts(ports):
+    masters = {name: "0.0.0.0" if ON_WORKERS.search(name) else "driver" for name in ADDRESSES}
+    return {name: f"{host}:{ports[name]}" for name, host in masters.items()} | {
+        "fs.defaultFS": f"hdfs://driver:{ports['dfs.namenode.rpc-address']}",
+        "yarn.resourcemanager.hostname": "driver",
+        "yarn.nodemanager.hostname": "0.0.0.0",
+        "dfs.datanode.hostname": "",
+        # Each worker has a /tmp of its own.
+        "dfs.datanode.data.dir": "/tmp/hadoop/data",
+        "yarn.nodemanager.local-dirs": "/tmp/hadoop/local",
+        "yarn.nodemanager.log-dirs": "/tmp/hadoop/logs",
+        # A worker gets one container at a time, so that tasks spread.
+        "yarn.scheduler.capacity.per-node-heartbeat.multiple-assignments-enabled": "false",
+    }
+
+
+def configure(folder, ports, has_hosts):
     addresses = {name: f"127.0.0.1:{ports[name]}" for name in ADDRESSES}
     hdfs = "hdfs://" + addresses["dfs.namenode.rpc-address"]
     settings = addresses | hdfs_settings(folder) | yarn_settings(folder) | mapreduce_settings()
     settings |= {"fs.defaultFS": hdfs, "mapreduce.shuffle.port": ports["shuffle"]}
+    settings |= on_several_hosts(ports) if has_hosts else {}
     # Each file overrides only the defaults loaded before it, so all four get every setting.
     for name in ("core", "hdfs", "yarn", "mapred"):
         write_settings(folder / f"conf/{name}-site.xml", settings)
     write_settings(folder / "conf/capacity-scheduler.xml", scheduler_settings())
     # Hadoop advertises the machine's name, which must lead to loopback without asking DNS.
-    (folder / "conf/hosts").write_text(f"127.0.0.1 localhost {socket.gethostname()}\n")
+    names = "".join(f"{address} {name}\n" for name, address in HOSTS.items() if has_hosts)
+    (folder / "conf/hosts").write_text(f"127.0.0.1 localhost {socket.gethostname()}\n{names}")
     # HDFS's jar lacks the web pages, but its daemons need only find their folders.
     for name in ("hdfs", "datanode", "static"):
         (folder / "conf/webapps" / name).mkdir(parents=True)
-    return hdfs
+    return settings["fs.defaultFS"]
 
 
 def client_env(home, folder):
@@ -338,21 +358,33 @@ def wait_for_log(log, text, process, seconds=120):
 
 
 @contextmanager
-def hadoop_cluster(folder):
-    """Run HDFS and YARN with their state under `folder`, whose path must have no spaces."""
+def hadoop_cluster(folder, hosts=None):
+    """Run HDFS and YARN with their state under `folder`, whose path must have no spaces.
+
+    With `hosts`, which must all see that folder, the masters run on the driver.
+    """
     home, folder = install_hadoop(), folder.resolve()
     for name in ("conf", "logs", "tmp"):
         (folder / name).mkdir(parents=True)
     ports = free_ports([*ADDRESSES, "shuffle"])
-    cluster = Hadoop(home, client_env(home, folder), configure(folder, ports))
-    hadoop = home / "bin/hadoop"
-    run([hadoop, NAMENODE, "-format", "-nonInteractive"], cluster.env)
+    cluster = Hadoop(home, client_env(home, folder), configure(folder, ports, bool(hosts)))
+
+    def commands(main, *args):
+        """By the name of its log, the command for each host that runs this class."""
+        command, name = [home / "bin/hadoop", main, *args], main.rpartition(".")[2]
+        if not hosts:
+            return {name: command}
+        where = hosts.workers if ON_WORKERS.search(name) else [hosts.driver]
+        return {f"{name}-{host.name}": host.command(*command) for host in where}
+
+    run(*commands(NAMENODE, "-format", "-nonInteractive").values(), cluster.env)
     with ExitStack() as stack:
-        logs = {main: folder / "logs" / f"{main.rpartition('.')[2]}.log" for main in READY}
-        running = {
-            main: stack.enter_context(daemon([hadoop, main], cluster.env, log))
-            for main, log in logs.items()
-        }
-        for main, text in READY.items():
-            wait_for_log(logs[main], text, running[main])
+        running = [
+            (log, text, stack.enter_context(daemon(command, cluster.env, log)))
+            for main, text in READY.items()
+            for name, command in commands(main).items()
+            for log in [folder / "logs" / f"{name}.log"]
+        ]
+        for log, text, process in running:
+            wait_for_log(log, text, process)
         yield cluster

@@ -1,25 +1,29 @@
-"""The MPI runner. Each process keeps its own keys, and sends partial results straight to their
-owners. Process 0 leads: it runs the driver's loop, and tells the others when to take a step.
+"""Each process keeps its own keys, and sends partial results straight to their owners.
+
+Process 0 leads: it runs the driver's loop, and tells the others when to take a step.
 """
 
 import threading
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from rank.arrays import Floats
 from rank.blocks.layout import Blocks
+from rank.blocks.pieces import joined, pieces_of
 from rank.driver import RankRun, Step
 from rank.errors import RankError
-from rank.plans import Pair, split_by_work
-from rank.runners.mpi_environment import note_other_size, refuse_lone_processes
+from rank.formula import Jump
+from rank.job_options import FormulaJob, Pair
+from rank.plans import BlocksPlan, split_by_work
+from rank.runners.mpi.environment import note_other_size, refuse_lone_processes
+from rank.runners.mpi.heartbeat import LEADER, watching_hosts
 from rank.runners.tasks import Tasks, partition
 
-LEADER = 0
 IDLE_SECONDS = 0.05
 INSTALL = "run `pip install '.[mpi]' mpich` in wikisurf's folder, or load your cluster's MPI"
 
@@ -49,28 +53,33 @@ def taking_part() -> Iterator[bool]:
     """
     processes = world()
     refuse_lone_processes(processes.size)
-    if processes.rank != LEADER:
-        with _aborting(processes):
-            while setup := _wait(processes, None):
-                _follow(processes, *setup)
-        yield False
-        return
-    _leading.set()
-    try:
-        yield True
-    finally:
-        _leading.clear()
-        _wait(processes, None)
+    with watching_hosts():
+        if processes.rank != LEADER:
+            with _aborting(processes):
+                while setup := _wait(processes, None):
+                    _follow(processes, *setup)
+            yield False
+            return
+        _leading.set()
+        try:
+            yield True
+        finally:
+            _leading.clear()
+            _wait(processes, None)
 
 
 @contextmanager
 def run_as_leader(run: RankRun, ranks: Floats) -> Iterator[Step]:
     processes, plan = world(), run.plan()
     note_other_size(processes.size, run.settings.workers)
-    shares = split_by_work(plan, processes.size)
-    _wait(processes, (plan.job_class, shares, run.blocks.path.resolve()))
-    tasks = Tasks(plan.job_class)
+    shares, path = split_by_work(plan, processes.size), run.blocks.path.resolve()
+    file = (path, _identity(path)) if isinstance(plan, BlocksPlan) else None
+    _wait(processes, (plan.job_class, shares, run.jump, file))
+    tasks = Tasks(plan.job_class, run.blocks, run.jump)
     with _aborting(processes):
+        for follower, lacks_blocks in enumerate(processes.gather(False, LEADER) if file else ()):
+            if lacks_blocks:
+                processes.send(pieces_of(run.blocks, shares[follower]), follower)
         records = processes.scatter(partition(plan.records(ranks), shares), LEADER)
 
     def step() -> tuple[float, float]:
@@ -87,14 +96,30 @@ def run_as_leader(run: RankRun, ranks: Floats) -> Iterator[Step]:
         processes.bcast(None, LEADER)
 
 
-def _follow(processes: Any, job_class: Any, shares: list[range], path: Path) -> None:
-    tasks, records = Tasks(job_class), processes.scatter(None, LEADER)
-    mapped = Blocks(path)  # Kept open, so that the map tasks reuse the mapping.
+def _follow(
+    processes: Any, job_class: type[FormulaJob], shares: list[range], jump: Jump | None,
+    file: tuple[Path, object] | None,
+) -> None:  # fmt: skip
+    blocks = _own_blocks(processes, shares[processes.rank], *file) if file else None
+    tasks, records = Tasks(job_class, blocks, jump), processes.scatter(None, LEADER)
     while args := processes.bcast(None, LEADER):
         tasks.configure(args)
         records = _iterate(processes, tasks, records, shares)
         processes.gather(records, LEADER)
-    del mapped
+
+
+def _own_blocks(processes: Any, tiles: range, path: Path, identity: object) -> Blocks:
+    """Map the leader's file if this host has that very file. A copy at its path could be stale."""
+    lacks_blocks = _identity(path) != identity
+    processes.gather(lacks_blocks, LEADER)
+    return joined(processes.recv(source=LEADER), tiles) if lacks_blocks else Blocks(path)
+
+
+def _identity(path: Path) -> object:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_ino, status.st_size, status.st_ctime_ns
+    return None
 
 
 def _iterate(processes: Any, tasks: Tasks, records: list[Pair], shares: list[range]) -> list[Pair]:

@@ -1,0 +1,1 @@
+"""The Spark runner. One application serves a whole ranking."""

@@ -16,6 +16,7 @@ SETTINGS = {
     # By default, Spark waits a minute or two before it gives up on a silent host.
     "spark.worker.timeout": "20",
     "spark.network.timeout": "30s",
+    "spark.network.timeoutInterval": "5s",
     "spark.shuffle.io.connectionTimeout": "10s",
     "spark.shuffle.io.maxRetries": "0",
 }

@@ -16,7 +16,6 @@ def plan_of(links_by_tile, jump=None):
         tiling=WIKIPEDIA,
         link_count=links_by_tile.__getitem__,
         is_weighted=False,
-        path=SimpleNamespace(resolve=str),
     )
     return BlocksPlan(blocks, Formula("", 0, WIKIPEDIA.pages, jump))
 

@@ -30,6 +30,8 @@ from rank.settings import REDUCERS, Progress
 log = logging.getLogger(__name__)
 
 DRIVER_PROGRAM = "wikisurf_driver.py"
+# Java only moves bytes here, and its optimising compiler would take cores from the Python workers.
+LOCAL_JAVA = "-XX:TieredStopAtLevel=1 -Dspark.ui.enabled=false"
 # Spark's warnings that explain a long wait.
 _WORTH_A_NOTICE = re.compile(r"Initial job has not accepted .*|Lost executor \d+ on [^\s:]+")
 
@@ -103,6 +105,8 @@ def _rank_in_application(
     defaults = {"SPARK_DRIVER_MEMORY": memory.heap(workers if is_local else 1)}
     defaults |= {"SPARK_LOCAL_IP": "127.0.0.1"} if is_local else {}
     variables = defaults | dict(os.environ) | variables
+    if is_local:
+        variables["SPARK_SUBMIT_OPTS"] = f"{LOCAL_JAVA} {variables.get('SPARK_SUBMIT_OPTS', '')}"
     arguments = hand_over(run, state, folder), workers, reducers, tuple(memory), is_installed
     (folder / DRIVER_PROGRAM).write_text(
         f"import sys\nsys.path.insert(0, {str(PACKAGES)!a})\n"

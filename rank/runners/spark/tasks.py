@@ -1,6 +1,8 @@
 """What runs on Spark's executors. It imports nothing that only the driver needs."""
 
+import gc
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from rank.job_options import FormulaJob, Pair
@@ -20,6 +22,7 @@ def map_task(
     tasks.configure(args)
     for key, value in tasks.map(tasks.job.input_from(links, shares[number], ranks.value)):
         yield key, (number, value)
+    _spare_the_libraries()
 
 
 def reduce_task(
@@ -30,3 +33,10 @@ def reduce_task(
     # A shuffle delivers in any order, and the rounding of a sum depends on its order.
     by_map_task = sorted(pairs, key=lambda pair: pair[1][0])
     return tasks.reduce((key, value) for key, (_, value) in by_map_task)
+
+
+@cache
+def _spare_the_libraries() -> None:
+    """Spark collects garbage after each task, which is slow if it must walk Numba's objects."""
+    gc.collect()
+    gc.freeze()

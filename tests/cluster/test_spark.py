@@ -56,6 +56,7 @@ def test_one_application_has_the_settings_of_mrjob_conf(wikisurf, monkeypatch):
         monkeypatch, jobconf=jobconf, spark_master="local[1]", spark_deploy_mode="cluster",
         spark_args=["--driver-memory", "700m"], cmdenv={"MINE": "a b"},
     )  # fmt: skip
+    monkeypatch.setenv("PYSPARK_DRIVER_PYTHON", "jupyter")
     variant = ["--formula", "series", "--iterations", 3]
     told = wikisurf("rank", "--runner", "spark", "--scratch", "hdfs:///ranks", *variant).err
     assert "notice: Spark's driver needs the work folder, so it runs here" in told

@@ -108,8 +108,10 @@ def _rank_in_application(
     if is_local:
         variables["SPARK_SUBMIT_OPTS"] = f"{LOCAL_JAVA} {variables.get('SPARK_SUBMIT_OPTS', '')}"
     arguments = hand_over(run, state, folder), workers, reducers, tuple(memory), is_installed
+    # Our folder may be a site-packages, whose libraries must not hide those of another Python.
+    place = "0" if options["python_bin"] == [sys.executable] else "len(sys.path)"
     (folder / DRIVER_PROGRAM).write_text(
-        f"import sys\nsys.path.insert(0, {str(PACKAGES)!a})\n"
+        f"import sys\nsys.path.insert({place}, {str(PACKAGES)!a})\n"
         f"from {__name__} import drive\ndrive{arguments!a}\n"
     )
     command.append(str(folder / DRIVER_PROGRAM))
@@ -134,7 +136,10 @@ def _spark_submit(runner: Any) -> tuple[list[str], dict[str, str]]:
     for name, value in runner._spark_cmdenv(0).items():
         if name in ("PYSPARK_PYTHON", "PYSPARK_DRIVER_PYTHON") and len(shlex.split(value)) == 1:
             options["cmdenv"].setdefault(name, shlex.split(value)[0])
-    return [*runner.get_spark_submit_bin(), *runner._spark_submit_args(0)], runner._spark_cmdenv(0)
+    variables = runner._spark_cmdenv(0)
+    # Many users have set this to `jupyter`, for the pyspark shell.
+    variables.setdefault("PYSPARK_DRIVER_PYTHON", variables["PYSPARK_PYTHON"])
+    return [*runner.get_spark_submit_bin(), *runner._spark_submit_args(0)], variables
 
 
 def _pass_on(line: str) -> None:

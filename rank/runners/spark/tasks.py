@@ -22,6 +22,7 @@ def map_task(
     tasks.configure(args)
     for key, value in tasks.map(tasks.job.input_from(links, shares[number], ranks.value)):
         yield key, (number, value)
+    del tasks  # It is large, and must not be frozen.
     _spare_the_libraries()
 
 

@@ -216,7 +216,7 @@
 # Where Hadoop is installed. Auto is from HADOOP_HOME or the PATH.
 # hadoop_home: auto
 
-# A folder on the cluster's file system for temporary data. Auto is tmp/mrjob in your HDFS home.
+# Hadoop's folder for temporary data, or Spark's on YARN. Auto is tmp/mrjob in your HDFS home.
 # scratch: auto
 
 # The Python on the cluster's workers. Auto is this one locally, otherwise python3.

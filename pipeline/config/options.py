@@ -202,7 +202,7 @@ CLUSTER = Group("Clusters", None, (
     Option("spark_master", "The Spark master.", metavar="URL", auto="local, on --workers cores"),
     Option("hadoop_home", "Where Hadoop is installed.", metavar="FOLDER",
            auto="from HADOOP_HOME or the PATH"),
-    Option("scratch", "A folder on the cluster's file system for temporary data.", metavar="URI",
+    Option("scratch", "Hadoop's folder for temporary data, or Spark's on YARN.", metavar="URI",
            auto="tmp/mrjob in your HDFS home"),
     Option("worker_python", "The Python on the cluster's workers.", metavar="PATH",
            auto="this one locally, otherwise python3"),

@@ -43,7 +43,9 @@ exec "$@" </dev/null 3<&-
 class LaunchError(Exception):
     """The launched program failed. `lines` are the last that it wrote."""
 
-    def __init__(self, lines: list[str]) -> None:
+    def __init__(self, lines: list[str], code: int) -> None:
+        ending = {-9: "was killed, perhaps for lack of memory"}.get(code, f"ended with code {code}")
+        super().__init__(f"the launcher {ending}")
         self.lines = lines
 
 
@@ -74,34 +76,34 @@ def take_over(description: str, runner: Runner) -> None:
 
 def launch(
     command: list[str], run: RankRun, folder: Path, progress: Progress, *,
-    on_line: Callable[[str], None], variables: Mapping[str, str] = {}, cwd: Path | None = None,
+    on_line: Callable[[str], None], variables: Mapping[str, str] | None = None,
 ) -> State:  # fmt: skip
     """Run a program that takes over from `folder`, and return the state that it ends with."""
     said: deque[str] = deque(maxlen=LINES_KEPT)
-    with _ending_with_this_process(command, variables, cwd) as process:
+    with _ending_with_this_process(command, variables) as process:
         for line in process.stdout or ():
             if done := re.search(rf"{DONE}(\d+)", line):
                 progress("ranking", int(done[1]), run.settings.iteration_cap)
             elif line.strip(" =\n"):
                 said.append(line.rstrip())
                 on_line(said[-1])
-        has_failed = process.wait()
-    state = None if has_failed else load_checkpoint(folder / STATE_FILE)
+        code = process.wait()
+    state = None if code else load_checkpoint(folder / STATE_FILE)
     # A launcher may end without an error although its program never ran to the end.
     if not state or not stop_reason(state.history, run.settings):
-        raise LaunchError(list(said))
+        raise LaunchError(list(said), code)
     return state
 
 
 @contextmanager
 def _ending_with_this_process(
-    command: list[str], variables: Mapping[str, str], cwd: Path | None
+    command: list[str], variables: Mapping[str, str] | None
 ) -> Iterator["subprocess.Popen[str]"]:
     has_groups = hasattr(os, "killpg")  # Windows has not.
     with subprocess.Popen(
         ["/bin/sh", "-c", WITH_WATCHER, "sh", *command] if has_groups else command,
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
-        errors="replace", env={**os.environ, **variables}, cwd=cwd, start_new_session=True,
+        errors="replace", env=variables, start_new_session=True,
     ) as process:  # fmt: skip
         try:
             yield process

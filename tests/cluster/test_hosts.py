@@ -124,13 +124,13 @@ def test_mpi_ranks_although_a_worker_has_other_links_at_the_same_path(wikisurf, 
 @pytest.mark.parametrize("launcher", [(), (MPIEXEC, "-n", 3)], ids=["ours", "the user's"])
 def test_mpi_names_a_lost_host_and_the_same_command_resumes(wikisurf, mpi, launcher):
     hosts, env = mpi
-    variant = ["--job", "records", "--iterations", 300, "--damping", 0.99]
+    variant = ["--job", "records", "--iterations", 400, "--damping", 0.99]
     command = "rank", "--runner", "mpi", "--workers", 3, *variant
     process = start_on(hosts.driver, env, *command, launcher=launcher)
     wait_for_checkpoint(process)
     hosts.cut_power(hosts.workers[1])
     assert "error: the host worker-2 has not answered for 30 s" in told_by(process, code=1)
-    write(env["HYDRA_HOST_FILE"], "driver\nworker-1\n")
+    env["HYDRA_HOST_FILE"] = str(write("hosts.txt", "driver\nworker-1\n"))
     process = start_on(hosts.driver, env, *command, launcher=launcher)
     assert "continuing from the checkpoint" in told_by(process)
     assert_same_as_threads(wikisurf, variant)

@@ -29,6 +29,8 @@ wikisurf.run(runner="spark", iterations=2, name="default")
 assert len(context.statusTracker().getJobIdsForGroup("mine")) == (1 + 1) + (1 + 2)
 assert context._jsc.getPersistentRDDs().isEmpty()
 assert spark.range(5).count() == context.parallelize(range(5)).map(abs).count() == 5
+context.stop()
+wikisurf.run(runner="spark", iterations=1, name="first")
 """
 
 
@@ -57,6 +59,7 @@ def test_one_application_has_the_settings_of_mrjob_conf(wikisurf, monkeypatch):
         spark_args=["--driver-memory", "700m"], cmdenv={"MINE": "a b"},
     )  # fmt: skip
     monkeypatch.setenv("PYSPARK_DRIVER_PYTHON", "jupyter")
+    monkeypatch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")  # As a Spark Connect session leaves it.
     variant = ["--formula", "series", "--iterations", 3]
     told = wikisurf("rank", "--runner", "spark", "--scratch", "hdfs:///ranks", *variant).err
     assert "notice: Spark's driver needs the work folder, so it runs here" in told
@@ -109,7 +112,7 @@ def test_on_yarn_the_python_workers_have_the_memory_that_they_need(wikisurf, had
     [("starting", signal.SIGKILL), ("ranking", signal.SIGKILL), ("ranking", signal.SIGINT)],
 )
 def test_no_process_outlives_the_command(wikisurf, tmp_path, moment, how):
-    """Processes are found by a variable, as one may be started, or lose its parent, at any time."""
+    """A list of descendants would miss a process that starts just after it, so a variable tells."""
 
     def living():
         everyone = psutil.process_iter(["environ", "name"])
@@ -128,6 +131,7 @@ def test_no_process_outlives_the_command(wikisurf, tmp_path, moment, how):
     deadline = time.monotonic() + 10
     while living():
         assert time.monotonic() < deadline, living()
+    assert moment == "starting" or not list(Path(mark).iterdir())
     told = wikisurf("rank", *variant).err
     assert ("continuing from the checkpoint" in told) == (moment == "ranking")
     assert_same_as_threads(wikisurf, variant)

@@ -1,5 +1,6 @@
 """Notice a host that has gone silent. MPI itself would wait for it for ever."""
 
+import logging
 import socket
 import sys
 import threading
@@ -7,6 +8,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+log = logging.getLogger(__name__)
 
 LEADER = 0
 BEAT_SECONDS = 1
@@ -23,7 +26,10 @@ def watching_hosts() -> Iterator[None]:
     from mpi4py import MPI
 
     hosts = MPI.COMM_WORLD.allgather(socket.gethostname())
-    if len(set(hosts)) == 1 or MPI.Query_thread() != MPI.THREAD_MULTIPLE:
+    has_threads, is_one_host = MPI.Query_thread() == MPI.THREAD_MULTIPLE, len(set(hosts)) == 1
+    if not (has_threads or is_one_host) and MPI.COMM_WORLD.rank == LEADER:
+        log.warning("this MPI allows no threads, so a host that goes silent will not be noticed")
+    if is_one_host or not has_threads:
         yield
         return
     leaving = threading.Event()

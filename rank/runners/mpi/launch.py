@@ -26,11 +26,11 @@ def rank_on_mpi(run: RankRun, state: State, progress: Progress) -> State:
     with job_folder(run) as folder:
         # Run through `-m mpi4py`, an exception in one process ends them all.
         program = [sys.executable, "-m", "mpi4py", "-m", __name__, hand_over(run, state, folder)]
-        command = [mpiexec, "-n", str(run.settings.worker_count), *program]
+        command = [mpiexec, "-n", str(run.settings.worker_count), "-wdir", str(PACKAGES), *program]
         try:
-            return launch(command, run, folder, progress, on_line=_check_hosts, cwd=PACKAGES)
+            return launch(command, run, folder, progress, on_line=_check_hosts)
         except LaunchError as error:
-            cause = "\n".join(error.lines[-LINES_OF_FAILURE:])
+            cause = "\n".join(error.lines[-LINES_OF_FAILURE:]) or error
             raise RankError(
                 f"an MPI process failed; the same command resumes the ranking:\n{cause}"
             ) from error

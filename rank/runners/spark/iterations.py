@@ -54,7 +54,7 @@ def ship_code(context: Any) -> None:
     from pyspark import SparkFiles
 
     # An executor that joins later fetches the zip too, so it must last as long as the application.
-    folder = Path(SparkFiles.getRootDirectory(), "wikisurf")
+    folder = Path(SparkFiles.getRootDirectory(), "wikisurf-code")
     if not folder.exists():
         folder.mkdir()
         context.addPyFile(str(zipped("rank", folder)))

@@ -9,7 +9,6 @@ import os
 import re
 import shlex
 import sys
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,10 +29,9 @@ from rank.settings import REDUCERS, Progress
 log = logging.getLogger(__name__)
 
 DRIVER_PROGRAM = "wikisurf_driver.py"
+OF_SPARK_CONNECT = ("SPARK_CONNECT_MODE_ENABLED", "SPARK_REMOTE")
 # Java only moves bytes here, and its optimising compiler would take cores from the Python workers.
 LOCAL_JAVA = "-XX:TieredStopAtLevel=1 -Dspark.ui.enabled=false"
-# Spark's warnings that explain a long wait.
-_WORTH_A_NOTICE = re.compile(r"Initial job has not accepted .*|Lost executor \d+ on [^\s:]+")
 
 
 class _Application(MRJob):
@@ -51,9 +49,15 @@ def rank_on_spark(run: RankRun, state: State, progress: Progress) -> State:
         runner = job.make_runner()
         reducers = int(runner._opts["jobconf"].pop(REDUCERS, 0)) or run.settings.worker_count
         context = _active_context()
-        if context and job.options.spark_master in (None, context.master):
-            return _rank_in_session(context, reducers, run, state, progress)
-        return _rank_in_application(runner, reducers, run, state, folder, progress)
+        if not context or job.options.spark_master not in (None, context.master):
+            return _rank_in_application(runner, reducers, run, state, folder, progress)
+        master, python = runner._opts["spark_master"], runner._opts["task_python_bin"]
+        if python or master not in (None, context.master):
+            log.warning(
+                f"the active Spark session is used, with its own master ({context.master}) and "
+                "its own Python; stop it first to get the ones that you have set"
+            )
+        return _rank_in_session(context, reducers, run, state, progress)
 
 
 def _active_context() -> Any:
@@ -63,10 +67,12 @@ def _active_context() -> Any:
     from pyspark.sql import SparkSession
 
     try:
-        with suppress(PySparkRuntimeError):  # There is no session.
-            return SparkSession.active().sparkContext
+        context = SparkSession.active().sparkContext
+        return context if context.defaultParallelism else None
     except PySparkAttributeError:
         log.warning("a Spark Connect session has no RDDs, so the ranking starts a Spark of its own")
+    except (PySparkRuntimeError, AttributeError):  # There is none, or its context was stopped.
+        pass
     return None
 
 
@@ -105,6 +111,8 @@ def _rank_in_application(
     defaults = {"SPARK_DRIVER_MEMORY": memory.heap(workers if is_local else 1)}
     defaults |= {"SPARK_LOCAL_IP": "127.0.0.1"} if is_local else {}
     variables = defaults | dict(os.environ) | variables
+    for name in OF_SPARK_CONNECT:
+        variables.pop(name, None)
     if is_local:
         variables["SPARK_SUBMIT_OPTS"] = f"{LOCAL_JAVA} {variables.get('SPARK_SUBMIT_OPTS', '')}"
     arguments = hand_over(run, state, folder), workers, reducers, tuple(memory), is_installed
@@ -116,17 +124,21 @@ def _rank_in_application(
     )
     command.append(str(folder / DRIVER_PROGRAM))
     try:
-        return launch(command, run, folder, progress, on_line=_pass_on, variables=variables)
+        on_line = partial(_pass_on, memory)
+        return launch(command, run, folder, progress, on_line=on_line, variables=variables)
     except LaunchError as error:
-        raise RankError(job_failure(error.lines, " ".join(error.lines[-2:]))) from error
+        raise RankError(
+            job_failure(error.lines, "; ".join([str(error), *error.lines[-1:]]))
+        ) from error
 
 
 def _spark_submit(runner: Any) -> tuple[list[str], dict[str, str]]:
     """The command, but for its program, and the variables that it needs."""
     options = runner._opts
-    if options["spark_deploy_mode"] == "cluster":
+    if "cluster" in (options["spark_deploy_mode"], *options["spark_args"]):
         log.warning("Spark's driver needs the work folder, so it runs here, in client mode")
-        options["spark_deploy_mode"] = "client"
+    options["spark_deploy_mode"] = "client"
+    options["spark_args"] += ["--deploy-mode", "client"]  # The last one counts.
     if "://" in (scratch := options["spark_tmp_dir"] or ""):
         options["jobconf"].setdefault("spark.yarn.stagingDir", scratch)
     runner._upload_mgr = None  # Spark serves the driver's files itself, so it needs no HDFS.
@@ -142,9 +154,15 @@ def _spark_submit(runner: Any) -> tuple[list[str], dict[str, str]]:
     return [*runner.get_spark_submit_bin(), *runner._spark_submit_args(0)], variables
 
 
-def _pass_on(line: str) -> None:
-    if warning := _WORTH_A_NOTICE.search(line):
-        log.warning(f"Spark says: {warning[0]}")
+def _pass_on(memory: Memory, line: str) -> None:
+    """Show those of Spark's warnings that explain a long wait."""
+    if lost := re.search(r"Lost executor \d+ on [^\s:]+", line):
+        log.warning(f"Spark says: {lost[0]}")
+    elif "Initial job has not accepted" in line:
+        log.warning(
+            "Spark is waiting for a worker with room for an executor, which takes "
+            f"{memory.heap(1)} unless you set spark.executor.memory; check the master's page"
+        )
 
 
 def drive(
@@ -157,6 +175,8 @@ def drive(
     SparkContext.setSystemProperty("spark.ui.showConsoleProgress", "false")
     settings = SparkConf()
     cores = int(settings.get("spark.executor.cores", settings.get("spark.task.cpus", "1")))
+    most_executors = int(settings.get("spark.dynamicAllocation.maxExecutors", str(workers)))
+    workers = min(workers, most_executors * cores)
     for name, value in default_settings(Memory(*memory), workers, cores).items():
         settings.setIfMissing(name, value)
     with SparkContext(conf=settings) as context:

@@ -26,6 +26,11 @@ def test_a_launcher_that_ends_well_without_ranking_is_a_failure():
     assert raised.value.lines == ["submitted"]
 
 
+def test_a_killed_launcher_is_said_to_be_so():
+    with pytest.raises(LaunchError, match="killed, perhaps for lack of memory"):
+        launched("kill -9 $$")
+
+
 def test_an_interruption_ends_even_a_grandchild_that_ignores_signals():
     started = []
 

@@ -16,6 +16,8 @@ BEAT_SECONDS = 1
 MOST_MISSED_BEATS = 30
 # The leader also crawls and converts, which may hold up its beats. Followers wait this much longer.
 PATIENCE_WITH_LEADER = 10
+# On an abort, mpiexec drops any output that it has not yet passed on.
+SECONDS_FOR_LAST_WORDS = 2
 SILENT_HOST = "has not answered for"
 _BEAT, _GOODBYE = 1, 2
 
@@ -65,9 +67,15 @@ def _watch(channel: Any, hosts: list[str], leaving: threading.Event) -> None:
             if status.tag == _GOODBYE:
                 del missed[status.source]
         if silent := sorted({hosts[peer] for peer, count in missed.items() if count >= limit}):
-            print(
+            end_all(
                 f"error: the host {', '.join(silent)} {SILENT_HOST} {limit * BEAT_SECONDS} s; "
-                "start it again or take it off MPI's list of hosts, and the same command resumes",
-                file=sys.stderr, flush=True,
-            )  # fmt: skip
-            MPI.COMM_WORLD.Abort(1)
+                "start it again or take it off MPI's list of hosts, and the same command resumes"
+            )
+
+
+def end_all(message: str) -> None:
+    from mpi4py import MPI
+
+    print(message, file=sys.stderr, flush=True)
+    time.sleep(SECONDS_FOR_LAST_WORDS)
+    MPI.COMM_WORLD.Abort(1)

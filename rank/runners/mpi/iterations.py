@@ -21,7 +21,7 @@ from rank.formula import Jump
 from rank.job_options import FormulaJob, Pair
 from rank.plans import BlocksPlan, split_by_work
 from rank.runners.mpi.environment import note_other_size, refuse_lone_processes
-from rank.runners.mpi.heartbeat import LEADER, watching_hosts
+from rank.runners.mpi.heartbeat import LEADER, end_all, watching_hosts
 from rank.runners.tasks import Tasks, partition
 
 IDLE_SECONDS = 0.05
@@ -55,7 +55,7 @@ def taking_part() -> Iterator[bool]:
     refuse_lone_processes(processes.size)
     with watching_hosts():
         if processes.rank != LEADER:
-            with _aborting(processes):
+            with _aborting():
                 while setup := _wait(processes, None):
                     _follow(processes, *setup)
             yield False
@@ -76,7 +76,7 @@ def run_as_leader(run: RankRun, ranks: Floats) -> Iterator[Step]:
     file = (path, _identity(path)) if isinstance(plan, BlocksPlan) else None
     _wait(processes, (plan.job_class, shares, run.jump, file))
     tasks = Tasks(plan.job_class, run.blocks, run.jump)
-    with _aborting(processes):
+    with _aborting():
         for follower, lacks_blocks in enumerate(processes.gather(False, LEADER) if file else ()):
             if lacks_blocks:
                 processes.send(pieces_of(run.blocks, shares[follower]), follower)
@@ -84,7 +84,7 @@ def run_as_leader(run: RankRun, ranks: Floats) -> Iterator[Step]:
 
     def step() -> tuple[float, float]:
         nonlocal records
-        with _aborting(processes):
+        with _aborting():
             tasks.configure(processes.bcast(plan.args(ranks), LEADER))
             records = _iterate(processes, tasks, records, shares)
             others = processes.gather([], LEADER)
@@ -139,10 +139,9 @@ def _wait(processes: Any, message: object) -> Any:
 
 
 @contextmanager
-def _aborting(processes: Any) -> Iterator[None]:
+def _aborting() -> Iterator[None]:
     """End all processes if this one fails, or they would wait for it for ever."""
     try:
         yield
     except BaseException:
-        traceback.print_exc()
-        processes.Abort(1)
+        end_all(traceback.format_exc().rstrip())

@@ -29,7 +29,7 @@ from rank.settings import REDUCERS, Progress
 log = logging.getLogger(__name__)
 
 DRIVER_PROGRAM = "wikisurf_driver.py"
-OF_SPARK_CONNECT = ("SPARK_CONNECT_MODE_ENABLED", "SPARK_REMOTE")
+CONNECT_MODE = "SPARK_CONNECT_MODE_ENABLED"
 # Java only moves bytes here, and its optimising compiler would take cores from the Python workers.
 LOCAL_JAVA = "-XX:TieredStopAtLevel=1 -Dspark.ui.enabled=false"
 
@@ -63,17 +63,17 @@ def rank_on_spark(run: RankRun, state: State, progress: Progress) -> State:
 def _active_context() -> Any:
     if "pyspark.sql" not in sys.modules:
         return None
-    from pyspark.errors import PySparkAttributeError, PySparkRuntimeError
+    if CONNECT_MODE in os.environ:
+        log.warning("a Spark Connect session has no RDDs, so the ranking starts a Spark of its own")
+        return None
+    from pyspark.errors import PySparkRuntimeError
     from pyspark.sql import SparkSession
 
     try:
         context = SparkSession.active().sparkContext
         return context if context.defaultParallelism else None
-    except PySparkAttributeError:
-        log.warning("a Spark Connect session has no RDDs, so the ranking starts a Spark of its own")
     except (PySparkRuntimeError, AttributeError):  # There is none, or its context was stopped.
-        pass
-    return None
+        return None
 
 
 def _rank_in_session(
@@ -111,7 +111,7 @@ def _rank_in_application(
     defaults = {"SPARK_DRIVER_MEMORY": memory.heap(workers if is_local else 1)}
     defaults |= {"SPARK_LOCAL_IP": "127.0.0.1"} if is_local else {}
     variables = defaults | dict(os.environ) | variables
-    for name in OF_SPARK_CONNECT:
+    for name in (CONNECT_MODE, "SPARK_REMOTE"):
         variables.pop(name, None)
     if is_local:
         variables["SPARK_SUBMIT_OPTS"] = f"{LOCAL_JAVA} {variables.get('SPARK_SUBMIT_OPTS', '')}"

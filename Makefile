@@ -42,10 +42,11 @@ test-windows: $(VENV)/.has-dev
 	$(ON_LOOPBACK) $(BIN)/python -m tests.support.wine --numprocesses 2 --dist worksteal \
 		-m 'not integration' tests/windows tests/pipeline/workdir/test_publishing.py $(ARGS)
 
+# The tests of one file run in one process, so that they share a Hadoop.
 test-cluster: $(VENV)/.has-test $(VENV)/.has-spark $(VENV)/.has-mpi
 	@$(PIP) mpich
 	$(BIN)/python -c 'from tests.support.hadoop import install_hadoop; install_hadoop()'
-	$(ON_LOOPBACK) $(BIN)/pytest -m cluster $(ARGS)
+	$(ON_LOOPBACK) $(BIN)/pytest --numprocesses 2 --dist loadfile -m cluster $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -115,11 +115,12 @@ def test_checkpoints_have_the_names_that_release_1_1_0_gave_them(first_iteration
 def test_the_next_run_removes_the_jump_that_a_killed_one_left(wikisurf):
     wikisurf("convert", write("links.txt", "A B\n"))
     killed = (
-        "import os, rank; rank.rank('data/graph/rank-input', 'out', cache='data/cache', "
+        "import os, rank; rank.rank('data/graph/rank-input', 'out', "
+        "rank.RankSettings(runner='inline'), cache='data/cache', "
         "jump=[1, 2], progress=lambda task, *_: task == 'ranking' and os._exit(0))"
     )
     subprocess.run([sys.executable, "-c", killed], check=True)
-    assert list(Path("data/cache/scratch").glob("*/*"))
+    assert list(Path("data/cache/scratch").glob("**/jump/*"))
     wikisurf("rank")
     assert not Path("data/cache/scratch").exists()
 

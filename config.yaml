@@ -1,51 +1,59 @@
-# Settings for wikisurf. Each is commented out at its default, so this file changes nothing
-# until you remove a `# `. A flag beats a WIKISURF_* variable, which beats this file.
-# Settings that repeat take a list, such as [Chess, Go].
-# A work folder remembers what it was made with, even after a line is removed from here.
-# `wikisurf rank --damping 0.85`, like any ranking flag but --runner and --job, resets that
-# ranking's other settings.
+# Settings for wikisurf. Each one is commented out and shows its default, so this file changes
+# nothing until you remove the `# ` before a setting. A WIKISURF_* variable overrides this file,
+# and a flag overrides both.
+#
+# A setting that shows [] takes a list, such as [Chess, Go]. A category includes three levels of
+# subcategories. For another depth, write it as "Physicists#1".
+#
+# A work folder remembers its settings, even after you remove a line from this file. To make a
+# ranking forget them, give any ranking flag except --runner and --job, as in
+# `wikisurf rank --damping 0.85`. docs/commands.md has the rules for the other settings.
 
 ## Work folder
 
-# The work folder.
+# The folder in which wikisurf keeps the crawl, the graph, the rankings and the reports.
 # dir: data
 
 ## Wiki
 
-# The wiki: the address of any MediaWiki, or of a page of it.
+# The address of the wiki, or of any page of it. Any MediaWiki works.
 # site: https://en.wikipedia.org
 
-# Namespaces whose pages count: ids or names between commas, or all.
+# The namespaces whose pages count. Give ids or names separated by commas, or all. Namespace 0 holds
+# the articles.
 # namespaces: 0
 
 ## What to crawl
 
-# Read pages, ask the API, or download a SQL or wikitext dump. One of: html, api, dump, wikitext.
+# Where the links come from: the wiki's pages (html), its API (api), its SQL dumps (dump) or its
+# wikitext dump (wikitext).
 # source: html
 
-# A file of titles or URLs to start from, or all for every page. Auto is a few broad articles, or
-# the main page.
+# Start from the titles or URLs in this file, or write all to start from every page. With auto, the
+# crawl starts from a few broad articles, or from the main page.
 # seeds: auto
 
-# A title or URL to start from.
+# Start from these titles or URLs.
 # seed: []
 
-# Start from the pages of this category; NAME#1 sets the depth.
+# Start from the pages of these categories.
 # seed_category: []
 
-# Stop after this many pages. Auto is 1000, or the number of seeds if larger.
+# Stop after this many pages. With auto, the limit is 1000, or the number of seeds if that is
+# larger.
 # max_pages: auto
 
-# Go at most this many links away from the seeds. Auto is no limit.
+# Go at most this many links away from the seeds. With auto, there is no limit.
 # max_depth: auto
 
-# Fetch the most-linked pages first, or the nearest. One of: importance, breadth.
+# Fetch the most-linked pages first (importance), or those nearest to the seeds (breadth).
 # order: importance
 
-# Also cut what this CSS selector finds, for --links prose.
+# When links is prose, also ignore the links inside the elements that these CSS selectors match.
 # not_prose: []
 
-# The dump run to download. Auto is the newest complete one.
+# Download the dump of this date, such as 20260901. With auto, wikisurf takes the newest complete
+# dump.
 # dump_date: auto
 
 # Get the pages' categories, even if that takes more requests.
@@ -53,32 +61,34 @@
 
 ## Which links count
 
-# Which of a page's links count. Each source takes only some values.
-# One of: prose, content, all, written.
-# Auto is prose for html and wikitext, otherwise content.
+# Which of a page's links count. The source html takes prose, content or all, and wikitext takes
+# prose or written. The sources api and dump take only content. With auto, wikisurf counts prose
+# where the source allows it.
 # links: auto
 
 ## How to fetch
 
-# Your email address or URL, which Wikimedia requires.
+# Your email address or URL, which wikisurf sends with each request. Wikimedia requires it.
 # contact:
 
-# Page requests at once; at most 9 for Wikimedia.
+# How many pages to request at once. Wikimedia allows at most 9.
 # connections: 8
 
-# Requests a second; at most 19 for Wikimedia. Auto is 15, and no limit on loopback.
+# How many requests to send a second. Wikimedia allows at most 19. With auto, the rate is 15, and
+# there is no limit on loopback.
 # rate: auto
 
-# Send requests through this HTTP or SOCKS proxy. Auto is from HTTPS_PROXY and the like.
+# Send requests through this HTTP or SOCKS proxy. With auto, wikisurf follows HTTPS_PROXY and
+# similar variables.
 # proxy: auto
 
-# The HTML parser. Both find the same links; soup is slower. One of: lexbor, soup.
+# The HTML parser, lexbor or soup. Both find the same links, but soup is slower.
 # parser: lexbor
 
-# Fetch the seeds in this process, or as an mrjob job. One of: threads, local, hadoop.
+# Fetch pages in this process (threads), or fetch the seeds as an mrjob job (local or hadoop).
 # fetch_runner: threads
 
-# The dump server or a mirror of it.
+# Download dumps from this server or mirror.
 # dump_url: https://dumps.wikimedia.org
 
 # Keep the parts of a wikitext dump after scanning them.
@@ -86,166 +96,182 @@
 
 ## Existing link data
 
-# Rank this file or folder instead of a crawl; - is standard input.
+# Rank the links in these files or folders instead of a crawl. "-" means standard input.
 # input: []
 
 ## How to read files
 
-# The files' format. One of: records, edges, adjacency, rank-input, weblab. Auto is detected.
+# Read the files as records, edges, adjacency, rank-input or weblab. With auto, wikisurf detects the
+# format.
 # input_format: auto
 
-# What stands between columns. One of: tab, space, comma, semicolon. Auto is detected.
+# What separates the columns: tab, space, comma or semicolon. With auto, wikisurf detects it.
 # separator: auto
 
-# Whether the first line names the columns. Auto is detected.
+# Whether the first line names the columns. With auto, wikisurf detects it.
 # header: auto
 
-# The encoding of files without a byte-order mark. Auto is UTF-8, or else Windows-1252.
+# The encoding of files that have no byte-order mark. With auto, wikisurf tries UTF-8, and then
+# Windows-1252.
 # encoding: auto
 
-# Count malformed lines and go on, instead of stopping.
+# Skip and count malformed lines, instead of stopping at the first.
 # skip_bad_lines: false
 
-# The column or JSON field of sources, by name or by number from 1. Auto is detected.
+# The column or JSON field that holds the page a link comes from. Give its name, or its number
+# counted from 1. With auto, wikisurf detects it.
 # from_column: auto
 
-# The column or JSON field of targets. Auto is detected.
+# The column or JSON field that holds the page a link leads to. With auto, wikisurf detects it.
 # to_column: auto
 
-# Only rows with this value are links, as in [kind=text].
+# Read only the rows that have these values in these columns, as in [kind=text].
 # where: []
 
-# A file that names numbered pages: `id name` lines, or one name a line.
+# If the input numbers its pages, take their names from this file. Each line holds an id and a name,
+# or only a name.
 # names:
 
-# A line lists the pages that link to its first name.
+# Read each line as a page followed by the pages that link to it.
 # in_links: false
 
-# Every link counts both ways.
+# Count every link in both directions.
 # undirected: false
 
-# Divide a page's rank by its links' weights; repeats add up.
+# Divide a page's rank among its links in proportion to their weights. The weights of a repeated
+# link add up.
 # weights: false
 
-# The column or attribute of the weights; implies --weights. Auto is detected.
+# The column or attribute that holds the weights. Naming one turns weights on. With auto, wikisurf
+# detects it.
 # weight_column: auto
 
-# Names are page titles of --site, percent-encoded or not.
+# Treat the names as titles of the wiki that site gives. They may be percent-encoded.
 # titles: false
 
-# The inputs are work folders of several editions; join them. One of: wikidata.
+# Write wikidata to treat the inputs as the work folders of several editions, and join them.
 # by:
 
 ## What the graph keeps
 
-# Leave out pages whose title matches.
+# Leave out the pages whose title matches one of these patterns, as in ["List of *"].
 # exclude: []
 
-# Leave out the pages of this category; NAME#1 sets the depth.
+# Leave out the pages of these categories.
 # exclude_category: []
 
-# Pages that are linked but not crawled. One of: keep, drop.
+# Whether to keep or drop the pages that were linked to but not crawled.
 # frontier: keep
 
-# A page's links to itself. One of: keep, drop. Auto is drop in crawls, records and dumps, otherwise
-# keep.
+# Whether to keep or drop a page's links to itself. With auto, wikisurf drops them in crawls,
+# records and dumps, and keeps them in other input.
 # self_links: auto
 
 ## Memory
 
-# Memory for converting, such as 2GB; the rest spills to disk. Auto is a third of what the machine,
-# container or Slurm job allows.
+# How much memory converting may use, such as 2GB. What does not fit goes to disk. With auto, it may
+# use a third of what the machine, container or Slurm job allows.
 # memory: auto
 
 ## Ranking name
 
-# The ranking's name; several live side by side.
+# The name of the ranking to make or to show. A work folder can hold several rankings.
 # name: default
 
 ## How to rank
 
-# How many iterations; with --tolerance, the most. Auto is 20, or no cap with --tolerance.
+# How many iterations to run. If you set a tolerance, this is the upper limit. With auto, wikisurf
+# runs 20, or as many as the tolerance needs.
 # iterations: auto
 
-# The chance of following a link rather than jumping.
+# The chance that the imagined reader follows a link, rather than jumping to a random page.
 # damping: 0.85
 
-# Iterate until the L1 error bound is at most this.
+# Iterate until the errors of all scores add up to at most this.
 # tolerance:
 
-# standard sums to 1; classic and series start at 1 a page. One of: standard, classic, series.
+# With standard, the scores add up to 1. With classic or series, each page starts at 1.
 # formula: standard
 
-# Send the random jump to this page only.
+# Send the random jump only to these pages, which favours the pages near them.
 # around: []
 
-# Send the random jump to the pages of this category.
+# Send the random jump only to the pages of these categories.
 # around_category: []
 
-# Send the random jump to the pages that this file lists, by any weights.
+# Send the random jump only to the pages that this file lists, in proportion to their weights if it
+# has any.
 # around_file:
 
-# Turn every link round, to find the pages that lead to much.
+# Reverse every link, to find the pages from which much can be reached.
 # reverse: false
 
-# Start from the scores of this earlier ranking.
+# Start from the scores of the earlier ranking that has this name.
 # start_from:
 
-# Record this page's rank at each iteration.
+# Record the scores of these pages after each iteration, in convergence.tsv.
 # trace: []
 
-# Also write every page's rank at each iteration, to iterations.tsv.
+# Record every page's score after each iteration, in iterations.tsv.
 # trace_all: false
 
-# The fast MapReduce job, or the textbook one. One of: blocks, records.
+# Use the fast MapReduce job (blocks), or the textbook one (records).
 # job: blocks
 
-# What executes the job. One of: threads, inline, local, spark, hadoop, mpi.
+# The engine that executes the job: threads, inline, local, spark, hadoop or mpi.
 # runner: threads
 
 ## Workers
 
-# Threads, processes or cores to rank with. Auto is the cores that this process may use, at most 8.
+# How many threads, processes or cores to rank with. With auto, wikisurf takes the cores that it may
+# use, but at most 8.
 # workers: auto
 
 ## Clusters
 
-# The Spark master. Auto is local, on --workers cores.
+# The address of the Spark master. With auto, Spark runs on this machine, with one core for each
+# worker.
 # spark_master: auto
 
-# Where Hadoop is installed. Auto is from HADOOP_HOME or the PATH.
+# The folder in which Hadoop is installed. With auto, wikisurf looks at HADOOP_HOME and the PATH.
 # hadoop_home: auto
 
-# Hadoop's folder for temporary data, or Spark's on YARN. Auto is tmp/mrjob in your HDFS home.
+# The folder for the temporary data of Hadoop, or of Spark on YARN. With auto, it is tmp/mrjob in
+# your HDFS home.
 # scratch: auto
 
-# The Python on the cluster's workers. Auto is this one locally, otherwise python3.
+# The Python that the cluster's workers run. With auto, it is wikisurf's own Python on this machine,
+# and python3 elsewhere.
 # worker_python: auto
 
-# Reduce tasks on Hadoop and Spark. Auto is as many as --workers.
+# How many reduce tasks to run on Hadoop and Spark. With auto, there is one for each worker.
 # reducers: auto
 
 ## Top list
 
-# How many pages to list.
+# How many pages to list, or all.
 # top: 25
 
-# The list's format, unless the name of --output shows it. One of: table, csv, tsv, json, md, html,
-# parquet, edges, graphml, gexf.
+# The format of the list: table, csv, tsv, json, md, html, parquet, edges, graphml or gexf. You can
+# leave this out if the extension of the output file shows the format.
 # format: table
 
-# Write to this file instead of standard output; .gz packs it.
+# Write the list to this file instead of standard output. To compress it, add .gz, .bz2, .xz or .zst
+# to the name.
 # output:
 
-# List only titles that match, at their true positions.
+# List only the pages whose title matches this pattern. They keep their positions in the whole
+# ranking.
 # match:
 
-# List only the pages of this category; NAME#1 sets the depth.
+# List only the pages of these categories.
 # category: []
 
-# List only these titles, URLs or Wikidata ids; all of them, unless top is given.
+# List only the titles, URLs or Wikidata ids that this file names. All of them are listed, unless
+# you set top.
 # pages:
 
-# The columns, from: position, title, score, in_links, out_links, url, doc_id, wikidata,
-# description, percentile, categories. Auto is the first seven, or five in a table.
+# The columns of the list. Choose from position, title, score, in_links, out_links, url, doc_id,
+# wikidata, description, percentile and categories. With auto, you get the first seven, or the first
+# five in a table.
 # fields: auto

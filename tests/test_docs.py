@@ -22,8 +22,10 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
-    top = wikisurf("run", "--demo").out
-    assert top.startswith(blocks(README, "text")[0])
+    overall, of_a_topic = blocks(README, "text")
+    assert wikisurf("run", "--demo").out.startswith(overall)
+    (asking,) = re.findall(r"```sh\nwikisurf (.*)\n```\n\n```text\n", README)
+    assert wikisurf(*shlex.split(asking)).out == of_a_topic
     write("links.tsv", "Cat\tDog\nDog\tCat\n")
     write("clickstream.tsv.gz", gzip.compress(b"Cat\tDog\tlink\t12\nDog\tCat\tlink\t30\n"))
     write("petscan.csv", "number,title,pageid\n1,Chess,5\n")
@@ -32,7 +34,9 @@ def test_the_readmes_offline_commands_run_and_print_what_it_shows(wikisurf):
         wikisurf("convert", dumps, "--dir", language)
     exec(blocks(README, "python")[0], {})
     lines = (line for block in blocks(README, "sh") for line in block.splitlines())
-    offline = [line for line in lines if line.startswith("wikisurf ") and "--contact" not in line]
+    # `serve` runs until it is stopped.
+    commands = (line for line in lines if re.match("wikisurf (?!serve)", line))
+    offline = [line for line in commands if "--contact" not in line]
     assert len(offline) >= 5
     for line in offline:
         on_the_demo = () if "--dir" in line else ("--dir", "demo-data")
@@ -74,6 +78,20 @@ def test_every_option_is_documented_and_help_has_an_example(wikisurf, name):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_a_section_name_one_of_its_pages_headings(page):
+    def anchors(path):
+        headings = re.findall(r"(?m)^#+ (.*)", re.sub(r"(?s)```.*?```", "", path.read_text()))
+        return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text())
+    assert [
+        (name, anchor)
+        for name, anchor in links
+        if anchor not in anchors(page.parent / (name or page.name))
+    ] == []
 
 
 def test_shell_completion(wikisurf):

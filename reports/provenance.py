@@ -1,12 +1,5 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
-LinksTo = Callable[[int], NDArray[np.integer[Any]]]
-"""The docIDs that give rank to a docID, ascending."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +31,11 @@ class Provenance:
     facts: Mapping[str, str] = field(default_factory=dict)
     """Where the numbers come from, as labels and values."""
     caveat: str | None = None
-    links_to: LinksTo | None = None
-    """None if the links are gone. The page then has no map of them."""
     kind: RankingKind = RankingKind()
     method: str = ""
     """One sentence that states how the ranking was made."""
+    settings: str = ""
+    """In a few words, all that makes it differ from another ranking of the same links."""
+    around: str = ""
+    """Where the random jump lands. Empty if on every page."""
+    left_out: str = ""

@@ -10,7 +10,7 @@ GRAPH_FORMATS = ("edges", "graphml", "gexf")
 FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet", *GRAPH_FORMATS)
 USUAL_FIELDS = ("position", "title", "score", "in_links", "out_links", "url", "doc_id")
 WIDE_FIELDS = (*USUAL_FIELDS, "wikidata", "description", "percentile")
-"""The default columns of a DataFrame, and of one page in the explorer's JSON."""
+"""The default columns of a DataFrame."""
 FIELDS = (*WIDE_FIELDS, "categories")
 NUMBER_FIELDS: dict[str, type] = {
     **dict.fromkeys(("position", "in_links", "out_links", "doc_id"), int),

@@ -13,11 +13,8 @@ from crawler.text.arrays import DocIds
 from crawler.wiki.page_props import item_number
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE
-from idmap.pages.page_search import near_titles
 from pipeline.reading.folderless_ranking import FolderlessRanking
-from pipeline.reading.method import around_text, left_out_text, method_sentence
 from pipeline.reading.open_ranking import OpenRanking
-from pipeline.terminal import counted
 from rank.convergence import convergence_rows
 from reports import ReportError
 from reports.formats.aligned_text import score_format
@@ -87,7 +84,7 @@ def _is_missing(page: object) -> bool:
 
 
 class _UnknownPageError(KeyError):
-    """Near titles are sought only when the error is shown, as that reads every title."""
+    """Near titles are sought only when the error is shown, as that may read every title."""
 
     def __init__(self, page: object, opened: OpenRanking) -> None:
         super().__init__(page)
@@ -95,9 +92,8 @@ class _UnknownPageError(KeyError):
 
     def __str__(self) -> str:
         with suppress(ConvertError):  # The ranking may have been closed since.
-            pages, name = self._opened.ranked.pages, page_name(self.args[0])
-            near = near_titles(pages, name) or "none has a similar title"
-            return f"{name!r} is no page of this ranking; {near}"
+            name = page_name(self.args[0])
+            return f"{name!r} is no page of this ranking; {self._opened.finder().advice(name)}"
         return super().__str__()
 
     def __reduce__(self) -> tuple[type[KeyError], tuple[object, ...]]:
@@ -112,7 +108,8 @@ class Ranking:
     """
 
     def __init__(self, opened: OpenRanking) -> None:
-        self._opened, self._settings = opened, _settings_text(opened)
+        self._opened, about = opened, opened.about
+        self._settings, self._method = printable(about.settings), about.method
 
     def __enter__(self) -> Self:
         return self
@@ -126,7 +123,7 @@ class Ranking:
     @property
     def settings(self) -> str:
         """One sentence that states the method, fit to cite."""
-        return method_sentence(self._opened.meta)
+        return self._method
 
     @property
     def convergence(self) -> list[dict[str, float]]:
@@ -171,8 +168,10 @@ class Ranking:
     @worded_for_python()
     def related(self, page: object, top: Top = 25) -> list[RelatedPage]:
         """The pages that it belongs with, as `wikisurf related` lists them."""
-        listed, values = self._opened.related(self._doc_id(page), ReportSettings(top).top)
-        pairs = zip(self._opened.ranked.values(listed, FIELDS), values, strict=True)
+        found = self._opened.related_or_why_none(self._doc_id(page), ReportSettings(top).top)
+        pairs = zip(
+            self._opened.ranked.values(found.listed, FIELDS), found.relatedness, strict=True
+        )
         return list(starmap(RelatedPage, ((*row, value) for row, value in pairs)))
 
     @worded_for_python()
@@ -278,19 +277,3 @@ class Ranking:
 
     def _pages(self, listed: Listed) -> Iterator[Page]:
         return starmap(Page, self._opened.ranked.values(listed, FIELDS))
-
-
-def _settings_text(opened: OpenRanking) -> str:
-    """All that makes this ranking differ from another of the same links."""
-    meta, used = opened.meta, opened.meta.settings
-    pages = opened.ranked.pages
-    titles = list(map(pages.title_of, pages.urls(used["around"])))
-    words = [
-        opened.kind.text,
-        (around := around_text(meta.chosen | {"around": titles})) and f"around {around}",
-        f"{used['formula']} formula, damping {used['damping']:g}",
-        counted(meta.summary["iterations"], "iterations"),
-        used.get("start_from") and f"starting from {used['start_from']}",
-        (left_out := left_out_text(meta.origin)) and f"without {left_out}",
-    ]
-    return printable(", ".join(filter(None, words)))

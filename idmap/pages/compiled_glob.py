@@ -12,38 +12,54 @@ from crawler.text.arrays import Bytes, Flags, Ints, Offsets
 from idmap.pages.globs import respelled
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
+from idmap.pages.texts import Texts
 
 _STAR, _ANY, _FIRST_SET = -1, -2, -3
 """Each part of a parsed glob is a code point or one of these. Set n has the code _FIRST_SET - n."""
 _PART = re.compile(r"\[!?+\]?+[^\]]*\]|.", re.DOTALL)
 
 
+class CompiledGlob:
+    def __init__(self, glob: str, on_wiki: bool) -> None:
+        parts = _PART.findall(respelled(glob, on_wiki))
+        brackets = list(dict.fromkeys(part for part in parts if len(part) > 1))
+        codes = {"*": _STAR, "?": _ANY} | {text: _FIRST_SET - n for n, text in enumerate(brackets)}
+        self._codes = np.array([codes.get(part) or ord(part) for part in parts], np.int64)
+        self._sets = _sets_of(brackets)
+        self.fixed = [None if part in codes else part for part in parts]
+        """For each part of the glob, the one character that it stands for, or None."""
+
+    def matches(self, text: Bytes, starts: Offsets, ends: Offsets) -> Flags:
+        """For the titles in these spans of valid UTF-8."""
+        return _match(text, starts, ends, self._codes, self._sets)
+
+
 def many_titles_matching(pages: IdMap, names: NameTexts, glob: str) -> Flags:
     """Return for each docID whether the page's title matches the glob."""
-    parts, sets = _parsed(respelled(glob, pages.is_wiki))
-    return np.concatenate([_match(*titles.valid(), parts, sets) for titles in names.all_titles()])
+    compiled, batches = CompiledGlob(glob, pages.is_wiki), map(Texts.valid, names.all_titles())
+    return np.concatenate([compiled.matches(text, ends[:-1], ends[1:]) for text, ends in batches])
 
 
-def _parsed(glob: str) -> tuple[Ints, NDArray[np.bool_]]:
-    """Return the codes of the glob's parts, and for each `[set]` a row of flags by code point."""
-    parts = _PART.findall(glob)
-    brackets = list(dict.fromkeys(part for part in parts if len(part) > 1))
+def _sets_of(brackets: list[str]) -> NDArray[np.bool_]:
+    """For each `[set]`, a row of flags by code point."""
     sets = np.zeros((len(brackets), sys.maxunicode + 1), bool)
-    every = "".join(map(chr, range(sys.maxunicode + 1))) if brackets else ""
+    codes = np.arange(sets.shape[1] if brackets else 0, dtype="<u4")
+    every = str(codes.data, "utf-32-le", "surrogatepass")
     for row, bracket in zip(sets, brackets, strict=True):
         one = re.sub(r"\\[Zz]$", "", fnmatch.translate(bracket))
         for run in re.finditer(f"{one}+", every):
             row[run.start() : run.end()] = True
-    codes = {"*": _STAR, "?": _ANY} | {text: _FIRST_SET - n for n, text in enumerate(brackets)}
-    return np.array([codes.get(part) or ord(part) for part in parts], np.int64), sets
+    return sets
 
 
 @njit(cache=True, nogil=True)
-def _match(text: Bytes, bounds: Offsets, parts: Ints, sets: NDArray[np.bool_]) -> Flags:
+def _match(
+    text: Bytes, starts: Offsets, ends: Offsets, parts: Ints, sets: NDArray[np.bool_]
+) -> Flags:
     """Return which titles match. After a mismatch, the latest `*` takes one more character."""
-    found = np.zeros(len(bounds) - 1, np.bool_)
+    found = np.zeros(len(starts), np.bool_)
     for title in range(len(found)):
-        at, end, part = bounds[title], bounds[title + 1], 0
+        at, end, part = starts[title], ends[title], 0
         after_star, star_end = -1, at
         while at < end:
             wanted = parts[part] if part < len(parts) else sets.shape[1]

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from idmap.pages.lookup import IdMap
 from idmap.pages.near_names import as_text, folded, nearest
 
 log = logging.getLogger(__name__)
+
+Similar = Callable[[str], Iterable[str]]
+"""Gives the names of the categories that are worth comparing with a title."""
 
 
 def pages_of_topics(categories: Memberships, wiki: Wiki, topics: Sequence[str]) -> Flags:
@@ -45,7 +48,7 @@ def note_uncrawled(pages: int) -> None:
         )
 
 
-def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
+def find_category(tree: CategoryTree, wiki: Wiki, name: str, similar: Similar) -> int | None:
     """As for a page, letter case is forgiven if only one category then fits."""
     title = category_title(wiki, name) or name
     # The exact name comes first, as SQL dumps do not say if their wiki is case-sensitive.
@@ -53,10 +56,23 @@ def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
         if (category := tree.find(spelling)) is not None:
             return category
     wanted = folded(title)
-    same = [number for number, other in enumerate(tree.all_names()) if folded(other) == wanted]
-    if len(same) == 1:
-        return same[0]
-    near = ", ".join(repr(tree.name(number)) for number in nearest(title, tree.all_names()))
+    same = [other for other in similar(title) if folded(other) == wanted]
+    return tree.find(same[0]) if len(same) == 1 else None
+
+
+def near_categories(wiki: Wiki, name: str, similar: Similar) -> list[str]:
+    title = category_title(wiki, name) or name
+    names = list(similar(title))
+    return [names[place] for place in nearest(title, names)]
+
+
+def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
+    def every_name(title: str) -> Iterable[str]:
+        return tree.all_names()
+
+    if (category := find_category(tree, wiki, name, every_name)) is not None:
+        return category
+    near = ", ".join(map(repr, near_categories(wiki, name, every_name)))
     question = near and f", or did you mean {near}?"
     raise ConvertError(
         f"the graph has no category {name!r}; take one that `explain` shows for a page of that "

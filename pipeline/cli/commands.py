@@ -211,7 +211,7 @@ def related(request: Request, page: str, top: int | None, format_: str) -> None:
     from reports.questions.related import write_related
 
     with chosen_ranking(request) as ranking, result_stream() as stream:
-        found = ranking.related(ranking.asked_page(page), top or "all")
+        found = ranking.related_or_why_none(ranking.asked_page(page), top or "all")
         write_related(ranking.ranked, found, stream, format_)
 
 

@@ -55,7 +55,7 @@ def serve_folder(request: Request, port: int | None) -> None:
     for ranking in rankings().values():
         ranking.order()
     first = rankings()[name]
-    first.titles()
+    first.prepare()
     if reason := first.why_no_links:
         log.warning(reason)
     with result_stream() as stream:

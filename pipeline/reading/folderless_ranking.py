@@ -19,7 +19,7 @@ class FolderlessRanking(OpenRanking):
     def __init__(self, folder: WorkFolder, name: str) -> None:
         super().__init__(folder, name)
         self._of_ranking = self._of_graph = temporary_index
-        blocks, parts = blocks_of(folder, name, self.meta, may_write=True), []
+        blocks, parts = blocks_of(folder, name, self.meta), []
         for path in sorted((folder.graph.path / RANK_INPUT).iterdir()):
             with open_shared(path) as file:
                 parts.append(mapped_bytes(file))

@@ -36,6 +36,39 @@ def left_out_text(origin: Mapping[str, Any]) -> str:
     return _pages_and_topics(origin.get("exclude", ()), origin.get("exclude_category", ()))
 
 
+def date_of_links(origin: Mapping[str, Any]) -> str | None:
+    """None if the input does not tell. The origin's date is then when its files last changed."""
+    # Releases before 1.2.0 did not record `undated`, but a link file never has a date.
+    is_link_file = "files" in origin and origin["source"] not in (*_SOURCES, "editions")
+    return None if origin.get("undated", is_link_file) else origin["date"]
+
+
+def is_crawl(origin: Mapping[str, Any]) -> bool:
+    """Whether pages were fetched one by one, and not read from a dump or a link file."""
+    return origin["source"] in ("html", "api") or bool(origin.get("partial"))
+
+
+def how_given(origin: Mapping[str, Any]) -> str:
+    """For links that were in no file of the user's. Otherwise empty."""
+    if (files := origin.get("files", ())) == ["-"]:
+        return "given on standard input"
+    return "given in Python" if any(map(_is_from_python, files)) else ""
+
+
+def settings_text(ranking: Meta, kind: str, around: str) -> str:
+    """All that makes this ranking differ from another of the same links."""
+    used = ranking.settings
+    words = [
+        kind,
+        around and f"around {around}",
+        f"{used['formula']} formula, damping {used['damping']:g}",
+        counted(ranking.summary["iterations"], "iterations"),
+        used.get("start_from") and f"starting from {used['start_from']}",
+        (left_out := left_out_text(ranking.origin)) and f"without {left_out}",
+    ]
+    return ", ".join(filter(None, words))
+
+
 def method_sentence(ranking: Meta) -> str:
     origin, used, summary = ranking.origin, ranking.settings, ranking.summary
     crawled, around = origin.get("crawled_pages", summary["pages"]), around_text(ranking.chosen)
@@ -45,7 +78,7 @@ def method_sentence(ranking: Meta) -> str:
     parts = [
         f"PageRank of {counted(summary['pages'], 'pages')} {_source_text(origin)}",
         (crawled < summary["pages"] or origin.get("partial"))
-        and f"of which {crawled:,} were crawled",
+        and f"of which {crawled:,} {'were crawled' if is_crawl(origin) else 'have known links'}",
         (left_out := left_out_text(origin)) and f"without {left_out}",
         f"on {links}" + ", each turned round" * used["reverse"],
         f"by the {used['formula']} formula with damping {used['damping']}",
@@ -60,13 +93,13 @@ def method_sentence(ranking: Meta) -> str:
 def _source_text(origin: Mapping[str, Any]) -> str:
     hosts = [site.partition("//")[2] for site in origin.get("editions") or [origin["site"] or ""]]
     of_site, files = f"of {_some(hosts)}" if any(hosts) else "", origin.get("files", ())
+    as_of = f" as of {date}" if (date := date_of_links(origin)) else ""
     if "editions" in origin:
-        return f"{of_site}, joined by Wikidata item, as of {origin['date']}"
+        return f"{of_site}, joined by Wikidata item{as_of and f',{as_of}'}"
     if source := _SOURCES.get(origin["source"]):
-        return f"{of_site}, from {source} as of {origin['date']}".lstrip(", ")
-    # A link file does not tell the date of its links.
-    if any(map(_is_from_python, files)) or files == ["-"]:
-        return f"{of_site} given {'on standard input' if files == ['-'] else 'in Python'}".lstrip()
+        return f"{of_site}, from {source}{as_of}".lstrip(", ")
+    if given := how_given(origin):
+        return f"{of_site} {given}".lstrip()
     return f"{of_site} from {_some(files)} (last changed on {origin['date']})".lstrip()
 
 

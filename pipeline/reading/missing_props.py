@@ -1,15 +1,14 @@
 """Say why a ranking has no Wikidata ids or descriptions when they are asked for."""
 
 import logging
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
-from crawler.text.arrays import DocIds
 from crawler.wiki.page_props import item_number
-from idmap import IdMap
+from idmap import ConvertError, IdMap
 from idmap.pages.lookup import NO_PAGE
-from idmap.pages.page_search import no_such_page
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
+from reports.questions.finding import PageFinder
 
 log = logging.getLogger(__name__)
 
@@ -34,12 +33,11 @@ def note_incomplete_props(folder: WorkFolder, meta: Meta) -> None:
         log.warning(f"some pages lack their Wikidata id and description: {_reason(folder, meta)}")
 
 
-def find_asked_page(
-    folder: WorkFolder, meta: Meta, pages: IdMap, find: Callable[[list[str]], DocIds], page: str
-) -> int:
-    if (doc_id := int(find([page])[0])) == NO_PAGE:
-        note_missing_props(folder, meta, pages, ["wikidata"] if item_number(page.strip()) else [])
-        raise no_such_page(pages, page)
+def find_asked_page(folder: WorkFolder, meta: Meta, finder: PageFinder, page: str) -> int:
+    if (doc_id := int(finder.doc_ids([page])[0])) == NO_PAGE:
+        if item_number(page.strip()):
+            note_missing_props(folder, meta, finder.pages, ["wikidata"])
+        raise ConvertError(f"the graph has no page {page!r}; {finder.advice(page)}")
     return doc_id
 
 

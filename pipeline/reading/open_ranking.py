@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Collection
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,7 +73,7 @@ class OpenRanking(QueryableRanking):
 
     def asked_page(self, page: str) -> int:
         """Like `find`, but an unknown page is an error that names near titles."""
-        return find_asked_page(self.folder, self.meta, self.ranked.pages, self.doc_ids, page)
+        return find_asked_page(self.folder, self.meta, self.finder(), page)
 
     def pages_in(self, path: Path) -> DocIds:
         """The pages that a file lists."""
@@ -94,11 +94,9 @@ class OpenRanking(QueryableRanking):
         return f"the ranking {self.name} has no categories: {reason}"
 
     def _provenance(self) -> Provenance:
-        if not is_of_current_graph(self.folder, self.meta):
-            return provenance(self.name, self.meta, None)
-        # For the link map's few pages, searching the blocks costs less than building an index.
-        blocks = cache(partial(blocks_of, self.folder, self.name, self.meta, may_write=True))
-        return provenance(self.name, self.meta, lambda page: blocks().links_to(page))
+        pages = self.ranked.pages
+        around = list(map(pages.title_of, pages.urls(self.meta.settings["around"])))
+        return provenance(self.name, self.meta, around)
 
     def _explainer(self) -> "Explainer":
         from reports.questions.explain import Explainer  # Not on top: `report` must start quickly.
@@ -110,5 +108,5 @@ class OpenRanking(QueryableRanking):
 
     def _link_indexes(self) -> LinkIndexes:
         require_graph(self.folder, self.name, self.meta)
-        blocks = partial(blocks_of, self.folder, self.name, self.meta, may_write=False)
+        blocks = partial(blocks_of, self.folder, self.name, self.meta)
         return LinkIndexes(blocks, self.kind, self._of_graph)

@@ -2,7 +2,6 @@
 
 import atexit
 import shutil
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,14 +21,14 @@ from rank.blocks.layout import Blocks
 from reports import ReportError
 
 
-def blocks_of(folder: WorkFolder, name: str, meta: Meta, may_write: bool) -> Blocks:
+def blocks_of(folder: WorkFolder, name: str, meta: Meta) -> Blocks:
     """The ranker's packed links. They are packed again if they were deleted."""
     rank_input, reverse = folder.graph.path / RANK_INPUT, bool(meta.settings["reverse"])
 
     def read() -> Blocks:
         require_graph(folder, name, meta)
         cached = cached_blocks(rank_input, folder.cache, reverse)
-        return cached or _packed(folder, reverse, may_write)
+        return cached or _packed(folder, reverse)
 
     try:
         return read_one_result(folder, folder.graph, read)
@@ -51,19 +50,17 @@ def rank_input_part_of(folder: WorkFolder, name: str, meta: Meta, number: int) -
     return read_one_result(folder, folder.graph, read)
 
 
-def _packed(folder: WorkFolder, reverse: bool, may_write: bool) -> Blocks:
+def _packed(folder: WorkFolder, reverse: bool) -> Blocks:
     usable_graph(folder, thorough=True)
     rank_input = folder.graph.path / RANK_INPUT
-    with ProgressDisplay(may_compile=False) as progress:
-        if may_write:
-            # The folder may be busy or read-only.
-            with suppress(PipelineError, OSError), folder.writing(is_brief=True):
-                return load_blocks(rank_input, folder.cache, progress, reverse)
-        # The blocks are mapped into memory, and so stay readable after their file is deleted.
-        with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
-            if IS_WINDOWS:  # It cannot be deleted there until they are unmapped.
-                atexit.register(shutil.rmtree, temporary, ignore_errors=True)
-            return load_blocks(rank_input, Path(temporary), progress, reverse)
+    # The blocks are mapped into memory, and so stay readable after their file is deleted.
+    with (
+        ProgressDisplay(may_compile=False) as progress,
+        TemporaryDirectory(ignore_cleanup_errors=True) as temporary,
+    ):
+        if IS_WINDOWS:  # It cannot be deleted there until they are unmapped.
+            atexit.register(shutil.rmtree, temporary, ignore_errors=True)
+        return load_blocks(rank_input, Path(temporary), progress, reverse)
 
 
 def require_graph(folder: WorkFolder, name: str, meta: Meta) -> None:

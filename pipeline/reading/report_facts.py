@@ -1,9 +1,17 @@
 """Gather for a report where a ranking's numbers come from."""
 
 from pipeline.demo import DEMO_SITE
-from pipeline.reading.method import around_text, method_sentence
+from pipeline.reading.method import (
+    around_text,
+    date_of_links,
+    how_given,
+    is_crawl,
+    left_out_text,
+    method_sentence,
+    settings_text,
+)
 from pipeline.workdir.meta import Meta
-from reports.provenance import LinksTo, Provenance, RankingKind
+from reports.provenance import Provenance, RankingKind
 
 SOURCES = {
     "html": "article pages (HTML)",
@@ -24,26 +32,30 @@ def kind_of(ranking: Meta) -> RankingKind:
     return RankingKind(bool(ranking.origin.get("weighted")), bool(ranking.settings["reverse"]))
 
 
-def provenance(name: str, ranking: Meta, links_to: LinksTo | None) -> Provenance:
+def provenance(name: str, ranking: Meta, around_titles: list[str]) -> Provenance:
     origin, settings, summary = ranking.origin, ranking.settings, ranking.summary
     crawled, pages = origin.get("crawled_pages", summary["pages"]), summary["pages"]
-    files = ", ".join(origin.get("files", ())[:3])
+    given, date, kind = how_given(origin), date_of_links(origin), kind_of(ranking)
+    files = "" if given else ", ".join(origin.get("files", ())[:3])
+    around = around_text(ranking.chosen | {"around": around_titles})
     hosts = [site.partition("//")[2] for site in origin.get("editions", ())]
     facts = {
         "Site": origin["site"],
         "Editions": ", ".join(hosts),
         "Source": SOURCES.get(origin["source"], origin["source"])
-        + (f" in {files}" if files else ""),
-        "Date of the links": origin["date"],
+        + (f" in {files}" if files else given and f", {given}"),
+        "Date of the links": date,
+        "File last changed": origin["date"] if files and not date else None,
         "Link scope": SCOPES.get(origin.get("links", "")),
         "Titles left out": ", ".join(origin.get("exclude", ())),
         "Categories left out": ", ".join(origin.get("exclude_category", ())),
-        "Pages crawled": f"{crawled:,}",
-        "Pages only linked to": f"{pages - crawled:,}",
+        "Pages": f"{pages:,}",
+        "Pages crawled": f"{crawled:,}" if is_crawl(origin) else None,
+        "Pages only linked to": f"{pages - crawled:,}" if crawled < pages else None,
         "Links": f"{summary['links']:,}",
-        "Kind of ranking": kind_of(ranking).text,
+        "Kind of ranking": kind.text,
         "Formula": f"{settings['formula']}, damping {settings['damping']:g}",
-        "Around": around_text(ranking.chosen),
+        "Around": around,
         "Iterations": str(summary["iterations"]),
         "Error bound (L1)": f"{summary['error_bound']:.2g}",
     }
@@ -51,17 +63,24 @@ def provenance(name: str, ranking: Meta, links_to: LinksTo | None) -> Provenance
     if hosts:
         subject = " and ".join(hosts) if len(hosts) <= 2 else f"{len(hosts)} editions"
     known = {label: value for label, value in facts.items() if value}
-    caveat, method = _caveat(origin, crawled, pages), method_sentence(ranking)
-    return Provenance(name, subject, known, caveat, links_to, kind_of(ranking), method)
+    return Provenance(
+        name, subject, known, _caveat(origin, crawled, pages), kind, method_sentence(ranking),
+        settings_text(ranking, kind.text, around), around, left_out_text(origin),
+    )  # fmt: skip
 
 
 def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:
     sentences = []
     if origin["site"] == DEMO_SITE:
         sentences.append("This is the demo wiki. Its topics are real, but its links are made up.")
-    if crawled < pages or origin.get("partial"):
+    if is_crawl(origin) and (crawled < pages or origin.get("partial")):
         sentences.append(
             f"This is a partial crawl, with the links of {crawled:,} pages. The ranks describe "
             "that sample, not the whole site: pages near the starting points are favoured."
+        )
+    elif crawled < pages:
+        sentences.append(
+            f"The input lists the links of {crawled:,} pages. The others are only linked to, and "
+            "count as having no links. If they do have some, the ranks describe only this sample."
         )
     return " ".join(sentences) or None

@@ -183,6 +183,8 @@ def _origin_of_files(plan: InputPlan, settings: ConvertSettings, summary: Conver
         "files": [path.name for path in plan.given],
         "date": summary.date or saved.date().isoformat(),
     }
+    if not summary.date:
+        origin["undated"] = True
     if summary.input_format == "wikitext":
         origin["links"] = settings.links or "prose"
     if settings.weights:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
+from pipeline.reading.method import date_of_links
 from pipeline.reading.missing_props import note_incomplete_props
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
@@ -50,5 +51,6 @@ def origin_of_join(editions: list[Meta]) -> Values:
         "editions": distinct("site"),
         "links": scopes[0] if len(scopes) == 1 else None,
         "partial": bool(distinct("partial")),
+        "undated": not all(date_of_links(meta.origin) for meta in editions),
         **({"date": " to ".join(dict.fromkeys([dates[0], dates[-1]]))} if dates else {}),
     }

@@ -1,12 +1,12 @@
 """Where the random jump lands, for --around-category and --around-file."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 
-from crawler.text.arrays import DocIds, Floats
+from crawler.text.arrays import Floats
 from idmap import IdMap
 from idmap.inputs import is_stream
 from idmap.pages.topics import note_uncrawled, stored_pages_of_topics
@@ -25,12 +25,10 @@ log = logging.getLogger(__name__)
 
 
 @contextmanager
-def pages_of_graph(
-    folder: WorkFolder, graph: Meta
-) -> Iterator[tuple[IdMap, Callable[[Sequence[str]], DocIds]]]:
+def pages_of_graph(folder: WorkFolder, graph: Meta) -> Iterator[PageFinder]:
     with IdMap(folder.graph.path) as pages:
         store = indexes_of_graph(folder, graph.summary["fingerprint"])
-        yield pages, PageFinder(pages, cache(partial(TitleIndex, pages, store))).doc_ids
+        yield PageFinder(pages, cache(partial(TitleIndex, pages, store)))
 
 
 def check_around_file(request: Request) -> None:
@@ -64,9 +62,11 @@ def _of_file(folder: WorkFolder, graph: Meta, path: Path, is_given: bool) -> Flo
             f"the pages of the random jump were read from {path}, which is gone; give them again "
             "with --around-file, or give any other option for how to rank to start anew"
         )
-    with pages_of_graph(folder, graph) as (pages, find), ProgressDisplay() as progress:
-        on_unknown_items = partial(note_missing_props, folder, graph, pages, ["wikidata"])
-        return weighted_pages(Asking(pages, find, on_unknown_items, progress), path)
+    with pages_of_graph(folder, graph) as finder, ProgressDisplay() as progress:
+        on_unknown_items = partial(note_missing_props, folder, graph, finder.pages, ["wikidata"])
+        return weighted_pages(
+            Asking(finder.pages, finder.doc_ids, on_unknown_items, progress), path
+        )
 
 
 def _of_topics(folder: WorkFolder, name: str, graph: Meta, used: Values) -> Floats:

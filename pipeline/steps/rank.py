@@ -113,8 +113,8 @@ def _with_doc_ids(chosen: Values, folder: WorkFolder, graph: Meta) -> RankSettin
     for name in ("start_from", "around_category", "around_file"):
         values.pop(name, None)
     for name in values.keys() & {"around", "trace"}:
-        with pages_of_graph(folder, graph) as (pages, find):
-            found = (find_asked_page(folder, graph, pages, find, page) for page in values[name])
+        with pages_of_graph(folder, graph) as finder:
+            found = (find_asked_page(folder, graph, finder, page) for page in values[name])
             values[name] = tuple(dict.fromkeys(found))
     return RankSettings(**values)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from crawler.text.arrays import Floats
 from idmap import IdMap
-from idmap.pages.page_search import shared_pages
+from idmap.pages.shared_pages import shared_pages
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta

@@ -1,11 +1,15 @@
 """Read a request's parameters, for the pages and the JSON alike."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 
+import numpy as np
 from flask import g, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from reports.questions.queryable import QueryableRanking
+from crawler.text.arrays import DocIds
+from reports.questions.queryable import QueryableRanking, Records
+from reports.ranking import Listed
 
 MOST_ROWS = 1000
 LONGEST_QUERY = 1 << 16
@@ -20,15 +24,26 @@ class UnknownPage(NotFound):
         self.page = page
 
 
+class UnknownCategory(NotFound):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"this ranking has no category {name[:300]!r}")
+        self.category = name
+
+
 def choose_ranking(rankings: Rankings) -> None:
     """This runs once for each request, so that no answer mixes two rankings."""
     g.rankings = rankings()
-    name = request.args.get("name") or next(iter(g.rankings))
-    g.explored = g.rankings.get(name) or next(iter(g.rankings.values()))
-    if name not in g.rankings:
+    g.explored = next(iter(g.rankings.values()))  # The page that refuses a name needs one too.
+    g.explored = _ranking(request.args.get("name") or next(iter(g.rankings)))
+
+
+def _ranking(name: str) -> QueryableRanking:
+    rankings: Mapping[str, QueryableRanking] = g.rankings
+    if name not in rankings:
         raise NotFound(
-            f"there is no ranking named {name[:100]!r}; there are: {', '.join(g.rankings)}"
+            f"there is no ranking named {name[:100]!r}; there are: {', '.join(rankings)}"
         )
+    return rankings[name]
 
 
 def explored() -> QueryableRanking:
@@ -48,6 +63,12 @@ def asked_page(parameter: str) -> int:
     return doc_id
 
 
+def found_category(name: str) -> int:
+    if (category := explored().categories().find(name[:LONGEST_QUERY])) is None:
+        raise UnknownCategory(name[:LONGEST_QUERY])
+    return category
+
+
 def asked_limit(default: int) -> int:
     return min(asked_count("limit", default), MOST_ROWS)
 
@@ -61,4 +82,21 @@ def asked_count(parameter: str, default: int) -> int:
 
 def positions_in_rankings(doc_id: int) -> dict[str, int | None]:
     name = explored().ranked.pages.url(doc_id)
-    return {ranking: other.position_of(name) for ranking, other in g.rankings.items()}
+    return {ranking: other.positions_of([name])[0] for ranking, other in g.rankings.items()}
+
+
+def positions_beside(listed: Listed) -> list[int | None] | None:
+    """The pages' positions in the ranking that `beside` names. None if it names none."""
+    if not (name := asked_text("beside")):
+        return None
+    return _ranking(name).positions_of(explored().ranked.pages.urls(listed.doc_ids.tolist()))
+
+
+def rows_of_paths(paths: Iterable[DocIds], rows_of: Callable[[Listed], Records]) -> list[Records]:
+    """Paths share most of their pages, and each page is read only once."""
+    lists = [path.tolist() for path in paths]
+    doc_ids = list(set(chain.from_iterable(lists)))
+    rows = dict(
+        zip(doc_ids, rows_of(explored().order().listed(np.array(doc_ids, int))), strict=True)
+    )
+    return [[rows[doc_id] for doc_id in path] for path in lists]

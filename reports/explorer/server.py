@@ -5,7 +5,6 @@ import socket
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 from flask import Flask, Response, g, request, send_file
 from waitress.server import create_server
@@ -14,12 +13,17 @@ from werkzeug.exceptions import Conflict, HTTPException, SecurityError
 from idmap import ConvertError
 from reports.errors import ReportError
 from reports.explorer.api import api, as_json
-from reports.explorer.asking import Rankings, UnknownPage, choose_ranking, explored
-from reports.explorer.views import render, rows_of, views
+from reports.explorer.asking import Rankings, UnknownCategory, UnknownPage, choose_ranking, explored
+from reports.explorer.download import download
+from reports.explorer.list_views import list_views
+from reports.explorer.page_views import page_views
+from reports.explorer.rendering import changed, render, rows_of
 from reports.html import render as report
+from reports.html.render import Shown
 
 LOOPBACK = "127.0.0.1"
-THREADS = 4
+THREADS = 8
+"""A download keeps one for as long as it takes."""
 CONNECTIONS = 500
 """Idle connections count too, and each browser keeps six open."""
 HEADERS = {
@@ -35,7 +39,7 @@ HEADERS = {
 }
 ASSETS = (
     report.FOLDER / "page.css",
-    *(Path(__file__).with_name(f"explorer.{kind}") for kind in ("css", "js")),
+    *(Path(__file__).parent / f"static/explorer.{kind}" for kind in ("css", "js")),
 )
 
 
@@ -54,8 +58,8 @@ def application(rankings: Rankings) -> Flask:
     app = Flask(__name__, static_folder=None)
     # Another site could otherwise point its own name at this address, and read the answers.
     app.config["TRUSTED_HOSTS"] = [LOOPBACK, "localhost"]
-    app.register_blueprint(views)
-    app.register_blueprint(api)
+    for routes in (list_views, page_views, api, download):
+        app.register_blueprint(routes)
     for path in ASSETS:
         app.add_url_rule(f"/{path.name}", path.name, partial(send_file, path))
 
@@ -79,12 +83,21 @@ def _refused(error: HTTPException) -> Response:
     status = error.code or 500
     if "explored" not in g:
         return Response(f"{error.name}: {error.description}\n", status, mimetype="text/plain")
-    near = rows_of(explored().near(error.page)) if isinstance(error, UnknownPage) else []
+    near = _near(error)
     if request.path.startswith(f"{api.url_prefix}/"):
         return as_json({"error": error.description, "near": [row["key"] for row in near]}, status)
-    if isinstance(error, UnknownPage) and request.endpoint == "views.path":
-        # A near title takes the unknown one's place, and the path keeps its other end.
-        asked = request.args.to_dict()
-        end = "from" if asked["from"] == error.page else "to"
-        near = [row | {"href": f"/path?{urlencode(asked | {end: row['key']})}"} for row in near]
     return Response(render("refused.html", error=error, near=near), status)
+
+
+def _near(error: HTTPException) -> list[Shown]:
+    """Rows whose `href` asks the same again, with a near name in the place of the unknown one."""
+    if isinstance(error, UnknownCategory):
+        return [
+            {"title": name, "key": name, "href": changed("", category=name, offset=None)}
+            for name in explored().categories().near(error.category)
+        ]
+    rows = rows_of(explored().near(error.page)) if isinstance(error, UnknownPage) else []
+    if isinstance(error, UnknownPage) and request.endpoint == "page_views.path":
+        end = "from" if request.args["from"] == error.page else "to"
+        return [row | {"href": changed(**{end: row["key"]})} for row in rows]
+    return rows

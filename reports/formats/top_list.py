@@ -20,7 +20,7 @@ HEADINGS = {
     "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
     "out_links": "Out-links", "url": "URL", "doc_id": "docID", "wikidata": "Wikidata",
     "description": "Description", "percentile": "Percentile", "share": "Share",
-    "categories": "Categories", "relatedness": "Relatedness",
+    "categories": "Categories", "relatedness": "Relatedness", "place": "No.",
 }  # fmt: skip
 TEXT_FIELDS = ("categories", "description", "url", "title", "wikidata")
 """The fields that hold text. To fit a terminal, a table shortens the first of these that it has."""

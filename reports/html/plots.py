@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -32,6 +33,14 @@ STYLE: dict[Any, Any] = {
 GRID = 60
 MOST_TRACES = 8
 LONGEST_LABEL = 26
+LOWEST_SHARE_OF_MEAN = 1e-3
+"""Lower scores are left out of the plots. Only a ranking around some pages has any: its scores fall
+by a factor with each link that leads away, and would crowd all others into one corner."""
+SMALLEST_CHANGE = 1e-17
+"""Of the sum of all scores, float64 resolves no smaller part."""
+
+_DRAWING = threading.Lock()
+"""Matplotlib's style is global, so one thread draws at a time."""
 
 
 class Plot(NamedTuple):
@@ -49,6 +58,8 @@ def convergence(history: Sequence[Iteration]) -> Plot:
         axes.plot(steps, [step.change for step in history], "--", color=SECOND, label="change")
         if any(step.change for step in history):
             axes.set_yscale("log", nonpositive="mask")
+            low, high = axes.get_ylim()
+            axes.set_ylim(max(low, high * SMALLEST_CHANGE), high)
         axes.set(xlabel="iteration", ylabel="L1 distance")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.legend()
@@ -59,17 +70,21 @@ def convergence(history: Sequence[Iteration]) -> Plot:
 
 def distribution(ranking: RankedPages) -> Plot:
     scores = np.sort(ranking.scores)[::-1]
-    positions = np.unique(np.geomspace(1, np.count_nonzero(scores), 200).round().astype(int))
+    drawn = int(np.count_nonzero(scores >= _lowest_drawn(ranking)))
+    positions = np.unique(np.geomspace(1, drawn, 200).round().astype(int))
     leaders = max(1, len(scores) // 100)
 
     def draw(axes: Axes) -> None:
         axes.loglog(positions, scores[positions - 1], color=ACCENT)
         axes.set(xlabel="position", ylabel="score")
-        first = {int(page): position for position, page in enumerate(ranking.best(3), 1)}
+        first = {
+            int(page): position for position, page in enumerate(ranking.best(min(3, drawn)), 1)
+        }
         _name(axes, ranking, first, right=True)
 
     share = scores[:leaders].sum() / scores.sum()
     caption = f"The first {leaders:,} of {len(scores):,} pages hold {share:.1%} of all rank."
+    caption += _left_out(ranking)
     return _plot("Rank distribution", caption, draw)
 
 
@@ -77,9 +92,9 @@ def against_links(ranking: RankedPages, kind: RankingKind) -> Plot:
     """Plot scores against the links that bring rank: in-links, or out-links if reversed."""
     name = "out-links" if kind.reversed else "in-links"
     links, scores = ranking.degrees[:, 1 - kind.giving_column], ranking.scores
-    shown = np.flatnonzero((links > 0) & (scores > 0))
-    leaders = ranking.best(200)
-    leaders = leaders[(links[leaders] > 0) & (scores[leaders] > 0)]
+    is_shown = (links > 0) & (scores >= _lowest_drawn(ranking))
+    shown, leaders = np.flatnonzero(is_shown), ranking.best(200)
+    leaders = leaders[is_shown[leaders]]
     by_yield = leaders[np.argsort(-scores[leaders] / links[leaders], kind="stable")]
     standing_out = {int(page): int(links[page]) for page in (*leaders[:2], *by_yield[:3])}
 
@@ -94,6 +109,7 @@ def against_links(ranking: RankedPages, kind: RankingKind) -> Plot:
         _name(axes, ranking, standing_out, right=False)
 
     caption = "Named are the leaders, and the pages that get the most from the fewest links."
+    caption += _left_out(ranking)
     return _plot(f"Rank against {name}", caption, draw)
 
 
@@ -113,6 +129,20 @@ def traces(history: Sequence[Iteration], titles: list[str]) -> Plot:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
     return _plot("Traced pages", "Their scores after each iteration.", draw)
+
+
+def _lowest_drawn(ranking: RankedPages) -> float:
+    """A power of ten, so that a caption can name it."""
+    return float(10 ** np.floor(np.log10(ranking.scores.mean() * LOWEST_SHARE_OF_MEAN)))
+
+
+def _left_out(ranking: RankedPages) -> str:
+    lowest = _lowest_drawn(ranking)
+    if not (count := int(np.count_nonzero(ranking.scores < lowest))):
+        return ""
+    return (
+        f" Not drawn: {count:,} page{'s' * (count > 1)} with a score below {_tick(lowest, None)}."
+    )
 
 
 def _cell(values: np.ndarray) -> np.ndarray:
@@ -150,11 +180,11 @@ def _tick(value: float, position: object) -> str:
 
 def _plot(title: str, caption: str, draw: Callable[[Axes], None]) -> Plot:
     text = io.StringIO()
-    with rc_context({**STYLE, "svg.hashsalt": title}), warnings.catch_warnings():
+    with _DRAWING, rc_context({**STYLE, "svg.hashsalt": title}), warnings.catch_warnings():
         # The browser draws the text, so a glyph that Matplotlib's font lacks does no harm.
         warnings.simplefilter("ignore", UserWarning)
-        figure = Figure(figsize=(4.4, 3.2))
-        axes = figure.add_axes((0.18, 0.15, 0.78, 0.82))
+        figure = Figure(figsize=(4, 3))
+        axes = figure.add_axes((0.19, 0.16, 0.77, 0.81))
         draw(axes)
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() == "log":

@@ -3,19 +3,20 @@
 import base64
 import hashlib
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from crawler.wiki.category_names import typed_topic
 from crawler.wiki.page_props import ITEM_URL
 from reports.formats.aligned_text import count_text, score_format
-from reports.formats.escaping import link_address, shortened
+from reports.formats.escaping import link_address, printable, shortened
 from reports.formats.top_list import HEADINGS, for_people
 from reports.html import plots
-from reports.html.link_map import link_map
+from reports.html.leading_topics import LEADERS, leading_topics
 from reports.provenance import Provenance, RankingKind
 from reports.ranking import Listed, RankedPages
 from reports.settings import FIELDS, MOST_ROWS_IN_FILES, ReportSettings
@@ -37,11 +38,15 @@ def write_page(
     """Write the HTML report. `is_chosen` says that the user has named the pages to list."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
         log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
-    records = ranking.records(listed.part(0, MOST_ROWS_IN_FILES), shown_fields(settings.columns))
-    rows = list(map(shown, records))
-    topics = " or ".join(f"“{topic}”" for topic in settings.category)
-    narrowed = " of the listed pages" * is_chosen + f" in the category {topics}" * bool(topics)
-    narrowed += f" matching “{settings.match}”" if settings.match else ""
+
+    def rows_of(some: Listed) -> list[Shown]:
+        return list(map(shown, ranking.records(some, shown_fields(settings.columns))))
+
+    rows = rows_of(listed.part(0, MOST_ROWS_IN_FILES))
+    narrowed = " of the listed pages" * is_chosen + narrowing_text(
+        settings.category, settings.match
+    )
+    topics = [typed_topic(topic).category for topic in settings.category]
     script, style = ((FOLDER / f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
     page = templates().get_template("page.html").generate(
         frame="frame.html",
@@ -52,7 +57,7 @@ def write_page(
         rows=rows,
         fields=settings.columns,
         with_props=not settings.fields,
-        map=link_map(rows, about.links_to, about.kind) if about.links_to and rows else None,
+        **topics_of(ranking, listed, topics, rows_of),
         figures=figures(ranking, about.kind),
         style=style,
         script=script,
@@ -61,16 +66,40 @@ def write_page(
     stream.writelines(page)
 
 
+def narrowing_text(topics: Sequence[str], match: str | None) -> str:
+    """The end of a heading. It is empty, or starts with a space."""
+    names = " or ".join(f"“{topic}”" for topic in topics)
+    return f" in the category {names}" * bool(topics) + f" matching “{match}”" * bool(match)
+
+
+def topics_of(
+    ranking: RankedPages, listed: Listed, but: Sequence[str],
+    rows_of: Callable[[Listed], list[Shown]],
+) -> dict[str, Any]:  # fmt: skip
+    """The values for the template's panel of leading topics."""
+    topics = [(*topic[:2], rows_of(topic.best)) for topic in leading_topics(ranking, listed, but)]
+    return {"topics": topics, "leaders": min(LEADERS, len(listed.doc_ids))}
+
+
 @cache
 def templates(*more_folders: Path) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader([FOLDER, *more_folders]), auto_reload=False,
+        loader=FileSystemLoader([FOLDER, *more_folders]), auto_reload=False, finalize=_printable,
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,
     )  # fmt: skip
-    helpers = (format, count_text, score_format, for_people, shortened)
+    helpers = (format, count_text, score_format, for_people, shortened, counted)
     environment.globals |= {helper.__name__: helper for helper in helpers}
     environment.globals |= {"HEADINGS": HEADINGS, "ITEM_URL": ITEM_URL}
     return environment
+
+
+def _printable(value: object) -> object:
+    """Escaping for HTML leaves control characters, one of which turns all later text round."""
+    return printable(value) if type(value) is str else value
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    return f"{count:,} {singular if count == 1 else plural or f'{singular}s'}"
 
 
 def shown_fields(columns: Sequence[str]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.text.array_file import Chunks
+from crawler.text.rows import distinct
 from rank.settings import Progress
 from reports.indexes.store import Store
 from reports.ranking import Listed, RankedPages, positions_in
@@ -20,20 +21,17 @@ class OrderIndex:
             yield "positions", positions_in(order).astype(np.int32)
 
         index = store("order", build)
-        self._order, self._positions = (index[name].view(np.int32) for name in index)
-
-    def part(self, offset: int, limit: int) -> Listed:
-        return self.listed(self._order[offset : offset + limit])
+        self.doc_ids, self.positions = (index[name].view(np.int32) for name in index)
 
     def listed(self, doc_ids: NDArray[np.integer[Any]]) -> Listed:
-        return Listed(doc_ids.astype(np.int64), self._positions[doc_ids].astype(np.int64))
+        return Listed(doc_ids.astype(np.int64), self.positions[doc_ids].astype(np.int64))
 
     def best_of(self, doc_ids: NDArray[np.integer[Any]], limit: int) -> Listed:
         """List the best `limit` of these pages, each once even if it is given several times."""
-        positions, count = self._positions[doc_ids], limit
+        positions, count = self.positions.take(doc_ids), limit
         while True:
             count = 4 * count + 1
             is_all = count >= len(positions)
-            best = np.unique(positions if is_all else np.partition(positions, count)[:count])
+            best = distinct(positions if is_all else np.partition(positions, count)[:count])
             if is_all or len(best) >= limit:
-                return self.listed(self._order[best[:limit] - 1])
+                return self.listed(self.doc_ids[best[:limit] - 1])

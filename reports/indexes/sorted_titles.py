@@ -1,4 +1,4 @@
-"""Sort a graph's titles and redirects without regard to letter case, for a search by prefix."""
+"""Sort titles without regard to letter case, for a search by prefix."""
 
 from array import array
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.categories.tree import CategoryTree
 from crawler.settings import Progress
 from crawler.text.arrays import Ints
 from idmap.database import open_database
@@ -15,19 +16,22 @@ from idmap.pages.name_texts import NameTexts
 from idmap.pages.near_names import folded
 
 MEMORY = 400 * 10**6
-REDIRECTS_AT_ONCE = 100_000
+NAMES_AT_ONCE = 100_000
+
+Titles = Iterator[tuple[list[str], range | list[int]]]
+"""Batches of titles, and the number of the page or category that each one leads to."""
 
 
-def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, Ints]:
+def sort_titles(batches: Titles, scratch: Path, progress: Progress) -> tuple[Path, Ints]:
     """Return a file of the distinct case-folded titles in byte order, and an array of pairs.
 
-    Each title or redirect has a pair `line << 32 | docID`, and the pairs are sorted.
+    Each title has a pair `line << 32 | its number`, and the pairs are sorted.
     """
     table, keys, doc_ids = scratch / "titles", scratch / "keys", array("i")
     with table.open("w", encoding="utf-8", newline="\n") as file:
-        for titles, ids in _titles(pages):
+        for titles, ids in batches:
             # Folding the case of all titles in one string is far quicker. A zero byte can separate
-            # them, as `_titles` has replaced any in a title with a space.
+            # them, as no title in a batch holds one.
             lines = enumerate(folded("\0".join(titles)).split("\0"), len(doc_ids))
             file.write("".join([f"{number}\t{title}\n" for number, title in lines]))
             doc_ids.extend(ids)
@@ -43,11 +47,17 @@ def sort_titles(pages: IdMap, scratch: Path, progress: Progress) -> tuple[Path, 
     return keys, pairs
 
 
-def _titles(pages: IdMap) -> Iterator[tuple[list[str], range | list[int]]]:
+def titles_and_redirects(pages: IdMap) -> Titles:
     first, redirects = 0, redirects_of(pages)
     for texts in NameTexts(pages).all_titles():
         texts.data[texts.data == 0] = ord(" ")
         yield texts.strings(), range(first, first := first + len(texts.sizes))
-    while some := list(islice(redirects, REDIRECTS_AT_ONCE)):
+    while some := list(islice(redirects, NAMES_AT_ONCE)):
         titles = [pages.title_of(url).replace("\0", " ") for url, _ in some]
         yield titles, [doc_id for _, doc_id in some]
+
+
+def category_names(tree: CategoryTree) -> Titles:
+    first, names = 0, tree.all_names()
+    while some := list(islice(names, NAMES_AT_ONCE)):
+        yield some, range(first, first := first + len(some))

@@ -1,81 +1,127 @@
-"""Find titles and redirects by their start, in any letter case."""
+"""Find titles by their start, by their words, or by a spelling that is nearly right.
 
-from bisect import bisect_left
+The titles are those of pages and their redirects, or those of categories.
+"""
+
+from collections.abc import Iterator
 from contextlib import closing
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crawler.text.array_file import Chunks
-from crawler.text.arrays import Ids
+from crawler.text.arrays import Ids, Ints, Keys
 from crawler.text.lines import line_bounds
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.titles import capitalise
 from idmap.pages.lookup import IdMap
-from idmap.pages.near_names import folded, nearest
+from idmap.pages.near_names import folded, nearest, unaccented
 from idmap.pages.shared_file import SharedFile
 from rank.settings import Progress
+from reports.indexes.signatures import closest, signatures
+from reports.indexes.sorted_lines import SortedLines
 from reports.indexes.store import Store
 
-NEIGHBOURS = 25_000
-"""A mistyped title is compared with this many titles on either side of its place in the order."""
+if TYPE_CHECKING:
+    from reports.indexes.words import WordIndex
+
+LINES_AT_ONCE = 1 << 14
+COMPARED = 3000
+"""A mistyped title is compared with this many: those whose signatures are closest to its own."""
+CATEGORY_NAMES = "category-names"
 
 
 class TitleIndex:
-    """The distinct case-folded titles as sorted lines of one text, each with a run of docIDs."""
+    """The distinct case-folded titles as sorted lines of one text, each with a run of entries.
 
-    def __init__(self, pages: IdMap, store: Store) -> None:
+    An entry is one title or redirect, and holds the number of the page or category that it names.
+    """
+
+    def __init__(self, pages: IdMap, store: Store, of_categories: bool = False) -> None:
         self._is_wiki, self._has_dotted_i = pages.is_wiki, any(map(has_dotted_i, pages.wikis))
-        index = store("titles" if pages.is_wiki else "names", partial(_build, pages))
-        self._text, self._line_starts = index["text"], index["line_starts"].view(np.int64)
-        self._doc_ids, self._runs = index["doc_ids"].view(np.int32), index["runs"].view(np.uint32)
-        self._lines = range(len(self._line_starts) - 1)
+        name = CATEGORY_NAMES if of_categories else "titles" if pages.is_wiki else "names"
+        index = store(name, partial(_build, pages, of_categories))
+        self._name, self._store, self._lines = name, store, SortedLines(index)
+        self._entries, self._runs = index["doc_ids"].view(np.int32), index["runs"].view(np.uint32)
+
+    def prepare(self) -> None:
+        """Build now what would else be built by the first search that needs it."""
+        self.with_words("a b")
+        self.near("a")
 
     def starting_with(self, text: str) -> Ids:
-        # UTF-8 never holds the byte 255, so key + 255 sorts after every title that starts with key.
-        key = self._key(text)
-        found = self._between(key, key + b"\xff") if key else self._doc_ids[:0]
+        if not (key := self._key(text)):
+            return self._entries[:0]
+        found = self._of_lines(*self._lines.starting_with(key))
         # Case folding follows English, so it keeps a Turkish `i` or `ı` apart from its capital.
         if self._has_dotted_i and (other := self._key(capitalise(text.lstrip(), True))) != key:
-            return np.concatenate([self._between(other, other + b"\xff"), found])
+            return np.concatenate([self._of_lines(*self._lines.starting_with(other)), found])
         return found
 
     def spelled(self, text: str) -> Ids:
-        key = self._key(text.strip())
-        return self._between(key, key + b"\0")
+        return self._of_lines(*self._lines.equal_to(self._key(text.strip())))
+
+    def with_words(self, text: str) -> Ids:
+        return self._entries[self._words.having(text)]
+
+    def similar(self, text: str) -> Ids:
+        """Some thousands, among which are all that differ from this text by a slip or two."""
+        return self._entries[self._similar(text)]
 
     def near(self, text: str) -> list[int]:
-        """Return the docIDs of the few titles that are most like this text, the nearest first."""
-        key = self._key(text.strip())
-        lines = self._lines[max(self._place(key) - NEIGHBOURS, 0) :][: 2 * NEIGHBOURS]
-        start, end = self._line_starts[[lines.start, lines.stop]]
-        titles = str(self._text[start : end - 1].data, "utf-8").split("\n")
-        found = (self._runs[lines[place]] for place in nearest(key.decode(), titles))
-        return list(dict.fromkeys(int(self._doc_ids[run]) for run in found))
+        """The few whose titles are most like this text, the nearest first."""
+        entries = np.sort(self._similar(text))
+        titles = self._lines.picked(self._runs.searchsorted(entries.astype("u4"), "right") - 1)
+        found = entries[nearest(self._key(text.strip()).decode(), titles)]
+        return list(dict.fromkeys(self._entries[found].tolist()))
+
+    def _similar(self, text: str) -> Ints:
+        (wanted,) = signatures(f"{unaccented(self._key(text.strip()).decode())}\n")
+        return closest(self._signatures, wanted, COMPARED)
+
+    @cached_property
+    def _words(self) -> "WordIndex":
+        from reports.indexes.words import WordIndex  # Numba is slow to import.
+
+        return WordIndex(self._store, f"{self._name}-words", self._batches, len(self._entries))
+
+    @cached_property
+    def _signatures(self) -> Keys:
+        def build(scratch: Path, progress: Progress) -> Chunks:
+            done = 0
+            for lines in self._batches():
+                yield "signatures", (some := signatures(unaccented(lines)))
+                progress("indexing spellings", done := done + len(some), len(self._entries))
+
+        return self._store(f"{self._name}-signatures", build)["signatures"].view(np.uint64)
+
+    def _batches(self) -> Iterator[str]:
+        """A line for each entry, with its title."""
+        for first in range(0, len(self._lines), LINES_AT_ONCE):
+            end = min(first + LINES_AT_ONCE, len(self._lines))
+            lines = np.array(self._lines.between(first, end), object)
+            yield "\n".join([*lines.repeat(np.diff(self._runs[first : end + 1])).tolist(), ""])
 
     def _key(self, text: str) -> bytes:
-        return (
-            folded(text.replace("_", " ") if self._is_wiki else text)
-            .lstrip()
-            .encode(errors="replace")
-        )
+        spelled = text.replace("_", " ") if self._is_wiki else text
+        return folded(spelled).lstrip().encode(errors="replace")
 
-    def _place(self, key: bytes) -> int:
-        def line(number: int) -> bytes:
-            start, end = self._line_starts[number : number + 2]
-            return self._text[start : end - 1].tobytes()
-
-        return bisect_left(self._lines, key, key=line)
-
-    def _between(self, low: bytes, high: bytes) -> Ids:
-        return self._doc_ids[self._runs[self._place(low)] : self._runs[self._place(high)]]
+    def _of_lines(self, first: int, end: int) -> Ids:
+        return self._entries[self._runs[first] : self._runs[end]]
 
 
-def _build(pages: IdMap, scratch: Path, progress: Progress) -> Chunks:
-    from reports.indexes.sorted_titles import sort_titles  # DuckDB and Numba are slow to import.
+def _build(pages: IdMap, of_categories: bool, scratch: Path, progress: Progress) -> Chunks:
+    # DuckDB and Numba are slow to import.
+    from reports.indexes.sorted_titles import category_names, sort_titles, titles_and_redirects
 
-    keys, pairs = sort_titles(pages, scratch, progress)
+    titles = (
+        category_names(pages.categories.read().tree)
+        if of_categories
+        else titles_and_redirects(pages)
+    )
+    keys, pairs = sort_titles(titles, scratch, progress)
     doc_ids, lines = pairs.view(np.int32).reshape(-1, 2).T
     yield "doc_ids", doc_ids
     is_first = np.concatenate([[True], lines[1:] != lines[:-1], [True]])

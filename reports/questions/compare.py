@@ -7,7 +7,7 @@ from typing import TextIO
 import numpy as np
 
 from crawler.text.arrays import DocIds, Ints
-from idmap.pages.page_search import shared_pages
+from idmap.pages.shared_pages import shared_pages
 from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json
 from reports.ranking import Listed, RankedPages

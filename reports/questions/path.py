@@ -1,18 +1,70 @@
-"""A shortest chain of links, by a breadth-first search from both of its ends."""
+"""All shortest chains of links, by a breadth-first search from both of their ends."""
 
 from collections.abc import Iterator
-from typing import TextIO
+from itertools import pairwise
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Ids
+from crawler.text.arrays import DocIds, Floats, Ids, Ints
+from crawler.text.rows import distinct
 from reports.formats.top_list import WRITERS
 from reports.indexes.links import LinkIndex, LinkIndexes
-from reports.ranking import Listed, RankedPages
+from reports.ranking import Listed, RankedPages, largest
 from reports.settings import ReportSettings
 
 LINKS_AT_ONCE = 1 << 15
-"""Links are followed in batches of this size, so the search can stop in the middle of a level."""
+"""Links are followed in batches of this size, which bounds the memory of a search."""
+
+
+class ShortestPaths(NamedTuple):
+    layers: list[DocIds]
+    """The pages that such a path reaches with 0, 1, 2… clicks, the best first. Empty if no path."""
+    steps: list[tuple[Ints, Ints]]
+    """The links from each layer to the next, as sorted pairs of places in the two layers."""
+
+    @property
+    def number(self) -> int:
+        ways = np.ones(min(len(self.layers), 1), np.int64)
+        for layer, (sources, targets) in zip(self.layers[1:], self.steps, strict=True):
+            # Each layer can multiply the number, so it may outgrow 64 bits.
+            fits = int(ways.max()) * len(sources) < 1 << 63
+            before, ways = ways, np.zeros(len(layer), np.int64 if fits else object)
+            np.add.at(ways, targets, before.astype(ways.dtype)[sources])
+        return int(ways.sum())
+
+    def each(self) -> Iterator[DocIds]:
+        """The paths, in order of their first click's rank, then of their second's, and so on."""
+        places: list[int] = []
+        waiting = [(0, 0)] if self.layers else []
+        while waiting:
+            depth, place = waiting.pop()
+            places[depth:] = [place]
+            if depth == len(self.steps):
+                yield np.array([layer[at] for layer, at in zip(self.layers, places, strict=True)])
+            else:
+                sources, targets = self.steps[depth]
+                onwards = targets[slice(*sources.searchsorted([place, place + 1]))]
+                waiting += [(depth + 1, target) for target in onwards[::-1].tolist()]
+
+
+def shortest_paths(links: LinkIndexes, scores: Floats, source: int, target: int) -> ShortestPaths:
+    out_links, in_links = links.out_and_in()
+    forwards, backwards = _Search(source, out_links, in_links), _Search(target, in_links, out_links)
+    middle = forwards.levels[0] if source == target else forwards.levels[0][:0]
+    while not len(middle):
+        cheaper, other = sorted((forwards, backwards), key=lambda search: search.cost)
+        if not cheaper.cost:
+            return ShortestPaths([], [])
+        middle = cheaper.grow(other)
+    ascending = [*reversed([*forwards.way_back(middle)]), middle, *backwards.way_back(middle)]
+    layers = [pages[largest(scores[pages], "all")].astype(np.int64) for pages in ascending]
+    steps = []
+    for before, after in pairwise(layers):
+        sources, targets = _links_between(before, after, out_links, in_links)
+        order = np.lexsort((targets, sources))
+        steps.append((sources[order], targets[order]))
+    return ShortestPaths(layers, steps)
 
 
 class _Search:
@@ -22,53 +74,56 @@ class _Search:
         self._onwards, self._back = onwards, back
         self.levels, self.seen = [np.array([page], np.int32)], np.zeros(len(back.starts) - 1, bool)
         self.seen[page] = True
-        self._measure()
+        self.cost = _count(self.levels[0], onwards)
+        """The number of links to follow for the next level."""
 
-    def grow(self, other: "_Search") -> int | None:
-        """Add a level. If it reaches the other search, return a page where it does."""
-        level = [self.levels[-1][:0]]
-        for pages in self._neighbours():
-            if len(met := pages[other.seen[pages]]):
-                self.levels.append(met)
-                return int(met[0])
-            new = np.sort(pages[~self.seen[pages]])
-            self.seen[new] = True
-            level.append(new[np.diff(new, prepend=-1) != 0])
+    def grow(self, other: "_Search") -> Ids:
+        """Add a level, and return the pages at which it reaches the other search."""
+        level, met = [self.levels[-1][:0]], [self.levels[-1][:0]]
+        for _, pages in _links_of(self.levels[-1], self._onwards):
+            if len(shared := pages[other.seen[pages]]):
+                met.append(shared)
+            elif len(met) == 1:  # Once the searches have met, the rest of the level is of no use.
+                level.append(new := distinct(pages[~self.seen[pages]]))
+                self.seen[new] = True
         self.levels.append(np.concatenate(level))
-        self._measure()
-        return None
+        self.cost = _count(self.levels[-1], self._onwards)
+        return distinct(np.concatenate(met))
 
-    def way_back(self, page: int) -> Iterator[int]:
-        """Yield the pages that lead from a page of the last level back to this search's start."""
+    def way_back(self, pages: Ids) -> Iterator[Ids]:
+        """Yield from each level the pages that lead to these, which are of the last level."""
         for level in reversed(self.levels[:-1]):
-            before = self._back.of(page)
-            places = before.searchsorted(level).clip(max=len(before) - 1)
-            yield (page := int(level[before[places] == level][0]))
-
-    def _measure(self) -> None:
-        starts, level = self._onwards.starts, self.levels[-1]
-        # The running total of links over the last level's pages.
-        self._ends = np.cumsum(starts[level + 1] - starts[level])
-        self.links = int(self._ends[-1]) if len(level) else 0
-
-    def _neighbours(self) -> Iterator[Ids]:
-        shifts = self._onwards.starts[self.levels[-1] + 1] - self._ends
-        for first in range(0, self.links, LINKS_AT_ONCE):
-            links = np.arange(first, min(first + LINKS_AT_ONCE, self.links))
-            yield self._onwards.ends[links + shifts[self._ends.searchsorted(links, "right")]]
+            leading, _ = _links_between(level, pages, self._onwards, self._back)
+            yield (pages := distinct(level[leading]))
 
 
-def shortest_path(links: LinkIndexes, source: int, target: int) -> DocIds:
-    """The docIDs from the source to the target. Empty if there is no path."""
-    out_links, in_links = links.out_and_in()
-    forwards, backwards = _Search(source, out_links, in_links), _Search(target, in_links, out_links)
-    middle = source if source == target else None
-    while middle is None:
-        cheaper, other = sorted((forwards, backwards), key=lambda search: search.links)
-        if not cheaper.links:
-            return np.empty(0, np.int64)
-        middle = cheaper.grow(other)
-    return np.array([*reversed([*forwards.way_back(middle)]), middle, *backwards.way_back(middle)])
+def _links_between(
+    sources: Ids | Ints, targets: Ids | Ints, onwards: LinkIndex, back: LinkIndex
+) -> tuple[Ints, Ints]:
+    """Each link's places among the sources and the targets. It reads the side with fewer links."""
+    if _count(targets, back) < _count(sources, onwards):
+        return _links_between(targets, sources, back, onwards)[::-1]
+    is_target, order, found = np.zeros(len(back.starts) - 1, bool), targets.argsort(), []
+    is_target[targets] = True
+    for places, ends in _links_of(sources, onwards):
+        kept = is_target[ends]
+        found.append([places[kept], order[targets.searchsorted(ends[kept], sorter=order)]])
+    of_sources, of_targets = np.concatenate(found, axis=1)
+    return of_sources, of_targets
+
+
+def _count(pages: Ids | Ints, links: LinkIndex) -> int:
+    return int((links.starts[pages + 1] - links.starts[pages]).sum())
+
+
+def _links_of(pages: Ids | Ints, links: LinkIndex) -> Iterator[tuple[Ints, Ids]]:
+    """Batches of the pages' links: each one's place in `pages`, and its other end."""
+    totals = np.cumsum(links.starts[pages + 1] - links.starts[pages])
+    shifts = links.starts[pages + 1] - totals
+    for first in range(0, totals[-1], LINKS_AT_ONCE):
+        numbers = np.arange(first, min(first + LINKS_AT_ONCE, totals[-1]))
+        places = totals.searchsorted(numbers, "right")
+        yield places, links.ends[numbers + shifts[places]]
 
 
 def write_path(ranking: RankedPages, path: Listed, stream: TextIO, format_: str) -> None:

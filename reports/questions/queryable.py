@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Ids
+from crawler.text.arrays import DocIds, Flags, Ids
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE, UNKNOWN_OUT_LINKS
-from idmap.pages.page_search import typed_title
 from reports.errors import ReportError
 from reports.indexes.links import LinkIndexes
 from reports.indexes.order import OrderIndex
@@ -22,14 +21,17 @@ from reports.indexes.store import Store
 from reports.indexes.titles import TitleIndex
 from reports.provenance import Provenance, RankingKind
 from reports.questions.finding import PageFinder
-from reports.questions.path import shortest_path
+from reports.questions.path import ShortestPaths, shortest_paths
 from reports.questions.related import Related, cycle_rank
 from reports.ranking import Listed, RankedPages, largest
 from reports.settings import Top
 from reports.subgraph import RankInput
 
 if TYPE_CHECKING:
+    from reports.indexes.title_globs import GlobIndex
+    from reports.questions.categories import Categories, Standing
     from reports.questions.explain import Explainer, Explanation
+    from reports.questions.narrowing import Narrowed
 
 log = logging.getLogger(__name__)
 
@@ -70,6 +72,10 @@ class QueryableRanking(ABC):
     def rank_input(self) -> RankInput:
         """Likewise."""
 
+    @abstractmethod
+    def require_categories(self) -> None:
+        """Raises a ReportError that says how to get them, if there are none."""
+
     def __enter__(self) -> Self:
         return self
 
@@ -98,8 +104,7 @@ class QueryableRanking(ABC):
 
     @property
     def about(self) -> Provenance:
-        """This is not kept, as it holds the ranker's packed links, which a writer may replace."""
-        return self._provenance()
+        return self.once("about", self._provenance)
 
     def order(self) -> OrderIndex:
         return self.once("order", lambda: OrderIndex(self.ranked, self._of_ranking))
@@ -109,6 +114,28 @@ class QueryableRanking(ABC):
 
     def links(self) -> LinkIndexes:
         return self.once("links", self._link_indexes)
+
+    def finder(self) -> PageFinder:
+        return self.once("finder", lambda: PageFinder(self.ranked.pages, self.titles))
+
+    def categories(self) -> "Categories":
+        from reports.questions.categories import Categories  # Numba is slow to import.
+
+        self.require_categories()
+        return self.once("categories", lambda: Categories(self.ranked.pages, self._of_graph))
+
+    def _globs(self) -> "GlobIndex":
+        from reports.indexes.title_globs import GlobIndex
+
+        return self.once("globs", lambda: GlobIndex(self.ranked.pages, self._of_graph))
+
+    def prepare(self) -> None:
+        """Build every index and load the compiled code now, so that no question waits for them."""
+        self.titles().prepare()
+        if self.ranked.pages.categories:
+            self.categories().names.prepare()
+            self.categories().index.in_any(np.zeros(0, np.int64))
+        self.narrowed(None, "*", 0)
 
     @property
     def why_no_links(self) -> str | None:
@@ -121,8 +148,7 @@ class QueryableRanking(ABC):
 
     def doc_ids(self, pages: Sequence[str]) -> DocIds:
         """For pages as a user typed them. An unknown page gets NO_PAGE."""
-        finder = self.once("finder", lambda: PageFinder(self.ranked.pages, self.titles))
-        return finder.doc_ids(pages)
+        return self.finder().doc_ids(pages)
 
     def find(self, page: str) -> int | None:
         doc_id = int(self.doc_ids([page])[0])
@@ -132,11 +158,40 @@ class QueryableRanking(ABC):
         return self.once("explainer", self._explainer).explain(doc_id, self.links().givers, top)
 
     def near(self, page: str) -> Listed:
-        title = typed_title(self.ranked.pages, page)
-        return self.order().listed(np.array(self.titles().near(title), np.int64))
+        return self.order().listed(np.array(self.finder().near(page), np.int64))
 
-    def search(self, start: str, limit: int) -> Listed:
-        return self.order().best_of(self.titles().starting_with(start), limit)
+    def search(self, text: str, limit: int) -> Listed:
+        """The pages whose title or redirect starts with the text, and then those with its words.
+
+        Between the two groups comes the page whose URL or Wikidata id the text is.
+        """
+        order, titles = self.order(), self.titles()
+        found = order.best_of(titles.starting_with(text), limit).doc_ids
+        if len(found) < limit:
+            named = self.doc_ids([text])
+            with_words = order.best_of(titles.with_words(text), limit).doc_ids
+            for more in (named[named != NO_PAGE], with_words):
+                found = np.append(found, more[~np.isin(more, found)])
+        return order.listed(found[:limit])
+
+    def narrowed(self, is_wanted: Flags | None, match: str | None, count: int) -> "Narrowed":
+        """The best pages that are marked, or of all, and whose titles match the glob."""
+        from idmap.pages.compiled_glob import CompiledGlob
+        from reports.questions.narrowing import Narrowed, best_marked, best_matching
+
+        order, pages = self.order(), len(self.ranked.scores)
+        if match is not None:
+            glob = CompiledGlob(match, self.ranked.pages.is_wiki)
+            is_wanted = np.ones(pages, bool) if is_wanted is None else is_wanted
+            return best_matching(order, is_wanted, self._globs(), glob, count)
+        if is_wanted is None:
+            return Narrowed(order.doc_ids[:count], pages)
+        return best_marked(order, is_wanted, count)
+
+    def standings(self, doc_id: int) -> list["Standing"]:
+        """The page's position in each of its categories."""
+        has_any = self.ranked.pages.categories
+        return self.categories().standings(doc_id, self.order()) if has_any else []
 
     def neighbours(
         self, doc_id: int, limit: int, rows_of: Callable[[Listed], Records]
@@ -150,15 +205,23 @@ class QueryableRanking(ABC):
         sides = (takers, givers) if self.kind.reversed else (givers, takers)
         return Neighbours(inflow.parts, *sides)
 
+    def paths(self, source: int, target: int) -> ShortestPaths:
+        return shortest_paths(self.links(), self.ranked.scores, source, target)
+
     def path(self, source: int, target: int) -> Listed:
-        return self._placed(shortest_path(self.links(), source, target))
+        """The first of the shortest paths. It is empty if there is none."""
+        return self._placed(next(self.paths(source, target).each(), np.zeros(0, np.int64)))
 
     def related(self, doc_id: int, top: Top) -> Related:
-        pages, relatedness = cycle_rank(self.links(), self.ranked.scores, doc_id, top)
-        if not len(pages) and self._is_crawled(doc_id):
+        pages, relatedness = cycle_rank(self.links(), self.ranked.scores, doc_id)
+        best = slice(None if top == "all" else top)
+        return Related(self._placed(pages[best]), relatedness[best].tolist(), len(pages))
+
+    def related_or_why_none(self, doc_id: int, top: Top) -> Related:
+        if not (found := self.related(doc_id, top)).total and self._is_crawled(doc_id):
             title = self.ranked.pages.title(doc_id)
             log.warning(f"no page is related to {title}: no two or three links lead back to it")
-        return Related(self._placed(pages), relatedness.tolist())
+        return found
 
     def links_from(self, doc_id: int) -> Listed:
         """The best first, like `links_to`."""
@@ -168,10 +231,11 @@ class QueryableRanking(ABC):
     def links_to(self, doc_id: int) -> Listed:
         return self._by_position(self.links().in_links.of(doc_id))
 
-    def position_of(self, name: str) -> int | None:
-        """The position here of a page that another ranking calls so. Their graphs may differ."""
-        doc_id = self.ranked.pages.doc_id(name)
-        return None if doc_id is None else int(self.order().listed(np.array([doc_id])).positions[0])
+    def positions_of(self, names: Sequence[str]) -> list[int | None]:
+        """The positions here of pages that another ranking calls so. Their graphs may differ."""
+        doc_ids = self.ranked.pages.doc_ids(names)
+        pairs = zip(doc_ids.tolist(), self.order().positions[doc_ids].tolist(), strict=True)
+        return [None if doc_id == NO_PAGE else position for doc_id, position in pairs]
 
     def _is_crawled(self, doc_id: int) -> bool:
         """If not, this says why an answer that needs the page's links is empty."""

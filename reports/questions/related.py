@@ -4,7 +4,7 @@ PageRank around a page drifts to what everything links to. A cycle needs a way b
 """
 
 import math
-from typing import NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
@@ -15,15 +15,21 @@ from reports.formats.escaping import to_json
 from reports.formats.top_list import HEADINGS, for_people
 from reports.indexes.links import LinkIndexes
 from reports.ranking import Listed, RankedPages
-from reports.settings import SHOWN_FIELDS, USUAL_FIELDS, Top
+from reports.settings import SHOWN_FIELDS, USUAL_FIELDS
 
 
 class Related(NamedTuple):
     listed: Listed
     relatedness: list[float]
+    total: int
+    """How many pages are related, listed or not."""
+
+    def added_to(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        pairs = zip(rows, self.relatedness, strict=True)
+        return [row | {"relatedness": value} for row, value in pairs]
 
 
-def cycle_rank(links: LinkIndexes, scores: Floats, page: int, top: Top) -> tuple[DocIds, Floats]:
+def cycle_rank(links: LinkIndexes, scores: Floats, page: int) -> tuple[DocIds, Floats]:
     """A page gets e⁻ⁿ for each cycle of n = 2 or 3 links through both. Ties go by position."""
     # Turning every link round keeps the cycles, so the search starts on the side with fewer links.
     onwards, back = sorted((links.takers, links.givers), key=lambda side: len(side.of(page)))
@@ -38,14 +44,12 @@ def cycle_rank(links: LinkIndexes, scores: Floats, page: int, top: Top) -> tuple
     twos = np.isin(found, of_two)
     # From whole counts, so that equal counts tie exactly.
     relatedness = twos * math.exp(-2) + (counts - twos) * math.exp(-3)
-    best = np.lexsort((-scores[found], -relatedness))[: None if top == "all" else top]
+    best = np.lexsort((-scores[found], -relatedness))
     return found[best].astype(np.int64), relatedness[best]
 
 
 def write_related(ranking: RankedPages, found: Related, stream: TextIO, format_: str) -> None:
-    rows = ranking.records(found.listed, USUAL_FIELDS)
-    for row, relatedness in zip(rows, found.relatedness, strict=True):
-        row["relatedness"] = relatedness
+    rows = found.added_to(ranking.records(found.listed, USUAL_FIELDS))
     if format_ == "json":
         stream.write(to_json(rows, indent=2) + "\n")
     elif rows:

@@ -77,7 +77,7 @@ def test_the_field_in_each_format(wikisurf, ranked, monkeypatch):
     report("--output", "top.parquet")
     assert dict(duckdb.read_parquet("top.parquet").fetchall()) == SHOWN
     short = [report("--format", format_).out for format_ in ("csv", "tsv", "json")]
-    monkeypatch.setattr("reports.stage.MANY_PAGES", 1)
+    monkeypatch.setattr("reports.writing.MANY_PAGES", 1)
     assert [report("--format", format_).out for format_ in ("csv", "tsv", "json")] == short
 
 

@@ -130,7 +130,7 @@ def test_a_swap_that_begins_just_after_the_look_for_one_is_waited_for(wikisurf, 
         once_before(monkeypatch, folder.graph, "meta", lambda: begin_swap(graph))
         finish = partial(Path(graph, ".new-x/meta.json").rename, f"{graph}/meta.json")
         monkeypatch.setattr("pipeline.workdir.folder.time.sleep", lambda seconds: finish())
-        assert ranking.about.links_to
+        assert ranking.why_no_links is None
 
 
 def test_a_swap_that_was_killed_or_is_stuck_is_not_waited_for(wikisurf, monkeypatch):
@@ -164,8 +164,8 @@ def test_close_lets_go_of_every_file(wikisurf):
     gc.disable()
     try:
         ranking = OpenRanking(WorkFolder(Path("data")), "default")
-        ranking.explain(ranking.find("Q1"), 5), ranking.search("a", 5), ranking.path(0, 1)
-        assert ranking.about.links_to(0).tolist() == [1] and len(held()) > 10
+        ranking.explain(ranking.find("Q1"), 5), ranking.prepare(), ranking.path(0, 1)
+        assert ranking.links_to(0).doc_ids.tolist() == [1] and len(held()) > 10
         ranking.close()
         assert held() == []
     finally:

@@ -61,7 +61,7 @@ def test_a_users_file_with_the_name_of_a_lock_is_kept(wikisurf, name):
     assert mine.read_text() == "mine"
 
 
-def test_a_writer_waits_for_a_report_that_packs_the_links_again(wikisurf, monkeypatch):
+def test_a_reader_that_packs_the_links_again_does_not_keep_a_writer_out(wikisurf, monkeypatch):
     wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
     shutil.rmtree("data/cache")
     pack, codes, may_go_on = ranking_links.load_blocks, [], threading.Event()
@@ -73,8 +73,7 @@ def test_a_writer_waits_for_a_report_that_packs_the_links_again(wikisurf, monkey
         return pack(*arguments)
 
     monkeypatch.setattr(ranking_links, "load_blocks", beside_writer)
-    monkeypatch.setattr(locks.log, "info", lambda _: may_go_on.set())
     with OpenRanking(WorkFolder(Path("data")), "default") as ranking:
-        ranking.about.links_to(0)
+        assert ranking.links_to(0).doc_ids.tolist() == [2, 3]
     other.join()
     assert codes == [0]

@@ -86,7 +86,7 @@ def test_long_lists_have_the_bytes_of_short_ones(wikisurf, monkeypatch, source):
     wikisurf("convert", *source())
     wikisurf("rank", "--damping", 0.99)
     expected = list(reports())
-    monkeypatch.setattr("reports.stage.MANY_PAGES", 1)
+    monkeypatch.setattr("reports.writing.MANY_PAGES", 1)
     monkeypatch.setattr("reports.export.long_list.BYTES_PER_BATCH", 1500)
     monkeypatch.setattr("reports.export.long_list.BYTES_PER_PART", 500)
     assert list(reports()) == expected

@@ -67,3 +67,32 @@ def test_lengths_equal_igraphs_on_wikispeedia(wikisurf, public_data):
     distances = (network.distances(a, b)[0][0] for a, b in pairs)
     expected = [-1 if distance == float("inf") else distance for distance in distances]
     assert list(lengths_and_soundness(pairs, graph())) == expected and {-1, 5} <= set(expected)
+
+
+@pytest.mark.parametrize("options", [[], ["--reverse"]])
+def test_all_shortest_paths_are_those_of_networkx_with_the_best_first(
+    wikisurf, monkeypatch, options
+):
+    monkeypatch.setattr("reports.questions.path.LINKS_AT_ONCE", 7)
+    links = [(f"p{a}", f"p{b}") for a, b in zip(*random_links(31, 300, 1500), strict=True)]
+    file = write("links.txt", "".join(f"{a} {b}\n" for a, b in links))
+    rows = wikisurf("run", "--input", file, "--top", "all", "--format", "csv", *options).rows
+    position = {row["title"]: int(row["position"]) for row in rows}
+    network, choose, explorer, counts = networkx.DiGraph(links), random.Random(31), client(), set()
+    for source, target in [choose.choices(list(network), k=2) for _ in range(80)] + [["p1"] * 2]:
+        is_linked = networkx.has_path(network, source, target)
+        paths = networkx.all_shortest_paths(network, source, target) if is_linked else []
+        expected = sorted([position[title] for title in path] for path in paths)
+        found = explorer.get(f"/api/paths?from={source}&to={target}&limit=6").json
+        assert found["count"] == len(expected)
+        assert [[row["position"] for row in path] for path in found["paths"]] == expected[:6]
+        counts.add(len(expected))
+    assert {0, 1} < counts and max(counts) > 6
+
+
+def test_more_paths_than_64_bits_can_count(wikisurf):
+    """Each of 70 forks doubles the number."""
+    forks = (f"n{n} {side}{n}\n{side}{n} n{n + 1}\n" for n in range(70) for side in "ab")
+    wikisurf("run", "--input", write("links.txt", "".join(forks)))
+    assert client().get("/api/paths?from=n0&to=n70&limit=1").json["count"] == 2**70
+    assert f"{2**70:,} shortest paths of 140 clicks" in client().get("/path?from=n0&to=n70").text

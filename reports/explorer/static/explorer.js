@@ -1,4 +1,4 @@
-// Suggest titles while one is typed. Without this script, the forms still work.
+// Suggest titles while one is typed, and light up paths. Without this script, all views still work.
 const ranking = document.currentScript.dataset.ranking;
 
 function element(tag, properties, ...children) {
@@ -24,9 +24,10 @@ function addSuggestions(input) {
 
   function option(row, place) {
     const properties = { id: `${list.id}-${place}`, role: "option", onclick: () => take(row) };
-    const position = element("span", {}, `#${row.position.toLocaleString("en")}`);
-    const description = element("small", { dir: "auto" }, row.description);
-    return element("li", properties, position, element("bdi", {}, row.title), description);
+    const number = (row.position ?? row.pages).toLocaleString("en");
+    const note = element("span", {}, row.position ? `#${number}` : number);
+    const description = element("small", { dir: "auto" }, row.description ?? "");
+    return element("li", properties, note, element("bdi", {}, row.title), description);
   }
 
   function select(place) {
@@ -44,10 +45,12 @@ function addSuggestions(input) {
     close();
     if ("opens" in input.dataset) location = row.href;
     else input.value = row.key;
+    if (input.name === "category") input.form.requestSubmit();
   }
 
   input.addEventListener("input", async () => {
-    const [asked, query] = [++latest, new URLSearchParams({ name: ranking, q: input.value })];
+    const asked = ++latest;
+    const query = new URLSearchParams({ name: ranking, of: input.dataset.of, q: input.value });
     const reply = await fetch(`/suggestions?${query}`).catch(() => null);
     const found = reply?.ok ? await reply.json() : [];
     if (asked === latest) show(found);
@@ -66,6 +69,21 @@ function addSuggestions(input) {
 }
 
 document.querySelectorAll(".suggesting input").forEach(addSuggestions);
+
+for (const choice of document.querySelectorAll("select")) {
+  // Some browsers report a change at each arrow key, which must not yet leave the page.
+  let isByKey = false;
+  choice.addEventListener("keydown", () => (isByKey = true));
+  choice.addEventListener("pointerdown", () => (isByKey = false));
+  choice.addEventListener("change", () => isByKey || choice.form.requestSubmit());
+}
+
+for (const cell of document.querySelectorAll(".layers [data-cell]")) {
+  const lines = cell.closest(".layers").querySelectorAll(`[data-joins~="${cell.dataset.cell}"]`);
+  const light = (isOn) => () => lines.forEach((line) => line.classList.toggle("lit", isOn));
+  for (const type of ["pointerenter", "focusin"]) cell.addEventListener(type, light(true));
+  for (const type of ["pointerleave", "focusout"]) cell.addEventListener(type, light(false));
+}
 
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target.matches("input") || event.ctrlKey || event.metaKey) return;

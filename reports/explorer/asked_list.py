@@ -1,0 +1,79 @@
+"""Which pages a request narrows the list to. Its view, JSON and download all ask here."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from flask import request
+from werkzeug.exceptions import BadRequest
+
+from crawler.text.arrays import Flags
+from crawler.wiki.category_names import typed_topic
+from reports.explorer.asking import asked_text, explored, found_category
+from reports.questions.narrowing import Narrowed
+
+LONGEST_GLOB = 500
+"""Each `[set]` in a glob takes a megabyte."""
+
+
+class AskedTopic(NamedTuple):
+    category: int
+    name: str
+    depth: str
+    """A number of levels, or `all`."""
+    subcategories: int
+    is_complete: bool
+    """False if some of the subcategories may be unknown."""
+
+
+class AskedList(NamedTuple):
+    topics: list[AskedTopic]
+    match: str | None
+    words: str
+    is_wanted: Flags | None
+    """Marks the pages that have the words and are in any of the topics. None if all are wanted."""
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.topics or self.match or self.words)
+
+    def first(self, count: int) -> Narrowed:
+        return explored().narrowed(self.is_wanted, self.match, count)
+
+
+def asked_list() -> AskedList:
+    match, words = asked_text("match") or None, asked_text("words").strip()
+    if "*" in words and not match:  # The form has one field for both.
+        match, words = words, ""
+    if match and len(match) > LONGEST_GLOB:
+        raise BadRequest(f"a pattern may have at most {LONGEST_GLOB} characters")
+    topics, is_wanted = [], None
+    for typed in asked_categories():
+        topic, members = _topic(typed)
+        topics.append(topic)
+        is_wanted = members if is_wanted is None else is_wanted | members
+    if words:
+        has_words = np.zeros(len(explored().ranked.scores), bool)
+        has_words[explored().titles().with_words(words)] = True
+        is_wanted = has_words if is_wanted is None else is_wanted & has_words
+    return AskedList(topics, match, words, is_wanted)
+
+
+def asked_categories() -> list[str]:
+    """As `--category` takes them. A form gives the depth in a field of its own."""
+    names, depth = filter(str.strip, request.args.getlist("category")), asked_text("depth")
+    return [f"{name}#{depth}" if depth and "#" not in name else name for name in names]
+
+
+def _topic(typed: str) -> tuple[AskedTopic, Flags]:
+    try:
+        name, depth = typed_topic(typed)
+    except ValueError as error:
+        raise BadRequest(str(error)) from error
+    categories, category = explored().categories(), found_category(name)
+    is_below, unlisted = categories.tree.below(category, depth)
+    below, levels = np.flatnonzero(is_below), "all" if depth == math.inf else str(int(depth))
+    topic = AskedTopic(
+        category, categories.tree.name(category), levels, len(below) - 1, not unlisted
+    )
+    return topic, categories.index.in_any(below)

@@ -1,0 +1,154 @@
+"""The explorer's views of many pages: the ranked list, a search's results, and the categories."""
+
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, redirect
+from werkzeug import Response
+
+from crawler.text.arrays import Ids, Ints
+from idmap.pages.lookup import UNKNOWN_OUT_LINKS
+from reports.explorer.asked_list import AskedList, AskedTopic, asked_list
+from reports.explorer.asking import (
+    MOST_ROWS,
+    asked_count,
+    asked_limit,
+    asked_text,
+    explored,
+    found_category,
+    positions_beside,
+)
+from reports.explorer.rendering import address, changed, render, rows_of
+from reports.formats.escaping import printable
+from reports.html.leading_topics import LEADERS
+from reports.html.render import Shown, figures, narrowing_text, topics_of
+from reports.settings import SHOWN_FIELDS
+
+ROWS_PER_PAGE, SUGGESTIONS, CATEGORIES_IN_A_LINE = 100, 8, 12
+
+list_views = Blueprint("list_views", __name__)
+
+
+@list_views.get("/")
+def top() -> str:
+    chosen, wanted, limit = explored(), asked_list(), asked_limit(ROWS_PER_PAGE) or ROWS_PER_PAGE
+    order, offset = chosen.order(), asked_count("offset", max(asked_count("position", 1) - 1, 0))
+    doc_ids, total = wanted.first(max(offset + limit, LEADERS))
+    last = None if total is None else max(total - 1, 0) // limit * limit
+    offset = offset if offset < len(doc_ids) else last or 0
+    listed = order.listed(doc_ids[offset : offset + limit])
+    rows, beside = rows_of(listed), positions_beside(listed)
+    for number, row in enumerate(rows):
+        row |= {"place": offset + number + 1, "beside": beside and beside[number]}
+    fields = ["place"] * wanted.is_narrowed + [*SHOWN_FIELDS] + ["beside"] * (beside is not None)
+    names = [topic.name for topic in wanted.topics]
+    return render(
+        "top.html", rows=rows, fields=fields, total=total, paging=_paging(offset, limit, last),
+        wanted=wanted, narrowed=_narrowing(wanted), beside=asked_text("beside"),
+        trees=list(map(_around, wanted.topics)), uncrawled=chosen.once("uncrawled", _uncrawled),
+        figures=[] if wanted.is_narrowed else chosen.once("figures", _figures),
+        **topics_of(chosen.ranked, order.listed(doc_ids[:LEADERS]), names, rows_of),
+    )  # fmt: skip
+
+
+@list_views.get("/search")
+def search() -> Response | str:
+    chosen, text = explored(), asked_text("q")
+    if text.strip() and (doc_id := chosen.find(text)) is not None:
+        return redirect(rows_of(chosen.order().listed(np.array([doc_id])))[0]["href"])
+    found = chosen.search(text, ROWS_PER_PAGE + 1)
+    rows = rows_of(found.part(0, ROWS_PER_PAGE))
+    near = [] if rows or not text.strip() else rows_of(chosen.near(text))
+    categories = []
+    if chosen.ranked.pages.categories:
+        categories = _category_rows(chosen.categories().search(text, CATEGORIES_IN_A_LINE + 1))
+    return render(
+        "found.html", query=text, rows=rows, near=near, is_cut=len(found.doc_ids) > len(rows),
+        categories=categories[:CATEGORIES_IN_A_LINE],
+        has_more_categories=len(categories) > CATEGORIES_IN_A_LINE,
+    )  # fmt: skip
+
+
+@list_views.get("/suggestions")
+def suggestions() -> list[Shown]:
+    if asked_text("of") == "categories":
+        return _category_rows(explored().categories().search(asked_text("q"), SUGGESTIONS))
+    return rows_of(explored().search(asked_text("q"), SUGGESTIONS))
+
+
+@list_views.get("/categories")
+def categories() -> str:
+    chosen, text, limit = explored(), asked_text("q"), asked_limit(ROWS_PER_PAGE)
+    every, lists = chosen.categories(), dict[str, Ints]()
+    if name := asked_text("in"):
+        parent = found_category(name)
+        children = every.largest(every.index.children(parent), limit + 1)
+        lists[f"Subcategories of “{every.tree.name(parent)}”"] = children
+    elif text.strip():
+        lists[f"Categories for “{text[:100]}”"] = every.search(text, limit + 1)
+    else:
+        lists = chosen.once("first categories", _first_categories)
+    shown = {
+        heading: (_category_rows(found[:limit]), len(found) > limit)
+        for heading, found in lists.items()
+    }
+    return render("categories.html", lists=shown, text=text, may_grow=limit < MOST_ROWS)
+
+
+def _paging(offset: int, limit: int, last: int | None) -> dict[str, str | None]:
+    """`last` is the offset of the last part, if the list's length is known."""
+    following = offset + limit if last is None or offset < last else None
+    steps = {"First": 0, "Previous": max(offset - limit, 0), "Next": following, "Last": last}
+    return {
+        label: None if to in (None, offset) else changed(offset=to or None, position=None)
+        for label, to in steps.items()
+    }
+
+
+def _narrowing(wanted: AskedList) -> str:
+    text = narrowing_text([topic.name for topic in wanted.topics], wanted.match)
+    return text + f" with the words “{wanted.words[:100]}”" * bool(wanted.words)
+
+
+def _around(topic: AskedTopic) -> dict[str, Any]:
+    """A category's parents and subcategories."""
+    every = explored().categories()
+    children = every.shown(every.index.children(topic.category))
+    return {
+        "topic": topic,
+        "parents": _category_rows(every.shown(every.index.parents(topic.category))),
+        "children": _category_rows(every.largest(children, CATEGORIES_IN_A_LINE)),
+        "all_children": len(children),
+    }
+
+
+def _first_categories() -> dict[str, Ints]:
+    every, limit = explored().categories(), MOST_ROWS + 1
+    roots = every.shown(every.index.roots())
+    by_children = roots[np.argsort(-every.index.child_counts(roots), kind="stable")[:limit]]
+    largest = every.largest(np.arange(every.tree.size), limit)
+    lists = {"At the top of the tree": by_children, "The largest categories": largest}
+    return {heading: found for heading, found in lists.items() if len(found)}
+
+
+def _category_rows(found: Ids | Ints) -> list[Shown]:
+    every = explored().categories()
+    names = map(every.tree.name, found.tolist())
+    counts = every.index.sizes(found).tolist(), every.index.child_counts(found).tolist()
+    return [
+        {
+            "title": printable(name),
+            "key": name,
+            "href": address("", category=name, beside=asked_text("beside")),
+        }
+        | {"pages": pages, "subcategories": children}
+        for name, pages, children in zip(names, *counts, strict=True)
+    ]
+
+
+def _uncrawled() -> int:
+    return int(np.count_nonzero(explored().ranked.degrees[:, 1] == UNKNOWN_OUT_LINKS))
+
+
+def _figures() -> object:
+    return figures(explored().ranked, explored().kind)

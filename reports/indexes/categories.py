@@ -1,0 +1,61 @@
+"""Each category's pages and parents. The graph keeps only the opposite directions."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from crawler.text.array_file import Chunks
+from crawler.text.arrays import Counts, Flags, Ids, Ints
+from idmap.pages.lookup import IdMap
+from rank.settings import Progress
+from reports.indexes.grouping import grouped, mark_members
+from reports.indexes.store import Store
+
+
+class CategoryIndex:
+    def __init__(self, pages: IdMap, store: Store) -> None:
+        memberships = pages.categories.read().memberships
+        self.tree, self._pages = memberships.tree, memberships.pages
+
+        def build(scratch: Path, progress: Progress) -> Chunks:
+            def pairs() -> Iterator[tuple[Ids, Ids]]:
+                for members, categories in memberships.pairs():
+                    yield members, categories
+                    progress("indexing categories", int(members.max(initial=0)), self._pages)
+
+            names, size = ("members", "bounds", "parents", "parent_bounds"), self.tree.size
+            arrays = *grouped(pairs, size), *self.tree.parents(np.ones(size, bool))
+            yield from zip(names, arrays, strict=True)
+
+        index = store("categories", build)
+        self._members, self._parents = (index[name].view("i4") for name in ("members", "parents"))
+        self._bounds = index["bounds"].view(np.int64)
+        self._parent_bounds = index["parent_bounds"].view(np.int64)
+
+    def members(self, category: int) -> Ids:
+        """Its own pages."""
+        return self._members[self._bounds[category] : self._bounds[category + 1]]
+
+    def sizes(self, categories: Ids | Ints) -> Counts:
+        """How many pages of its own each has."""
+        return self._bounds[categories + 1] - self._bounds[categories]
+
+    def in_any(self, categories: Ints) -> Flags:
+        is_member = np.zeros(self._pages, bool)
+        mark_members(self._members, self._bounds, categories, is_member)
+        return is_member
+
+    def parents(self, category: int) -> Ids:
+        return self._parents[self._parent_bounds[category] : self._parent_bounds[category + 1]]
+
+    def children(self, category: int) -> Ids:
+        return self.tree.children[slice(*self.tree.child_bounds[category : category + 2])]
+
+    def child_counts(self, categories: Ids | Ints) -> Counts:
+        return self.tree.child_bounds[categories + 1] - self.tree.child_bounds[categories]
+
+    def roots(self) -> Ints:
+        """The categories that have subcategories, and are in no category themselves."""
+        has_children = np.diff(self.tree.child_bounds) > 0
+        return np.flatnonzero(has_children & (np.diff(self._parent_bounds) == 0))

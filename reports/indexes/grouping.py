@@ -1,0 +1,38 @@
+"""Turn pairs round, such as pages and their categories, so that each group's members are a row."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numba import njit
+
+from crawler.text.arrays import Flags, Ids, Ints, Offsets
+
+Pairs = Callable[[], Iterable[tuple[Ids, Ids]]]
+"""Gives batches of members and of their groups. It is called twice."""
+
+
+def grouped(pairs: Pairs, groups: int) -> tuple[Ids, Offsets]:
+    """Return the members by group, in their given order, and the bounds of each group's row."""
+    bounds = np.zeros(groups + 2, np.int64)
+    for _, of_members in pairs():
+        np.add.at(bounds[2:], of_members, 1)
+    np.cumsum(bounds, out=bounds)
+    members = np.empty(bounds[-1], np.int32)
+    for some, of_members in pairs():
+        # Each row's start moves on as the row fills, and so ends up as the next row's start.
+        _place(some.astype(np.int32), of_members.astype(np.int32), bounds[1:], members)
+    return members, bounds[:-1]
+
+
+@njit(cache=True, nogil=True)
+def _place(members: Ids, groups: Ids, next_free: Offsets, rows: Ids) -> None:
+    for pair in range(len(members)):
+        rows[next_free[groups[pair]]] = members[pair]
+        next_free[groups[pair]] += 1
+
+
+@njit(cache=True, nogil=True)
+def mark_members(members: Ids, bounds: Offsets, groups: Ints, is_member: Flags) -> None:
+    for group in groups:
+        for member in members[bounds[group] : bounds[group + 1]]:
+            is_member[np.uint32(member)] = True

@@ -1,0 +1,112 @@
+"""Find the titles in which each of some words starts a word, whatever the accents."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import numpy as np
+
+from crawler.text.array_file import Chunks
+from crawler.text.arrays import Ids
+from crawler.text.lines import line_bounds
+from crawler.text.name_order import byte_order
+from crawler.text.name_table import NameTable, fingerprints
+from crawler.text.rows import rows_of
+from idmap.pages.near_names import NOT_ASCII, CharacterTable, folded, unaccented
+from idmap.pages.texts import bounds_of
+from rank.settings import Progress
+from reports.indexes.grouping import grouped, mark_members
+from reports.indexes.sorted_lines import SortedLines
+from reports.indexes.store import Store
+
+WORDS_AT_ONCE = 1 << 16
+UNSPACED_WORD = 3
+"""Where a script has no spaces, a word of this many characters starts at every character."""
+
+# Thai and Lao, Myanmar, Khmer, the Japanese syllables, and the Chinese characters.
+_UNSPACED = re.compile(
+    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u30ff\u3400-\u9fff\uf900-\ufaff"
+    "\U00020000-\U0003ffff]+"
+)
+_LETTERS_ONLY = CharacterTable(lambda sign: sign if unicodedata.category(sign)[0] in "LMN" else " ")
+_ASCII_LETTERS_ONLY = bytes(
+    byte if byte > 127 or chr(byte).isalnum() or chr(byte) == "\n" else ord(" ")
+    for byte in range(256)
+)
+
+
+class WordIndex:
+    """The distinct words in byte order, each with a row of the titles that hold it.
+
+    `titles` gives batches of folded titles, one a line. A title is known by its line's number.
+    """
+
+    def __init__(
+        self, store: Store, name: str, titles: Callable[[], Iterable[str]], count: int
+    ) -> None:
+        index = store(name, partial(_build, titles, count))
+        self._words, self._count = SortedLines(index), count
+        self._titles, self._bounds = index["titles"].view(np.int32), index["bounds"].view(np.int64)
+
+    def having(self, text: str) -> Ids:
+        """The titles that fit every word of the text, some of them more than once."""
+        spans = {self._words.starting_with(word) for word in _spaced(folded(text)).split()}
+        if not spans:
+            return self._titles[:0]
+        # Words with the same start are neighbours, and so their rows make one.
+        rarest, *others = sorted((self._bounds[list(span)] for span in spans), key=np.ptp)
+        found: Ids = self._titles[slice(*rarest)]
+        for row in others:
+            if len(found):
+                has_word = np.zeros(self._count, bool)
+                mark_members(self._titles, row, np.zeros(1, np.int64), has_word)
+                found = found[has_word[found]]
+        return found
+
+
+def _spaced(folded_text: str) -> bytes:
+    """The text's words without accents, and nothing between them but spaces and line feeds."""
+
+    def overlapping(run: re.Match[str]) -> str:
+        return f" {' '.join(run[0][at : at + UNSPACED_WORD] for at in range(len(run[0])))} "
+
+    def split(run: re.Match[str]) -> str:
+        return _UNSPACED.sub(overlapping, run[0].translate(_LETTERS_ONLY))
+
+    return NOT_ASCII.sub(split, unaccented(folded_text)).encode().translate(_ASCII_LETTERS_ONLY)
+
+
+def _build(
+    titles: Callable[[], Iterable[str]], count: int, scratch: Path, progress: Progress
+) -> Chunks:
+    table, done, batches = NameTable(), 0, 0
+    with TemporaryFile(dir=scratch) as uses:
+        for lines in titles():
+            text = np.frombuffer(bytearray(_spaced(lines)), np.uint8)
+            edges = np.flatnonzero(np.diff(text > ord(" "), prepend=False))
+            starts, ends = edges[::2].astype(np.int32), edges[1::2].astype(np.int32)
+            line_ends = line_bounds([text])[1:]
+            words = table.numbers(text, starts, ends, fingerprints(text, starts, ends))
+            np.save(uses, np.array([done + line_ends.searchsorted(starts, "right"), words], "i4"))
+            done, batches = done + len(line_ends), batches + 1
+            progress("indexing words", done, count)
+        text = table.text
+        del table  # Its slots take as much memory as the rows will.
+        bounds = line_bounds([text])
+        order = byte_order(text, bounds[:-1], partial(progress, "sorting words"))
+        for at in range(0, len(order) + 1, WORDS_AT_ONCE):
+            yield "text", rows_of(text, bounds, order[at : at + WORDS_AT_ONCE])[1]
+        yield "line_starts", bounds_of(np.diff(bounds)[order])
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order))
+
+        def pairs() -> Iterator[tuple[Ids, Ids]]:
+            uses.seek(0)
+            for _ in range(batches):
+                title_numbers, words = np.load(uses)
+                yield title_numbers, places[words]
+
+        yield from zip(("titles", "bounds"), grouped(pairs, len(order)), strict=True)

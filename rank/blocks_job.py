@@ -22,7 +22,9 @@ class BlocksJob(FormulaJob):
     def configure_args(self) -> None:
         super().configure_args()
         self.add_passthru_arg("--blocks", help="the path of the blocks file, or a folder's URI")
-        self.add_passthru_arg("--tile-width", type=int, help="that of the blocks")
+        self.add_passthru_arg(
+            "--tile-width", type=int, help="the number of pages in a tile of the blocks"
+        )
 
     def input_from(self, links: Iterable[Uint32s], keys: range, ranks: Floats) -> Iterable[Pair]:
         self.blocks, width = joined(links, keys), self.options.tile_width

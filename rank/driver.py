@@ -34,7 +34,7 @@ class RankRun:
     scratch: Path
     mrjob_args: tuple[str, ...] = ()
     jump: Jump | None = None
-    """Where the jump lands, if not evenly. `settings.around` is in it too."""
+    """Where the jump lands, if not evenly. Runners read this, and never `settings.around`."""
 
     def plan(self) -> Plan:
         settings, pages = self.settings, self.blocks.tiling.pages

@@ -34,6 +34,10 @@ class Jump:
     def total(self) -> float:
         return float(self.weights.sum())
 
+    @property
+    def nbytes(self) -> int:
+        return self.pages.nbytes + self.weights.nbytes
+
     def weight_of(self, page: int) -> float:
         place = self.pages.searchsorted(page)
         is_listed = place < len(self.pages) and self.pages[place] == page
@@ -51,7 +55,7 @@ class Formula:
     damping: float
     pages: int
     landing: Jump | None = None
-    """Without one, every page has the weight 1."""
+    """Where the random jump lands. None gives every page the weight 1."""
 
     @property
     def start(self) -> float:

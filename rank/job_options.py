@@ -37,7 +37,7 @@ class FormulaJob(MRJob):
         add("--pages", type=int, help="N; needed by the standard formula and by --around")
         add("--around", type=int, action="append", default=[], metavar="DOCID")
         add("--jump", help="the path or URI of a folder in which the driver put the jump")
-        add("--fs-command", default="hadoop", help="reads a URI")
+        add("--fs-command", default="hadoop", help="the hadoop command, to read a URI")
 
     @cached_property
     def formula(self) -> Formula:

@@ -33,6 +33,10 @@ class BlocksPlan:
         self.locations: dict[str, str] = {}
         """The options that tell a task where its files are."""
 
+    @property
+    def bytes_per_link(self) -> int:
+        return 12 if self.blocks.is_weighted else 4
+
     def args(self, ranks: Floats) -> list[str]:
         width = f"--tile-width={self.blocks.tiling.width}"
         return [*formula_args(self.formula), width, *_as_args(self.locations)]

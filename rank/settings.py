@@ -1,4 +1,5 @@
 import math
+import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -12,6 +13,7 @@ from rank.errors import RankError
 FORMULAS = ("standard", "classic", "series")
 JOBS = ("blocks", "records")
 RUNNERS = ("threads", "inline", "local", "spark", "hadoop", "mpi")
+CLUSTER_RUNNERS = ("spark", "hadoop")
 DEFAULT_ITERATIONS = 20
 MOST_PAGES_TO_TRACE = 100_000
 # Each worker fills a partial vector of its own, so more mostly add memory traffic.
@@ -98,6 +100,10 @@ def is_count(value: Any) -> bool:
     return isinstance(value, Real) and 1 <= float(value) < math.inf and value % 1 == 0
 
 
-def is_safe_in_uri(path: Path) -> bool:
-    """Hadoop's file code, which Spark uses too, fails on a path that a URI must escape."""
-    return quote(str(path), errors="replace") == str(path)
+def usable_for_jobs(folder: Path, on_cluster: bool) -> Path:
+    """The folder, or the system's temporary one if a cluster's job could not use that path.
+
+    Hadoop's file code, which Spark uses too, fails on a path that a URI must escape.
+    """
+    is_plain = quote(str(folder), errors="replace") == str(folder)
+    return folder if is_plain or not on_cluster else Path(tempfile.gettempdir())

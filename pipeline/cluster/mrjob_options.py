@@ -13,10 +13,10 @@ from typing import Any
 from pipeline.cluster.job_failures import explained_failures
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError
-from rank.runners.job_files import PACKAGES, zipped
-from rank.settings import REDUCERS
+from rank.runners.job_files import with_our_packages, zipped
+from rank.settings import CLUSTER_RUNNERS, REDUCERS
 
-MRJOB_RUNNERS = ("inline", "local", "hadoop", "spark")
+MRJOB_RUNNERS = ("inline", "local", *CLUSTER_RUNNERS)
 
 JobFolder = Callable[[bool], AbstractContextManager[Path]]
 """Makes a temporary folder. Its argument says whether Hadoop must be able to parse the path."""
@@ -33,14 +33,14 @@ def mrjob_args(
     if runner not in MRJOB_RUNNERS:
         yield []
         return
-    with explained_failures(), job_folder(runner not in ("inline", "local")) as folder:
+    with explained_failures(), job_folder(runner in CLUSTER_RUNNERS) as folder:
         if runner == "inline":
             # Its tasks run one after another, so more of them would only add overhead.
             args = ["--num-cores=1"]
         elif runner == "local":
             _start_tasks_from_threads()
             # Tasks import this very installation, and so share its compiled kernels.
-            path = os.pathsep.join(filter(None, [str(PACKAGES), os.environ.get("PYTHONPATH")]))
+            path = with_our_packages(os.environ.get("PYTHONPATH"))
             args = [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
         else:
             args = _cluster_args(runner, workers, cluster)
@@ -81,7 +81,7 @@ def _cluster_args(runner: str, workers: int, cluster: Values) -> list[str]:
         return args + _hadoop_args(cluster, conf) + _readable_history()
     if master := cluster.get("spark_master"):
         args.append(f"--spark-master={master}")
-    return args + _spark_submit(conf)
+    return args + _spark_args(conf)
 
 
 def _hadoop_args(cluster: Values, conf: dict[str, Any]) -> list[str]:
@@ -110,7 +110,7 @@ def _readable_history() -> list[str]:
     return ["-D", "mapreduce.jobhistory.jhist.format=json"]
 
 
-def _spark_submit(conf: dict[str, Any]) -> list[str]:
+def _spark_args(conf: dict[str, Any]) -> list[str]:
     pyspark = importlib.util.find_spec("pyspark")
     if conf.get("spark_submit_bin") or os.environ.get("SPARK_HOME"):
         return []

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from crawler.text.sharing import IS_WINDOWS
 from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
-from rank.settings import SCRATCH_FOLDER, is_safe_in_uri
+from rank.settings import SCRATCH_FOLDER, usable_for_jobs
 from rank.stage import UNFINISHED_CHECKPOINTS
 
 _NUMBER = "[0-9]" * 5
@@ -31,9 +31,10 @@ _JOB_FOLDERS = ("wikisurf-*/", "data/", "*_job.*/")
 
 @contextmanager
 def job_folder(cache: Path, on_cluster: bool) -> Iterator[Path]:
-    parent = (cache / SCRATCH_FOLDER).resolve()
+    """A folder for all of a step's jobs. Each runner makes its own temporary folder inside it."""
+    parent = usable_for_jobs((cache / SCRATCH_FOLDER).resolve(), on_cluster)
     # mrjob nests its folders so deeply that a path could pass Windows' limit of 260 characters.
-    if IS_WINDOWS or (on_cluster and not is_safe_in_uri(parent)):
+    if IS_WINDOWS:
         parent = Path(tempfile.gettempdir())
     parent.mkdir(parents=True, exist_ok=True)
     try:

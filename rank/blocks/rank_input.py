@@ -89,7 +89,7 @@ def read_links(parts: list[Path], pages: int) -> Iterator[ParsedLinks]:
 
 
 def parse_links(text: bytes, first_page: int, pages: int, is_weighted: bool) -> ParsedLinks:
-    """For one whole file, whose first line is of `first_page`."""
+    """Parse one whole file, whose first line has the docID `first_page`."""
     problem, links = _read_chunk(text, first_page, pages, is_weighted)
     if problem:
         page = first_page + len(links.out_degrees)

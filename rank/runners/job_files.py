@@ -1,5 +1,6 @@
 """The files that a runner makes for the engine that it starts."""
 
+import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from rank.settings import is_safe_in_uri
+from rank.settings import CLUSTER_RUNNERS, usable_for_jobs
 
 if TYPE_CHECKING:  # The driver loads Numba, which a crawl's fetch job has no use for.
     from rank.driver import RankRun
@@ -16,14 +17,20 @@ PACKAGES = Path(__file__).resolve().parents[2]
 
 
 @contextmanager
-def job_folder(run: "RankRun") -> Iterator[Path]:
+def folder_of_run(run: "RankRun") -> Iterator[Path]:
+    """A temporary folder, inside mrjob's --local-tmp-dir if the caller gave that."""
     chosen = run.plan().job_class(list(run.mrjob_args)).options.local_tmp_dir
     # An absolute path, because the inline runner changes directory for each task.
-    parent = Path(chosen or run.scratch).resolve()
+    wanted = Path(chosen or run.scratch).resolve()
+    parent = usable_for_jobs(wanted, run.settings.runner in CLUSTER_RUNNERS)
     parent.mkdir(parents=True, exist_ok=True)
-    is_usable = run.settings.runner not in ("hadoop", "spark") or is_safe_in_uri(parent)
-    with TemporaryDirectory(prefix="wikisurf-", dir=parent if is_usable else None) as folder:
+    with TemporaryDirectory(prefix="wikisurf-", dir=parent) as folder:
         yield Path(folder)
+
+
+def with_our_packages(python_path: str | None) -> str:
+    """A PYTHONPATH with which a task on this host imports this very installation."""
+    return os.pathsep.join(filter(None, [str(PACKAGES), python_path]))
 
 
 def zipped(package: str, folder: Path) -> Path:

@@ -15,7 +15,7 @@ from rank.driver import RankRun, Step
 from rank.errors import RankError
 from rank.job_options import Pair, write_jump
 from rank.plans import BlocksPlan, Plan, split_by_work
-from rank.runners.job_files import job_folder
+from rank.runners.job_files import folder_of_run
 from rank.runners.yarn import cluster_settings, container_settings
 
 
@@ -33,7 +33,7 @@ def run_with_mrjob(run: RankRun, ranks: Floats) -> Iterator[Step]:
             runner.fs.rm(source)
             return result
 
-    with job_folder(run) as scratch, ExitStack() as stack:
+    with folder_of_run(run) as scratch, ExitStack() as stack:
         args = [f"--runner={run.settings.runner}", *run.mrjob_args, f"--local-tmp-dir={scratch}"]
         folder = str(local := scratch / "data")
         _write_input(plan, ranks, local / "iteration-0", run.settings.worker_count)

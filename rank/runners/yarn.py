@@ -41,8 +41,7 @@ def container_settings(plan: Plan, configured: Mapping[str, str]) -> dict[str, s
     heap_shares, of_reducer = [], PYTHON
     if jump := plan.formula.landing:
         # A reducer fetches the whole jump, and holds it twice while it joins what it has read.
-        size = jump.pages.nbytes + jump.weights.nbytes
-        of_reducer += HADOOP_COMMAND + math.ceil(2 * size / MEBIBYTE)
+        of_reducer += HADOOP_COMMAND + math.ceil(2 * jump.nbytes / MEBIBYTE)
     for task, others in (("map", outside_java), ("reduce", of_reducer)):
         key, heap = f"mapreduce.{task}.memory.mb", _heap(task, configured)
         size = max(heap + JAVA_BEYOND_HEAP + others, _number(configured, key))
@@ -68,7 +67,7 @@ def _map_tasks(plan: BlocksPlan, fewest: int) -> tuple[int, int]:
     The memory is that of a task which gets the largest tiles.
     """
     links, tiling = plan.work_by_key(), plan.blocks.tiling
-    sizes = (12 if plan.blocks.is_weighted else 4) * links + BYTES_PER_PAGE * tiling.width
+    sizes = plan.bytes_per_link * links + BYTES_PER_PAGE * tiling.width
     of_largest = np.cumsum(np.sort(sizes)[::-1]) / MEBIBYTE
     tasks = max(fewest, 2)  # Hadoop's default.
     while True:

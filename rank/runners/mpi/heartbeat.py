@@ -45,7 +45,7 @@ def watching_hosts() -> Iterator[None]:
 
 
 def _watch(channel: Any, hosts: list[str], leaving: threading.Event) -> None:
-    """It ends when both sides have said goodbye, so that MPI is left with no unread message."""
+    """Exchange beats until both sides have said goodbye, so that no message is left unread."""
     from mpi4py import MPI
 
     is_leader, status, has_left = channel.rank == LEADER, MPI.Status(), False

@@ -9,7 +9,7 @@ import sysconfig
 from rank.checkpoint import State
 from rank.driver import RankRun
 from rank.errors import RankError
-from rank.runners.job_files import PACKAGES, job_folder
+from rank.runners.job_files import PACKAGES, folder_of_run
 from rank.runners.launching import LaunchError, hand_over, launch, take_over
 from rank.runners.mpi.heartbeat import SILENT_HOST
 from rank.runners.mpi.iterations import INSTALL, run_as_leader, taking_part
@@ -23,7 +23,7 @@ def rank_on_mpi(run: RankRun, state: State, progress: Progress) -> State:
     mpiexec = shutil.which("mpiexec", path=places)
     if not mpiexec or not importlib.util.find_spec("mpi4py"):
         raise RankError(f"the mpi runner needs mpi4py and mpiexec; {INSTALL}")
-    with job_folder(run) as folder:
+    with folder_of_run(run) as folder:
         # Run through `-m mpi4py`, an exception in one process ends them all.
         program = [sys.executable, "-m", "mpi4py", "-m", __name__, hand_over(run, state, folder)]
         command = [mpiexec, "-n", str(run.settings.worker_count), "-wdir", str(PACKAGES), *program]

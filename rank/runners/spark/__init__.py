@@ -1,1 +1,1 @@
-"""The Spark runner. One application serves a whole ranking."""
+"""The Spark runner. One application serves a whole ranking. Start at `launch.py`."""

@@ -34,7 +34,7 @@ class Memory(NamedTuple):
         links = max(int(work[share.start : share.stop].sum()) for share in shares) * size.of_link
         # A mapper emits a whole vector, and a reducer gets its part of every mapper's.
         vectors = plan.formula.pages * size.of_rank * max(1, len(shares) / reducers)
-        jump = 2 * plan.formula.landing.pages.nbytes if plan.formula.landing else 0
+        jump = plan.formula.landing.nbytes if plan.formula.landing else 0
         # Each is held several times over while it is pickled, sent and unpickled.
         java = 3 * (links + vectors) + jump
         python = 3 * links + 5 * vectors + 2 * jump
@@ -67,5 +67,5 @@ def default_settings(memory: Memory, workers: int, cores: int) -> dict[str, str]
 
 def _bytes(plan: Plan) -> _Bytes:
     if isinstance(plan, BlocksPlan):
-        return _Bytes(12 if plan.blocks.is_weighted else 4, 8)
+        return _Bytes(plan.bytes_per_link, 8)
     return _Bytes(32, 80)  # These are Python objects.

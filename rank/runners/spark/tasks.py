@@ -22,8 +22,8 @@ def map_task(
     tasks.configure(args)
     for key, value in tasks.map(tasks.job.input_from(links, shares[number], ranks.value)):
         yield key, (number, value)
-    del tasks  # It is large, and must not be frozen.
-    _spare_the_libraries()
+    del tasks  # It holds the links, which would never be collected once they were frozen.
+    _freeze_imported_objects()
 
 
 def reduce_task(
@@ -37,7 +37,7 @@ def reduce_task(
 
 
 @cache
-def _spare_the_libraries() -> None:
+def _freeze_imported_objects() -> None:
     """Spark collects garbage after each task, which is slow if it must walk Numba's objects."""
     gc.collect()
     gc.freeze()

@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 from crawler.text.decoding import DecodingError, utf8_chunks
@@ -41,19 +41,20 @@ def page_lists(path: Path, wiki: Wiki) -> Iterator["PageList"]:
             head = next(texts, (1, ""))
             if starts_as_json(head[1]):
                 table = json_table("".join(text for _, text in chain([head], texts)), _named)
-                yield PageList([], table, _known_columns(table, file.name), wiki)
+                yield PageList([], table, _known_columns(table, file.name), wiki, [])
                 return
             every = (
                 pair for n, text in chain([head], texts) for pair in enumerate(text.split("\n"), n)
             )
-            lines = ((n, line) for n, line in every if line.lstrip()[:1] not in ("", "#"))
-            found = text_table(some := list(islice(lines, LINES_AT_ONCE)), _named)
+            parts = _parts(every)
+            some, comments = next(parts)
+            found = text_table(some, _named)
             columns = _known_columns(found, file.name) if found else {}
-            yield PageList(some, found, columns, wiki)
-            while some := list(islice(lines, LINES_AT_ONCE)):
+            yield PageList(some, found, columns, wiki, comments)
+            for some, comments in parts:
                 if found and found.split:
                     found = found._replace(rows=[(n, found.split(line)) for n, line in some])
-                yield PageList(some, found, columns, wiki)
+                yield PageList(some, found, columns, wiki, comments)
     except (csv.Error, ValueError, RecursionError) as error:
         if isinstance(error, DecodingError):
             raise
@@ -62,10 +63,25 @@ def page_lists(path: Path, wiki: Wiki) -> Iterator["PageList"]:
         ) from error
 
 
+def _parts(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[NumberedLines, NumberedLines]]:
+    """Yield runs of lines, each with the comments that stood among them. The last may be empty."""
+    some: NumberedLines = []
+    comments: NumberedLines = []
+    for number, line in lines:
+        if start := line.lstrip()[:1]:
+            (comments if start == "#" else some).append((number, line))
+        if len(some) == LINES_AT_ONCE:
+            yield some, comments
+            some, comments = [], []
+    yield some, comments
+
+
 class PageList:
     def __init__(
-        self, lines: NumberedLines, table: PageTable | None, columns: dict[str, int], wiki: Wiki
-    ) -> None:
+        self, lines: NumberedLines, table: PageTable | None, columns: dict[str, int], wiki: Wiki,
+        comments: NumberedLines,
+    ) -> None:  # fmt: skip
+        self._comments = comments
         self._lines, self._table, self._columns, self._wiki = lines, table, columns, wiki
         self._is_json = bool(table and not table.split)
         self.has_only_items = list(self._columns) == [ITEM]
@@ -74,12 +90,23 @@ class PageList:
     def column_among(self, names: Sequence[str]) -> str | None:
         return next((name for name in names if name in self.header), None)
 
-    def cells(self, column: str, pages: NumberedLines) -> list[str]:
-        """What a column holds in the rows that gave these pages."""
+    def cells(self, column: str) -> dict[int, str]:
+        """What a column holds, by the number of each row."""
         assert self._table
-        place, numbers = self.header.index(column), {number for number, _ in pages}
-        rows = (cells for number, cells in self._table.rows if number in numbers)
-        return [cells[place].strip() if place < len(cells) else "" for cells in rows]
+        place, rows = self.header.index(column), self._table.rows
+        return {n: cells[place].strip() if place < len(cells) else "" for n, cells in rows}
+
+    def overlong_rows(self) -> list[int]:
+        """The numbers of the rows that fill more cells than the header names."""
+        assert self._table
+        return [n for n, cells in self._table.rows if "".join(cells[len(self.header) :]).strip()]
+
+    def comments_as_pages(self) -> NumberedLines:
+        """The names with which the comments start. Outside a wiki, `#MeToo` may be a page."""
+        return [
+            (number, (re.split("[\t,;]", line)[0] if self._table else line).strip())
+            for number, line in self._comments
+        ]
 
     def pages(self, kinds: Sequence[str] = (URL, TITLE)) -> NumberedLines:
         """The pages as they are written. A row gives the first of these columns that it fills.

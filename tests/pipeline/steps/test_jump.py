@@ -49,6 +49,21 @@ def test_a_list_without_weights_is_around(wikisurf):
         assert result.scores == expected and result.err.count("get equal parts") == notices
 
 
+def test_a_weight_without_a_page_is_noticed(wikisurf):
+    result = wikisurf("run", "--around-file", write("p", "title,n\nDeep,1\n,\n,900\n"), *EXACT)
+    assert "1 of the rows in" in result.err and "no page, such as line 4" in result.err
+    assert result.scores == peer({"Deep": 1})
+
+
+@pytest.mark.parametrize("text", ["# Mine\nC\n{}\n", "title,n\nC,1\n{},1\n#todo,2\n"])
+def test_a_page_that_is_taken_for_a_comment_is_noticed(wikisurf, text):
+    wikisurf("convert", write("tags.csv", "source,target\n#MeToo,B\nB,#MeToo\nB,C\nC,B\n"))
+    told = wikisurf("rank", "--around-file", write("p", text.format("#MeToo"))).err
+    assert "1 of the lines in" in told and "line 3: '#MeToo'" in told
+    result = wikisurf("run", "--around-file", write("p", text.format('"#MeToo"')), *EXACT)
+    assert result.scores == peer({"C": 1, "#MeToo": 1}) and "comments" not in result.err
+
+
 def test_unknown_pages_are_counted(wikisurf):
     result = wikisurf("run", "--around-file", write("p", "title,n\nNope,3\nDeep,1\n"), *EXACT)
     assert "1 of the 2 pages" in result.err and "have 75.0% of its sum" in result.err
@@ -65,6 +80,7 @@ def test_unknown_pages_are_counted(wikisurf):
         ("title;n\nDeep;1.200\nBohr;2,5\n", "without marks for thousands"),
         ("title,n\nDeep,0\nNope,1\n", "give one a weight"),
         ("Nope\n", "lists no page"),
+        ("title,n\nBohr,3,\nDeep,1,200\n", "pages:3: the row has more columns"),
     ],
 )
 def test_a_bad_list_is_refused(wikisurf, text, problem):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from pathlib import Path
 from typing import NoReturn, TextIO
 
@@ -29,6 +29,8 @@ WHAT_OPENS = "Give a file of links, such as a CSV file with the header `source,t
 Line = tuple[int, str]
 Rows = Iterator[LinkRow | NameBatch | HashLine]
 """What a format reads from a file: single rows, or many at once."""
+ShortCut = Callable[[bytes], NameBatch | None]
+"""Reads a whole chunk in compiled code, or returns None if the chunk is not plain enough."""
 
 # `%C3%89` starts a name, but `% ` is how some graph collections write comments.
 is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|""(?!"))*+$)""").match
@@ -61,9 +63,22 @@ class LinkFile:
         """Yield runs of whole lines in UTF-8, each with its first line's number. Works once."""
         return chain([self._first_chunk], self._chunks)
 
-    def lines(self, first: int = 1) -> Iterator[Line]:
+    def chunks_from(self, first: int) -> Iterator[tuple[int, bytes]]:
+        """Like `chunks`, but without the lines above line number `first`."""
         for number, chunk in self.chunks():
-            yield from (line for line in lines_of(number, chunk) if line[0] >= first)
+            if number < first:
+                chunk, number = chunk.split(b"\n", first - number)[-1], first
+            yield number, chunk
+
+    def lines(self) -> Iterator[Line]:
+        return chain.from_iterable(starmap(lines_of, self.chunks()))
+
+    def read_at_once(self, chunk: bytes, short_cut: ShortCut | None) -> NameBatch | None:
+        """None if the chunk must be read a line at a time, as all are after a bad line."""
+        if not short_cut or self._first_problem or not (batch := short_cut(chunk)):
+            return None
+        self._tried += chunk.count(b"\n")
+        return batch
 
     def reread(self) -> Iterator[str] | None:
         """Read the data lines again from the start. Return None for a pipe, which cannot."""
@@ -89,7 +104,7 @@ class LinkFile:
         self,
         read_line: Callable[[str], LinkRow],
         first: int,
-        short_cut: Callable[[bytes], NameBatch | None] | None = None,
+        short_cut: ShortCut | None = None,
         has_free_names: bool = True,
     ) -> Rows:
         """Yield what `read_line` makes of each line, from line number `first` on.
@@ -98,11 +113,8 @@ class LinkFile:
         an empty row for a line that is to be skipped. `has_free_names` is False for a format whose
         lines cannot start with a name such as `#MeToo`.
         """
-        for number, chunk in self.chunks():
-            if number < first:
-                chunk, number = chunk.split(b"\n", first - number)[-1], first
-            if short_cut and not self._first_problem and (batch := short_cut(chunk)):
-                self._tried += chunk.count(b"\n")
+        for number, chunk in self.chunks_from(first):
+            if batch := self.read_at_once(chunk, short_cut):
                 yield batch
                 continue
             for self.position in lines_of(number, chunk):

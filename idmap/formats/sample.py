@@ -6,9 +6,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from idmap.formats.batches import LinkRow, NameBatch
+from idmap.formats.batches import LinkRow
 from idmap.formats.fields import is_all_quoted, split_fields
-from idmap.formats.link_file import Line, LinkFile, Rows, is_ignored, starts_with_hash_name
+from idmap.formats.link_file import (
+    Line,
+    LinkFile,
+    Rows,
+    ShortCut,
+    is_ignored,
+    starts_with_hash_name,
+)
 from idmap.settings import SEPARATORS, ConvertSettings
 
 SAMPLE_LINES = 2000
@@ -115,7 +122,7 @@ class Sample:
     def line_by_line(
         self,
         read_line: Callable[[str], LinkRow],
-        short_cut: Callable[[bytes], NameBatch | None] | None = None,
+        short_cut: ShortCut | None = None,
         has_free_names: bool = True,
     ) -> Callable[[], Rows]:
         """Return the `rows` function of a Reader, for a format with one row on each line."""

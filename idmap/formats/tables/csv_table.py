@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from idmap.errors import BadLineError, RefusalError
-from idmap.formats.batches import LinkRow
+from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.evidence import (
     LINES_ABOVE_HEADER,
     check_first_line,
@@ -152,16 +152,13 @@ class _Rows:
                 yield cells
 
     def links(self, table: Table, below: Sample) -> Rows:
-        chunks, first = self._file.chunks(), below.first_data_line
-        for number, chunk in chunks:
-            if number < first:
-                chunk, number = chunk.split(b"\n", first - number)[-1], first
-            is_plain = table.is_plain and not (
-                self._header_text and self._header_text.encode() in chunk
-            )
-            if is_plain and (
-                batch := read_plain(chunk, self._separator, table.width, table.reads_weights)
-            ):
+        def short_cut(chunk: bytes) -> NameBatch | None:
+            if not table.is_plain or (self._header_text and self._header_text.encode() in chunk):
+                return None
+            return read_plain(chunk, self._separator, table.width, table.reads_weights)
+
+        for number, chunk in (chunks := self._file.chunks_from(below.first_data_line)):
+            if batch := self._file.read_at_once(chunk, short_cut):
                 yield batch
                 continue
             for line, cells in self._cells(deque(lines_of(number, chunk)), chunks):

@@ -155,6 +155,14 @@ def test_a_json_value_that_is_no_object_is_a_bad_line(value, place):
     assert graph("graph") == as_graph(RING)
 
 
+@pytest.mark.parametrize("header", ["", "source,target\n"])
+def test_a_cut_off_last_line_is_one_bad_line_among_all_the_good_ones(header, monkeypatch):
+    monkeypatch.setattr("crawler.text.decoding.CHUNK_BYTES", 1000)
+    content = header + "".join(f"{page},{target}\n" for page, target in RING) + "p7"
+    with pytest.raises(ConvertError, match="'p7'; mend the line, or add --skip-bad-lines"):
+        converted(content)
+
+
 def test_rs_row_numbers_in_any_order():
     converted('"from","to"\n"9","A","B"\n"2","B","C"\n')
     assert graph("graph") == {"A": {"B"}, "B": {"C"}, "C": set()}

@@ -117,10 +117,10 @@ def _rank(
             run.scratch.rmdir()
     output.mkdir(parents=True, exist_ok=True)
     np.save(output / SCORES_FILE, state.ranks)
+    for name in (JUMP_FILE, VECTORS_FILE):  # They would belong to earlier scores.
+        (output / name).unlink(missing_ok=True)
     if jump and not settings.around:
         np.save(output / JUMP_FILE, np.bincount(jump.pages, jump.weights, len(first)))
-    else:
-        (output / JUMP_FILE).unlink(missing_ok=True)  # It would belong to earlier scores.
     if settings.trace_all:
         np.save(output / VECTORS_FILE, [*state.vectors, state.ranks])
     write_convergence(output / CONVERGENCE_FILE, state.history, settings.trace)

@@ -155,6 +155,13 @@ def test_the_jump_is_saved_only_beside_its_own_scores():
     assert not Path("out/jump.npy").exists()
 
 
+def test_every_iteration_is_saved_only_beside_its_own_scores():
+    scores = scores_of(trace_all=True)
+    assert np.array_equal(np.load("out/iterations.npy")[-1], scores)
+    scores_of(damping=0.5)
+    assert not Path("out/iterations.npy").exists()
+
+
 @pytest.fixture
 def ranked_with_jump(wikisurf, monkeypatch):
     def run(*options):

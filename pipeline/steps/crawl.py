@@ -114,7 +114,7 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
             f"{folder.command('crawl')} finishes it"
         )
         return meta
-    problem = meta.damage(path, thorough) if meta.finished else "the crawl is unfinished"
+    problem = folder.crawl.damage(meta, thorough) if meta.finished else "the crawl is unfinished"
     if not problem:
         return meta
     if not contents.saved.pages:
@@ -215,6 +215,7 @@ def _record(folder: WorkFolder, meta: Meta, summary: CrawlSummary) -> Meta:
         files={path.name: file_checksum(path) for path in sorted(files)},
     )
     meta.write(folder.crawl.path)
+    folder.crawl.just_checksummed = meta.files
     return meta
 
 

@@ -181,6 +181,7 @@ class WorkFolder:
                     yield
             finally:
                 was_writing, self._is_writing = self._is_writing, False
+                self.crawl.just_checksummed = self.graph.just_checksummed = None
                 if was_writing and list(self.root.iterdir()) == [self.root / LOCK_FILE]:
                     delete([self.root / LOCK_FILE])
 

@@ -59,6 +59,7 @@ def publish(
             meta.write(new)
         finally:
             _finish_or_discard(stage, new)
+    stage.just_checksummed = meta.files
     return meta
 
 

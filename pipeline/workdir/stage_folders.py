@@ -40,6 +40,8 @@ class StageFolder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.just_checksummed: dict[str, str] | None = None
+        """The files' checksums, if the holder of the work folder's lock has just computed them."""
 
     def meta(self) -> Meta | None:
         """None if the folder is absent, or too little is known to use it."""
@@ -48,6 +50,10 @@ class StageFolder:
             return None
         settings = as_stored(self.default_settings) | meta.chosen | meta.settings
         return replace(meta, settings=settings, origin=UNKNOWN_ORIGIN | meta.origin)
+
+    def damage(self, meta: Meta, thorough: bool) -> str | None:
+        """Files are not read whole to compare them with checksums that were just made of them."""
+        return meta.damage(self.path, thorough and meta.files != self.just_checksummed)
 
     def chosen(self) -> dict[str, Any] | None:
         """What the folder remembers. It outlasts damage to the rest of meta.json."""

@@ -13,7 +13,7 @@ def usable_graph(folder: WorkFolder, thorough: bool) -> Meta:
         raise PipelineError(f"{folder.root} holds no graph; {first}")
     folder.graph.refuse_files_in_the_way()
     graph, path = folder.graph.meta(), folder.graph.path
-    damage = graph.damage(path, thorough) if graph else f"{path / META_FILE} is damaged"
+    damage = folder.graph.damage(graph, thorough) if graph else f"{path / META_FILE} is damaged"
     if graph and not damage:
         return graph
     check_rank_input(path / RANK_INPUT)  # If the damage is a bad line, its error says which.

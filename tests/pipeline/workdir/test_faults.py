@@ -7,11 +7,16 @@ import shutil
 import subprocess
 import sys
 import time
+import zlib
 from pathlib import Path
 
 import pytest
 
+from pipeline.config.request import Request
+from pipeline.errors import PipelineError
+from pipeline.steps.convert import convert_step
 from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.usable_graph import usable_graph
 from tests.support.commands import finish, snapshot, start, write
 from tests.support.graphs import FOUR_PAGES, linked_pages
 
@@ -149,6 +154,30 @@ def test_one_wrong_digit_in_the_middle_of_a_file(
         wikisurf(mended_by)
     wikisurf("rank")
     assert wikisurf("report", *CSV).out == expected
+
+
+def test_a_run_reads_no_large_file_twice_for_its_checksum(wikisurf, wiki, monkeypatch):
+    read = []
+
+    def file_crc(path, on_read):
+        read.append(path.name)
+        return zlib.crc32(path.read_bytes())
+
+    monkeypatch.setattr("pipeline.workdir.checksums.file_crc", file_crc)
+    wikisurf("run", "--site", wiki(linked_pages(90)).site)
+    assert [read.count(name) for name in ("records.txt", "idmap.sqlite")] == [1, 1]
+
+
+def test_a_graph_is_checked_whole_again_once_its_writer_has_let_go(monkeypatch):
+    monkeypatch.setattr("pipeline.workdir.checksums.END_BYTES", 8)
+    folder = WorkFolder(Path("data"))
+    with folder.writing():
+        convert_step(folder, Request().with_flag("input", (str(write("links.txt", FOUR_PAGES)),)))
+    content = bytearray((path := Path("data/graph/idmap.sqlite")).read_bytes())
+    content[len(content) // 2] ^= 1
+    write(path, content)
+    with pytest.raises(PipelineError, match=r"idmap\.sqlite is damaged"):
+        usable_graph(folder, thorough=True)
 
 
 def test_a_ctrl_c_that_python_drops_still_stops_the_command():

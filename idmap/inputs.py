@@ -158,8 +158,13 @@ def is_stream(path: Path) -> bool:
     return path == STANDARD_INPUT or (path.exists() and not (path.is_file() or path.is_dir()))
 
 
+def first_and_more(names: Sequence[str]) -> str:
+    """What messages call an input of one or more files."""
+    return names[0] + (f" and {len(names) - 1} more" if names[1:] else "")
+
+
 def namespaces_file_of(page_table: Path) -> Path:
-    """Where it is looked for, packed as Wikimedia has it. It is read without the `.gz` too."""
+    """The packed `siteinfo-namespaces` of the same run. One without the `.gz` is read too."""
     return page_table.with_name(f"{page_table.name.partition('page.sql')[0]}{NAMESPACES_FILE}.gz")
 
 
@@ -188,7 +193,7 @@ def _plan_of_sql(
 
 
 def _siteinfo_places(path: Path) -> list[Path]:
-    """Beside Wikimedia's XML it has the name of the same run, and beside other XML of none."""
+    """Where the `siteinfo-namespaces` of an XML file may be. Wikimedia's names the run too."""
     if ".xml" not in path.name:
         return []
     run = parse_xml_name(path)

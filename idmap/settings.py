@@ -87,8 +87,7 @@ class ConvertSettings:
         object.__setattr__(self, "weights", bool(self.weights or self.weight_column or self.by))
         for name in NOT_FOR_A_JOIN if self.by else ():
             if getattr(self, name) != getattr(ConvertSettings, name):
-                flag = f"--{name.replace('_', '-')}"
-                raise ConvertError(f"--by joins graphs as they are, so leave out {flag}")
+                raise ConvertError(f"--by joins graphs as they are, so leave out {flag_of(name)}")
         if self.memory is not None and _parse_size(str(self.memory)) < LEAST_MEMORY:
             raise ConvertError(f"memory must be a size of 256MB or more, not {self.memory!r}")
         try:
@@ -111,6 +110,10 @@ class ConvertSettings:
         if self.memory is not None:
             return _parse_size(self.memory)
         return max(LEAST_MEMORY, int(usable_memory() * DEFAULT_MEMORY_SHARE))
+
+
+def flag_of(setting: str) -> str:
+    return "--" + setting.replace("_", "-")
 
 
 def _parse_size(text: str) -> int:

@@ -14,7 +14,7 @@ from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import InputKind, InputPlan, plan_input
 from idmap.pages.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
-from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
+from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary, flag_of
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
@@ -89,8 +89,9 @@ def _refuse_what_does_not_fit(plan: InputPlan, settings: ConvertSettings) -> Non
     is_of_one_wiki = plan.kind in (InputKind.CRAWL, InputKind.SQL, InputKind.XML)
     for name in ONLY_FOR_LINK_FILES if is_of_one_wiki else ():
         if getattr(settings, name):
-            flag = f"--{name.replace('_', '-')}"
-            raise ConvertError(f"{flag} is for link files, not for a crawl or a dump; leave it out")
+            raise ConvertError(
+                f"{flag_of(name)} is for link files, not for a crawl or a dump; leave it out"
+            )
     if settings.links and plan.kind != InputKind.XML:
         raise ConvertError(
             f"only MediaWiki XML is read with --links; leave it out for {plan.given[0]}, or give "
@@ -105,7 +106,7 @@ def _refuse_what_does_not_fit(plan: InputPlan, settings: ConvertSettings) -> Non
 
 
 def _way_to_categories(plan: InputPlan) -> str | None:
-    """None if the input has them."""
+    """Advice on how to get categories. None if the input has them."""
     first = plan.folders[0] if plan.folders else None
     names = CATEGORIES_FILE, CATEGORY_LINES_FILE
     has_file = any(path.parent == first and path.name in names for path in plan.all_files)

@@ -29,13 +29,11 @@ def stop_reason(history: Sequence[Iteration], settings: RankSettings) -> str | N
 
 
 def convergence_rows(history: Sequence[Iteration], traced: Sequence[int]) -> list[dict[str, float]]:
-    header = [*COLUMNS, *(f"{TRACE_PREFIX}{page}" for page in traced)]
-    return [dict(zip(header, row, strict=True)) for row in _values(history)]
+    return [dict(zip(_header(traced), row, strict=True)) for row in _values(history)]
 
 
 def write_convergence(path: Path, history: Sequence[Iteration], traced: Sequence[int]) -> None:
-    rows: list[Sequence[object]] = [[*COLUMNS, *(f"{TRACE_PREFIX}{page}" for page in traced)]]
-    rows += _values(history)
+    rows: list[Sequence[object]] = [_header(traced), *_values(history)]
     text = "".join("\t".join(map(str, row)) + "\n" for row in rows)
     path.write_text(text, encoding="utf-8", newline="\n")
 
@@ -46,6 +44,10 @@ def read_convergence(path: Path) -> tuple[list[Iteration], list[int]]:
     traced = [int(name.removeprefix(TRACE_PREFIX)) for name in header.split("\t")[len(COLUMNS) :]]
     rows = [[float(value) for value in line.split("\t")] for line in lines]
     return [Iteration(row[1], row[2], row[3], row[4], row[5:]) for row in rows], traced
+
+
+def _header(traced: Sequence[int]) -> list[str]:
+    return [*COLUMNS, *(f"{TRACE_PREFIX}{page}" for page in traced)]
 
 
 def _values(history: Sequence[Iteration]) -> list[list[float]]:

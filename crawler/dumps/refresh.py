@@ -11,7 +11,7 @@ from pathlib import Path
 from crawler.dumps.runs import DumpRun, MissingRunError, find_sql_run, find_wikitext_run
 from crawler.dumps.sql_source import download_dumps
 from crawler.dumps.transfer import client_for
-from crawler.dumps.wikitext_source import crawl_wikitext, look_for_page_props
+from crawler.dumps.wikitext_source import crawl_wikitext, look_for_optional_files
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
@@ -56,7 +56,7 @@ def crawl_dump(
         if current and wanted:
             return _move_to(wanted, current, folder, settings, progress)
         if offered and offered.date == current and settings.source == "wikitext":
-            look_for_page_props(folder, settings)
+            look_for_optional_files(folder, settings)
         return fill(folder, settings, progress)
     except MissingRunError as error:
         is_unfinished = not wanted and not (folder / WIKI_FILE).exists()

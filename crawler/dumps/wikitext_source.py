@@ -74,7 +74,7 @@ def _crawl(
             f"{len(waiting)} of its {len(run.files)} parts are yet to be scanned"
         )
         _check_disk(folder, waiting, total, settings.keep_dumps)
-        # It comes first, so that nothing but work is left once the last part is scanned.
+        # This table comes first, so that the network is not needed after the last part's scan.
         if page_props and size_of(folder / page_props.name) != page_props.size:
             size = page_props.size
             check_disk(folder, size, 0)
@@ -95,7 +95,7 @@ def _crawl(
     return with_page_ids(summary, dump, folder, page_props.checksum)
 
 
-def look_for_page_props(folder: Path, settings: CrawlSettings) -> None:
+def look_for_optional_files(folder: Path, settings: CrawlSettings) -> None:
     """If the saved run has no `page_props` table or no siteinfo, ask the server again.
 
     The run may have gained them since the crawl began, or the crawl may not have asked for them.
@@ -169,7 +169,7 @@ class _Parts:
 
         part, path = InputFile(self._folder / file.name), _scan_path(self._folder, file)
         scan = scan_file(part, path, self._rules, on_read, self._stop, self._siteinfo)
-        if database_of(scan.wiki.origin) != database_of(self._rules.site):
+        if _is_of_other_wiki(scan, self._rules):
             path.unlink()
             raise CrawlError(f"{file.url} is a dump of {scan.wiki.origin}; try another --dump-url")
         if self._siteinfo and not scan.has_siteinfo:
@@ -268,13 +268,17 @@ def _needs_scan(
         return True
     scan = Scan(_scan_path(folder, file))
     # A kill may have come before the scan of another wiki's file was deleted.
-    is_of_other_wiki = database_of(scan.wiki.origin) != database_of(rules.site)
+    is_of_other_wiki = _is_of_other_wiki(scan, rules)
     # A scan that knew less of the wiki is worth repeating, but is not worth another download.
     knew_less = not scan.has_categories or (has_siteinfo and not scan.has_siteinfo)
     if knew_less and size_of(folder / file.name) == file.size:
         return True
     lacks_categories = needs_categories and not scan.has_categories
     return is_of_other_wiki or lacks_categories or (needs_page_ids and not scan.has_page_ids)
+
+
+def _is_of_other_wiki(scan: Scan, rules: Rules) -> bool:
+    return database_of(scan.wiki.origin) != database_of(rules.site)
 
 
 def _check_disk(folder: Path, waiting: list[DumpFile], total: int, keep: bool) -> None:

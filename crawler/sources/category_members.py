@@ -11,12 +11,11 @@ from crawler.net.api import TITLES_PER_REQUEST, Api, Json
 from crawler.sources.api_source import exists, pages_in
 from crawler.store.state import CrawlState
 from crawler.wiki.category_names import CATEGORY, category_title
-from crawler.wiki.rules import Wiki
+from crawler.wiki.rules import FILE, Wiki
 from crawler.wiki.titles import to_slug
 
 MEMBERS = "categorymembers "
 """The prefix of the notes in the crawl state that hold these replies."""
-FILE = 6
 NEAR_NAMES = 3
 
 

@@ -16,7 +16,8 @@ from crawler.wiki.titles import capitalise, is_valid, tidy, to_slug, to_title
 WIKI_FILE = "site.json"
 EDITIONS_FILE = "editions.jsonl"
 """Replaces WIKI_FILE in a graph of several wikis, and has a line for each wiki."""
-SPECIAL = -1
+SPECIAL, FILE = -1, 6
+"""The ids of two namespaces, which are the same on every wiki."""
 _RARELY_SET = ("main_page_path", "variant_paths", "dotted_i", "content_namespaces")
 
 _URL = re.compile(r"(?:(?:https?:)?//([^/?#]*))?(/[^#]*|(?=#|$))", re.IGNORECASE)

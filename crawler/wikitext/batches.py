@@ -9,10 +9,10 @@ import numpy as np
 from crawler.text import deflate
 from crawler.wiki.category_names import CATEGORY
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
-from crawler.wiki.rules import Wiki
+from crawler.wiki.rules import FILE, Wiki
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wikitext.scanner import Scanner
-from crawler.wikitext.targets import FILE, Found, Targets
+from crawler.wikitext.targets import Found, Targets
 from crawler.wikitext.xml_dump import XmlPage
 
 gzip = deflate.gzip()
@@ -45,7 +45,7 @@ class ScannedPages(NamedTuple):
 
 
 class ScannedCategories(NamedTuple):
-    """Of the same batch. A name is a line that holds a title without its namespace."""
+    """The categories of one batch of pages. Each name is a line, and has no namespace."""
 
     members: bytes
     """For each name in `categories`, the int32 index of the page on which it is typed."""

@@ -15,6 +15,7 @@ from crawler.text.background import in_parallel, prefetched
 from crawler.text.lines import line_bounds, spans
 from crawler.text.name_order import byte_order
 from crawler.text.name_table import NameTable
+from crawler.wiki.dump_names import iso_date
 from crawler.wikitext.batches import ARTICLE
 from crawler.wikitext.numbered_scans import NumberedScans, Versions
 from crawler.wikitext.scan import Scan
@@ -87,7 +88,7 @@ class JoinedDump:
     @property
     def newest_day(self) -> str | None:
         digits = str(self._numbered.last_time)
-        return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}" if len(digits) == 14 else None
+        return iso_date(digits[:8]) if len(digits) == 14 else None
 
     def links(self) -> Iterator[tuple[Ids, Ids]]:
         """Yield the links' sources and targets, repeats included. They can be read only once."""

@@ -18,11 +18,10 @@ from crawler.text.arrays import Bytes, Flags, Ids
 from crawler.text.lines import spans
 from crawler.wiki.category_names import CATEGORY, normal_category
 from crawler.wiki.hosts import host_name
-from crawler.wiki.rules import Wiki
+from crawler.wiki.rules import FILE, Wiki
 from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import capitalise, tidy, to_slug
 
-FILE = 6
 NO_LINK, NOT_ON_WIKI, OTHER_NAMESPACE = "", "<not_on_wiki>", "<other_namespace>"
 """What `slug` gives in place of a slug. The last two are counted under these names."""
 IN_CATEGORY = ">"

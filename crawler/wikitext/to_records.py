@@ -31,6 +31,7 @@ from crawler.text.atomic_write import replacing
 from crawler.text.background import cores, in_parallel
 from crawler.text.deflate import crc32
 from crawler.text.link_runs import by_page
+from crawler.text.rows import distinct
 from crawler.wikitext import numbered_records
 from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.join import LOW_HALF, RED, JoinedDump
@@ -149,8 +150,7 @@ class _Printer:
 
     def _records(self, piece: tuple[range, Ints]) -> tuple[range, Ids, Ids, Bytes]:
         pages, keys = piece
-        keys.sort()
-        keys = keys[np.diff(keys, prepend=-1) != 0]
+        keys = distinct(keys)
         firsts = keys.searchsorted(np.arange(pages.start, pages.stop + 1) << 32)
         counts, targets = np.diff(firsts).astype(np.int32), keys.astype(np.int32)
         articles = np.flatnonzero(self._dump.kinds[pages.start : pages.stop] == ARTICLE)

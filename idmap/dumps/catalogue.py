@@ -43,7 +43,6 @@ class PageReader:
         self._tables, self._scratch = dumps.tables, conversion.scratch
         self._dumps, self._conversion = dumps, conversion
         self._reading, self._database = reading, database
-        self._memory = conversion.settings.memory_bytes
         self._wiki, self._naming = dumps.wiki, Naming(dumps.wiki, conversion.settings)
         self._printer = SlugPrinter(self._naming)
 
@@ -131,7 +130,7 @@ class PageReader:
         return self._tables[table].rows(self._reading, COLUMNS[table])
 
     def _id_table(self, table: str) -> IdTable:
-        return IdTable(self._tables[table].path, self._scratch / f"{table}-ids", self._memory // 5)
+        return IdTable(self._tables[table].path, table, self._conversion)
 
 
 def _columns(values: Ints) -> Ints:

@@ -31,8 +31,8 @@ def read_category_links(
 
     def categories_in(table: str) -> tuple[IdTable, Ids, Ids]:
         """The category that each of the table's ids stands for: as a table, and as pairs."""
-        dump, spill = dumps.tables[table], conversion.scratch / f"category-{table}-ids"
-        by_id = IdTable(dump.path, spill, conversion.settings.memory_bytes // 5)
+        dump = dumps.tables[table]
+        by_id = IdTable(dump.path, f"category-{table}", conversion)
         found = [(NO_IDS, NO_IDS)]
         for text, values in dump.rows(reading, COLUMNS[table]):
             rows = values[(values[:, 1] == CATEGORY) & (text_lengths(values[:, 2]) > 0)]

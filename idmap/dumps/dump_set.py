@@ -91,17 +91,17 @@ def open_dumps(plan: InputPlan, settings: ConvertSettings) -> DumpSet:
         file.require(*(name for name in COLUMNS.get(table, ()) if name not in NOT_IN_OLD_DUMPS))
         return file
 
-    tables = {table: opened(table) for table in ("page", "redirect", "pagelinks")}
-    links = tables["pagelinks"]
-    has_titles = "pl_title" in links.columns
-    links.require("pl_from", "pl_namespace" if has_titles else "pl_target_id")
-    if not has_titles or ("pl_target_id" in links.columns and "linktarget" in paths):
-        tables["linktarget"] = opened("linktarget")
-    if categories := table_of_run(plan.category_links, plan.given, *first[:2]):
-        has_titles = "cl_to" in categories.columns
-        categories.require("cl_from", "cl_to" if has_titles else "cl_target_id")
-        if not has_titles or ("cl_target_id" in categories.columns and "linktarget" in paths):
+    def open_targets_of(file: SqlFile, prefix: str, title: str, *with_title: str) -> None:
+        """A row names its target by an id in `linktarget`, or in older dumps by title, or both."""
+        has_titles, target_id = title in file.columns, f"{prefix}_target_id"
+        file.require(f"{prefix}_from", *(with_title if has_titles else [target_id]))
+        if not has_titles or (target_id in file.columns and "linktarget" in paths):
             tables["linktarget"] = opened("linktarget")
+
+    tables = {table: opened(table) for table in ("page", "redirect", "pagelinks")}
+    open_targets_of(tables["pagelinks"], "pl", "pl_title", "pl_namespace")
+    if categories := table_of_run(plan.category_links, plan.given, *first[:2]):
+        open_targets_of(categories, "cl", "cl_to")
     named_date = None if first.date == "latest" else first.date
     wiki = _wiki(plan, first.database, settings)
     wiki = with_all_namespaces(wiki, tables["page"], plan.namespaces, settings)

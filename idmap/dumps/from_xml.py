@@ -26,7 +26,7 @@ from idmap.graph.naming import Naming
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, numbered_pages, write_graph
 from idmap.input_reading import Reading
-from idmap.inputs import InputPlan
+from idmap.inputs import InputPlan, first_and_more
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.settings import ConvertSummary
 
@@ -37,7 +37,7 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     numbered = NumberedScans(conversion.scratch_file(), conversion.scratch_file())
     files, settings, keys = plan.opened, conversion.settings, conversion.scratch / "keys"
     date = checked_date([file.path for file in files])
-    origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
+    origin = first_and_more([file.name for file in files])
     named = parse_xml_name(files[0].path)
     # If the file names tell the run, a page_props of another run is refused before the long scan.
     page_props = page_props_of_run(plan, *named[:2]) if named else None

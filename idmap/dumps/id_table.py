@@ -7,6 +7,7 @@ import numpy as np
 from crawler.text.arrays import Ids, Ints
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
+from idmap.graph.writer import Conversion
 
 LARGEST_ID = 2**31 - 1
 STORED_AS_ZERO = int(Drop.UNKNOWN_ID)
@@ -15,8 +16,10 @@ IDS_AT_ONCE = 1 << 22
 
 
 class IdTable:
-    def __init__(self, dump: Path, spill: Path, memory: int) -> None:
-        self._dump, self._spill, self._memory = dump, spill, memory
+    def __init__(self, dump: Path, name: str, conversion: Conversion) -> None:
+        """A table that outgrows its share of --memory moves to a scratch file, called by `name`."""
+        self._dump, self._spill = dump, conversion.scratch / f"{name}-ids"
+        self._memory = conversion.settings.memory_bytes // 5
         self.stored: Ids = np.zeros(1024, np.int32)
 
     def set(self, ids: Ints, resolved: Ids | int) -> None:

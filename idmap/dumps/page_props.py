@@ -39,8 +39,7 @@ def page_props_by_id(
     """Join the table to pages from XML, which has their page ids but no `page` table."""
 
     def add_props(writer: PagePropsWriter) -> None:
-        memory = conversion.settings.memory_bytes // 5
-        pages = IdTable(file.path, conversion.scratch / "page-ids", memory)
+        pages = IdTable(file.path, "page", conversion)
         pages.set(page_ids[page_ids > 0].astype(np.int64), doc_ids[page_ids > 0])
         read_page_props(file, Reading([file.path], conversion.progress), pages, writer)
 

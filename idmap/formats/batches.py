@@ -1,6 +1,7 @@
 """The one form in which every format's reader hands over its names."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from idmap.formats.weights import NO_WEIGHT, WeightedRow
 
 LONGEST_NAME_BYTES = 1 << 16
 
+
+ROWS_AT_ONCE = 100_000
 
 LinkRow = Sequence[str]
 """A page, and then any of its links."""
@@ -51,6 +54,14 @@ class BatchBuilder:
         is_page[np.cumsum(sizes) - sizes] = True
         weights = None if self._weights is None else np.array(self._weights)
         return NameBatch(text, starts, ends, is_page, weights)
+
+
+def in_batches(rows: Iterator[LinkRow], keeps_weights: bool = False) -> Iterator[NameBatch]:
+    while some := list(islice(rows, ROWS_AT_ONCE)):
+        builder = BatchBuilder(keeps_weights)
+        for row in some:
+            builder.add(row)
+        yield builder.build()
 
 
 def renamed(row: LinkRow, names: LinkRow) -> LinkRow:

@@ -4,7 +4,6 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Set
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
-from idmap.formats.batches import BatchBuilder, NameBatch, rows_in
+from idmap.formats.batches import BatchBuilder, NameBatch, in_batches, rows_in
 from idmap.formats.detection import detect
 from idmap.formats.direction import directed
 from idmap.formats.hash_lines import HashLine, HashLines
@@ -25,7 +24,7 @@ from idmap.settings import ConvertSettings
 
 log = logging.getLogger(__name__)
 
-BATCH_BYTES, ROWS_PER_LATE_BATCH = 4 << 20, 100_000
+BATCH_BYTES = 4 << 20
 MAY_BE_IN_LINKS = " (if it goes the other way, add --in-links)"
 IGNORED_WEIGHTS = "weights are ignored; add --weights to use them"
 
@@ -76,12 +75,7 @@ class LinkFileReader:
 
     def late_batches(self, known: Set[str]) -> Iterator[NameBatch]:
         """After all files: the links among `hash_lines`. `known` has the names in other lines."""
-        rows = self.hash_lines.links(known, self.dropped)
-        while some := list(islice(rows, ROWS_PER_LATE_BATCH)):
-            builder = BatchBuilder(self._settings.weights)
-            for row in some:
-                builder.add(row)
-            batch = builder.build()
+        for batch in in_batches(self.hash_lines.links(known, self.dropped), self._settings.weights):
             batch = _with_every_weight(batch)[0] if self._settings.weights else batch
             yield self._directed(batch, self._last)
 

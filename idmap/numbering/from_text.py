@@ -21,7 +21,7 @@ from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
-from idmap.inputs import InputPlan
+from idmap.inputs import InputPlan, first_and_more
 from idmap.line_files import read_chunks, read_names
 from idmap.numbering.carried_categories import carried_categories
 from idmap.numbering.carried_props import props_of_graph
@@ -60,7 +60,7 @@ def convert_files(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     naming = Naming(wiki or _wiki(raw_names, conversion), conversion.settings, trusted=bool(wiki))
     if not naming.wiki:
         _suggest_titles(raw_names)
-    origin = files[0].name + (f" and {len(files) - 1} more" if files[1:] else "")
+    origin = first_and_more([file.name for file in files])
     props = partial(props_of_graph, raw_names.graph) if raw_names.graph else lambda doc_ids: None
     return _build(plan, conversion, raw_names, naming, origin, props)
 

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
+from crawler.categories.numbering import NO_IDS
 from crawler.settings import Progress
 from crawler.store.file_names import (
     CATEGORIES_FILE,
@@ -23,7 +23,7 @@ from crawler.text.arrays import Ids
 from crawler.text.background import prefetched
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
-from idmap.formats.batches import BatchBuilder, NameBatch
+from idmap.formats.batches import NameBatch, in_batches
 from idmap.formats.lines.records import read_record
 from idmap.formats.reader import LinkFileReader
 from idmap.formats.sample import Reader, Sample
@@ -41,10 +41,6 @@ from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects
 from idmap.pages.stored_props import PROPS_FILES
 
 log = logging.getLogger(__name__)
-
-ROWS_AT_ONCE = 100_000
-
-_NONE = np.empty(0, np.int32)
 
 
 @dataclass(frozen=True)
@@ -67,7 +63,7 @@ class RawNames:
     with_props: Ids
     """The pages whose Wikidata ids and descriptions the input has, in its order."""
     with_categories: Ids
-    """Likewise for categories."""
+    """The pages whose categories the input has, in its order."""
 
 
 def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
@@ -78,10 +74,10 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
     crawl = plan.folders[0] if plan.kind == InputKind.CRAWL else None
     beside = filter(None, map(plan.folder_file, (REDIRECTS_FILE, MISSING_FILE)))
     reading = Reading([*plan.files, *beside], progress)
-    settings, graph, not_crawled = conversion.settings, None, _NONE
+    settings, graph, not_crawled = conversion.settings, None, NO_IDS
     # Files that name no pages have an entry for each record, or for each docID.
     by_record = crawl and any(map(plan.folder_file, (PAGE_IDS_FILE, CATEGORIES_FILE)))
-    records = [_NONE]
+    records = [NO_IDS]
     with create(renames) as renames_file:
         with SpillingTable(names, memory) as table:
             reader = LinkFileReader(settings, reading, renames_file, scratch)
@@ -91,9 +87,9 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
 
             def of_crawl(name: str, width: int) -> Ids:
                 if not (path := plan.folder_file(name)):
-                    return _NONE
+                    return NO_IDS
                 batches = numbered(reader.batches(InputFile(path), partial(_crawl_urls, width)))
-                return np.concatenate([_NONE, *(numbers for numbers, _ in batches)])
+                return np.concatenate([NO_IDS, *(numbers for numbers, _ in batches)])
 
             known_format = _crawl_records if crawl else None
             for file in plan.opened:
@@ -120,7 +116,7 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
                 has_props = any(map(plan.folder_file, PROPS_FILES))
                 if has_props or plan.folder_file(CATEGORIES_FILE):
                     with_categories = _numbers(table, progress, _doc_ids(graph))
-                with_props = with_categories if has_props else _NONE
+                with_props = with_categories if has_props else NO_IDS
         if plan.names:
             name_files = [plan.names]
             copy_names(name_files[0], settings.encoding, names, renames_file, progress)
@@ -160,12 +156,9 @@ def _rename(names: Path, renames: Path, name_files: list[Path], conversion: Conv
 
 
 def _numbers(table: SpillingTable, progress: Progress, rows: Iterator[Sequence[str]]) -> Ids:
-    numbers = [_NONE]
-    while some := list(islice(rows, ROWS_AT_ONCE)):
-        builder = BatchBuilder()
-        for row in some:
-            builder.add(row)
-        numbers.append(table.numbers(*builder.build()[:3]))
+    numbers = [NO_IDS]
+    for batch in in_batches(rows):
+        numbers.append(table.numbers(*batch[:3]))
         progress("reading pages", sum(map(len, numbers)), None)
     return np.concatenate(numbers)
 

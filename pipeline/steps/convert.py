@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from idmap import ConvertError, ConvertSettings, ConvertSummary
-from idmap.inputs import InputPlan, is_stream, plan_input
-from idmap.settings import ONLY_FOR_LINK_FILES
+from idmap.inputs import InputPlan, first_and_more, is_stream, plan_input
+from idmap.settings import ONLY_FOR_LINK_FILES, flag_of
 from idmap.stage import convert_planned
 from pipeline.config.options import GRAPH, LINKS, MEMORY, READ, WIKI
 from pipeline.config.request import Request, Values, only
@@ -95,8 +95,7 @@ def refuse_options_for_link_files(request: Request) -> None:
     if "by" in request.flags:
         raise SettingError("--by joins editions, so name their work folders as the input")
     for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
-        flag = f"--{name.replace('_', '-')}"
-        raise SettingError(f"{flag} is for link files, not for a crawl; leave it out")
+        raise SettingError(f"{flag_of(name)} is for link files, not for a crawl; leave it out")
 
 
 def _version(settings: ConvertSettings) -> int:
@@ -162,7 +161,7 @@ def _applied_once(
     """A graph that is its own input must not be turned round or renamed again on each run."""
     if not (names := [name for name in ONCE_ONLY if getattr(settings, name)]):
         return settings
-    flags = " and ".join(f"--{name.replace('_', '-')}" for name in names)
+    flags = " and ".join(map(flag_of, names))
     if not all(is_inside(path, folder.graph.path) for path in plan.files):
         raise SettingError(
             f"the result would replace {folder.graph.path}, which is part of the input, and "
@@ -197,8 +196,7 @@ def _origin_of_files(plan: InputPlan, settings: ConvertSettings, summary: Conver
 
 
 def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:
-    more = f" and {len(paths) - 1} more" if paths[1:] else ""
-    source = paths[0] + more if paths else "the crawl"
+    source = first_and_more(paths) if paths else "the crawl"
     already_shown = {"frontier"} if paths else {"frontier", "site"}
     already_shown |= {"weights"} if settings.by else set()
     names = (field.name for field in fields(settings) if field.name not in already_shown)

@@ -40,8 +40,9 @@ class Rule:
 NEVER_REMEMBERED = frozenset({"proxy", "fetch_runner"})
 # These choose how a ranking is computed. They change no score, so they keep the other settings.
 HOW_NOT_WHAT = frozenset({"job", "runner"})
+START_A_RANKING_ANEW = RANK.names - HOW_NOT_WHAT
 
-LEAVE_THE_RESULT = HOW_NOT_WHAT | {
+WITHOUT_EFFECT_ON_SCORES = HOW_NOT_WHAT | {
     "workers", "trace", "trace_all", "memory", "contact", "rate", "connections", "parser",
     "dump_url", "keep_dumps", "with_categories",
 }  # fmt: skip
@@ -81,7 +82,7 @@ FOR_GRAPH_OF_CRAWL = (
     Rule(MEMORY.names, INPUT.names, until_changed=INPUT.names),
 )
 FOR_RANKING = (
-    Rule(RANK.names, until_flag=RANK.names - HOW_NOT_WHAT, announced_as=RANK),
+    Rule(RANK.names, until_flag=START_A_RANKING_ANEW, announced_as=RANK),
     Rule(WORKERS.names),
 )
 
@@ -116,7 +117,7 @@ def _warn_of_remembered(remembered: Values) -> None:
     shown = {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in remembered.items()
-        if name not in LEAVE_THE_RESULT and value not in (None, (), defaults[name])
+        if name not in WITHOUT_EFFECT_ON_SCORES and value not in (None, (), defaults[name])
     }
     if shown:
         log.warning(

@@ -6,12 +6,12 @@ from pathlib import Path
 from crawler.text.sharing import IS_WINDOWS
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import InputKind, is_stream, plan_input
-from pipeline.config.options import CRAWL, DEFAULT_NAME, RANK
+from pipeline.config.options import CRAWL, DEFAULT_NAME
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError, SettingError
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, read_meta
-from pipeline.workdir.remembered import HOW_NOT_WHAT
+from pipeline.workdir.remembered import START_A_RANKING_ANEW
 
 
 def uses_crawl(folder: WorkFolder, request: Request, restart: bool, refresh: bool) -> bool:
@@ -80,7 +80,7 @@ def is_xml_input(paths: tuple[str, ...]) -> bool:
 def ranking_name(folder: WorkFolder, request: Request) -> str:
     """Without a name or new settings, a folder that has no default ranking shows its newest."""
     rankings = folder.rankings()
-    if "name" in request.values or request.flags & RANK.names - HOW_NOT_WHAT or not rankings:
+    if "name" in request.values or request.flags & START_A_RANKING_ANEW or not rankings:
         return str(request.values.get("name", DEFAULT_NAME))
     if folder.ranks(DEFAULT_NAME).exists():
         return DEFAULT_NAME
@@ -89,7 +89,7 @@ def ranking_name(folder: WorkFolder, request: Request) -> str:
 
 def runner_of(folder: WorkFolder, request: Request) -> str | None:
     """The runner that the rank step will use. Under mpiexec, it must be known before any step."""
-    is_reset = request.flags & RANK.names - HOW_NOT_WHAT
+    is_reset = request.flags & START_A_RANKING_ANEW
     kept = None if is_reset else folder.ranks(ranking_name(folder, request)).chosen()
     runner: str | None = request.values.get("runner", (kept or {}).get("runner"))
     return runner

@@ -73,7 +73,7 @@ class ProgressDisplay:
         if self._is_shown and self._may_compile:
             from pipeline.compiling import on_first_compiling  # Numba is slow to import.
 
-            # A cell does not show INFO records.
+            # A notebook does not show INFO records.
             say = partial(print, file=sys.stderr) if self._in_notebook else log.info
             self._exits.enter_context(on_first_compiling(partial(say, COMPILING)))
         return self

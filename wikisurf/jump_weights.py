@@ -27,7 +27,7 @@ def are_weights(around: Any) -> bool:
 
 @contextmanager
 def saved_as_jump(weights: Any, folder: WorkFolder, request: Request) -> Iterator[Request]:
-    """Call it with the folder's lock. If the block succeeds, files of no ranking are deleted."""
+    """Call it with the folder's lock. If the block succeeds, unused weights are deleted."""
 
     def write(path: Path) -> None:
         with path.open("w", encoding="ascii") as file:

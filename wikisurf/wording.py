@@ -28,7 +28,10 @@ _HANDLERS_LOCK = threading.Lock()
 
 @contextmanager
 def worded_for_python(root: Path | None = None, given: str = "the input") -> Iterator[None]:
-    """For the block's errors and log records. `given` names the links that `root` has saved."""
+    """Reword the block's errors and log records.
+
+    The caller's links are saved as a file in the work folder `root`, and `given` replaces its path.
+    """
 
     def reworded(text: str) -> str:
         if root:

@@ -35,12 +35,12 @@ def write_arrays(file: IO[bytes], chunks: Chunks) -> bytes:
 
 
 def mapped_bytes(file: IO[bytes]) -> Bytes:
-    """They stay valid after the file is closed, replaced or deleted."""
+    """Map a file into memory. The bytes stay valid after it is closed, replaced or deleted."""
     return np.asarray(np.memmap(file, np.uint8, "r")) if file.seek(0, 2) else np.zeros(0, np.uint8)
 
 
 def arrays_in(data: Bytes) -> dict[str, Bytes] | None:
-    """None if the file that these bytes are is damaged."""
+    """The arrays in the bytes of such a file, by name. None if the file is damaged."""
     try:
         end = len(data) - SIZE_BYTES - int.from_bytes(data[-SIZE_BYTES:].tobytes(), "little")
         spans, checksum = json.loads(data[max(end, 0) : -SIZE_BYTES][: 1 << 16].tobytes())

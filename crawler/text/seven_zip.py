@@ -1,4 +1,7 @@
-"""Read one file of a 7z archive as a stream. py7zr can only write, so a thread lets it."""
+"""Read one file of a 7z archive as a stream.
+
+py7zr can only unpack into a file, so a thread lets it write to a queue, which the stream reads.
+"""
 
 import io
 import threading

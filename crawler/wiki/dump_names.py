@@ -18,7 +18,7 @@ NAMESPACES_FILE = "siteinfo-namespaces.json"
 _FILE = re.compile(
     rf"(?:(\w+)-(\d{{8}}|latest)-)?({'|'.join(TABLES + SIDE_TABLES)})\.sql(?:\.(?:gz|bz2|xz|zst))?"
 )
-# It is slow to compile, and most commands meet no XML file.
+# This pattern is compiled only on use, since that is slow and most commands meet no XML file.
 _XML_FILE = (
     r"(?P<database>\w+)-(?P<date>\d{8}|\d{4}-\d\d-\d\d|latest)"
     r"(?:-(?P<kind>pages-(?:articles(?:-multistream)?|meta-current|meta-history))(?P<number>\d*))?"

@@ -1,4 +1,4 @@
-"""A wikitext crawl's records as the numbers that its scans were joined to, to convert unparsed.
+"""A wikitext crawl's records as numbers, so that converting need not parse their text.
 
 The file is a zip archive. Its arrays are little-endian, and numbered as in `JoinedDump`. It notes
 the CRC of each text file that it stands for, so it is never taken for records that have changed.
@@ -20,7 +20,7 @@ from crawler.wikitext.scan import FACTS, facts_if_whole
 
 SLUGS, OTHER_SLUGS, KINDS, TARGETS = "slugs", "other-slugs", "kinds", "targets"
 LINKS = "links-"
-"""Is followed by a first page. The member has a count of pages, their out-degrees, and links."""
+"""The member `links-N` has a count of pages from page N on, their out-degrees, and their links."""
 
 
 def add_pages(archive: zipfile.ZipFile, dump: JoinedDump) -> None:

@@ -23,7 +23,8 @@ BYTES_PER_READ = 1 << 21
 LONGEST_TEXT = 64 << 20
 EXAMPLES_SHOWN = 3
 
-# It leaves to Expat a blank text, which may be a lost one, and what may be an unmarked redirect.
+# Two kinds of page do not match, and are left to Expat: one with a blank text, which may have been
+# lost, and one that starts with `#` but is not marked as a redirect, which it may still be.
 _USUAL_PAGE = re.compile(
     rb"""\s*<page> \s*<title>([^<\x00-\x1f]+)</title> \s*<ns>(\d{1,9})</ns> \s*<id>(\d{1,9})</id>
     (?: \s*<redirect\ title="([^"<\x00-\x1f]+)"\ ?/> )?

@@ -33,7 +33,7 @@ class HashLines:
     def __init__(self, scratch: Path) -> None:
         self._path, self._waiting = scratch / "hash-lines", list[str]()
         self.names = set[str]()
-        """The names that `links` must be told of, if other lines have them."""
+        """The names in the held lines. `links` needs to know which of them other lines have too."""
         self._linked = set[str]()
 
     def hold(self, line: HashLine) -> None:

@@ -15,7 +15,7 @@ _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 
 
 def note_look_alikes(keys: Path, origin: str, progress: Progress) -> None:
-    """`keys` has each name once. Only a wiki's rules say that such names are one page."""
+    """`keys` has each name once. They are not merged, as only a wiki's rules would allow that."""
     by_look: dict[str, str] = {}
     twins, done = [], 0
     for chunk in read_chunks(keys):

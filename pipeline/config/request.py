@@ -95,7 +95,7 @@ def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path
 
 
 def plain_request(groups: Iterable[Group], flags: Mapping[str, Any]) -> Request:
-    """Of these values alone, without the settings file and the variables."""
+    """A request of these values alone, which ignores the settings file and the variables."""
     given = (
         (group, option) for group in groups for option in group.options if option.name in flags
     )

@@ -36,7 +36,7 @@ def demo_request(request: Request) -> Request:
 
 
 def with_whole_tree(settings: CrawlSettings) -> CrawlSettings:
-    """A crawl that takes every page anyway also learns the subcategories, to try --category on."""
+    """If the crawl takes every page anyway, let it list all subcategories too, for --category."""
     chosen = settings.seeds, settings.seed, settings.seed_category, settings.max_pages
     if any(chosen) or settings.max_depth is not None or settings.namespaces != ("0",):
         return settings

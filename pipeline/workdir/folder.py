@@ -140,7 +140,7 @@ class WorkFolder:
         return self.command(f"run {os.fsdecode(path.read_bytes())}")[1:-1]
 
     def note_unfinished_input(self, flags: Values | None) -> None:
-        """None says that a later command has taken its place."""
+        """Save the flags of a first conversion, for advice if it fails. None deletes the note."""
         with suppress(OSError):  # It only improves a message.
             if flags:
                 self.cache.mkdir(exist_ok=True)

@@ -42,7 +42,8 @@ def is_locked(root: Path) -> bool:
     try:
         with ExitStack() as held:
             return (root / LOCK_FILE).exists() and not _take(root / LOCK_FILE, held, 0)
-    except (OSError, PipelineError):  # Nobody writes to a read-only disk, or with a user's file.
+    # The disk is read-only, or a user's file has the lock's name. Either keeps writers out too.
+    except (OSError, PipelineError):
         return False
 
 

@@ -67,7 +67,7 @@ def of_ranking(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
 
 
 def jump_checksum(settings: dict[str, Any]) -> str | None:
-    """Of a ranking's --around-file. None if there is none, or if it is gone or a stream."""
+    """The checksum of a ranking's --around-file. None if that is unset, gone or a stream."""
     path = Path(settings.get("around_file") or "")
     return file_checksum(path) if path.is_file() and not is_stream(path) else None
 

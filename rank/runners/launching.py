@@ -99,7 +99,7 @@ def launch(
 def _ending_with_this_process(
     command: list[str], variables: Mapping[str, str] | None
 ) -> Iterator["subprocess.Popen[str]"]:
-    has_groups = hasattr(os, "killpg")  # Windows has not.
+    has_groups = hasattr(os, "killpg")  # Windows has no process groups.
     with subprocess.Popen(
         ["/bin/sh", "-c", WITH_WATCHER, "sh", *command] if has_groups else command,
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,

@@ -108,7 +108,7 @@ def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[s
 
 
 def _query(path: Path, query: str, *parameters: object) -> Iterator[Any]:
-    """Nothing is written, to the database or beside it, unless a program has it open."""
+    """Yield the rows. SQLite makes no file beside the database, unless that is in use."""
     # Without a log of recent changes beside it, SQLite need not create one in order to read.
     is_in_use = any(Path(f"{path}-{kind}").exists() for kind in ("wal", "journal"))
     address = f"{sqlite_address(path)}?{'mode=ro' if is_in_use else 'immutable=1'}"

@@ -41,7 +41,7 @@ from pipeline.steps.run import run_stages
 from pipeline.terminal import SHOWS_PROGRESS
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name
-from wikisurf.jump_weights import are_weights, saved_as_jump
+from wikisurf.jump_weights import are_weights, note_doubtful_list, saved_as_jump
 from wikisurf.link_objects import ACCEPTED, as_paths, described, saved_as_input
 from wikisurf.ranking import Ranking, page_name
 from wikisurf.wording import worded_for_python
@@ -141,6 +141,8 @@ def _as_flags(links: Any, options: dict[str, Any]) -> dict[str, Any]:
         if options.get("around_file"):
             raise SettingError("around and around_file both give weights; leave out one")
         options |= {"around": (), "around_file": "-"}
+    else:
+        note_doubtful_list(options.get("around"))
     flags = {name: _as_typed(value) for name, value in options.items() if value is not None}
     return {name: value for name, value in flags.items() if value != () or name in CLEARED}
 

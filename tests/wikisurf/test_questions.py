@@ -177,3 +177,15 @@ def test_a_frame_has_a_row_for_each_page_asked():
         assert scores(ranking) == peer(personalization=views.to_dict())
     with module.pagerank(LINKS, around=pandas.Series(["A", "D"]), tolerance=1e-13) as ranking:
         assert scores(ranking) == peer(personalization={"A": 1, "D": 1})
+
+
+@pytest.mark.integration
+def test_counts_of_numbered_pages_are_not_taken_for_pages_in_silence(caplog):
+    import pandas
+
+    links, visited = [(1, 2), (2, 3), (3, 1), (4, 1)], pandas.Series([4, 4, 4, 1], name="page")
+    for around in (visited, visited.value_counts().to_dict()):
+        module.pagerank(links, around=around).close()
+    assert "to_dict()" not in caplog.text
+    module.pagerank(links, around=visited.value_counts()).close()
+    assert "give `series.to_dict()` if they are weights" in caplog.text

@@ -65,15 +65,15 @@ def write_dumps(folder: str, scale: float) -> None:
         "lt_title": text(TITLE),
     }
     props = partial(_props, articles, page_k, page["page_id"])
-    _write(Path(folder), "page_props", PROPS_COLUMNS, pages, props)
+    write_table(Path(folder), "page_props", PROPS_COLUMNS, pages, props)
     for table, columns, rows, k in (
         ("page", page, pages, page_k),
         ("redirect", redirect, main - articles, f"(hash(i) % {articles})::BIGINT"),
         ("linktarget", linktarget, targets, target_k),
     ):
-        _write(Path(folder), table, columns, rows, partial(_select, columns, k))
+        write_table(Path(folder), table, columns, rows, partial(selected_rows, columns, k))
     link_columns = ("pl_from", "pl_from_namespace", "pl_target_id")
-    _write(
+    write_table(
         Path(folder),
         "pagelinks",
         link_columns,
@@ -85,10 +85,10 @@ def write_dumps(folder: str, scale: float) -> None:
 def write_page_props(folder: str, scale: float) -> None:
     """The table for `wikitext_files`, where page k has the id k + 1."""
     rows = partial(_props, int(ARTICLES * scale), "i", "1 + i")
-    _write(Path(folder), "page_props", PROPS_COLUMNS, int(PAGES * scale), rows)
+    write_table(Path(folder), "page_props", PROPS_COLUMNS, int(PAGES * scale), rows)
 
 
-def _select(columns: dict[str, str], k: str, rows: range) -> list[bytes]:
+def selected_rows(columns: dict[str, str], k: str, rows: range) -> list[bytes]:
     row = f"nullif(concat_ws(',', {', '.join(columns.values())}), '')"
     query = f"""
         SELECT encode(string_agg({row}, '),('))
@@ -112,7 +112,7 @@ def _props(articles: int, k: str, id_: str, rows: range) -> list[bytes]:
         f"CASE WHEN {has} THEN ({id_}) || ',''{name}'',''' || {value} || ''',NULL' END"
         for name, (has, value) in kinds.items()
     )
-    return _select({"rows": f"concat_ws('),(', {', '.join(cells)})"}, k, rows)
+    return selected_rows({"rows": f"concat_ws('),(', {', '.join(cells)})"}, k, rows)
 
 
 def _links(articles: int, main: int, pages: int, targets: int, rows: range) -> list[bytes]:
@@ -154,7 +154,7 @@ def _print_links(
     return at - 3
 
 
-def _write(
+def write_table(
     folder: Path,
     table: str,
     columns: Iterable[str],

@@ -1,12 +1,12 @@
 """The explorer over HTTP, with SciPy's breadth-first search as the peer of its paths."""
 
 import json
-import os
+import re
 import subprocess
-import sys
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -14,20 +14,26 @@ from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
-from benchmarks.measuring import call, require, show, target
+from benchmarks.measuring import call, command_of, require, show, target
 
 QUERIES, PEER_PATHS, CLIENTS = 200, 5, 20
+OTHER = "hubs"
+"""The name of a second ranking in the folder."""
+Query = dict[str, object]
 
 
 class Client:
     def __init__(self, address: str) -> None:
         self._address, self._opener = address, build_opener(ProxyHandler({}))
 
-    def get(self, view: str, parameters: dict[str, object]) -> Any:
-        with self._opener.open(f"{self._address}{view}?{urlencode(parameters)}") as reply:
+    def opened(self, view: str, parameters: Query) -> Any:
+        return self._opener.open(f"{self._address}{view}?{urlencode(parameters)}")
+
+    def get(self, view: str, parameters: Query) -> Any:
+        with self.opened(view, parameters) as reply:
             return json.load(reply) if view.startswith("api/") else reply.read()
 
-    def seconds(self, view: str, queries: Iterable[dict[str, object]]) -> list[float]:
+    def seconds(self, view: str, queries: Iterable[Query]) -> list[float]:
         times = []
         for parameters in queries:
             started = time.perf_counter()
@@ -37,7 +43,6 @@ class Client:
 
 
 def run(work: Path, converting_seconds: float) -> None:
-    command = sys.executable, "-m", "pipeline", "serve", "--port", "0", "--config", os.devnull
     started, peak, is_done = time.perf_counter(), 0, False
 
     def watch_memory() -> None:
@@ -49,7 +54,7 @@ def run(work: Path, converting_seconds: float) -> None:
 
     options: Any = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
     with (
-        subprocess.Popen([*command, "--dir", work], **options) as server,
+        subprocess.Popen(command_of(work, "serve", "--port", 0), **options) as server,
         ThreadPoolExecutor() as pool,
     ):
         pool.submit(watch_memory)
@@ -59,6 +64,7 @@ def run(work: Path, converting_seconds: float) -> None:
             size = sum(path.stat().st_size for path in work.glob("cache/indexes/*"))
             show("serve, building its indexes", f"{seconds:7.2f} s, {size / 1e9:.2f} GB of files")
             target("  over converting", seconds / converting_seconds, at_most=1)
+            show("  peak memory so far, beyond mapped files", f"{peak / 1e9:7.2f} GB")
             ask(client, work)
         finally:
             is_done = True
@@ -66,34 +72,75 @@ def run(work: Path, converting_seconds: float) -> None:
     target("server's peak memory beyond mapped files, GB", peak / 1e9, at_most=1)
 
 
-def ask(client: Client, work: Path) -> None:
-    random, pages = np.random.default_rng(1), len(np.load(work / "graph/degrees.npy", "r"))
-    offsets = random.integers(0, pages, 2 * QUERIES).tolist()
-    rows = [client.get("api/top", {"offset": offset, "limit": 1})[0] for offset in offsets]
-    hub = max(client.get("api/top", {"limit": 100}), key=lambda row: row["in_links"])
-    pairs = list(zip(rows[:QUERIES], rows[QUERIES:], strict=True))
-    paths = [{"from": a["title"], "to": b["title"]} for a, b in pairs]
-    show("front page, the first time", f"{client.seconds('', [{}])[0]:7.2f} s")
-    asked: dict[str, tuple[str, list[dict[str, Any]]]] = {
-        "search": (
-            "api/search",
-            [{"q": r["title"][: 1 + n % 12].lower()} for n, r in enumerate(rows)],
-        ),
-        "a page": ("page", [{"title": row["title"]} for row in rows[:QUERIES]]),
-        f"the page with {hub['in_links']:,} in-links": ("page", [{"title": hub["title"]}] * 40),
-        "a path": ("path", paths),
+def requests_of_each_kind(client: Client, pages: int) -> dict[str, tuple[str, list[Query]]]:
+    """What a reader might ask about pages drawn at random, and about the best ones."""
+    random, fields = np.random.default_rng(1), "title,url,wikidata,categories,in_links"
+
+    def rows(**asked: object) -> list[Any]:
+        found: list[Any] = client.get("api/top", {"fields": fields, **asked})
+        return found
+
+    drawn = [rows(offset=at, limit=1)[0] for at in random.integers(0, pages, QUERIES).tolist()]
+    titles, best = [row["title"] for row in drawn], rows(limit=QUERIES)
+    hub = max(best, key=lambda row: row["in_links"])
+    words = [re.findall(r"\w+", title.lower()) for title in titles]
+    # A page's categories are mostly large ones, as a reader would meet them.
+    topics = [str(random.choice(row["categories"])) for row in drawn if row["categories"]]
+    globs = ("{:.6}*", "*{}", "*{:.7}*", "*{:.2}*", "[A-M]*{:.5}*")
+
+    def typed(texts: Iterable[str]) -> list[str]:
+        """Each is cut off after 1 to 12 letters, as the box for suggestions sends it."""
+        return [text[: 1 + n % 12].lower() for n, text in enumerate(texts)]
+
+    reordered, later = (typed(" ".join(some[part]) for some in words) for part in np.s_[::-1, 1:])
+    pasted = [row["url" if n % 2 else "wikidata"] for n, row in enumerate(drawn)]
+    patterns = [globs[n % 5].format(t[-9:] if n % 5 else t) for n, t in enumerate(titles)]
+    kinds: dict[str, tuple[str, str, Iterable[object]]] = {
+        "search by a title's first letters": ("suggestions", "q", typed(titles)),
+        "search by its words in reverse": ("suggestions", "q", reordered),
+        "search, with 100 results": ("search", "q", later),
+        "search by URL or Wikidata id": ("api/search", "q", pasted),
+        "near titles, for a wrong first letter": ("search", "q", [f"X{t[1:]}" for t in titles]),
+        "search for a category": ("api/categories", "q", typed(topics)),
+        "the list at any position": ("", "offset", random.integers(0, pages, QUERIES)),
+        "the list beside another ranking": ("", "beside", [OTHER] * QUERIES),
+        "the list of a category": ("", "category", topics),
+        "the list with a word": ("", "words", [w[n % len(w)] for n, w in enumerate(words)]),
+        "the list by a pattern": ("", "match", patterns),
+        "a category's subcategories": ("categories", "in", topics),
+        "a page": ("page", "title", titles),
+        "one of the best pages": ("page", "title", [row["title"] for row in best]),
+        f"the page with {hub['in_links']:,} in-links": ("page", "title", [hub["title"]] * QUERIES),
+        "related pages": ("api/related", "title", titles),
     }
+    return {
+        label: (view, [{parameter: value} for value in values])
+        for label, (view, parameter, values) in kinds.items()
+    } | {"all shortest paths": ("path", [{"from": a, "to": b} for a, b in pairwise(titles)])}
+
+
+def ask(client: Client, work: Path) -> None:
+    pages = len(np.load(work / "graph/degrees.npy", "r"))
+    show("front page, the first time", f"{client.seconds('', [{}])[0]:7.2f} s")
+    asked = requests_of_each_kind(client, pages)
+    show("ms at the 95th percentile:", "")
     for label, (view, queries) in asked.items():
         slowest = np.percentile(client.seconds(view, queries), 95)
-        target(f"{label}, ms at the 95th percentile", 1000 * slowest, at_most=100)
+        target(f"  {label}", 1000 * slowest, at_most=100)
+    _download(client, pages, asked["the list of a category"][1])
 
-    ends = [(a["doc_id"], b["doc_id"]) for a, b in pairs[:PEER_PATHS]]
+    paths = asked["all shortest paths"][1]
+    found = [client.get("api/paths", path) for path in paths[:PEER_PATHS]]
+    ends = [
+        [client.get("api/page", {"title": t})["doc_id"] for t in path.values()]
+        for path in paths[:PEER_PATHS]
+    ]
     peer_seconds, lengths = call(scipy_paths, work, ends).result
-    found = [len(client.get("api/path", path)) for path in paths[:PEER_PATHS]]
-    require(found == lengths, "the paths' lengths differ from SciPy's")
+    ours = [len(answer["paths"][0]) if answer["count"] else 0 for answer in found]
+    require(ours == lengths, "the paths' lengths differ from SciPy's")
     show("SciPy's breadth-first search, mean", f"{peer_seconds:7.2f} s")
-    ours = np.mean(client.seconds("api/path", paths))
-    target("a path, times faster than SciPy", peer_seconds / ours, at_least=20)
+    seconds = np.mean(client.seconds("api/paths", paths))
+    target("all shortest paths, times faster than SciPy's one", peer_seconds / seconds, at_least=20)
 
     def mixed(number: int) -> list[float]:
         shares = ((view, queries[number::CLIENTS]) for view, queries in asked.values())
@@ -105,6 +152,24 @@ def ask(client: Client, work: Path) -> None:
         f"{CLIENTS} clients at once",
         f"{len(times)} answers, no error, 95% in {np.percentile(times, 95):.2f} s",
     )
+
+
+def _download(client: Client, pages: int, topics: list[Query]) -> None:
+    waits = []
+    for topic in topics[:40]:
+        started = time.perf_counter()
+        with client.opened("download", topic) as reply:
+            reply.read(1)
+            waits.append(time.perf_counter() - started)
+    slowest = 1000 * np.percentile(waits, 95)
+    target("  the first bytes of a category's download", slowest, at_most=100)
+    started = time.perf_counter()
+    with client.opened("download", {}) as reply:
+        begun = time.perf_counter() - started
+        lines = sum(piece.count(b"\n") for piece in iter(lambda: reply.read(1 << 20), b""))
+    require(lines == pages + 1, "the download lacks rows")
+    seconds = time.perf_counter() - started
+    show("downloading the whole list", f"{seconds:7.2f} s; it begins after {begun:.2f} s")
 
 
 def scipy_paths(work: str, pairs: list[list[int]]) -> tuple[float, list[int]]:

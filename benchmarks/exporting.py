@@ -26,7 +26,7 @@ def run(work: Path, folder: Path) -> None:
         ours.unlink()
         theirs.unlink()
     show("report --top all as tsv.gz", _export(work, folder / "top.tsv.gz"))
-    show("report --match", best_of(2, lambda: wikisurf(work, "report", "--match", "*of A*7)")))
+    show("report --match", best_of(2, lambda: wikisurf(work, "report", "--match", "*of Sa*m)")))
     options = "--pages", listed, "--output", folder / "listed.csv"
     show(f"report --pages, with up to {LISTED_PAGES:,} titles", wikisurf(work, "report", *options))
 

@@ -88,16 +88,3 @@ def write_rank_input(
         sorter.add((sources << 32 | targets).astype(np.uint64), weights)
     sorter.write(Path(folder), no_drops(), lambda *progress: None)
     return sorter.links
-
-
-def write_titles(path: str, pages: int) -> None:
-    """`id title` lines for an edge list. A ninth have a comma, and another ninth an accent."""
-    import duckdb
-
-    words = (
-        "['History', 'Battle', 'River', 'Saint', 'Station', 'O''Brien', 'Paris, Texas', 'École', "
-        "'Album'][1 + (hash(k) % 9)::INT]"
-    )
-    title = f"{words} || ' of ' || hex(hash(k, 1) >> 44) || ' (' || k || ')'"
-    query = f"SELECT k, {title} FROM range({pages}) t(k)"
-    duckdb.sql(query).write_csv(path, sep="\t", header=False, quotechar="")

@@ -60,9 +60,13 @@ def call(function: Callable[..., object], *arguments: object) -> Measured:
     return measure(sys.executable, "-m", __name__, *name, json.dumps(arguments, default=str))
 
 
+def command_of(folder: Path, *arguments: object) -> list[str]:
+    words = sys.executable, "-m", "pipeline", *arguments, "--dir", folder, "--config", os.devnull
+    return list(map(str, words))
+
+
 def wikisurf(folder: Path, *arguments: object) -> Measured:
-    command = *arguments, "--dir", folder, "--config", os.devnull
-    return measure(sys.executable, "-m", "pipeline", *command)
+    return measure(*command_of(folder, *arguments))
 
 
 def stage_meta(folder: Path) -> Any:

@@ -37,7 +37,7 @@ def test_search_and_sort_by_keyboard(wikisurf, opened):
     page.keyboard.type("łodz")
     assert page.locator(TITLES).all_inner_texts() == ["Łódź"]
     page.fill("#search", "")
-    for _ in range(5):  # The list, then the headings up to In-links.
+    for _ in range(4):  # The headings up to In-links.
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     in_links = list(map(int, page.locator("tbody td:nth-child(4)").all_inner_texts()))
@@ -53,7 +53,7 @@ def test_it_is_whole_without_javascript_on_any_screen(wikisurf, opened, width, s
     )
     assert "The ranks describe that sample" in page.get_by_role("note").inner_text()
     assert page.locator(TITLES).count() > 100 and not page.locator("#search").is_visible()
-    assert page.locator("figure svg").count() == 4 and page.locator(".dot > path").count() > 20
+    assert page.locator("figure svg").count() == 4 and page.locator("#topics h3").count() > 3
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     red = int(page.evaluate("getComputedStyle(document.body).backgroundColor")[4:].split(",")[0])
     assert (red < 100) == (scheme == "dark")

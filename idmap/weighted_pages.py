@@ -1,7 +1,6 @@
 """Read a list of pages that may give each a weight, such as its number of views."""
 
 import logging
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +20,9 @@ WEIGHT_COLUMNS = ("weight", "views", "count", "n", "score")
 def weighted_pages(asking: Asking, path: Path) -> Floats:
     """A weight for each docID. The rows of one page add up, unless the list has no weights."""
     doc_ids, parsed, spellings = [], [], dict[str, None]()
-    comments: NumberedLines = []
     nameless: list[int] = []
     for listing, lines, found in found_lines(asking, path):
         doc_ids.append(found)
-        comments += _comments_that_are_pages(asking, listing)
         if column := listing.column_among(WEIGHT_COLUMNS):
             _refuse_shifted_cells(listing, path)
             by_row = listing.cells(column)
@@ -35,7 +32,11 @@ def weighted_pages(asking: Asking, path: Path) -> Floats:
             spellings |= dict.fromkeys(
                 [*cells[:1], *(c for c in cells if len(c) <= len("999.999"))]
             )
-    _note_rows_left_out(comments, nameless, path)
+    if nameless:
+        log.warning(
+            f"{len(nameless):,} of the rows in {path} have a weight but no page, such as line "
+            f"{nameless[0]}, and are left out"
+        )
     found, pages = np.concatenate(doc_ids), len(asking.pages)
     is_known = found != NO_PAGE
     if not column:
@@ -57,31 +58,12 @@ def weighted_pages(asking: Asking, path: Path) -> Floats:
     return np.bincount(found[is_known], weights[is_known], pages).astype(float)
 
 
-def _comments_that_are_pages(asking: Asking, listing: PageList) -> NumberedLines:
-    lines = [] if asking.pages.wikis else listing.comments_as_pages()  # No title holds a `#`.
-    return list(compress(lines, asking.find([name for _, name in lines]) != NO_PAGE))
-
-
 def _refuse_shifted_cells(listing: PageList, path: Path) -> None:
     """In `A,1,200` under `title,views`, the weight would otherwise be read as 1."""
     if rows := listing.overlong_rows():
         raise ConvertError(
             f"{path}:{rows[0]}: the row has more columns than the header; put quotes around a "
             "title that holds the separator, and write weights without commas"
-        )
-
-
-def _note_rows_left_out(comments: NumberedLines, nameless: list[int], path: Path) -> None:
-    if comments:
-        number, name = comments[0]
-        log.warning(
-            f"{len(comments):,} of the lines in {path} are taken for comments, although they name "
-            f'pages, such as line {number}: {name[:100]!r}; to count one, put its name in "quotes"'
-        )
-    if nameless:
-        log.warning(
-            f"{len(nameless):,} of the rows in {path} have a weight but no page, such as line "
-            f"{nameless[0]}, and are left out"
         )
 
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,6 +58,7 @@ def found_lines(asking: Asking, path: Path) -> Iterator[tuple[PageList, Numbered
     count, unknown, has_items = 0, 0, False
     examples: NumberedLines = []
     titles: NumberedLines = []
+    comments: NumberedLines = []
     try:
         for listing in page_lists(path, wiki):
             # An item is the same in every language and after a move, so it comes before a title.
@@ -68,10 +70,17 @@ def found_lines(asking: Asking, path: Path) -> Iterator[tuple[PageList, Numbered
             has_items = has_items or any(item_number(name) for _, name in missing)
             examples = (examples + missing)[: EXAMPLES_SHOWN + 1]
             titles += _ids_that_are_titles(pages, lines, found)
+            comments += _comments_that_are_pages(asking, listing)
             yield listing, lines, found
             progress("finding listed pages", count, None)
     except DecodingError as error:
         raise ConvertError(str(error)) from error
+    if comments:
+        number, name = comments[0]
+        log.warning(
+            f"{len(comments):,} of the lines in {path} are taken for comments, although they name "
+            f'pages, such as line {number}: {name[:100]!r}; to count one, put its name in "quotes"'
+        )
     if has_items:
         on_unknown_items()
     if unknown == count:
@@ -87,6 +96,11 @@ def found_lines(asking: Asking, path: Path) -> Iterator[tuple[PageList, Numbered
             f"{len(titles):,} ids in {path} are also titles, and are taken as such "
             f"({_examples(titles)}); if they are items, put `wikidata` on the first line"
         )
+
+
+def _comments_that_are_pages(asking: Asking, listing: PageList) -> NumberedLines:
+    lines = [] if asking.pages.wikis else listing.comments_as_pages()  # No title holds a `#`.
+    return list(compress(lines, asking.find([name for _, name in lines]) != NO_PAGE))
 
 
 def _found(find: Find, lines: NumberedLines) -> DocIds:

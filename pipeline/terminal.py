@@ -119,10 +119,6 @@ class ProgressDisplay:
         self._bar.update(done - self._bar.n)
 
 
-def counted(count: int, plural: str) -> str:
-    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
-
-
 def size_text(size: float) -> str:
     for unit in ("B", "kB", "MB", "GB"):
         if size < 999.5:

@@ -3,6 +3,7 @@
 import fnmatch
 import re
 import sys
+from functools import cache
 
 import numpy as np
 from numba import njit
@@ -43,13 +44,16 @@ def many_titles_matching(pages: IdMap, names: NameTexts, glob: str) -> Flags:
 def _sets_of(brackets: list[str]) -> NDArray[np.bool_]:
     """For each `[set]`, a row of flags by code point."""
     sets = np.zeros((len(brackets), sys.maxunicode + 1), bool)
-    codes = np.arange(sets.shape[1] if brackets else 0, dtype="<u4")
-    every = str(codes.data, "utf-32-le", "surrogatepass")
     for row, bracket in zip(sets, brackets, strict=True):
         one = re.sub(r"\\[Zz]$", "", fnmatch.translate(bracket))
-        for run in re.finditer(f"{one}+", every):
+        for run in re.finditer(f"{one}+", _every_character()):
             row[run.start() : run.end()] = True
     return sets
+
+
+@cache
+def _every_character() -> str:
+    return str(np.arange(sys.maxunicode + 1, dtype="<u4").data, "utf-32-le", "surrogatepass")
 
 
 @njit(cache=True, nogil=True)
@@ -73,6 +77,10 @@ def _match(
                 at, part = at + size, part + 1
             elif after_star >= 0:
                 star_end += _code_point(text, star_end)[1]
+                # If an ASCII character follows the `*`, only a place that has it is worth a try.
+                if after_star < len(parts) and 0 <= parts[after_star] < 0x80:
+                    while star_end < end and text[np.uint64(star_end)] != parts[after_star]:
+                        star_end += 1
                 at, part = star_end, after_star
             else:
                 break

@@ -196,11 +196,18 @@ def rank_input_part(number: int) -> str:
 
 def redirects_of(pages: IdMap) -> Iterator[tuple[str, int]]:
     """Each redirect's URL, and the docID that it leads to."""
-    query = f"SELECT key, value FROM {REDIRECT_TO_ID} WHERE key > ? ORDER BY key LIMIT 10000"
-    last = ""
-    while rows := pages._rows(query, last):
-        yield from ((alias, int(doc_id)) for alias, doc_id in rows)
-        last = rows[-1][0]
+    for urls, doc_ids in redirects_in_batches(pages):
+        yield from zip(urls.split("\n"), doc_ids, strict=True)
+
+
+def redirects_in_batches(pages: IdMap) -> Iterator[tuple[str, list[int]]]:
+    """The URLs in byte order, with line feeds between them, and the docIDs that they lead to."""
+    query = f"""SELECT group_concat(key, char(10)), group_concat(value), max(key)
+        FROM (SELECT * FROM {REDIRECT_TO_ID} WHERE key > ? ORDER BY key LIMIT {NAMES_PER_QUERY})"""
+    urls, doc_ids, last = pages._rows(query, "")[0]
+    while urls:
+        yield urls, json.loads(f"[{doc_ids}]")
+        urls, doc_ids, last = pages._rows(query, last)[0]
 
 
 def _urls_of_titles(wiki: Wiki, titles: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """The URLs and titles of very many pages at once, straight from `idmap.tsv`."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from functools import partial
@@ -11,7 +12,7 @@ from crawler.text.arrays import Bytes, Counts, DocIds, Ints, Offsets
 from crawler.text.lines import line_bounds
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
-from idmap.pages.lookup import IdMap
+from idmap.pages.lookup import IdMap, redirects_in_batches
 from idmap.pages.texts import Texts
 
 PAGES_AT_ONCE = 1 << 17
@@ -61,9 +62,7 @@ class NameTexts:
         skipped = np.zeros(len(doc_ids), np.int64)
         for size, first, end in self._prefixes:
             skipped[(first <= doc_ids) & (doc_ids < end)] = size
-        data = np.empty(len(urls.data), np.uint8)
-        bounds = _decode(*urls, skipped, _HEX_VALUES, data)
-        return Texts(data[: bounds[-1]], bounds)
+        return _decoded(urls, skipped)
 
     def all_titles(self) -> Iterator[Texts]:
         """Yield all titles in order of docID, a batch at a time."""
@@ -71,6 +70,26 @@ class NameTexts:
         for first in range(0, count, PAGES_AT_ONCE):
             doc_ids = np.arange(first, min(first + PAGES_AT_ONCE, count))
             yield self.titles(doc_ids, self.urls(doc_ids))
+
+
+def redirect_titles(pages: IdMap) -> Iterator[tuple[Texts, list[int]]]:
+    """Yield all redirects' titles and the docIDs that they lead to, a batch at a time."""
+    prefixes = sorted({wiki.url_prefix for wiki in pages.wikis}, key=len, reverse=True)
+    prefix = re.compile(f"\n(?:{'|'.join(map(re.escape, prefixes))})")
+    for urls, doc_ids in redirects_in_batches(pages):
+        if not pages.is_wiki:
+            yield Texts.of(urls.split("\n")), doc_ids
+            continue
+        text = np.frombuffer(bytearray(prefix.sub("\n", f"\n{urls}").encode()), np.uint8)
+        # Each title follows a line feed, which is skipped as a prefix would be.
+        lines = Texts(text, np.append(np.flatnonzero(text == ord("\n")), len(text)))
+        yield _decoded(lines, np.ones(len(doc_ids), np.int64)), doc_ids
+
+
+def _decoded(urls: Texts, skipped: Counts) -> Texts:
+    data = np.empty(len(urls.data), np.uint8)
+    bounds = _decode(*urls, skipped, _HEX_VALUES, data)
+    return Texts(data[: bounds[-1]], bounds)
 
 
 @njit(cache=True, nogil=True)

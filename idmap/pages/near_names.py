@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable
 SUGGESTIONS = 5
 LEAST_SIMILARITY = 65
 
-NOT_ASCII = re.compile("[^\0-\x7f]+")
 # Unicode does not split these into a letter and an accent, but people type them as if it did.
 _SPELLED_OUT = {
     "æ": "ae",
@@ -58,7 +57,7 @@ def folded(text: str) -> str:
 
 def unaccented(folded_text: str) -> str:
     """Drop the accents, in any script: `łódź` becomes `lodz`, and `ёлка` becomes `елка`."""
-    return NOT_ASCII.sub(lambda run: run[0].translate(_UNACCENTED), folded_text)
+    return folded_text if folded_text.isascii() else folded_text.translate(_UNACCENTED)
 
 
 def _without_accent(character: str) -> str:

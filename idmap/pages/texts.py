@@ -42,6 +42,11 @@ class Texts(NamedTuple):
         bounds = self.bounds[start : stop + 1]
         return Texts(self.data[bounds[0] : bounds[-1]], bounds - bounds[0])
 
+    def joined(self, ending: str) -> str:
+        """The texts with this ASCII character after each. Inside one, it becomes a space."""
+        data = np.where(self.data == ord(ending), np.uint8(ord(" ")), self.data)
+        return str(np.insert(data, self.bounds[1:], ord(ending)).data, "utf-8", "replace")
+
     def strings(self, indices: Ints | None = None) -> list[str]:
         data = self.data.data
         if indices is None:

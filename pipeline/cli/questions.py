@@ -7,9 +7,9 @@ from typing import TextIO
 
 from pipeline.config.request import Request
 from pipeline.reading.open_ranking import OpenRanking
-from pipeline.terminal import counted
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import ranking_name
+from reports.formats.aligned_text import counted
 from reports.questions.compare import Comparison, compare
 from reports.questions.path import write_path
 

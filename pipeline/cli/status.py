@@ -9,13 +9,13 @@ from typing import TextIO
 
 from pipeline.config.options import DEFAULT_NAME
 from pipeline.config.request import Request
-from pipeline.terminal import counted, size_text
+from pipeline.terminal import size_text
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.selection import input_paths
 from pipeline.workdir.stage_folders import StageFolder
-from reports.formats.aligned_text import write_table
+from reports.formats.aligned_text import counted, write_table
 from reports.formats.escaping import printable, to_json
 
 FRESH, STALE, ABSENT, UNFINISHED, RUNNING = "up to date", "stale", "absent", "unfinished", "running"

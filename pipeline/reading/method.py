@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pipeline.terminal import counted
 from pipeline.workdir.meta import Meta
+from reports.formats.aligned_text import counted
 
 SAVED_FROM_PYTHON = "[0-9a-f]" * 16
 """A pattern of the end of the name of a file that holds a Python object."""

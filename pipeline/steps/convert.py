@@ -14,7 +14,7 @@ from pipeline.errors import PipelineError, SettingError
 from pipeline.steps.crawl import usable_crawl
 from pipeline.steps.editions import origin_of_join, usable_editions
 from pipeline.steps.same_graph import with_earlier_fingerprint
-from pipeline.terminal import ProgressDisplay, counted, non_default_settings
+from pipeline.terminal import ProgressDisplay, non_default_settings
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.input_stamps import InputState, input_state, is_inside, stamps_of
 from pipeline.workdir.meta import (
@@ -34,6 +34,7 @@ from pipeline.workdir.remembered import (
 )
 from pipeline.workdir.selection import absolute, input_paths, is_xml_input
 from pipeline.workdir.stage_folders import StageFolder
+from reports.formats.aligned_text import counted
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ from pipeline.config.options import CLUSTER, CRAWL, LINKS, WIKI
 from pipeline.config.request import Request, Values, only
 from pipeline.demo import DEMO_SITE, serve_demo, with_whole_tree
 from pipeline.errors import PipelineError, SettingError
-from pipeline.terminal import ProgressDisplay, counted, non_default_settings
+from pipeline.terminal import ProgressDisplay, non_default_settings
 from pipeline.workdir import staleness
 from pipeline.workdir.checksums import damage_of, file_checksum
 from pipeline.workdir.folder import WorkFolder
@@ -31,6 +31,7 @@ from pipeline.workdir.stage_folders import (
     crawl_settings,
     is_being_refreshed,
 )
+from reports.formats.aligned_text import counted
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from pipeline.reading.method import around_text
 from pipeline.reading.missing_props import find_asked_page
 from pipeline.steps.jump import check_around_file, chosen_jump, pages_of_graph
 from pipeline.steps.warm_start import warm_start
-from pipeline.terminal import ProgressDisplay, counted
+from pipeline.terminal import ProgressDisplay
 from pipeline.version import version
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
@@ -27,6 +27,7 @@ from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
 from rank.settings import check_tracing
 from rank.stage import CONVERGENCE_FILE
+from reports.formats.aligned_text import counted
 from reports.formats.iterations import ITERATIONS_FILE, name_iterations
 
 log = logging.getLogger(__name__)

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rank.arrays import Floats, Ints, Uint16s, Uint32s
+from rank.arrays import Floats, Uint16s, Uint32s
 from rank.blocks.crc import crc32
 from rank.errors import RankError
 
@@ -151,14 +151,3 @@ class Blocks:
 
     def block(self, tile: int) -> Block:
         return Block.of(self.words_of(tile), self.tiling, self.link_count(tile))
-
-    def links_to(self, page: int) -> Ints:
-        """The docIDs that link to a page, ascending."""
-        target_tile, offset = divmod(page, self.tiling.width)
-        slot, sources = self.slots(target_tile)[offset], []
-        for tile in self.starts:
-            block = self.block(tile)
-            start, end = block.cell_starts[target_tile : target_tile + 2]
-            found = start + np.flatnonzero(block.slots[start:end] == slot)
-            sources.append(block.sources[found].astype(np.int64) + tile * self.tiling.width)
-        return np.concatenate(sources)

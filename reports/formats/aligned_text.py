@@ -60,6 +60,10 @@ def count_text(count: int | None) -> str:
     return "-" if count is None else f"{count:,}"
 
 
+def counted(count: int, plural: str, singular: str = "") -> str:
+    return f"{count:,} {plural if count != 1 else singular or plural.removesuffix('s')}"
+
+
 def _shows_bold() -> bool:
     """The older consoles of Windows would print the codes as they are."""
     is_old_console = sys.platform == "win32" and not {"WT_SESSION", "TERM"} & os.environ.keys()

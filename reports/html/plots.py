@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from rank.convergence import Iteration
+from reports.formats.aligned_text import counted
 from reports.formats.escaping import shortened
 from reports.provenance import RankingKind
 from reports.ranking import RankedPages
@@ -140,9 +141,7 @@ def _left_out(ranking: RankedPages) -> str:
     lowest = _lowest_drawn(ranking)
     if not (count := int(np.count_nonzero(ranking.scores < lowest))):
         return ""
-    return (
-        f" Not drawn: {count:,} page{'s' * (count > 1)} with a score below {_tick(lowest, None)}."
-    )
+    return f" Not drawn: {counted(count, 'pages')} with a score below {_tick(lowest, None)}."
 
 
 def _cell(values: np.ndarray) -> np.ndarray:

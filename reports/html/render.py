@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from crawler.wiki.category_names import typed_topic
 from crawler.wiki.page_props import ITEM_URL
-from reports.formats.aligned_text import count_text, score_format
+from reports.formats.aligned_text import count_text, counted, score_format
 from reports.formats.escaping import link_address, printable, shortened
 from reports.formats.top_list import HEADINGS, for_people
 from reports.html import plots
@@ -96,10 +96,6 @@ def templates(*more_folders: Path) -> Environment:
 def _printable(value: object) -> object:
     """Escaping for HTML leaves control characters, one of which turns all later text round."""
     return printable(value) if type(value) is str else value
-
-
-def counted(count: int, singular: str, plural: str = "") -> str:
-    return f"{count:,} {singular if count == 1 else plural or f'{singular}s'}"
 
 
 def shown_fields(columns: Sequence[str]) -> list[str]:

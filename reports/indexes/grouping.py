@@ -24,6 +24,13 @@ def grouped(pairs: Pairs, groups: int) -> tuple[Ids, Offsets]:
     return members, bounds[:-1]
 
 
+def marked(numbers: Ids, size: int) -> Flags:
+    """Like NumPy's `flags[numbers] = True`, but without first widening the numbers to 64 bits."""
+    is_member = np.zeros(size, bool)
+    mark_members(numbers, np.array([0, len(numbers)]), np.zeros(1, np.int64), is_member)
+    return is_member
+
+
 @njit(cache=True, nogil=True)
 def _place(members: Ids, groups: Ids, next_free: Offsets, rows: Ids) -> None:
     for pair in range(len(members)):

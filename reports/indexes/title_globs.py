@@ -9,12 +9,10 @@ from crawler.text.arrays import DocIds, Flags
 from idmap.pages.compiled_glob import CompiledGlob
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
-from idmap.pages.texts import bounds_of
+from idmap.pages.texts import Texts, bounds_of
 from rank.settings import Progress
 from reports.indexes.signatures import having, signature_of_part, signatures
 from reports.indexes.store import Store
-
-_NEWLINE, _SPACE = b"\n "
 
 
 class GlobIndex:
@@ -23,12 +21,10 @@ class GlobIndex:
     def __init__(self, pages: IdMap, store: Store) -> None:
         def build(scratch: Path, progress: Progress) -> Chunks:
             sizes, signed = [], []
-            for titles in NameTexts(pages).all_titles():
-                text, bounds = titles.valid()
-                yield "text", text
-                lines = np.insert(np.where(text == _NEWLINE, _SPACE, text), bounds[1:], _NEWLINE)
-                signed.append(signatures(str(lines.data, "utf-8")))
-                sizes.append(np.diff(bounds))
+            for titles in map(Texts.valid, NameTexts(pages).all_titles()):
+                yield "text", titles.data
+                signed.append(signatures(titles.joined("\n")))
+                sizes.append(titles.sizes)
                 progress("indexing exact titles", sum(map(len, sizes)), len(pages))
             yield from (("signatures", some) for some in signed)
             yield "bounds", bounds_of(np.concatenate(sizes))

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from reports.indexes.words import WordIndex
 
 LINES_AT_ONCE = 1 << 14
-COMPARED = 3000
+COMPARED = 2000
 """A mistyped title is compared with this many: those whose signatures are closest to its own."""
 CATEGORY_NAMES = "category-names"
 
@@ -48,7 +48,9 @@ class TitleIndex:
 
     def prepare(self) -> None:
         """Build now what would else be built by the first search that needs it."""
-        self.with_words("a b")
+        from reports.indexes.grouping import marked  # Numba is slow to import.
+
+        marked(self.with_words("a")[:0], 0)
         self.near("a")
 
     def starting_with(self, text: str) -> Ids:
@@ -64,7 +66,7 @@ class TitleIndex:
         return self._of_lines(*self._lines.equal_to(self._key(text.strip())))
 
     def with_words(self, text: str) -> Ids:
-        return self._entries[self._words.having(text)]
+        return self._entries.take(self._words.having(text))
 
     def similar(self, text: str) -> Ids:
         """Some thousands, among which are all that differ from this text by a slip or two."""
@@ -91,18 +93,18 @@ class TitleIndex:
     def _signatures(self) -> Keys:
         def build(scratch: Path, progress: Progress) -> Chunks:
             done = 0
-            for lines in self._batches():
-                yield "signatures", (some := signatures(unaccented(lines)))
+            for titles in self._batches():
+                yield "signatures", (some := signatures("\n".join([*titles, ""])))
                 progress("indexing spellings", done := done + len(some), len(self._entries))
 
         return self._store(f"{self._name}-signatures", build)["signatures"].view(np.uint64)
 
-    def _batches(self) -> Iterator[str]:
-        """A line for each entry, with its title."""
+    def _batches(self) -> Iterator[list[str]]:
+        """Each entry's title, without accents."""
         for first in range(0, len(self._lines), LINES_AT_ONCE):
             end = min(first + LINES_AT_ONCE, len(self._lines))
-            lines = np.array(self._lines.between(first, end), object)
-            yield "\n".join([*lines.repeat(np.diff(self._runs[first : end + 1])).tolist(), ""])
+            lines = np.array(list(map(unaccented, self._lines.between(first, end))), object)
+            yield lines.repeat(np.diff(self._runs[first : end + 1])).tolist()
 
     def _key(self, text: str) -> bytes:
         spelled = text.replace("_", " ") if self._is_wiki else text

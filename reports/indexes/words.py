@@ -15,12 +15,15 @@ from crawler.text.lines import line_bounds
 from crawler.text.name_order import byte_order
 from crawler.text.name_table import NameTable, fingerprints
 from crawler.text.rows import rows_of
-from idmap.pages.near_names import NOT_ASCII, CharacterTable, folded, unaccented
+from idmap.pages.near_names import CharacterTable, folded, unaccented
 from idmap.pages.texts import bounds_of
 from rank.settings import Progress
-from reports.indexes.grouping import grouped, mark_members
+from reports.indexes.grouping import grouped, marked
 from reports.indexes.sorted_lines import SortedLines
 from reports.indexes.store import Store
+
+Titles = Callable[[], Iterable[list[str]]]
+"""Gives batches of folded titles without accents. A title is known by its place among all."""
 
 WORDS_AT_ONCE = 1 << 16
 UNSPACED_WORD = 3
@@ -39,53 +42,45 @@ _ASCII_LETTERS_ONLY = bytes(
 
 
 class WordIndex:
-    """The distinct words in byte order, each with a row of the titles that hold it.
+    """The distinct words in byte order, each with a row of the titles that hold it."""
 
-    `titles` gives batches of folded titles, one a line. A title is known by its line's number.
-    """
-
-    def __init__(
-        self, store: Store, name: str, titles: Callable[[], Iterable[str]], count: int
-    ) -> None:
+    def __init__(self, store: Store, name: str, titles: Titles, count: int) -> None:
         index = store(name, partial(_build, titles, count))
         self._words, self._count = SortedLines(index), count
         self._titles, self._bounds = index["titles"].view(np.int32), index["bounds"].view(np.int64)
 
     def having(self, text: str) -> Ids:
         """The titles that fit every word of the text, some of them more than once."""
-        spans = {self._words.starting_with(word) for word in _spaced(folded(text)).split()}
-        if not spans:
+        words = _spaced([unaccented(folded(text))]).split()
+        if not (spans := set(map(self._words.starting_with, words))):
             return self._titles[:0]
         # Words with the same start are neighbours, and so their rows make one.
         rarest, *others = sorted((self._bounds[list(span)] for span in spans), key=np.ptp)
         found: Ids = self._titles[slice(*rarest)]
         for row in others:
             if len(found):
-                has_word = np.zeros(self._count, bool)
-                mark_members(self._titles, row, np.zeros(1, np.int64), has_word)
-                found = found[has_word[found]]
+                found = found[marked(self._titles[slice(*row)], self._count)[found]]
         return found
 
 
-def _spaced(folded_text: str) -> bytes:
-    """The text's words without accents, and nothing between them but spaces and line feeds."""
+def _spaced(titles: list[str]) -> bytes:
+    """A line for each title, with only its words, and spaces between them."""
 
     def overlapping(run: re.Match[str]) -> str:
         return f" {' '.join(run[0][at : at + UNSPACED_WORD] for at in range(len(run[0])))} "
 
-    def split(run: re.Match[str]) -> str:
-        return _UNSPACED.sub(overlapping, run[0].translate(_LETTERS_ONLY))
+    lines = [
+        title if title.isascii() else _UNSPACED.sub(overlapping, title.translate(_LETTERS_ONLY))
+        for title in titles
+    ]
+    return "\n".join([*lines, ""]).encode().translate(_ASCII_LETTERS_ONLY)
 
-    return NOT_ASCII.sub(split, unaccented(folded_text)).encode().translate(_ASCII_LETTERS_ONLY)
 
-
-def _build(
-    titles: Callable[[], Iterable[str]], count: int, scratch: Path, progress: Progress
-) -> Chunks:
+def _build(titles: Titles, count: int, scratch: Path, progress: Progress) -> Chunks:
     table, done, batches = NameTable(), 0, 0
     with TemporaryFile(dir=scratch) as uses:
-        for lines in titles():
-            text = np.frombuffer(bytearray(_spaced(lines)), np.uint8)
+        for batch in titles():
+            text = np.frombuffer(bytearray(_spaced(batch)), np.uint8)
             edges = np.flatnonzero(np.diff(text > ord(" "), prepend=False))
             starts, ends = edges[::2].astype(np.int32), edges[1::2].astype(np.int32)
             line_ends = line_bounds([text])[1:]

@@ -10,9 +10,11 @@ import numpy as np
 
 from crawler.text.arrays import DocIds, Flags, Ids
 from idmap.pages.compiled_glob import CompiledGlob
+from reports.indexes.grouping import marked
 from reports.indexes.order import OrderIndex
 from reports.indexes.title_globs import GlobIndex
 
+MANY_MARKED = 100_000
 MOST_TITLES_READ = 200_000
 """If more titles than this may match a glob, the best pages are tried first."""
 
@@ -25,7 +27,24 @@ class Narrowed(NamedTuple):
 
 
 def best_marked(order: OrderIndex, is_wanted: Flags, count: int) -> Narrowed:
-    return _best(order, np.flatnonzero(is_wanted), count)
+    total = int(np.count_nonzero(is_wanted))
+    if total < MANY_MARKED:
+        return _best(order, np.flatnonzero(is_wanted), count)
+    # Going down the ranking soon finds enough, which spares looking up the position of each.
+    found, missing = [], min(count, total)
+    for at in range(0, len(is_wanted), MANY_MARKED):
+        some = order.doc_ids[at : at + MANY_MARKED]
+        found.append(some[is_wanted.take(some)][:missing])
+        if not (missing := missing - len(found[-1])):
+            break
+    return Narrowed(np.concatenate(found), total)
+
+
+def best_among(order: OrderIndex, doc_ids: Ids, count: int) -> Ids | DocIds:
+    """A page may be given several times."""
+    if len(doc_ids) < MANY_MARKED:
+        return order.best_of(doc_ids, count).doc_ids
+    return best_marked(order, marked(doc_ids, len(order.doc_ids)), count).doc_ids
 
 
 def best_matching(

@@ -165,11 +165,13 @@ class QueryableRanking(ABC):
 
         Between the two groups comes the page whose URL or Wikidata id the text is.
         """
+        from reports.questions.narrowing import best_among  # Numba is slow to import.
+
         order, titles = self.order(), self.titles()
-        found = order.best_of(titles.starting_with(text), limit).doc_ids
+        found = best_among(order, titles.starting_with(text), limit)
         if len(found) < limit:
             named = self.doc_ids([text])
-            with_words = order.best_of(titles.with_words(text), limit).doc_ids
+            with_words = best_among(order, titles.with_words(text), limit)
             for more in (named[named != NO_PAGE], with_words):
                 found = np.append(found, more[~np.isin(more, found)])
         return order.listed(found[:limit])

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 
 from crawler.text.arrays import DocIds, Floats
-from crawler.text.rows import rows_of
 from reports.formats.aligned_text import score_format, write_table
 from reports.formats.escaping import to_json
 from reports.formats.top_list import HEADINGS, for_people
@@ -36,10 +35,15 @@ def cycle_rank(links: LinkIndexes, scores: Floats, page: int) -> tuple[DocIds, F
     seconds, is_last = onwards.of(page), np.zeros(len(scores), bool)
     seconds = seconds[seconds != page]
     is_last[back.of(page)], is_last[page] = True, False
-    places, thirds = rows_of(onwards.ends, onwards.starts, seconds)
-    closes = is_last[thirds] & (thirds != seconds[places])
-    of_two = seconds[is_last[seconds]]
-    of_three = np.concatenate([seconds[places[closes]], thirds[closes]])
+    # A hub's neighbours have millions of links, so only those that close a cycle are traced back.
+    starts, ends = onwards.starts[seconds], onwards.starts[seconds + 1]
+    rows = map(slice, starts.tolist(), ends.tolist())
+    thirds = np.concatenate([seconds[:0], *(onwards.ends[row] for row in rows)])
+    closing = np.flatnonzero(is_last.take(thirds))
+    pairs = np.array(
+        [seconds[np.cumsum(ends - starts).searchsorted(closing, "right")], thirds[closing]]
+    )
+    of_two, of_three = seconds[is_last[seconds]], pairs[:, pairs[0] != pairs[1]].ravel()
     found, counts = np.unique(np.concatenate([of_two, of_three]), return_counts=True)
     twos = np.isin(found, of_two)
     # From whole counts, so that equal counts tie exactly.

@@ -16,7 +16,7 @@ from rank import RankError, RankSettings, rank
 from rank.blocks.cache import load_blocks
 from rank.blocks.rank_input import read_links
 from tests.support.commands import table, write
-from tests.support.graphs import random_links, write_rank_input
+from tests.support.graphs import links_to, random_links, write_rank_input
 
 OUT, CACHE = Path("out"), Path("cache")
 LINKS = random_links(0, 1000, 5000)
@@ -140,7 +140,7 @@ def test_a_copy_of_a_graph_is_not_packed_again():
 def test_blocks_tell_who_links_to_a_page():
     blocks = load_blocks(write_rank_input("in", *LINKS, 1000), CACHE, lambda *progress: None)
     for page in range(0, 1000, 37):
-        assert blocks.links_to(page).tolist() == LINKS[0][LINKS[1] == page].tolist()
+        assert links_to(blocks, page).tolist() == LINKS[0][LINKS[1] == page].tolist()
 
 
 def test_convergence_file_follows_a_traced_page():

@@ -5,6 +5,8 @@ import networkx
 import numpy as np
 import pytest
 
+from rank.blocks.by_page import incoming
+
 FOUR_PAGES = "A B C\nB C\nC A\nD C A\n"
 
 
@@ -56,3 +58,10 @@ def solved_with_jump(graph, weights=None, damping=0.85):
     matrix[-1] = 1  # One equation follows from the others, so "the sum is 1" takes its place.
     ranks = np.linalg.solve(matrix, np.eye(len(graph))[-1])
     return pytest.approx(dict(zip(graph, ranks, strict=True)), abs=1e-12)
+
+
+def links_to(blocks, page):
+    """The docIDs that packed links say link to a page."""
+    tile, offset = divmod(page, blocks.tiling.width)
+    links = incoming(blocks, tile)
+    return links.ends[links.counts[:offset].sum() :][: links.counts[offset]]

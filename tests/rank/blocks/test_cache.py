@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rank.blocks.cache import cached_blocks, is_packed, load_blocks, renew_label
-from tests.support.graphs import write_rank_input
+from tests.support.graphs import links_to, write_rank_input
 from tests.support.moments import after_each_kill
 
 CACHE = Path("data")
@@ -22,7 +22,7 @@ def packed(folder, progress=lambda *progress: None):
 
 
 def target_in(blocks):
-    return next(page for page in range(3) if len(blocks.links_to(page)))
+    return next(page for page in range(3) if len(links_to(blocks, page)))
 
 
 def test_after_a_kill_the_cache_has_a_graph_whole_or_not_at_all():

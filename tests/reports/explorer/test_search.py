@@ -71,6 +71,7 @@ def test_words_are_found_anywhere_without_accents_in_any_script(wikisurf):
 
 def test_search_equals_a_pass_over_all_titles(wikisurf, monkeypatch):
     monkeypatch.setattr("reports.indexes.titles.LINES_AT_ONCE", 37)
+    monkeypatch.setattr("reports.questions.narrowing.MANY_MARKED", 50)
     monkeypatch.setattr("reports.indexes.words.WORDS_AT_ONCE", 10)
     choose = random.Random(31)
 

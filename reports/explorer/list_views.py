@@ -22,6 +22,7 @@ from reports.explorer.rendering import address, changed, render, rows_of
 from reports.formats.escaping import printable
 from reports.html.leading_topics import LEADERS
 from reports.html.render import Shown, figures, narrowing_text, topics_of
+from reports.ranking import largest
 from reports.settings import SHOWN_FIELDS
 
 ROWS_PER_PAGE, SUGGESTIONS, CATEGORIES_IN_A_LINE = 100, 8, 12
@@ -124,11 +125,11 @@ def _around(topic: AskedTopic) -> dict[str, Any]:
 
 def _first_categories() -> dict[str, Ints]:
     every, limit = explored().categories(), MOST_ROWS + 1
-    roots = every.shown(every.index.roots())
-    by_children = roots[np.argsort(-every.index.child_counts(roots), kind="stable")[:limit]]
-    largest = every.largest(np.arange(every.tree.size), limit)
-    lists = {"At the top of the tree": by_children, "The largest categories": largest}
-    return {heading: found for heading, found in lists.items() if len(found)}
+    shown = every.shown(np.arange(every.tree.size))
+    return {
+        "The broadest categories": shown[largest(every.index.breadths()[shown], limit)],
+        "Those with most pages of their own": every.largest(shown, limit),
+    }
 
 
 def _category_rows(found: Ids | Ints) -> list[Shown]:

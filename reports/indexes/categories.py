@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from crawler.text.array_file import Chunks
-from crawler.text.arrays import Counts, Flags, Ids, Ints
+from crawler.text.arrays import Counts, Flags, Floats, Ids, Ints
+from crawler.wiki.category_names import USUAL_DEPTH
 from idmap.pages.lookup import IdMap
 from rank.settings import Progress
 from reports.indexes.grouping import grouped, mark_members
@@ -55,7 +56,10 @@ class CategoryIndex:
     def child_counts(self, categories: Ids | Ints) -> Counts:
         return self.tree.child_bounds[categories + 1] - self.tree.child_bounds[categories]
 
-    def roots(self) -> Ints:
-        """The categories that have subcategories, and are in no category themselves."""
-        has_children = np.diff(self.tree.child_bounds) > 0
-        return np.flatnonzero(has_children & (np.diff(self._parent_bounds) == 0))
+    def breadths(self) -> Floats:
+        """Each one's pages down to the usual depth. A page counts once for each way to it."""
+        own = breadths = np.diff(self._bounds).astype(float)
+        for _ in range(USUAL_DEPTH):
+            totals = np.append(0, breadths[self.tree.children].cumsum())
+            breadths = own + np.diff(totals[self.tree.child_bounds])
+        return breadths

@@ -165,6 +165,18 @@ def test_a_page_has_its_position_in_each_category_and_its_related_pages(wikisurf
     assert "These are the first" not in explorer.get("/page?title=Curie").text
 
 
+def test_the_categories_are_listed_without_hidden_ones_and_a_cut_list_says_so(wikisurf):
+    wikisurf("run", "--input", write_xml())
+
+    def listed(query):
+        page = client().get(f"/categories?{query}").text
+        return re.findall(r'dir="auto">(.*?)</a></td>', page), page.count("only the first")
+
+    assert listed("limit=1") == (["People", "Physicists"], 2)
+    assert listed("in=theorists") == (["People", "Level 3"], 0)
+    assert len(listed("")[0]) == 18 and "Stubs" not in listed("")[0]
+
+
 def test_without_categories_the_explorer_says_how_to_get_them(wikisurf):
     wikisurf("run", "--input", write_edition("en", {"A": ["B"], "B": []}, {}))
     for view in (

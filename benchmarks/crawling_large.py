@@ -8,6 +8,7 @@ time is the yardstick for theirs, so that a change in the machine's speed is not
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -16,6 +17,7 @@ from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
 from crawler.net.robots import Robots
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, page
+from crawler.walk.frontier import Numbering
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.seeds import read_seed_file, usable_slugs
 from crawler.wiki.builtin import builtin_wiki
@@ -30,7 +32,7 @@ class SimulatedSite:
     batch_size = 500
 
     def __init__(self, titles: int) -> None:
-        self.titles, self.first_fetch, self.seconds = titles, 0.0, 0.0
+        self.titles, self.first_fetch, self.last_look_up, self.seconds = titles, 0.0, 0.0, 0.0
 
     def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
         self.first_fetch = self.first_fetch or time.perf_counter()
@@ -72,18 +74,23 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
         if task == "crawling":
             times.setdefault(done * 10 // pages, (time.perf_counter(), site.seconds))
 
+    def resolve(*arguments: Any) -> Numbering:
+        """All that follows the look-ups is choosing the records and writing them."""
+        looked_up = resolve_uncrawled(*arguments)
+        site.last_look_up = time.perf_counter()
+        return looked_up
+
     with (
         mock.patch("crawler.walk.page_crawl.discover", return_value=builtin_wiki(SITE)),
         mock.patch("crawler.walk.page_crawl.fetch_robots", return_value=Robots("")),
         mock.patch("crawler.walk.page_crawl._source", return_value=site),
         mock.patch("crawler.walk.lookups.look_up", site.look_up),
-        mock.patch(
-            "crawler.walk.page_crawl.resolve_uncrawled", wraps=resolve_uncrawled
-        ) as resolving,
+        mock.patch("crawler.walk.page_crawl.resolve_uncrawled", side_effect=resolve) as resolving,
     ):
         settings = CrawlSettings(SITE, seed=(_slug(0),), max_pages=pages)
         crawl(Path(folder), settings, progress=progress)
     return {
+        "records": time.perf_counter() - site.last_look_up,
         "tenths": np.diff(sorted(times.values()), axis=0).tolist(),
         "resumed": site.first_fetch - started,
         "urls": len(resolving.call_args.args[1].frontier),
@@ -104,11 +111,13 @@ def run(folder: Path, scale: float) -> None:
     show(f"reading {reading.result:,} seeds from a UTF-16 CSV file", reading)
     first = call(simulate, folder / "crawl", pages, titles)
     show(f"{pages:,} pages, {first.result['urls']:,} URLs", first)
+    show("  of which choosing and writing the records", f"{first.result['records']:7.2f} s")
     whole, generating = np.array(first.result["tenths"]).T
     own = whole - generating
     show("ms a page, by tenth of the crawl", np.round(own / pages * 1e4, 2))
     show("the same, as a multiple of the generator's", np.round(own / generating, 1))
     resumed = call(simulate, folder / "crawl", pages + 100, titles)
     show("100 pages more, to the new records", resumed)
+    show("  of which choosing and writing the records", f"{resumed.result['records']:7.2f} s")
     target("peak memory, GB", max(first.peak_bytes, resumed.peak_bytes) / 1e9, at_most=2)
     target("seconds to resume", resumed.result["resumed"], at_most=60)

@@ -72,11 +72,15 @@ def outcome_to_json(outcome: Outcome) -> list[object]:
     return [outcome.kind, outcome.text, outcome.page_id, *version]
 
 
+_KINDS = {kind.value: kind for kind in OutcomeKind}
+_DEFAULTS = list(Outcome(OutcomeKind.PAGE))
+
+
 def outcome_from_json(value: Any) -> Outcome:
-    outcome = Outcome(OutcomeKind(value[0]), *value[1 : len(Outcome._fields)])
-    if outcome.categories:
-        outcome = outcome._replace(categories=Categories(*outcome.categories))
-    return outcome._replace(props=PageProps(*outcome.props)) if outcome.props else outcome
+    """A large crawl reads millions of rows, so this avoids `_replace`, which is slow."""
+    kind, text, page_id, revision, as_of, boxes, props, found, *_ = value + _DEFAULTS[len(value) :]
+    props, found = props and PageProps(*props), found and Categories(*found)
+    return Outcome(_KINDS[kind], text, page_id, revision, as_of, boxes, props, found)
 
 
 def as_of(asked_at: int, last_change: int | None) -> int:

@@ -7,7 +7,8 @@ import logging
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import groupby
+from json.encoder import encode_basestring as quoted
+from operator import itemgetter
 from pathlib import Path
 
 from crawler.errors import CrawlError
@@ -58,7 +59,7 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
 
         for slug, outcome, is_fetched in _recorded_outcomes(state):
             if outcome.props:
-                line = json.dumps([wiki.url_prefix + slug, *outcome.props], ensure_ascii=False)
+                line = _props_line(wiki.url_prefix + slug, outcome.props)
                 props_file.write(f"{line}\n")
                 digest.update(line.encode())
             if outcome.kind == OutcomeKind.PAGE and not is_fetched:
@@ -137,13 +138,20 @@ def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]
     fetched = ((slug, o, True) for slug, o in state.all_outcomes() if slug not in surplus)
     stale = set(state.note("surplus look-ups") or ())
     looked_up = ((slug, o, False) for slug, o in state.recordable_look_ups() if slug not in stale)
-    merged = heapq.merge(fetched, looked_up, key=lambda item: item[0])
-    for slug, same in groupby(merged, key=lambda item: item[0]):
-        yield (first := next(same))
-        if (
-            first[1].kind == OutcomeKind.FAILED
-        ):  # A page that failed in a refresh keeps the links that it had before.
+    previous = None
+    for slug, outcome, is_fetched in heapq.merge(fetched, looked_up, key=itemgetter(0)):
+        if slug == previous:
+            continue
+        previous = slug
+        yield slug, outcome, is_fetched
+        # A page that failed in a refresh keeps the links that it had before.
+        if outcome.kind == OutcomeKind.FAILED:
             yield from ((slug, old, True) for old in state.outcomes([slug], OUTDATED).values())
+
+
+def _props_line(url: str, props: PageProps) -> str:
+    """The text of `json.dumps(…, ensure_ascii=False)`, without its new encoder for each line."""
+    return f"[{quoted(url)}, {quoted(props.wikidata)}, {quoted(props.description)}]"
 
 
 def _line(prefix: str, slug: str, outcome: Outcome) -> str:

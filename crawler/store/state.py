@@ -46,6 +46,8 @@ HAS_CATEGORIES = "has categories"
 """The note that is set for good once the records have had every page's categories."""
 CATEGORY_TREE = "category tree"
 """The note with the subcategories of each category for which they were listed."""
+# Only a page with props has a second list in its row.
+_IS_RECORDABLE = f"""(value NOT LIKE '["{OutcomeKind.PAGE}"%' OR value LIKE '%]]')"""
 
 # sqlitedict logs a traceback for each error that it also raises.
 logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
@@ -123,10 +125,12 @@ class CrawlState:
 
     def recordable_look_ups(self) -> Iterator[tuple[str, Outcome]]:
         """The look-ups that found a redirect, a missing page or a page's props, ordered by slug."""
-        # Only a page with props has a second list in its row.
-        condition = f"""(value NOT LIKE '["{OutcomeKind.PAGE}"%' OR value LIKE '%]]')"""
-        rows = self._scan(LOOKED_UP, condition=condition)
+        rows = self._scan(LOOKED_UP, condition=_IS_RECORDABLE)
         return ((slug, outcome_from_json(row)) for slug, row in rows)
+
+    def recordable_slugs(self) -> Iterator[str]:
+        """The slugs of `recordable_look_ups`, without the cost of reading their outcomes."""
+        return self._slugs(LOOKED_UP, _IS_RECORDABLE)
 
     def pages_without_categories(self) -> Iterator[tuple[str, str, Outcome]]:
         """The pages of the records whose categories are unknown, each with its section and slug."""
@@ -143,10 +147,7 @@ class CrawlState:
 
     def slugs(self) -> Iterator[str]:
         """Every title that was fetched, without the cost of reading its links."""
-        self.save()
-        query = f"SELECT key FROM {TABLE} WHERE key > ? AND key < ?"
-        keys = self._reader.execute(query, (FETCHED, f"{FETCHED}\x7f"))
-        return (key.removeprefix(FETCHED) for (key,) in keys)
+        return self._slugs(FETCHED)
 
     def save(self) -> None:
         self._saved_at = time.monotonic()
@@ -177,6 +178,12 @@ class CrawlState:
             run(f"DELETE FROM {TABLE} WHERE {condition}", values)
             self._table.update({NOTE + name: value for name, value in notes.items()})
             self._commit()
+
+    def _slugs(self, section: str, condition: str = "TRUE") -> Iterator[str]:
+        self.save()
+        query = f"SELECT key FROM {TABLE} WHERE key > ? AND key < ? AND {condition} ORDER BY key"
+        keys = self._reader.execute(query, (section, f"{section}\x7f"))
+        return (key.removeprefix(section) for (key,) in keys)
 
     def _scan(
         self, section: str, after: str = "", condition: str = "TRUE"

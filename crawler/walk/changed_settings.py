@@ -82,6 +82,6 @@ def choose_records(state: CrawlState, walk: Walk, looked_up: Numbering, keeps_al
         fetched, stale = [], []
     else:
         fetched = [slug for slug in state.slugs() if slug not in walk.visited]
-        stale = list(looked_up.unknown(slug for slug, _ in state.recordable_look_ups()))
+        stale = list(looked_up.unknown(state.recordable_slugs()))
     state.set_note("surplus", fetched)
     state.set_note("surplus look-ups", stale)

@@ -10,7 +10,8 @@ ON_LOOPBACK := unshare --net $(AS_ROOT) sh -c 'ip link set lo up && exec "$$@"' 
 IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON_LOOPBACK))
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo run install test test-thorough test-integration test-installation test-windows test-cluster lint bench
+.PHONY: demo run install test test-thorough test-integration test-installation test-windows test-cluster \
+	install-cluster test-benchmarks lint bench
 
 demo: install
 	@$(BIN)/wikisurf run --demo
@@ -42,11 +43,16 @@ test-windows: $(VENV)/.has-dev
 	$(ON_LOOPBACK) $(BIN)/python -m tests.support.wine --numprocesses 2 --dist worksteal \
 		-m 'not integration' tests/windows tests/pipeline/workdir/test_publishing.py $(ARGS)
 
-# The tests of one file run in one process, so that they share a Hadoop.
-test-cluster: $(VENV)/.has-test $(VENV)/.has-spark $(VENV)/.has-mpi
+install-cluster: $(VENV)/.has-spark $(VENV)/.has-mpi
 	@$(PIP) mpich
 	$(BIN)/python -c 'from tests.support.hadoop import install_hadoop; install_hadoop()'
+
+# The tests of one file run in one process, so that they share a Hadoop.
+test-cluster: $(VENV)/.has-test install-cluster
 	$(ON_LOOPBACK) $(BIN)/pytest --numprocesses 2 --dist loadfile -m cluster $(ARGS)
+
+test-benchmarks: $(VENV)/.has-bench install-cluster
+	$(ON_LOOPBACK) $(BIN)/python -m benchmarks.trial $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

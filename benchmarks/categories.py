@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import Measured, best_of, call, require, show, target, wikisurf
+from benchmarks.measuring import Measured, best_of, call, repeats, require, show, target, wikisurf
 from benchmarks.wikitext import PARTS, mirror
 from benchmarks.wikitext_files import ALIAS, Text, write_parts
 
@@ -23,7 +23,7 @@ def run(folder: Path, scale: float) -> None:
     dumps.parent.mkdir()
     call(write_parts, dumps, scale / 100, PARTS, True, True)
     pairs = []
-    for _ in range(3):  # The first also compiles the kernels.
+    for _ in range(repeats(3)):  # The first also compiles the kernels.
         without = route_without_categories(folder, dumps)
         shutil.rmtree(work, ignore_errors=True)
         with mirror(folder, dumps) as (_, *source):

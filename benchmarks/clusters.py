@@ -8,10 +8,11 @@ import numpy as np
 
 from benchmarks import graphs
 from benchmarks.engines import hadoop_on_loopback
-from benchmarks.measuring import call, show, target
+from benchmarks.measuring import IS_TRIAL, call, repeats, show, target
 
-SIZES, WORKERS, LINKS_PER_PAGE = (10_000, 30_000, 100_000), (1, 2, 4), 25
-ITERATIONS = {"threads": 40, "mpi": 40, "spark": 7}
+SIZES, WORKERS = ((1000,), (1, 2)) if IS_TRIAL else ((10_000, 30_000, 100_000), (1, 2, 4))
+LINKS_PER_PAGE = 25
+ITERATIONS = {"threads": 40, "mpi": 40, "spark": repeats(7)}
 """For the runners that keep the links in memory."""
 PLOT = Path("docs/clusters.svg")
 
@@ -94,10 +95,10 @@ def run(folder: Path, scale: float) -> None:
         by_workers["mpi"][1] / by_workers["threads"][1],
         at_most=1.5,
     )
-    plot(by_size, by_workers)
+    plot(by_size, by_workers, folder / PLOT.name if IS_TRIAL else PLOT)
 
 
-def plot(by_size: Series, by_workers: Series) -> None:
+def plot(by_size: Series, by_workers: Series, path: Path) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -109,11 +110,11 @@ def plot(by_size: Series, by_workers: Series) -> None:
         if runner in by_workers:
             workers.semilogy(WORKERS, by_workers[runner], **style)
             gains.plot(WORKERS, by_workers[runner][0] / np.array(by_workers[runner]), **style)
-    gains.plot(WORKERS, [1, 2, 2], ":", color="grey", label="ideal on two cores")
+    gains.plot(WORKERS, np.minimum(WORKERS, 2), ":", color="grey", label="ideal on two cores")
     sizes.set(xlabel="pages (Erdős–Rényi, 25 links each)", ylabel="seconds an iteration")
     workers.set(xlabel="workers and reducers", ylabel="seconds an iteration", xticks=WORKERS)
     gains.set(xlabel="workers and reducers", ylabel="speed-up", xticks=WORKERS)
     figure.legend(*sizes.get_legend_handles_labels(), loc="outside right")
     gains.legend(handles=gains.lines[-1:])
     with rc_context({"svg.fonttype": "none"}):
-        figure.savefig(PLOT, metadata={"Date": None})
+        figure.savefig(path, metadata={"Date": None})

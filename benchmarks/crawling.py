@@ -13,6 +13,7 @@ from benchmarks.measuring import call, require, show, target
 
 SHARED = Path("../shared").resolve()
 SEEDS = SHARED / "data/pages-2024/seeds.txt"
+FEWEST_SEEDS = 10
 MOST_DIFFERING_LINKS = 0.001
 
 Links = dict[str, set[str]]
@@ -68,15 +69,17 @@ def seconds_to_stop(site: str, folder: Path) -> float:
 def run(folder: Path, scale: float) -> None:
     if not SEEDS.exists():
         return show("skipped", f"needs the saved pages in {SHARED}")
+    seeds, titles = folder / "seeds.txt", SEEDS.read_bytes().splitlines(keepends=True)
+    seeds.write_bytes(b"".join(titles[: max(FEWEST_SEEDS, int(len(titles) * scale))]))
     command = [sys.executable, SHARED / "tools/replay.py"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             site = server.stdout.readline().strip()
             contenders = {
-                "wikisurf": call(with_wikisurf, site, SEEDS, folder / "crawl"),
-                "Scrapy": call(crawl_peers.with_scrapy, site, SEEDS, folder / "Scrapy"),
+                "wikisurf": call(with_wikisurf, site, seeds, folder / "crawl"),
+                "Scrapy": call(crawl_peers.with_scrapy, site, seeds, folder / "Scrapy"),
                 "Beautiful Soup": call(
-                    crawl_peers.with_soup, site, SEEDS, folder / "Beautiful Soup"
+                    crawl_peers.with_soup, site, seeds, folder / "Beautiful Soup"
                 ),
             }
             stopping = seconds_to_stop(site, folder / "stopped")

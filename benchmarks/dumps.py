@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.dump_files import write_dumps
-from benchmarks.measuring import call, measure, show, target, wikisurf
+from benchmarks.measuring import call, measure, repeats, show, target, wikisurf
 
 
 def run(folder: Path, scale: float) -> None:
@@ -23,7 +23,7 @@ def run(folder: Path, scale: float) -> None:
         # They take turns, as their difference is smaller than the machine's noise.
         rounds = [
             [wikisurf(work, "convert", *paths, "--memory", "6GB") for paths in ([dumps], files)]
-            for _ in range(3 if share < 1 else 1)
+            for _ in range(repeats(3) if share < 1 else 1)
         ]
         with_props, converted = (
             min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import require, show, wikisurf
+from benchmarks.measuring import repeats, require, show, wikisurf
 from benchmarks.ranking import WIKISPEEDIA
 from tests.support.hadoop import hadoop_cluster
 
@@ -29,12 +29,14 @@ def run(folder: Path, scale: float) -> None:
     if not WIKISPEEDIA.exists():
         show("skipped", f"needs {WIKISPEEDIA}")
         return
-    work = folder / "work"
-    wikisurf(work, "run", "--input", WIKISPEEDIA, "--titles")
+    work, iterations = folder / "work", ("--iterations", repeats(20))
+    wikisurf(work, "run", "--input", WIKISPEEDIA, "--titles", *iterations)
     expected = np.load(work / "ranks/default/scores.npy")
 
     def check(runner: str, *options: str) -> None:
-        measured = wikisurf(work, "rank", "--name", runner, "--runner", runner, *options)
+        measured = wikisurf(
+            work, "rank", "--name", runner, "--runner", runner, *iterations, *options
+        )
         error = np.abs(np.load(work / f"ranks/{runner}/scores.npy") / expected - 1).max()
         show(runner, f"{measured.seconds:7.1f} s, largest relative difference {error:.1e}")
         require(error <= 1e-12, f"{runner} differs from threads")

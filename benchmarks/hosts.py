@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import graphs
-from benchmarks.measuring import call, measure, require, show, stage_meta, wikisurf
+from benchmarks.measuring import IS_TRIAL, call, measure, require, show, stage_meta, wikisurf
 from tests.support.commands import ROOT
 from tests.support.hadoop import hadoop_cluster
 from tests.support.hosts import several_hosts
@@ -16,7 +16,7 @@ from tests.support.mpi import mpi_cluster
 from tests.support.spark import MASTER, spark_cluster
 
 PAGES, LINKS = 400_000, 10_000_000
-ITERATIONS = 1, 3
+ITERATIONS = (1, 2) if IS_TRIAL else (1, 3)
 CLUSTERS: dict[str, Any] = {"mpi": mpi_cluster, "spark": spark_cluster, "hadoop": hadoop_cluster}
 OPTIONS = {
     "mpi": ("--workers", 3),  # One process on each host.

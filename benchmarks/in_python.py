@@ -3,10 +3,10 @@
 import time
 from pathlib import Path
 
-from benchmarks.measuring import require, show, target
+from benchmarks.measuring import repeats, require, show, target
 
 LINKS = Path(__file__).resolve().parents[2] / "shared/data/wikispeedia/links.tsv"
-ROUNDS = 9
+ROUNDS = repeats(9)
 
 
 def run(folder: Path, scale: float) -> None:

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import graphs
-from benchmarks.measuring import call, show, target
+from benchmarks.measuring import call, repeats, show, target
 from rank import RankSettings, rank
 from rank.convergence import read_convergence
 from rank.stage import CONVERGENCE_FILE
 
 PAGES, LINKS, PAGES_OF_TOPIC = 7_000_000, 140_000_000, 1_000_000
-ROUNDS = 8
+ROUNDS = repeats(8)
 
 
 def run(folder: Path, scale: float) -> None:

@@ -17,6 +17,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+TRIAL_VARIABLE = "BENCHMARK_TRIAL"
+IS_TRIAL = TRIAL_VARIABLE in os.environ
+"""A trial only shows that a benchmark works, so it leaves out what is repeated for precision."""
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -91,8 +95,12 @@ def most_disk(folder: Path) -> Iterator[Future[int]]:
             stop.set()
 
 
+def repeats(times: int) -> int:
+    return 1 if IS_TRIAL else times
+
+
 def best_of(times: int, run: Callable[[], Measured]) -> Measured:
-    return min((run() for _ in range(times)), key=lambda measured: measured.seconds)
+    return min((run() for _ in range(repeats(times))), key=lambda measured: measured.seconds)
 
 
 def show(label: str, value: object) -> None:

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import graphs, rank_peers
-from benchmarks.measuring import Measured, call, require, show, target, wikisurf
+from benchmarks.measuring import IS_TRIAL, Measured, call, repeats, require, show, target, wikisurf
 
 WIKISPEEDIA = Path("../shared/data/wikispeedia/links.tsv")
-ROUNDS = 3
+ROUNDS = repeats(3)
 # Name: the function, its threads, and how many times as fast wikisurf is to be.
 PEERS = {
     "GraphBLAS": (rank_peers.with_graphblas, rank_peers.THREADS, 5),
@@ -78,10 +78,9 @@ def run(folder: Path, scale: float) -> None:
     call(graphs.write_edge_list, folder / "edges.txt", 4592, 119_882, 3, True)
     wikisurf(tiny, "run", "--input", folder / "edges.txt")
     start_up = wikisurf(tiny, "rank").peak_bytes
-    for name, pages, links, source_skew in (
-        ("large", 7_000_000, 140_000_000, 2),
-        ("dense", graphs.PAGES, graphs.LINKS, 1),
-    ):
+    large, dense = ("large", 7_000_000, 140_000_000, 2), ("dense", graphs.PAGES, graphs.LINKS, 1)
+    # The dense graph has all the peers.
+    for name, pages, links, source_skew in [dense] if IS_TRIAL else [large, dense]:
         (folder / name).mkdir()
         size = int(pages * scale), int(links * scale)
         compare(folder / name, *size, source_skew, start_up, is_large=name == "large")
@@ -147,8 +146,9 @@ def compare_jobs(work: Path) -> None:
     name = "Wikispeedia" if WIKISPEEDIA.exists() else "a graph of Wikispeedia's size"
     if WIKISPEEDIA.exists():
         wikisurf(work, "convert", WIKISPEEDIA)
+    settings = {"runner": "inline", "iterations": repeats(20)}
     blocks, records = (
-        call(iterate, work / "graph/rank-input", work, {"runner": "inline", "job": job}, 1).result
+        call(iterate, work / "graph/rank-input", work, settings | {"job": job}, 1).result
         for job in ("blocks", "records")
     )
     show(f"inline runner on {name}", f"blocks {blocks:.2f} s, records {records:.2f} s")

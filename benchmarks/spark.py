@@ -1,10 +1,11 @@
 """20 iterations on Spark, beside Spark's own GraphX, as whole processes."""
 
 import os
+from itertools import islice
 from pathlib import Path
 
 from benchmarks import graphs
-from benchmarks.measuring import call, measure, require, show, target, wikisurf
+from benchmarks.measuring import IS_TRIAL, call, measure, require, show, target, wikisurf
 from tests.support.spark import spark_home
 
 TIMES_FASTER_BY_LINKS = {10_000_000: 2, 50_000_000: 5}
@@ -21,7 +22,7 @@ def run(folder: Path, scale: float) -> None:
     graphx += "--conf", "spark.log.level=WARN", "--class", "GraphX", jar, path
     call(graphs.write_edge_list, path, 1000, 10_000)
     wikisurf(folder / "small", "run", "--input", path)  # Compiles the kernels.
-    for links, times_faster in TIMES_FASTER_BY_LINKS.items():
+    for links, times_faster in islice(TIMES_FASTER_BY_LINKS.items(), 1 if IS_TRIAL else None):
         size, work = int(links * scale), folder / str(links)
         call(graphs.write_edge_list, path, size // LINKS_PER_PAGE, size)
         converting = wikisurf(work, "convert", path)

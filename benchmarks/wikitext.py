@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from benchmarks.measuring import call, measure, require, show, target, wikisurf
+from benchmarks.measuring import call, measure, repeats, require, show, target, wikisurf
 from benchmarks.wikitext_files import write_parts
 
 PARTS = 10
@@ -47,7 +47,7 @@ def _convert(work: Path, dumps: Path, share: float) -> float:
     if not work.exists():
         wikisurf(work, "convert", dumps)  # Compiles the kernels.
     floors, runs = [], []
-    for _ in range(2 if xml < 2e9 else 1):
+    for _ in range(repeats(2) if xml < 2e9 else 1):
         floors.append(measure("lbzip2", "-t", *files).seconds)
         runs.append(wikisurf(work, "convert", dumps, "--memory", MEMORY))
     converted, graph = min(runs, key=lambda run: run.seconds), _summary(work)

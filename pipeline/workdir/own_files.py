@@ -17,6 +17,8 @@ HELD = "another program has it open, or it is protected; close that program"
 
 def matching(folder: Path, patterns: Iterable[str]) -> list[Path]:
     """The files that match any of these globs, in the order of the globs."""
+    if not folder.is_dir():  # Most folders that are searched are absent, and globbing is slow.
+        return []
     found = (path for pattern in patterns for path in sorted(folder.glob(pattern)))
     return [path for path in dict.fromkeys(found) if not path.is_dir()]
 

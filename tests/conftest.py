@@ -9,9 +9,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from pipeline.main import run_command
-from reports.html import render
 from tests.support.commands import LOOPBACK_ONLY, SHARED, Result
 from tests.support.fake_wiki import FakeWiki
+
+pytest_plugins = ["tests.support.savings"]
 
 gc.set_threshold(100_000)  # As the command does.
 settings.register_profile(
@@ -51,29 +52,6 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for variable in [name for name in os.environ if name.startswith(("WIKISURF_", "SLURM_"))]:
         monkeypatch.delenv(variable)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def each_plot_drawn_once():
-    """Hundreds of tests rank the same few graphs, and would spend most of their time drawing."""
-    draw, drawn = render.figures, {}
-
-    def figures(ranking, kind):
-        (iterations, traced), titles = ranking.history, map(ranking.pages.title_of, ranking.pages)
-        steps = [(step.change, step.bound, step.traced) for step in iterations]
-        key = (
-            repr((steps, traced, kind)),
-            *titles,
-            ranking.scores.tobytes(),
-            ranking.degrees.tobytes(),
-        )
-        if key not in drawn:
-            drawn[key] = draw(ranking, kind)
-        return drawn[key]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(render, "figures", figures)
-        yield
 
 
 @pytest.fixture(scope="session")

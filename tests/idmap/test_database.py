@@ -6,7 +6,7 @@ import pytest
 from idmap.database import open_database, with_ids
 
 
-@pytest.mark.parametrize("count", [0, 1, 300_000])
+@pytest.mark.parametrize("count", [0, 1, pytest.param(300_000, marks=pytest.mark.integration)])
 def test_names_are_numbered_in_byte_order(tmp_path, monkeypatch, count):
     monkeypatch.setattr("idmap.line_files.CHUNK_BYTES", 1000)
     folder, choose = tmp_path / "it's [a] folder", random.Random(1)

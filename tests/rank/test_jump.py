@@ -112,6 +112,7 @@ def test_checkpoints_have_the_names_that_release_1_1_0_gave_them(first_iteration
     ]
 
 
+@pytest.mark.integration
 def test_the_next_run_removes_the_jump_that_a_killed_one_left(wikisurf):
     wikisurf("convert", write("links.txt", "A B\n"))
     killed = (

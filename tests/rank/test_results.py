@@ -117,6 +117,7 @@ def test_mrjobs_own_runners_agree_with_the_verifier(runner, job):
     assert [path.name for path in Path("cache").iterdir()] == ["blocks"]
 
 
+@pytest.mark.integration
 def test_records_job_runs_alone_and_its_output_is_its_next_input():
     source = write_rank_input("in", *FOUR, 4).resolve()
     for name in ("first.txt", "second.txt"):
@@ -139,10 +140,14 @@ def test_records_job_runs_alone_and_its_output_is_its_next_input():
         pytest.param("standard_20", ["--runner", "inline"], marks=pytest.mark.integration),
         pytest.param("standard_20", ["--runner", "local"], marks=pytest.mark.integration),
         pytest.param("standard_20", ["--job", "records"], marks=pytest.mark.integration),
-        ("classic_20", ["--formula", "classic"]),
-        ("series_20", ["--formula", "series"]),
-        ("standard_converged", ["--tolerance", "1e-14"]),
-        ("around_Chess_converged", ["--tolerance", "1e-14", "--around", "Chess"]),
+        pytest.param("classic_20", ["--formula", "classic"], marks=pytest.mark.integration),
+        pytest.param("series_20", ["--formula", "series"], marks=pytest.mark.integration),
+        pytest.param("standard_converged", ["--tolerance", "1e-14"], marks=pytest.mark.integration),
+        pytest.param(
+            "around_Chess_converged",
+            ["--tolerance", "1e-14", "--around", "Chess"],
+            marks=pytest.mark.integration,
+        ),
     ],
 )
 def test_wikispeedia(wikisurf, public_data, column, options):

@@ -50,6 +50,7 @@ def test_a_missing_or_impossible_weight_is_named(links):
         rank(Path("in"), OUT)
 
 
+@pytest.mark.integration
 @given(
     st.lists(st.floats(0, exclude_min=True, allow_infinity=False), min_size=1),
     st.lists(st.from_regex(r"\A[1-9][0-9]{0,9}\.[0-9]{0,9}\Z")),

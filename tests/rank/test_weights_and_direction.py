@@ -118,6 +118,7 @@ def test_each_direction_is_packed_once_and_has_its_own_checkpoint(monkeypatch):
     assert tasks.count("packing links") == 2 and tasks.count("ranking") < 2 * 22
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("column", ["plain", "weighted", "reversed", "weighted_reversed"])
 def test_wikispeedias_clicks_rank_as_in_igraph(wikisurf, public_data, column):
     options = ["--weights"] * ("weighted" in column) + ["--reverse"] * ("reversed" in column)
@@ -127,6 +128,7 @@ def test_wikispeedias_clicks_rank_as_in_igraph(wikisurf, public_data, column):
     assert scores == pytest.approx({r["name"]: float(r[column]) for r in rows}, rel=1e-9, abs=1e-12)
 
 
+@pytest.mark.integration
 def test_the_real_clickstream_ranks_with_its_quoted_titles_whole(wikisurf, public_data):
     path = public_data / "clicks/clickstream-enwiki-2024-10.tsv"
     scores = wikisurf("run", "--input", path, "--weights", *EVERY_PAGE).scores

@@ -54,6 +54,7 @@ def test_a_restart_discards_all_that_a_killed_crawl_of_wikitext_left(wikisurf, m
         assert names() == expected
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("is_of_first_release", [False, True])
 def test_a_killed_restart_leaves_the_dumps_of_one_run(wikisurf, server, is_of_first_release):
     wikisurf("crawl", *server.options)

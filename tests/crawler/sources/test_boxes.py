@@ -26,7 +26,7 @@ class BoxedWiki(FakeWiki):
         return status, headers, body.replace(start, f'{start}<div class="mw-parser-output"><p>')
 
 
-@pytest.mark.parametrize("parser", ["lexbor", "soup"])
+@pytest.mark.parametrize("parser", ["lexbor", pytest.param("soup", marks=pytest.mark.integration)])
 @pytest.mark.parametrize(
     ("box", "selector"),
     [

@@ -68,7 +68,7 @@ def test_a_help_page_that_shows_a_redirect_is_an_article():
     [
         ("pages-other", "lexbor"),
         pytest.param("pages-other", "soup", marks=pytest.mark.integration),
-        ("pages-2024", "lexbor"),
+        pytest.param("pages-2024", "lexbor", marks=pytest.mark.integration),
         pytest.param("pages-2024", "soup", marks=pytest.mark.integration),
     ],
 )

@@ -34,7 +34,7 @@ def in_tooltips(html, box):
 @pytest.mark.parametrize(
     ("pattern", "parser", "least"),
     [
-        ("pages-2024/html/*.gz", "lexbor", 300),
+        pytest.param("pages-2024/html/*.gz", "lexbor", 300, marks=pytest.mark.integration),
         ("pages-other/*.html.gz", "lexbor", 2),
         ("pages-languages/*.html.gz", "lexbor", 11),
         ("pages-other/parsoid*.html.gz", "soup", 1),

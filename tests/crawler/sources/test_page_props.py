@@ -26,6 +26,7 @@ def read(html, parser="lexbor"):
     return Extractor(builtin_wiki(ENGLISH_WIKIPEDIA), "prose", frozenset({0}), parser).read(html)
 
 
+@pytest.mark.integration
 def test_the_saved_pages_give_what_they_carry(public_data):
     """The expected id is that of the link in the page's menu, which the crawler does not read."""
     compared = 0

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.commands import graph, write
 from tests.support.dumps import GRAPH, tables, write_dumps
 from tests.support.xml_dumps import dump
@@ -23,6 +25,7 @@ def without_them(*arguments):
     subprocess.run([sys.executable, "-c", WITHOUT_THEM, *arguments], check=True)
 
 
+@pytest.mark.integration
 def test_bzip2_is_unpacked_and_gzip_is_written_and_read():
     xml = dump({"A": "[[B]]", "B": "[[A]]"})
     write("pages.xml.bz2", bz2.compress(xml.encode()))

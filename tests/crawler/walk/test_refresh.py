@@ -39,6 +39,7 @@ def change_at_random(server, choose):
         server.redirects[title] = other
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("source", ["html", "api"])
 @pytest.mark.parametrize(
     "options", [{"max_pages": 30}, {"max_depth": 2}, {"seeds": "all"}, {"max_pages": 1000}]

@@ -68,6 +68,7 @@ def test_connections_faults_and_extension_do_not_change_the_records(wiki, order)
     assert text("rough") == text("clean") and len(records("clean")) == 130
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("source", ["html", "api"])
 @pytest.mark.parametrize("steps", [{"max_pages": (20, 50, 100)}, {"max_depth": (0, 1, 2)}])
 def test_an_extended_crawl_has_the_files_of_a_direct_one(wiki, monkeypatch, source, steps):
@@ -96,6 +97,7 @@ def test_a_page_that_keeps_failing_is_retried_and_then_leaves_no_trace(wiki, cap
     assert text("rough") == text("clean")
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("answer", [(403, {}, "Blocked"), (200, {}, "<html>Log in</html>"), None])
 def test_a_run_of_failures_stops_the_crawl_which_can_be_ranked_and_resumed(wiki, wikisurf, answer):
     server = wiki(linked_pages(300))
@@ -254,6 +256,7 @@ def test_a_ctrl_c_in_the_middle_of_saving_waits_for_its_end(tmp_path, request):
         assert saved_count(tmp_path, "pages") == 7
 
 
+@pytest.mark.integration
 def test_ctrl_c_stops_while_sockets_hang(wiki):
     server = wiki(linked_pages(100))
     server.interfere = lambda seen: len(server.fetched) > 20 and time.sleep(60)

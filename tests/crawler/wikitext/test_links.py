@@ -143,6 +143,7 @@ def test_any_bytes_give_only_valid_slugs(xml):
     assert not any(re.search(r"[\x00-\x1f<>\[\]{}|#]", title) for title in links(xml, True))
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize(
     "unit",
     [
@@ -168,6 +169,7 @@ def test_unbalanced_markup_takes_linear_time(unit):
     assert links(escaped(text).encode()) >= {"A", "B"}
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize(
     ("name", "dump"), [("ltgwiki", "20170901-pages-articles"), ("enwiki", "2016-excerpt")]
 )

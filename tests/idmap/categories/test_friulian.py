@@ -16,6 +16,7 @@ def folder(public_data):
     return public_data / "categories"
 
 
+@pytest.mark.integration
 def test_the_lists(wikisurf, folder):
     lists = defaultdict(list)
     for row in table(folder / "expected-lists.tsv"):

@@ -161,6 +161,7 @@ rows = st.lists(
 )
 
 
+@pytest.mark.integration
 @MANY
 @given(rows, st.sampled_from([",", ",\n"]), st.integers(1, 90))
 def test_rows_read_back_wherever_the_buffers_end(rows, between, chunk_bytes):
@@ -168,6 +169,7 @@ def test_rows_read_back_wherever_the_buffers_end(rows, between, chunk_bytes):
     assert found == [(number, literal(text)) for number, _, text in rows]
 
 
+@pytest.mark.integration
 @MANY
 @given(rows, st.integers(50, 400), st.integers(0, 3), st.binary(max_size=3), st.integers(1, 90))
 def test_damaged_rows_are_read_or_refused_alike_at_any_buffer_size(

@@ -137,6 +137,7 @@ def test_links_in_templates_and_references_are_counted_and_can_outnumber_the_res
     assert "notice" not in wikisurf("convert", path, "--links", "written").err
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize(
     "name",
     [

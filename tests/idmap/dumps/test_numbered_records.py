@@ -100,6 +100,7 @@ def test_the_files_are_those_that_plain_python_writes(pages):
 namespaces = st.sampled_from([("0",), ("0",), ("0", "1"), ("1",), ("all",)])
 
 
+@pytest.mark.integration
 @given(
     wikis,
     namespaces,
@@ -159,6 +160,7 @@ def test_text_that_was_edited_wins_over_the_numbers(name):
     assert b"/Ant" in after[1]["idmap.tsv"] and after != before
 
 
+@pytest.mark.integration
 def test_damage_anywhere_in_the_numbers_leaves_the_result_as_it_is():
     crawled(PETS)
     whole, expected = NUMBERED.read_bytes(), outcome()

@@ -122,6 +122,7 @@ def test_a_dump_that_marks_redirects_leaves_no_doubt(read):
     assert not read(PAGES | {"L": "#Siehe [[B]]", "R": "#REDIRECT [[A]]"}, "de", marks=True)
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("text", [XML, "A B\nB A\n"], ids=["XML", "edges"])
 def test_zstd_with_the_longest_window_is_read_from_a_file_and_a_pipe(text):
     packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 31})

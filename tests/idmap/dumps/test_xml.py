@@ -88,6 +88,7 @@ def test_every_shape_gives_the_same_graph(monkeypatch, shape, read_size):
     }  # fmt: skip
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("shape", ["plain", "bzip2"])
 def test_xml_comes_through_a_pipe(shape):
     command = [*WIKISURF, "convert", "-", "--links", "written"]

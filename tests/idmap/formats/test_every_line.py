@@ -65,6 +65,7 @@ def as_graph(links):
     return expected
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("name", FORMATS)
 def test_names_that_start_with_a_hash_count_wherever_they_stand(name):
     header, form = FORMATS[name]
@@ -74,6 +75,7 @@ def test_names_that_start_with_a_hash_count_wherever_they_stand(name):
         assert graph("graph") == as_graph(RING + HASHTAGS)
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize(("name", "odd"), [(n, odd) for n in ODD_LINES for odd in ODD_LINES[n]])
 def test_shuffled_lines_give_the_same_graph_or_say_why_not(name, odd, caplog):
     header, form = FORMATS[name]

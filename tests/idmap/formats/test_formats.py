@@ -73,6 +73,7 @@ def test_several_files_or_a_folder_of_parts():
     assert text_files(["out"]) == text_files(parts) == EXPECTED
 
 
+@pytest.mark.integration
 def test_standard_input():
     with write("links.gz", gzip.compress(EDGES.encode())).open("rb") as file:
         finish("convert", "-", stdin=file)

@@ -146,7 +146,10 @@ def test_a_name_may_start_as_a_binary_file_does():
         assert converted(f"{name}\tB\nB\t{name}\n").links == 2
 
 
-@pytest.mark.parametrize(("size", "corner"), [(3, ","), (5, "id,"), (5, None), (2100, ",")])
+@pytest.mark.parametrize(
+    ("size", "corner"),
+    [(3, ","), (5, "id,"), (5, None), pytest.param(2100, ",", marks=pytest.mark.integration)],
+)
 def test_a_matrix_with_numbered_rows_or_columns_is_named(size, corner):
     rows = [[(row + column) % 3 * (row != column) for column in range(size)] for row in range(size)]
     lines = [f"{corner or ''}{','.join(map(str, range(len(rows))))}"]

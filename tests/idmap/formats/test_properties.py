@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -74,6 +75,7 @@ WRITERS = {
 }
 
 
+@pytest.mark.integration
 @given(graphs, st.sampled_from(sorted(WRITERS)))
 def test_any_names_survive_any_writer_and_our_own_files(links, writer):
     # A column in which every cell is in brackets holds lists, by the rule for tables.
@@ -111,6 +113,7 @@ def test_any_bytes_give_a_graph_or_the_converters_own_error(content):
         assert converted(content).links == sum(map(len, graph("graph").values())) > 0
 
 
+@pytest.mark.integration
 @MANY
 @given(
     st.sampled_from(FIRST_BYTES),

@@ -98,6 +98,7 @@ def test_the_sqlite_map_is_a_sqlitedict_in_both_directions():
         assert (backward[0], backward["2"]) == ("007", "é")
 
 
+@pytest.mark.integration
 def test_spilling_names_and_links_changes_no_byte(monkeypatch):
     sources, targets = random_links(1, 150_000, 200_000)
     order = np.random.default_rng(1).permutation(len(sources))

@@ -43,6 +43,7 @@ def quick(naming, names):
     return dict(zip(names, lines.decode().split("\n")[:-1], strict=True))
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("wiki", WIKIS)
 @pytest.mark.parametrize("titles", [False, True])
 @pytest.mark.parametrize("trusted", [False, True])

@@ -55,6 +55,7 @@ def test_each_third_of_the_hash_tells_names_apart(tmp_path, monkeypatch, kept):
         assert numbers(table, map(str, range(300))) == list(range(300))
 
 
+@pytest.mark.integration
 def test_memory_follows_the_number_of_names_and_not_their_size(tmp_path):
     with SpillingTable(tmp_path / "names", 10**6) as table:
         numbers(table, ["compiled"])

@@ -106,6 +106,7 @@ def test_a_lower_page_limit_is_not_ignored_in_silence(wikisurf, wiki):
         assert "keeps all its 30 pages" in wikisurf(command, "--max-pages", 10).err
 
 
+@pytest.mark.integration
 def test_status_tells_a_running_crawl_from_an_interrupted_one(wikisurf, wiki):
     def state():
         return json.loads(wikisurf("status", "--format", "json").out)["stages"][0]["state"]

@@ -32,7 +32,12 @@ def test_flag_beats_variable_beats_file_beats_folder(wikisurf, monkeypatch):
         ("name: ../up", "cannot name a ranking"),
         ("contact: nobody", "email address or URL"),
         ("top: 1\n  bad: : indent", "config.yaml:2"),
-        pytest.param("seed: " + "[" * 2000 + "]" * 2000, "nested too deeply", id="nested"),
+        pytest.param(
+            "seed: " + "[" * 2000 + "]" * 2000,
+            "nested too deeply",
+            id="nested",
+            marks=pytest.mark.integration,
+        ),
         ("just words", "must hold lines such as"),
         ("site: !!python/object/apply:os.getcwd [1, 2]", "expected one value"),
     ],

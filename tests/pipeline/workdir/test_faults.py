@@ -128,6 +128,7 @@ def test_any_deleted_or_damaged_file_is_mended_or_explained(wikisurf, wiki, harm
         assert len(server.fetched) == fetched, name
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize(
     ("name", "noticed_by", "mended_by"),
     [

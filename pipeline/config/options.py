@@ -113,7 +113,7 @@ CRAWL = Group("What to crawl", CrawlSettings, (
     Option("max_depth", "Go at most this many links away from the seeds.", CountOrAll(None),
            auto="no limit"),
     Option("order", "Fetch the most-linked pages first, or the nearest.", ORDERS),
-    Option("not_prose", "Also cut what this CSS selector finds, for --links prose.",
+    Option("not_prose", "With --links prose, also ignore what this CSS selector finds.",
            metavar="SELECTOR", multiple=True),
     Option("dump_date", "The dump run to download.", metavar="YYYYMMDD",
            auto="the newest complete one"),
@@ -164,8 +164,8 @@ GRAPH = Group("What the graph keeps", ConvertSettings, (
     Option("exclude", "Leave out pages whose title matches.", metavar="GLOB", multiple=True),
     Option("exclude_category", "Leave out the pages of this category; NAME#1 sets the depth.",
            metavar="CATEGORY", multiple=True),
-    Option("frontier", "Pages that are linked but not crawled.", KEEP_OR_DROP),
-    Option("self_links", "A page's links to itself.", KEEP_OR_DROP,
+    Option("frontier", "Keep or drop the pages that are linked to but not crawled.", KEEP_OR_DROP),
+    Option("self_links", "Keep or drop a page's links to itself.", KEEP_OR_DROP,
            auto="drop in crawls, records and dumps, otherwise keep"),
 ))
 MEMORY = Group("Memory", ConvertSettings, (
@@ -177,7 +177,7 @@ NAME = Group("Ranking name", None, (
            default=DEFAULT_NAME),
 ))
 RANK = Group("How to rank", RankSettings, (
-    Option("iterations", "How many iterations; with --tolerance, the most.", int, "N",
+    Option("iterations", "How many iterations to run; with --tolerance, at most so many.", int, "N",
            auto="20, or no cap with --tolerance"),
     Option("damping", "The chance of following a link rather than jumping.", float, "D"),
     Option("tolerance", "Iterate until the L1 error bound is at most this.", float, "T"),
@@ -185,9 +185,10 @@ RANK = Group("How to rank", RankSettings, (
     Option("around", "Send the random jump to this page only.", metavar="PAGE", multiple=True),
     Option("around_category", "Send the random jump to the pages of this category.",
            metavar="CATEGORY", multiple=True),
-    Option("around_file", "Send the random jump to the pages that this file lists, by any weights.",
+    Option("around_file", "Send the random jump to this file's pages; a column may weight them.",
            click.Path(dir_okay=False, allow_dash=True, readable=False), "FILE"),
-    Option("reverse", "Turn every link round, to find the pages that lead to much.", bool),
+    Option("reverse", "Turn every link round, to find the pages that link to important ones.",
+           bool),
     Option("start_from", "Start from the scores of this earlier ranking.", RankingName()),
     Option("trace", "Record this page's rank at each iteration.", metavar="PAGE", multiple=True),
     Option("trace_all", "Also write every page's rank at each iteration, to iterations.tsv.", bool),

@@ -20,3 +20,8 @@ def distinct(values: NDArray[Any]) -> NDArray[Any]:
     """Sorts its argument. `np.unique` would hash, which takes several times the memory and time."""
     values.sort()
     return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
+
+
+def followed_by(first: NDArray[Any], more: NDArray[Any]) -> NDArray[Any]:
+    """`first`, and then those of `more` that it lacks, all in their order."""
+    return np.append(first, more[~np.isin(more, first)])

@@ -1,4 +1,4 @@
-"""Which pages a request narrows the list to. Its view, JSON and download all ask here."""
+"""Which pages or categories a request asks to list. Views, JSON and downloads all ask here."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 from flask import request
 from werkzeug.exceptions import BadRequest
 
-from crawler.text.arrays import Flags
+from crawler.text.arrays import Flags, Ints
 from crawler.wiki.category_names import typed_topic
 from reports.explorer.asking import asked_text, explored, found_category
 from reports.indexes.grouping import marked
@@ -44,12 +44,12 @@ class AskedList(NamedTuple):
 
 def asked_list() -> AskedList:
     match, words = asked_text("match") or None, asked_text("words").strip()
-    if "*" in words and not match:  # The form has one field for both.
+    if "*" in words and not match:  # The form has a field for a pattern only once there is one.
         match, words = words, ""
     if match and len(match) > LONGEST_GLOB:
         raise BadRequest(f"a pattern may have at most {LONGEST_GLOB} characters")
     topics, is_wanted = [], None
-    for typed in asked_categories():
+    for typed in asked_topics():
         topic, members = _topic(typed)
         topics.append(topic)
         is_wanted = members if is_wanted is None else is_wanted | members
@@ -59,10 +59,21 @@ def asked_list() -> AskedList:
     return AskedList(topics, match, words, is_wanted)
 
 
-def asked_categories() -> list[str]:
+def asked_topics() -> list[str]:
     """As `--category` takes them. A form gives the depth in a field of its own."""
     names, depth = filter(str.strip, request.args.getlist("category")), asked_text("depth")
     return [f"{name}#{depth}" if depth and "#" not in name else name for name in names]
+
+
+def asked_category_list(limit: int) -> tuple[str, Ints]:
+    """A heading, and the subcategories of `in`, or the results for `q`, or else the largest."""
+    every = explored().categories()
+    if name := asked_text("in"):
+        children = every.largest(every.index.children(parent := found_category(name)), limit)
+        return f"Subcategories of “{every.tree.name(parent)}”", children
+    if (text := asked_text("q")).strip():
+        return f"Categories for “{text[:100]}”", every.search(text, limit)
+    return "Those with most pages of their own", every.largest(np.arange(every.tree.size), limit)
 
 
 def _topic(typed: str) -> tuple[AskedTopic, Flags]:

@@ -6,16 +6,15 @@ import numpy as np
 from flask import Blueprint, redirect
 from werkzeug import Response
 
-from crawler.text.arrays import Ids, Ints
+from crawler.text.arrays import Ints
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS
-from reports.explorer.asked_list import AskedList, AskedTopic, asked_list
+from reports.explorer.asked_list import AskedList, AskedTopic, asked_category_list, asked_list
 from reports.explorer.asking import (
     MOST_ROWS,
     asked_count,
     asked_limit,
     asked_text,
     explored,
-    found_category,
     positions_beside,
 )
 from reports.explorer.rendering import address, changed, render, rows_of
@@ -35,8 +34,7 @@ def top() -> str:
     chosen, wanted, limit = explored(), asked_list(), asked_limit(ROWS_PER_PAGE) or ROWS_PER_PAGE
     order, offset = chosen.order(), asked_count("offset", max(asked_count("position", 1) - 1, 0))
     doc_ids, total = wanted.first(max(offset + limit, LEADERS))
-    last = None if total is None else max(total - 1, 0) // limit * limit
-    offset = offset if offset < len(doc_ids) else last or 0
+    offset = offset if offset < len(doc_ids) else _last_offset(total, limit) or 0
     listed = order.listed(doc_ids[offset : offset + limit])
     rows, beside = rows_of(listed), positions_beside(listed)
     for number, row in enumerate(rows):
@@ -44,7 +42,7 @@ def top() -> str:
     fields = ["place"] * wanted.is_narrowed + [*SHOWN_FIELDS] + ["beside"] * (beside is not None)
     names = [topic.name for topic in wanted.topics]
     return render(
-        "top.html", rows=rows, fields=fields, total=total, paging=_paging(offset, limit, last),
+        "top.html", rows=rows, fields=fields, total=total, paging=_paging(offset, limit, total),
         wanted=wanted, narrowed=_narrowing(wanted), beside=asked_text("beside"),
         trees=list(map(_around, wanted.topics)), uncrawled=chosen.once("uncrawled", _uncrawled),
         figures=[] if wanted.is_narrowed else chosen.once("figures", _figures),
@@ -79,26 +77,26 @@ def suggestions() -> list[Shown]:
 
 @list_views.get("/categories")
 def categories() -> str:
-    chosen, text, limit = explored(), asked_text("q"), asked_limit(ROWS_PER_PAGE)
-    every, lists = chosen.categories(), dict[str, Ints]()
-    if name := asked_text("in"):
-        parent = found_category(name)
-        children = every.largest(every.index.children(parent), limit + 1)
-        lists[f"Subcategories of “{every.tree.name(parent)}”"] = children
-    elif text.strip():
-        lists[f"Categories for “{text[:100]}”"] = every.search(text, limit + 1)
+    text, limit = asked_text("q"), asked_limit(ROWS_PER_PAGE) or ROWS_PER_PAGE
+    if asked_text("in") or text.strip():
+        lists = dict([asked_category_list(limit + 1)])
     else:
-        lists = chosen.once("first categories", _first_categories)
+        lists = explored().once("first categories", _first_categories)
     shown = {
         heading: (_category_rows(found[:limit]), len(found) > limit)
         for heading, found in lists.items()
     }
-    return render("categories.html", lists=shown, text=text, may_grow=limit < MOST_ROWS)
+    more = changed(limit=MOST_ROWS) if limit < MOST_ROWS else None
+    return render("categories.html", lists=shown, text=text, more=more)
 
 
-def _paging(offset: int, limit: int, last: int | None) -> dict[str, str | None]:
-    """`last` is the offset of the last part, if the list's length is known."""
-    following = offset + limit if last is None or offset < last else None
+def _last_offset(total: int | None, limit: int) -> int | None:
+    return None if total is None else max(total - 1, 0) // limit * limit
+
+
+def _paging(offset: int, limit: int, total: int | None) -> dict[str, str | None]:
+    goes_on = total is None or offset + limit < total
+    following, last = (offset + limit, _last_offset(total, limit)) if goes_on else (None, None)
     steps = {"First": 0, "Previous": max(offset - limit, 0), "Next": following, "Last": last}
     return {
         label: None if to in (None, offset) else changed(offset=to or None, position=None)
@@ -126,24 +124,16 @@ def _around(topic: AskedTopic) -> dict[str, Any]:
 def _first_categories() -> dict[str, Ints]:
     every, limit = explored().categories(), MOST_ROWS + 1
     shown = every.shown(np.arange(every.tree.size))
-    return {
-        "The broadest categories": shown[largest(every.index.breadths()[shown], limit)],
-        "Those with most pages of their own": every.largest(shown, limit),
-    }
+    broadest = shown[largest(every.index.breadths()[shown], limit)]
+    return dict([("The broadest categories", broadest), asked_category_list(limit)])
 
 
-def _category_rows(found: Ids | Ints) -> list[Shown]:
-    every = explored().categories()
-    names = map(every.tree.name, found.tolist())
-    counts = every.index.sizes(found).tolist(), every.index.child_counts(found).tolist()
+def _category_rows(found: Ints) -> list[Shown]:
+    beside = asked_text("beside")
     return [
-        {
-            "title": printable(name),
-            "key": name,
-            "href": address("", category=name, beside=asked_text("beside")),
-        }
+        {"title": printable(name), "key": name, "href": address("", category=name, beside=beside)}
         | {"pages": pages, "subcategories": children}
-        for name, pages, children in zip(names, *counts, strict=True)
+        for name, pages, children in explored().categories().rows(found)
     ]
 
 

@@ -93,7 +93,11 @@ def _near(error: HTTPException) -> list[Shown]:
     """Rows whose `href` asks the same again, with a near name in the place of the unknown one."""
     if isinstance(error, UnknownCategory):
         return [
-            {"title": name, "key": name, "href": changed("", category=name, offset=None)}
+            {
+                "title": name,
+                "key": name,
+                "href": changed("", category=_mended(error.category, name)),
+            }
             for name in explored().categories().near(error.category)
         ]
     rows = rows_of(explored().near(error.page)) if isinstance(error, UnknownPage) else []
@@ -101,3 +105,11 @@ def _near(error: HTTPException) -> list[Shown]:
         end = "from" if request.args["from"] == error.page else "to"
         return [row | {"href": changed(**{end: row["key"]})} for row in rows]
     return rows
+
+
+def _mended(unknown: str, near: str) -> list[str]:
+    """The request's categories, with the same depths."""
+    asked = (typed.partition("#") for typed in request.args.getlist("category") or [unknown])
+    return [
+        (near if name.strip() == unknown else name) + mark + depth for name, mark, depth in asked
+    ]

@@ -1,7 +1,7 @@
 """A top list in each text format, a row at a time."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, TextIO
 
@@ -66,10 +66,16 @@ def _as_markdown(ranking: RankedPages, listed: Listed, fields: Fields, stream: T
 def _as_delimited(
     ranking: RankedPages, listed: Listed, fields: Fields, stream: TextIO, delimiter: str
 ) -> None:
+    write_delimited(fields, ranking.values(listed, fields), stream, delimiter)
+
+
+def write_delimited(
+    fields: Fields, rows: Iterable[Iterable[Any]], stream: TextIO, delimiter: str
+) -> None:
     writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
     writer.writerow(fields)
     escapes = [SPREADSHEET_ESCAPES.get(field) for field in fields]
-    for row in ranking.values(listed, fields):
+    for row in rows:
         pairs = zip(escapes, row, strict=True)
         writer.writerow(
             [escape(value) if escape and value is not None else value for escape, value in pairs]

@@ -50,7 +50,7 @@ class TitleIndex:
         """Build now what would else be built by the first search that needs it."""
         from reports.indexes.grouping import marked  # Numba is slow to import.
 
-        marked(self.with_words("a")[:0], 0)
+        marked(self.with_words("a")[:0], 0)  # This also loads the compiled code.
         self.near("a")
 
     def starting_with(self, text: str) -> Ids:
@@ -69,7 +69,7 @@ class TitleIndex:
         return self._entries.take(self._words.having(text))
 
     def similar(self, text: str) -> Ids:
-        """Some thousands, among which are all that differ from this text by a slip or two."""
+        """Those whose signatures are closest to this text's. A slip changes a signature little."""
         return self._entries[self._similar(text)]
 
     def near(self, text: str) -> list[int]:

@@ -22,7 +22,7 @@ from reports.indexes.grouping import grouped, marked
 from reports.indexes.sorted_lines import SortedLines
 from reports.indexes.store import Store
 
-Titles = Callable[[], Iterable[list[str]]]
+Batches = Callable[[], Iterable[list[str]]]
 """Gives batches of folded titles without accents. A title is known by its place among all."""
 
 WORDS_AT_ONCE = 1 << 16
@@ -44,7 +44,7 @@ _ASCII_LETTERS_ONLY = bytes(
 class WordIndex:
     """The distinct words in byte order, each with a row of the titles that hold it."""
 
-    def __init__(self, store: Store, name: str, titles: Titles, count: int) -> None:
+    def __init__(self, store: Store, name: str, titles: Batches, count: int) -> None:
         index = store(name, partial(_build, titles, count))
         self._words, self._count = SortedLines(index), count
         self._titles, self._bounds = index["titles"].view(np.int32), index["bounds"].view(np.int64)
@@ -76,7 +76,7 @@ def _spaced(titles: list[str]) -> bytes:
     return "\n".join([*lines, ""]).encode().translate(_ASCII_LETTERS_ONLY)
 
 
-def _build(titles: Titles, count: int, scratch: Path, progress: Progress) -> Chunks:
+def _build(titles: Batches, count: int, scratch: Path, progress: Progress) -> Chunks:
     table, done, batches = NameTable(), 0, 0
     with TemporaryFile(dir=scratch) as uses:
         for batch in titles():

@@ -1,12 +1,12 @@
 """Find categories, go up and down their tree, and place a page among the pages of each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from crawler.text.arrays import Ids, Ints
-from crawler.text.rows import distinct
+from crawler.text.rows import distinct, followed_by
 from crawler.wiki.category_names import category_title
 from idmap.pages.lookup import IdMap
 from idmap.pages.topics import find_category, near_categories
@@ -45,9 +45,14 @@ class Categories:
         title = (":" in text and category_title(self._wiki, text)) or text
         found = self.largest(self.names.starting_with(title), limit)
         if len(found) < limit:
-            more = self.largest(distinct(self.names.with_words(title)), limit + len(found))
-            found = np.append(found, more[~np.isin(more, found)])
+            found = followed_by(found, self.largest(distinct(self.names.with_words(title)), limit))
         return found[:limit]
+
+    def rows(self, categories: Ints) -> Iterator[tuple[str, int, int]]:
+        """Each one's name, and its numbers of own pages and of subcategories."""
+        counts = self.index.sizes(categories), self.index.child_counts(categories)
+        for category, pages, children in zip(categories, *counts, strict=True):
+            yield self.tree.name(category), int(pages), int(children)
 
     def largest(self, categories: Ids | Ints, limit: int) -> Ints:
         """Those with the most pages of their own come first."""

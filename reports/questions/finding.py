@@ -1,5 +1,6 @@
 """Which page a user means: the exact title, or else the one that differs only in letter case."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -14,6 +15,8 @@ from idmap.pages.near_names import as_text, folded, nearest
 from reports.indexes.titles import TitleIndex
 from reports.ranking import MANY_PAGES
 
+_is_url_without_scheme = re.compile(r"\s*[a-z.-]+\.[a-z]+/wiki/").match
+
 
 class PageFinder:
     """Letter case is forgiven only on a wiki. Other names, such as URLs, must be exact."""
@@ -25,7 +28,9 @@ class PageFinder:
         """For titles, URLs, redirects and Wikidata ids. An unknown page gets NO_PAGE."""
         found = self.pages.doc_ids(typed)
         for place in np.flatnonzero(found == NO_PAGE).tolist():
-            if title := self._title_in(typed[place]):
+            if self.pages.is_wiki and _is_url_without_scheme(typed[place]):
+                found[place] = self.doc_ids([f"https://{typed[place].strip()}"])[0]
+            elif title := self._title_in(typed[place]):
                 found[place] = self._in_any_case(folded(title))
         return found
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from crawler.text.arrays import DocIds, Flags, Ids
+from crawler.text.rows import followed_by
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE, UNKNOWN_OUT_LINKS
 from reports.errors import ReportError
@@ -172,8 +173,7 @@ class QueryableRanking(ABC):
         if len(found) < limit:
             named = self.doc_ids([text])
             with_words = best_among(order, titles.with_words(text), limit)
-            for more in (named[named != NO_PAGE], with_words):
-                found = np.append(found, more[~np.isin(more, found)])
+            found = followed_by(followed_by(found, named[named != NO_PAGE]), with_words)
         return order.listed(found[:limit])
 
     def narrowed(self, is_wanted: Flags | None, match: str | None, count: int) -> "Narrowed":

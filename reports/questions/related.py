@@ -11,7 +11,7 @@ import numpy as np
 from crawler.text.arrays import DocIds, Floats
 from reports.formats.aligned_text import score_format, write_table
 from reports.formats.escaping import to_json
-from reports.formats.top_list import HEADINGS, for_people
+from reports.formats.top_list import DELIMITERS, HEADINGS, for_people, write_delimited
 from reports.indexes.links import LinkIndexes
 from reports.ranking import Listed, RankedPages
 from reports.settings import SHOWN_FIELDS, USUAL_FIELDS
@@ -56,6 +56,9 @@ def write_related(ranking: RankedPages, found: Related, stream: TextIO, format_:
     rows = found.added_to(ranking.records(found.listed, USUAL_FIELDS))
     if format_ == "json":
         stream.write(to_json(rows, indent=2) + "\n")
+    elif format_ in DELIMITERS:
+        columns = (*USUAL_FIELDS, "relatedness")
+        write_delimited(columns, (row.values() for row in rows), stream, DELIMITERS[format_])
     elif rows:
         fields, style = (*SHOWN_FIELDS, "relatedness"), score_format(row["score"] for row in rows)
         cells = ([for_people(field, row[field], style) for field in fields] for row in rows)

@@ -51,7 +51,8 @@ def test_a_category_narrows_the_list_at_true_positions(wikisurf):
     )
     unknown = explorer.get("/api/top?category=Fysicists")
     assert (unknown.status_code, unknown.json["near"][0]) == (404, "Physicists")
-    assert "category=Physicists" in explorer.get("/?category=Fysicists").text
+    mended = explorer.get("/?category=Cities&category=Fysicists%230").text
+    assert 'category=Cities&amp;category=Physicists%230" dir' in mended
     for wrong in ("category=People%23x", "category=People&depth=-1", f"match={'[a]' * 200}"):
         assert explorer.get(f"/api/top?{wrong}").status_code == 400
 
@@ -80,6 +81,8 @@ def test_a_pattern_lists_what_the_report_lists(wikisurf, monkeypatch, most_read)
             asked = {"match": glob, "offset": offset, "limit": 4}
             assert explorer.get("/api/top", query_string=asked).json == rows[offset:][:4], glob
     assert "1 to 100 of 111" in explorer.get("/?words=Page 1*").text
+    assert 'name="match" type="search" value="Page ?"' in explorer.get("/?match=Page ?").text
+    assert "The list goes on" not in explorer.get("/?match=Page 1*&offset=11").text
     assert "101 to 111 of 111" in explorer.get("/?match=Page 1*&offset=900").text
 
 
@@ -115,6 +118,16 @@ def test_every_list_of_a_view_has_a_download(wikisurf):
         page = html.unescape(explorer.get(view).text)
         queries = re.findall(r'href="/download\?([^"]*format=csv)"', page)
         assert ["".join(downloaded_titles(explorer, query)) for query in queries] == lists, view
+    assert "/download?name=default&amp;from=D&amp;to=B" in explorer.get("/path?from=D&to=B").text
+    related = wikisurf("related", "C", "--format", "json").out
+    assert explorer.get("/download?related=C&format=json").text == related
+    rows = csv.DictReader(explorer.get("/download?related=C").text.splitlines())
+    assert [float(row["relatedness"]) for row in rows] == [
+        r["relatedness"] for r in json.loads(related)
+    ]
+    for wrong in ("to=A", "q=a&match=A", "links_to=A&words=b", "related=A&format=html"):
+        assert explorer.get(f"/download?{wrong}").status_code == 400, wrong
+    assert downloaded_titles(explorer, "q=") == []
     assert downloaded_titles(explorer, "q=b") == ["B"]
     assert downloaded_titles(explorer, "from=D&to=B") == ["D", "A", "B"]
 
@@ -123,7 +136,7 @@ def test_a_download_fails_aloud_and_ends_when_it_is_cancelled(wikisurf, monkeypa
     wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
     explorer, written = client(), []
 
-    def write_list(ranking, listed, stream, *rest):
+    def write_list(ranking, listed, stream, **rest):
         for _ in range(pieces):
             written.append(stream.write("x" * 100_000))
         raise OSError("the disk is gone")
@@ -138,6 +151,12 @@ def test_a_download_fails_aloud_and_ends_when_it_is_cancelled(wikisurf, monkeypa
     with explorer.get("/download") as reply:
         assert next(reply.response)
     assert len(written) < 100 and threading.active_count() == threads
+
+
+def test_a_downloads_name_may_be_in_any_script(wikisurf):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES), "--name", "東")
+    header = client("東").get("/download").headers["Content-Disposition"]
+    assert header.isascii() and header.endswith("filename*=UTF-8''%E6%9D%B1.csv")
 
 
 def test_another_rankings_positions_stand_beside_the_list(wikisurf):
@@ -174,7 +193,10 @@ def test_the_categories_are_listed_without_hidden_ones_and_a_cut_list_says_so(wi
 
     assert listed("limit=1") == (["People", "Physicists"], 2)
     assert listed("in=theorists") == (["People", "Level 3"], 0)
-    assert len(listed("")[0]) == 18 and "Stubs" not in listed("")[0]
+    assert client().get("/download?of=categories&q=p").text == (
+        "title,pages,subcategories\nPhysicists,2,1\nPeople,1,2\n"
+    )
+    assert len(listed("limit=0")[0]) == 18 and "Stubs" not in listed("")[0]
 
 
 def test_without_categories_the_explorer_says_how_to_get_them(wikisurf):

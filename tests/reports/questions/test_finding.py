@@ -15,6 +15,7 @@ FOUND = {
     "united states": "United States",
     "https://en.wikipedia.org/wiki/UNITED_states": "United States",
     "mcdonald's OF ohio": "McDonald's of Ohio",
+    "en.wikipedia.org/wiki/RED_DWARF": "RED DWARF",
     "usoa": "United States",
     "RED DWARF": "RED DWARF",
     "red dwarf": None,

@@ -19,7 +19,7 @@ OPTIONS |= {f"--{name}": Option(name, "", bool) for name in ("demo", "refresh", 
 OPTIONS["--config"] = Option("config", "")
 # `crawl` and `convert` alone do what `run` would skip, so those stay commands for a terminal.
 _COMMAND = r"`wikisurf (?:run|rank|report|crawl(?= --refresh))\b([^`]*)`"
-_FLAG = r"(?<![\w'\"/-])(--[a-z][a-z-]*[a-z])(?: ('[^']*'|[^\s,;)]+))?"
+_FLAG = r"(?<![\w'\"/-])(--[a-z][a-z-]*[a-z])(?: ('[^']*'|[^\s,;)]+?(?=\?$|[\s,;)]|$)))?"
 _MENTION = re.compile(f"{_COMMAND}|`[^`]*`|{_FLAG}")
 _is_value = re.compile(r"all|[\d.e-]+|[A-Z]+|'.*|.*(=|://|\.\w).*").fullmatch
 _is_number = re.compile(r"\d+|\d*\.?\d+(e-\d+)?").fullmatch
@@ -84,7 +84,8 @@ def _as_python(mention: re.Match[str]) -> str:
         return mention[0]
     choices = option.type if isinstance(option.type, tuple) else ()
     is_column = option.name.endswith("_column") and word not in ("and", "or", "names")
-    if word and option.type is not bool and (word in choices or _is_value(word) or is_column):
+    is_value = is_column or mention.string[: mention.start()].endswith("did you mean ")
+    if word and option.type is not bool and (word in choices or _is_value(word) or is_value):
         return _keywords([flag, word.strip("'")])
     keyword = _keywords([flag]) if option.type is bool else f"`{option.name}`"
     return f"{keyword} {word}" if word else keyword

@@ -37,6 +37,8 @@ def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_:
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:
     with _opened(request, first) as before, _opened(request, second) as after:
         found = compare(before.ranked, after.ranked, top)
+        for given, ranking in ((first, before), (second, after)):
+            log.info(f"{given}: {ranking.about.settings}")
         if before.meta.input != after.meta.input:
             log.info("the two rankings were made from different graphs")
         if not found.shared_pages:

@@ -10,6 +10,7 @@ import numpy as np
 from crawler.categories.tree import CategoryTree
 from crawler.settings import Progress
 from crawler.text.arrays import Ints
+from crawler.text.background import prefetched
 from idmap.database import id_lines, open_database
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts, redirect_titles
@@ -30,7 +31,7 @@ def sort_titles(batches: Titles, scratch: Path, progress: Progress) -> tuple[Pat
     """
     table, keys, doc_ids = scratch / "titles", scratch / "keys", array("i")
     with table.open("wb") as file:
-        for titles, ids in batches:
+        for titles, ids in prefetched(batches):
             # Folding all titles in one string is far quicker. It turns line feeds into spaces, so
             # zero bytes stand between the titles until then.
             lines = folded(titles.joined("\0")).encode().replace(b"\0", b"\n")

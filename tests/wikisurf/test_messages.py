@@ -64,6 +64,12 @@ def test_a_missing_page_is_a_key_error_with_near_titles():
     assert raised.value.args == pickle.loads(pickle.dumps(raised.value)).args == ("Catt",)
 
 
+def test_a_folder_that_is_offered_is_offered_as_a_keyword():
+    module.run(input=LINKS, dir="club")
+    with pytest.raises(module.PipelineError, match=r"did you mean dir='club'\?$"):
+        module.open("data")
+
+
 def test_a_page_stands_for_itself():
     ranking = module.run(input=LINKS)
     cat, dog, eel = ranking

@@ -70,6 +70,10 @@ def test_two_folders_are_joined_by_name_not_by_doc_id(wikisurf):
     }
     wikisurf("rank", "--dir", "old", "--name", "half", "--damping", 0.5)
     assert "Kendall's tau: 1.0000" in wikisurf("compare", "default", "half", "--dir", "old").out
+    assert (
+        "half: standard formula, damping 0.5"
+        in wikisurf("compare", "default", "half", "--dir", "old").err
+    )
     assert "it has: default, half" in wikisurf("compare", "half", "x", "--dir", "old", code=1).err
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from isal import isal_zlib
 from numba import njit
 
-from crawler.text.arrays import Bytes
-from crawler.text.background import in_parallel
+from crawler.arrays.types import Bytes
+from crawler.system.background import in_parallel
 from idmap.graph.rank_input_text import print_number
 from rank.arrays import Floats
 

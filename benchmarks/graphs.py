@@ -55,7 +55,7 @@ def print_edge_list(pages: int, links: int) -> None:
     """Write it to standard output, in compiled code, so that a reader of the pipe seldom waits."""
     from numba import njit
 
-    from crawler.text.background import prefetched
+    from crawler.system.background import prefetched
     from idmap.graph.rank_input_text import print_number
 
     @njit(nogil=True)

@@ -11,8 +11,8 @@ import duckdb
 import numpy as np
 from numba import njit
 
+from crawler.arrays.types import Bytes, Ids
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Ids
 from idmap.errors import ConvertError
 from idmap.line_files import create, read_chunks
 

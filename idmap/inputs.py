@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
+from crawler.system.shell import quoted
 from crawler.text.decoding import STANDARD_INPUT
-from crawler.text.shell import quoted
 from crawler.wiki.dump_names import (
     CATEGORY_LINKS,
     NAMESPACES_FILE,

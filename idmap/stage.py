@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE
-from crawler.text.atomic_write import unfinished_name
+from crawler.system.atomic_write import unfinished_name
 from crawler.wiki.dump_names import CATEGORY_LINKS
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Floats
+from crawler.arrays.types import Floats
 from crawler.wiki.page_lists import NumberedLines, PageList
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.weights import check_points, parsed_weight

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.text.arrays import DocIds, Floats, Ints
+from crawler.arrays.types import DocIds, Floats, Ints
 from idmap import ConvertError
 from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TextIO
 
-from crawler.text.arrays import DocIds
+from crawler.arrays.types import DocIds
 from idmap.pages.lookup import RANK_INPUT
 from reports.errors import ReportError
 from reports.provenance import Provenance

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Floats, Ids
+from crawler.arrays.types import DocIds, Floats, Ids
 from idmap.pages.lookup import PAGES_PER_PART
 
 

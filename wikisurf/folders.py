@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from crawler.text.sharing import IS_WINDOWS
+from crawler.system.sharing import IS_WINDOWS
 from pipeline.config.options import (
     CLUSTER,
     DEFAULT_NAME,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crawler.text.arrays import DocIds
+from crawler.arrays.types import DocIds
 from idmap.pages.lookup import NO_PAGE
 from reports.ranking import Listed, RankedPages
 from reports.settings import NUMBER_FIELDS

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from crawler.text.arrays import DocIds
+from crawler.arrays.types import DocIds
 from crawler.wiki.page_props import item_number
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crawler.text.shell import POSIX, SHELL
+from crawler.system.shell import POSIX, SHELL
 from pipeline.config.options import GROUPS, Option
 from pipeline.errors import STAGE_ERRORS, SettingError
 from pipeline.reading.method import SAVED_FROM_PYTHON

@@ -7,12 +7,12 @@ from typing import IO
 
 import numpy as np
 
+from crawler.arrays.array_file import Chunks, arrays_in, write_arrays
+from crawler.arrays.link_runs import by_page
+from crawler.arrays.rows import distinct, rows_of
+from crawler.arrays.types import Bytes, DocIds, Flags, Ids, Ints
 from crawler.categories.tree import CategoryTree
 from crawler.settings import Progress
-from crawler.text.array_file import Chunks, arrays_in, write_arrays
-from crawler.text.arrays import Bytes, DocIds, Flags, Ids, Ints
-from crawler.text.link_runs import by_page
-from crawler.text.rows import distinct, rows_of
 
 PAGES_AT_ONCE = 1 << 16
 

@@ -5,14 +5,14 @@ from typing import IO
 
 import numpy as np
 
+from crawler.arrays.lines import line_bounds, spans
+from crawler.arrays.name_order import byte_order
+from crawler.arrays.name_table import NameTable, fingerprints
+from crawler.arrays.rows import distinct, rows_of
+from crawler.arrays.types import Bytes, Flags, Ids
 from crawler.categories.memberships import Memberships, Pairs
 from crawler.categories.tree import NAMES_AT_ONCE, CategoryTree
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Flags, Ids
-from crawler.text.lines import line_bounds, spans
-from crawler.text.name_order import byte_order
-from crawler.text.name_table import NameTable, fingerprints
-from crawler.text.rows import distinct, rows_of
 
 PAIRS_AT_ONCE = 1 << 19
 NO_IDS: Ids = np.zeros(0, np.int32)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Flags, Ids, Offsets
-from crawler.text.rows import distinct, rows_of
+from crawler.arrays.rows import distinct, rows_of
+from crawler.arrays.types import Bytes, Flags, Ids, Offsets
 
 NAMES_AT_ONCE = 1 << 16
 

@@ -29,7 +29,7 @@ from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RUN_FILE, SCAN
 from crawler.store.summary import CrawlSummary
-from crawler.text.atomic_write import replacing
+from crawler.system.atomic_write import replacing
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo

@@ -23,7 +23,7 @@ from crawler.store.file_names import (
     STATE_FILE,
     WHOLE_DOWNLOADS_FILE,
 )
-from crawler.text.atomic_write import replacing, unfinished_name
+from crawler.system.atomic_write import replacing, unfinished_name
 from crawler.wiki.rules import WIKI_FILE
 
 CRAWL_FILES = (

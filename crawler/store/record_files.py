@@ -24,7 +24,7 @@ from crawler.store.file_names import (
 from crawler.store.outcomes import Outcome, OutcomeKind, count_slugs
 from crawler.store.state import CATEGORY_TREE, HAS_CATEGORIES, HAS_PAGE_PROPS, OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
-from crawler.text.atomic_write import replacing
+from crawler.system.atomic_write import replacing
 from crawler.wiki.page_props import PageProps, page_props
 from crawler.wiki.rules import Wiki
 

@@ -1,1 +1,1 @@
-"""Bytes, lines and names, with no knowledge of wikis. The converter uses these too."""
+"""Read and write text files, in any encoding and compression. It knows nothing of wikis."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from crawler.text.sharing import open_shared
+from crawler.system.sharing import open_shared
 
 BYTES_PER_READ = 1 << 20
 

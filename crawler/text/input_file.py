@@ -17,8 +17,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from crawler.system.background import cores
 from crawler.text import deflate
-from crawler.text.background import cores
 from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 
 if sys.version_info >= (3, 14):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crawler.arrays.lines import line_bounds, spans
+from crawler.arrays.name_table import NameTable, fingerprints
+from crawler.arrays.types import Ids
 from crawler.store.outcomes import count_slugs
-from crawler.text.arrays import Ids
-from crawler.text.lines import line_bounds, spans
-from crawler.text.name_table import NameTable, fingerprints
 from crawler.walk import title_queue
 from crawler.walk.title_queue import DEPTH, IN_LINKS, TAKEN, UNREACHED
 

@@ -9,7 +9,7 @@ from crawler.settings import CrawlSettings
 from crawler.sources.html_parsers import is_selector
 from crawler.sources.prose import RULES_VERSION
 from crawler.store.state import CrawlState
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from crawler.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)

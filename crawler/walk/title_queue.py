@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Ids
+from crawler.arrays.types import Ids
 
 IN_LINKS, DEPTH, TAKEN = range(3)
 UNREACHED = 2**31 - 1

@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from crawler.errors import CrawlError
-from crawler.text.atomic_write import replacing
+from crawler.system.atomic_write import replacing
 from crawler.wiki.hosts import plain_host
 from crawler.wiki.titles import capitalise, is_valid, tidy, to_slug, to_title
 

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.dump_names import NAMESPACES_FILE, database_of
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo

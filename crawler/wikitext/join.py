@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from crawler.arrays.lines import line_bounds, spans
+from crawler.arrays.name_order import byte_order
+from crawler.arrays.name_table import NameTable
+from crawler.arrays.types import Bytes, Flags, Ids, Ints, Offsets
 from crawler.categories.memberships import Memberships
 from crawler.errors import CrawlError
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Flags, Ids, Ints, Offsets
-from crawler.text.background import in_parallel, prefetched
-from crawler.text.lines import line_bounds, spans
-from crawler.text.name_order import byte_order
-from crawler.text.name_table import NameTable
+from crawler.system.background import in_parallel, prefetched
 from crawler.wiki.dump_names import iso_date
 from crawler.wikitext.batches import ARTICLE
 from crawler.wikitext.numbered_scans import NumberedScans, Versions

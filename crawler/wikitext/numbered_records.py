@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Bytes, Ids
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Ids
 from crawler.text.deflate import file_crc
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import FACTS, facts_if_whole

@@ -9,11 +9,11 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
+from crawler.arrays.lines import spans
+from crawler.arrays.name_table import NameTable, fingerprints
+from crawler.arrays.types import Bytes, Ids, Keys
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Ids, Keys
-from crawler.text.background import prefetched
-from crawler.text.lines import spans
-from crawler.text.name_table import NameTable, fingerprints
+from crawler.system.background import prefetched
 from crawler.wikitext.batches import ARTICLE, ScannedCategories
 from crawler.wikitext.scan import Scan
 from crawler.wikitext.typed_categories import TypedCategories

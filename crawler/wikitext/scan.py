@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from crawler.errors import CrawlError
+from crawler.system.atomic_write import replacing
+from crawler.system.background import cores, in_parallel
 from crawler.text import deflate
-from crawler.text.atomic_write import replacing
-from crawler.text.background import cores, in_parallel
 from crawler.text.decoding import DecodingError
 from crawler.text.input_file import DAMAGE, InputFile, OnRead
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo

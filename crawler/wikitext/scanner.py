@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts, Flags, Ints, Keys
+from crawler.arrays.types import Bytes, Counts, Flags, Ints, Keys
 from crawler.wikitext import tags
 
 Function = TypeVar("Function", bound=Callable[..., object])

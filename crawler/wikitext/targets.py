@@ -14,8 +14,8 @@ from urllib.parse import unquote
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Flags, Ids
-from crawler.text.lines import spans
+from crawler.arrays.lines import spans
+from crawler.arrays.types import Bytes, Flags, Ids
 from crawler.wiki.category_names import CATEGORY, normal_category
 from crawler.wiki.hosts import host_name
 from crawler.wiki.rules import FILE, Wiki

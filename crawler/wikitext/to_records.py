@@ -13,6 +13,9 @@ from tempfile import TemporaryFile
 import numpy as np
 from numba import njit
 
+from crawler.arrays.link_runs import by_page
+from crawler.arrays.rows import distinct
+from crawler.arrays.types import Bytes, Ids, Ints, Offsets
 from crawler.settings import Progress
 from crawler.store.contents import note_own_files
 from crawler.store.file_names import (
@@ -26,12 +29,9 @@ from crawler.store.file_names import (
     REDIRECTS_FILE,
 )
 from crawler.store.summary import CrawlSummary
-from crawler.text.arrays import Bytes, Ids, Ints, Offsets
-from crawler.text.atomic_write import replacing
-from crawler.text.background import cores, in_parallel
+from crawler.system.atomic_write import replacing
+from crawler.system.background import cores, in_parallel
 from crawler.text.deflate import crc32
-from crawler.text.link_runs import by_page
-from crawler.text.rows import distinct
 from crawler.wikitext import numbered_records
 from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.join import LOW_HALF, RED, JoinedDump

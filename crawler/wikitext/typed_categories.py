@@ -5,12 +5,12 @@ from typing import IO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.arrays.lines import spans
+from crawler.arrays.types import Flags, Ids
 from crawler.categories.memberships import Memberships
 from crawler.categories.numbering import NO_IDS, CategoryNumbering
 from crawler.categories.tree import NAMES_AT_ONCE
 from crawler.settings import Progress
-from crawler.text.arrays import Flags, Ids
-from crawler.text.lines import spans
 from crawler.wiki.slug_bytes import slug_lines, title_lines
 from crawler.wikitext.batches import CATEGORY_PAGE, ScannedCategories
 from crawler.wikitext.targets import Respell

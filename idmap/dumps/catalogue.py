@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Flags, Ids, Ints
+from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.wiki.other_namespaces import note_other_namespaces
 from idmap.database import Database
 from idmap.dumps.category_links import read_category_links

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.categories.memberships import Memberships
 from crawler.categories.numbering import NO_IDS, CategoryNumbering
-from crawler.text.arrays import Bytes, Flags, Ids, Ints
 from crawler.wiki.category_names import CATEGORY
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable

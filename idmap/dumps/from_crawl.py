@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Counts, Ids
 from crawler.store.file_names import LINK_FILES, NUMBERED_FILE, PAGE_IDS_FILE, RECORDS_FILE
-from crawler.text.arrays import Counts, Ids
-from crawler.text.background import prefetched
+from crawler.system.background import prefetched
 from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.numbered_records import NumberedRecords, stands_for
 from idmap.dumps.page_props import page_props_of_crawl

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from crawler.text.arrays import Counts
+from crawler.arrays.types import Counts
 from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Counts
 from crawler.errors import CrawlError
-from crawler.text.arrays import Counts
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, parse_xml_name
 from crawler.wiki.dumped_siteinfo import read_siteinfo

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Ids, Ints
+from crawler.arrays.types import Ids, Ints
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion

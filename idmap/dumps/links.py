@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Counts, Ids, Ints, Keys
-from crawler.text.background import prefetched
+from crawler.arrays.types import Counts, Ids, Ints, Keys
+from crawler.system.background import prefetched
 from idmap.database import with_ids
 from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
+from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
-from crawler.text.arrays import Bytes, Flags, Ids, Ints
 from crawler.wiki.dump_names import parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts, Ints, Offsets
+from crawler.arrays.types import Bytes, Counts, Ints, Offsets
 from idmap.pages.texts import Texts
 
 SKIP, INTEGER, TEXT, BLOB = range(4)

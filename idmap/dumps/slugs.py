@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Flags, Ids, Ints
+from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import UNESCAPED, text_lengths

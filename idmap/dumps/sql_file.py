@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Ints
-from crawler.text.background import prefetched
+from crawler.arrays.types import Bytes, Ints
+from crawler.system.background import prefetched
 from crawler.text.input_file import InputFile
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError

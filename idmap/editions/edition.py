@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Ids
 from crawler.categories.memberships import Memberships
-from crawler.text.arrays import Ids
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Counts, Flags, Ids, Keys
-from crawler.text.background import prefetched
-from crawler.text.rows import distinct
+from crawler.arrays.rows import distinct
+from crawler.arrays.types import Counts, Flags, Ids, Keys
+from crawler.system.background import prefetched
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Flags, Floats, Ids
-from crawler.text.lines import spans
+from crawler.arrays.lines import spans
+from crawler.arrays.types import Bytes, Flags, Floats, Ids
 from idmap.errors import BadLineError
 from idmap.formats.weights import NO_WEIGHT, WeightedRow
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from crawler.text.arrays import Flags, Ints
-from crawler.text.name_table import fingerprints
+from crawler.arrays.name_table import fingerprints
+from crawler.arrays.types import Flags, Ints
 from idmap.formats.batches import NameBatch
 
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence, Sized
 from itertools import combinations
 
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from idmap.errors import RefusalError
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import WHAT_OPENS

@@ -6,7 +6,7 @@ It gives up on anything else, and the format's own reader then takes that chunk.
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Flags, Ids
+from crawler.arrays.types import Bytes, Flags, Ids
 from idmap.formats.batches import LONGEST_NAME_BYTES, NameBatch
 from idmap.formats.weights import NO_WEIGHT
 

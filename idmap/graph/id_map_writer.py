@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from crawler.text.arrays import Flags, Ids
+from crawler.arrays.types import Flags, Ids
 from idmap.errors import ConvertError
 from idmap.line_files import read_chunks
 from idmap.pages.lookup import ID_TO_URL, REDIRECT_TO_ID, SQLITE_FILE, TSV_FILE, URL_TO_ID

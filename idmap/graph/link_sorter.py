@@ -10,9 +10,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from crawler.arrays.types import Bytes, Counts, Floats, Ids, Keys, Offsets
 from crawler.settings import Progress
-from crawler.text.arrays import Bytes, Counts, Floats, Ids, Keys, Offsets
-from crawler.text.background import in_parallel
+from crawler.system.background import in_parallel
 from idmap.errors import ConvertError
 from idmap.graph.rank_input_text import print_lines
 from idmap.graph.resolved_ids import Drop

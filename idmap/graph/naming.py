@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from crawler.arrays.types import Flags
 from crawler.categories.memberships import Memberships
 from crawler.errors import CrawlError
-from crawler.text.arrays import Flags
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.hosts import is_wikimedia, plain_host
 from crawler.wiki.rules import Wiki, looks_like_url, without_tracking

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Ids
+from crawler.arrays.types import Ids
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.shared_file import SharedFile
 from idmap.pages.stored_props import (

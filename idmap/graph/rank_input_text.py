@@ -3,8 +3,8 @@
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Floats, Ids, Keys
-from crawler.text.lines import spans
+from crawler.arrays.lines import spans
+from crawler.arrays.types import Bytes, Floats, Ids, Keys
 
 _ZERO, _COMMA = b"0,"
 _BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")

@@ -11,10 +11,10 @@ from typing import IO
 
 import numpy as np
 
+from crawler.arrays.types import Counts, Flags, Ids
 from crawler.categories.memberships import Memberships
 from crawler.settings import Progress
 from crawler.store.file_names import CATEGORIES_FILE
-from crawler.text.arrays import Counts, Flags, Ids
 from idmap.database import Database, open_database
 from idmap.errors import ConvertError
 from idmap.graph.id_map_writer import MapWriter

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Ids
 from crawler.categories.memberships import Memberships
 from crawler.categories.numbering import NO_IDS, CategoryNumbering
 from crawler.store.category_lines import Line, each_line
 from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE, RECORDS_FILE
-from crawler.text.arrays import Ids
 from idmap.errors import ConvertError
 from idmap.graph.writer import Conversion
 from idmap.inputs import InputKind, InputPlan

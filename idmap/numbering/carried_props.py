@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Ids
 from crawler.settings import Progress
 from crawler.store.file_names import PAGE_PROPS_FILE
-from crawler.text.arrays import Ids
 from crawler.wiki.page_props import PageProps, item_number
 from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter

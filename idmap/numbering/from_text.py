@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.lines import spans
+from crawler.arrays.types import Counts, Flags, Ids
 from crawler.settings import Progress
-from crawler.text.arrays import Counts, Flags, Ids
-from crawler.text.lines import spans
 from crawler.wiki.rules import EDITIONS_FILE, Wiki
 from idmap.database import Database, id_lines, with_ids
 from idmap.errors import ConvertError

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
+from crawler.arrays.types import Counts, Flags, Floats, Ids, Keys
 from crawler.settings import Progress
-from crawler.text.arrays import Counts, Flags, Floats, Ids, Keys
 from idmap.graph.resolved_ids import Drop
 
 NUMBERS_PER_READ = 1 << 21

@@ -7,7 +7,7 @@ import unicodedata
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Ids, Ints
+from crawler.arrays.types import Bytes, Ids, Ints
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wiki.titles import LONGEST_TITLE_BYTES

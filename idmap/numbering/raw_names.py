@@ -9,6 +9,7 @@ from typing import TextIO
 
 import numpy as np
 
+from crawler.arrays.types import Ids
 from crawler.categories.numbering import NO_IDS
 from crawler.settings import Progress
 from crawler.store.file_names import (
@@ -19,8 +20,7 @@ from crawler.store.file_names import (
     PAGE_PROPS_FILE,
     REDIRECTS_FILE,
 )
-from crawler.text.arrays import Ids
-from crawler.text.background import prefetched
+from crawler.system.background import prefetched
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import NameBatch, in_batches

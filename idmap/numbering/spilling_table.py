@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Ids, Keys
+from crawler.arrays.types import Bytes, Ids, Keys
 from idmap.errors import ConvertError
 from idmap.line_files import read_names
 

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Bytes, Flags, Ints, Offsets
+from crawler.arrays.types import Bytes, Flags, Ints, Offsets
 from idmap.pages.globs import respelled
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts

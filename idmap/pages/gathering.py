@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Ints, Offsets
+from crawler.arrays.types import Bytes, Ints, Offsets
 from idmap.pages.texts import Texts, bounds_of
 
 BYTES_PER_READ = 1 << 20

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from crawler.text.arrays import Flags
+from crawler.arrays.types import Flags
 from idmap.pages.lookup import IdMap
 
 

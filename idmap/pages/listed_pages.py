@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crawler.arrays.types import DocIds, Ints
 from crawler.settings import Progress
-from crawler.text.arrays import DocIds, Ints
 from crawler.text.decoding import DecodingError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.page_lists import ITEM, TITLE, URL, NumberedLines, PageList, page_lists

@@ -13,8 +13,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from crawler.arrays.types import DocIds
 from crawler.store.file_names import CATEGORIES_FILE
-from crawler.text.arrays import DocIds
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.page_props import item_number
 from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Counts, DocIds, Ints, Offsets
-from crawler.text.lines import line_bounds
+from crawler.arrays.lines import line_bounds
+from crawler.arrays.types import Bytes, Counts, DocIds, Ints, Offsets
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.lookup import IdMap, redirects_in_batches

@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from crawler.text.sharing import IS_WINDOWS
+from crawler.system.sharing import IS_WINDOWS
 from idmap.pages.shared_file import SharedFile
 
 

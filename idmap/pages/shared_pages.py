@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crawler.text.arrays import DocIds
+from crawler.arrays.types import DocIds
 from idmap.pages.lookup import IdMap
 
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from crawler.arrays.array_file import mapped_bytes
+from crawler.arrays.types import Bytes
 from crawler.categories.memberships import SavedCategories
 from crawler.store.file_names import CATEGORIES_FILE
-from crawler.text.array_file import mapped_bytes
-from crawler.text.arrays import Bytes
-from crawler.text.sharing import open_shared
+from crawler.system.sharing import open_shared
 from idmap.errors import ConvertError
 
 

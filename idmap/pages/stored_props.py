@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.arrays import Counts, DocIds, Ids, Ints
+from crawler.arrays.types import Counts, DocIds, Ids, Ints
 from idmap.errors import ConvertError
 from idmap.pages.shared_file import SharedFile, mapped_array
 from idmap.pages.texts import Texts

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Counts, Ints, Offsets
+from crawler.arrays.types import Bytes, Counts, Ints, Offsets
 
 
 class Texts(NamedTuple):

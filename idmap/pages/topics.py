@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from crawler.arrays.types import Flags
 from crawler.categories.memberships import Memberships
 from crawler.categories.tree import CategoryTree
-from crawler.text.arrays import Flags
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from crawler.wiki.category_names import category_title, typed_topic
 from crawler.wiki.rules import Wiki
 from idmap.errors import ConvertError

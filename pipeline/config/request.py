@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from crawler.text.shell import command_line
+from crawler.system.shell import command_line
 from crawler.wiki.category_names import check_topics
 from pipeline.config.config_file import CONFIG_FILE, read_config
 from pipeline.config.options import AUTO, GROUPS, NAMES, Group, Option, no_such_setting

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from crawler import CrawlSettings
 from crawler.settings import ALL
-from crawler.text.sharing import IS_WINDOWS
-from crawler.text.shell import quoted
+from crawler.system.sharing import IS_WINDOWS
+from crawler.system.shell import quoted
 from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, LINKS, WIKI
 from pipeline.config.request import Request
 from pipeline.errors import SettingError

@@ -4,8 +4,8 @@ import atexit
 import shutil
 import weakref
 
-from crawler.text.array_file import mapped_bytes
-from crawler.text.sharing import IS_WINDOWS, open_shared
+from crawler.arrays.array_file import mapped_bytes
+from crawler.system.sharing import IS_WINDOWS, open_shared
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.reading.indexes import temporary_index
 from pipeline.reading.open_ranking import OpenRanking

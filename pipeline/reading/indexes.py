@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
-from crawler.text.array_file import arrays_in, mapped_bytes, write_arrays
-from crawler.text.sharing import can_write_to, open_shared
+from crawler.arrays.array_file import arrays_in, mapped_bytes, write_arrays
+from crawler.system.sharing import can_write_to, open_shared
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from crawler.text.sharing import patiently
+from crawler.system.sharing import patiently
 from pipeline.errors import STAGE_ERRORS, PipelineError
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.stage_folders import StageFolder

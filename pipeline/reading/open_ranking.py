@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crawler.text.arrays import DocIds, Floats
+from crawler.arrays.types import DocIds, Floats
 from idmap.pages.shared_file import mapped_array
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
 from pipeline.reading.missing_categories import why_no_categories

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from crawler.text.sharing import IS_WINDOWS, open_shared
+from crawler.system.sharing import IS_WINDOWS, open_shared
 from idmap.pages.lookup import RANK_INPUT, rank_input_part
 from pipeline.errors import PipelineError
 from pipeline.reading.one_result import read_one_result

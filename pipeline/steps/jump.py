@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 
-from crawler.text.arrays import Floats
+from crawler.arrays.types import Floats
 from idmap import IdMap
 from idmap.inputs import is_stream
 from idmap.pages.topics import note_uncrawled, stored_pages_of_topics

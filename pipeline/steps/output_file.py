@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from crawler.text.atomic_write import replacing
+from crawler.system.atomic_write import replacing
+from crawler.system.sharing import IS_WINDOWS
 from crawler.text.packing import PACKED_SUFFIXES, packed
-from crawler.text.sharing import IS_WINDOWS
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import plan_input
 from pipeline.config.request import Request

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crawler.text.arrays import Floats
+from crawler.arrays.types import Floats
 from idmap import IdMap
 from idmap.pages.shared_pages import shared_pages
 from pipeline.reading.open_ranking import OpenRanking

@@ -7,8 +7,8 @@ NumPy arrays, and for other files only by a stage that is about to read them who
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from crawler.system.sharing import open_shared
 from crawler.text.deflate import crc32, file_crc
-from crawler.text.sharing import open_shared
 from pipeline.terminal import ProgressDisplay
 
 END_BYTES = 1 << 16

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from unicodedata import normalize
 
-from crawler.text.shell import command_line, quoted
+from crawler.system.shell import command_line, quoted
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.config.options import DEFAULT_DIR
 from pipeline.config.request import Request, Values, as_flags

@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from crawler.text.atomic_write import replacing
-from crawler.text.sharing import open_shared, patiently
+from crawler.system.atomic_write import replacing
+from crawler.system.sharing import open_shared, patiently
 from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from crawler.text.sharing import IS_WINDOWS, SET_ASIDE, claimed, delete_file
+from crawler.system.sharing import IS_WINDOWS, SET_ASIDE, claimed, delete_file
 from pipeline.errors import PipelineError
 
 HELD = "another program has it open, or it is protected; close that program"

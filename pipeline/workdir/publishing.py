@@ -18,8 +18,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.text.atomic_write import unfinished_name
-from crawler.text.sharing import IS_WINDOWS, patiently
+from crawler.system.atomic_write import unfinished_name
+from crawler.system.sharing import IS_WINDOWS, patiently
 from pipeline.workdir.checksums import checksums_of
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
 from pipeline.workdir.own_files import (

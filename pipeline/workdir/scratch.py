@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crawler.text.sharing import IS_WINDOWS
+from crawler.system.sharing import IS_WINDOWS
 from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
 from rank.settings import SCRATCH_FOLDER, usable_for_jobs
 from rank.stage import UNFINISHED_CHECKPOINTS

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from crawler.text.sharing import IS_WINDOWS
+from crawler.system.sharing import IS_WINDOWS
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import InputKind, is_stream, plan_input
 from pipeline.config.options import CRAWL, DEFAULT_NAME

@@ -7,7 +7,7 @@ import numpy as np
 from flask import request
 from werkzeug.exceptions import BadRequest
 
-from crawler.text.arrays import Flags, Ints
+from crawler.arrays.types import Flags, Ints
 from crawler.wiki.category_names import typed_topic
 from reports.explorer.asking import asked_text, explored, found_category
 from reports.indexes.grouping import marked

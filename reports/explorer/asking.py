@@ -7,7 +7,7 @@ import numpy as np
 from flask import g, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from crawler.text.arrays import DocIds
+from crawler.arrays.types import DocIds
 from reports.questions.queryable import QueryableRanking, Records
 from reports.ranking import Listed
 

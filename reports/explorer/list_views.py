@@ -6,7 +6,7 @@ import numpy as np
 from flask import Blueprint, redirect
 from werkzeug import Response
 
-from crawler.text.arrays import Ints
+from crawler.arrays.types import Ints
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS
 from reports.explorer.asked_list import AskedList, AskedTopic, asked_category_list, asked_list
 from reports.explorer.asking import (

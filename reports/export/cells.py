@@ -9,7 +9,7 @@ import orjson
 from numba import njit
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Bytes, Flags, Floats, Ints, Offsets
+from crawler.arrays.types import Bytes, Flags, Floats, Ints, Offsets
 from idmap.pages.gathering import copy_spans
 from idmap.pages.texts import Texts, bounds_of
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Flags, Ids
-from crawler.text.background import in_parallel, prefetched
+from crawler.arrays.types import Bytes, Flags, Ids
+from crawler.system.background import in_parallel, prefetched
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS
 from idmap.pages.texts import Texts
 from reports.export.cells import PrintedCells, floats, integers, joined

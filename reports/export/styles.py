@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crawler.text.arrays import Flags
+from crawler.arrays.types import Flags
 from idmap.pages.texts import Texts
 from reports.export.cells import PrintedCells, marks_in, pair_table
 from reports.formats.escaping import CONTROL, FORMULA_STARTS, to_json

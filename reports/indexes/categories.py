@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.array_file import Chunks
-from crawler.text.arrays import Counts, Flags, Floats, Ids, Ints
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.types import Counts, Flags, Floats, Ids, Ints
 from crawler.wiki.category_names import USUAL_DEPTH
 from idmap.pages.lookup import IdMap
 from rank.settings import Progress

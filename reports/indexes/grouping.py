@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Flags, Ids, Ints, Offsets
+from crawler.arrays.types import Flags, Ids, Ints, Offsets
 
 Pairs = Callable[[], Iterable[tuple[Ids, Ids]]]
 """Gives batches of members and of their groups. It is called twice."""

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.array_file import Chunks
-from crawler.text.arrays import Floats, Ids, Ints
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.types import Floats, Ids, Ints
 from idmap.pages.texts import bounds_of
 from rank.blocks.by_page import PageLinks, incoming, outgoing
 from rank.blocks.layout import Blocks
@@ -75,7 +75,7 @@ class LinkIndexes:
 
     def _index(self, side: str, regroup: Callable[[Blocks, int], PageLinks]) -> LinkIndex:
         def build(scratch: Path, progress: Progress) -> Chunks:
-            from crawler.text.background import in_parallel  # `report` must start quickly.
+            from crawler.system.background import in_parallel  # `report` must start quickly.
 
             blocks, counts = self._blocks(), []
             for tile in in_parallel(partial(regroup, blocks), blocks.starts):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.text.array_file import Chunks
-from crawler.text.rows import distinct
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.rows import distinct
 from rank.settings import Progress
 from reports.indexes.store import Store
 from reports.ranking import Listed, RankedPages, positions_in

@@ -2,8 +2,8 @@
 
 from bisect import bisect_left
 
-from crawler.text.arrays import Bytes, Ints
-from crawler.text.rows import rows_of
+from crawler.arrays.rows import rows_of
+from crawler.arrays.types import Bytes, Ints
 from reports.indexes.store import Index
 
 

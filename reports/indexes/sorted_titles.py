@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from crawler.arrays.types import Ints
 from crawler.categories.tree import CategoryTree
 from crawler.settings import Progress
-from crawler.text.arrays import Ints
-from crawler.text.background import prefetched
+from crawler.system.background import prefetched
 from idmap.database import id_lines, open_database
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts, redirect_titles

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from crawler.text.array_file import Chunks
-from crawler.text.arrays import Bytes
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.types import Bytes
 from rank.settings import Progress
 
 Index = dict[str, Bytes]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.text.array_file import Chunks
-from crawler.text.arrays import DocIds, Flags
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.types import DocIds, Flags
 from idmap.pages.compiled_glob import CompiledGlob
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crawler.text.array_file import Chunks
-from crawler.text.arrays import Ids, Ints, Keys
-from crawler.text.lines import line_bounds
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.lines import line_bounds
+from crawler.arrays.types import Ids, Ints, Keys
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.titles import capitalise
 from idmap.pages.lookup import IdMap

@@ -9,12 +9,12 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from crawler.text.array_file import Chunks
-from crawler.text.arrays import Ids
-from crawler.text.lines import line_bounds
-from crawler.text.name_order import byte_order
-from crawler.text.name_table import NameTable, fingerprints
-from crawler.text.rows import rows_of
+from crawler.arrays.array_file import Chunks
+from crawler.arrays.lines import line_bounds
+from crawler.arrays.name_order import byte_order
+from crawler.arrays.name_table import NameTable, fingerprints
+from crawler.arrays.rows import rows_of
+from crawler.arrays.types import Ids
 from idmap.pages.near_names import CharacterTable, folded, unaccented
 from idmap.pages.texts import bounds_of
 from rank.settings import Progress

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import Ids, Ints
-from crawler.text.rows import distinct, followed_by
+from crawler.arrays.rows import distinct, followed_by
+from crawler.arrays.types import Ids, Ints
 from crawler.wiki.category_names import category_title
 from idmap.pages.lookup import IdMap
 from idmap.pages.topics import find_category, near_categories

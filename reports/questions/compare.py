@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Ints
+from crawler.arrays.types import DocIds, Ints
 from idmap.pages.shared_pages import shared_pages
 from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json

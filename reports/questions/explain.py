@@ -7,8 +7,8 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Floats
-from crawler.text.shell import quoted
+from crawler.arrays.types import DocIds, Floats
+from crawler.system.shell import quoted
 from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from crawler.text.arrays import DocIds
+from crawler.arrays.types import DocIds
 from crawler.wiki.titles import to_title
 from idmap.pages.lookup import NO_PAGE, IdMap, redirects_of
 from idmap.pages.near_names import as_text, folded, nearest

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crawler.arrays.rows import distinct, rows_of
+from crawler.arrays.types import DocIds, Floats
 from crawler.categories.memberships import SavedCategories
-from crawler.text.arrays import DocIds, Floats
-from crawler.text.rows import distinct, rows_of
 from reports.ranking import largest
 
 CATEGORIES_SHOWN = 3

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Flags, Ids
+from crawler.arrays.types import DocIds, Flags, Ids
 from idmap.pages.compiled_glob import CompiledGlob
 from reports.indexes.grouping import marked
 from reports.indexes.order import OrderIndex

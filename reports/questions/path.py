@@ -6,8 +6,8 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Floats, Ids, Ints
-from crawler.text.rows import distinct
+from crawler.arrays.rows import distinct
+from crawler.arrays.types import DocIds, Floats, Ids, Ints
 from reports.formats.top_list import WRITERS
 from reports.indexes.links import LinkIndex, LinkIndexes
 from reports.ranking import Listed, RankedPages, largest

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Flags, Ids
-from crawler.text.rows import followed_by
+from crawler.arrays.rows import followed_by
+from crawler.arrays.types import DocIds, Flags, Ids
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE, UNKNOWN_OUT_LINKS
 from reports.errors import ReportError

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.text.arrays import DocIds, Floats
+from crawler.arrays.types import DocIds, Floats
 from reports.formats.aligned_text import score_format, write_table
 from reports.formats.escaping import to_json
 from reports.formats.top_list import DELIMITERS, HEADINGS, for_people, write_delimited

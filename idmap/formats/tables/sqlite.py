@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from crawler.text.shell import command_line
+from crawler.system.shell import command_line
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.link_file import LinkFile, Rows
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample

@@ -5,7 +5,7 @@ This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWi
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from crawler.text.shell import quoted
+from crawler.system.shell import quoted
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow, renamed
 from idmap.formats.evidence import ARE_TITLES, IDS_AND_TITLES, unknown_columns

@@ -24,7 +24,7 @@ def small_batches(monkeypatch):
     monkeypatch.setattr("crawler.categories.numbering.PAIRS_AT_ONCE", 3)
     monkeypatch.setattr("crawler.categories.numbering.NAMES_AT_ONCE", 2)
     monkeypatch.setattr("crawler.categories.tree.NAMES_AT_ONCE", 2)
-    monkeypatch.setattr("crawler.text.link_runs.PAGES_AT_ONCE", 4)
+    monkeypatch.setattr("crawler.arrays.link_runs.PAGES_AT_ONCE", 4)
 
 
 @given(

@@ -50,8 +50,8 @@ def joined(files, namespaces=("0",), progress=lambda *news: None):
 def crawled(pages, namespaces=("0",)):
     texts = [(title, wikitext(content)) for title, content in pages.items()]
     with (
-        mock.patch("crawler.text.link_runs.LINKS_PER_RUN", 3),
-        mock.patch("crawler.text.link_runs.PAGES_AT_ONCE", 2),
+        mock.patch("crawler.arrays.link_runs.LINKS_PER_RUN", 3),
+        mock.patch("crawler.arrays.link_runs.PAGES_AT_ONCE", 2),
         mock.patch("crawler.wikitext.to_records.LINES_AT_ONCE", 2),
         mock.patch("crawler.wikitext.join.NAMES_AT_ONCE", 3),
         mock.patch("crawler.wikitext.xml_dump.BYTES_PER_READ", 1000),

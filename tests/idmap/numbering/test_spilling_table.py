@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from crawler.text.lines import spans
+from crawler.arrays.lines import spans
 from idmap.errors import ConvertError
 from idmap.numbering.spilling_table import SpillingTable
 

@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from crawler.text.shell import CMD, POSIX, POWERSHELL, SHELL, quoted
+from crawler.system.shell import CMD, POSIX, POWERSHELL, SHELL, quoted
 
 
 def quoted_for(shell, word):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Ids, Ints, Offsets
+from crawler.arrays.types import Bytes, Ids, Ints, Offsets
 
 STEPS_AT_ONCE = 1 << 22
 

@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.text.name_order import byte_order
+from crawler.arrays.name_order import byte_order
 
 
 @given(st.integers(0, 2000), st.sampled_from([b"ab", b"%0A_z\xff"]), st.integers(0, 2**32))
@@ -20,7 +20,7 @@ def test_names_are_sorted_as_python_sorts_bytes(count, letters, seed):
     text = np.frombuffer(bytearray(b"\n".join([*names, b""])), np.uint8)
     places = np.cumsum([0, *(len(name) + 1 for name in names)])[:-1]
     done = []
-    with mock.patch("crawler.text.name_order.STEPS_AT_ONCE", 100):
+    with mock.patch("crawler.arrays.name_order.STEPS_AT_ONCE", 100):
         order = byte_order(text, places, lambda count, total: done.append(count))
     assert [names[index] for index in order] == sorted(names)
     assert done == sorted(done) and len(done) > len(names) // 1000

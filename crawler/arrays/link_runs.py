@@ -5,7 +5,7 @@ from typing import IO
 
 import numpy as np
 
-from crawler.text.arrays import Ints
+from crawler.arrays.types import Ints
 
 LINKS_PER_RUN = 1 << 22
 PAGES_AT_ONCE = 1 << 12

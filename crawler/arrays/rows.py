@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Ids, Ints, Offsets
+from crawler.arrays.types import Ids, Ints, Offsets
 
 
 def rows_of(values: NDArray[Any], bounds: Offsets, rows: Ids | Ints) -> tuple[Ints, NDArray[Any]]:

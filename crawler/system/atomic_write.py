@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from crawler.text.sharing import patiently
+from crawler.system.sharing import patiently
 
 
 def unfinished_name(name: str) -> str:

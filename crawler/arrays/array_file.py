@@ -7,7 +7,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.text.arrays import Bytes
+from crawler.arrays.types import Bytes
 from crawler.text.deflate import crc32
 
 ALIGNMENT, SIZE_BYTES = 64, 8

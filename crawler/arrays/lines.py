@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from crawler.text.arrays import Bytes, Ids, Offsets
+from crawler.arrays.types import Bytes, Ids, Offsets
 
 
 def line_bounds(chunks: Iterable[Bytes], ending: str = "\n") -> Offsets:

@@ -6,7 +6,7 @@ With millions of names, a dict waits on several cache misses for each one that i
 import numpy as np
 from numba import njit
 
-from crawler.text.arrays import Bytes, Ids, Keys
+from crawler.arrays.types import Bytes, Ids, Keys
 
 FIRST_SLOTS = 1 << 16
 FIRST_TEXT_BYTES = 1 << 20

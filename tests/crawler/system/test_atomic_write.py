@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from crawler.text.atomic_write import replacing
+from crawler.system.atomic_write import replacing
 from tests.support.commands import snapshot, write
 
 

@@ -1,0 +1,1 @@
+"""Millions of names and rows, kept in arrays rather than as Python objects."""

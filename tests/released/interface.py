@@ -19,13 +19,15 @@ from pathlib import Path
 from pipeline.cli.commands import cli
 from pipeline.config.options import NAMES
 from pipeline.main import run_command
+from tests.support.explorer import client
 
 PACKAGES = ("crawler", "idmap", "rank", "reports", "wikisurf")
 
 
 def describe():
     """Call it in an empty folder."""
-    return [*commands(), *(f"config key {name}" for name in NAMES), *exports(), *outputs()]
+    keys = (f"config key {name}" for name in NAMES)
+    return [*commands(), *keys, *exports(), *outputs(), *answers()]
 
 
 def commands():
@@ -110,6 +112,28 @@ def outputs():
             )
         elif path.name in ("top.csv", "convergence.tsv"):
             yield f"{path.as_posix()} starts {path.read_text().splitlines()[0]!r}"
+
+
+def answers():
+    """Those that need categories and cycles of links, which the short crawl of `outputs` lacks."""
+    os.chdir(tempfile.mkdtemp(dir="."))
+    printed("run --demo --dir data")
+    related = json.loads(printed("related Europe --format json"))
+    yield from (f"related JSON has {field}" for field in key_paths(related))
+    explorer, ends = client(), "from=Tea&to=Pluto"
+    for route in (
+        "top?category=Topics&match=*&words=e&beside=default&offset=0&limit=5", "search?q=e",
+        "categories?q=c", "page?title=Europe", "related?title=Europe", f"path?{ends}",
+        f"paths?{ends}",
+    ):  # fmt: skip
+        assert (reply := explorer.get(f"/api/{route}")).status_code == 200, route
+        yield from (f"/api/{route} has {field}" for field in key_paths(reply.json))
+    for query in (
+        "category=Topics", "q=e", "links_to=Art", "links_from=Art", ends, "related=Art",
+        "of=categories",
+    ):  # fmt: skip
+        assert (reply := explorer.get(f"/download?{query}")).status_code == 200, query
+        yield f"/download?{query} starts {reply.text.splitlines()[0]!r}"
 
 
 def printed(command):

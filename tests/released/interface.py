@@ -126,13 +126,15 @@ def answers():
         "categories?q=c", "page?title=Europe", "related?title=Europe", f"path?{ends}",
         f"paths?{ends}",
     ):  # fmt: skip
-        assert (reply := explorer.get(f"/api/{route}")).status_code == 200, route
+        reply = explorer.get(f"/api/{route}")
+        assert reply.status_code == 200, route
         yield from (f"/api/{route} has {field}" for field in key_paths(reply.json))
     for query in (
         "category=Topics", "q=e", "links_to=Art", "links_from=Art", ends, "related=Art",
         "of=categories",
     ):  # fmt: skip
-        assert (reply := explorer.get(f"/download?{query}")).status_code == 200, query
+        reply = explorer.get(f"/download?{query}")
+        assert reply.status_code == 200, query
         yield f"/download?{query} starts {reply.text.splitlines()[0]!r}"
 
 

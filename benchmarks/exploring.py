@@ -14,9 +14,10 @@ from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
-from benchmarks.measuring import call, command_of, require, show, target
+from benchmarks.measuring import IS_TRIAL, call, command_of, require, show, target
 
-QUERIES, PEER_PATHS, CLIENTS = 200, 5, 20
+PEER_PATHS, CLIENTS = 5, 20
+QUERIES = 20 if IS_TRIAL else 200
 OTHER = "hubs"
 """The name of a second ranking in the folder."""
 Query = dict[str, object]

@@ -158,7 +158,7 @@ def test_both_directions_live_side_by_side_and_explain_themselves(wikisurf, weig
         page = Path(f"data/reports/{name}/index.html").read_text()
         assert ("reversed ranking" in page) == (name == "back")
         assert ("weighted" in page) == bool(weights)
-        assert "C, linked from" in page and "B, linked from A<" in page
+        assert ("<h1>The pages that lead to most" in page) == (name == "back")
     assert degrees[0] == degrees[1] and degrees[0]["C"] == ("3", "2")
     assert "reversed ranking" in wikisurf("report", "--name", "back").err
     assert "reversed ranking" in wikisurf("explain", "C", "--name", "back").out

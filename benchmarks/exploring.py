@@ -162,6 +162,7 @@ def _download(client: Client, pages: int, topics: list[Query]) -> None:
         with client.opened("download", topic) as reply:
             reply.read(1)
             waits.append(time.perf_counter() - started)
+            reply.read()
     slowest = 1000 * np.percentile(waits, 95)
     target("  the first bytes of a category's download", slowest, at_most=100)
     started = time.perf_counter()

@@ -60,6 +60,8 @@ def _write_text(
 def _write_pieces(pieces: Iterable[memoryview], takes_bytes: bool, stream: TextIO) -> None:
     if takes_bytes and hasattr(stream, "buffer"):
         stream.flush()
-        stream.buffer.writelines(pieces)
+        for piece in pieces:
+            stream.buffer.write(piece)
+            stream.buffer.flush()  # The heading is short, and a download begins with it.
     else:
         stream.writelines(str(piece, "utf-8", "replace") for piece in pieces)

@@ -4,6 +4,7 @@ import logging
 import threading
 from typing import Any
 
+from crawler.system.heap import share_one_heap
 from pipeline.config.options import USUAL_PORT
 from pipeline.config.request import Request
 from pipeline.errors import STAGE_ERRORS, PipelineError
@@ -48,6 +49,7 @@ class OpenRankings:
 
 
 def serve_folder(request: Request, port: int | None) -> None:
+    share_one_heap()
     folder = WorkFolder.of(request)
     name = ranking_name(folder, request)
     rankings = OpenRankings(folder, name)

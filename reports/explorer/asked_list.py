@@ -10,7 +10,6 @@ from werkzeug.exceptions import BadRequest
 from crawler.arrays.types import Flags, Ints
 from crawler.wiki.category_names import typed_topic
 from reports.explorer.asking import asked_text, explored, found_category
-from reports.indexes.grouping import marked
 from reports.questions.narrowing import Narrowed
 
 LONGEST_GLOB = 500
@@ -54,7 +53,7 @@ def asked_list() -> AskedList:
         topics.append(topic)
         is_wanted = members if is_wanted is None else is_wanted | members
     if words:
-        has_words = marked(explored().titles().with_words(words), len(explored().ranked.scores))
+        has_words = explored().titles().with_words(words)
         is_wanted = has_words if is_wanted is None else is_wanted & has_words
     return AskedList(topics, match, words, is_wanted)
 

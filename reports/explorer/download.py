@@ -1,8 +1,10 @@
 """`/download`: all of any list that a view shows the start of, as `wikisurf report` writes it."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import TextIO
 from urllib.parse import quote
@@ -11,12 +13,13 @@ import numpy as np
 from flask import Blueprint, Response, request
 from werkzeug.exceptions import BadRequest
 
+from crawler.arrays.types import DocIds, Ids
 from reports.errors import ReportError
 from reports.explorer.asked_list import AskedList, asked_category_list, asked_list, asked_topics
 from reports.explorer.asking import asked_page, asked_text, explored
 from reports.formats.top_list import DELIMITERS, write_delimited
 from reports.questions.related import write_related
-from reports.ranking import Listed
+from reports.ranking import MANY_PAGES
 from reports.settings import GRAPH_FORMATS, ReportSettings, field_names
 from reports.writing import write_list
 
@@ -35,6 +38,8 @@ CATEGORY_FIELDS = ("title", "pages", "subcategories")
 
 Write = Callable[[TextIO], None]
 
+_LONG_LIST = threading.Lock()
+"""Writing a whole wiki's list takes half a gigabyte, so long lists take turns."""
 download = Blueprint("download", __name__)
 
 
@@ -77,26 +82,32 @@ def _writer(kind: str, format_: str) -> Write:
         settings = ReportSettings("all", format_, wanted.match, fields, tuple(asked_topics()))
     except ReportError as error:
         raise BadRequest(str(error)) from error
-    return partial(
-        write_list, chosen.ranked, _listed(kind, wanted), settings=settings, about=chosen.about,
-        is_chosen=kind != "ranking" or bool(wanted.words), takes_bytes=True,
-        links=chosen.rank_input() if format_ in GRAPH_FORMATS else None,
-    )  # fmt: skip
+    doc_ids, is_chosen = _doc_ids(kind, wanted), kind != "ranking" or bool(wanted.words)
+    links = chosen.rank_input() if format_ in GRAPH_FORMATS else None
+
+    def write(stream: TextIO) -> None:
+        with _LONG_LIST if len(doc_ids) >= MANY_PAGES else nullcontext():
+            listed = chosen.order().listed(doc_ids)
+            write_list(
+                chosen.ranked, listed, stream, settings, chosen.about, is_chosen, True, links
+            )
+
+    return write
 
 
-def _listed(kind: str, wanted: AskedList) -> Listed:
-    chosen, order, pages = explored(), explored().order(), len(explored().ranked.scores)
+def _doc_ids(kind: str, wanted: AskedList) -> Ids | DocIds:
+    chosen, pages = explored(), len(explored().ranked.scores)
     match kind:
         case "search":
-            return chosen.search(asked_text("q"), pages)
+            return chosen.search(asked_text("q"), pages).doc_ids
         case "in-links":
-            return chosen.links_to(asked_page("links_to"))
+            return chosen.links_to(asked_page("links_to")).doc_ids
         case "out-links":
-            return chosen.links_from(asked_page("links_from"))
+            return chosen.links_from(asked_page("links_from")).doc_ids
         case "paths":
             layers = chosen.paths(asked_page("from"), asked_page("to")).layers
-            return order.listed(np.concatenate([np.zeros(0, np.int64), *layers]))
-    return order.listed(wanted.first(pages).doc_ids)
+            return np.concatenate([np.zeros(0, np.int64), *layers])
+    return wanted.first(pages).doc_ids
 
 
 def _streamed(write: Write) -> Iterator[bytes]:
@@ -118,6 +129,6 @@ def _streamed(write: Write) -> Iterator[bytes]:
         if not pipe.peek(1):
             writer.result()
         yield b""
-        while piece := pipe.read(BYTES_PER_PIECE):
+        while piece := pipe.read1(BYTES_PER_PIECE):
             yield piece
         writer.result()

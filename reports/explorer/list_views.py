@@ -41,6 +41,8 @@ def top() -> str:
         row |= {"place": offset + number + 1, "beside": beside and beside[number]}
     fields = ["place"] * wanted.is_narrowed + [*SHOWN_FIELDS] + ["beside"] * (beside is not None)
     names = [topic.name for topic in wanted.topics]
+    # A template's values live until the next garbage collection, so it gets no large array.
+    wanted = wanted._replace(is_wanted=None)
     return render(
         "top.html", rows=rows, fields=fields, total=total, paging=_paging(offset, limit, total),
         wanted=wanted, narrowed=_narrowing(wanted), beside=asked_text("beside"),

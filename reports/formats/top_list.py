@@ -74,6 +74,7 @@ def write_delimited(
 ) -> None:
     writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
     writer.writerow(fields)
+    stream.flush()  # A download then begins before the first rows have been read.
     escapes = [SPREADSHEET_ESCAPES.get(field) for field in fields]
     for row in rows:
         pairs = zip(escapes, row, strict=True)

@@ -1,4 +1,4 @@
-"""Turn pairs round, such as pages and their categories, so that each group's members are a row."""
+"""Groups of numbers, such as the pages of each category, as rows of one array."""
 
 from collections.abc import Callable, Iterable
 
@@ -43,3 +43,19 @@ def mark_members(members: Ids, bounds: Offsets, groups: Ints, is_member: Flags) 
     for group in groups:
         for member in members[bounds[group] : bounds[group + 1]]:
             is_member[np.uint32(member)] = True
+
+
+@njit(cache=True, nogil=True)
+def mark_values(values: Ids, places: Ids, is_among: Flags) -> None:
+    """As `is_among[values[places]] = True`, without the arrays in between."""
+    for place in places:
+        is_among[np.uint32(values[np.uint32(place)])] = True
+
+
+@njit(cache=True, nogil=True)
+def only_marked(numbers: Ids, is_wanted: Flags) -> Ids:
+    kept, count = np.empty(len(numbers), np.int32), 0
+    for number in numbers:
+        kept[count] = number
+        count += is_wanted[np.uint32(number)]
+    return kept[:count]

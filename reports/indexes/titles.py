@@ -13,7 +13,7 @@ import numpy as np
 
 from crawler.arrays.array_file import Chunks
 from crawler.arrays.lines import line_bounds
-from crawler.arrays.types import Ids, Ints, Keys
+from crawler.arrays.types import Flags, Ids, Ints, Keys
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.titles import capitalise
 from idmap.pages.lookup import IdMap
@@ -43,14 +43,14 @@ class TitleIndex:
         self._is_wiki, self._has_dotted_i = pages.is_wiki, any(map(has_dotted_i, pages.wikis))
         name = CATEGORY_NAMES if of_categories else "titles" if pages.is_wiki else "names"
         index = store(name, partial(_build, pages, of_categories))
+        self._size = pages.categories.read().tree.size if of_categories else len(pages)
         self._name, self._store, self._lines = name, store, SortedLines(index)
         self._entries, self._runs = index["doc_ids"].view(np.int32), index["runs"].view(np.uint32)
 
     def prepare(self) -> None:
         """Build now what would else be built by the first search that needs it."""
-        from reports.indexes.grouping import marked  # Numba is slow to import.
-
-        marked(self.with_words("a")[:0], 0)  # This also loads the compiled code.
+        self.with_words("a")
+        self.with_words("a b")  # Several words need more of the compiled code.
         self.near("a")
 
     def starting_with(self, text: str) -> Ids:
@@ -65,8 +65,13 @@ class TitleIndex:
     def spelled(self, text: str) -> Ids:
         return self._of_lines(*self._lines.equal_to(self._key(text.strip())))
 
-    def with_words(self, text: str) -> Ids:
-        return self._entries.take(self._words.having(text))
+    def with_words(self, text: str) -> Flags:
+        """Mark those that have a title in which each word of the text starts a word."""
+        from reports.indexes.grouping import mark_values  # Numba is slow to import.
+
+        has_words = np.zeros(self._size, bool)
+        mark_values(self._entries, self._words.having(text), has_words)
+        return has_words
 
     def similar(self, text: str) -> Ids:
         """Those whose signatures are closest to this text's. A slip changes a signature little."""

@@ -18,7 +18,7 @@ from crawler.arrays.types import Ids
 from idmap.pages.near_names import CharacterTable, folded, unaccented
 from idmap.pages.texts import bounds_of
 from rank.settings import Progress
-from reports.indexes.grouping import grouped, marked
+from reports.indexes.grouping import grouped, marked, only_marked
 from reports.indexes.sorted_lines import SortedLines
 from reports.indexes.store import Store
 
@@ -59,7 +59,7 @@ class WordIndex:
         found: Ids = self._titles[slice(*rarest)]
         for row in others:
             if len(found):
-                found = found[marked(self._titles[slice(*row)], self._count)[found]]
+                found = only_marked(found, marked(self._titles[slice(*row)], self._count))
         return found
 
 

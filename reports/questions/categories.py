@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.rows import distinct, followed_by
+from crawler.arrays.rows import followed_by
 from crawler.arrays.types import Ids, Ints
 from crawler.wiki.category_names import category_title
 from idmap.pages.lookup import IdMap
@@ -45,7 +45,9 @@ class Categories:
         title = (":" in text and category_title(self._wiki, text)) or text
         found = self.largest(self.names.starting_with(title), limit)
         if len(found) < limit:
-            found = followed_by(found, self.largest(distinct(self.names.with_words(title)), limit))
+            found = followed_by(
+                found, self.largest(np.flatnonzero(self.names.with_words(title)), limit)
+            )
         return found[:limit]
 
     def rows(self, categories: Ints) -> Iterator[tuple[str, int, int]]:

@@ -166,13 +166,13 @@ class QueryableRanking(ABC):
 
         Between the two groups comes the page whose URL or Wikidata id the text is.
         """
-        from reports.questions.narrowing import best_among  # Numba is slow to import.
+        from reports.questions.narrowing import best_among, best_marked  # Numba is slow to import.
 
         order, titles = self.order(), self.titles()
         found = best_among(order, titles.starting_with(text), limit)
         if len(found) < limit:
             named = self.doc_ids([text])
-            with_words = best_among(order, titles.with_words(text), limit)
+            with_words = best_marked(order, titles.with_words(text), limit).doc_ids
             found = followed_by(followed_by(found, named[named != NO_PAGE]), with_words)
         return order.listed(found[:limit])
 

@@ -136,7 +136,7 @@ def test_a_download_fails_aloud_and_ends_when_it_is_cancelled(wikisurf, monkeypa
     wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
     explorer, written = client(), []
 
-    def write_list(ranking, listed, stream, **rest):
+    def write_list(ranking, listed, stream, *rest):
         for _ in range(pieces):
             written.append(stream.write("x" * 100_000))
         raise OSError("the disk is gone")
@@ -151,6 +151,26 @@ def test_a_download_fails_aloud_and_ends_when_it_is_cancelled(wikisurf, monkeypa
     with explorer.get("/download") as reply:
         assert next(reply.response)
     assert len(written) < 100 and threading.active_count() == threads
+
+
+def test_long_downloads_take_turns(wikisurf, monkeypatch):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES))
+    monkeypatch.setattr("reports.explorer.download.MANY_PAGES", 2)
+    explorer, events = client(), []
+
+    def write_list(ranking, listed, stream, *rest):
+        events.append("begun")
+        stream.write("x" * 3_000_000)
+        events.append("done")
+
+    monkeypatch.setattr("reports.explorer.download.write_list", write_list)
+    first = explorer.get("/download")
+    second = threading.Thread(target=lambda: client().get("/download").get_data())
+    second.start()
+    second.join(0.5)
+    assert len(first.get_data()) == 3_000_000
+    second.join()
+    assert events == ["begun", "done"] * 2
 
 
 def test_a_downloads_name_may_be_in_any_script(wikisurf):

@@ -1,6 +1,6 @@
 """The start of a narrowed list, from the indexes.
 
-`RankedPages.select` gives the same list without them, in a second or so for a whole wiki. That
+`RankedPages.select` gives the same list without them, in seconds for a whole wiki. That
 suits a command, which asks once, but not a reader who pages through one list after another.
 """
 

@@ -28,7 +28,7 @@ def shown(*cells):
 def test_the_examples_of_the_manual_run(wiki):
     readme = blocks((ROOT / "README.md").read_text(), "python")
     first, *others = shown(*readme, *api_cells(wiki))
-    assert "1 [Page(position=1" in first
+    assert "1 Cat 0.486486486" in first
     assert "1 Chess Q718 Strategy board game" in others[0]
     assert "Traceback" not in "".join(others)
 

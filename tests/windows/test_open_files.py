@@ -13,7 +13,10 @@ from tests.support.killing import killed_after
 pytestmark = [pytest.mark.windows, pytest.mark.usefixtures("ranked")]
 CSV = "--format", "csv", "--top", "all"
 OTHER_LINKS = "X Y\nY Z\nZ Y\n"
-PATHS = "/", "/api/search?q={1}", "/page?title={1}", "/api/path?from={0}&to={1}"
+PATHS = (
+    "/", "/?match={1}*", "/api/search?q={1}", "/page?title={1}", "/api/path?from={0}&to={1}",
+    "/path?from={0}&to={1}", "/download?words={1}",
+)  # fmt: skip
 
 
 def results():

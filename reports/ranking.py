@@ -96,6 +96,11 @@ class RankedPages:
             raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again")
         return self._history
 
+    @cached_property
+    def uncrawled(self) -> int:
+        """How many pages are only linked to, so that their links and categories are unknown."""
+        return int(np.count_nonzero(self.degrees[:, 1] == UNKNOWN_OUT_LINKS))
+
     def best(self, count: Top) -> DocIds:
         return largest(self.scores, count)
 
@@ -136,7 +141,7 @@ class RankedPages:
             is_wanted[among] = True
         if topics:
             is_wanted &= stored_pages_of_topics(self.pages, topics)
-            note_uncrawled(int(np.count_nonzero(self.degrees[:, 1] == UNKNOWN_OUT_LINKS)))
+            note_uncrawled(self.uncrawled)
         if match is not None:
             is_wanted &= (matches := self._matching(match))
             if not matches.any():

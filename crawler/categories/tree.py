@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crawler.arrays.rows import distinct, rows_of
-from crawler.arrays.types import Bytes, Flags, Ids, Offsets
+from crawler.arrays.types import Bytes, Counts, Flags, Ids, Ints, Offsets
 
 NAMES_AT_ONCE = 1 << 16
 
@@ -43,6 +43,12 @@ class CategoryTree(NamedTuple):
         wanted = name.encode(errors="replace")
         place = bisect_left(range(self.size), wanted, key=self._name)
         return place if place < self.size and self._name(place) == wanted else None
+
+    def children_of(self, category: int) -> Ids:
+        return self.children[slice(*self.child_bounds[category : category + 2])]
+
+    def child_counts(self, categories: Ids | Ints) -> Counts:
+        return self.child_bounds[categories + 1] - self.child_bounds[categories]
 
     def below(self, category: int, depth: float) -> tuple[Flags, int]:
         """Mark a category, and its subcategories down to a depth. Each is visited once.

@@ -34,6 +34,11 @@ def typed_topic(typed: str) -> Topic:
     return Topic(name.strip(), math.inf if levels == "all" else int(levels))
 
 
+def depth_text(depth: float) -> str:
+    """As a user types it after the `#`."""
+    return "all" if depth == math.inf else str(int(depth))
+
+
 def category_title(wiki: Wiki, name: str) -> str | None:
     """The title without its namespace. None if no category of this wiki can be called so."""
     if looks_like_url(name, wiki):

@@ -29,9 +29,9 @@ class Edition:
             self.pages, wikis, has_items = len(pages), pages.wikis, pages.props.has_items
         if not has_items:
             raise ConvertError(
-                f"no page of {given} has a Wikidata id; leave it out, or get the ids: with "
-                f"`wikisurf run --refresh --dir {quoted(str(given))}` for a crawl, or from "
-                "page_props for dumps"
+                f"no page of {given} has a Wikidata id, so leave it out. If its wiki is connected "
+                "to Wikidata, as Wikipedia is, you can get the ids: with `wikisurf run --refresh "
+                f"--dir {quoted(str(given))}` for a crawl, or from page_props for dumps"
             )
         if len(wikis) != 1 or (graph / EDITIONS_FILE).exists():
             raise ConvertError(f"{given} is itself a join; give the folders of its editions")

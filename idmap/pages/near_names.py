@@ -36,8 +36,8 @@ class CharacterTable(dict[int, str]):
         return self.setdefault(code, self._replacement(chr(code)))
 
 
-def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
-    """The indices of the few titles that are most like the wanted one, the nearest first."""
+def nearest(wanted: str, titles: Iterable[str]) -> dict[int, str]:
+    """The few titles that are most like the wanted one, by their indices, the nearest first."""
     from rapidfuzz import fuzz, process
 
     def compared(title: str) -> str:
@@ -46,7 +46,8 @@ def nearest(wanted: str, titles: Iterable[str]) -> list[int]:
     found = process.extract_iter(
         wanted, titles, scorer=fuzz.ratio, processor=compared, score_cutoff=LEAST_SIMILARITY
     )
-    return [index for *_, index in heapq.nlargest(SUGGESTIONS, found, key=lambda match: match[1])]
+    best = heapq.nlargest(SUGGESTIONS, found, key=lambda match: match[1])
+    return {index: title for title, _, index in best}
 
 
 def folded(text: str) -> str:

@@ -1,7 +1,6 @@
 """Find the pages of the categories that a user names, and say what that came to."""
 
 import logging
-import math
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from crawler.arrays.types import Flags
 from crawler.categories.memberships import Memberships
 from crawler.categories.tree import CategoryTree
 from crawler.system.shell import quoted
-from crawler.wiki.category_names import category_title, typed_topic
+from crawler.wiki.category_names import category_title, depth_text, typed_topic
 from crawler.wiki.rules import Wiki
 from idmap.errors import ConvertError
 from idmap.pages.lookup import IdMap
@@ -62,8 +61,7 @@ def find_category(tree: CategoryTree, wiki: Wiki, name: str, similar: Similar) -
 
 def near_categories(wiki: Wiki, name: str, similar: Similar) -> list[str]:
     title = category_title(wiki, name) or name
-    names = list(similar(title))
-    return [names[place] for place in nearest(title, names)]
+    return list(nearest(title, similar(title)).values())
 
 
 def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
@@ -83,7 +81,7 @@ def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
 def _describe(
     tree: CategoryTree, category: int, depth: float, pages: int, below: int, unlisted: int
 ) -> None:
-    name, levels = tree.name(category), "all" if depth == math.inf else int(depth)
+    name, levels = tree.name(category), depth_text(depth)
     text = f"the category {name}, to depth {levels}, has {pages:,} page{'s' * (pages != 1)} and "
     text += f"{below:,} subcategor{'y' if below == 1 else 'ies'}"
     # With its parents, a user can climb from one page's category to the whole topic.

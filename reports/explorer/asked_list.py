@@ -1,6 +1,5 @@
 """Which pages or categories a request asks to list. Views, JSON and downloads all ask here."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ from flask import request
 from werkzeug.exceptions import BadRequest
 
 from crawler.arrays.types import Flags, Ints
-from crawler.wiki.category_names import typed_topic
+from crawler.wiki.category_names import depth_text, typed_topic
 from reports.explorer.asking import asked_text, explored, found_category
 from reports.questions.narrowing import Narrowed
 
@@ -68,7 +67,7 @@ def asked_category_list(limit: int) -> tuple[str, Ints]:
     """A heading, and the subcategories of `in`, or the results for `q`, or else the largest."""
     every = explored().categories()
     if name := asked_text("in"):
-        children = every.largest(every.index.children(parent := found_category(name)), limit)
+        children = every.largest(every.tree.children_of(parent := found_category(name)), limit)
         return f"Subcategories of “{every.tree.name(parent)}”", children
     if (text := asked_text("q")).strip():
         return f"Categories for “{text[:100]}”", every.search(text, limit)
@@ -82,7 +81,7 @@ def _topic(typed: str) -> tuple[AskedTopic, Flags]:
         raise BadRequest(str(error)) from error
     categories, category = explored().categories(), found_category(name)
     is_below, unlisted = categories.tree.below(category, depth)
-    below, levels = np.flatnonzero(is_below), "all" if depth == math.inf else str(int(depth))
+    below, levels = np.flatnonzero(is_below), depth_text(depth)
     topic = AskedTopic(
         category, categories.tree.name(category), levels, len(below) - 1, not unlisted
     )

@@ -7,7 +7,6 @@ from flask import Blueprint, redirect
 from werkzeug import Response
 
 from crawler.arrays.types import Ints
-from idmap.pages.lookup import UNKNOWN_OUT_LINKS
 from reports.explorer.asked_list import AskedList, AskedTopic, asked_category_list, asked_list
 from reports.explorer.asking import (
     MOST_ROWS,
@@ -46,7 +45,7 @@ def top() -> str:
     return render(
         "top.html", rows=rows, fields=fields, total=total, paging=_paging(offset, limit, total),
         wanted=wanted, narrowed=_narrowing(wanted), beside=asked_text("beside"),
-        trees=list(map(_around, wanted.topics)), uncrawled=chosen.once("uncrawled", _uncrawled),
+        trees=list(map(_around, wanted.topics)), uncrawled=chosen.ranked.uncrawled,
         figures=[] if wanted.is_narrowed else chosen.once("figures", _figures),
         **topics_of(chosen.ranked, order.listed(doc_ids[:LEADERS]), names, rows_of),
     )  # fmt: skip
@@ -114,7 +113,7 @@ def _narrowing(wanted: AskedList) -> str:
 def _around(topic: AskedTopic) -> dict[str, Any]:
     """A category's parents and subcategories."""
     every = explored().categories()
-    children = every.shown(every.index.children(topic.category))
+    children = every.shown(every.tree.children_of(topic.category))
     return {
         "topic": topic,
         "parents": _category_rows(every.shown(every.index.parents(topic.category))),
@@ -137,10 +136,6 @@ def _category_rows(found: Ints) -> list[Shown]:
         | {"pages": pages, "subcategories": children}
         for name, pages, children in explored().categories().rows(found)
     ]
-
-
-def _uncrawled() -> int:
-    return int(np.count_nonzero(explored().ranked.degrees[:, 1] == UNKNOWN_OUT_LINKS))
 
 
 def _figures() -> object:

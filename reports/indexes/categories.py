@@ -50,12 +50,6 @@ class CategoryIndex:
     def parents(self, category: int) -> Ids:
         return self._parents[self._parent_bounds[category] : self._parent_bounds[category + 1]]
 
-    def children(self, category: int) -> Ids:
-        return self.tree.children[slice(*self.tree.child_bounds[category : category + 2])]
-
-    def child_counts(self, categories: Ids | Ints) -> Counts:
-        return self.tree.child_bounds[categories + 1] - self.tree.child_bounds[categories]
-
     def breadths(self) -> Floats:
         """Each one's pages down to the usual depth. A page counts once for each way to it."""
         own = breadths = np.diff(self._bounds).astype(float)

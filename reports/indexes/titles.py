@@ -81,7 +81,7 @@ class TitleIndex:
         """The few whose titles are most like this text, the nearest first."""
         entries = np.sort(self._similar(text))
         titles = self._lines.picked(self._runs.searchsorted(entries.astype("u4"), "right") - 1)
-        found = entries[nearest(self._key(text.strip()).decode(), titles)]
+        found = entries[list(nearest(self._key(text.strip()).decode(), titles))]
         return list(dict.fromkeys(self._entries[found].tolist()))
 
     def _similar(self, text: str) -> Ints:

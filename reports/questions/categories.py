@@ -52,7 +52,7 @@ class Categories:
 
     def rows(self, categories: Ints) -> Iterator[tuple[str, int, int]]:
         """Each one's name, and its numbers of own pages and of subcategories."""
-        counts = self.index.sizes(categories), self.index.child_counts(categories)
+        counts = self.index.sizes(categories), self.tree.child_counts(categories)
         for category, pages, children in zip(categories, *counts, strict=True):
             yield self.tree.name(category), int(pages), int(children)
 

@@ -42,7 +42,7 @@ class PageFinder:
         if (small_graph := self._small_graph) is None:
             return self._titles().near(title)
         titles = list(small_graph)
-        found = (sorted(small_graph[titles[place]]) for place in nearest(title, titles))
+        found = (sorted(small_graph[near]) for near in nearest(title, titles).values())
         return list(dict.fromkeys(chain.from_iterable(found)))
 
     def advice(self, typed: str) -> str:

@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
 from crawler.net.robots import Robots
-from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, page
+from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, categories, page
 from crawler.walk.frontier import Numbering
 from crawler.walk.lookups import resolve_uncrawled
 from crawler.walk.seeds import read_seed_file, usable_slugs
@@ -40,7 +40,7 @@ class SimulatedSite:
             started, number = time.perf_counter(), _number(slug)
             targets = self.titles * np.random.default_rng(number).random(LINKS_PER_PAGE) ** 2
             links = map(_slug, targets.astype(int).tolist())
-            outcome = _redirect(number) or _page(links, number)
+            outcome = _redirect(number) or _crawled(links, number)
             self.seconds += time.perf_counter() - started
             yield {slug: outcome}
 
@@ -59,6 +59,11 @@ def _number(slug: str) -> int:
 def _page(links: Iterable[str], number: int) -> Outcome:
     props = PageProps(f"Q{number + 1}", f"Short description of number {number}")
     return page(links, number + 1)._replace(props=props)
+
+
+def _crawled(links: Iterable[str], number: int) -> Outcome:
+    names = (f"Some category {number % count}" for count in (101, 5003, 70001))
+    return _page(links, number)._replace(categories=categories(names, hidden=()))
 
 
 def _redirect(number: int) -> Outcome | None:

@@ -135,7 +135,8 @@ def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]
     If a title was both fetched and looked up, the outcome of the fetch is the one that counts.
     """
     surplus = set(state.note("surplus") or ())
-    fetched = ((slug, o, True) for slug, o in state.all_outcomes() if slug not in surplus)
+    saved = state.all_outcomes(read_ahead=True)
+    fetched = ((slug, o, True) for slug, o in saved if slug not in surplus)
     stale = set(state.note("surplus look-ups") or ())
     looked_up = ((slug, o, False) for slug, o in state.recordable_look_ups() if slug not in stale)
     previous = None

@@ -27,6 +27,7 @@ from crawler.store.outcomes import (
     outcome_from_json,
     outcome_to_json,
 )
+from crawler.system.background import prefetched
 
 TABLE = "state"
 COMMIT_SECONDS = 0.5
@@ -116,21 +117,25 @@ class CrawlState:
         """Whether there are saved pages, or a refresh that may have removed all to refetch them."""
         return bool(self.note("pages") or self.note(REFRESHING))
 
-    def all_outcomes(self, after: str = "") -> Iterator[tuple[str, Outcome]]:
+    def all_outcomes(
+        self, after: str = "", read_ahead: bool = False
+    ) -> Iterator[tuple[str, Outcome]]:
         """The outcome of every title that was fetched, in order of slug."""
-        return ((slug, outcome_from_json(row)) for slug, row in self._scan(FETCHED, after))
+        rows = self._scan(FETCHED, after, read_ahead=read_ahead)
+        return ((slug, outcome_from_json(row)) for slug, row in rows)
 
     def boxes(self) -> Iterator[tuple[str, Boxes]]:
         return self._scan(BOXES)
 
     def recordable_look_ups(self) -> Iterator[tuple[str, Outcome]]:
         """The look-ups that found a redirect, a missing page or a page's props, ordered by slug."""
-        rows = self._scan(LOOKED_UP, condition=_IS_RECORDABLE)
+        rows = self._scan(LOOKED_UP, condition=_IS_RECORDABLE, read_ahead=True)
         return ((slug, outcome_from_json(row)) for slug, row in rows)
 
     def recordable_slugs(self) -> Iterator[str]:
-        """The slugs of `recordable_look_ups`, without the cost of reading their outcomes."""
-        return self._slugs(LOOKED_UP, _IS_RECORDABLE)
+        """The slugs of `recordable_look_ups`, in no order, and without their outcomes."""
+        # Reading the table from end to end is quicker than jumping to each row from the index.
+        return self._slugs(LOOKED_UP, _IS_RECORDABLE, f"{TABLE} NOT INDEXED")
 
     def pages_without_categories(self) -> Iterator[tuple[str, str, Outcome]]:
         """The pages of the records whose categories are unknown, each with its section and slug."""
@@ -179,19 +184,31 @@ class CrawlState:
             self._table.update({NOTE + name: value for name, value in notes.items()})
             self._commit()
 
-    def _slugs(self, section: str, condition: str = "TRUE") -> Iterator[str]:
+    def _slugs(self, section: str, condition: str = "TRUE", table: str = TABLE) -> Iterator[str]:
         self.save()
-        query = f"SELECT key FROM {TABLE} WHERE key > ? AND key < ? AND {condition} ORDER BY key"
+        query = f"SELECT key FROM {table} WHERE key > ? AND key < ? AND {condition}"
         keys = self._reader.execute(query, (section, f"{section}\x7f"))
         return (key.removeprefix(section) for (key,) in keys)
 
     def _scan(
-        self, section: str, after: str = "", condition: str = "TRUE"
+        self, section: str, after: str = "", condition: str = "TRUE", read_ahead: bool = False
     ) -> Iterator[tuple[str, Any]]:
+        """`read_ahead` lets SQLite work in a thread. It is for a scan that runs to its end."""
         self.save()
-        key, end = section + after, f"{section}\x7f"
-        next_part = f"key > ? AND key < ? AND {condition} ORDER BY key LIMIT ?"
-        while rows := self._select(next_part, key, end, ROWS_PER_QUERY):
+
+        def parts(reader: sqlite3.Connection) -> Iterator[str]:
+            key, end = section + after, f"{section}\x7f"
+            next_part = f"key > ? AND key < ? AND {condition} ORDER BY key LIMIT ?"
+            while key:
+                text, key = _select(reader, next_part, key, end, ROWS_PER_QUERY)
+                yield text
+
+        def parts_for_thread() -> Iterator[str]:
+            with closing(sqlite3.connect(self._table.filename, check_same_thread=False)) as reader:
+                yield from parts(reader)
+
+        for text in prefetched(parts_for_thread()) if read_ahead else parts(self._reader):
+            rows = json.loads(text)
             for key in sorted(rows):
                 yield key.removeprefix(section), rows[key]
 
@@ -208,18 +225,20 @@ class CrawlState:
     def _read(self, keys: list[str]) -> dict[str, Any]:
         if not keys:
             return {}
-        found = self._select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
+        is_asked = "key IN (SELECT value FROM json_each(?))"
+        found: dict[str, Any] = json.loads(_select(self._reader, is_asked, json.dumps(keys))[0])
         return found | {key: self._unsaved[key] for key in keys if key in self._unsaved}
 
-    def _select(self, condition: str, *values: object) -> dict[str, Any]:
-        """The keys and values of the rows that meet an SQL condition.
 
-        SQLite joins the rows into one JSON object, which is far quicker to parse than many.
-        """
-        rows = f"SELECT key, value FROM {TABLE} WHERE {condition}"
-        query = f"SELECT group_concat(json_quote(key) || ':' || value) FROM ({rows})"
-        [(members,)] = self._reader.execute(query, values)
-        return dict(json.loads(f"{{{members or ''}}}"))
+def _select(reader: sqlite3.Connection, condition: str, *values: object) -> tuple[str, str]:
+    """The rows that meet an SQL condition, and the last of their keys, or "" if there are none.
+
+    SQLite joins the rows into one JSON object, which is far quicker to parse than many.
+    """
+    rows = f"SELECT key, value FROM {TABLE} WHERE {condition}"
+    query = f"SELECT group_concat(json_quote(key) || ':' || value), max(key) FROM ({rows})"
+    [(members, last)] = reader.execute(query, values)
+    return f"{{{members or ''}}}", last or ""
 
 
 @contextmanager

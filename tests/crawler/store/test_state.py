@@ -121,3 +121,14 @@ def test_a_kill_never_leaves_half_a_file_of_records(wikisurf, wiki):
     expected = records()
     for _ in after_each_kill(lambda: wikisurf("crawl")):
         assert records() == expected
+
+
+@pytest.mark.parametrize("rows", [0, 1, 3, 7])
+@pytest.mark.parametrize("read_ahead", [False, True])
+def test_a_scan_in_parts_gives_each_row_once_and_in_order(monkeypatch, rows, read_ahead):
+    monkeypatch.setattr("crawler.store.state.ROWS_PER_QUERY", 3)
+    pages = {slug: Outcome(OutcomeKind.PAGE, slug) for slug in "😀éZﬁ\"a'"[:rows]}
+    with open_state(HERE) as state:
+        state.record(pages)
+        state.set_note("pages", rows)
+        assert list(state.all_outcomes(read_ahead=read_ahead)) == sorted(pages.items())

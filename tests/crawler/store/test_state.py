@@ -127,7 +127,8 @@ def test_a_kill_never_leaves_half_a_file_of_records(wikisurf, wiki):
 @pytest.mark.parametrize("read_ahead", [False, True])
 def test_a_scan_in_parts_gives_each_row_once_and_in_order(monkeypatch, rows, read_ahead):
     monkeypatch.setattr("crawler.store.state.ROWS_PER_QUERY", 3)
-    pages = {slug: Outcome(OutcomeKind.PAGE, slug) for slug in "😀éZﬁ\"a'"[:rows]}
+    slugs = ["~", "%C3%A9", "Z", "A_(b)", "A", "A_b", "%22A%22"][:rows]
+    pages = {slug: Outcome(OutcomeKind.PAGE, slug) for slug in slugs}
     with open_state(HERE) as state:
         state.record(pages)
         state.set_note("pages", rows)

@@ -102,7 +102,7 @@ def complete_advice_for(request: Request) -> None:
         folder = WorkFolder.of(request)
         if words == "rank" and (name := ranking_name(folder, request)) != DEFAULT_NAME:
             words += f" --name {name}"
-        return f"`{launcher}{folder.command(words)[1:]}"
+        return f"`{launcher}{folder.bare_command(words)}`"
 
     shared = click.get_current_context().ensure_object(dict)
     shared["completed"] = functools.partial(_ADVISED_COMMAND.sub, completed)

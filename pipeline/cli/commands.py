@@ -100,7 +100,7 @@ def run(
         print_top_list(ranking, settings, request)
     log.info(f"report: {folder.reports(name).path / PAGE_FILE}")
     if demo:
-        say_goodbye(folder.command("serve").strip("`"))
+        say_goodbye(folder.bare_command("serve"))
 
 
 @command(cli, *CRAWLING, groups.CLUSTER)

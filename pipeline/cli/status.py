@@ -39,7 +39,7 @@ def write_status(folder: WorkFolder, stream: TextIO, format_: str) -> None:
     if is_busy and stages[0].state == UNFINISHED:
         stages[0] = replace(stages[0], state=RUNNING, reason=None)
     unfinished = None if is_busy else folder.unfinished_input()
-    next_command = unfinished or folder.command("status" if is_busy else _next_words(stages))[1:-1]
+    next_command = unfinished or folder.bare_command("status" if is_busy else _next_words(stages))
     if format_ == "json":
         status = {"stages": list(map(asdict, stages)), "cache_bytes": cache, "next": next_command}
         stream.write(to_json(status, indent=2) + "\n")

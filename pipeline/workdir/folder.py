@@ -63,6 +63,10 @@ class WorkFolder:
         return job_folder(self.cache, on_cluster)
 
     def command(self, words: str) -> str:
+        """The `bare_command`, in backticks for a sentence."""
+        return f"`{self.bare_command(words)}`"
+
+    def bare_command(self, words: str) -> str:
         """A whole command for the user to run on this folder, and on any ranking they named."""
         request, place = self._request, []
         name = request and request.values.get("name")
@@ -72,7 +76,7 @@ class WorkFolder:
             place += ["--dir", str(self.root)]
         if request and request.config:
             place += ["--config", str(request.config)]
-        return f"`{f'wikisurf {words} {command_line(place)}'.strip()}`"
+        return f"wikisurf {words} {command_line(place)}".strip()
 
     def ranking_names(self) -> list[str]:
         """The names of all rankings, damaged ones included."""
@@ -137,7 +141,7 @@ class WorkFolder:
         path = self.cache / UNFINISHED_INPUT
         if self.graph.exists() or not path.is_file():
             return None
-        return self.command(f"run {os.fsdecode(path.read_bytes())}")[1:-1]
+        return self.bare_command(f"run {os.fsdecode(path.read_bytes())}")
 
     def note_unfinished_input(self, flags: Values | None) -> None:
         """Save the flags of a first conversion, for advice if it fails. None deletes the note."""

@@ -101,7 +101,16 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
         )  # fmt: skip
 
     to_the_end = _command_to_go_on(folder, name, only(chosen, RANK) | request.given(CLUSTER))
-    log.info(f"rank: {_outcome_text(publish(stage, build, later), to_the_end)}")
+    ranking = publish(stage, build, later)
+    log.info(f"rank: {_outcome_text(ranking, to_the_end)}")
+    # Python shows only warnings. A caller who said when to stop needs none.
+    has_chosen_end = settings.iterations is not None or settings.tolerance
+    if request.is_from_python and not has_chosen_end and _is_unsettled(ranking):
+        log.warning(
+            f"the scores may not have settled in {ranking.summary['iterations']} iterations: their "
+            f"L1 error is at most {ranking.summary['error_bound']:.2g}; --tolerance 1e-9 would go "
+            "on until they do"
+        )
     if settings.trace_all:
         log.info(f"rank: every iteration is in {stage.path / ITERATIONS_FILE}")
     if settings.trace:
@@ -151,14 +160,18 @@ def _command_to_go_on(folder: WorkFolder, name: str, chosen: Values) -> str:
     return folder.command(f"rank {as_flags(values)} --tolerance {tolerance}")
 
 
+def _is_unsettled(ranking: Meta) -> bool:
+    summary = ranking.summary
+    allowed = ranking.settings["tolerance"] or NOTICEABLE_ERROR * summary["total_rank"]
+    return bool(summary["stopped_by"] == "iterations" and summary["error_bound"] > allowed)
+
+
 def _outcome_text(ranking: Meta, to_the_end: str) -> str:
     bound, total = ranking.summary["error_bound"], ranking.summary["total_rank"]
     remark = ""
     if bound < ROUNDING * total:
         remark = ", apart from rounding"
-    elif ranking.summary["stopped_by"] == "iterations" and (
-        bound > (ranking.settings["tolerance"] or NOTICEABLE_ERROR * total)
-    ):
+    elif _is_unsettled(ranking):
         remark = f"; {to_the_end} would go on until the scores settle"
     return (
         f"{counted(ranking.summary['iterations'], 'iterations')} in {ranking.seconds:.1f} s; "

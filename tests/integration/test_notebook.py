@@ -8,7 +8,7 @@ from tests.support.commands import ROOT
 from tests.support.manual import api_cells, blocks
 
 pytestmark = pytest.mark.integration
-LINKS = 'import wikisurf\nlinks = [("Cat", "Dog"), ("Dog", "Cat"), ("Eel", "Cat")]'
+LINKS = 'import wikisurf\nlinks = [("Cat", "Dog"), ("Dog", "Cat"), ("Dog", "Eel"), ("Eel", "Cat")]'
 
 
 def shown(*cells):

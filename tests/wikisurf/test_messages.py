@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ import wikisurf as module
 from tests.support.commands import write
 
 LINKS = [("Cat", "Dog"), ("Dog", "Cat"), ("Eel", "Cat")]
+# The scores of these settle within 20 iterations, so they draw no warning of their own.
+SETTLING = [*permutations(["Cat", "Dog", "Eel", "Fox"], 2), ("Gnu", "Cat")]
 
 
 def warnings(caplog):
@@ -36,7 +39,7 @@ def test_errors_name_no_flag_and_no_saved_file(options, words):
 
 
 def test_notices_and_advice_are_in_python_too(caplog):
-    module.run(input=[(*link, 2.5) for link in LINKS], dir="my data")
+    module.run(input=[(*link, 2.5) for link in SETTLING], dir="my data")
     (notice,) = warnings(caplog)
     assert "weights=True" in notice and "cache" not in notice
     with pytest.raises(module.PipelineError) as raised:
@@ -45,15 +48,15 @@ def test_notices_and_advice_are_in_python_too(caplog):
 
 
 def test_a_remembered_setting_that_changes_the_result_is_a_warning(caplog):
-    plain = list(module.run(input=LINKS, workers=1))
+    plain = list(module.run(input=SETTLING, workers=1))
     module.run(around=["Eel"], exclude=["Dog"])
     assert warnings(caplog) == []
     assert "around Eel" in repr(module.run())
     of_graph, of_ranking = warnings(caplog)
     assert "exclude=['Dog']" in of_graph and "around=['Eel']" in of_ranking
     assert list(module.run(around=[], exclude=[])) == plain
-    assert list(module.run(input=LINKS)) == plain and warnings(caplog) == []
-    module.run(input=LINKS, reverse=True)
+    assert list(module.run(input=SETTLING)) == plain and warnings(caplog) == []
+    module.run(input=SETTLING, reverse=True)
     other = module.run(input=write("links.txt", "A B\nB A\n"))
     assert "reverse=True" in warnings(caplog)[0] and "revers" in other._repr_html_()
 

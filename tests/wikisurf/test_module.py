@@ -47,6 +47,19 @@ def test_it_is_the_command(wikisurf, capsys, caplog):
     assert "no page has a Wikidata id" in caplog.text
 
 
+def test_it_warns_of_unsettled_scores_unless_told_when_to_stop(caplog):
+    swinging = [("Cat", "Dog"), ("Dog", "Cat"), ("Eel", "Cat")]
+    for links, options, is_warned in (
+        (swinging, {}, True),
+        (swinging, {"iterations": 20}, False),
+        (swinging, {"tolerance": 1e-9}, False),
+        (swinging[:2], {}, False),
+    ):
+        caplog.clear()
+        module.pagerank(links, **options).close()
+        assert ("tolerance=1e-09 would go on" in caplog.text) == is_warned, options
+
+
 def test_it_has_the_commands_errors_and_lock():
     links = write("links.txt", FOUR_PAGES)
     for options, kind, message in (

@@ -9,10 +9,19 @@ from pathlib import Path
 from crawler.text.decoding import DecodingError, utf8_chunks
 from crawler.text.input_file import InputFile
 from crawler.wiki.page_props import ITEM_URL, item_number
-from crawler.wiki.page_tables import PageTable, json_table, plain_name, starts_as_json, text_table
+from crawler.wiki.page_tables import (
+    PageTable,
+    json_table,
+    plain_name,
+    starts_as_json,
+    text_table,
+    whole_rows,
+)
 from crawler.wiki.rules import Wiki
 
 LINES_AT_ONCE = 100_000
+TOP_LINES = 1000
+"""Enough to hold a table's header, after any comments."""
 URL, ITEM, TITLE = "url", "item", "title"
 COLUMNS = {
     URL: ("url",),
@@ -43,9 +52,12 @@ def page_lists(path: Path, wiki: Wiki) -> Iterator["PageList"]:
                 table = json_table("".join(text for _, text in chain([head], texts)), _named)
                 yield PageList([], table, _known_columns(table, file.name), wiki, [])
                 return
-            every = (
+            every: Iterator[tuple[int, str]] = (
                 pair for n, text in chain([head], texts) for pair in enumerate(text.split("\n"), n)
             )
+            top, _ = next(_parts(enumerate(head[1].split("\n", TOP_LINES)[:TOP_LINES])))
+            if (layout := text_table(top, _named)) and layout.header[1:]:
+                every = whole_rows(every, layout.delimiter)
             parts = _parts(every)
             some, comments = next(parts)
             found = text_table(some, _named)

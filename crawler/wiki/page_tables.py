@@ -4,12 +4,13 @@ import csv
 import json
 import re
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from crawler.wiki.page_props import item_number
 
 LINES_ABOVE_HEADER = 5
+MOST_LINES_IN_A_ROW = 1000
 PETSCAN_COLUMNS = ["number", "title", "pageid"]
 starts_as_json = re.compile(r"""\s*(?:\{\s*"|\[\s*[{"\]])""").match
 # The Wikidata Query Service's verbose TSV writes `<URL>` and `"text"@en`.
@@ -26,6 +27,7 @@ class PageTable(NamedTuple):
     """Each row's cells, with the number of its line or entry."""
     split: Callable[[str], list[str]] | None = None
     """Gives the cells of a further line. None for JSON."""
+    delimiter: str = ""
 
 
 def plain_name(column: str) -> str:
@@ -89,6 +91,29 @@ def text_table(lines: list[tuple[int, str]], named: Named) -> PageTable | None:
     return _table(lines) if top[1:] and _is_other_header(top) else None
 
 
+def whole_rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[tuple[int, str]]:
+    """Join the lines of a row in which a quoted cell has line breaks, as a spreadsheet saves it.
+
+    Some tools quote nothing, so lines stay apart unless they make a well-formed row together.
+    """
+    opening = ' *"(?:[^"]|"")*+'
+    cell = rf'(?:{opening}"[ \r]*|(?! *")[^{delimiter}\n]*)'
+    is_open = re.compile(f"(?!#)(?:{cell}{delimiter})*{opening}").fullmatch
+    is_whole = re.compile(f"(?:{cell}{delimiter})*{cell}").fullmatch
+    held: list[tuple[int, str]] = []
+    for number, line in lines:
+        if not held and not (line.count('"') % 2 and is_open(line)):
+            yield number, line
+            continue
+        held.append((number, line))
+        if '"' in line or len(held) >= MOST_LINES_IN_A_ROW:
+            row = "\n".join(text for _, text in held)
+            if not is_open(row) or len(held) >= MOST_LINES_IN_A_ROW:
+                yield from [(held[0][0], row)] if is_whole(row) else held
+                held = []
+    yield from held
+
+
 def _delimiter(line: str) -> str:
     return max("\t;,", key=line.count)
 
@@ -98,9 +123,9 @@ def _header(line: str) -> list[str]:
 
 
 def _table(lines: list[tuple[int, str]]) -> PageTable:
-    header = _header(lines[0][1])
-    split = _splitter(header, _delimiter(lines[0][1]))
-    return PageTable(header, [(number, split(row)) for number, row in lines[1:]], split)
+    header, delimiter = _header(lines[0][1]), _delimiter(lines[0][1])
+    split = _splitter(header, delimiter)
+    return PageTable(header, [(number, split(row)) for number, row in lines[1:]], split, delimiter)
 
 
 def _is_header(header: list[str], line: str, below: list[str], index: int) -> bool:

@@ -1,5 +1,7 @@
 """Lists of pages as Wikimedia's tools export them, for --pages and for --seeds."""
 
+import csv
+import io
 import json
 from pathlib import Path
 
@@ -127,6 +129,22 @@ def test_unknown_columns_are_shown(wikisurf, wiki, content):
 )
 def test_titles_that_look_like_a_header_stay_titles(titles):
     assert seeds("\n".join(titles)) == [title.replace(" ", "_") for title in titles]
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+@pytest.mark.parametrize("note", ["see\nDog", '"a"\n\n# b"\r\nDog,Eel;Fox\tGnu\n', '\n"'])
+def test_line_breaks_in_a_cell_start_no_row(delimiter, quoting, note):
+    for columns in (["title", "my\nnote"], ["note", "title", "more"]):
+        text = io.StringIO()
+        rows = ([title if name == "title" else note for name in columns] for title in ITEMS)
+        csv.writer(text, delimiter=delimiter, quoting=quoting).writerows([columns, *rows])
+        assert seeds(text.getvalue().encode()) == list(ITEMS), text.getvalue()
+
+
+@pytest.mark.parametrize("later", ["none", 'a "small" one', '"cut off too'])
+def test_a_stray_quote_hides_no_row(later):
+    assert seeds(f'title\tnote\nAnt\t"cut off\nCat\t{later}\nElk\t\n') == list(ITEMS)
 
 
 @pytest.mark.parametrize("content", [SAVED["petscan.json"][:-9], '[{"title": "Ant"}, null]'])

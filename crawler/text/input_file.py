@@ -89,7 +89,7 @@ class InputFile:
                 yield member
             elif not (on_all_cores and self._can_use_all_cores(raw)):
                 yield self._unpacked(io.BufferedReader(_Counted(raw, on_read), 1 << 20))
-            elif program := shutil.which("lbzip2"):  # It is a quarter faster than indexed_bzip2.
+            elif program := shutil.which("lbzip2"):  # It is faster than indexed_bzip2.
                 yield _Explained(
                     stack.enter_context(closing(_Lbzip2(program, raw, on_read))), self.name
                 )

@@ -151,7 +151,7 @@ class CrawlState:
         return any(now.kind == OutcomeKind.FAILED for now in self.outcomes([slug]).values())
 
     def slugs(self) -> Iterator[str]:
-        """Every title that was fetched, without the cost of reading its links."""
+        """Every title that was fetched, in no order, and without the cost of reading its links."""
         return self._slugs(FETCHED)
 
     def save(self) -> None:

@@ -96,7 +96,7 @@ def whole_rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[tup
 
     Some tools quote nothing, so lines stay apart unless they make a well-formed row together.
     """
-    opening = ' *"(?:[^"]|"")*+'
+    opening = ' *"[^"]*(?:""[^"]*)*'
     cell = rf'(?:{opening}"[ \r]*|(?! *")[^{delimiter}\n]*)'
     is_open = re.compile(f"(?!#)(?:{cell}{delimiter})*{opening}").fullmatch
     is_whole = re.compile(f"(?:{cell}{delimiter})*{cell}").fullmatch

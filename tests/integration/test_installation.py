@@ -22,6 +22,12 @@ PLATFORMS = [
     for processor in ("x86_64", "aarch64")
     for system in ("manylinux_2_28", "pc-windows-msvc", "apple-darwin")
 ]
+# With possessive groups in these patterns, both texts match on a Python before 3.11.5.
+NEAR_MISSES = """
+from idmap.formats.graphs.gml import _START
+from idmap.formats.link_file import is_ignored
+print(is_ignored(chr(34) * 3), _START.match("Creatorgraph [ a b"))
+"""
 WITHOUT_NUMBA = {("x86_64-apple-darwin", "3.14"), ("aarch64-pc-windows-msvc", "3.11.0")}
 
 
@@ -101,6 +107,7 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, ve
         **options,
     )
     assert "1 Chess" in run(home / "bin/python", "-c", api_examples(wiki, has_pandas), **options)
+    assert run(home / "bin/python", "-c", NEAR_MISSES, **options).split() == ["None", "None"]
     assert list(home.glob("lib/*/site-packages/wikisurf/py.typed"))
     pages = {
         path.name for path in ROOT.glob("reports/*/*") if path.suffix in (".html", ".css", ".js")

@@ -33,7 +33,7 @@ ShortCut = Callable[[bytes], NameBatch | None]
 """Reads a whole chunk in compiled code, or returns None if the chunk is not plain enough."""
 
 # `%C3%89` starts a name, but `% ` is how some graph collections write comments.
-is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?:[ \t\xa0,;]|""(?!"))*$)""").match
+is_ignored = re.compile(r"""[ \t\xa0]*(?:#|%(?:[ \t%]|$)|(?>(?:[ \t\xa0,;]|""(?!"))*)$)""").match
 starts_with_hash_name = re.compile(r"[ \t\xa0]*#[^\s#!]").match
 
 

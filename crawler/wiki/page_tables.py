@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from crawler.wiki.page_props import item_number
 
 LINES_ABOVE_HEADER = 5
-MOST_LINES_IN_A_ROW = 1000
 PETSCAN_COLUMNS = ["number", "title", "pageid"]
 starts_as_json = re.compile(r"""\s*(?:\{\s*"|\[\s*[{"\]])""").match
 # The Wikidata Query Service's verbose TSV writes `<URL>` and `"text"@en`.
@@ -106,11 +105,11 @@ def whole_rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[tup
             yield number, line
             continue
         held.append((number, line))
-        if '"' in line or len(held) >= MOST_LINES_IN_A_ROW:
+        # A further line starts inside a quoted cell, so it reads as if it had opened that cell.
+        if len(held) > 1 and '"' in line and not is_open(f'"{line}'):
             row = "\n".join(text for _, text in held)
-            if not is_open(row) or len(held) >= MOST_LINES_IN_A_ROW:
-                yield from [(held[0][0], row)] if is_whole(row) else held
-                held = []
+            yield from [(held[0][0], row)] if is_whole(f'"{line}') else held
+            held = []
     yield from held
 
 

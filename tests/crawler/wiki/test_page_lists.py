@@ -142,6 +142,12 @@ def test_line_breaks_in_a_cell_start_no_row(delimiter, quoting, note):
         assert seeds(text.getvalue().encode()) == list(ITEMS), text.getvalue()
 
 
+@pytest.mark.parametrize("line", ["Dog", 'Dog,""a""'])
+def test_a_cell_may_have_thousands_of_lines(line):
+    note = f"{line}\n" * 3000
+    assert seeds(f'title,note\nAnt,\nCat,"{note}"\nElk,\n') == list(ITEMS)
+
+
 @pytest.mark.parametrize("later", ["none", 'a "small" one', '"cut off too'])
 def test_a_stray_quote_hides_no_row(later):
     assert seeds(f'title\tnote\nAnt\t"cut off\nCat\t{later}\nElk\t\n') == list(ITEMS)

@@ -60,6 +60,7 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
             log.info(f"rank: {name} is up to date ({_plan_text(settings, chosen)})")
             if (origin := earlier.origin | graph.origin) != earlier.origin:
                 replace(earlier, origin=origin).write(stage.path)
+            _warn_python_if_unsettled(request, settings, earlier)
             return
         log.info(f"rank: {name} is out of date, as {reason}")
     if settings.job == "records" or not is_packed(rank_input, folder.cache, settings.reverse):
@@ -103,14 +104,7 @@ def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bo
     to_the_end = _command_to_go_on(folder, name, only(chosen, RANK) | request.given(CLUSTER))
     ranking = publish(stage, build, later)
     log.info(f"rank: {_outcome_text(ranking, to_the_end)}")
-    # Python shows only warnings. A caller who said when to stop needs none.
-    has_chosen_end = settings.iterations is not None or settings.tolerance
-    if request.is_from_python and not has_chosen_end and _is_unsettled(ranking):
-        log.warning(
-            f"the scores may not have settled in {ranking.summary['iterations']} iterations: their "
-            f"L1 error is at most {ranking.summary['error_bound']:.2g}; --tolerance 1e-9 would go "
-            "on until they do"
-        )
+    _warn_python_if_unsettled(request, settings, ranking)
     if settings.trace_all:
         log.info(f"rank: every iteration is in {stage.path / ITERATIONS_FILE}")
     if settings.trace:
@@ -164,6 +158,17 @@ def _is_unsettled(ranking: Meta) -> bool:
     summary = ranking.summary
     allowed = ranking.settings["tolerance"] or NOTICEABLE_ERROR * summary["total_rank"]
     return bool(summary["stopped_by"] == "iterations" and summary["error_bound"] > allowed)
+
+
+def _warn_python_if_unsettled(request: Request, settings: RankSettings, ranking: Meta) -> None:
+    """Python shows only warnings. A caller who said when to stop needs none."""
+    has_chosen_end = settings.iterations is not None or settings.tolerance
+    if request.is_from_python and not has_chosen_end and _is_unsettled(ranking):
+        log.warning(
+            f"the scores may not have settled in {ranking.summary['iterations']} iterations: their "
+            f"L1 error is at most {ranking.summary['error_bound']:.2g}; --tolerance 1e-9 would go "
+            "on until they do"
+        )
 
 
 def _outcome_text(ranking: Meta, to_the_end: str) -> str:

@@ -60,6 +60,15 @@ def test_it_warns_of_unsettled_scores_unless_told_when_to_stop(caplog):
         assert ("tolerance=1e-09 would go on" in caplog.text) == is_warned, options
 
 
+def test_it_warns_of_unsettled_scores_that_it_reuses(caplog):
+    links = write("links.txt", "Cat Dog\nDog Cat\nEel Cat\n")
+    module.run(input=links).close()
+    caplog.clear()
+    with caplog.at_level(logging.INFO):
+        module.run(input=links).close()
+    assert "default is up to date" in caplog.text and "may not have settled" in caplog.text
+
+
 def test_it_has_the_commands_errors_and_lock():
     links = write("links.txt", FOUR_PAGES)
     for options, kind, message in (

@@ -46,10 +46,13 @@ def _convert(work: Path, dumps: Path, share: float) -> float:
     packed = sum(file.stat().st_size for file in files)
     if not work.exists():
         wikisurf(work, "convert", dumps)  # Compiles the kernels.
-    floors, runs = [], []
-    for _ in range(repeats(2) if xml < 2e9 else 1):
+    floors, runs, alone, is_small = [], [], [], xml < 2e9
+    for _ in range(repeats(3) if is_small else 1):
         floors.append(measure("lbzip2", "-t", *files).seconds)
         runs.append(wikisurf(work, "convert", dumps, "--memory", MEMORY))
+        if is_small:
+            with mock.patch.dict(os.environ, PATH=""):
+                alone.append(wikisurf(work, "convert", dumps, "--memory", MEMORY).seconds)
     converted, graph = min(runs, key=lambda run: run.seconds), _summary(work)
     show(f"scale {share:g}", f"{xml / 1e9:.2f} GB of XML, packed {xml / packed:.1f} to 1")
     show(
@@ -59,10 +62,8 @@ def _convert(work: Path, dumps: Path, share: float) -> float:
     show("  lbzip2 -t", f"{min(floors):7.2f} s")
     show(f"  convert --memory {MEMORY}", converted)
     target("  convert / lbzip2 -t", converted.seconds / min(floors), at_most=1.5)
-    if xml < 2e9:
-        with mock.patch.dict(os.environ, PATH=""):
-            alone = wikisurf(work, "convert", dumps, "--memory", MEMORY)
-        target("  the same where lbzip2 is not installed", alone.seconds / min(floors), at_most=1.5)
+    if alone:
+        target("  the same where lbzip2 is not installed", min(alone) / min(floors), at_most=1.5)
     return converted.seconds
 
 

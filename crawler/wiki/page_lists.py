@@ -56,7 +56,7 @@ def page_lists(path: Path, wiki: Wiki) -> Iterator["PageList"]:
                 pair for n, text in chain([head], texts) for pair in enumerate(text.split("\n"), n)
             )
             top, _ = next(_parts(enumerate(head[1].split("\n", TOP_LINES)[:TOP_LINES])))
-            if (layout := text_table(top, _named)) and layout.header[1:]:
+            if (layout := text_table(top, _named)) and layout.rows_can_span_lines:
                 every = whole_rows(every, layout.delimiter)
             parts = _parts(every)
             some, comments = next(parts)

@@ -28,6 +28,11 @@ class PageTable(NamedTuple):
     """Gives the cells of a further line. None for JSON."""
     delimiter: str = ""
 
+    @property
+    def rows_can_span_lines(self) -> bool:
+        """In PetScan's TSV, a quote is part of a title and opens no cell."""
+        return len(self.header) > 1 and not (_is_petscan(self.header) and self.delimiter == "\t")
+
 
 def plain_name(column: str) -> str:
     return column.strip().strip('"').strip().lstrip("?").lower().replace(" ", "_")
@@ -150,9 +155,13 @@ def _is_other_header(top: list[str]) -> bool:
     return has_columns and not is_like_title and all(map(_is_column_name, filter(None, header)))
 
 
+def _is_petscan(header: list[str]) -> bool:
+    return list(map(plain_name, header[: len(PETSCAN_COLUMNS)])) == PETSCAN_COLUMNS
+
+
 def _splitter(header: list[str], delimiter: str) -> Callable[[str], list[str]]:
     """PetScan quotes nothing in its TSV, and writes a quote as `\\"` in its CSV."""
-    is_petscan = list(map(plain_name, header[: len(PETSCAN_COLUMNS)])) == PETSCAN_COLUMNS
+    is_petscan = _is_petscan(header)
 
     def split(row: str) -> list[str]:
         if header[0].startswith("?"):

@@ -153,6 +153,12 @@ def test_a_stray_quote_hides_no_row(later):
     assert seeds(f'title\tnote\nAnt\t"cut off\nCat\t{later}\nElk\t\n') == list(ITEMS)
 
 
+def test_quotes_in_petscans_titles_join_no_rows():
+    titles = ['"Open', "Cat", 'Disc_12"', "Elk"]
+    rows = "".join(f"{number}\t{title}\t7\n" for number, title in enumerate(titles, 1))
+    assert seeds(f"number\ttitle\tpageid\n{rows}") == ["%22Open", "Cat", "Disc_12%22", "Elk"]
+
+
 @pytest.mark.parametrize("content", [SAVED["petscan.json"][:-9], '[{"title": "Ant"}, null]'])
 def test_damaged_json_is_refused(content):
     with pytest.raises(CrawlError, match="cut off or damaged"):

@@ -47,7 +47,7 @@ def main(names: tuple[str, ...], scale: float) -> None:
     for name in names or USUAL:
         print(f"\n== {name} ==", flush=True)
         with tempfile.TemporaryDirectory(dir="bench-data") as folder:
-            # A process starts with its parent's peak memory as its own, so each has a new parent.
+            # In a process of its own, a benchmark leaves no memory or settings to the next.
             run = importlib.import_module(f"benchmarks.{name}").run
             process = get_context("spawn").Process(target=run, args=(Path(folder).resolve(), scale))
             process.start()

@@ -17,6 +17,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+LAUNCHER = Path(__file__).with_name("launcher.py")
 TRIAL_VARIABLE = "BENCHMARK_TRIAL"
 IS_TRIAL = TRIAL_VARIABLE in os.environ
 """A trial only shows that a benchmark works, so it leaves out what is repeated for precision."""
@@ -40,22 +41,21 @@ class Measured:
 
 
 def measure(*command: object) -> Measured:
-    with tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("w+") as figures:
+        words = [sys.executable, "-I", "-S", str(LAUNCHER), figures.name, *map(str, command)]
         times, errors = [time.perf_counter()], []
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.PIPE)
-        assert process.stderr
-        with process.stderr:
+        with subprocess.Popen(words, stdout=output, stderr=subprocess.PIPE) as process:
+            assert process.stderr
             for line in process.stderr:
                 times.append(time.perf_counter())
                 errors.append(line.decode(errors="replace"))
-        _, process.returncode, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter())
         if process.returncode:
             raise SystemExit(f"{command} failed:\n{''.join(errors)[-3000:]}")
         output.seek(0)
         silence = max(later - earlier for earlier, later in pairwise(times))
-        seconds, peak = times[-1] - times[0], usage.ru_maxrss * 1024
-        return Measured(seconds, peak, output.read(), silence, "".join(errors))
+        seconds, peak = figures.read().split()
+        return Measured(float(seconds), int(peak), output.read(), silence, "".join(errors))
 
 
 def call(function: Callable[..., object], *arguments: object) -> Measured:

@@ -30,8 +30,7 @@ class PageTable(NamedTuple):
 
     @property
     def rows_can_span_lines(self) -> bool:
-        """In PetScan's TSV, a quote is part of a title and opens no cell."""
-        return len(self.header) > 1 and not (_is_petscan(self.header) and self.delimiter == "\t")
+        return len(self.header) > 1 and not _quotes_nothing(self.header, self.delimiter)
 
 
 def plain_name(column: str) -> str:
@@ -159,9 +158,14 @@ def _is_petscan(header: list[str]) -> bool:
     return list(map(plain_name, header[: len(PETSCAN_COLUMNS)])) == PETSCAN_COLUMNS
 
 
+def _quotes_nothing(header: list[str], delimiter: str) -> bool:
+    """In PetScan's TSV, a quote is part of a title and opens no cell."""
+    return _is_petscan(header) and delimiter == "\t"
+
+
 def _splitter(header: list[str], delimiter: str) -> Callable[[str], list[str]]:
-    """PetScan quotes nothing in its TSV, and writes a quote as `\\"` in its CSV."""
-    is_petscan = _is_petscan(header)
+    """PetScan writes a quote as `\\"` in its CSV."""
+    is_petscan, quotes_nothing = _is_petscan(header), _quotes_nothing(header, delimiter)
 
     def split(row: str) -> list[str]:
         if header[0].startswith("?"):
@@ -171,7 +175,7 @@ def _splitter(header: list[str], delimiter: str) -> Callable[[str], list[str]]:
             row = row.strip()
             if not (row.startswith('"') and row.endswith('"')):
                 return [row]
-        if '"' not in row or (is_petscan and delimiter == "\t"):
+        if '"' not in row or quotes_nothing:
             return row.split(delimiter)
         row = row.replace('\\"', '""') if is_petscan else row
         return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.commands import ROOT
 from tests.support.manual import api_cells, blocks
+from tests.support.ports import free_port
 
 pytestmark = pytest.mark.integration
 LINKS = 'import wikisurf\nlinks = [("Cat", "Dog"), ("Dog", "Cat"), ("Dog", "Eel"), ("Eel", "Cat")]'
@@ -15,10 +16,14 @@ def shown(*cells):
     """For each cell, all the text that it shows."""
     from nbclient import NotebookClient
     from nbformat.v4 import new_code_cell, new_notebook
+    from traitlets.config import Config
 
     assert not find_spec("ipywidgets")
     notebook = new_notebook(cells=[new_code_cell(cell) for cell in cells])
-    NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
+    # Jupyter's own choice of ports can be taken by another test before the kernel has started.
+    ports = {f"{name}_port": free_port() for name in ("shell", "iopub", "stdin", "hb", "control")}
+    config = Config(KernelManager=Config(ports, cache_ports=False))
+    NotebookClient(notebook, timeout=600, kernel_name="python3", config=config).execute()
     return [
         "".join(part.get("text") or "".join(part["data"].values()) for part in cell.outputs)
         for cell in notebook.cells

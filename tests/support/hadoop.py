@@ -168,14 +168,6 @@ def archive_classes():
     run([java_home() / "bin/java", "-Xshare:dump", *files, "-cp", f"{HOME / JARS}/*"])
 
 
-def free_ports(names):
-    ports = set()
-    # Two probes can return the same port.
-    while len(ports) < len(names):
-        ports.add(free_port())
-    return dict(zip(names, ports, strict=True))
-
-
 def hdfs_settings(folder):
     return {
         "hadoop.tmp.dir": folder / "data",
@@ -366,7 +358,7 @@ def hadoop_cluster(folder, hosts=None):
     home, folder = install_hadoop(), folder.resolve()
     for name in ("conf", "logs", "tmp"):
         (folder / name).mkdir(parents=True)
-    ports = free_ports([*ADDRESSES, "shuffle"])
+    ports = {name: free_port() for name in [*ADDRESSES, "shuffle"]}
     cluster = Hadoop(home, client_env(home, folder), configure(folder, ports, bool(hosts)))
 
     def commands(main, *args):

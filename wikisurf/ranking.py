@@ -83,7 +83,7 @@ def _is_missing(page: object) -> bool:
     )
 
 
-class _UnknownPageError(KeyError):
+class UnknownPageError(KeyError):
     """Near titles are sought only when the error is shown, as that may read every title."""
 
     def __init__(self, page: object, opened: OpenRanking) -> None:
@@ -272,7 +272,7 @@ class Ranking:
 
     def _doc_id(self, page: object) -> int:
         if (doc_id := int(self._doc_ids([page])[0])) == NO_PAGE:
-            raise _UnknownPageError(page, self._opened)
+            raise UnknownPageError(page, self._opened)
         return doc_id
 
     def _pages(self, listed: Listed) -> Iterator[Page]:

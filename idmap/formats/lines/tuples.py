@@ -30,7 +30,7 @@ def recognise(sample: Sample) -> Reader | None:
     if all(map(_is_only_a_score, sample.texts)):
         raise RefusalError(SCORES_ONLY)
     has_lists = any(
-        re.search(r", \(?[\d.]*,? ?[\[{]", t) or _SCALA_LIST.search(t) for t in sample.texts
+        re.search(r", \(?[\d.]*,? ?[\[{]", t) or _SCALA_LIST.match(t) for t in sample.texts
     )
     format_ = "adjacency" if has_lists else "edges"
     rows = sample.line_by_line(_read_weighted if sample.settings.weights else _read_line)

@@ -237,6 +237,13 @@ def test_an_endless_line_is_refused():
         converted(gzip.compress(b"A B\n" + b"x" * (80 << 20), 1))
 
 
+@pytest.mark.parametrize("layout", ["A B\nB {}", "A {{B}}\nB {{{}}}", "(A,B)\n(B,{})"])
+def test_a_name_over_the_limit_is_refused_in_linear_time(layout):
+    """At this length, quadratic time would be hours."""
+    with pytest.raises(ConvertError, match="input:2: a name is over the limit of 64 KiB"):
+        converted(layout.format("x" * 1_000_000))
+
+
 def test_another_code_page_can_be_named():
     converted("Кот Пёс\n".encode("cp1251"), encoding="cp1251")
     assert graph("graph") == {"Кот": {"Пёс"}, "Пёс": set()}

@@ -78,7 +78,8 @@ def _listen():
 def _on_event(event, details):
     if _actions and (event in CHANGES or (event == "open" and details[2] & os.O_CREAT)):
         path = Path(os.path.relpath(str(details[0])))
-        if ".." not in path.parts:
+        # On macOS and some builds of Python, filelock tries out a file before it makes a lock.
+        if ".." not in path.parts and not path.name.startswith(".filelock-probe-"):
             action = _actions.pop()  # So that its own changes do not call it.
             try:
                 action("truncate" if event == "open" and details[2] & os.O_TRUNC else event, path)

@@ -19,7 +19,9 @@ _ILLEGAL = re.compile(
 )
 
 # Most slugs need neither decoding nor checking, and seeing that is far quicker than doing it.
-is_plain_slug = re.compile(r"[A-Z0-9](?:_?[A-Za-z0-9(),.!-]){0,120}+").fullmatch
+is_plain_slug = re.compile(
+    rf"(?!.{{{LONGEST_TITLE_BYTES + 1}}})[A-Z0-9][A-Za-z0-9(),.!-]*+(?:_[A-Za-z0-9(),.!-]++)*"
+).fullmatch
 
 
 def to_slug(title: str) -> str:

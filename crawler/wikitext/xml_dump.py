@@ -40,7 +40,7 @@ _USUAL_PAGE = re.compile(
 # Expat is fed up to the end of a page, or of the header, and then the short cut is tried again.
 _BOUNDARY = re.compile(rb"</page>|</siteinfo>")
 _ROOT = re.compile(
-    r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+|\w+:)?mediawiki[\s>]", re.DOTALL
+    r"\s*(?>(?:<\?.*?\?>\s*|<!--.*?-->\s*)*)<(?:!DOCTYPE\s+|\w+:)?mediawiki[\s>]", re.DOTALL
 )
 
 

@@ -10,13 +10,15 @@ from idmap.errors import RefusalError
 from idmap.formats.link_file import WHAT_OPENS
 from idmap.formats.sample import Sample
 
-_GRAPHVIZ = r"(?://.*?\n\s*|/\*.*?\*/\s*)*+(?:strict\s+)?(?:graph\s+(?:\S+\s*)?|digraph\b[^\n]*)\{"
+_GRAPHVIZ = (
+    r"(?>(?://.*?\n\s*|/\*.*?\*/\s*)*)(?:strict\s+)?(?:graph\s+(?:\S+\s*)?|digraph\b[^\n]*)\{"
+)
 _GRAPHVIZ_EDGE = r"(?:[^\n]*\n)*?[^\t\n\[]+ -> [^\t\n\[]+ \[\w+ ?="
 KINDS = {
     r"version https://git-lfs\.": (
         "a Git LFS pointer, not the file itself; fetch it with `git lfs pull`"
     ),
-    r"(?:<!--.*?-->\s*)*+<(?:!doctype html|html|head|body)\b": (
+    r"(?>(?:<!--.*?-->\s*)*)<(?:!doctype html|html|head|body)\b": (
         "a web page, not link data; download the raw file that it shows or links to"
     ),
     r"(?:<\?xml.*?>\s*)?<mediawiki\b": "MediaWiki XML; convert it without other files",

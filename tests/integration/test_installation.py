@@ -22,11 +22,13 @@ PLATFORMS = [
     for processor in ("x86_64", "aarch64")
     for system in ("manylinux_2_28", "pc-windows-msvc", "apple-darwin")
 ]
-# With possessive groups in these patterns, both texts match on a Python before 3.11.5.
+# With possessive groups in these patterns, a Python before 3.11.5 gets all three texts wrong.
 NEAR_MISSES = """
 from idmap.formats.graphs.gml import _START
+from idmap.formats.graphs.xml_document import _ROOT
 from idmap.formats.link_file import is_ignored
-print(is_ignored(chr(34) * 3), _START.match("Creatorgraph [ a b"))
+assert not is_ignored(chr(34) * 3) and not _START.match("Creatorgraph [ a b")
+assert _ROOT.match("<!DOCTYPE graphml>")
 """
 WITHOUT_NUMBA = {("x86_64-apple-darwin", "3.14"), ("aarch64-pc-windows-msvc", "3.11.0")}
 
@@ -107,7 +109,7 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, ve
         **options,
     )
     assert "1 Chess" in run(home / "bin/python", "-c", api_examples(wiki, has_pandas), **options)
-    assert run(home / "bin/python", "-c", NEAR_MISSES, **options).split() == ["None", "None"]
+    run(home / "bin/python", "-c", NEAR_MISSES, **options)
     assert list(home.glob("lib/*/site-packages/wikisurf/py.typed"))
     pages = {
         path.name for path in ROOT.glob("reports/*/*") if path.suffix in (".html", ".css", ".js")

@@ -6,7 +6,6 @@ from idmap.errors import RefusalError
 from idmap.formats.declared_graph import DeclaredGraph
 from idmap.formats.sample import Reader, Sample
 
-# Before Python 3.11.5, `(…)*+` can keep the text of a repetition that failed halfway.
 _START = re.compile(
     r"""(?>(?:(?:#.*|(?:Creator|Version)\s+(?:"[^"]*"|[\d.]+))\s+)*)graph\s*\[(?=\s+\w+\s)"""
 )

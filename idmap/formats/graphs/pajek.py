@@ -13,7 +13,7 @@ from idmap.formats.declared_graph import DeclaredGraph
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow, looks_like_weight
 
-_START = re.compile(r"(?:(?:%|\*network\b).*\s+)*+\*vertices\s+(\d{1,9})\b", re.IGNORECASE)
+_START = re.compile(r"(?>(?:(?:%|\*network\b).*\s+)*)\*vertices\s+(\d{1,9})\b", re.IGNORECASE)
 # Some writers do not escape a quote inside a label, so only one before a space closes it.
 _VERTEX = re.compile(r"""(\d{1,9})(?:\s+(?:"(.*?)"(?=\s+[-\d]|\s+[a-z_]+(?:\s|$)|$)|(\S+)).*)?""")
 _SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslist")

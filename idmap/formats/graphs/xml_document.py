@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from idmap.errors import RefusalError
 from idmap.formats.sample import Sample
 
-_ROOT = re.compile(r"(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+|\w+:)?([\w-]+)", re.DOTALL)
+_ROOT = re.compile(r"(?>(?:<\?.*?\?>\s*|<!--.*?-->\s*)*)<(?:!DOCTYPE\s+|\w+:)?([\w-]+)", re.DOTALL)
 
 
 def root_name(sample: Sample) -> str | None:

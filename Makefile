@@ -10,8 +10,8 @@ ON_LOOPBACK := unshare --net $(AS_ROOT) sh -c 'ip link set lo up && exec "$$@"' 
 IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON_LOOPBACK))
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo run install test test-thorough test-integration test-installation test-windows test-cluster \
-	install-cluster test-benchmarks lint bench
+.PHONY: demo run install test test-oldest test-thorough test-integration test-installation test-windows \
+	test-cluster install-cluster test-benchmarks lint bench
 
 demo: install
 	@$(BIN)/wikisurf run --demo
@@ -25,6 +25,13 @@ install: $(VENV)/.has-core
 
 test: $(VENV)/.has-test
 	$(IF_POSSIBLE_ON_LOOPBACK) $(PYTEST) $(ARGS)
+
+# Early releases of Python 3.11, such as Debian 12's, match some patterns differently.
+test-oldest: $(VENV)-oldest/python
+	$(MAKE) test PYTHON=$</bin/python VENV=$(VENV)-oldest/venv
+
+$(VENV)-oldest/python:
+	micromamba create --quiet --yes --channel conda-forge --prefix $(abspath $@) python=3.11.0
 
 # Numba's cache does not know of bounds checks, so this compiles into a folder of its own.
 test-thorough: $(VENV)/.has-test

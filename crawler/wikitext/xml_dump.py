@@ -14,6 +14,7 @@ from xml.parsers import expat
 
 from crawler.errors import CrawlError
 from crawler.text.decoding import Readable
+from crawler.text.xml_root import BEFORE_ROOT_NAME
 from crawler.wikitext.typed_redirects import typed_redirect
 
 log = logging.getLogger(__name__)
@@ -39,9 +40,7 @@ _USUAL_PAGE = re.compile(
 )
 # Expat is fed up to the end of a page, or of the header, and then the short cut is tried again.
 _BOUNDARY = re.compile(rb"</page>|</siteinfo>")
-_ROOT = re.compile(
-    r"\s*(?>(?:<\?.*?\?>\s*|<!--.*?-->\s*)*)<(?:!DOCTYPE\s+|\w+:)?mediawiki[\s>]", re.DOTALL
-)
+_ROOT = re.compile(rf"\s*{BEFORE_ROOT_NAME}mediawiki[\s>]", re.DOTALL)
 
 
 class SiteHeader(NamedTuple):

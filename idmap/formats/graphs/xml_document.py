@@ -3,10 +3,11 @@
 import re
 from xml.etree import ElementTree
 
+from crawler.text.xml_root import BEFORE_ROOT_NAME
 from idmap.errors import RefusalError
 from idmap.formats.sample import Sample
 
-_ROOT = re.compile(r"(?>(?:<\?.*?\?>\s*|<!--.*?-->\s*)*)<(?:!DOCTYPE\s+|\w+:)?([\w-]+)", re.DOTALL)
+_ROOT = re.compile(rf"{BEFORE_ROOT_NAME}([\w-]+)", re.DOTALL)
 
 
 def root_name(sample: Sample) -> str | None:

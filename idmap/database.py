@@ -9,10 +9,10 @@ from typing import Any
 
 import duckdb
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Ids
 from crawler.settings import Progress
+from crawler.system.compiled import compiled
 from idmap.errors import ConvertError
 from idmap.line_files import create, read_chunks
 
@@ -129,7 +129,7 @@ def id_lines(lines: bytes, first: int) -> Bytes:
     return rows[: _add_ids(np.frombuffer(lines, np.uint8), first, digits, rows)]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _add_ids(text: Bytes, id_: int, digits: int, rows: Bytes) -> int:
     used = at = 0
     while at < len(text):
@@ -148,7 +148,7 @@ def _add_ids(text: Bytes, id_: int, digits: int, rows: Bytes) -> int:
     return used
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _distinct(rows: Bytes, last: Bytes, count: int, numbers: Ids) -> tuple[Bytes, Bytes, int]:
     """Number the names in sorted rows, which follow `count` names that end with the line `last`.
 

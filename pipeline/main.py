@@ -62,7 +62,10 @@ def _exit_code(arguments: Sequence[str] | None, flags: dict[str, Any]) -> int:
     try:
         cli.main(arguments, "wikisurf", standalone_mode=False, obj=flags, windows_expand_args=False)
         sys.stdout.flush()
-    except click.Abort:
+    except click.Abort as abort:
+        # Click takes an EOFError for a Ctrl-D at a prompt, but wikisurf never prompts.
+        if isinstance(abort.__cause__, EOFError):
+            return _failed(abort.__cause__, flags)
         without = (f" without --{name}" for name in ("restart", "refresh") if flags.get(name))
         again = "the same command" + "".join(without)
         resume = f" What was finished is saved; run {again} to resume."
@@ -75,11 +78,15 @@ def _exit_code(arguments: Sequence[str] | None, flags: dict[str, Any]) -> int:
         log.error(error.message)
         return error.exit_code
     except Exception as error:
-        if flags.get("debug"):
-            raise
-        log.error(_explained(error))
-        return FAILURE
+        return _failed(error, flags)
     return 0
+
+
+def _failed(error: Exception, flags: dict[str, Any]) -> int:
+    if flags.get("debug"):
+        raise error
+    log.error(_explained(error))
+    return FAILURE
 
 
 def _repeat_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:

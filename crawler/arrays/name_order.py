@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Ids, Ints, Offsets
+from crawler.system.compiled import compiled
 
 STEPS_AT_ONCE = 1 << 22
 
@@ -30,7 +30,7 @@ def byte_order(text: Bytes, starts: Offsets, on_done: Callable[[int, int], None]
     return order
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _sort(
     text: Bytes, starts: Offsets, order: Ids, spare: Ids, letters: Bytes,
     stack: Ints, waiting: int, steps: int,
@@ -66,7 +66,7 @@ def _sort(
     return waiting
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _insertion_sort(
     text: Bytes, starts: Offsets, order: Ids, first: int, end: int, depth: int
 ) -> None:

@@ -4,9 +4,9 @@ With millions of names, a dict waits on several cache misses for each one that i
 """
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Ids, Keys
+from crawler.system.compiled import compiled
 
 FIRST_SLOTS = 1 << 16
 FIRST_TEXT_BYTES = 1 << 20
@@ -76,7 +76,7 @@ def fingerprints(text: Bytes, starts: Ids, ends: Ids) -> Keys:
     return hashes
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _fingerprint(text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> None:
     """Fill `hashes` with a fingerprint of each name.
 
@@ -97,13 +97,13 @@ def _fingerprint(text: Bytes, starts: Ids, ends: Ids, hashes: Keys) -> None:
         hashes[index] = value
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _first_slot(hash_: np.uint64, slots: Keys) -> np.uint64:
     mixed = (hash_ ^ hash_ >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
     return mixed >> np.uint64(32) & np.uint64(len(slots) - 1)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _intern(
     slots: Keys, arena: Bytes, used: int, first_new: int, room: int,
     text: Bytes, starts: Ids, ends: Ids, hashes: Keys, numbers: Ids, done: int,
@@ -149,7 +149,7 @@ def _intern(
     return len(starts), added, used, touched
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _is_same_name(arena: Bytes, place: np.uint64, text: Bytes, start: int, size: int) -> bool:
     if place + np.uint64(size) >= len(arena):
         return False
@@ -159,7 +159,7 @@ def _is_same_name(arena: Bytes, place: np.uint64, text: Bytes, start: int, size:
     return bool(difference == 0)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _rehashed(slots: Keys, larger: Keys) -> Keys:
     for old in range(len(slots)):
         if slots[old, 0]:

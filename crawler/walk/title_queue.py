@@ -7,10 +7,10 @@ better of its two children. A priority includes its title's number, so the root 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from crawler.arrays.types import Ids
+from crawler.system.compiled import compiled
 
 IN_LINKS, DEPTH, TAKEN = range(3)
 UNREACHED = 2**31 - 1
@@ -48,7 +48,7 @@ def _unreached(count: int) -> NDArray[np.int32]:
     return titles
 
 
-@njit(cache=True)
+@compiled()
 def reach(queue: Queue, ids: Ids, depths: Ids, count: bool, is_nearer: NDArray[np.bool_]) -> None:
     """Record a link to each title. `is_nearer` marks the taken titles whose depth falls."""
     titles, tree = queue.titles, queue.tree
@@ -65,7 +65,7 @@ def reach(queue: Queue, ids: Ids, depths: Ids, count: bool, is_nearer: NDArray[n
             node //= 2
 
 
-@njit(cache=True)
+@compiled()
 def take(queue: Queue, ids: Ids) -> int:
     """Fill `ids` with the next titles. Return how many there were."""
     for index in range(len(ids)):
@@ -76,7 +76,7 @@ def take(queue: Queue, ids: Ids) -> int:
     return len(ids)
 
 
-@njit(cache=True)
+@compiled()
 def withdraw(queue: Queue, ids: Ids) -> None:
     titles, tree = queue.titles, queue.tree
     for id_ in ids:
@@ -90,7 +90,7 @@ def withdraw(queue: Queue, ids: Ids) -> None:
             best, node = max(best, tree[node ^ 1]), node // 2
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _priority(titles: NDArray[np.int32], id_: int, by_in_links: bool, max_depth: int) -> int:
     """A title's priority. A higher one is taken first, and 0 marks a title not to be taken."""
     is_open = (titles[id_, TAKEN] == 0) & (titles[id_, DEPTH] <= max_depth)

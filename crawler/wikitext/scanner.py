@@ -5,12 +5,12 @@ at `[[`. The content of a tag that counts is queued, and takes the last two pass
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Counts, Flags, Ints, Keys
+from crawler.system.compiled import compiled
 from crawler.wikitext import tags
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -91,7 +91,7 @@ class Scanner:
         return lines[:used], counts, dict(zip(UNSEEN, unseen.tolist(), strict=True))
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _scan(
     xml: Bytes, sizes: Counts, written: bool, words: Words, options: Bytes,
     lines: Bytes, counts: Counts, unseen: Counts,
@@ -116,13 +116,12 @@ def _scan(
     return used
 
 
-def _njit_helper(function: Function) -> Function:
+def _compiled_helper(function: Function) -> Function:
     """Compile a function that allocates nothing, leaving out Numba's costly reference counts."""
-    options: dict[str, Any] = {"cache": True, "_nrt": False}
-    return cast(Function, njit(**options)(function))
+    return compiled(_nrt=False)(function)
 
 
-@_njit_helper
+@_compiled_helper
 def _unescape(xml: Bytes, text: Bytes) -> int:
     """Copy `xml` to `text`, undoing the XML escapes. Return the length written.
 
@@ -151,7 +150,7 @@ def _unescape(xml: Bytes, text: Bytes) -> int:
     return length
 
 
-@_njit_helper
+@_compiled_helper
 def _preprocess(
     text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
     is_absent: Flags, stack: Ints, queue: Ints, queued: int, unseen: Counts,
@@ -214,7 +213,7 @@ def _preprocess(
     return length, queued
 
 
-@_njit_helper
+@_compiled_helper
 def _element(
     text: Bytes, at: int, words: Words, is_absent: Flags, queue: Ints, queued: int, unseen: Counts
 ) -> tuple[int, int, int]:
@@ -263,7 +262,7 @@ def _element(
     return end, stand_in, queued
 
 
-@_njit_helper
+@_compiled_helper
 def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int, int]:
     """Where the next `</name>` starts and ends, or -1."""
     size = name_end - name
@@ -277,7 +276,7 @@ def _closing_tag(text: Bytes, start: int, name: int, name_end: int) -> tuple[int
     return -1, -1
 
 
-@_njit_helper
+@_compiled_helper
 def _count_links(text: Bytes, start: int, stop: int, words: Words) -> int:
     text, pairs, found = text[start:stop], 0, 0
     # The compiler does this loop many bytes at a time, so the next can end at the last link.
@@ -293,7 +292,7 @@ def _count_links(text: Bytes, start: int, stop: int, words: Words) -> int:
     return found
 
 
-@_njit_helper
+@_compiled_helper
 def _has_word(text: Bytes, at: int) -> bool:
     """Whether the template whose name starts here has a word as its first, unnamed argument."""
     bar = _after_target(text, at)
@@ -305,7 +304,7 @@ def _has_word(text: Bytes, at: int) -> bool:
     return bool(bar + 1 < end < len(text) and text[end] in (_BAR, _CLOSE))
 
 
-@_njit_helper
+@_compiled_helper
 def _after_option(text: Bytes, at: int, options: Bytes) -> int:
     """Where the first of the lines in `options` that stands at `at` ends, or 0."""
     end = at
@@ -319,7 +318,7 @@ def _after_option(text: Bytes, at: int, options: Bytes) -> int:
     return 0
 
 
-@_njit_helper
+@_compiled_helper
 def _links(
     text: Bytes, is_caption: bool, words: Words, options: Bytes, lines: Bytes, used: int
 ) -> tuple[int, int]:
@@ -370,7 +369,7 @@ def _links(
     return used, found
 
 
-@_njit_helper
+@_compiled_helper
 def _after_link(text: Bytes, at: int) -> int:
     """Where the `]]` or `|label]]` after a target ends. 0 if none comes before the next `[[`."""
     if _is_at(text, at, _END_BRACKETS):
@@ -385,7 +384,7 @@ def _after_link(text: Bytes, at: int) -> int:
     return 0
 
 
-@_njit_helper
+@_compiled_helper
 def _after_html_tag(text: Bytes, at: int, words: Words) -> int:
     row, end = _tag(text, at, words)
     if row >= 0 and words.kinds[row] == _HTML:
@@ -396,7 +395,7 @@ def _after_html_tag(text: Bytes, at: int, words: Words) -> int:
     return at + 1
 
 
-@_njit_helper
+@_compiled_helper
 def _tag(text: Bytes, at: int, words: Words) -> tuple[int, int]:
     """The row of the tag that starts at this `<`, or -1; and where its name ends."""
     for end in range(at + 2, min(at + _LONGEST_WORD, len(text))):
@@ -406,7 +405,7 @@ def _tag(text: Bytes, at: int, words: Words) -> tuple[int, int]:
     return -1, at
 
 
-@_njit_helper
+@_compiled_helper
 def _prefix_kind(text: Bytes, start: int, end: int, words: Words) -> int:
     colon = start
     while colon < end and text[np.uint64(colon)] != _COLON:
@@ -421,7 +420,7 @@ def _prefix_kind(text: Bytes, start: int, end: int, words: Words) -> int:
     return int(words.kinds[row]) if row >= 0 else _NONE
 
 
-@_njit_helper
+@_compiled_helper
 def _row(text: Bytes, start: int, end: int, words: Words) -> int:
     wanted = _hash(text, start, end)
     low, high = 0, len(words.hashes) - 1
@@ -431,7 +430,7 @@ def _row(text: Bytes, start: int, end: int, words: Words) -> int:
     return low if words.hashes[low] == wanted else -1
 
 
-@_njit_helper
+@_compiled_helper
 def _hash(text: Bytes, start: int, end: int) -> np.uint64:
     """64-bit FNV-1a, of the text in lower case."""
     value = np.uint64(0xCBF29CE484222325)
@@ -440,7 +439,7 @@ def _hash(text: Bytes, start: int, end: int) -> np.uint64:
     return value
 
 
-@_njit_helper
+@_compiled_helper
 def _is_at(text: Bytes, at: int, word: tuple[int, ...]) -> bool:
     if at + len(word) > len(text):
         return False
@@ -450,27 +449,27 @@ def _is_at(text: Bytes, at: int, word: tuple[int, ...]) -> bool:
     return offset == len(word)
 
 
-@_njit_helper
+@_compiled_helper
 def _after_target(text: Bytes, at: int) -> int:
     while at < len(text) and not _ENDS_TARGET[text[np.uint64(at)]]:
         at += 1
     return at
 
 
-@_njit_helper
+@_compiled_helper
 def _after_spaces(text: Bytes, at: int) -> int:
     while at < len(text) and _IS_SPACE[text[at]]:
         at += 1
     return at
 
 
-@_njit_helper
+@_compiled_helper
 def _push(queue: Ints, queued: int, start: int, end: int, kind: int) -> int:
     queue[queued, 0], queue[queued, 1], queue[queued, 2] = start, end, kind
     return queued + 1
 
 
-@_njit_helper
+@_compiled_helper
 def _append(text: Bytes, start: int, end: int, lines: Bytes, used: int) -> int:
     for at in range(start, end):
         lines[np.uint64(used + at - start)] = text[np.uint64(at)]

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.lines import spans
 from crawler.arrays.types import Bytes, Flags, Ids
+from crawler.system.compiled import compiled
 from crawler.wiki.category_names import CATEGORY, normal_category
 from crawler.wiki.hosts import host_name
 from crawler.wiki.rules import FILE, Wiki
@@ -159,7 +159,7 @@ def _capitals(first_letter_is_capital: bool, dotted_i: bool) -> Bytes:
     return table
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _plain_slugs(
     lines: Bytes, starts: Ids, ends: Ids, is_odd: Flags, capitals: Bytes, spelled: Bytes,
     slugs: Bytes, is_plain: Flags,

@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.link_runs import by_page
 from crawler.arrays.rows import distinct
@@ -31,6 +30,7 @@ from crawler.store.file_names import (
 from crawler.store.summary import CrawlSummary
 from crawler.system.atomic_write import replacing
 from crawler.system.background import cores, in_parallel
+from crawler.system.compiled import compiled
 from crawler.text.deflate import crc32
 from crawler.wikitext import numbered_records
 from crawler.wikitext.batches import ARTICLE, REDIRECT
@@ -165,7 +165,7 @@ class _Printer:
         return lines[:size]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _print(
     counts: Ids, as_sets: bool,
     prefix: Bytes, text: Bytes, starts: Offsets, sizes: Ints, lines: Bytes,
@@ -198,7 +198,7 @@ def _print(
     return at, touched
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _url(prefix: Bytes, slug: Bytes, lines: Bytes, at: int) -> int:
     for part in (prefix, slug):
         for index in range(len(part)):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Counts, Ids, Ints, Keys
 from crawler.system.background import prefetched
+from crawler.system.compiled import compiled
 from idmap.database import with_ids
 from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
@@ -90,7 +90,7 @@ class LinkReader:
         return keys_of_pairs(resolved, self._keep_self_links, drops)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _look_up(values: Ints, sources: Ids, targets: Ids, unknown: int, resolved: Ids) -> None:
     """Look up the resolved ids of each row's source and target.
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
+from crawler.system.compiled import compiled
 from crawler.wiki.dump_names import parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
@@ -87,7 +87,7 @@ def _rows_of(name: str, text: Bytes, values: Ints) -> tuple[Ints, Ints]:
     return rows[:, 0], np.ascontiguousarray(rows[:, 2])
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _has_name(text: Bytes, values: Ints, name: Bytes) -> Flags:
     """Which rows have this property name and a value. The scanner gives NULL as a negative."""
     found = np.zeros(len(values), np.bool_)
@@ -101,7 +101,7 @@ def _has_name(text: Bytes, values: Ints, name: Bytes) -> Flags:
     return found
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _item_numbers(text: Bytes, spans: Ints, most_digits: int) -> Ids:
     """0 for a value that is no item's id."""
     numbers = np.zeros(len(spans), np.int32)

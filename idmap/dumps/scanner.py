@@ -1,9 +1,9 @@
 """Scan the rows of an INSERT statement, `(1,0,'A'),(2,0,'B');`, in compiled code."""
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Counts, Ints, Offsets
+from crawler.system.compiled import compiled
 from idmap.pages.texts import Texts
 
 SKIP, INTEGER, TEXT, BLOB = range(4)
@@ -40,7 +40,7 @@ def unescaped_texts(text: Bytes, spans: Ints) -> Texts:
     return Texts(data[: bounds[-1]], bounds)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _unescape(text: Bytes, spans: Ints, unescaped: Bytes, data: Bytes) -> Offsets:
     bounds, used = np.zeros(len(spans) + 1, np.int64), 0
     for row, span in enumerate(spans):
@@ -53,7 +53,7 @@ def _unescape(text: Bytes, spans: Ints, unescaped: Bytes, data: Bytes) -> Offset
     return bounds
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def scan_rows(
     text: Bytes, at: int, kinds: Ints, slots: Ints, values: Ints, rows: int
 ) -> tuple[int, int, int]:
@@ -89,7 +89,7 @@ def scan_rows(
     return MORE, at, rows
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _value(text: Bytes, at: int, end: int) -> tuple[int, int, int]:
     """Return the position after a value, the value, and its kind."""
     start, value = at, 0

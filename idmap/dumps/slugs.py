@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Flags, Ids, Ints
+from crawler.system.compiled import compiled
 from crawler.wiki.slug_bytes import SPELLED
 from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import UNESCAPED, text_lengths
@@ -43,7 +43,7 @@ class SlugPrinter:
         return lines._replace(text=lines.text[:used])
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _print(
     text: Bytes, ids: Ints, titles: Ints, prefixes: Bytes, prefix_rows: Ints,
     unescaped: Bytes, spelled: Bytes, out: Bytes, starts: Ids, ends: Ids,

@@ -4,9 +4,9 @@ It gives up on anything else, and the format's own reader then takes that chunk.
 """
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Flags, Ids
+from crawler.system.compiled import compiled
 from idmap.formats.batches import LONGEST_NAME_BYTES, NameBatch
 from idmap.formats.weights import NO_WEIGHT
 
@@ -53,7 +53,7 @@ def _with_weights(chunk: bytes, triples: NameBatch) -> NameBatch | None:
     return NameBatch(triples.text, starts, ends, triples.is_page[is_name], weights)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _split(
     text: Bytes, separator: int, width: int, kept: int, longest: int,
     starts: Ids, ends: Ids, is_page: Flags,
@@ -92,7 +92,7 @@ def _split(
     return count
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _needs_the_rules(text: Bytes, first: int, end: int) -> bool:
     """Whether a field may be a comment, a run of separators, or padded with a no-break space."""
     lead, second = text[first], text[first + 1]

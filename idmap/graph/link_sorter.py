@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from crawler.arrays.types import Bytes, Counts, Floats, Ids, Keys, Offsets
 from crawler.settings import Progress
 from crawler.system.background import in_parallel
+from crawler.system.compiled import compiled
 from idmap.errors import ConvertError
 from idmap.graph.rank_input_text import print_lines
 from idmap.graph.resolved_ids import Drop
@@ -174,7 +174,7 @@ def _added_up(links: LinkArray) -> tuple[Keys, Floats]:
     return keys[is_first], sums
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _count_by_part(keys: Keys, parts: int) -> Counts:
     sizes, shift = np.zeros(parts, np.int64), np.uint64(32 + PART_BITS)
     for key in keys:
@@ -182,7 +182,7 @@ def _count_by_part(keys: Keys, parts: int) -> Counts:
     return sizes
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _group_by_part(keys: Keys, values: LinkArray, places: Offsets, grouped: LinkArray) -> None:
     """Copy each value to the next place of its key's part. `places` starts at each part's first."""
     shift = np.uint64(32 + PART_BITS)
@@ -191,7 +191,7 @@ def _group_by_part(keys: Keys, values: LinkArray, places: Offsets, grouped: Link
         places[key >> shift] += 1
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _count(targets: Ids, in_links: Ids) -> None:
     for target in targets:
         in_links[np.uint32(target)] += 1

@@ -1,10 +1,10 @@
 """Print sorted link keys as lines of rank-input."""
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.lines import spans
 from crawler.arrays.types import Bytes, Floats, Ids, Keys
+from crawler.system.compiled import compiled
 
 _ZERO, _COMMA = b"0,"
 _BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")
@@ -27,7 +27,7 @@ def print_lines(
     return text[:size], out_links, targets[:links]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def print_number(number: np.uint32, text: Bytes, at: int) -> int:
     end, bound = at + 1, 10
     while number >= bound:
@@ -39,7 +39,7 @@ def print_number(number: np.uint32, text: Bytes, at: int) -> int:
     return end
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _print(
     keys: Keys, suffixes: Bytes, starts: Ids, ends: Ids,
     first: int, out_links: Ids, targets: Ids, text: Bytes,

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Counts, Flags, Floats, Ids, Keys
 from crawler.settings import Progress
+from crawler.system.compiled import compiled
 from idmap.graph.resolved_ids import Drop
 
 NUMBERS_PER_READ = 1 << 21
@@ -72,7 +72,7 @@ def _self_link_drop(keep_self_links: bool) -> int:
     return 0 if keep_self_links else int(Drop.SELF_LINK)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _pair_up(pairs: Ids, self_link_drop: int, keys: Keys, drops: Counts) -> int:
     count = 0
     for row in range(len(pairs)):
@@ -80,7 +80,7 @@ def _pair_up(pairs: Ids, self_link_drop: int, keys: Keys, drops: Counts) -> int:
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _mark(numbers: Ids, resolved: Ids, page: int, listed: Flags, linked: Flags) -> int:
     for number in numbers:
         if number < 0:
@@ -92,7 +92,7 @@ def _mark(numbers: Ids, resolved: Ids, page: int, listed: Flags, linked: Flags) 
     return page
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _to_keys(
     numbers: Ids, resolved: Ids, page: int, self_link_drop: int,
     keys: Keys, weights: Floats, drops: Counts,
@@ -112,7 +112,7 @@ def _to_keys(
     return count, page
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _add_link(
     source: int, target: int, self_link_drop: int, keys: Keys, count: int, drops: Counts
 ) -> int:

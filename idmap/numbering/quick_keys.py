@@ -5,9 +5,9 @@ import sys
 import unicodedata
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Ids, Ints
+from crawler.system.compiled import compiled
 from crawler.wiki.rules import Wiki
 from crawler.wiki.slug_bytes import slug_lines
 from crawler.wiki.titles import LONGEST_TITLE_BYTES
@@ -65,7 +65,7 @@ def _spellings(character: str, wiki: Wiki) -> tuple[int, int]:
     return ord(title[0]) if title[1:] == "0" and character != "." else 0, ord(character)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _tails(text: Bytes, prefix: Bytes, keeps_others: bool, hex_values: Ints) -> Bytes:
     """What follows the prefix in each line, percent-decoded. A tail with a colon is left empty."""
     out, used, at = np.empty(len(text), np.uint8), 0, 0
@@ -90,7 +90,7 @@ def _tails(text: Bytes, prefix: Bytes, keeps_others: bool, hex_values: Ints) -> 
     return out[:used]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _titles(codes: Ids, first: Ids, inside: Ids, longest: int) -> Ids:
     """Each line as the wiki spells it, or empty if it has an unusual character, space or size."""
     out, used, start, size, is_kept = np.empty(len(codes), np.int32), 0, 0, 0, True

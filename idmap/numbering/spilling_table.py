@@ -12,9 +12,9 @@ from tempfile import TemporaryFile
 from typing import Self
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Ids, Keys
+from crawler.system.compiled import compiled
 from idmap.errors import ConvertError
 from idmap.line_files import read_names
 
@@ -95,7 +95,7 @@ class SpillingTable:
                 _move(np.frombuffer(bytearray(data), np.uint64).reshape(-1, 2), self._slots)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _number(
     slots: Keys, factors: Keys, count: int, most: int,
     text: Bytes, starts: Ids, ends: Ids, numbers: Ids, done: int, lines: Bytes,
@@ -134,7 +134,7 @@ def _number(
     return len(starts), count, used, touched
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _hash(
     text: Bytes, start: np.uint64, end: np.uint64, factors: Keys
 ) -> tuple[np.uint64, np.uint64]:
@@ -161,17 +161,17 @@ def _hash(
     return (head ^ head >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15), c & _HIGH
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _first_slot(head: np.uint64, size: int) -> np.uint64:
     return (head >> _HALF) * np.uint64(size) >> _HALF
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _next_slot(slot: np.uint64, size: int) -> np.uint64:
     return slot + np.uint64(1) if slot < np.uint64(size - 1) else np.uint64(0)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _move(old: Keys, slots: Keys) -> None:
     for row in range(len(old)):
         if old[row, 1]:

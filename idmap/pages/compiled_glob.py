@@ -6,10 +6,10 @@ import sys
 from functools import cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from crawler.arrays.types import Bytes, Flags, Ints, Offsets
+from crawler.system.compiled import compiled
 from idmap.pages.globs import respelled
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
@@ -56,7 +56,7 @@ def _every_character() -> str:
     return str(np.arange(sys.maxunicode + 1, dtype="<u4").data, "utf-32-le", "surrogatepass")
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _match(
     text: Bytes, starts: Offsets, ends: Offsets, parts: Ints, sets: NDArray[np.bool_]
 ) -> Flags:
@@ -90,7 +90,7 @@ def _match(
     return found
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _code_point(text: Bytes, at: int) -> tuple[int, int]:
     """Return the code point of the UTF-8 character at this position, and its size in bytes."""
     value, size = np.int64(text[at]), 1

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Bytes, Ints, Offsets
+from crawler.system.compiled import compiled
 from idmap.pages.texts import Texts, bounds_of
 
 BYTES_PER_READ = 1 << 20
@@ -29,7 +29,7 @@ def gather_from_file(read: ReadSpan, starts: Offsets, ends: Offsets) -> Texts:
     return Texts(gathered, bounds)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def copy_spans(source: Bytes, starts: Offsets, ends: Offsets, target: Bytes, places: Ints) -> None:
     for index in range(len(starts)):
         start, place = np.uint64(starts[index]), np.uint64(places[index])

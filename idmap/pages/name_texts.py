@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.lines import line_bounds
 from crawler.arrays.types import Bytes, Counts, DocIds, Ints, Offsets
+from crawler.system.compiled import compiled
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.lookup import IdMap, redirects_in_batches
@@ -92,7 +92,7 @@ def _decoded(urls: Texts, skipped: Counts) -> Texts:
     return Texts(data[: bounds[-1]], bounds)
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _decode(urls: Bytes, bounds: Offsets, skipped: Counts, hex_values: Ints, out: Bytes) -> Offsets:
     """Decode what follows each URL's prefix, as `to_title` does. Return the bounds in `out`."""
     new_bounds, used = np.zeros(len(bounds), np.int64), 0

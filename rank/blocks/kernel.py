@@ -1,19 +1,17 @@
 """The compiled loops of one iteration. They take arrays, do no I/O and release the GIL."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types, void
+from numba import types, void
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from rank.arrays import Floats, Ints, Uint16s, Uint32s
+from rank.compiled import compiled
 
-# On a cluster this file is inside a zip that lives for one job, so caching it would be no use.
-ON_DISK = Path(__file__).exists()
 # Links are taken a cache line of float64 at a time. The entries this far ahead are asked for early,
 # as the processor's own prefetcher stops at the end of each page of memory.
 LINE = 8
@@ -75,7 +73,7 @@ _stream: Any = intrinsic(_emit_stream)
 
 
 # "reassoc" lets a sum use vector lanes. The lanes are fixed at compile time, so runs repeat.
-@njit(cache=ON_DISK, nogil=True, error_model="numpy", fastmath={"reassoc"})
+@compiled(nogil=True, error_model="numpy", fastmath={"reassoc"})
 def divide(ranks: Floats, out_degrees: Uint32s, shares: Floats) -> float:
     """Set what each page gives to each of its links. Return the rank of pages that have none."""
     dangling = 0.0
@@ -89,23 +87,23 @@ def divide(ranks: Floats, out_degrees: Uint32s, shares: Floats) -> float:
 # power of two, so masking keeps even a damaged file inside the arrays.
 
 
-@njit(cache=ON_DISK, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _gather(shares: Floats, sources: Four, mask: np.uint64) -> FourFloats:
     a, b, c, d = sources
     return shares[a & mask], shares[b & mask], shares[c & mask], shares[d & mask]
 
 
-@njit(cache=ON_DISK, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _four(floats: Floats, at: int | np.uint64) -> FourFloats:
     return floats[at], floats[at + _ONE], floats[at + _TWO], floats[at + _THREE]
 
 
-@njit(cache=ON_DISK, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _times(a: FourFloats, b: FourFloats) -> FourFloats:
     return a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]
 
 
-@njit(cache=ON_DISK, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _scatter(sums: Floats, slots: Four, mask: np.uint64, values: FourFloats) -> None:
     sums[slots[0] & mask] += values[0]
     sums[slots[1] & mask] += values[1]
@@ -113,7 +111,7 @@ def _scatter(sums: Floats, slots: Four, mask: np.uint64, values: FourFloats) -> 
     sums[slots[3] & mask] += values[3]
 
 
-@njit(cache=ON_DISK, nogil=True)
+@compiled(nogil=True)
 def push(halves: Uint16s, floats: Floats | None, cells: Ints, shares: Floats, sums: Floats) -> None:
     """Add to a tile's sums what some cells send to it. Each cell has a row of `shares`.
 
@@ -143,7 +141,7 @@ def push(halves: Uint16s, floats: Floats | None, cells: Ints, shares: Floats, su
             sums[halves[slots + last] & mask] += given[halves[sources + last] & mask] * weight
 
 
-@njit(cache=ON_DISK, nogil=True)
+@compiled(nogil=True)
 def fill_bins(sources: Uint16s, weights: Floats | None, shares: Floats, bins: Floats) -> None:
     """Write down what each link of a block carries. The arrays are padded to whole lines."""
     mask = np.uint64(len(shares) - 1)
@@ -158,7 +156,7 @@ def fill_bins(sources: Uint16s, weights: Floats | None, shares: Floats, bins: Fl
         _stream(bins, line, first + second)
 
 
-@njit(cache=ON_DISK, nogil=True)
+@compiled(nogil=True)
 def empty_bins(halves: Uint16s, cells: Ints, bins: Floats, sums: Floats) -> None:
     """Add to a tile's sums what `fill_bins` wrote down for some cells.
 
@@ -181,21 +179,21 @@ def empty_bins(halves: Uint16s, cells: Ints, bins: Floats, sums: Floats) -> None
             sums[halves[slots + last] & mask] += bins[carried + last]
 
 
-@njit(cache=ON_DISK, nogil=True)
+@compiled(nogil=True)
 def put_aside(sums: Floats, place: Floats) -> None:
     """Copy `sums` to `place`, bypassing the cache. `place` must start at a cache line."""
     for line in range(_ZERO, np.uint64(len(sums)), _LINE):
         _stream(place, line, _four(sums, line) + _four(sums, line + _FOUR))
 
 
-@njit(cache=ON_DISK, nogil=True)
+@compiled(nogil=True)
 def in_order_of_pages(sums: Floats, slots: Uint16s, inflow: Floats) -> None:
     mask = np.uint64(len(sums) - 1)
     for page in range(min(len(slots), len(inflow))):
         inflow[page] = sums[slots[page] & mask]
 
 
-@njit(cache=ON_DISK, nogil=True, fastmath={"reassoc"})
+@compiled(nogil=True, fastmath={"reassoc"})
 def overwrite(old: Floats, new: Floats) -> tuple[float, float]:
     """Copy `new` over `old`. Return their L1 distance and the sum of `new`, from the same pass."""
     change = total = 0.0

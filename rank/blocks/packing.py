@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from numba import njit
 
 from rank.arrays import Floats, Uint16s, Uint32s
 from rank.blocks.layout import PREAMBLE_WORDS, Block, Tiling
 from rank.blocks.rank_input import ParsedLinks, count_pages
 from rank.blocks.tile_links import links_by_tile
+from rank.compiled import compiled
 from rank.cores import own_cache_bytes
 from rank.settings import Progress
 
@@ -75,7 +75,7 @@ def _assign_slots(
         file.seek(start + 4 * tiling.block_words(count, is_weighted))
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _scale_weights(out_degrees: Uint32s, weights: Floats) -> None:
     """Give each page's weights a mean of 1, so that they only modify the usual equal shares."""
     start = 0
@@ -87,7 +87,7 @@ def _scale_weights(out_degrees: Uint32s, weights: Floats) -> None:
         start += degree
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _fill_cells(
     cell_starts: Uint32s, out_degrees: Uint32s, sources: Uint16s, slots: Uint16s,
     sorted_weights: Floats | None, targets: Uint32s, weights: Floats | None, bits: int,
@@ -110,14 +110,14 @@ def _fill_cells(
             link += 1
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _count_targets(cell_starts: Uint32s, offsets: Uint16s, in_degrees: Uint32s) -> None:
     for tile in range(len(in_degrees)):
         for offset in offsets[cell_starts[tile] : cell_starts[tile + 1]]:
             in_degrees[tile, offset] += 1
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _point_at_slots(cell_starts: Uint32s, offsets: Uint16s, table: Uint16s) -> None:
     for tile in range(len(table)):
         cell = offsets[cell_starts[tile] : cell_starts[tile + 1]]

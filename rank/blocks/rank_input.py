@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from rank.arrays import Bytes, Floats, Uint32s
+from rank.compiled import compiled
 from rank.errors import RankError
 
 CHUNK_BYTES = 4 << 20
@@ -140,7 +140,7 @@ def _chunks(part: Path) -> Iterator[bytes]:
             yield chunk if chunk.endswith(b"\n") else chunk + b"\n"
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _number(text: Bytes, at: int) -> tuple[int, int]:
     """The digits at a position, or -1 if there are none, and the position after them."""
     value, start = 0, at
@@ -152,14 +152,14 @@ def _number(text: Bytes, at: int) -> tuple[int, int]:
     return (value if at > start else -1), at
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(nogil=True, inline="always")
 def _end_of_float(text: Bytes, at: int) -> int:
     while _ZERO <= text[at] <= _NINE or text[at] in (43, 45, 46, 69, 101):  # + - . E e
         at += 1
     return at
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _read_short_decimals(text: Bytes, spans: Uint32s, values: Floats) -> None:
     """Parse the weights that are short decimals, such as `12.5`. Others get NaN, for `_float`."""
     for index in range(len(values)):
@@ -173,7 +173,7 @@ def _read_short_decimals(text: Bytes, spans: Uint32s, values: Floats) -> None:
         values[index] = number / divisor if points <= 1 and digits <= _EXACT_DIGITS else np.nan
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _scan(
     text: Bytes, first_page: int, pages: int, out_degrees: Uint32s, targets: Uint32s, spans: Uint32s
 ) -> tuple[int, int, int]:

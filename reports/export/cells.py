@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
-from numba import njit
 from numpy.typing import NDArray
 
 from crawler.arrays.types import Bytes, Flags, Floats, Ints, Offsets
+from crawler.system.compiled import compiled
 from idmap.pages.gathering import copy_spans
 from idmap.pages.texts import Texts, bounds_of
 
@@ -81,7 +81,7 @@ def pair_table(has: Callable[[str], object]) -> Flags:
     return table
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def marks_in(data: Bytes, bounds: Offsets, anywhere: Bytes, at_start: Bytes) -> Bytes:
     """Return for each text the OR of the bits that its characters have in two pair tables.
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from numba import njit
 
 from crawler.arrays.types import Flags, Ids, Ints, Offsets
+from crawler.system.compiled import compiled
 
 Pairs = Callable[[], Iterable[tuple[Ids, Ids]]]
 """Gives batches of members and of their groups. It is called twice."""
@@ -31,28 +31,28 @@ def marked(numbers: Ids, size: int) -> Flags:
     return is_member
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _place(members: Ids, groups: Ids, next_free: Offsets, rows: Ids) -> None:
     for pair in range(len(members)):
         rows[next_free[groups[pair]]] = members[pair]
         next_free[groups[pair]] += 1
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def mark_members(members: Ids, bounds: Offsets, groups: Ints, is_member: Flags) -> None:
     for group in groups:
         for member in members[bounds[group] : bounds[group + 1]]:
             is_member[np.uint32(member)] = True
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def mark_values(values: Ids, places: Ids, is_among: Flags) -> None:
     """As `is_among[values[places]] = True`, without the arrays in between."""
     for place in places:
         is_among[np.uint32(values[np.uint32(place)])] = True
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def only_marked(numbers: Ids, is_wanted: Flags) -> Ids:
     kept, count = np.empty(len(numbers), np.int32), 0
     for number in numbers:

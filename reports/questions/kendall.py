@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from crawler.system.compiled import compiled
 
 
 def kendall_tau(first: NDArray[np.float64], second: NDArray[np.float64]) -> float | None:
@@ -25,7 +26,7 @@ def _tied_pairs(values: NDArray[np.int64]) -> int:
     return int((counts * (counts - 1) // 2).sum())
 
 
-@njit(cache=True)
+@compiled()
 def _inversions(values: NDArray[np.int64], tree: NDArray[np.int32]) -> int:
     """Count the pairs that are out of order. `tree` is a Fenwick tree of the values seen so far."""
     total = 0

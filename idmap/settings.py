@@ -1,9 +1,10 @@
 import codecs
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from crawler.errors import CrawlError
 from crawler.settings import LINKS_BY_SOURCE, NO_TEMPLATES, hold_as_tuples
+from crawler.store.gaps import Gaps
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.category_names import check_topics
 from crawler.wiki.hosts import site_address
@@ -142,3 +143,7 @@ class ConvertSummary:
     """Whether the input tells the pages' Wikidata ids and descriptions. They may have none."""
     has_categories: bool = False
     """Likewise for their categories."""
+    gaps: Gaps = field(default_factory=dict)
+    """Those of the files that were read. A crawl's own are in the crawl's summary."""
+    excluded: dict[str, int] = field(default_factory=dict)
+    """How many titles each pattern of `exclude` matched."""

@@ -44,10 +44,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def run_command(arguments: Sequence[str] | None) -> int:
+    from crawler.system.spelling import on_the_command_line
     from pipeline.terminal import messages_on_stderr
 
     flags: dict[str, Any] = {}
-    with messages_on_stderr(lambda text: flags.get("completed", str)(text)):
+    with on_the_command_line(), messages_on_stderr(lambda text: flags.get("completed", str)(text)):
         code = _exit_code(arguments, flags)
         if code == FAILURE and flags.get("restart"):
             log.warning("each --restart discards the crawl; leave it out to keep what is saved")

@@ -1,4 +1,6 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from crawler.store.gaps import Gaps
 
 
 @dataclass(frozen=True)
@@ -28,3 +30,4 @@ class CrawlSummary:
     """The links that were typed there, and so are no prose. Only wikitext counts them."""
     has_categories: bool = False
     """Whether every page's categories are known, even if no page has any."""
+    gaps: Gaps = field(default_factory=dict)

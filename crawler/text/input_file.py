@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from crawler.system.background import cores
+from crawler.system.spelling import file_name
 from crawler.text import deflate
 from crawler.text.decoding import STANDARD_INPUT, DecodingError, Readable
 
@@ -59,7 +60,7 @@ class InputFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.name = "standard input" if path == STANDARD_INPUT else str(path)
+        self.name = file_name(path)
         self.is_regular = path != STANDARD_INPUT and path.is_file()
         self._pipe: _Replayed | None = None
 

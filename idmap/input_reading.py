@@ -31,8 +31,7 @@ class Reading:
             with file.open(self.advance) as stream:
                 yield stream
         except DecodingError as error:
-            hint = ", or name its --encoding" if "UTF-8" in str(error) else ""
-            raise ConvertError(f"{error}{hint}") from error
+            raise ConvertError(str(error)) from error
 
     def advance(self, size: int) -> None:
         self._done += size

@@ -1,27 +1,25 @@
 """Turn a text file, however it was saved, into UTF-8 lines that end in a line feed."""
 
 import codecs
-import logging
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
+from crawler.system.spelling import file_name, options
 from crawler.text.binary_kinds import binary_kind
-
-log = logging.getLogger(__name__)
 
 STANDARD_INPUT = Path("-")
 CHUNK_BYTES = 4 << 20
 LONGEST_LINE_BYTES = 64 << 20
 # UTF-32 first: its little-endian mark begins like UTF-16's.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-FALLBACK = "cp1252"
+ENCODING_BY_MARK = {
+    codecs.BOM_UTF32_LE: "UTF-32-LE",
+    codecs.BOM_UTF32_BE: "UTF-32-BE",
+    codecs.BOM_UTF16_LE: "UTF-16-LE",
+    codecs.BOM_UTF16_BE: "UTF-16-BE",
+    codecs.BOM_UTF8: "UTF-8",
+}
+NEVER_IN_UTF8 = b"\xff"
 
 
 class DecodingError(ValueError):
@@ -33,41 +31,52 @@ class Readable(Protocol):
 
 
 def utf8_chunks(
-    stream: Readable, name: str, encoding: str | None = None
+    stream: Readable, name: str, encoding: str | None = None, has_option: bool = False
 ) -> Iterator[tuple[int, bytes]]:
-    """Yield runs of whole lines, each with the number of its first line."""
+    """Yield runs of whole lines, each with the number of its first line.
+
+    A byte-order mark decides the encoding. Without one, the text is in `encoding`, or else UTF-8.
+    `has_option` says that --encoding applies to this file, so that an error may advise it.
+    """
     head = stream.read(CHUNK_BYTES)
     if kind := binary_kind(head):
         raise DecodingError(f"{name} is {kind}")
-    encoding = _marked_encoding(head) or encoding
+    marked = next((e for mark, e in ENCODING_BY_MARK.items() if head.startswith(mark)), None)
+    encoding = marked or encoding or "UTF-8"
+    way_out = _way_out(has_option and not marked)
     blocks = _blocks(head, stream)
-    if encoding and codecs.lookup(encoding).name != "utf-8":
-        blocks = _transcoded(blocks, name, encoding)
-    decided = "utf-8" if encoding else None
+    if codecs.lookup(encoding).name != "utf-8":
+        blocks = _transcoded(blocks, encoding)
     for line, chunk in _whole_lines(blocks, name):
         if b"\0" in chunk:
-            where = line + chunk.count(b"\n", 0, chunk.index(b"\0"))
-            raise DecodingError(f"{name}:{where}: binary data, not text; give a text file")
+            line += chunk.count(b"\n", 0, chunk.index(b"\0"))
+            raise DecodingError(
+                f"{name}:{line}: binary data, not {encoding} text; if it is text, {way_out}"
+            )
         if not chunk.isascii():
-            decided = decided or _guess(chunk, name)
-            chunk = _as_utf8(chunk, decided, name, line)
+            try:
+                chunk.decode()
+            except UnicodeDecodeError as error:
+                line += chunk.count(b"\n", 0, error.start)
+                raise DecodingError(f"{name}:{line}: not {encoding} text; {way_out}") from error
+            # Files joined with `cat` carry a byte-order mark at the start of each.
+            chunk = chunk.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
         yield line, chunk
 
 
 def read_text(path: Path) -> str:
     with path.open("rb") as file:
-        return b"".join(chunk for _, chunk in utf8_chunks(file, str(path))).decode()
+        return b"".join(chunk for _, chunk in utf8_chunks(file, file_name(path))).decode()
 
 
-def _marked_encoding(head: bytes) -> str | None:
-    for mark, encoding in MARKS:
-        if head.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by its zero bytes, which are all at even or all at odd places.
-    even, odd = head[0:512:2].count(0), head[1:512:2].count(0)
-    if max(even, odd) > len(head[:512]) / 8 and min(even, odd) <= max(even, odd) / 16:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def _way_out(has_option: bool) -> str:
+    if not has_option:
+        return "save the file as UTF-8"
+    return (
+        'save the file as UTF-8 ("CSV UTF-8" in Excel), or name its encoding: Excel\'s plain CSV '
+        f"needs {options(encoding='cp1252')} if it is from Western European Windows, cp1251 if "
+        "from Cyrillic, gbk if from simplified Chinese, and big5 if from traditional Chinese"
+    )
 
 
 def _blocks(head: bytes, stream: Readable) -> Iterator[bytes]:
@@ -76,12 +85,15 @@ def _blocks(head: bytes, stream: Readable) -> Iterator[bytes]:
         head = stream.read(CHUNK_BYTES)
 
 
-def _transcoded(blocks: Iterator[bytes], name: str, encoding: str) -> Iterator[bytes]:
+def _transcoded(blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    """At a fault, the text ends in a byte that is not UTF-8. The caller then names its line."""
     try:
         for text in codecs.iterdecode(blocks, encoding):
             yield text.encode()
-    except UnicodeError as error:
-        raise DecodingError(f"{name} is not whole {encoding} text; save it as UTF-8") from error
+    except UnicodeDecodeError as error:
+        yield error.object[: error.start].decode(encoding, "ignore").encode() + NEVER_IN_UTF8
+    except UnicodeError:  # The codec `utf-16` raises this for a file without a byte-order mark.
+        yield NEVER_IN_UTF8
 
 
 def _whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[tuple[int, bytes]]:
@@ -106,30 +118,3 @@ def _whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[tuple[int, byte
 
 def _line_feeds(chunk: bytes) -> bytes:
     return chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
-
-
-def _guess(chunk: bytes, name: str) -> str:
-    """Choose UTF-8 if most non-ASCII text is valid UTF-8. Text in a code page hardly ever is."""
-    first_line = next(line for line in chunk.split(b"\n") if not line.isascii())
-    text = chunk.decode(errors="replace")
-    undecodable = text.count("\ufffd")
-    decoded = len(text) - len(text.encode("ascii", errors="ignore")) - undecodable
-    if decoded >= undecodable or "\ufffd".encode() in first_line:
-        return "utf-8"
-    log.warning(f"{name} is not UTF-8, so it is read as Windows-1252; if wrong, save it as UTF-8")
-    return FALLBACK
-
-
-def _as_utf8(chunk: bytes, encoding: str, name: str, line: int) -> bytes:
-    try:
-        text = chunk.decode(encoding)
-    except UnicodeDecodeError as error:
-        line += chunk.count(b"\n", 0, error.start)
-        raise DecodingError(
-            f"{name}:{line}: byte 0x{chunk[error.start]:02X} is not {encoding} text; "
-            "save the file as UTF-8"
-        ) from error
-    if encoding != "utf-8":
-        return text.encode()
-    # Files joined with `cat` carry a byte-order mark at the start of each.
-    return chunk.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")

@@ -46,6 +46,8 @@ class LinkFile:
         self._reading, self._renames, self.dropped = reading, renames, dropped
         self.position: Line = 0, ""
         """Readers keep this at the line or row that they are on, for messages."""
+        self.is_users = True
+        """False for the files of a crawl, to which --encoding does not apply."""
         self._first_problem: str | None = None
         self._told = set[str]()
         self._bad = self._tried = self._since_bad = 0
@@ -198,7 +200,7 @@ class LinkFile:
 
     def _decoded(self, reading: Reading) -> Iterator[tuple[int, bytes]]:
         with reading.open(self.input) as stream:
-            chunks = utf8_chunks(stream, self.input.name, self.settings.encoding)
+            chunks = utf8_chunks(stream, self.input.name, self.settings.encoding, self.is_users)
             # A last line without a line feed arrives as a chunk of its own. Detection sees only the
             # first chunk and needs that line, so the first two chunks are joined.
             first = list(islice(chunks, 2))

@@ -52,6 +52,7 @@ class LinkFileReader:
         file = LinkFile(
             source, self._settings, self._reading, self._renames, self._scratch, self.dropped
         )
+        file.is_users = not known_format
         earlier_format = self._last.format if self._last else None
         links = without_weight = 0
         try:

@@ -3,11 +3,13 @@
 import logging
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
 from crawler.settings import Progress
+from crawler.system.spelling import file_name
 from crawler.text.decoding import utf8_chunks
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
@@ -24,8 +26,8 @@ _NUMBERED = re.compile(r"""\s*"?(\d+)"?([\t,;]| +)(.*\S.*)""")
 
 
 def copy_id_map(path: Path, renames: TextIO, progress: Progress) -> None:
-    log.info(f"naming the pages from {path}")
-    lines = _lines(path, None, progress)
+    log.info(f"naming the pages from {file_name(path)}")
+    lines = _lines(path, progress)
     pairs = (re.split("[ \t]+", text.lstrip(PADDING), maxsplit=1) for _, text in lines)
     renames.writelines(f"{p[0]}\t{p[1].strip(PADDING)}\n" for p in pairs if len(p) == 2)
 
@@ -34,13 +36,14 @@ def copy_names(
     path: Path, encoding: str | None, keys: Path, renames: TextIO, progress: Progress
 ) -> None:
     """The file has `id name` lines, or one name a line. `keys` has the numbers that are in use."""
-    log.info(f"naming the pages from {path}")
-    lines = _lines(path, encoding, progress)
+    log.info(f"naming the pages from {file_name(path)}")
+    read_lines = partial(_lines, path, progress, encoding, has_option=True)
+    lines = read_lines()
     first = list(islice(lines, LINES_LOOKED_AT))
     data = [text for _, text in first if not is_ignored(text)]
     ids = [match[1] for match in map(_NUMBERED.fullmatch, data[len(data) > 1 :]) if match]
     has_ids = len(set(ids)) == len(data[len(data) > 1 :])
-    start = 0 if has_ids else _first_number(path, keys, _lines(path, encoding, progress))
+    start = 0 if has_ids else _first_number(path, keys, read_lines())
     for number, text in chain(first, lines):
         try:
             if not has_ids:
@@ -54,7 +57,7 @@ def copy_names(
                 raise BadLineError("expected a number and a name")
         except BadLineError as error:
             raise ConvertError(
-                f"{path}:{number}: {error}: {text[:120]!r}; mend the line"
+                f"{file_name(path)}:{number}: {error}: {text[:120]!r}; mend the line"
             ) from error
 
 
@@ -68,7 +71,10 @@ def _first_number(path: Path, keys: Path, lines: Iterator[Line]) -> int:
     return 0 if "0" in found else 1
 
 
-def _lines(path: Path, encoding: str | None, progress: Progress) -> Iterator[Line]:
-    with Reading([path], progress).open(InputFile(path)) as stream:
-        for chunk in utf8_chunks(stream, str(path), encoding):
+def _lines(
+    path: Path, progress: Progress, encoding: str | None = None, has_option: bool = False
+) -> Iterator[Line]:
+    file = InputFile(path)
+    with Reading([path], progress).open(file) as stream:
+        for chunk in utf8_chunks(stream, file.name, encoding, has_option):
             yield from lines_of(*chunk)

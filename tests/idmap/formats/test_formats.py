@@ -51,7 +51,8 @@ SPELLINGS = [
     "A,B,Café\nB,Café,\n",
     "page\tlinks\nA\tB\tCafé\nB\tCafé\n",
     *(EDGES.replace("\n", end).encode() for end in ("\r\n", "\r")),
-    *(EDGES.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+    *(EDGES.encode(e) for e in ("utf-8-sig", "utf-16", "utf-32")),
+    *(f"\ufeff{EDGES}".encode(e) for e in ("utf-16-be", "utf-32-be")),
     *(module.compress(EDGES.encode("utf-16")) for module in (bz2, lzma, zstd)),
     gzip.compress(b"A\tB\n", mtime=0) + gzip.compress(EDGES.encode(), mtime=0),
 ]
@@ -222,7 +223,7 @@ def test_a_malformed_line_is_named_or_skipped(content):
         (b"PK\x03\x04", "spreadsheet"),
         ('{"name": "app", "version": "1.0"}\n', "is JSON, but holds no links"),
         ("source,weight\nA,1.5\nB,2\n", "'weight' holds numbers"),
-        ("é è\n".encode() + b"\xe9 a\n", r"input:2: byte 0xE9 .*--encoding"),
+        ("é è\n".encode() + b"\xe9 a\n", r"input:2: not UTF-8 text; .*encoding="),
         *((m.compress(EDGES.encode() * 99)[:-9], "cut off") for m in (bz2, lzma, zstd)),
         (gzip.compress(EDGES.encode(), mtime=0)[:-4], "cut off"),
     ],

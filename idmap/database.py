@@ -13,6 +13,7 @@ import numpy as np
 from crawler.arrays.types import Bytes, Ids
 from crawler.settings import Progress
 from crawler.system.compiled import compiled
+from crawler.system.spelling import option
 from idmap.errors import ConvertError
 from idmap.line_files import create, read_chunks
 
@@ -195,7 +196,7 @@ def open_database(scratch: Path, memory: int, progress: Progress) -> Iterator[Da
             yield Database(connection, progress)
     except (duckdb.OutOfMemoryException, duckdb.IOException) as error:
         cause = str(error).splitlines()[0]
-        raise ConvertError(f"{cause}; free some disk space, or raise --memory") from error
+        raise ConvertError(f"{cause}; free some disk space, or raise {option('memory')}") from error
 
 
 @contextmanager

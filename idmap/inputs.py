@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
-from crawler.system.shell import quoted
+from crawler.system.spelling import command, file_name, option, options
 from crawler.text.decoding import STANDARD_INPUT
 from crawler.wiki.dump_names import (
     CATEGORY_LINKS,
@@ -130,16 +130,20 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
     found = [file for path in given for file in _files_behind(path)]
     page_props, category_links = (_of_table(table, found) for table in SIDE_TABLES)
     if not (files := [path for path in found if table_of(path) not in SIDE_TABLES]):
-        raise ConvertError(f"{found[0]} holds no links; give it with the run's other dumps")
+        raise ConvertError(
+            f"{file_name(found[0])} holds no links; give it with the run's other dumps"
+        )
     # A pattern such as *.bz2 also takes in the index that comes with a multistream dump.
     if not (files := [path for path in files if not path.match("*-multistream-index*.txt*")]):
-        raise ConvertError(f"{given[0]} is only the index of a dump; give the XML file beside it")
+        raise ConvertError(
+            f"{file_name(given[0])} is only the index of a dump; give the XML file beside it"
+        )
     if any(map(parse_name, files)):
         return _plan_of_sql(given, files, page_props, category_links)
     if unusable := [path for path in category_links if path in given]:
         raise ConvertError(
-            f"{unusable[0]} is read only with SQL dumps of the links; leave it out, as XML has "
-            "its own categories"
+            f"{file_name(unusable[0])} is read only with SQL dumps of the links; leave it out, as "
+            "XML has its own categories"
         )
     named = [path for path in files if NAMESPACES_FILE in path.name]
     files = [path for path in files if path not in named] or files
@@ -205,12 +209,13 @@ def _files_behind(path: Path) -> list[Path]:
     if is_stream(path) or path.is_file():
         return [path]
     if not path.exists():
-        raise ConvertError(f"{path} does not exist; give a file or folder of link data")
+        raise ConvertError(f"{file_name(path)} does not exist; give a file or folder of link data")
     if found := _in_folder(path) or _in_folder(path / RANK_INPUT):
         return found
     if (path / "graph" / SQLITE_FILE).exists():
         raise ConvertError(
-            f"{path} is a work folder; give {path / 'graph'}, or join editions with --by wikidata"
+            f"{path} is a work folder; give {path / 'graph'}, or join editions with "
+            f"{options(by='wikidata')}"
         )
     raise ConvertError(f"{path} holds no crawl, no part-* files and no dumps; name the files in it")
 
@@ -232,10 +237,11 @@ def _graph_of_edition(folder: Path) -> Path:
             return graph
     if (folder / "crawl").is_dir():
         raise ConvertError(
-            f"{folder} holds no graph; run `wikisurf convert --dir {quoted(str(folder))}` first"
+            f"{folder} holds no graph; run {command('convert', dir=str(folder))} first"
         )
     raise ConvertError(
-        f"{folder} is no work folder; --by joins the folders in which each edition was converted"
+        f"{folder} is no work folder; {option('by')} joins the folders in which each edition "
+        "was converted"
     )
 
 

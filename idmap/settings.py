@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from crawler.errors import CrawlError
 from crawler.settings import LINKS_BY_SOURCE, NO_TEMPLATES, hold_as_tuples
 from crawler.store.gaps import Gaps
+from crawler.system.spelling import option
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.category_names import check_topics
 from crawler.wiki.hosts import site_address
@@ -42,7 +43,8 @@ class ConvertSettings:
     header: bool | None = None
     encoding: str | None = None
     skip_bad_lines: bool = False
-    titles: bool = False
+    titles: bool | None = None
+    """Only None stops for names that may be titles. False keeps those as they are written."""
     site: str = ENGLISH_WIKIPEDIA
     namespaces: tuple[str, ...] = ("0",)
     exclude: tuple[str, ...] = ()
@@ -63,6 +65,8 @@ class ConvertSettings:
 
     def __post_init__(self) -> None:
         hold_as_tuples(self, "namespaces", "exclude", "where", "exclude_category")
+        for name in ("exclude", "exclude_category"):
+            object.__setattr__(self, name, tuple(filter(str.strip, getattr(self, name))))
         check_topics("exclude_category", self.exclude_category, ConvertError)
         for name in ("from_column", "to_column", "weight_column", "names"):
             if (value := getattr(self, name)) is not None:
@@ -87,8 +91,11 @@ class ConvertSettings:
                 raise ConvertError(f"{name} must be True or False, not {value!r}")
         object.__setattr__(self, "weights", bool(self.weights or self.weight_column or self.by))
         for name in NOT_FOR_A_JOIN if self.by else ():
-            if getattr(self, name) != getattr(ConvertSettings, name):
-                raise ConvertError(f"--by joins graphs as they are, so leave out {flag_of(name)}")
+            value = (self.titles or None) if name == "titles" else getattr(self, name)
+            if value != getattr(ConvertSettings, name):
+                raise ConvertError(
+                    f"{option('by')} joins graphs as they are, so leave out {option(name)}"
+                )
         if self.memory is not None and _parse_size(str(self.memory)) < LEAST_MEMORY:
             raise ConvertError(f"memory must be a size of 256MB or more, not {self.memory!r}")
         try:
@@ -111,10 +118,6 @@ class ConvertSettings:
         if self.memory is not None:
             return _parse_size(self.memory)
         return max(LEAST_MEMORY, int(usable_memory() * DEFAULT_MEMORY_SHARE))
-
-
-def flag_of(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
 
 
 def _parse_size(text: str) -> int:
@@ -146,4 +149,4 @@ class ConvertSummary:
     gaps: Gaps = field(default_factory=dict)
     """Those of the files that were read. A crawl's own are in the crawl's summary."""
     excluded: dict[str, int] = field(default_factory=dict)
-    """How many titles each pattern of `exclude` matched."""
+    """How many distinct titles each pattern of `exclude` matched."""

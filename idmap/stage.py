@@ -9,12 +9,13 @@ from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE
 from crawler.system.atomic_write import unfinished_name
+from crawler.system.spelling import command, file_name, option
 from crawler.wiki.dump_names import CATEGORY_LINKS
 from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import InputKind, InputPlan, plan_input
 from idmap.pages.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
-from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary, flag_of
+from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
@@ -86,23 +87,24 @@ def convert_planned(
 
 
 def _refuse_what_does_not_fit(plan: InputPlan, settings: ConvertSettings) -> None:
+    first = file_name(plan.given[0])
     is_of_one_wiki = plan.kind in (InputKind.CRAWL, InputKind.SQL, InputKind.XML)
     for name in ONLY_FOR_LINK_FILES if is_of_one_wiki else ():
         if getattr(settings, name):
             raise ConvertError(
-                f"{flag_of(name)} is for link files, not for a crawl or a dump; leave it out"
+                f"{option(name)} is for link files, not for a crawl or a dump; leave it out"
             )
     if settings.links and plan.kind != InputKind.XML:
         raise ConvertError(
-            f"only MediaWiki XML is read with --links; leave it out for {plan.given[0]}, or give "
-            "it to `wikisurf crawl` to choose the links of a crawl"
+            f"only MediaWiki XML is read with {option('links')}; leave it out for {first}, or "
+            f"give it to {command('crawl')} to choose the links of a crawl"
         )
     if plan.page_props and plan.kind == InputKind.LINK_FILES:
         raise ConvertError(
-            f"{plan.page_props[0]} gives pages by ids that only dumps have; leave it out"
+            f"{file_name(plan.page_props[0])} gives pages by ids that only dumps have; leave it out"
         )
     if settings.exclude_category and (way_out := _way_to_categories(plan)):
-        raise ConvertError(f"{plan.given[0]} has no categories for --exclude-category; {way_out}")
+        raise ConvertError(f"{first} has no categories for {option('exclude_category')}; {way_out}")
 
 
 def _way_to_categories(plan: InputPlan) -> str | None:
@@ -113,7 +115,7 @@ def _way_to_categories(plan: InputPlan) -> str | None:
     if has_file or plan.category_links or plan.kind == InputKind.XML:
         return None
     if plan.kind == InputKind.CRAWL or (first and CrawlContents(first).downloads):
-        return "`wikisurf crawl --with-categories` gets them, and this command then works"
+        return f"{command('crawl', with_categories=True)} gets them, and this command then works"
     if plan.kind == InputKind.SQL:
         return f"put the run's {CATEGORY_LINKS}.sql.gz beside the other dumps"
     return "only a crawl or a wiki's dumps have them, and a join has those of its first edition"

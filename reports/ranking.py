@@ -18,7 +18,7 @@ from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.page_copy import pages_of
 from idmap.pages.shared_file import mapped_array
 from idmap.pages.texts import Texts
-from idmap.pages.topics import note_uncrawled, stored_pages_of_topics
+from idmap.pages.topics import stored_pages_of_topics
 from rank.convergence import Iteration, read_convergence
 from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.errors import ReportError
@@ -141,7 +141,6 @@ class RankedPages:
             is_wanted[among] = True
         if topics:
             is_wanted &= stored_pages_of_topics(self.pages, topics)
-            note_uncrawled(self.uncrawled)
         if match is not None:
             is_wanted &= (matches := self._matching(match))
             if not matches.any():

@@ -102,6 +102,10 @@ class PageList:
     def column_among(self, names: Sequence[str]) -> str | None:
         return next((name for name in names if name in self.header), None)
 
+    def other_columns(self) -> list[str]:
+        """The names of the columns that do not give the page."""
+        return [name for c, name in enumerate(self.header) if c not in self._columns.values()]
+
     def cells(self, column: str) -> dict[int, str]:
         """What a column holds, by the number of each row."""
         assert self._table

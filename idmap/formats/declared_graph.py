@@ -39,7 +39,7 @@ class DeclaredGraph:
         except BadLineError as error:
             file.bad_line(error)
 
-    def reader(self, format_: str, description: str, notices: tuple[str, ...] = ()) -> Reader:
+    def reader(self, format_: str, description: str, notes: tuple[str, ...] = ()) -> Reader:
         """Nodes are named by their labels if all have distinct ones, and otherwise by id."""
         labels = self._labels
         if unknown := next((id_ for row in self._rows for id_ in row if id_ not in labels), None):
@@ -49,7 +49,7 @@ class DeclaredGraph:
         is_labelled = len(set(labels.values()) - {""}) == len(labels)
         names = labels if is_labelled else {id_: id_.strip(PADDING) for id_ in labels}
         if not is_labelled and any(labels.values()):
-            notices += ("nodes are named by id, as their labels are not all distinct",)
+            notes += ("nodes are named by id, as their labels are not all distinct",)
 
         def rows() -> Iterator[LinkRow]:
             for row in (*self._rows, *zip(labels)):
@@ -57,6 +57,6 @@ class DeclaredGraph:
                 yield renamed(row, [names[id_] for id_ in row])
 
         return Reader(
-            format_, description, rows, notices, states_direction=True,
+            format_, description, rows, notes, states_direction=True,
             has_weights=self.has_weights, has_weight_column=True,
         )  # fmt: skip

@@ -5,8 +5,6 @@ before the shape of the lines, because they are stronger evidence. To add a form
 with a `recognise` function, and list it here.
 """
 
-from dataclasses import replace
-
 from idmap.errors import RefusalError
 from idmap.formats import other_kinds, wiki_exports
 from idmap.formats.graphs import gexf, gml, graphml, konect, matrix_market, pajek
@@ -75,7 +73,8 @@ def detect(sample: Sample) -> Reader | None:
     if not sample.lines:
         return None
     if reader := _first(BY_SHAPE, sample):
-        return replace(reader, notices=reader.notices + csv_table.note_late_header(sample))
+        csv_table.refuse_late_header(sample)
+        return reader
     raise RefusalError(f"is in no format that wikisurf knows. {WHAT_OPENS}")
 
 

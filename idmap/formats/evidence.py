@@ -1,33 +1,28 @@
 """Look for signs that some lines are neither an edge list nor an adjacency list.
 
 Almost any text can be cut into fields, so being able to cut it proves nothing. Strong signs refuse
-the file, and weaker ones give a notice. A message suggests an option only if that option would give
-a graph that makes sense.
+the file, and so does a sign of a second reading. A message suggests an option only if that option
+would give a graph that makes sense.
 """
 
 import re
-from collections.abc import Sequence, Sized
+from collections.abc import Callable, Sequence, Sized
 from itertools import combinations
 
-from crawler.system.shell import quoted
+from crawler.system.spelling import option, options
 from idmap.errors import RefusalError
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import WHAT_OPENS
 
 FieldRows = list[list[str]]
 
-# The share of lines with an odd-looking name at which a file is refused, and at which it gets a
-# notice. If no page with links is also linked to, half of REFUSED_SHARE is enough to refuse it.
-REFUSED_SHARE, NOTICED_SHARE = 0.25, 0.02
+# The share of lines with an odd-looking name at which a file is refused, and at which one is
+# shown. If no page with links is also linked to, half of REFUSED_SHARE is enough to refuse it.
+REFUSED_SHARE, SHOWN_SHARE = 0.25, 0.02
 LINES_ABOVE_HEADER = 5
 IDS_AND_TITLES = (
     "has page ids as sources, but titles or link-target ids as targets; join it to the page "
     "table, and export page_title with pl_title or lt_title"
-)
-
-ARE_TITLES = (
-    "its names are page titles; to show them with spaces and URLs, add --titles, and --site "
-    "unless they are of English Wikipedia"
 )
 _ARXIV_NUMBER = re.compile(r"\d\d[01]\d\.\d{4,5}")
 _NO_NAME = re.compile(
@@ -38,14 +33,28 @@ _NO_NAME = re.compile(
 )
 
 
+def titles_note() -> str:
+    return (
+        "its names are page titles; to show them with spaces and URLs, add "
+        f"{options(titles=True)}, and {option('site')} unless they are of English Wikipedia"
+    )
+
+
+def header_or_link(doubt: str) -> RefusalError:
+    return RefusalError(
+        f"is ambiguous: {doubt}; add {options(header=True)} if it is a header, or "
+        f"{options(header=False)} if it is a link"
+    )
+
+
 def check_names(rows: FieldRows) -> tuple[str, ...]:
-    """Refuse rows whose names are markup, code, prose or measurements. Return any notices."""
+    """Refuse rows whose names are markup, code, prose or measurements. Return any notes."""
     # Whatever it looks like, a name that both links and is linked to behaves like a page.
     proven = {row[0] for row in rows} & {name for row in rows for name in row[1:] if name != row[0]}
     suspects = [[name for name in row if name not in proven and is_odd(name)] for row in rows]
     # A long row of real titles always has an odd one, so a row counts only if over 5% are odd.
     odd = [some[0] for some, row in zip(suspects, rows, strict=True) if 20 * len(some) > len(row)]
-    if not odd or len(odd) < NOTICED_SHARE * len(rows):
+    if not odd or len(odd) < SHOWN_SHARE * len(rows):
         return ()
     linked = sum(row[0] in proven for row in rows) / len(rows)
     is_regular = linked >= 0.5 and all(len(row) == 2 for row in rows)
@@ -54,8 +63,13 @@ def check_names(rows: FieldRows) -> tuple[str, ...]:
     return (f"{odd[0][:80]!r} is read as a page's name, but does not look like one",)
 
 
-def check_first_line(rows: FieldRows) -> tuple[str, ...]:
-    """Refuse a list, or return a notice, if it may start with a header of unusual words."""
+def check_first_line(
+    rows: FieldRows, is_data: Callable[[list[str]], bool] = lambda names: False
+) -> None:
+    """Refuse a list that may start with a header of unusual words.
+
+    If the rows leave that open, `is_data` may know more of the first row than they show.
+    """
     for is_kind in (is_number, is_url, lambda name: not is_number(name)):
         odd = [index for index, row in enumerate(rows) if not any(map(is_kind, row[:2]))]
         rest = rows[len(odd) :]
@@ -64,17 +78,14 @@ def check_first_line(rows: FieldRows) -> tuple[str, ...]:
         if is_kind not in (is_number, is_url) and not is_pandas_header:
             continue
         if on_top and len(rest) > 1 and all(is_kind(name) for row in rest for name in row[:2]):
-            raise RefusalError(
-                f"is ambiguous: {' '.join(rows[odd[-1]])[:80]!r} is unlike the lines below it; "
-                "add --header if it is a header, or --no-header if it is a link"
-            )
+            raise header_or_link(f"{' '.join(rows[odd[-1]])[:80]!r} is unlike the lines below it")
     others = {name for row in rows[1:] for name in row}
     # If most names occur more than once, a first line whose names never recur may be a header.
     names_recur = len(others) < 0.75 * sum(len(row[:2]) for row in rows[1:])
-    is_words = len(rows[0]) > 1 and not any(is_number(n) or is_url(n) for n in rows[0][:2])
-    if names_recur and is_words and not others.intersection(rows[0][:2]):
-        return (f"{' '.join(rows[0])[:80]!r} is read as data; if it is a header, add --header",)
-    return ()
+    is_words = len(rows[0]) > 1 and not any(is_number(n) or is_url(n) for n in rows[0])
+    is_new = not others.intersection(rows[0]) and len(set(rows[0])) > 1
+    if names_recur and is_words and is_new and not is_data(rows[0]):
+        raise header_or_link(f"no name of its first line, {' '.join(rows[0])[:80]!r}, recurs")
 
 
 def refuse_counts(rows: FieldRows) -> None:
@@ -129,7 +140,7 @@ def refuse_stray_commas(rows: FieldRows) -> None:
     if strays := sorted(name for name in names if name[-1] in ",;" and name[:-1] in names):
         raise RefusalError(
             f"is ambiguous: it has both {strays[0]!r} and {strays[0][:-1]!r}; put one kind of sign "
-            "between all names, or add --separator space if these are two pages"
+            f"between all names, or add {options(separator='space')} if these are two pages"
         )
 
 
@@ -143,18 +154,18 @@ def unknown_columns(
     # Suggest columns by name where possible: a name also tells wikisurf that there is a header.
     top = header or (rows[0] if has_unlike_first_row(rows) else ())
     labels = [
-        quoted(top[c]) if top[c:] and not top[c].isdecimal() and top[c] else c + 1
-        for c in range(width)
+        top[c] if top[c:] and not top[c].isdecimal() and top[c] else c + 1 for c in range(width)
     ]
     readings = [
-        "--input-format edges if only the first two are pages"
+        f"{options(input_format='edges')} if only the first two are pages"
         if (first, second) == (0, 1) and not top
-        else f"--from-column {labels[first]} --to-column {labels[second]} if those hold the links"
+        else f"{options(from_column=labels[first], to_column=labels[second])} if those hold the "
+        "links"
         for first, second in combinations(range(len(columns)), 2)
         if _share_names(columns[first], columns[second])
     ]
     if may_be_adjacency:
-        readings = [*readings[:1], "--input-format adjacency if all are"]
+        readings = [*readings[:1], f"{options(input_format='adjacency')} if all are"]
     has_numbers = [all(map(is_number, column)) for column in columns]
     if not readings and has_numbers == [True, True, False, True]:
         return RefusalError(f"looks like MediaWiki's pagelinks table, which {IDS_AND_TITLES}")

@@ -48,9 +48,11 @@ def split_fields(line: str, separator: str, quotes_all: bool = False) -> list[st
     return fields
 
 
-def rows_of(texts: list[str], separator: str) -> list[list[str]]:
+def rows_of(texts: list[str], separator: str, quotes_all: bool | None = None) -> list[list[str]]:
     """Split sample lines for detection. A bad line is skipped here; reading reports it later."""
-    rows, quotes_all = [], is_all_quoted(texts, separator)
+    if quotes_all is None:
+        quotes_all = is_all_quoted(texts, separator)
+    rows = []
     for text in texts:
         with suppress(BadLineError):
             rows.append(split_fields(text, separator, quotes_all))

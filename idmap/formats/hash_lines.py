@@ -5,20 +5,15 @@ The answer then does not depend on where a line stands.
 """
 
 import json
-import logging
+import math
 from collections import Counter
 from collections.abc import Iterator, Set
 from pathlib import Path
 from typing import NamedTuple
 
+from idmap.errors import ConvertError
 from idmap.formats.batches import LinkRow
-from idmap.formats.fields import is_number, is_url
 from idmap.formats.weights import WeightedRow
-
-log = logging.getLogger(__name__)
-
-SKIPPED = 'taken for comments, such as {}; if they are links, put the name in "quotes"'
-READ = "read as links, such as {}; if they are comments, put a space after the #"
 
 
 class HashLine(NamedTuple):
@@ -26,43 +21,43 @@ class HashLine(NamedTuple):
 
     row: LinkRow
     place: str
-    is_in_table: bool
 
 
 class HashLines:
     def __init__(self, scratch: Path) -> None:
         self._path, self._waiting = scratch / "hash-lines", list[str]()
         self.names = set[str]()
-        """The names in the held lines. `links` needs to know which of them other lines have too."""
+        """The held lines' pages. `links` needs to know which of them other lines have too."""
         self._linked = set[str]()
 
     def hold(self, line: HashLine) -> None:
         page, *targets = line.row
-        self.names.update(line.row, [page.removeprefix("#")])
+        self.names.add(page)
         self._linked.update(name for name in targets if name.startswith("#"))
         self._waiting.append(json.dumps([*line, getattr(line.row, "weights", None)]) + "\n")
         if len(self._waiting) > 10_000:
             self._flush()
 
     def links(self, known: Set[str], dropped: Counter[str]) -> Iterator[LinkRow]:
-        """Yield the lines that are links. Those whose meaning stays in doubt get a notice."""
+        """Yield the lines whose page is named elsewhere too. Stop if another could be a link."""
         self._flush()
-        known, doubts, examples = known | self._linked, Counter[str](), dict[str, str]()
+        known = known | self._linked
+        doubts, first_doubt = 0, None
         with self._path.open(encoding="ascii") as file:
-            for row, place, is_in_table, weights in map(json.loads, file):
-                is_link = _is_link(row, is_in_table, known)
-                if row[1:] and not (row[0].startswith("#") and row[0] in known):
-                    doubts[doubt := READ if is_link else SKIPPED] += 1
-                    examples.setdefault(doubt, place)
-                if not is_link:
+            for row, place, weights in map(json.loads, file):
+                # In a table, the `#` may be in a column that holds no page.
+                if row[0].startswith("#") and row[0] in known:
+                    yield row if weights is None else _weighted(row, weights)
+                elif row[1:]:
+                    doubts += 1
+                    first_doubt = first_doubt or place
+                else:
                     dropped["comment"] += 1
-                elif weights is None:
-                    yield row
-                else:  # NaN stands for a link without a weight.
-                    yield WeightedRow(row, (w if w == w else None for w in weights))
-        for doubt, count in doubts.items():
-            how = doubt.format(examples[doubt])
-            log.warning(f"{count:,} of the lines that start with # are {how}")
+        if doubts:
+            raise ConvertError(
+                f"{first_doubt} may be a comment or a link ({doubts:,} such); put a space after "
+                'the # of a comment, or put the first name or cell of a link in "quotes"'
+            )
 
     def _flush(self) -> None:
         with self._path.open("a", encoding="ascii") as file:
@@ -70,12 +65,5 @@ class HashLines:
         self._waiting = []
 
 
-def _is_link(row: LinkRow, is_in_table: bool, known: Set[str]) -> bool:
-    page, *targets = row
-    if page in known or not page.startswith("#"):  # In a table, the `#` may be in another column.
-        return True
-    is_commented_out = page[1:] in known or is_number(page[1:]) or is_url(page[1:])
-    # A header such as `#source target` names no page. Tables seldom have comments at all.
-    # Numbers are known in any numbered graph, and so prove nothing of `#Nodes 3`.
-    has_known_targets = known >= set(targets) and not all(map(is_number, targets))
-    return bool(targets) and not is_commented_out and (is_in_table or has_known_targets)
+def _weighted(row: LinkRow, weights: list[float]) -> WeightedRow:
+    return WeightedRow(row, (None if math.isnan(weight) else weight for weight in weights))

@@ -3,17 +3,18 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain, islice, starmap
 from pathlib import Path
 from typing import NoReturn, TextIO
 
+from crawler.system.spelling import options
 from crawler.text.decoding import Readable, utf8_chunks
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
-from idmap.formats.batches import LinkRow, NameBatch, checked_name
+from idmap.formats.batches import LinkRow, NameBatch, checked_name, renamed
 from idmap.formats.hash_lines import HashLine
 from idmap.input_reading import Reading, head_of
 from idmap.settings import ConvertSettings
@@ -89,6 +90,16 @@ class LinkFile:
         chunks = self._decoded(Reading([], lambda *progress: None))
         return (text for chunk in chunks for _, text in lines_of(*chunk) if not is_ignored(text))
 
+    def lines_with(self, words: Sequence[str]) -> Iterator[Line]:
+        """The lines that hold any of the words, anywhere in the file. Of a pipe, only its start."""
+        chunks: Iterable[tuple[int, bytes]] = [self._first_chunk]
+        if self.input.is_regular:
+            chunks = self._decoded(Reading([], lambda *progress: None))
+        for first, chunk in chunks:
+            if found := [word for word in words if word.encode() in chunk]:
+                is_wanted = re.compile("|".join(map(re.escape, found))).search
+                yield from (line for line in lines_of(first, chunk) if is_wanted(line[1]))
+
     def whole_text(self) -> str:
         parts, size = [], 0
         for _, chunk in self.chunks():
@@ -123,14 +134,15 @@ class LinkFile:
                 text = self.position[1]
                 if is_ignored(text):
                     if has_free_names and starts_with_hash_name(text):
-                        yield from self.hash_lines(map(read_line, [text]), is_in_table=False)
+                        yield from self.hash_lines(map(read_line, [text]))
                     continue
                 try:
-                    yield read_line(text)
+                    row = read_line(text)
+                    yield _without_hash_quotes(row) if text.startswith('"#') else row
                 except BadLineError as error:
                     self.bad_line(error)
 
-    def hash_lines(self, rows: Iterable[LinkRow], is_in_table: bool) -> Iterator[HashLine]:
+    def hash_lines(self, rows: Iterable[LinkRow]) -> Iterator[HashLine]:
         """The rows of the current line, which starts with `#`. If it has none, it is a comment."""
         number, text = self.position
         place = f"{self.input.name}:{number}: {text[:120]!r}"
@@ -139,13 +151,13 @@ class LinkFile:
         except BadLineError:
             self.dropped["comment"] += 1
         else:
-            yield from (HashLine(row, place, is_in_table) for row in rows if row)
+            yield from (HashLine(row, place) for row in rows if row)
 
-    def notice(self, text: str) -> None:
-        """For a doubt that may come up on any line. It is told once."""
+    def note(self, text: str) -> None:
+        """Say how a line was read. The same text is told only once."""
         if text not in self._told:
             self._told.add(text)
-            log.warning(f"{self.input.name}: {text}")
+            log.info(f"{self.input.name}: {text}")
 
     def on_disk(self) -> Path:
         """For a library that must seek in the file. A pipe or a packed file is copied."""
@@ -171,7 +183,7 @@ class LinkFile:
         problem = f"{self.input.name}{f':{number}' if number else ''}: {error}: {text[:120]!r}"
         if self.settings.skip_bad_lines:
             if not self.dropped["bad_line"]:
-                log.warning(f"skipping bad lines, the first being {problem}")
+                log.info(f"skipping bad lines, the first being {problem}")
             self.dropped["bad_line"] += 1
             return
         self._first_problem, self._bad = self._first_problem or problem, self._bad + 1
@@ -184,7 +196,9 @@ class LinkFile:
     def _fail(self) -> NoReturn:
         # Suggest --skip-bad-lines only if most lines fit the format that was detected.
         if self._bad <= max(1, self._tried // 20) and 2 * self._bad < self._tried:
-            raise ConvertError(f"{self._first_problem}; mend the line, or add --skip-bad-lines")
+            raise ConvertError(
+                f"{self._first_problem}; mend the line, or add {options(skip_bad_lines=True)}"
+            )
         raise ConvertError(
             f"{self._first_problem}; {self._bad:,} of the first {self._tried:,} lines do not fit, "
             f"so this is not the format that it seemed to be. {WHAT_OPENS}"
@@ -206,6 +220,13 @@ class LinkFile:
             first = list(islice(chunks, 2))
             yield 1, b"".join(chunk for _, chunk in first)
             yield from chunks
+
+
+def _without_hash_quotes(row: LinkRow) -> LinkRow:
+    """In every format, `"#MeToo"` is how to write a name that could be taken for a comment."""
+    if row and row[0].startswith('"#') and row[0].endswith('"'):
+        return renamed(row, [row[0][1:-1], *row[1:]])
+    return row
 
 
 def lines_of(first: int, chunk: bytes) -> Iterator[Line]:

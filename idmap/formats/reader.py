@@ -9,6 +9,7 @@ from typing import TextIO
 
 import numpy as np
 
+from crawler.system.spelling import option, options
 from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import BatchBuilder, NameBatch, in_batches, rows_in
@@ -25,8 +26,6 @@ from idmap.settings import ConvertSettings
 log = logging.getLogger(__name__)
 
 BATCH_BYTES = 4 << 20
-MAY_BE_IN_LINKS = " (if it goes the other way, add --in-links)"
-IGNORED_WEIGHTS = "weights are ignored; add --weights to use them"
 
 
 class LinkFileReader:
@@ -93,34 +92,35 @@ class LinkFileReader:
             raise RefusalError("is empty or only comments; give a file of link data")
         if settings.names_columns and not reader.has_columns:
             raise RefusalError(
-                f"is {reader.description}, which has no columns; leave out --from-column, "
-                "--to-column and --where"
+                f"is {reader.description}, which has no columns; leave out "
+                f"{option('from_column')}, {option('to_column')} and {option('where')}"
             )
         if settings.weight_column and not reader.has_weight_column:
             raise RefusalError(
                 f"is {reader.description}, which has no column {settings.weight_column!r}; "
-                "give --weights instead of --weight-column"
+                f"give {options(weights=True)} instead of {option('weight_column')}"
             )
         if reader.has_weights and not settings.weights:
-            reader = replace(reader, notices=(*reader.notices, IGNORED_WEIGHTS))
+            ignored = f"weights are ignored; add {options(weights=True)} to use them"
+            reader = replace(reader, notes=(*reader.notes, ignored))
         is_new = not self._last or reader.description != self._last.description
         if is_new:
             self._has_shown_link = False
             log.info(f"reading {file.name} as {reader.description}")
-        for notice in reader.notices:
-            if is_new or not self._last or notice not in self._last.notices:
-                log.warning(f"{file.name}: {notice}")
+        for note in reader.notes:
+            if is_new or not self._last or note not in self._last.notes:
+                log.info(f"{file.name}: {note}")
         self._last, self.least_overlap = reader, max(self.least_overlap, reader.least_overlap)
         self.formats.add(reader.format)
         return reader
 
     def _note_missing_weights(self, name: str, missing: int, links: int) -> None:
         if missing < links:
-            log.warning(f"{name}: {missing:,} of its {links:,} links have no weight, and weigh 1")
+            log.info(f"{name}: {missing:,} of its {links:,} links have no weight, and weigh 1")
         elif column := self._settings.weight_column:
-            raise RefusalError(f"has no weights called {column!r}; check --weight-column")
+            raise RefusalError(f"has no weights called {column!r}; check {option('weight_column')}")
         else:
-            log.warning(f"{name}: no weights were found, so a link weighs 1 each time it is listed")
+            log.info(f"{name}: no weights were found, so a link weighs 1 each time it is listed")
 
     def _batches(self, file: LinkFile, reader: Reader) -> Iterator[NameBatch]:
         builder = BatchBuilder(self._settings.weights)
@@ -157,7 +157,9 @@ class LinkFileReader:
                 batch.text[batch.starts[i] : batch.ends[i]].tobytes() for i in (link - 1, link)
             )
             is_told = self._settings.in_links or self._settings.undirected or reader.is_undirected
-            doubt = "" if is_told or reader.states_direction else MAY_BE_IN_LINKS
+            doubt = ""
+            if not (is_told or reader.states_direction):
+                doubt = f" (if it goes the other way, add {options(in_links=True)})"
             log.info(f"first link: {page.decode()[:200]} → {target.decode()[:200]}{doubt}")
 
 

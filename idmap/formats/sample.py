@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from idmap.formats.batches import LinkRow
-from idmap.formats.fields import is_all_quoted, split_fields
+from idmap.formats.fields import is_all_quoted, rows_of, split_fields
 from idmap.formats.link_file import (
     Line,
     LinkFile,
@@ -33,7 +33,8 @@ class Reader:
     """
     description: str
     rows: Callable[[], Rows]
-    notices: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What is left out of the file, or how it is read. A doubt is a RefusalError instead."""
     is_undirected: bool = False
     states_direction: bool = False
     """False if the same lines could as well list the pages that link to their first name."""
@@ -44,7 +45,7 @@ class Reader:
     has_weight_column: bool = False
     """Whether --weight-column was applied."""
     least_overlap: float = 0.0
-    """If less than this share of the pages with links are linked to, a notice says so.
+    """If less than this share of the pages with links are linked to, a warning says so.
 
     Almost any text has the shape of a list, so a format with weaker evidence sets this higher.
     """
@@ -106,15 +107,28 @@ class Sample:
 
     def splitter(self, separator: str) -> Callable[[str], list[str]]:
         """Cuts a line into fields. Whether quotes belong to names is judged by these lines."""
-        quotes_all = is_all_quoted(self.texts, separator)
+
+        def has_quoted_pair(fields: list[str]) -> bool:
+            return len(fields) > 1 and all(f[:1] == f[-1:] == '"' for f in fields[:2])
+
+        # Few titles are in quotes, so where most names are, a writer has put them there.
+        quoted = rows_of([text for text in self.texts if '"' in text], separator, quotes_all=False)
+        quotes_most = 2 * sum(map(has_quoted_pair, quoted)) > len(self.texts)
+        quotes_all = quotes_most or is_all_quoted(self.texts, separator)
 
         def split(line: str) -> list[str]:
             fields = split_fields(line, separator, quotes_all)
-            if '"' in line and fields[1:] and all(f[:1] == f[-1:] == '"' for f in fields[:2]):
-                self.file.notice("quotes are kept as part of names, as not every name has them")
+            if '"' in line and has_quoted_pair(fields):
+                self.file.note("quotes are kept as part of names, as most names have none")
             return fields
 
         return split
+
+    def recurs_later(self, names: list[str], separator: str) -> bool:
+        """Whether a line below the sample has one of these names."""
+        lines = () if self.is_whole else self.file.lines_with(names)
+        texts = (text for number, text in lines if number > self.lines[-1][0])
+        return any(set(names) & set(row) for text in texts for row in rows_of([text], separator))
 
     def below(self, line: Line) -> "Sample":
         return replace(self, first_line=line[0] + 1)

@@ -49,18 +49,20 @@ def weight_among(attributes: Mapping[Any, Any], wanted: str | None) -> Any:
     return next((by_name[name] for name in names if name in by_name), None)
 
 
-def check_points(examples: list[str]) -> tuple[str, ...]:
-    """Where `1.200` may mean 1200, refuse the file, or return a notice."""
+def check_points(examples: list[str]) -> None:
+    """Refuse weights among which `1.200` may mean 1200."""
     if not (doubtful := next(filter(_may_be_german_thousands, examples), None)):
-        return ()
+        return
     others = [text for text in examples if is_number(text) and not _may_be_german_thousands(text)]
     if comma := next((text for text in others if "," in text), None):
         raise RefusalError(
             f"has both {comma!r} and {doubtful!r} as weights; save it without marks for thousands"
         )
     if others and all(text.isdecimal() and int(text[:9]) < 1000 for text in others):
-        return (f"the point in the weight {doubtful!r} is read as a decimal one, not as thousands",)
-    return ()
+        raise RefusalError(
+            f"is ambiguous: the point in the weight {doubtful!r} may mark thousands or decimals; "
+            f"save it without marks for thousands, or write {doubtful}0 if that is a fraction"
+        )
 
 
 def weighted_links(links: Any, attribute: str | None) -> list[tuple[Any, Any]]:

@@ -5,6 +5,7 @@ They are told by their bytes: a SQL backup holds binary data, and Enterprise's J
 
 import re
 
+from crawler.system.spelling import command
 from crawler.wiki.dump_names import site_of
 from idmap.errors import RefusalError
 from idmap.formats.link_file import WHAT_OPENS
@@ -47,7 +48,7 @@ def refuse(sample: Sample) -> None:
         site = site_of(named[1].decode()) if named else None
         raise RefusalError(
             "is Wikimedia Enterprise's JSON, which wikisurf does not read; rank the wiki from its "
-            f"dump, with `wikisurf run --source wikitext --site {site or 'SITE'}`"
+            f"dump, with {command('run', source='wikitext', site=site or 'SITE')}"
         )
 
 

@@ -1,6 +1,5 @@
 """Decide what each name in the input stands for: a wiki's page, plain text, or nothing to keep."""
 
-import logging
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,18 +7,15 @@ from pathlib import Path
 from crawler.arrays.types import Flags
 from crawler.categories.memberships import Memberships
 from crawler.errors import CrawlError
-from crawler.system.shell import quoted
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from crawler.system.spelling import option
 from crawler.wiki.hosts import is_wikimedia, plain_host
 from crawler.wiki.rules import Wiki, looks_like_url, without_tracking
 from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
+from idmap.graph.exclusions import Exclusions
 from idmap.graph.resolved_ids import Drop
-from idmap.pages.globs import glob_pattern
 from idmap.pages.topics import pages_of_topics
 from idmap.settings import ConvertSettings
-
-log = logging.getLogger(__name__)
 
 _WIKI_URL = re.compile(r"(?:(?:((?i:https?)):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?")
 
@@ -53,37 +49,24 @@ def saved_wiki(folder: Path) -> Wiki | None:
         raise ConvertError(f"{error}; if it is damaged, repeat the command that made it") from error
 
 
-def assumed_wiki(origin: str) -> Wiki:
-    if origin != ENGLISH_WIKIPEDIA:
-        log.warning(
-            f"only the canonical namespace names (Talk, User, File…) are known for {origin}, so "
-            "pages under local names may count as articles; to remove them, add "
-            f"--exclude {quoted('Name:*')} to the command that makes this graph"
-        )
-    return builtin_wiki(origin)
-
-
 class Naming:
     """A page's key is its slug on a wiki, and otherwise its name. The map has `prefix + key`."""
 
     def __init__(self, wiki: Wiki | None, settings: ConvertSettings, trusted: bool = False) -> None:
         """A `trusted` name came from the server, and is never respelled."""
-        self.wiki, self.is_trusted, self.takes_titles = wiki, trusted, settings.titles
+        self.wiki, self.is_trusted, self.takes_titles = wiki, trusted, bool(settings.titles)
         self.prefix = wiki.url_prefix if wiki else ""
-        globs, self.excluded_topics = settings.exclude, settings.exclude_category
-        self._excluded = glob_pattern(globs, bool(wiki)).match if globs else None
+        self.exclusions = Exclusions(settings.exclude, bool(wiki))
+        self.has_exclusions = bool(settings.exclude)
+        self.excluded_topics = settings.exclude_category
         try:
             self.namespaces = wiki.namespace_ids(settings.namespaces) if wiki else frozenset({0})
         except CrawlError as error:
             raise ConvertError(str(error)) from error
 
     @property
-    def has_exclusions(self) -> bool:
-        return bool(self._excluded)
-
-    @property
     def keeps_everything(self) -> bool:
-        return not self.wiki and not self._excluded
+        return not self.wiki and not self.has_exclusions
 
     def key(self, name: str) -> str | Drop:
         if not self.wiki:
@@ -94,14 +77,16 @@ class Naming:
         namespace = self.wiki.namespace_of(to_title(slug)) if ":" in slug else 0
         if namespace not in self.namespaces:
             return Drop.OTHER_NAMESPACE
-        return Drop.EXCLUDED if self._excluded and self.excludes(slug) else slug
+        return Drop.EXCLUDED if self.has_exclusions and self.excludes(slug) else slug
 
     def excludes(self, key: str) -> bool:
-        return bool(self._excluded and self._excluded(to_title(key) if self.wiki else key))
+        return self.exclusions.excludes(to_title(key) if self.wiki else key)
 
     def in_excluded_topics(self, categories: Memberships | None) -> Flags:
         if not categories or not self.wiki:
-            raise ConvertError("the input's categories are not known; leave out --exclude-category")
+            raise ConvertError(
+                f"the input's categories are not known; leave out {option('exclude_category')}"
+            )
         return pages_of_topics(categories, self.wiki, self.excluded_topics)
 
     def _slug(self, name: str, wiki: Wiki) -> str | None:

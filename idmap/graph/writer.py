@@ -15,6 +15,7 @@ from crawler.arrays.types import Counts, Flags, Ids
 from crawler.categories.memberships import Memberships
 from crawler.settings import Progress
 from crawler.store.file_names import CATEGORIES_FILE
+from crawler.system.spelling import option, options
 from idmap.database import Database, open_database
 from idmap.errors import ConvertError
 from idmap.graph.id_map_writer import MapWriter
@@ -131,6 +132,7 @@ def write_graph(
         fingerprint=digest.hexdigest()[:16],
         has_page_props=bool(add_props),
         has_categories=bool(pages.categories),
+        excluded=naming.exclusions.counts(),
     )
 
 
@@ -158,9 +160,13 @@ def _without_links(origin: str, drops: Counts, is_of_crawl: bool) -> str:
     dropped = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in by_reason(drops).items())
     if not dropped:
         if is_of_crawl:
-            return f"{origin} holds no links; crawl other pages, with --seed or --seeds all"
+            return (
+                f"{origin} holds no links; crawl other pages, with {option('seed')} or "
+                f"{options(seeds='all')}"
+            )
         return f"{origin} holds no links; give a file with a page and its links on each line"
+    filters = ", ".join(map(option, ("namespaces", "exclude", "frontier", "self_links")))
     return (
         f"no links are left of {origin} (dropped: {dropped}); crawl more pages, or check "
-        "--namespaces, --exclude, --frontier, --self-links and --titles"
+        f"{filters} and {option('titles')}"
     )

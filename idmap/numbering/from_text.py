@@ -14,22 +14,24 @@ import numpy as np
 from crawler.arrays.lines import spans
 from crawler.arrays.types import Counts, Flags, Ids
 from crawler.settings import Progress
+from crawler.store.gaps import Gap
+from crawler.system.spelling import options
+from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.rules import EDITIONS_FILE, Wiki
 from idmap.database import Database, id_lines, with_ids
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
-from idmap.graph.naming import Naming, assumed_wiki, saved_wiki, wiki_of_pages
+from idmap.graph.naming import Naming, saved_wiki, wiki_of_pages
 from idmap.graph.resolved_ids import Drop, compose, doc_ids, follow_redirects
 from idmap.graph.writer import AddProps, Conversion, Pages, write_graph
 from idmap.inputs import InputPlan, first_and_more
 from idmap.line_files import read_chunks, read_names
 from idmap.numbering.carried_categories import carried_categories
 from idmap.numbering.carried_props import props_of_graph
-from idmap.numbering.look_alikes import note_look_alikes
+from idmap.numbering.look_alikes import refuse_look_alikes
 from idmap.numbering.quick_keys import QuickKeys
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.pages.lookup import RANK_INPUT
-from idmap.pages.topics import note_uncrawled
 from idmap.settings import ConvertSummary
 
 log = logging.getLogger(__name__)
@@ -53,29 +55,49 @@ def convert_files(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     files = plan.opened
     if files[0].path.parent.name == RANK_INPUT and plan.folder_file(EDITIONS_FILE):
         raise ConvertError(
-            f"{plan.folders[0]} is a join of editions; give their folders again, with --by wikidata"
+            f"{plan.folders[0]} is a join of editions; give their folders again, with "
+            f"{options(by='wikidata')}"
         )
     raw_names = read_raw_names(plan, conversion)
-    wiki = saved_wiki(raw_names.graph) if raw_names.graph else None
-    naming = Naming(wiki or _wiki(raw_names, conversion), conversion.settings, trusted=bool(wiki))
-    if not naming.wiki:
-        _suggest_titles(raw_names)
     origin = first_and_more([file.name for file in files])
-    props = partial(props_of_graph, raw_names.graph) if raw_names.graph else lambda doc_ids: None
-    return _build(plan, conversion, raw_names, naming, origin, props)
-
-
-def _suggest_titles(raw_names: RawNames) -> None:
-    _, names = next(read_names(raw_names.names), (0, []))
-    origins = Counter(wiki_of_pages([name], "") for name in names[:NAMES_LOOKED_AT])
-    origin, count = origins.most_common(1)[0] if names else (None, 0)
-    if origin and count > origins.total() / 2:
-        log.warning(
-            f"most names are pages of {origin}, but some sources are not, so names stay as "
-            f"written; to merge spellings and keep only that wiki, add --titles --site {origin}"
+    if not raw_names.count and raw_names.dropped.get("not_a_link"):
+        raise ConvertError(
+            f"{origin} holds no links, as none of its rows is of a kind that counts; in a table, "
+            f"{options(where='COLUMN=VALUE')} picks others"
         )
-    elif encoded := next(filter(_is_encoded_title, names[:NAMES_LOOKED_AT]), None):
-        log.info(f"names such as {encoded[:60]} stay as written; if they are titles, add --titles")
+    saved = saved_wiki(raw_names.graph) if raw_names.graph else None
+    wiki = saved or _wiki(raw_names, conversion)
+    naming = Naming(wiki, conversion.settings, trusted=bool(saved))
+    if _may_be_titles(raw_names, naming, conversion):
+        _check_for_titles(raw_names, origin)
+    props = partial(props_of_graph, raw_names.graph) if raw_names.graph else lambda doc_ids: None
+    summary = _build(plan, conversion, raw_names, naming, origin, props)
+    # Only English Wikipedia's own names for its namespaces are built in.
+    if wiki and not saved and wiki.origin != ENGLISH_WIKIPEDIA:
+        return replace(summary, gaps={Gap.UNNAMED_NAMESPACES.value: 1})
+    return summary
+
+
+def _may_be_titles(raw_names: RawNames, naming: Naming, conversion: Conversion) -> bool:
+    """Whether the names stay as written, although neither the user nor an earlier graph said so."""
+    return not naming.wiki and not raw_names.graph and conversion.settings.titles is None
+
+
+def _check_for_titles(raw_names: RawNames, origin: str) -> None:
+    _, names = next(read_names(raw_names.names), (0, []))
+    sites = Counter(wiki_of_pages([name], "") for name in names[:NAMES_LOOKED_AT])
+    site, count = sites.most_common(1)[0] if names else (None, 0)
+    if site and count > sites.total() / 2:
+        raise ConvertError(
+            f"{origin} is ambiguous: most names are pages of {site}, but some sources are not; add "
+            f"{options(titles=True, site=site)} to merge spellings and keep only that wiki, or "
+            f"{options(titles=False)} to keep all names as they are written"
+        )
+    if encoded := next(filter(_is_encoded_title, names[:NAMES_LOOKED_AT]), None):
+        log.info(
+            f"names such as {encoded[:60]} stay as written; if they are titles, add "
+            f"{options(titles=True)}"
+        )
 
 
 def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
@@ -93,7 +115,7 @@ def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
                 yield from compress(names, listed[start : start + len(names)].tolist())
 
         origin = wiki_of_pages(pages(), settings.site) or origin
-    return assumed_wiki(origin) if origin else None
+    return builtin_wiki(origin) if origin else None
 
 
 def _build(
@@ -103,6 +125,8 @@ def _build(
     settings, keys = conversion.settings, conversion.scratch / "keys"
     with conversion.database() as database:
         key_of_raw_name, count = _merge(raw_names, naming, database, keys, conversion)
+    if _may_be_titles(raw_names, naming, conversion):
+        refuse_look_alikes(keys, origin, conversion.progress)
     resolved = np.arange(count, dtype=np.int32)
     missing = key_of_raw_name[raw_names.missing]
     resolved[missing[missing >= 0]] = Drop.MISSING_PAGE
@@ -137,22 +161,22 @@ def _build(
     own_doc_ids = np.where(is_page, resolved, np.int32(Drop.FROM_REDIRECT))
     categories = categories and categories.renumbered(own_doc_ids, int(is_page.sum()))
     pages = Pages(naming, keys, is_page, is_crawled, resolved, categories)
-    if naming.excluded_topics:
-        note_uncrawled(int(np.count_nonzero(is_page & ~is_crawled)))
     add_props = props(compose(key_of_raw_name[raw_names.with_props], own_doc_ids))
     formats = "+".join(sorted(raw_names.formats))
     summary = write_graph(conversion, pages, add_links, origin, formats, add_props)
-    if not conversion.is_of_crawl:
+    if raw_names.least_overlap and not settings.input_format:
         _note_little_overlap(listed, linked, raw_names.least_overlap, origin)
-    if not naming.wiki:
-        note_look_alikes(keys, origin, conversion.progress)
     return replace(summary, dropped=dict(Counter(summary.dropped) + Counter(raw_names.dropped)))
 
 
 def _note_little_overlap(listed: Flags, linked: Flags, least: float, origin: str) -> None:
-    """In a graph of pages, most that have links are linked to. In other data, hardly any are."""
+    """In a graph of pages, most that have links are linked to. In other data, hardly any are.
+
+    This is no reason to stop: there is no other reading, and a star or a graph of two kinds of
+    node is a true graph.
+    """
     pages, both = int(listed.sum()), int((listed & linked).sum())
-    if both < least * pages or not both:
+    if both < least * pages:
         some = (
             f"only {both:,} of the {pages:,} pages with links are"
             if both

@@ -1,20 +1,19 @@
-"""Point out two pages whose names differ only in what cannot be seen."""
+"""Stop at two pages whose names differ only in what cannot be seen."""
 
-import logging
 import re
 import unicodedata
 from pathlib import Path
 
 from crawler.settings import Progress
+from crawler.system.spelling import options
+from idmap.errors import ConvertError
 from idmap.line_files import read_chunks, read_names
-
-log = logging.getLogger(__name__)
 
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 
 
-def note_look_alikes(keys: Path, origin: str, progress: Progress) -> None:
+def refuse_look_alikes(keys: Path, origin: str, progress: Progress) -> None:
     """`keys` has each name once. They are not merged, as only a wiki's rules would allow that."""
     by_look: dict[str, str] = {}
     twins, done = [], 0
@@ -29,9 +28,10 @@ def note_look_alikes(keys: Path, origin: str, progress: Progress) -> None:
         twins += [(by_look[name], name) for name in names if name in by_look]
     if twins:
         odd, other = (ascii(name[:100]) for name in twins[0])
-        log.warning(
-            f"{origin}: {odd} and {other} look the same but are two pages, as names stay as "
-            f"written ({len(twins):,} such); spell them alike, or add --titles if they are titles"
+        raise ConvertError(
+            f"{origin} is ambiguous: {odd} and {other} look the same but are spelled differently "
+            f"({len(twins):,} such); spell them alike, or add {options(titles=True)} if they are "
+            f"titles of a wiki, or {options(titles=False)} if they are two pages"
         )
 
 

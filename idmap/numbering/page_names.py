@@ -65,8 +65,9 @@ def _first_number(path: Path, keys: Path, lines: Iterator[Line]) -> int:
     used = {"0", str(max((number for number, text in lines if text.strip()), default=0))}
     found = {name for _, names in read_names(keys) for name in used.intersection(names)}
     if not found:
-        log.warning(
-            f"the lines of {path} are counted from 1; if from 0, put each number before its name"
+        raise ConvertError(
+            f"{file_name(path)} is ambiguous: its lines may be counted from 0 or from 1, as the "
+            "links use neither its first nor its last number; put each number before its name"
         )
     return 0 if "0" in found else 1
 

@@ -36,7 +36,7 @@ class QuickKeys:
         keys = self._slugs(chunk, naming.wiki) if naming.wiki else chunk
         if not naming.has_exclusions:
             return keys
-        kept = ["" if naming.excludes(key) else key for key in keys.decode().split("\n")]
+        kept = ["" if key and naming.excludes(key) else key for key in keys.decode().split("\n")]
         return "\n".join(kept).encode()
 
     def _slugs(self, chunk: bytes, wiki: Wiki) -> bytes:

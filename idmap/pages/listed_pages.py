@@ -11,6 +11,7 @@ import numpy as np
 
 from crawler.arrays.types import DocIds, Ints
 from crawler.settings import Progress
+from crawler.system.spelling import file_name
 from crawler.text.decoding import DecodingError
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.page_lists import ITEM, TITLE, URL, NumberedLines, PageList, page_lists
@@ -47,7 +48,9 @@ def listed_pages(asking: Asking, path: Path) -> DocIds:
     found = np.concatenate([found for *_, found in found_lines(asking, path)])
     doc_ids = np.flatnonzero(np.bincount(known := found[found != NO_PAGE]))
     if repeats := len(known) - len(doc_ids):
-        log.info(f"{repeats:,} of the lines in {path} lead to a page that is already listed")
+        log.info(
+            f"{repeats:,} of the lines in {file_name(path)} lead to a page that is already listed"
+        )
     return doc_ids
 
 
@@ -69,32 +72,35 @@ def found_lines(asking: Asking, path: Path) -> Iterator[tuple[PageList, Numbered
             count, unknown = count + len(lines), unknown + len(missing)
             has_items = has_items or any(item_number(name) for _, name in missing)
             examples = (examples + missing)[: EXAMPLES_SHOWN + 1]
-            titles += _ids_that_are_titles(pages, lines, found)
+            if not listing.header:  # A column's name says which of the two it holds.
+                titles += _ids_that_are_titles(pages, lines, found)
             comments += _comments_that_are_pages(asking, listing)
             yield listing, lines, found
             progress("finding listed pages", count, None)
     except DecodingError as error:
         raise ConvertError(str(error)) from error
+    file = file_name(path)
     if comments:
-        number, name = comments[0]
-        log.warning(
-            f"{len(comments):,} of the lines in {path} are taken for comments, although they name "
-            f'pages, such as line {number}: {name[:100]!r}; to count one, put its name in "quotes"'
+        raise ConvertError(
+            f"{file} is ambiguous: {len(comments):,} of its lines may be comments or pages "
+            f"({_examples(comments)}); put a space after the # of a comment, or put the name of a "
+            'page in "quotes"'
+        )
+    if titles:
+        raise ConvertError(
+            f"{file} is ambiguous: {len(titles):,} of its Wikidata ids are also titles "
+            f"({_examples(titles)}); put `wikidata` on the first line if they are items, or "
+            "`title` if they are titles"
         )
     if has_items:
         on_unknown_items()
     if unknown == count:
         problem = f"no page of this ranking ({_examples(examples)})" if count else "nothing"
-        raise ConvertError(f"{path} lists {problem}; {ACCEPTED}")
+        raise ConvertError(f"{file} lists {problem}; {ACCEPTED}")
     if unknown:
-        log.warning(
-            f"{unknown:,} of the {count:,} pages in {path} are unknown to this ranking: "
+        log.info(
+            f"{unknown:,} of the {count:,} pages in {file} are unknown to this ranking: "
             f"{_examples(examples)}"
-        )
-    if titles:
-        log.warning(
-            f"{len(titles):,} ids in {path} are also titles, and are taken as such "
-            f"({_examples(titles)}); if they are items, put `wikidata` on the first line"
         )
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from crawler.arrays.types import DocIds
 from crawler.store.file_names import CATEGORIES_FILE
+from crawler.system.spelling import command
 from crawler.wiki.languages import has_dotted_i
 from crawler.wiki.page_props import item_number
 from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
@@ -58,7 +59,7 @@ class IdMap:
         self.folder = Path(folder)
         path = self.folder / SQLITE_FILE
         if not path.exists():
-            raise ConvertError(f"{path} does not exist; run `wikisurf convert` first")
+            raise ConvertError(f"{path} does not exist; run {command('convert')} first")
         with self._explained_errors():
             self.wikis = load_wikis(self.folder)
             """One wiki; or several if editions were joined; or none if the names are plain text."""
@@ -185,7 +186,7 @@ class IdMap:
         except (sqlite3.DatabaseError, ValueError, FileNotFoundError) as error:
             raise ConvertError(
                 f"the ID map in {self.folder} is damaged ({error}); "
-                "run `wikisurf convert`, then `wikisurf rank`"
+                f"run {command('convert')}, then {command('rank')}"
             ) from error
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from crawler.arrays.lines import line_bounds
 from crawler.arrays.types import Bytes, Counts, DocIds, Ints, Offsets
 from crawler.system.compiled import compiled
+from crawler.system.spelling import command
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.lookup import IdMap, redirects_in_batches
@@ -32,7 +33,7 @@ class NameTexts:
         self._line_starts = line_bounds(pages.tsv.chunks())
         if len(self._line_starts) != count + 1:
             raise ConvertError(
-                f"{pages.tsv.path} is damaged; run `wikisurf convert`, then `wikisurf rank`"
+                f"{pages.tsv.path} is damaged; run {command('convert')}, then {command('rank')}"
             )
         # docIDs are in order of URL, so each wiki has a range of them. One range may contain
         # another, so longer prefixes come later and override shorter ones.

@@ -7,6 +7,7 @@ from crawler.arrays.types import Bytes
 from crawler.categories.memberships import SavedCategories
 from crawler.store.file_names import CATEGORIES_FILE
 from crawler.system.sharing import open_shared
+from crawler.system.spelling import command, options
 from idmap.errors import ConvertError
 
 
@@ -25,16 +26,15 @@ class StoredCategories:
     def close(self) -> None:
         self._data = self._saved = None  # This unmaps the file.
 
-    def read(
-        self, way_out: str = "run `wikisurf convert`, then `wikisurf rank`"
-    ) -> SavedCategories:
+    def read(self, way_out: str | None = None) -> SavedCategories:
         if self._data is None:
             raise ConvertError(
                 f"{self._path.parent} has no categories; they come from XML, from SQL dumps with "
-                "categorylinks, and from a crawl with --with-categories"
+                f"categorylinks, and from a crawl with {options(with_categories=True)}"
             )
         try:
             self._saved = self._saved or SavedCategories(self._data)
         except ValueError as error:
+            way_out = way_out or f"run {command('convert')}, then {command('rank')}"
             raise ConvertError(f"{self._path} is damaged; {way_out}") from error
         return self._saved

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from crawler.arrays.types import Counts, DocIds, Ids, Ints
+from crawler.system.spelling import command
 from idmap.errors import ConvertError
 from idmap.pages.shared_file import SharedFile, mapped_array
 from idmap.pages.texts import Texts
@@ -87,5 +88,5 @@ class StoredProps:
         except (ValueError, EOFError, FileNotFoundError) as error:
             raise ConvertError(
                 f"the Wikidata ids or descriptions in {self._folder} are damaged ({error}); "
-                "run `wikisurf convert`, then `wikisurf rank`"
+                f"run {command('convert')}, then {command('rank')}"
             ) from error

@@ -8,7 +8,7 @@ import numpy as np
 from crawler.arrays.types import Flags
 from crawler.categories.memberships import Memberships
 from crawler.categories.tree import CategoryTree
-from crawler.system.shell import quoted
+from crawler.system.spelling import command
 from crawler.wiki.category_names import category_title, depth_text, typed_topic
 from crawler.wiki.rules import Wiki
 from idmap.errors import ConvertError
@@ -37,14 +37,6 @@ def pages_of_topics(categories: Memberships, wiki: Wiki, topics: Sequence[str]) 
 
 def stored_pages_of_topics(pages: IdMap, topics: Sequence[str]) -> Flags:
     return pages_of_topics(pages.categories.read().memberships, pages.wikis[0], topics)
-
-
-def note_uncrawled(pages: int) -> None:
-    if pages:
-        log.warning(
-            f"pages that are only linked to ({pages:,}) count as in no category, as theirs are "
-            "not known; a larger crawl knows more"
-        )
 
 
 def find_category(tree: CategoryTree, wiki: Wiki, name: str, similar: Similar) -> int | None:
@@ -88,10 +80,11 @@ def _describe(
     parents = tree.parents(np.arange(tree.size) == category)[0]
     if above := [tree.name(parent) for parent in parents[~tree.is_hidden[parents]]]:
         text += f"; it is in {' | '.join(above)}"
-    log.log(logging.INFO if pages else logging.WARNING, text)
+    log.info(text)
     if unlisted:
-        log.warning(
+        log.info(
             f"the subcategories of {name} are not {'all ' * bool(below)}known, so pages may be "
-            "missing; a crawl learns them with `wikisurf crawl --seed-category "
-            f"{quoted(f'{name}#{levels}')}`, and XML must hold the category pages"
+            f"missing; a crawl learns them with "
+            f"{command('crawl', seed_category=f'{name}#{levels}')}, and XML must hold the "
+            "category pages"
         )

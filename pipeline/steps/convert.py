@@ -4,9 +4,10 @@ from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from crawler.system.spelling import option
 from idmap import ConvertError, ConvertSettings, ConvertSummary
 from idmap.inputs import InputPlan, first_and_more, is_stream, plan_input
-from idmap.settings import ONLY_FOR_LINK_FILES, flag_of
+from idmap.settings import ONLY_FOR_LINK_FILES
 from idmap.stage import convert_planned
 from pipeline.config.options import GRAPH, LINKS, MEMORY, READ, WIKI
 from pipeline.config.request import Request, Values, only
@@ -96,7 +97,7 @@ def refuse_options_for_link_files(request: Request) -> None:
     if "by" in request.flags:
         raise SettingError("--by joins editions, so name their work folders as the input")
     for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
-        raise SettingError(f"{flag_of(name)} is for link files, not for a crawl; leave it out")
+        raise SettingError(f"{option(name)} is for link files, not for a crawl; leave it out")
 
 
 def _version(settings: ConvertSettings) -> int:
@@ -162,7 +163,7 @@ def _applied_once(
     """A graph that is its own input must not be turned round or renamed again on each run."""
     if not (names := [name for name in ONCE_ONLY if getattr(settings, name)]):
         return settings
-    flags = " and ".join(map(flag_of, names))
+    flags = " and ".join(map(option, names))
     if not all(is_inside(path, folder.graph.path) for path in plan.files):
         raise SettingError(
             f"the result would replace {folder.graph.path}, which is part of the input, and "

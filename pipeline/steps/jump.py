@@ -9,7 +9,7 @@ from pathlib import Path
 from crawler.arrays.types import Floats
 from idmap import IdMap
 from idmap.inputs import is_stream
-from idmap.pages.topics import note_uncrawled, stored_pages_of_topics
+from idmap.pages.topics import stored_pages_of_topics
 from pipeline.config.request import Request, Values
 from pipeline.errors import PipelineError, SettingError
 from pipeline.reading.indexes import indexes_of_graph
@@ -81,6 +81,5 @@ def _of_topics(folder: WorkFolder, name: str, graph: Meta, used: Values) -> Floa
             f"no page of the graph is in {' or '.join(topics)}; give --around-category another "
             "category, or a greater depth"
         )
-    note_uncrawled(graph.summary["pages"] - graph.summary["crawled_pages"])
     lands[used["around"]] = True
     return lands.astype(float)

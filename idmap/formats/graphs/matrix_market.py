@@ -2,6 +2,7 @@
 
 import re
 
+from crawler.system.spelling import option
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.fields import NUMBER
@@ -32,7 +33,7 @@ def recognise(sample: Sample) -> Reader | None:
         raise RefusalError(f"has over {MOST_EMPTY_ROWS:,} rows without an entry; check its size")
     if sample.settings.weights and (values == "complex" or symmetry == "skew-symmetric"):
         raise RefusalError(
-            "has complex or negative entries, which are no weights; leave out --weights"
+            f"has complex or negative entries, which are no weights; leave out {option('weights')}"
         )
     entries = 0
 

@@ -7,6 +7,7 @@ lines of the file support that.
 import re
 from contextlib import suppress
 
+from crawler.system.spelling import options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import check_names
@@ -53,14 +54,14 @@ def _reader(sample: Sample, mark: str, format_: str, separator: str) -> Reader:
     for text in sample.texts:
         with suppress(BadLineError):
             rows.append(list(read_line(text)))
-    notices = () if sample.settings.input_format or quotes_all else check_names(rows)
+    notes = () if sample.settings.input_format or quotes_all else check_names(rows)
     description = f"{format_} with {'arrows' if mark == ARROW else 'colons'}"
     overlap = 0.1 if mark == ARROW else 0.5
     return Reader(
         format_,
         description,
         sample.line_by_line(read_line),
-        notices,
+        notes,
         least_overlap=overlap,
         states_direction=mark == ARROW,
     )
@@ -107,8 +108,9 @@ def _between_links(marked: Marked) -> str | None:
             return sign
         if lists and not any(sign in page for page in pages):
             raise RefusalError(
-                f"is ambiguous: {lists[0][:80]!r} may be one name or several; add --input-format "
-                f"edges if each line has one link, or else --separator {name}"
+                f"is ambiguous: {lists[0][:80]!r} may be one name or several; add "
+                f"{options(input_format='edges')} if each line has one link, or else "
+                f"{options(separator=name)}"
             )
     return None
 

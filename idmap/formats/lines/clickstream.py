@@ -4,7 +4,7 @@ import re
 
 from idmap.errors import BadLineError
 from idmap.formats.batches import LinkRow
-from idmap.formats.evidence import ARE_TITLES
+from idmap.formats.evidence import titles_note
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
 
@@ -29,7 +29,7 @@ def recognise(sample: Sample) -> Reader | None:
     description = "Wikipedia's clickstream, rows of type link"
     return Reader(
         "edges", description, sample.line_by_line(read_line),
-        () if sample.settings.titles else (ARE_TITLES,), states_direction=True,
+        () if sample.settings.titles else (titles_note(),), states_direction=True,
         has_weights=True, has_weight_column=sample.settings.weight_column in ("4", "n"),
     )  # fmt: skip
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from crawler.system.spelling import options
 from idmap.errors import RefusalError
 from idmap.formats.lines import lists
 from idmap.formats.sample import Reader, Sample
@@ -31,15 +32,22 @@ def recognise(sample: Sample) -> Reader | None:
     names, pair_count = found
     line = f"its first line, {first[0].strip()!r},"
     if len(names) == pages and links not in names and int(links or pair_count) == pair_count:
-        notice = f"{line} is taken for counts; if it is data, add --no-header"
-        return _noted(lists.recognise(sample.below(sample.lines[0])), notice)
-    if links and int(links) == pair_count and links not in names:
-        notice = f"{line} is read as a link; if it is counts, add --header"
-        return _noted(lists.recognise(sample), notice)
+        reader = lists.recognise(sample.below(sample.lines[0]))
+        note = f"{line} is taken for counts; if it is data, add {options(header=False)}"
+        return reader and replace(reader, notes=(note, *reader.notes))
+    # Pages without links are counted too, so the count may be higher than the number of names.
+    may_count_pages = pages >= min(len(names), max(map(int, names)))
+    if links and int(links) == pair_count and links not in names and may_count_pages:
+        raise RefusalError(
+            f"is ambiguous: {line} has the number of its links, but not of its {len(names):,} "
+            f"pages; add {options(header=True)} if it is counts, or {options(header=False)} if it "
+            "is a link"
+        )
     if not links and first[1] not in names and sample.settings.input_format is None:
         raise RefusalError(
             f"is ambiguous: {line} is no link, nor the number of its {len(names):,} pages; "
-            "add --header to leave it out, or --input-format adjacency if it is a page"
+            f"add {options(header=True)} to leave it out, or {options(input_format='adjacency')} "
+            "if it is a page"
         )
     return None
 
@@ -50,7 +58,3 @@ def _counts(pairs: Iterable[tuple[str, ...]]) -> tuple[set[str], int]:
         names.update(pair)
         count += 1
     return names, count
-
-
-def _noted(reader: Reader | None, notice: str) -> Reader | None:
-    return reader and replace(reader, notices=(notice, *reader.notices))

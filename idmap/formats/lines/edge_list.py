@@ -38,12 +38,13 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
 
     short_cut = partial(read_plain, separator=separator, width=width, has_weights=reads_weights)
     rows = sample.line_by_line(read_line, short_cut if column == 2 else None)
-    notices = check_points(weights) if reads_weights else ()
-    notices += (IGNORED_COLUMNS,) * (width > 2 + has_weights)
+    if reads_weights:
+        check_points(weights)
+    notes = (IGNORED_COLUMNS,) * (width > 2 + has_weights)
     description = f"edges, {separator_name(separator)}-separated"
     return Reader(
         "edges", description + f", weighted by column {column + 1}" * reads_weights, rows,
-        notices, has_weights=has_weights,
+        notes, has_weights=has_weights,
         has_weight_column=has_weights and settings.weight_column == str(column + 1),
         least_overlap=0.1,
     )  # fmt: skip

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from crawler.system.spelling import option, options
 from idmap.errors import RefusalError
 from idmap.formats import evidence
 from idmap.formats.batches import LinkRow
@@ -40,10 +41,11 @@ def recognise(sample: Sample) -> Reader | None:
         return _page_and_list(sample, "\t", re.compile(r"[^ ]+").findall, "spaces")
     if settings.weights and (width := width_with_weights(sample, rows)):
         pairs = [row[:2] for row in rows]
-        notices = _check(sample, pairs, separator, has_colons=False)
-        notices += () if settings.input_format else evidence.check_names(pairs)
+        _check(sample, pairs, separator)
+        _check_first_line(sample, rows, separator)
+        notes = () if settings.input_format else evidence.check_names(pairs)
         reader = edges(sample, separator, width)
-        return replace(reader, notices=notices + reader.notices)
+        return replace(reader, notes=notes + reader.notes)
     if (
         not settings.separator
         and separator != " "
@@ -57,12 +59,15 @@ def recognise(sample: Sample) -> Reader | None:
     )
     if has_colons:
         rows = [[row[0].removesuffix(":") or ":", *row[1:]] for row in rows]
-    notices = _check(sample, rows, separator, has_colons)
+    _check(sample, rows, separator)
+    if not has_colons:
+        _check_first_line(sample, rows, separator)
+    notes = ()
     format_ = (
         "adjacency" if has_colons else settings.input_format or _format(rows, sample.earlier_format)
     )
     if not settings.input_format and not quotes_all:
-        notices += evidence.check_names([row[:2] for row in rows] if format_ == "edges" else rows)
+        notes += evidence.check_names([row[:2] for row in rows] if format_ == "edges" else rows)
     if format_ == "edges":
         usual = Counter(map(len, rows)).most_common(1)[0][0]
         reader = edges(
@@ -70,9 +75,9 @@ def recognise(sample: Sample) -> Reader | None:
         )
     else:
         if not settings.input_format:
-            notices += _check_repeated_pages(rows, separator)
+            _check_repeated_pages(rows, separator)
         reader = _adjacency(sample, separator, has_colons)
-    return replace(reader, notices=notices + reader.notices)
+    return replace(reader, notes=notes + reader.notes)
 
 
 def _adjacency(sample: Sample, separator: str, has_colons: bool) -> Reader:
@@ -111,13 +116,13 @@ def _with_lists(sample: Sample, separator: str, rows: FieldRows) -> Reader | Non
         ):
             continue
         if sign == " +" or any(len(row) > 2 for row in rows):
-            way = "add --separator space" if sign == " +" else "put them in {braces}"
+            way = f"add {options(separator='space')}" if sign == " +" else "put them in {braces}"
             if separator != "\t":  # That option would leave the first separator inside a name.
                 way = f"put the line `page{separator}links` on top"
             raise RefusalError(
                 f"is ambiguous: {' and '.join(min(lists)[:2])} may be separate links or one name; "
                 f"for separate links {way}, and for one name add "
-                f"--separator {separator_name(separator)}"
+                f"{options(separator=separator_name(separator))}"
             )
         if len(lists) == len(names) and all(is_number(name) and name[:2] == "0," for name in names):
             raise RefusalError("holds scores with a decimal comma, not links; give a file of links")
@@ -161,7 +166,7 @@ def _separator(sample: Sample) -> str:
     return separator
 
 
-def _check(sample: Sample, rows: FieldRows, separator: str, has_colons: bool) -> tuple[str, ...]:
+def _check(sample: Sample, rows: FieldRows, separator: str) -> None:
     settings = sample.settings
     if not settings.input_format:
         evidence.refuse_matrix(rows)
@@ -175,27 +180,48 @@ def _check(sample: Sample, rows: FieldRows, separator: str, has_colons: bool) ->
             evidence.check_names(rows)
     if separator == " " and not settings.separator:
         evidence.refuse_stray_commas(rows)
-    has_no_header_yet = settings.header is None and sample.first_line == 1
-    notices = evidence.check_first_line(rows) if has_no_header_yet and not has_colons else ()
     if not settings.separator and not sample.is_whole and max(map(len, rows)) == 1:
-        notices += ("its first lines show no separator; unless that is a space, add --separator",)
-    return notices
+        raise RefusalError(
+            f"has no link in its first {len(rows):,} lines, so they show no separator; add "
+            f"{option('separator')} if later lines have links. {WHAT_OPENS}"
+        )
 
 
-def _check_repeated_pages(rows: FieldRows, separator: str) -> tuple[str, ...]:
-    """Refuse the rows, or return a notice, if several of them start with the same page.
+def _check_first_line(sample: Sample, rows: FieldRows, separator: str) -> None:
+    def is_data(names: list[str]) -> bool:
+        # If a job's parts had headers, the first part would have shown that.
+        is_later_part = sample.earlier_format and sample.file.input.path.name.startswith("part-")
+        return bool(is_later_part) or sample.recurs_later(names, separator)
+
+    if sample.settings.header is None and sample.first_line == 1:
+        evidence.check_first_line(rows, is_data)
+
+
+def _check_repeated_pages(rows: FieldRows, separator: str) -> None:
+    """Refuse the rows if several start with the same word, and that may be only part of a name.
 
     An adjacency list has one line for each page. Repeats suggest prose, or pairs of names that were
     torn apart at their spaces.
     """
     page, lines = Counter(row[0] for row in rows).most_common(1)[0]
-    repeats = len(rows) - len({row[0] for row in rows})
+    pages = {row[0] for row in rows}
+    repeats = len(rows) - len(pages)
     if repeats > max(1, len(rows) // 4) and separator == " " and not is_number(page):
         raise RefusalError(
             f"is no adjacency list, as {lines} lines start with {page[:80]!r}, and names with "
             f"spaces cannot be told apart. {WHAT_OPENS}"
         )
-    return (f"{lines} lines start with {page[:80]!r}, so names may be torn apart",) * (repeats > 0)
+    if not repeats or separator == "\t" or is_number(page) or is_url(page):
+        return
+    # If `New York` is torn apart, no line ends with `New`, and none starts with `York`.
+    ends_a_line = any(row[-1] == page for row in rows)
+    precedes_a_page = any(row[0] == page and row[1:] and row[1] in pages for row in rows)
+    if not ends_a_line and not precedes_a_page:
+        raise RefusalError(
+            f"is ambiguous: {lines} lines start with {page[:80]!r}, which may be only part of a "
+            f"name; put tabs between the names, or add {options(input_format='adjacency')} if "
+            "it is a page"
+        )
 
 
 def _has_weights(rows: FieldRows) -> bool:

@@ -5,7 +5,7 @@ import re
 from idmap.errors import BadLineError
 from idmap.formats.batches import LinkRow
 from idmap.formats.fields import NUMBER, PADDING
-from idmap.formats.lines.scored import IGNORED_SCORES
+from idmap.formats.lines.scored import scores_note
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
 from idmap.pages.lookup import RANK_INPUT
@@ -24,7 +24,7 @@ def recognise(sample: Sample) -> Reader | None:
     has_weights = any(":" in text for text in sample.texts)
     is_ours = sample.file.input.path.parent.name == RANK_INPUT  # Every rank in those files is 1.0.
     return Reader(
-        "rank-input", "rank-input", rows, () if is_ours else (IGNORED_SCORES,),
+        "rank-input", "rank-input", rows, () if is_ours else (scores_note(),),
         states_direction=is_ours, has_weights=has_weights,
     )  # fmt: skip
 

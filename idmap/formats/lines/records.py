@@ -2,6 +2,7 @@
 
 import re
 
+from crawler.system.spelling import options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import check_names
@@ -34,16 +35,16 @@ def recognise(sample: Sample) -> Reader | None:
         lone_name = rf"{URL_START}\S+"
     else:
         lone_name = r"[^\t]+" if any("\t" in text for text in texts) else r"\S+"
-    notices: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     # Braces around bare words are also those of source code, LaTeX and BibTeX.
     if not sample.settings.input_format and not re.search(r"""[\t'"‘“]""", "".join(texts)):
         words = set(re.findall(r"[^\s,{}\[\]<>]+", " ".join(links for _, links in records)))
-        notices += check_names([[page] for page in pages if page not in words])
-    notices += (IGNORED_COLUMNS,) * any(map(_has_further_columns, texts))
+        notes += check_names([[page] for page in pages if page not in words])
+    notes += (IGNORED_COLUMNS,) * any(map(_has_further_columns, texts))
     reads_weights = sample.settings.weights
     rows = sample.line_by_line(lambda line: read_record(line, quotes_all, lone_name, reads_weights))
     shows_weights = any(map(has_weights, texts[:50]))
-    return Reader("records", "records", rows, notices, has_weights=shows_weights, least_overlap=0.1)
+    return Reader("records", "records", rows, notes, has_weights=shows_weights, least_overlap=0.1)
 
 
 def read_record(
@@ -108,7 +109,8 @@ def _refuse_if_edges_fit(texts: list[str]) -> None:
         if all(len(row) == 2 for row in rows_of(texts, separator)):
             raise RefusalError(
                 f"is ambiguous: {others[0][:80]!r} is a link if brackets are part of names (add "
-                "--input-format edges), and no link if they hold lists (add --input-format records)"
+                f"{options(input_format='edges')}), and no link if they hold lists (add "
+                f"{options(input_format='records')})"
             )
 
 

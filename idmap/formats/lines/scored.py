@@ -2,6 +2,7 @@
 
 import re
 
+from crawler.system.spelling import option
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.fields import DECIMAL, PADDING, is_decimal
@@ -9,11 +10,14 @@ from idmap.formats.link_lists import list_splitter
 from idmap.formats.sample import Reader, Sample
 
 _LINE = re.compile(rf"([^\t]+(?=\t)|[^\s,;]+)[ \t,;]+({DECIMAL})(?:[ \t,;:|]+(.*))?")
-IGNORED_SCORES = (
-    "the scores in it are ignored, and ranking starts anew; --start-from goes on from a ranking "
-    "in the work folder"
-)
 SCORES_ONLY = "holds scores, not links; give the file that they were computed from"
+
+
+def scores_note() -> str:
+    return (
+        f"the scores in it are ignored, and ranking starts anew; {option('start_from')} goes on "
+        "from a ranking in the work folder"
+    )
 
 
 def recognise(sample: Sample) -> Reader | None:
@@ -40,5 +44,5 @@ def recognise(sample: Sample) -> Reader | None:
 
     description = "pages with their scores and links"
     return Reader(
-        "scored", description, sample.line_by_line(read_line), (IGNORED_SCORES,), least_overlap=0.5
+        "scored", description, sample.line_by_line(read_line), (scores_note(),), least_overlap=0.5
     )

@@ -31,6 +31,12 @@ def plain_names(header: Sequence[object]) -> list[str]:
     return [re.sub(r"[\W_]", "", str(name).lower()) for name in header]
 
 
+def holds_ids(name: str) -> bool:
+    """Whether the numbers in a column of this name tell rows apart or date them."""
+    (plain,) = plain_names([name])
+    return bool(_INDEX.fullmatch(plain) or _NO_WEIGHT.fullmatch(plain))
+
+
 def is_plural(name: str) -> bool:
     return bool(_PLURAL.fullmatch(name))
 

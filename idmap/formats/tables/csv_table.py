@@ -7,12 +7,14 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
+from crawler.system.spelling import options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.evidence import (
     LINES_ABOVE_HEADER,
     check_first_line,
     has_unlike_first_row,
+    header_or_link,
     is_odd,
 )
 from idmap.formats.fields import (
@@ -80,20 +82,24 @@ def find_header(sample: Sample) -> HeaderLine | None:
     return None
 
 
-def note_late_header(sample: Sample) -> tuple[str, ...]:
-    """Return a notice if a line near the top looks like a header, but is read as data.
+def refuse_late_header(sample: Sample) -> None:
+    """Refuse a list in which a line near the top looks like a header, but would be read as data.
 
     That happens below a line of the same width, which may really have been a title.
     """
     if sample.settings.header is not None:
-        return ()
+        return
     top = sample.texts[: LINES_ABOVE_HEADER + 1]
     separator = guess_separator(top)
     if not (late := next(filter(candidates, rows_of(top[1:], separator)), None)):
-        return ()
+        return
     if any(row != late and set(row) & set(late) for row in rows_of(sample.texts, separator)):
-        return ()
-    return (f"{' '.join(late)[:80]!r} is read as data; if it is a header, put it first",)
+        return
+    has_header = sample.first_line > 1
+    raise RefusalError(
+        f"is ambiguous: {' '.join(late)[:80]!r} names columns, but is not the first line; remove "
+        f"the lines above it if it is a header, or add {options(header=has_header)} if it is a link"
+    )
 
 
 def recognise(sample: Sample) -> Reader | None:
@@ -124,17 +130,15 @@ def recognise(sample: Sample) -> Reader | None:
     reader = table.reader(
         f"a {separator_name(separator)}-separated table", lambda: rows.links(table, below)
     )
-    notices = (
-        _note_pages_named_as_columns(header, examples) if header and settings.header is None else ()
-    )
+    if header and settings.header is None and not named_columns(settings):
+        _refuse_header_of_pages(header, examples)
     if not header and settings.header is None and not table.split:
         pairs = [[text_of(cells, c) for c in (table.source, table.target)] for cells in examples]
-        notices += check_first_line(pairs) if pairs else ()
+        if pairs:
+            check_first_line(pairs, lambda names: sample.recurs_later(names, separator))
     is_pair = (table.source, table.target, table.width) == (0, 1, 2)
     is_records = table.split is read_bracketed and is_pair
-    return replace(
-        reader, format="records" if is_records else reader.format, notices=notices + reader.notices
-    )
+    return replace(reader, format="records") if is_records else reader
 
 
 class _Rows:
@@ -165,7 +169,7 @@ class _Rows:
                 self._file.position = line
                 rows = self._rows_of(table, line[1], cells)
                 if starts_with_hash_name(line[1]):
-                    yield from self._file.hash_lines(rows, is_in_table=True)
+                    yield from self._file.hash_lines(rows)
                     continue
                 try:
                     yield from rows
@@ -262,16 +266,13 @@ def _unless_a_link(header: HeaderLine, sample: Sample) -> HeaderLine:
         texts = [text for text in sample.below(header.line).texts if text != header.line[1]]
         names = {name for row in rows_of(texts, header.separator) for name in row}
         if names.issuperset(header.names) and not named_columns(sample.settings):
-            raise RefusalError(
-                f"is ambiguous: {header.line[1][:80]!r} names columns, but also pages below; "
-                "add --header if it is a header, or --no-header if it is a link"
-            )
+            raise header_or_link(f"{header.line[1][:80]!r} names columns, but also pages below")
     return header
 
 
-def _note_pages_named_as_columns(header: HeaderLine, examples: list[list[str]]) -> tuple[str, ...]:
-    if len(header.names) == 2 and any(
-        name in header.names for cells in examples for name in cells if name
-    ):
-        return (f"{header.line[1][:80]!r} is taken for a header; if it is a link, add --no-header",)
-    return ()
+def _refuse_header_of_pages(header: HeaderLine, examples: list[list[str]]) -> None:
+    """`Parent,Child` may be a link if one of the two is a page further down."""
+    if len(header.names) != 2 or plain_names(header.names) in USUAL_HEADERS:
+        return
+    if any(name in header.names for cells in examples for name in cells if name):
+        raise header_or_link(f"{header.line[1][:80]!r} names columns, but also a page below")

@@ -27,9 +27,9 @@ def recognise(sample: Sample) -> Reader | None:
     header, rows = (texts[index], rows[index + 1 :]) if index is not None else ([], rows)
     table = Table(sample.file, header, [row for _, row in rows[:SAMPLE_LINES]])
     if index is None and sample.settings.header is None:
-        table.notices += check_first_line(texts)
+        check_first_line(texts)
     if others:
-        table.notices.append(f"only its sheet {name!r} is read, and not {others[0][0]!r}")
+        table.notes.append(f"only its sheet {name!r} is read, and not {others[0][0]!r}")
     return replace(
         table.reader(f"the sheet {name!r}", lambda: table.links(rows)),
         least_overlap=0.1 * (not header),

@@ -124,7 +124,6 @@ def _of_items(file: LinkFile, items: NumberedValues, kind: str) -> Reader:
         sources, targets = ({str(value.get(key)) for value in values} for key in header[:2])
         if not sources & targets:
             raise RefusalError(_NO_LINKS)
-        table.notices.append("its two fields are taken for a source and a target")
     cells = ((number, [value.get(key) for key in header]) for number, value in items)
     return table.reader(kind, lambda: table.links(cells))
 
@@ -200,7 +199,7 @@ def _nodes_and_edges(file: LinkFile, document: dict[str, Any], edges: Any) -> Re
     for link in links:
         graph.add_links(link, is_directed=document.get("directed") is not False)
     return replace(
-        graph.reader("json", "JSON nodes and edges", tuple(table.notices)), has_columns=True
+        graph.reader("json", "JSON nodes and edges", tuple(table.notes)), has_columns=True
     )
 
 

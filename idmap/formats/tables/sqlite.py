@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from crawler.system.shell import command_line
+from crawler.system.spelling import option
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.link_file import LinkFile, Rows
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
@@ -81,6 +82,7 @@ def _table_of_links(file: LinkFile, schema: Schema) -> str:
 def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[str]) -> str:
     """A query for each id's name, from the other table that fits the links' ids best."""
     ids = " UNION ".join(f"SELECT {_quoted(end)} AS id FROM {_quoted(links)}" for end in ends)
+    ((count,),) = _query(path, f"SELECT count(id) FROM ({ids})")
     found = []
     for table, columns in schema.items():
         plain = plain_names(columns)
@@ -92,18 +94,22 @@ def _naming(file: LinkFile, path: Path, schema: Schema, links: str, ends: list[s
             unknown = f"SELECT count(id) FROM ({ids}) WHERE id NOT IN (SELECT {key} {named})"
             ((missing,),) = _query(path, unknown)
             # A table of users or of categories has small ids and names too, but no URLs or titles.
-            found.append(
-                ((names[0] in VAGUE_COLUMNS, missing), table, f"SELECT {key}, {name} {named}")
-            )
-    ((count,),) = _query(path, f"SELECT count(id) FROM ({ids})")
-    found = sorted(choice for choice in found if 2 * choice[0][1] < count)
+            # So mere names count only if every id has one.
+            is_vague = names[0] in VAGUE_COLUMNS
+            fits = missing == 0 if is_vague else 2 * missing < count
+            if fits:
+                found.append(((is_vague, missing), table, f"SELECT {key}, {name} {named}"))
+    found.sort()
     if not found or (found[1:] and found[0][0] == found[1][0]):
-        file.notice("pages are shown by id, as no one table has their URLs or titles; see --names")
+        file.note(
+            "pages are shown by id, as no one table has their URLs or titles; "
+            f"see {option('names')}"
+        )
         return ""
-    (is_vague, missing), table, query = found[0]
-    log.log(logging.WARNING if is_vague else logging.INFO, f"naming the pages from {table!r}")
+    (_, missing), table, query = found[0]
+    log.info(f"naming the pages from {table!r}")
     if missing:
-        file.notice(f"{missing:,} ids have no name in the table {table!r}, and are shown as ids")
+        file.note(f"{missing:,} ids have no name in the table {table!r}, and are shown as ids")
     return query
 
 

@@ -5,10 +5,10 @@ This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWi
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from crawler.system.shell import quoted
+from crawler.system.spelling import option, options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow, renamed
-from idmap.formats.evidence import ARE_TITLES, IDS_AND_TITLES, unknown_columns
+from idmap.formats.evidence import IDS_AND_TITLES, titles_note, unknown_columns
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import LinkFile, Rows
 from idmap.formats.link_lists import (
@@ -48,15 +48,14 @@ class Table:
         """`header` is empty if there is none. `examples` are the first rows below it."""
         self._file, self.header, self._names = file, list(header), plain_names(header)
         self.width = len(header) or max(map(len, examples), default=0)
-        self._examples, self.notices = examples, list[str]()
+        self._examples, self.notes = examples, list[str]()
         self._wanted = self._conditions()
         self._examples = [cells for cells in examples if self._is_wanted(cells)] or examples
-        if examples and self._examples is examples:
-            self.notices.append("none of its first rows counts; --where COLUMN=VALUE picks others")
         self.source, self.target = self._link_columns()
         self.split = self._splitter()
         self._direction = self._type_column({"directed", "undirected"})
         self._check_kinds()
+        self._check_namespaces()
         self._weight: int | None = None
         if not self.split:
             ends = self.source, self.target
@@ -66,21 +65,20 @@ class Table:
         self.reads_weights = file.settings.weights and self._weight is not None
         if self.reads_weights and self._weight is not None:
             weights = (cell_of(cells, self._weight) for cells in self._examples)
-            self.notices += check_points([text for text in weights if isinstance(text, str)])
+            check_points([text for text in weights if isinstance(text, str)])
         self.may_lack_weights = False
         """Set for a format in which a link without a weight is usual, and so no mistake."""
         used = {self.source, self.target, self._direction, self._weight, *self._wanted}
         if any(name for column, name in enumerate(self._names) if column not in used):
-            self.notices.append(
-                IGNORED_COLUMNS + "; --weight-column names one" * file.settings.weights
-                if self._weight is None and not self.split
-                else IGNORED_COLUMNS
-            )
+            note = IGNORED_COLUMNS
+            if file.settings.weights and self._weight is None and not self.split:
+                note += f"; {option('weight_column')} names one"
+            self.notes.append(note)
         if "type" in self._names and (column := self._names.index("type")) not in used:
-            name = quoted(f"{self.header[column]}=VALUE")
-            self.notices.append(f"rows of every type count; to keep one, add --where {name}")
+            where = options(where=f"{self.header[column]}=VALUE")
+            self.notes.append(f"rows of every type count; to keep one, add {where}")
         if self._is_clickstream and not file.settings.titles:
-            self.notices.append(ARE_TITLES)
+            self.notes.append(titles_note())
 
     @property
     def is_plain(self) -> bool:
@@ -114,7 +112,7 @@ class Table:
             isinstance(cell_of(cells, self.target), list | tuple | dict) for cells in self._examples
         )
         return Reader(
-            "adjacency" if self.split else "edges", description, rows, tuple(self.notices),
+            "adjacency" if self.split else "edges", description, rows, tuple(self.notes),
             states_direction=bool(candidates(self.header) or self._file.settings.from_column),
             has_columns=True, has_weights=self.has_weights,
             has_weight_column=self.reads_weights or has_objects,
@@ -278,10 +276,17 @@ class Table:
             raise RefusalError(
                 f"is no table of links: the column {column} holds numbers, not pages"
             )
-        for column in (c for c, name in enumerate(self._names) if name in NAMESPACE_COLUMNS):
-            if column not in self._wanted and not self._all(column, "0".__eq__):
-                self.notices.append("titles of different namespaces are not told apart")
-                break
+
+    def _check_namespaces(self) -> None:
+        """These titles have no prefix, so `A` and `Talk:A` would become one page."""
+        columns = [c for c, name in enumerate(self._names) if name in NAMESPACE_COLUMNS]
+        namespaces = {text_of(cells, column) for cells in self._examples for column in columns}
+        unfiltered = [f"{self.header[c]}=NUMBER" for c in columns if c not in self._wanted]
+        if unfiltered and len(namespaces) > 1:
+            raise RefusalError(
+                "has titles of several namespaces, which cannot be told apart; leave out "
+                f"{option('namespaces')} to read the articles, or add {options(where=unfiltered)}"
+            )
 
     def _all(self, column: int, test: Callable[[str], object]) -> bool:
         return all(test(text_of(cells, column)) for cells in self._examples)

@@ -62,7 +62,10 @@ def test_the_option_applies_to_names_too():
 
 
 def test_other_files_are_told_only_to_be_saved_as_utf8():
-    content, advice = "0\tRome\n1\tCafé\n".encode("cp1252"), r":2: not UTF-8 text; save.* UTF-8$"
+    content, advice = (
+        "0\tRome\n1\tCafé\n".encode("cp1252"),
+        r":2: not (UTF|utf)-8 text; save.* UTF-8$",
+    )
     with pytest.raises(DecodingError, match=advice):
         read_text(write("config.yaml", content))
     with pytest.raises(DecodingError, match=advice):

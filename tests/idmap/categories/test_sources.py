@@ -269,9 +269,6 @@ def test_a_crawl_of_pages_says_what_it_does_not_know(wikisurf, wiki):
     site = wiki(LINKS, categories={page: ["Physicists"] for page in ("Curie", "Bohr")}).site
     wikisurf("run", "--site", site, "--seed", "Einstein", "--max-pages", 2, "--order", "breadth")
     assert shown(wikisurf) == {"Einstein": [], "Curie": ["Physicists"], "Bohr": None, "Paris": None}
-    for option, pages in (("--exclude-category", 1), ("--around-category", 2), ("--category", 2)):
-        asked = wikisurf("run", "--frontier", "keep", option, "Physicists#0")
-        assert f"only linked to ({pages}) count as in no category" in asked.err
     follow_advice(wikisurf, wikisurf("report", "--category", "Physicists").err, "--max-pages", 3)
     result = wikisurf("run", "--category", "Physicists", "--damping", 0.85, "--format", "csv")
     assert set(result.scores) == {"Curie", "Bohr"} and "subcategories of" not in result.err

@@ -243,6 +243,6 @@ def test_wikimedia_enterprises_json_is_named(shape):
     with tarfile.open("a.tar.gz", "w:gz") as archive:
         archive.add(write("dewiki_0.ndjson", lines))
     content = {"lines": lines, "array": json.dumps([ARTICLE], indent=1)}.get(shape)
-    with pytest.raises(ConvertError, match=r"Enterprise's JSON.*--site https://de.wikipedia.org`"):
+    with pytest.raises(ConvertError, match=r"Enterprise's JSON.*site='https://de.wikipedia.org'"):
         converted(content or ["a.tar.gz"])
     assert converted(lines, from_column="name", to_column="see").links == 1

@@ -1,4 +1,4 @@
-"""Each option that a refusal or a notice names gives the right graph, and so do the others."""
+"""Each option that a message names gives the right graph, and so do the others."""
 
 import re
 import shlex
@@ -31,6 +31,8 @@ def rows(form):
         (rows("{a}\t{b}\tanchor {n}"), "--input-format edges", TRIANGLE),
         ("1 2 3\n2 3 3\n3 1 1\n", "--input-format adjacency", NUMBERED),
         (f"left right\n{NUMBERS}", "--header", NUMBERED),
+        ("Left,Right\n" + rows("{a},{b}"), "--header", TRIANGLE),
+        (f"9 4\n{NUMBERS}", "--header", NUMBERED),
         (f"7\n{NUMBERS}", "--header", NUMBERED),
         (f"7\n{NUMBERS}", "--input-format adjacency", NUMBERED | {"7": set()}),
         ("Parent,Child\nChild,Parent\n", "--no-header", {"Parent": {"Child"}, "Child": {"Parent"}}),
@@ -48,32 +50,24 @@ def test_a_refusals_advice(content, advice, expected, wikisurf):
     assert graph() == expected
 
 
-@pytest.mark.parametrize(
-    ("content", "advice", "expected"),
-    [
-        ("Left,Right\n" + rows("{a},{b}"), "--header", TRIANGLE),
-        (f"3 4\n{NUMBERS}", "--no-header", NUMBERED | {"3": {"1", "4"}, "4": set()}),
-        (f"9 4\n{NUMBERS}", "--header", NUMBERED),
-        ("from,to\nto,A\n", "--no-header", {"from": {"to"}, "to": {"A"}, "A": set()}),
-    ],
-)
-def test_a_notices_advice(content, advice, expected, wikisurf):
-    assert advice in wikisurf("convert", write("links", content)).err
-    wikisurf("convert", "links", advice)
-    assert graph() == expected
+def test_a_line_that_has_both_counts_can_still_be_a_link(wikisurf):
+    assert "--no-header" in wikisurf("convert", write("links", f"3 4\n{NUMBERS}")).err
+    wikisurf("convert", "links", "--no-header")
+    assert graph() == NUMBERED | {"3": {"1", "4"}, "4": set()}
 
 
 def test_numbered_columns_below_what_may_be_a_header(wikisurf):
     links = write("links", "kind,left,right\n" + rows("text,{a},{b}"))
     columns = "--from-column", 2, "--to-column", 3
-    assert "add --header" in wikisurf("convert", links, *columns).err
+    assert "add --header" in wikisurf("convert", links, *columns, code=1).err
     wikisurf("convert", links, *columns, "--header")
     assert graph() == TRIANGLE
 
 
-def test_names_of_columns_below_data_are_a_link(wikisurf):
-    said = wikisurf("convert", write("links", "A\tB\nChild\tParent\nB\tC\n")).err
-    assert "if it is a header, put it first" in said
+def test_names_of_columns_below_data_may_be_a_link(wikisurf):
+    links = write("links", "A\tB\nChild\tParent\nB\tC\n")
+    assert "add --no-header if it is a link" in wikisurf("convert", links, code=1).err
+    wikisurf("convert", links, "--no-header")
     assert graph() == {"A": {"B"}, "B": {"C"}, "C": set(), "Child": {"Parent"}, "Parent": set()}
 
 
@@ -182,9 +176,11 @@ def test_the_clickstream_names_titles(header, wikisurf):
 
 
 @pytest.mark.parametrize("twin", ["Café\xa0A", "Cafe\u0301 A", "Café \u200eA"])
-def test_names_that_look_the_same_are_told_and_titles_merges_them(twin, wikisurf):
+def test_names_that_look_the_same_stop_and_titles_merges_them(twin, wikisurf):
     links = write("links", f"source,target\n{twin},B\nB,Café A\n")
-    assert "look the same but are two pages" in wikisurf("convert", links).err
+    assert "--no-titles if they are two pages" in wikisurf("convert", links, code=1).err
+    wikisurf("convert", links, "--no-titles")
+    assert len(graph()) == 3
     assert "notice" not in wikisurf("convert", links, "--titles").err
     assert graph() == {"Café A": {"B"}, "B": {"Café A"}}
     assert "look the same" not in wikisurf("convert", write("links", f"{twin},B\n")).err

@@ -13,7 +13,7 @@ from tests.support.converting import converted
 SITE = "https://site.example/"
 PAGES = [f"p{n}" for n in range(SAMPLE_LINES + 300)]
 RING = list(zip(PAGES, [*PAGES[1:], PAGES[0]], strict=True))
-HASHTAGS = [("#MeToo", "p2"), ("#linked", "new"), ("p3", "#linked"), ("#a", "#b"), ("#b", "#a")]
+HASHTAGS = [("#linked", "new"), ("p3", "#linked"), ("#a", "#b"), ("#b", "#a")]
 # For each format: its header, and a line for a page with one link.
 FORMATS = {
     "tabs": ("", "{}\t{}"),
@@ -91,28 +91,39 @@ def test_shuffled_lines_give_the_same_graph_or_say_why_not(name, odd, caplog):
     assert all(found == unremarked[0] for found in unremarked)
 
 
-@pytest.mark.parametrize("comment", ["#source\ttarget", "#p1\tp7", "#7\tp7", "#a comment"])
-def test_a_comment_without_a_space_is_counted(comment, caplog):
-    summary = converted(f"{comment}\np1\tp2\np2\tp7\np7\tp1\n")
+@pytest.mark.parametrize("line", ["#source\ttarget", "#p1\tp7", "#7\tp7", "#MeToo\tp7"])
+def test_a_line_that_may_be_a_comment_or_a_link_stops(line):
+    with pytest.raises(ConvertError, match=r'input:1: .*a space after the #.* in "quotes"'):
+        converted(f"{line}\np1\tp2\np2\tp7\np7\tp1\n")
+
+
+def test_a_comment_that_can_be_no_link_is_counted():
+    summary = converted("#a comment\np1\tp2\np2\tp7\np7\tp1\n")
     assert (summary.links, summary.dropped) == (3, {"comment": 1})
-    assert ("taken for comments, such as input:1" in caplog.text) == ("\t" in comment)
 
 
-def test_the_advice_for_a_doubtful_line_works(caplog):
-    converted("A\tB\nB\tA\n#tag\tC\n#other\tA\n")
-    assert 'put the name in "quotes"' in caplog.text and "put a space after the #" in caplog.text
-    converted('A\tB\nB\tA\n"#tag"\tC\n# other\tA\n')
-    assert graph("graph") == {"A": {"B"}, "B": {"A"}, "#tag": {"C"}, "C": set()}
+@pytest.mark.parametrize("name", [name for name in FORMATS if FORMATS[name][1].startswith("{}")])
+def test_the_advice_for_a_doubtful_line_works(name):
+    header, form = FORMATS[name]
+    links = [("A", "B"), ("B", "A")]
+    start = header + "".join(form.format(*link) + "\n" for link in links)
+    with pytest.raises(ConvertError, match="may be a comment or a link"):
+        converted(start + form.format("#tag", "A"))
+    converted(start + form.format("# tag", "A"))
+    assert graph("graph") == as_graph(links)
+    converted(start + form.format('"#tag"', "A"))
+    assert graph("graph") == as_graph([*links, ("#tag", "A")])
 
 
 def test_hashtags_keep_their_weights_and_direction_across_files():
-    files = [write("a", "#tag\tA\t2\nB\tC\t1\n"), write("b", "A\tB\t3\n")]
+    files = [write("a", "#tag\tA\t2\nB\tC\t1\n"), write("b", "A\t#tag\t3\n")]
     converted(files, weights=True, in_links=True)
-    assert weighted_graph("graph") == {("A", "#tag"): 2, ("C", "B"): 1, ("B", "A"): 3}
+    assert weighted_graph("graph") == {("A", "#tag"): 2, ("C", "B"): 1, ("#tag", "A"): 3}
 
 
 def test_a_sorted_file_may_start_with_more_hashtags_than_are_sampled():
-    links = [(f"#t{n}", PAGES[n % 9]) for n in range(11 * SAMPLE_LINES)] + RING[:9]
+    links = [(f"#t{n % 9}", f"q{n}") for n in range(11 * SAMPLE_LINES)]
+    links += [(PAGES[n], f"#t{n}") for n in range(9)] + RING[:9]
     assert converted("".join(f"{a}\t{b}\n" for a, b in links)).links == len(links)
 
 
@@ -140,7 +151,7 @@ def test_where_replaces_only_the_filter_on_its_own_column(header, wanted, other)
     assert graph("graph") == {"A": {"logo"}, "logo": set()}
 
 
-def test_types_that_are_not_known_all_count_with_a_notice(caplog):
+def test_types_that_are_not_known_all_count_and_where_is_named(caplog):
     assert converted("type,source,destination\nbus,A,B\ntram,B,A\n").links == 2
     assert "add --where type=VALUE" in caplog.text
 
@@ -173,7 +184,6 @@ def test_rs_row_numbers_in_any_order():
 @pytest.mark.parametrize(
     ("content", "links"),
     [
-        ("#Nodes 3\n1 2\n2 3\n3 1\n", 3),
         ("% sym unweighted\n#x a\nb #x\n", 4),
         ("source,target\n#MeToo,#TimesUp\n#TimesUp,#MeToo\n", 2),
         ("#MeToo #TimesUp\n#TimesUp #MeToo\n", 2),
@@ -186,7 +196,6 @@ def test_files_at_the_edge_of_these_rules(content, links):
     assert converted(content).links == links
 
 
-def test_a_filter_that_leaves_nothing_names_where(caplog):
-    with pytest.raises(ConvertError, match="holds no links"):
+def test_a_filter_that_leaves_nothing_names_where():
+    with pytest.raises(ConvertError, match=r"holds no links.*--where"):
         converted("Type,Source,Destination,Anchor\nCanonical,A,B,x\n")
-    assert "--where" in caplog.text

@@ -223,7 +223,7 @@ def test_a_malformed_line_is_named_or_skipped(content):
         (b"PK\x03\x04", "spreadsheet"),
         ('{"name": "app", "version": "1.0"}\n', "is JSON, but holds no links"),
         ("source,weight\nA,1.5\nB,2\n", "'weight' holds numbers"),
-        ("é è\n".encode() + b"\xe9 a\n", r"input:2: not UTF-8 text; .*encoding="),
+        ("é è\n".encode() + b"\xe9 a\n", r"input:2: not UTF-8 text; .*--encoding"),
         *((m.compress(EDGES.encode() * 99)[:-9], "cut off") for m in (bz2, lzma, zstd)),
         (gzip.compress(EDGES.encode(), mtime=0)[:-4], "cut off"),
     ],

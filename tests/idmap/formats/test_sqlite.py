@@ -59,21 +59,22 @@ def test_rows_that_a_running_crawler_has_only_logged_count(wikisurf):
 
 
 @pytest.mark.parametrize(
-    ("script", "notice", "names"),
+    ("script", "told", "names"),
     [
         (LINKS, "shown by id", "123"),
-        (LINKS + pages(columns="id, name"), "notice: naming the pages from 'pages'", "ABC"),
+        (LINKS + pages(columns="id, name"), "naming the pages from 'pages'", "ABC"),
         (
             LINKS + pages() + "DELETE FROM pages WHERE id = 3;" + pages("users", "id, name"),
             "no name in the table 'pages'",
             "3AB",
         ),
+        (LINKS + pages("users", "id, name") + "DELETE FROM users WHERE id = 3", "by id", "123"),
         (LINKS + pages() + pages("others"), "shown by id", "123"),
         (LINKS + pages() + "DELETE FROM pages WHERE id = 3", "1 ids have no name", "3AB"),
     ],
 )
-def test_ids_without_one_name_are_told(wikisurf, script, notice, names):
-    assert notice in wikisurf("convert", database(script)).err and set(graph()) == set(names)
+def test_ids_without_one_name_are_told(wikisurf, script, told, names):
+    assert told in wikisurf("convert", database(script)).err and set(graph()) == set(names)
 
 
 @pytest.mark.parametrize("follows", [False, pytest.param(True, marks=pytest.mark.integration)])

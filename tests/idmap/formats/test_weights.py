@@ -64,7 +64,7 @@ def test_every_spelling_gives_the_same_weights(name, caplog):
 @pytest.mark.parametrize(
     "name", sorted(SPELLINGS.keys() - {"JSON triples", "Scala's tuples", "tuples"})
 )
-def test_without_the_flag_a_notice_names_it(name, caplog):
+def test_without_the_flag_a_message_names_it(name, caplog):
     assert text_files(SPELLINGS[name]) == text_files(lines("{} {}"))
     assert "add --weights" in caplog.text
 
@@ -132,11 +132,13 @@ def test_what_a_link_weighs(text, settings, expected):
     assert weighted_graph("graph") == {tuple(link): weight for link, weight in expected.items()}
 
 
-@pytest.mark.parametrize(("other", "is_doubtful"), [("87", True), ("0.5", False), ("1200", False)])
-def test_a_point_that_may_mark_thousands_gets_a_notice(caplog, other, is_doubtful):
-    converted(f"source;target;weight\nA;B;1.200\nB;A;{other}\n", weights=True)
-    assert weighted_graph("graph")["A", "B"] == 1.2
-    assert ("not as thousands" in caplog.text) == is_doubtful
+@pytest.mark.parametrize("table", ["source;target;weight\nA;B;{};\nB;A;{}\n", "A B {}\nB A {}\n"])
+def test_a_point_that_may_mark_thousands_stops(table):
+    with pytest.raises(ConvertError, match=r"may mark thousands or decimals.*write 1\.2000"):
+        converted(table.format("1.200", "87"), weights=True)
+    for weights in (("1.2000", "87"), ("1.200", "0.5"), ("1.200", "1200")):
+        converted(table.format(*weights), weights=True)
+        assert weighted_graph("graph")["A", "B"] == 1.2
 
 
 def test_relative_links_keep_their_weights():

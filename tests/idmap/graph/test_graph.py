@@ -57,9 +57,11 @@ def test_a_general_crawl_keeps_its_urls_as_written():
         ]  # fmt: skip
 
 
-def test_another_wiki_gets_a_warning_about_namespaces(caplog):
-    converted("https://de.wikipedia.org/wiki/A https://de.wikipedia.org/wiki/b\n")
-    assert graph("graph") == {"A": {"B"}, "B": set()} and "canonical namespace names" in caplog.text
+def test_another_wikis_unknown_namespaces_are_a_gap():
+    summary = converted("https://de.wikipedia.org/wiki/A https://de.wikipedia.org/wiki/b\n")
+    assert graph("graph") == {"A": {"B"}, "B": set()}
+    assert summary.gaps == {"unnamed_namespaces": 1}
+    assert converted(f"{W}A {W}B\n").gaps == converted("A B\n").gaps == {}
 
 
 def test_redirects_of_a_crawl_are_followed_and_tested_for_exclusion():

@@ -17,8 +17,7 @@ from benchmarks.measuring import call, show, target
 from crawler import CrawlSettings, crawl
 from crawler.net.robots import Robots
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, categories, page
-from crawler.walk.frontier import Numbering
-from crawler.walk.lookups import resolve_uncrawled
+from crawler.walk.lookups import LookUps, resolve_uncrawled
 from crawler.walk.seeds import read_seed_file, usable_slugs
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.page_props import PageProps
@@ -79,7 +78,7 @@ def simulate(folder: str, pages: int, titles: int) -> dict[str, object]:
         if task == "crawling":
             times.setdefault(done * 10 // pages, (time.perf_counter(), site.seconds))
 
-    def resolve(*arguments: Any) -> Numbering:
+    def resolve(*arguments: Any) -> LookUps:
         """All that follows the look-ups is choosing the records and writing them."""
         looked_up = resolve_uncrawled(*arguments)
         site.last_look_up = time.perf_counter()

@@ -2,15 +2,22 @@ import hashlib
 import math
 import os
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import InitVar, dataclass
 from numbers import Real
 from pathlib import Path
 from typing import Literal
 
 from crawler.errors import CrawlError
+from crawler.system.spelling import option, options
 from crawler.wiki.category_names import check_topics
-from crawler.wiki.hosts import path_on_site, site_address
+from crawler.wiki.hosts import (
+    credentials_in,
+    origin_of,
+    path_on_site,
+    site_address,
+    without_credentials,
+)
 
 LINKS_BY_SOURCE = {
     "html": ("prose", "content", "all"),
@@ -22,7 +29,6 @@ LINKS_BY_SOURCE = {
 SOURCES = tuple(LINKS_BY_SOURCE)
 WHOLE_WIKI_SOURCES = ("dump", "wikitext")
 LINK_SCOPES = ("prose", "content", "all", "written")
-NO_TEMPLATES = "templates in wikitext are not expanded; for their links too, use --source dump"
 ORDERS = ("importance", "breadth")
 PARSERS = ("lexbor", "soup")
 FETCH_RUNNERS = ("threads", "local", "hadoop")
@@ -60,8 +66,13 @@ class CrawlSettings:
     """The path that `site` was given with, by which the wiki is found on its host."""
     seed_category: tuple[str, ...] = ()
     with_categories: bool = False
+    logins: InitVar[Mapping[str, str] | None] = None
+    """The `user:password` that was taken out of `site` or `dump_url`, by the server's origin.
 
-    def __post_init__(self) -> None:
+    It is no field, so `asdict` and `repr` never show it, while `replace` passes it on.
+    """
+
+    def __post_init__(self, logins: Mapping[str, str] | None) -> None:
         given = self.site
         object.__setattr__(self, "site", site_address(given))
         # A copy of the settings gets a `site` whose path is already cut off, so it keeps the
@@ -101,21 +112,50 @@ class CrawlSettings:
                 raise CrawlError(f"rate must be above 0 requests a second, not {self.rate!r}")
             object.__setattr__(self, "rate", float(self.rate))
         if self.links not in (None, *(scopes := LINKS_BY_SOURCE[self.source])):
-            way_out = NO_TEMPLATES if self.source == "wikitext" else "leave it out"
-            raise CrawlError(
-                f"--source {self.source} knows only --links {' or '.join(scopes)}; {way_out}"
-            )
+            way_out = no_templates() if self.source == "wikitext" else "leave it out"
+            known = " or ".join(options(links=scope) for scope in scopes)
+            raise CrawlError(f"{options(source=self.source)} knows only {known}; {way_out}")
         if self.not_prose and (self.source, self.link_scope) != ("html", "prose"):
-            raise CrawlError("--not-prose is for --source html with --links prose; leave it out")
+            raise CrawlError(
+                f"{option('not_prose')} is for {options(source='html')} with "
+                f"{options(links='prose')}; leave it out"
+            )
         for name, (pattern, example) in _SHAPES.items():
             if (value := getattr(self, name)) is not None and not (
                 isinstance(value, str) and re.fullmatch(pattern, value)
             ):
-                raise CrawlError(f"{name} must be {example}, not {value!r}")
+                shown = without_credentials(value) if isinstance(value, str) else value
+                raise CrawlError(f"{name} must be {example}, not {shown!r}")
+        self._take_out_logins(given, dict(logins or {}))
+
+    def _take_out_logins(self, given_site: str, logins: dict[str, str]) -> None:
+        """Addresses go into files and messages, so only the HTTP client may see a password."""
+        given_dump_url = self.dump_url
+        object.__setattr__(self, "dump_url", without_credentials(given_dump_url))
+        for given, address in ((given_site, self.site), (given_dump_url, self.dump_url)):
+            if credentials := credentials_in(given):
+                logins[origin_of(address)] = credentials
+        object.__setattr__(self, "logins", logins)
 
     @property
     def link_scope(self) -> str:
         return self.links or LINKS_BY_SOURCE[self.source][0]
+
+
+def logins_of(settings: CrawlSettings) -> Mapping[str, str]:
+    logins: Mapping[str, str] = vars(settings)["logins"]
+    return logins
+
+
+def no_templates() -> str:
+    return (
+        f"templates in wikitext are not expanded; for their links too, use {options(source='dump')}"
+    )
+
+
+def start_anew(what: str) -> str:
+    """The way out when a folder holds a crawl that cannot be mixed with the one asked for."""
+    return f"use another {option('dir')}, or add {options(restart=True)} to discard {what}"
 
 
 def seed_file_digest(settings: CrawlSettings) -> str | None:

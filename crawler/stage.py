@@ -1,13 +1,12 @@
 """The crawl stage. Its modules load only when it runs, since requests is slow to import."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from crawler.errors import CrawlError
 from crawler.settings import WHOLE_WIKI_SOURCES, CrawlSettings, Progress
 from crawler.store.summary import CrawlSummary
-
-log = logging.getLogger(__name__)
+from crawler.system.spelling import command, option, options
 
 
 def crawl(
@@ -24,16 +23,16 @@ def crawl(
     run. `mrjob_args` go to mrjob if `settings.fetch_runner` is one of its runners.
     """
     folder, settings = Path(folder), settings or CrawlSettings()
+    if settings.source in WHOLE_WIKI_SOURCES and settings.seed_category:
+        raise CrawlError(
+            f"{options(source=settings.source)} takes the whole wiki, so leave out "
+            f"{option('seed_category')}; {option('category')} narrows the list to a topic"
+        )
     folder.mkdir(parents=True, exist_ok=True)
     if settings.source in WHOLE_WIKI_SOURCES:
         from crawler.dumps.refresh import crawl_dump
         from crawler.net.limits import each_notice_once
 
-        if settings.seed_category:
-            log.warning(
-                f"--source {settings.source} takes the whole wiki, so --seed-category is ignored; "
-                "--category narrows the list to a topic"
-            )
         with each_notice_once():
             return crawl_dump(folder, settings, refresh, progress)
     from crawler.walk.page_crawl import crawl_pages
@@ -41,10 +40,16 @@ def crawl(
     return crawl_pages(folder, settings, refresh, mrjob_args, progress)
 
 
-def export_unfinished(folder: Path) -> CrawlSummary:
-    """Write the records of whatever a crawl has saved so far, without a request."""
-    from crawler.store.record_files import write_records
-    from crawler.store.state import open_state
+def export_unfinished(
+    folder: Path, settings: CrawlSettings, *, progress: Progress = lambda task, done, total: None
+) -> CrawlSummary:
+    """Write a crawl's records again from whatever it has saved, without a request."""
+    if settings.source == "dump":
+        raise CrawlError(f"the dumps in {folder} are not all there; run {command('crawl')}")
+    if settings.source == "wikitext":
+        from crawler.dumps.wikitext_source import export_scans
 
-    with open_state(folder) as state:
-        return write_records(state, folder, "it was interrupted")
+        return export_scans(folder, settings, progress)
+    from crawler.walk.page_crawl import export_pages
+
+    return export_pages(folder, settings, progress)

@@ -3,7 +3,7 @@ import re
 from dataclasses import dataclass, field
 
 from crawler.errors import CrawlError
-from crawler.settings import LINKS_BY_SOURCE, NO_TEMPLATES, hold_as_tuples
+from crawler.settings import LINKS_BY_SOURCE, hold_as_tuples, no_templates
 from crawler.store.gaps import Gaps
 from crawler.system.spelling import option
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
@@ -84,7 +84,7 @@ class ConvertSettings:
                 raise ConvertError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         if self.links not in (None, *LINKS_BY_SOURCE["wikitext"]):
             raise ConvertError(
-                f"links must be prose or written, not {self.links!r}: {NO_TEMPLATES}"
+                f"links must be prose or written, not {self.links!r}: {no_templates()}"
             )
         for name in ("header", "skip_bad_lines", "titles", "in_links", "undirected", "weights"):
             if (value := getattr(self, name)) not in (True, False, None):

@@ -4,19 +4,21 @@ The newer run is built in a subfolder, and its files replace the old ones once i
 """
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from crawler.dumps.runs import DumpRun, MissingRunError, find_sql_run, find_wikitext_run
 from crawler.dumps.sql_source import download_dumps
-from crawler.dumps.transfer import client_for
 from crawler.dumps.wikitext_source import crawl_wikitext, look_for_optional_files
 from crawler.errors import CrawlError
+from crawler.net.client import client_for
 from crawler.settings import CrawlSettings, Progress
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import DOWNLOADS_FILE, NEWER_RUN, SCAN, WHOLE_DOWNLOADS_FILE
 from crawler.store.summary import CrawlSummary
+from crawler.system.spelling import command, option
 from crawler.wiki.dump_names import (
     TABLES,
     dumped_database,
@@ -29,7 +31,10 @@ from crawler.wiki.rules import WIKI_FILE
 
 log = logging.getLogger(__name__)
 
-SOURCES = {"dump": download_dumps, "wikitext": crawl_wikitext}
+SOURCES: dict[str, Callable[[Path, CrawlSettings, Progress], CrawlSummary]] = {
+    "dump": download_dumps,
+    "wikitext": crawl_wikitext,
+}
 
 
 def crawl_dump(
@@ -57,6 +62,7 @@ def crawl_dump(
             return _move_to(wanted, current, folder, settings, progress)
         if offered and offered.date == current and settings.source == "wikitext":
             look_for_optional_files(folder, settings)
+            return crawl_wikitext(folder, settings, progress, refresh=True)
         return fill(folder, settings, progress)
     except MissingRunError as error:
         is_unfinished = not wanted and not (folder / WIKI_FILE).exists()
@@ -69,10 +75,11 @@ def crawl_dump(
         if not current and not CrawlContents(folder).saved.downloaded_bytes:
             raise
         # A refresh leaves a whole run in place, unless a newer one is offered.
-        flag = "--restart" if offered and not wanted and not settings.dump_date else "--refresh"
+        flag = "restart" if offered and not wanted and not settings.dump_date else "refresh"
         raise CrawlError(
-            f"{error.problem}; if the run has been deleted, `wikisurf crawl {flag}` takes the "
-            "newest one; otherwise try again later, or give another mirror as --dump-url"
+            f"{error.problem}; if the run has been deleted, {command('run', **{flag: True})} takes "
+            "the newest one; otherwise try again later, or give another mirror as "
+            f"{option('dump_url')}"
         ) from error
 
 
@@ -112,7 +119,8 @@ def _offered_run(settings: CrawlSettings) -> DumpRun:
 
 def _newer_date(folder: Path, settings: CrawlSettings, current: str, run: DumpRun) -> str | None:
     if run.date == current or (run.date < current and not settings.dump_date):
-        reason = "--dump-date names it" if settings.dump_date else "no complete run is newer"
+        is_named = f"{option('dump_date')} names it"
+        reason = is_named if settings.dump_date else "no complete run is newer"
         log.info(f"refresh: the dump of {iso_date(current)} stays, as {reason}")
         return None
     _refuse_files_in_the_way(folder, run)

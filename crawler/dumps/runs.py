@@ -14,6 +14,7 @@ import requests
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
+from crawler.system.spelling import option
 from crawler.wiki.dump_names import (
     CATEGORY_LINKS,
     NAMESPACES_FILE,
@@ -100,7 +101,7 @@ def find_wikitext_run(client: Client, base: str, database: str, date: str | None
     except CrawlError as error:
         if not run:
             raise
-        log.warning(f"the Content File Export may be newer, but is passed over: {error}")
+        log.info(f"the Content File Export may be newer, but is passed over: {error}")
     return run or _fail(folder, date)
 
 
@@ -150,7 +151,7 @@ def _listed(
         return files, page_props, siteinfo
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise CrawlError(
-            f"{url}/dumpstatus.json is not in Wikimedia's format; try another --dump-url"
+            f"{url}/dumpstatus.json is not in Wikimedia's format; try another {option('dump_url')}"
         ) from error
 
 
@@ -196,7 +197,7 @@ def _exported_files(client: Client, url: str) -> list[DumpFile]:
         if (size := _size(client, f"{url}/{name}")) is None:
             return []
         if size == UNKNOWN_SIZE:
-            raise CrawlError(f"{url}/{name} has no size; try another --dump-url")
+            raise CrawlError(f"{url}/{name} has no size; try another {option('dump_url')}")
         files.append(
             (
                 parsed.page_ids or (),
@@ -265,7 +266,9 @@ def _size(client: Client, url: str) -> int | None:
                 break
             client.obey(reply.headers, status == retry.TOO_MANY_REQUESTS, attempt)
         client.throttle.sleep(retry.backoff(client.limits.backoff, attempt))
-    raise CrawlError(f"cannot look at {url}: {problem}; check --contact and --dump-url")
+    raise CrawlError(
+        f"cannot look at {url}: {problem}; check {option('contact')} and {option('dump_url')}"
+    )
 
 
 def _get(client: Client, url: str, attempts: int = retry.ATTEMPTS) -> bytes:
@@ -275,7 +278,9 @@ def _get(client: Client, url: str, attempts: int = retry.ATTEMPTS) -> bytes:
         if reply.status not in (200, *NOT_FOUND):
             raise FetchError(f"HTTP {reply.status}")
     except FetchError as error:
-        raise CrawlError(f"cannot read {url}: {error}; check the network and --dump-url") from error
+        raise CrawlError(
+            f"cannot read {url}: {error}; check the network and {option('dump_url')}"
+        ) from error
     return reply.body if reply.status == 200 else b""
 
 
@@ -284,4 +289,7 @@ def _fail(folder: str, date: str | None, kind: str = "") -> NoReturn:
         raise MissingRunError(
             f"{folder}/{date} is not a complete run{kind}", f"choose a date listed at {folder}/"
         )
-    raise CrawlError(f"{folder}/ lists no complete dump run{kind}; check --site and --dump-url")
+    raise CrawlError(
+        f"{folder}/ lists no complete dump run{kind}; "
+        f"check {option('site')} and {option('dump_url')}"
+    )

@@ -7,19 +7,19 @@ from pathlib import Path
 from crawler.dumps.run_siteinfo import fetch_siteinfo
 from crawler.dumps.runs import available_page_props, find_sql_run
 from crawler.dumps.transfer import (
-    START_ANEW,
     check_disk,
-    client_for,
     download,
     partial_path,
     size_of,
 )
 from crawler.errors import CrawlError
+from crawler.net.client import client_for
 from crawler.net.discovery import discover
-from crawler.settings import CrawlSettings, Progress
+from crawler.settings import CrawlSettings, Progress, start_anew
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PARTIAL
 from crawler.store.summary import CrawlSummary
+from crawler.system.spelling import option
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.dump_names import (
     CATEGORY_LINKS,
@@ -74,7 +74,9 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
     """The date of the dumps already in the folder, so that runs are never mixed; else `date`."""
     contents = CrawlContents(folder)
     if contents.saved.pages or contents.is_of_wikitext:
-        raise CrawlError(f"{folder} holds a crawl from another --source; {START_ANEW}")
+        raise CrawlError(
+            f"{folder} holds a crawl from another {option('source')}; {start_anew('that')}"
+        )
     for name in (*contents.downloads, *sorted(path.name for path in folder.iterdir())):
         if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
             continue
@@ -86,11 +88,12 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
             return begun.date
         if contents.is_of_dumps:
             raise CrawlError(
-                f"{folder} holds the dumps of {begun.database} from {begun.date}; {START_ANEW}"
+                f"{folder} holds the dumps of {begun.database} from {begun.date}; "
+                f"{start_anew('that')}"
             )
         raise CrawlError(
             f"{folder / name} is of another dump run, and wikisurf did not download it; "
-            "move it, or use another --dir"
+            f"move it, or use another {option('dir')}"
         )
     return date
 

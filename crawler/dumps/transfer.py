@@ -16,21 +16,15 @@ import urllib3
 from crawler.dumps.runs import NOT_FOUND, DumpFile, MissingRunError
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
-from crawler.net.client import Client, describe, user_agent
-from crawler.net.limits import limits_for
-from crawler.settings import CrawlSettings
+from crawler.net.client import Client, describe
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import PARTIAL
+from crawler.system.spelling import option
 
 log = logging.getLogger(__name__)
 
-START_ANEW = "use another --dir, or add --restart to discard that"
 BYTES_PER_READ = 1 << 20
 WHOLE, PART, BAD_RANGE = 200, 206, 416
-
-
-def client_for(url: str, settings: CrawlSettings) -> Client:
-    return Client(url, limits_for(url, settings), user_agent(settings.contact), settings.proxy)
 
 
 def check_disk(folder: Path, need: float, later_need: float) -> None:
@@ -42,10 +36,13 @@ def check_disk(folder: Path, need: float, later_need: float) -> None:
     if free < need:
         raise CrawlError(
             f"the download needs {need / 1e6:,.0f} MB, and {folder} has {free / 1e6:,.0f} MB free; "
-            "free some space, or use a --dir on another disk"
+            f"free some space, or use a {option('dir')} on another disk"
         )
     if free < need + later_need:
-        log.warning(f"converting and ranking may need {later_need / 1e6:,.0f} MB more than is free")
+        log.warning(
+            f"converting and ranking may need {later_need / 1e6:,.0f} MB after the download, "
+            "which is more than will be free; free some space before it ends"
+        )
 
 
 def partial_path(folder: Path, file: DumpFile) -> Path:
@@ -78,7 +75,9 @@ def download(client: Client, file: DumpFile, folder: Path, on_size: Callable[[in
             partial.replace(folder / file.name)
             return
         partial.unlink()
-    raise CrawlError(f"{file.url} does not match its published checksum; try another --dump-url")
+    raise CrawlError(
+        f"{file.url} does not match its published checksum; try another {option('dump_url')}"
+    )
 
 
 def _fill(client: Client, file: DumpFile, partial: Path, on_size: Callable[[int], None]) -> None:
@@ -113,10 +112,14 @@ def _request_rest(
             raise FetchError(f"HTTP {status}")
         if status in NOT_FOUND:
             raise MissingRunError(
-                f"{file.url} does not exist", "another mirror, given as --dump-url, can take over"
+                f"{file.url} does not exist",
+                f"another mirror, given as {option('dump_url')}, can take over",
             )
         if status not in (WHOLE, PART, BAD_RANGE):
-            raise CrawlError(f"{file.url} answered HTTP {status}; check --contact and --dump-url")
+            raise CrawlError(
+                f"{file.url} answered HTTP {status}; "
+                f"check {option('contact')} and {option('dump_url')}"
+            )
         continues = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
         with partial.open("ab" if status == PART and continues else "wb") as output:
             if status != WHOLE and not continues:

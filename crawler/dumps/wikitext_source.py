@@ -16,25 +16,24 @@ from typing import Any
 from crawler.dumps.run_siteinfo import fetch_siteinfo
 from crawler.dumps.runs import DumpFile, DumpRun, available_page_props, find_wikitext_run
 from crawler.dumps.transfer import (
-    START_ANEW,
     check_disk,
-    client_for,
     download,
     partial_path,
     size_of,
 )
 from crawler.errors import CrawlError
-from crawler.net.client import Client
-from crawler.settings import CrawlSettings, Progress
+from crawler.net.client import Client, client_for
+from crawler.settings import CrawlSettings, Progress, start_anew
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RUN_FILE, SCAN
 from crawler.store.summary import CrawlSummary
 from crawler.system.atomic_write import replacing
+from crawler.system.spelling import command, option, options
 from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo
 from crawler.wikitext.batches import Rules
-from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
+from crawler.wikitext.dump_gaps import gaps_of, is_of_older_rules
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import Scan, rules_of_whole_scan, scan_file
@@ -50,15 +49,44 @@ SECONDS_BETWEEN_REPORTS = 0.2
 OPTIONAL_FILES = ("page_props", "siteinfo")
 
 
-def crawl_wikitext(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
+def crawl_wikitext(
+    folder: Path, settings: CrawlSettings, progress: Progress, refresh: bool = False
+) -> CrawlSummary:
+    """With `refresh`, a part that was scanned by older rules is downloaded again."""
     with TemporaryFile(dir=folder) as links, TemporaryFile(dir=folder) as categories:
-        return _crawl(folder, settings, progress, NumberedScans(links, categories))
+        return _crawl(folder, settings, progress, NumberedScans(links, categories), refresh)
+
+
+def export_scans(folder: Path, settings: CrawlSettings, progress: Progress) -> CrawlSummary:
+    """Write the records again from the saved scans, without a request."""
+    run, rules = _saved_run(folder, settings), _rules(settings)
+    if not run or CrawlContents(folder).is_between_runs:
+        raise CrawlError(f"{folder} does not hold a whole dump; run {command('crawl')}")
+    with TemporaryFile(dir=folder) as links, TemporaryFile(dir=folder) as categories:
+        numbered = NumberedScans(links, categories)
+        for file in run.files:
+            path = _scan_path(folder, file)
+            if rules_of_whole_scan(path) != rules or _is_of_other_wiki(Scan(path), rules):
+                raise CrawlError(f"{file.name} is yet to be scanned; run {command('crawl')}")
+            numbered.add(Scan(path), progress)
+        page_props = run.page_props
+        if page_props and size_of(folder / page_props.name) != page_props.size:
+            page_props = None
+        return _write_records(numbered, folder, settings, run.date, page_props, progress)
+
+
+def _rules(settings: CrawlSettings) -> Rules:
+    return Rules(settings.link_scope, tuple(sorted(settings.namespaces)), settings.site)
 
 
 def _crawl(
-    folder: Path, settings: CrawlSettings, progress: Progress, numbered: NumberedScans
+    folder: Path,
+    settings: CrawlSettings,
+    progress: Progress,
+    numbered: NumberedScans,
+    refresh: bool,
 ) -> CrawlSummary:
-    rules = Rules(settings.link_scope, tuple(sorted(settings.namespaces)), settings.site)
+    rules = _rules(settings)
     with client_for(settings.dump_url, settings) as client:
         run = _saved_run(folder, settings) or _begin(client, folder, settings)
         page_props = available_page_props(client, run, folder)
@@ -67,7 +95,10 @@ def _crawl(
         waiting = []
         for number, file in enumerate(run.files):
             progress("checking scans", number, len(run.files))
-            waiting += [file] if _needs_scan(folder, file, rules, *needs) else []
+            if _needs_scan(folder, file, rules, *needs) or (
+                refresh and is_of_older_rules(Scan(_scan_path(folder, file)))
+            ):
+                waiting.append(file)
         total = sum(file.size for file in run.files)
         log.info(
             f"the dump of {iso_date(run.date)} is {total / 1e6:,.1f} MB; "
@@ -82,10 +113,22 @@ def _crawl(
         parts = _Parts(folder, run, rules, siteinfo, settings.keep_dumps, numbered, progress)
         parts.download_and_scan(client, waiting)
     parts.number_scans(run.files, progress)
-    note_doubts(numbered.scans, settings.namespaces, is_crawl=True)
+    return _write_records(numbered, folder, settings, run.date, page_props, progress)
+
+
+def _write_records(
+    numbered: NumberedScans,
+    folder: Path,
+    settings: CrawlSettings,
+    date: str,
+    page_props: DumpFile | None,
+    progress: Progress,
+) -> CrawlSummary:
     dump = JoinedDump(numbered, progress, respell_for(numbered.scans))
+    gaps = gaps_of(dump, settings.namespaces, is_crawl=True)
     summary = replace(
-        write_dump_records(dump, folder, iso_date(run.date), progress),
+        write_dump_records(dump, folder, iso_date(date), progress),
+        gaps=gaps,
         links_in_templates=dump.counts["in_template"],
         links_in_references=dump.counts["in_reference"],
     )
@@ -113,7 +156,7 @@ def _siteinfo(client: Client, run: DumpRun, folder: Path) -> DumpedSiteinfo | No
     try:
         return read_siteinfo(path) if path else None
     except CrawlError:  # It has the published checksum, so another download would not help.
-        log.warning(f"{path} does not list namespaces, so the wiki's own aliases are not known")
+        log.info(f"{path} does not list namespaces, so the wiki's own aliases are not known")
         return None
 
 
@@ -171,9 +214,11 @@ class _Parts:
         scan = scan_file(part, path, self._rules, on_read, self._stop, self._siteinfo)
         if _is_of_other_wiki(scan, self._rules):
             path.unlink()
-            raise CrawlError(f"{file.url} is a dump of {scan.wiki.origin}; try another --dump-url")
+            raise CrawlError(
+                f"{file.url} is a dump of {scan.wiki.origin}; try another {option('dump_url')}"
+            )
         if self._siteinfo and not scan.has_siteinfo:
-            note_other_wikis_siteinfo(self._siteinfo, scan)
+            log.info(f"{self._siteinfo.of_another_wiki(scan.wiki)}, so it is not used")
             self._siteinfo = None
         self._discard(file)
         self.number_scans(self._run.files[: self._run.files.index(file) + 1], self._unless_stopped)
@@ -209,13 +254,16 @@ def _begin(client: Client, folder: Path, settings: CrawlSettings) -> DumpRun:
         or contents.is_of_dumps
         or (contents.has_records and not contents.is_of_wikitext)
     ):
-        raise CrawlError(f"{folder} holds a crawl from another --source; {START_ANEW}")
+        raise CrawlError(
+            f"{folder} holds a crawl from another {option('source')}; {start_anew('that')}"
+        )
     # Parts of two runs are never mixed, even if the file that describes the first is lost.
     names = (path.name.removesuffix(SCAN).removesuffix(PARTIAL) for path in contents.own_files)
     if begun := next(filter(None, (parse_xml_name(Path(name)) for name in names)), None):
         if begun.database != database or date not in (None, begun.date):
             raise CrawlError(
-                f"{folder} holds the dump of {begun.database} from {begun.date}; {START_ANEW}"
+                f"{folder} holds the dump of {begun.database} from {begun.date}; "
+                f"{start_anew('that')}"
             )
         date = begun.date
     run = find_wikitext_run(client, settings.dump_url, database, date)
@@ -260,9 +308,10 @@ def _needs_scan(
 ) -> bool:  # fmt: skip
     earlier = rules_of_whole_scan(_scan_path(folder, file))
     if earlier and earlier != rules and not (folder / file.name).exists():
+        scanned = options(links=earlier.links, namespaces=",".join(earlier.namespaces))
         raise CrawlError(
-            f"{folder} was scanned with --links {earlier.links} --namespaces "
-            f"{','.join(earlier.namespaces)}, and without --keep-dumps; {START_ANEW}"
+            f"{folder} was scanned with {scanned}, and without {option('keep_dumps')}; "
+            f"{start_anew('that')}"
         )
     if earlier != rules:
         return True
@@ -270,7 +319,9 @@ def _needs_scan(
     # A kill may have come before the scan of another wiki's file was deleted.
     is_of_other_wiki = _is_of_other_wiki(scan, rules)
     # A scan that knew less of the wiki is worth repeating, but is not worth another download.
-    knew_less = not scan.has_categories or (has_siteinfo and not scan.has_siteinfo)
+    knew_less = not (scan.has_categories and scan.knows_lost_texts) or (
+        has_siteinfo and not scan.has_siteinfo
+    )
     if knew_less and size_of(folder / file.name) == file.size:
         return True
     lacks_categories = needs_categories and not scan.has_categories

@@ -56,7 +56,7 @@ class Api:
         warnings = json.dumps(answer.get("warnings"), ensure_ascii=False)
         if "warnings" in answer and warnings not in self._warnings_seen:
             self._warnings_seen.add(warnings)
-            log.warning(f"the API warns: {warnings[:300]}")
+            log.info(f"the API warns: {warnings[:300]}")
         return answer
 
     def replies(

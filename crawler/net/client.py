@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from importlib import metadata
 from typing import Any, Self
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import unquote_to_bytes, urljoin, urlsplit
 
 import requests
 from requests.adapters import HTTPAdapter
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
-from crawler.net.limits import BACKOFF, Limits, Throttle
-from crawler.wiki.hosts import is_internal, is_loopback
+from crawler.net.limits import BACKOFF, Limits, Throttle, limits_for
+from crawler.settings import CrawlSettings, logins_of
+from crawler.system.spelling import option, options
+from crawler.wiki.hosts import is_internal, is_loopback, origin_of
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +26,7 @@ PRODUCT = "wikisurf"
 # The largest articles are about 5 MB of HTML.
 LARGEST_REPLY_BYTES = 32 << 20
 CONNECT_SECONDS, READ_SECONDS, WHOLE_REPLY_SECONDS = 6, 30, 180
-PAUSE_WORTH_A_NOTICE = 15
+PAUSE_WORTH_TELLING = 15
 MOST_REDIRECTS = 10
 PROXY_NEEDS_LOGIN = 407
 
@@ -62,8 +64,17 @@ def user_agent(contact: str | None) -> str:
 class Client:
     """Safe to share between threads. It keeps no cookie, and follows redirects only on request."""
 
-    def __init__(self, site: str, limits: Limits, agent: str, proxy: str | None = None) -> None:
+    def __init__(
+        self,
+        site: str,
+        limits: Limits,
+        agent: str,
+        proxy: str | None = None,
+        logins: Mapping[str, str] | None = None,
+    ) -> None:
+        """`logins` has the `user:password` for each origin that needs one."""
         self.limits, self.agent, self.proxy = limits, agent, proxy
+        self.logins = logins or {}
         self.throttle = Throttle()
         self._site, self._host = site, urlsplit(site).netloc
         self._adapter = HTTPAdapter(pool_maxsize=limits.connections)
@@ -142,14 +153,15 @@ class Client:
             seconds = retry.backoff(BACKOFF, times)
         if seconds is None:
             return False
-        if seconds >= PAUSE_WORTH_A_NOTICE:
-            log.warning(f"{self._host} asks for a pause; waiting {seconds:,.0f} s")
+        if seconds >= PAUSE_WORTH_TELLING:
+            log.info(f"{self._host} asks for a pause; waiting {seconds:,.0f} s")
         self.throttle.pause_all(seconds)
         return True
 
     def _send(self, request: requests.Request) -> requests.Response:
         is_on_site = urlsplit(request.url).netloc == self._host
         route = self._route_to_site if is_on_site else _route(request.url, self.proxy)
+        request.auth = self._login_for(request.url)
         timeout = CONNECT_SECONDS, READ_SECONDS
         try:
             response = self._adapter.send(request.prepare(), True, timeout, **route)
@@ -157,7 +169,7 @@ class Client:
             if "SOCKS support" in str(error):
                 raise CrawlError(
                     "the proxy is a SOCKS proxy, which needs one more library; "
-                    "run `pip install PySocks`, or name an HTTP proxy with --proxy"
+                    f"run `pip install PySocks`, or name an HTTP proxy with {option('proxy')}"
                 ) from error
             if f"Tunnel connection failed: {PROXY_NEEDS_LOGIN}" in str(error):
                 raise _proxy_needs_login() from error
@@ -166,6 +178,15 @@ class Client:
             response.close()
             raise _proxy_needs_login()
         return response
+
+    def _login_for(self, url: str) -> tuple[bytes, bytes] | None:
+        """A login that was given for http is also sent over https, but never the reverse."""
+        origin = origin_of(url)
+        login = self.logins.get(origin) or self.logins.get(origin.replace("https:", "http:", 1))
+        if not login:
+            return None
+        user, _, password = login.partition(":")
+        return unquote_to_bytes(user), unquote_to_bytes(password)
 
     def _read(self, url: str, form: Mapping[str, str] | None, follow: bool) -> Reply:
         started, chunks, size = time.monotonic(), [], 0
@@ -183,6 +204,11 @@ class Client:
         if response.status_code == 200 and _is_cut_off(response.headers, body):
             raise requests.exceptions.ChunkedEncodingError
         return Reply(response.status_code, response.headers, body, time.monotonic() - started)
+
+
+def client_for(url: str, settings: CrawlSettings) -> Client:
+    limits, agent = limits_for(url, settings), user_agent(settings.contact)
+    return Client(url, limits, agent, settings.proxy, logins_of(settings))
 
 
 def redirect_target(url: str, headers: Mapping[str, str]) -> str:
@@ -210,7 +236,7 @@ def _route(url: str, proxy: str | None) -> dict[str, Any]:
 def _proxy_needs_login() -> CrawlError:
     return CrawlError(
         f"the proxy asks for a user name and password (HTTP {PROXY_NEEDS_LOGIN}); put them in its "
-        "address, as in --proxy http://user:password@host:port, or in HTTPS_PROXY"
+        f"address, as in {options(proxy='http://user:password@host:port')}, or in HTTPS_PROXY"
     )
 
 

@@ -13,7 +13,8 @@ from crawler.net.api import Api
 from crawler.net.client import Client, Reply, redirect_target
 from crawler.net.robots import Robots, fetch_robots
 from crawler.net.wiki_page import WikiPage
-from crawler.wiki.hosts import is_wikimedia, plain_host
+from crawler.system.spelling import option, options, whole_command
+from crawler.wiki.hosts import is_wikimedia, origin_of, plain_host
 from crawler.wiki.rules import Wiki
 from crawler.wiki.siteinfo import MALFORMED, wiki_of_siteinfo
 
@@ -34,9 +35,8 @@ _SCRIPT = re.compile(r"([^?]*?)/(?:api|index)\.php(?:$|[/?])")
 
 def discover(client: Client, site: str, path: str = "") -> Wiki:
     """`path` leads to any page, script or folder of the wiki."""
-    address = urlsplit(site)
     try:
-        return _Search(client, f"{address.scheme}://{address.netloc}", path or address.path).wiki()
+        return _Search(client, origin_of(site), path or urlsplit(site).path).wiki()
     except _NeedsHttpsError:
         return discover(client, site.replace("http:", "https:", 1), path)
 
@@ -85,10 +85,10 @@ class _Search:
                 if page.article_path in wiki.page_paths:
                     return wiki
                 continue
-            if not self._path.startswith(wiki.page_paths):
-                log.warning(
-                    f"no wiki is at {self._origin}{self._path}, so the one at "
-                    f"{wiki.origin}{wiki.api_path} is taken; if that is wrong, correct --site"
+            if not f"{self._path}/".startswith(wiki.page_paths):
+                raise CrawlError(
+                    f"no wiki is at {self._origin}{self._path}; if you mean the one that this "
+                    f"host has, give {options(site=wiki.origin + wiki.api_path)}"
                 )
             return wiki
         return None
@@ -105,15 +105,17 @@ class _Search:
                     self._problems[url] = str(error)
                     continue
                 raise CrawlError(
-                    f"cannot reach {self._origin}: {error}; check the network and --site, "
-                    "or try `wikisurf run --demo`, which needs no network"
+                    f"cannot reach {self._origin}: {error}; check the network and "
+                    f"{option('site')}, or try {whole_command('run', {'demo': True})}, which "
+                    "needs no network"
                 ) from error
             try:
                 if (moved := self._moved_to(url, reply)) and not self._is_on_host(moved):
-                    elsewhere = "{}://{}".format(*urlsplit(moved))
+                    elsewhere = origin_of(moved)
                     raise CrawlError(
                         f"{self._origin} redirects to {elsewhere}; if that is the wiki, give it "
-                        "as --site, and if it is a login page, log in to the network first"
+                        f"as {option('site')}, and if it is a login page, log in to the network "
+                        "first"
                     )
                 yield wiki_of_siteinfo(url, api.decode(reply)["query"])
             except FetchError as error:
@@ -163,18 +165,17 @@ class _Search:
             # The main page's address holds no title, so the title is read from the page itself.
             title = WikiPage(*root).title
             wiki = replace(wiki, main_page=title) if title else replace(wiki, main_page_path="")
-        unknown = "" if knows_namespaces else ", pages in local namespaces may count as articles"
-        log.warning(
-            f"the wiki's API does not answer ({self._first_problem}), so only its HTML is read: "
-            f"redirects among uncrawled pages stay unresolved{unknown}, and --refresh must fetch "
-            "every page"
+        unknown = "" if knows_namespaces else "; its own names for namespaces are not known"
+        log.info(
+            f"the wiki's API does not answer ({self._first_problem}), so only its HTML is read, "
+            f"and a refresh must fetch every page{unknown}"
         )
         return wiki
 
     def _not_found(self) -> CrawlError:
         return CrawlError(
             f"found no readable MediaWiki at {self._origin}{self._path} ({self._first_problem}); "
-            "give --site the address of any page of a public wiki, or of its api.php"
+            f"give {option('site')} the address of any page of a public wiki, or of its api.php"
         )
 
     @property

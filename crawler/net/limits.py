@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings
+from crawler.system.spelling import option
 from crawler.wiki.hosts import host_name, is_loopback, is_wikimedia
 
 log = logging.getLogger(__name__)
@@ -53,15 +54,15 @@ def limits_for(url: str, settings: CrawlSettings) -> Limits:
         if not settings.contact:
             raise CrawlError(
                 f"{host_name(url)} asks every robot for its operator's address; "
-                "add --contact with your own email address or URL"
+                f"add {option('contact')} with your own email address or URL"
             )
         if _PLACEHOLDER.search(settings.contact):
             log.warning(
                 f"the contact {settings.contact!r} looks like a placeholder, and Wikimedia gives "
-                "all who use it one quota; give --contact your own email address or URL"
+                f"all who use it one quota; give {option('contact')} your own email address or URL"
             )
         if connections > WIKIMEDIA_CONNECTIONS or (rate or 0) > WIKIMEDIA_RATE:
-            log.warning(
+            log.info(
                 f"Wikimedia allows at most {WIKIMEDIA_CONNECTIONS} connections and "
                 f"{WIKIMEDIA_RATE:g} requests a second, so the crawl keeps to that"
             )
@@ -70,10 +71,10 @@ def limits_for(url: str, settings: CrawlSettings) -> Limits:
         api_interval = max(interval, API_INTERVAL)
         if url != settings.dump_url and not _SEEN_BY_WIKIMEDIA.search(settings.contact):
             api_interval = max(interval, API_INTERVAL_WITHOUT_CONTACT)
-            log.warning(
+            log.info(
                 f"Wikimedia does not recognise {settings.contact!r} as a contact, and so allows 10 "
-                "API requests a minute instead of 200; give --contact a URL of your own, such as "
-                "https://meta.wikimedia.org/wiki/User:YourName"
+                f"API requests a minute instead of 200; give {option('contact')} a URL of your "
+                "own, such as https://meta.wikimedia.org/wiki/User:YourName"
             )
         return Limits(connections, interval, api_interval, PAUSE_AFTER_SLOW_API_REPLY, BACKOFF)
     if is_loopback(url):

@@ -6,6 +6,7 @@ from protego import Protego
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net.client import PRODUCT, Client
+from crawler.system.spelling import options
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +34,8 @@ def fetch_robots(client: Client, origin: str) -> Robots:
     except FetchError as error:
         raise CrawlError(
             f"cannot read {url} ({error}), so it is unknown what may be crawled; "
-            "try later, or with --source api"
+            f"try later, or with {options(source='api')}"
         ) from error
     if 300 <= reply.status < 400:
-        log.warning(f"{url} redirects without end, so the site counts as having no robots.txt")
+        log.info(f"{url} redirects without end, so the site counts as having no robots.txt")
     return Robots(reply.body.decode("utf-8-sig", errors="replace") if reply.status == 200 else "")

@@ -14,6 +14,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.errors import CrawlError
+from crawler.system.spelling import option
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.languages import DOTTED_I
 from crawler.wiki.rules import SPECIAL, Wiki
@@ -81,7 +82,7 @@ class WikiPage:
         if not self.article_path and not wiki.title_in_url(self._url):
             raise CrawlError(
                 f"{self._url} shows no link to an article, and the wiki's API does not answer; "
-                "give --site the address of an article that has links"
+                f"give {option('site')} the address of an article that has links"
             )
         titles = filter(None, map(wiki.title_in_url, self._urls(SPECIAL_PAGE_LINK)))
         special = {title.partition(":")[0]: SPECIAL for title in titles if ":" in title}

@@ -10,6 +10,7 @@ from crawler.errors import CrawlError, FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api, Json
 from crawler.sources.api_source import exists, pages_in
 from crawler.store.state import CrawlState
+from crawler.system.spelling import option
 from crawler.wiki.category_names import CATEGORY, category_title
 from crawler.wiki.rules import FILE, Wiki
 from crawler.wiki.titles import to_slug
@@ -34,8 +35,8 @@ class CategoryLister:
         """The category's name as the wiki spells it. Raises if the wiki has no such category."""
         if not (name := category_title(self._wiki, typed)):
             raise CrawlError(
-                f"--seed-category: no category of {self._wiki.origin} can be called {typed!r}; "
-                "give its name or its URL, and check --site"
+                f"{option('seed_category')}: no category of {self._wiki.origin} can be called "
+                f"{typed!r}; give its name or its URL, and check {option('site')}"
             )
         key = f"{MEMBERS}title {to_slug(name)}"
         if not (title := self._state.note(key)):
@@ -85,15 +86,15 @@ class CategoryLister:
             return _without_namespace(step["to"])
         for step in query.get("redirects", ()):
             raise CrawlError(
-                f"--seed-category: the category {name!r} is empty, and redirects to "
+                f"{option('seed_category')}: the category {name!r} is empty, and redirects to "
                 f"{step['to']!r}; give that name"
             )
         if any(map(exists, pages_in(answer))):
             return name
         near = ", ".join(map(repr, self._near_names(name)))
         raise CrawlError(
-            f"--seed-category: {self._wiki.origin} has no category {name!r}; "
-            + (f"did you mean {near}?" if near else "check the spelling and --site")
+            f"{option('seed_category')}: {self._wiki.origin} has no category {name!r}; "
+            + (f"did you mean {near}?" if near else f"check the spelling and {option('site')}")
         )
 
     def _near_names(self, name: str) -> list[str]:

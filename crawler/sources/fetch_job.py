@@ -48,9 +48,9 @@ class FetchJob(MRJob):
         settings, wiki = CrawlSettings(**share["settings"]), Wiki.from_json(share["wiki"])
         waiting, failures = set(share["slugs"]), 0
         with Client(
-            wiki.origin, Limits(**share["limits"]), share["agent"], settings.proxy
+            wiki.origin, Limits(**share["limits"]), share["agent"], settings.proxy, share["logins"]
         ) as client:
-            source = HtmlSource(client, wiki, Robots(share["robots"]), settings, share["rules"])
+            source = HtmlSource(client, wiki, Robots(share["robots"]), settings)
             for outcomes in source.fetch(share["slugs"]):
                 # Hadoop kills a silent task, and a Retry-After can be long.
                 self.set_status(f"{len(waiting)} pages to go")
@@ -68,7 +68,7 @@ class JobSource:
     batch_size = 10_000
 
     def __init__(
-        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings, rules: int,
+        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings,
         mrjob_args: Sequence[str], folder: Path,
     ) -> None:  # fmt: skip
         self._tasks = min(client.limits.connections, MOST_TASKS)
@@ -78,9 +78,9 @@ class JobSource:
         self._context = {
             "settings": asdict(settings),
             "wiki": wiki.to_json(),
-            "rules": rules,
             "robots": robots.text,
             "agent": client.agent,
+            "logins": client.logins,
             "limits": asdict(share_of(client.limits, self._tasks, robots.crawl_delay)),
         }
 

@@ -28,16 +28,16 @@ FIRST_PAGES_SAMPLED, THEN_ONE_IN = 100, 20
 class HtmlSource:
     batch_size = 500
 
-    def __init__(
-        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings, rules: int
-    ) -> None:
-        """`rules` is the version of the rules for prose."""
+    def __init__(self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings) -> None:
         self._client, self._wiki, self._robots = client, wiki, robots
         self._namespaces = wiki.namespace_ids(settings.namespaces)
         self._extractor = Extractor(
-            wiki, settings.link_scope, self._namespaces, settings.parser,
-            not_prose(rules, settings.not_prose),
-        )  # fmt: skip
+            wiki,
+            settings.link_scope,
+            self._namespaces,
+            settings.parser,
+            not_prose(settings.not_prose),
+        )
         self._wants_boxes, self._articles = settings.link_scope == "prose", count()
         self._interval = max(client.limits.page_interval, robots.crawl_delay)
 

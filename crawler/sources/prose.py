@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 RULES_VERSION = 2
-"""A crawl keeps to the version that it began with, so that all its pages are read alike."""
+"""Raise it when the rules change, so that crawls with pages of the earlier rules say so."""
 
 _ENGLISH = (
     ".navbox, .sidebar, .infobox, .hatnote, .metadata, .noprint, .references, .reflist, "
@@ -25,14 +25,11 @@ _KNOWN_NAMES = {
     "fr, pt": ".bandeau-section, .bandeau-container, .homonymie, .wd_identifiers, .ouvrage",
     "cs, ja, zh, ar": ".catlinks, cite.book, .mbox-small, .sistersitebox, .sisterlinks",
 }
-_BY_VERSION = {
-    1: _ENGLISH,
-    2: ", ".join([_MARKERS, _PATTERNS, _ENGLISH, *_KNOWN_NAMES.values()]),
-}
+_ALL = ", ".join([_MARKERS, _PATTERNS, _ENGLISH, *_KNOWN_NAMES.values()])
 # Testing first whether an element could match at all makes the long list a third cheaper to apply.
 _HAS_A_NAME = ":is([class], [id], [role], nav, aside)"
 
 
-def not_prose(version: int, own: Iterable[str] = ()) -> str:
+def not_prose(own: Iterable[str] = ()) -> str:
     """One selector for everything that is cut from an article. `own` are the user's selectors."""
-    return ", ".join([f"{_HAS_A_NAME}:is({_BY_VERSION[version]})", *own])
+    return ", ".join([f"{_HAS_A_NAME}:is({_ALL})", *own])

@@ -1,12 +1,22 @@
 """A cache over a source: it asks the site only about titles that the state knows nothing of."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from crawler.errors import CrawlError
 from crawler.store.outcomes import FAILURES_IN_A_ROW, Outcome, OutcomeKind, Outcomes, Source
 from crawler.store.state import OUTDATED, CrawlState
+from crawler.system.spelling import option
 
 ASKED_AGAIN = (OutcomeKind.FAILED, OutcomeKind.BARRED)
+
+
+class NoRequests:
+    """A source that learns nothing, for a walk over the saved pages alone."""
+
+    batch_size = 10_000
+
+    def fetch(self, slugs: Sequence[str]) -> Iterator[Outcomes]:
+        return iter(())
 
 
 class CachedSource:
@@ -66,6 +76,6 @@ class CachedSource:
                 if self._failures_in_a_row >= FAILURES_IN_A_ROW:
                     raise CrawlError(
                         f"{FAILURES_IN_A_ROW} pages in a row failed, the last being {slug}: "
-                        f"{outcome.text}. The crawl is saved; check the network and --contact, "
-                        "then run the same command to resume"
+                        f"{outcome.text}. The crawl is saved; check the network and "
+                        f"{option('contact')}, then run the same command to resume"
                     )

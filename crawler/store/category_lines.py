@@ -44,18 +44,13 @@ def each_line(path: Path) -> Iterator[Line]:
             yield line
 
 
-def read_lines(path: Path) -> tuple[dict[str, Categories], dict[str, list[str]]]:
-    """The categories by URL, and the tree. Both are empty if the file is absent or damaged."""
-    pages, tree = {}, {}
+def read_pages(path: Path) -> dict[str, Categories]:
+    """Each page's categories, by its URL. Empty if the file is absent or damaged."""
     try:
-        for line in each_line(path):
-            if line.is_page:
-                pages[line.name] = categories(line.listed, line.hidden)
-            else:
-                tree[line.name] = line.listed
+        pages = (line for line in each_line(path) if line.is_page)
+        return {line.name: categories(line.listed, line.hidden) for line in pages}
     except (FileNotFoundError, ValueError):
-        return {}, {}
-    return pages, tree
+        return {}
 
 
 def _line(value: dict[str, object]) -> str:

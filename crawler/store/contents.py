@@ -12,6 +12,7 @@ from crawler.store.file_names import (
     DOWNLOADS_FILE,
     LINK_FILES,
     NEWER_RUN,
+    NO_TEXT_FILE,
     NUMBERED_FILE,
     PAGE_CRAWL_FILES,
     PAGE_IDS_FILE,
@@ -31,6 +32,7 @@ CRAWL_FILES = (
     PAGE_IDS_FILE,
     NUMBERED_FILE,
     CATEGORIES_FILE,
+    NO_TEXT_FILE,
     RUN_FILE,
     DOWNLOADS_FILE,
 )
@@ -60,7 +62,7 @@ class CrawlContents:
         self.has_records = {RECORDS_FILE, WIKI_FILE} <= self._present
         self.downloads = _downloaded_names(folder / list_name)
         of_pages = PAGE_PROPS_FILE, PAGE_IDS_FILE, CATEGORY_LINES_FILE, CATEGORIES_FILE
-        self.link_files = self._existing((*LINK_FILES, *of_pages))
+        self.link_files = self._existing((*LINK_FILES, NO_TEXT_FILE, *of_pages))
         self.numbered_files = self._existing([NUMBERED_FILE])
         self.dumps = self._existing(sorted(n for n in self._present if n.endswith(SQL_DUMP)))
         """Finished downloads, and any dumps that a user has put here."""

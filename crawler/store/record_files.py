@@ -5,11 +5,12 @@ import heapq
 import json
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack
 from json.encoder import encode_basestring as quoted
 from operator import itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from crawler.errors import CrawlError
 from crawler.store import category_lines
@@ -22,9 +23,10 @@ from crawler.store.file_names import (
     REDIRECTS_FILE,
 )
 from crawler.store.outcomes import Outcome, OutcomeKind, count_slugs
-from crawler.store.state import CATEGORY_TREE, HAS_CATEGORIES, HAS_PAGE_PROPS, OUTDATED, CrawlState
+from crawler.store.state import HAS_PAGE_PROPS, OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
 from crawler.system.atomic_write import replacing
+from crawler.system.spelling import options
 from crawler.wiki.page_props import PageProps, page_props
 from crawler.wiki.rules import Wiki
 
@@ -38,11 +40,23 @@ FILES = {
 }
 
 
-def write_records(state: CrawlState, folder: Path, stopped_because: str) -> CrawlSummary:
+class Selection(NamedTuple):
+    """What a new crawl with the current settings would have learnt. The state may hold more."""
+
+    visited: Container[str]
+    unused_look_ups: Container[str]
+    category_tree: dict[str, list[str]]
+    may_have_categories: bool
+
+
+def write_records(
+    state: CrawlState, selection: Selection, folder: Path, stopped_because: str
+) -> CrawlSummary:
     wiki = Wiki.from_json(state.note("wiki"))
     counts: Counter[str] = Counter()
     digest = hashlib.sha256(state.note("wiki").encode())
-    has_categories = next(state.pages_without_categories(), None) is None
+    lacking = state.pages_without_categories(selection.visited)
+    has_categories = selection.may_have_categories and next(lacking, None) is None
     if not has_categories:
         (folder / CATEGORY_LINES_FILE).unlink(missing_ok=True)
     with ExitStack() as stack:
@@ -57,7 +71,7 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
             categories_file.write(line)
             digest.update(line.encode())
 
-        for slug, outcome, is_fetched in _recorded_outcomes(state):
+        for slug, outcome, is_fetched in _recorded_outcomes(state, selection):
             if outcome.props:
                 line = _props_line(wiki.url_prefix + slug, outcome.props)
                 props_file.write(f"{line}\n")
@@ -76,8 +90,7 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
             if outcome.kind not in (OutcomeKind.FAILED, OutcomeKind.BARRED):
                 digest.update(f"{slug}\t{outcome.kind}\t{outcome.text}\n".encode())
         if has_categories:
-            state.set_note(HAS_CATEGORIES, True)
-            for line in category_lines.tree_lines(state.note(CATEGORY_TREE) or {}):
+            for line in category_lines.tree_lines(selection.category_tree):
                 write_categories(line)
     wiki.save(folder)
     return CrawlSummary(
@@ -96,12 +109,10 @@ def write_records(state: CrawlState, folder: Path, stopped_because: str) -> Craw
 
 
 def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
-    log.warning(f"rebuilding the crawl's state from {folder / RECORDS_FILE}")
+    log.info(f"rebuilding the crawl's state from {folder / RECORDS_FILE}")
     pages, props = 0, _saved_props(folder / PAGE_PROPS_FILE)
     state.set_note(HAS_PAGE_PROPS, props is not None)
-    categories, tree = category_lines.read_lines(folder / CATEGORY_LINES_FILE)
-    state.set_note(HAS_CATEGORIES, (folder / CATEGORY_LINES_FILE).exists())
-    state.set_note(CATEGORY_TREE, tree)
+    categories = category_lines.read_pages(folder / CATEGORY_LINES_FILE)
     for kind in (OutcomeKind.PAGE, OutcomeKind.REDIRECT, OutcomeKind.MISSING):
         path = folder / FILES[kind]
         if not path.exists():
@@ -111,7 +122,10 @@ def restore_state(state: CrawlState, folder: Path, wiki: Wiki) -> None:
                 slug, _, rest = line.rstrip("\n").replace(wiki.url_prefix, "").partition("\t")
                 outcome = Outcome(kind, rest.strip("{}'").replace("','", " "))
                 if _line(wiki.url_prefix, slug, outcome) != line:
-                    raise CrawlError(f"{path}:{number} is damaged; delete that line, or --restart")
+                    raise CrawlError(
+                        f"{path}:{number} is damaged; delete that line, "
+                        f"or add {options(restart=True)}"
+                    )
                 url = wiki.url_prefix + slug
                 if kind == OutcomeKind.PAGE:
                     outcome = outcome._replace(categories=categories.get(url))
@@ -129,16 +143,17 @@ def _saved_props(path: Path) -> dict[str, PageProps | None] | None:
         return None
 
 
-def _recorded_outcomes(state: CrawlState) -> Iterator[tuple[str, Outcome, bool]]:
+def _recorded_outcomes(
+    state: CrawlState, selection: Selection
+) -> Iterator[tuple[str, Outcome, bool]]:
     """Yield each title for the records, in order, with its outcome and whether it was fetched.
 
     If a title was both fetched and looked up, the outcome of the fetch is the one that counts.
     """
-    surplus = set(state.note("surplus") or ())
     saved = state.all_outcomes(read_ahead=True)
-    fetched = ((slug, o, True) for slug, o in saved if slug not in surplus)
-    stale = set(state.note("surplus look-ups") or ())
-    looked_up = ((slug, o, False) for slug, o in state.recordable_look_ups() if slug not in stale)
+    fetched = ((slug, o, True) for slug, o in saved if slug in selection.visited)
+    unused = selection.unused_look_ups
+    looked_up = ((slug, o, False) for slug, o in state.recordable_look_ups() if slug not in unused)
     previous = None
     for slug, outcome, is_fetched in heapq.merge(fetched, looked_up, key=itemgetter(0)):
         if slug == previous:

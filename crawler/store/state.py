@@ -10,7 +10,7 @@ import signal
 import sqlite3
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -43,12 +43,11 @@ REFRESHING = "pages before refresh"
 """The note that is set while a refresh is unfinished."""
 HAS_PAGE_PROPS = "has page props"
 """The note that is true if the wiki was asked for the `PageProps` of every saved page."""
-HAS_CATEGORIES = "has categories"
-"""The note that is set for good once the records have had every page's categories."""
-CATEGORY_TREE = "category tree"
-"""The note with the subcategories of each category for which they were listed."""
+SHOWS_NO_CATEGORIES = "shows no categories"
+"""The note that is true if some pages' HTML had no categories, so that they had to be asked for."""
 # Only a page with props has a second list in its row.
 _IS_RECORDABLE = f"""(value NOT LIKE '["{OutcomeKind.PAGE}"%' OR value LIKE '%]]')"""
+_HAS_FAILED = f"""value LIKE '["{OutcomeKind.FAILED}"%'"""
 
 # sqlitedict logs a traceback for each error that it also raises.
 logging.getLogger("sqlitedict").setLevel(logging.CRITICAL)
@@ -93,8 +92,11 @@ class CrawlState:
         bounds = [bound for section in sections for bound in (section, f"{section}\x7f")]
         self._delete(" OR ".join(["key >= ? AND key < ?"] * len(sections)), bounds, notes)
 
-    def forget_outdated(self, but: Iterable[str]) -> None:
-        kept = json.dumps([OUTDATED + slug for slug in but])
+    def forget_outdated(self) -> None:
+        """Remove the earlier versions of pages, except of those that could not be fetched again."""
+        outdated = set(self._slugs(OUTDATED))
+        failed = self._slugs(FETCHED, _HAS_FAILED) if outdated else ()
+        kept = json.dumps([OUTDATED + slug for slug in failed if slug in outdated])
         condition = "key > ? AND key < ? AND key NOT IN (SELECT value FROM json_each(?))"
         self._delete(condition, [OUTDATED, f"{OUTDATED}\x7f", kept], {})
 
@@ -137,14 +139,13 @@ class CrawlState:
         # Reading the table from end to end is quicker than jumping to each row from the index.
         return self._slugs(LOOKED_UP, _IS_RECORDABLE, f"{TABLE} NOT INDEXED")
 
-    def pages_without_categories(self) -> Iterator[tuple[str, str, Outcome]]:
-        """The pages of the records whose categories are unknown, each with its section and slug."""
+    def pages_without_categories(self, among: Container[str]) -> Iterator[tuple[str, str, Outcome]]:
+        """The pages among these whose categories are unknown, each with its section and slug."""
         # Only known categories end a row with `true`.
         condition = f"""value LIKE '["{OutcomeKind.PAGE}"%' AND value NOT LIKE '%true]]'"""
-        surplus = set(self.note("surplus") or ())
         for section in (FETCHED, OUTDATED):
             for slug, row in self._scan(section, condition=condition):
-                if slug not in surplus and (section == FETCHED or self._has_failed(slug)):
+                if slug in among and (section == FETCHED or self._has_failed(slug)):
                     yield section, slug, outcome_from_json(row)
 
     def _has_failed(self, slug: str) -> bool:

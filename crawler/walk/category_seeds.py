@@ -6,7 +6,8 @@ from crawler.errors import CrawlError
 from crawler.net.api import Api
 from crawler.settings import CrawlSettings, Progress
 from crawler.sources.category_members import CategoryLister
-from crawler.store.state import CATEGORY_TREE, REFRESHING, CrawlState
+from crawler.store.state import CrawlState
+from crawler.system.spelling import option
 from crawler.wiki.category_names import Topic, typed_topic
 from crawler.wiki.rules import Wiki
 
@@ -17,8 +18,7 @@ Tree = dict[str, list[str]]
 
 def category_seeds(
     settings: CrawlSettings, wiki: Wiki, api: Api, state: CrawlState, progress: Progress
-) -> list[str]:
-    """Also saves the tree, with whatever earlier seeds showed of it."""
+) -> tuple[list[str], Tree]:
     lister, namespaces = CategoryLister(api, wiki, state), wiki.namespace_ids(settings.namespaces)
     # Every name is checked before any long listing.
     typed = map(typed_topic, settings.seed_category)
@@ -27,18 +27,7 @@ def category_seeds(
     tree: Tree = {}
     for topic in topics:
         seeds |= _pages_of(topic, lister, namespaces, tree, progress)
-    earlier: Tree = state.note(CATEGORY_TREE) or {}
-    if state.note(REFRESHING):
-        others = sorted(earlier.keys() - tree.keys()) if wiki.api_path else []
-        for done, category in enumerate(others, 1):
-            parts = lister.members(category, frozenset())
-            tree[category] = sorted({name for part in parts for name in part.subcategories})
-            progress("listing subcategories", done, len(others))
-    else:
-        tree = earlier | tree
-    if tree != earlier:
-        state.set_note(CATEGORY_TREE, tree)
-    return list(seeds)
+    return list(seeds), tree
 
 
 def _pages_of(
@@ -67,8 +56,8 @@ def _pages_of(
     if not slugs:
         lister.forget(notes)  # The next run must see any page that is added meanwhile.
         raise CrawlError(
-            f"--seed-category: the category {topic.category!r} comes to {came_to}; give another "
-            "one, a greater depth such as #all, or other --namespaces"
+            f"{option('seed_category')}: the category {topic.category!r} comes to {came_to}; "
+            f"give another one, a greater depth such as #all, or other {option('namespaces')}"
         )
     log.info(f"seed category {topic.category}: {came_to}")
     return slugs

@@ -1,17 +1,12 @@
-"""What happens when a crawl is continued with other settings than it began with."""
+"""Refuse to continue a crawl with settings whose pages cannot be mixed with the saved ones."""
 
-import hashlib
-import logging
 from pathlib import Path
 
 from crawler.errors import CrawlError
-from crawler.settings import ALL, CrawlSettings
-from crawler.store.state import REFRESHING, CrawlState
-from crawler.walk.frontier import Numbering
-from crawler.walk.loop import Walk
+from crawler.settings import start_anew
+from crawler.store.state import CrawlState
+from crawler.system.spelling import options
 from crawler.wiki.rules import Wiki
-
-log = logging.getLogger(__name__)
 
 
 def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
@@ -40,48 +35,10 @@ def refuse_other_wiki(state: CrawlState, folder: Path, wiki: Wiki) -> None:
 
 def _cannot_mix(folder: Path, name: str, earlier: object, value: object) -> CrawlError:
     return CrawlError(
-        f"{folder} holds a crawl with --{name} {earlier}, which cannot be mixed with "
-        f"{value}; use another --dir, or add --restart to discard it"
+        f"{folder} holds a crawl with {options(**{name: _as_typed(earlier)})}, which cannot be "
+        f"mixed with {_as_typed(value)}; {start_anew('it')}"
     )
 
 
-def have_settings_changed(
-    state: CrawlState, settings: CrawlSettings, seeds: list[str], limit: float
-) -> bool:
-    """Save the settings, and return whether the records must keep the pages of earlier settings.
-
-    They must if, at any time since pages were saved, the seeds, order or depth changed or the page
-    limit fell. A refresh drops those pages, because its result is that of a new crawl.
-    """
-    digest = hashlib.sha256(" ".join(seeds).encode()).hexdigest()
-    current = [digest, settings.order, settings.max_depth]
-    earlier = state.note("course")  # The name under which released crawls have saved it.
-    changed = earlier is None or earlier != current or limit < float(state.note("limit"))
-    keeps_all = bool(state.note("pages") and (changed or state.note("keeps all")))
-    if keeps_all and state.note(REFRESHING):
-        keeps_all = False
-        if state.note("keeps all") or not (settings.seeds == ALL or settings.seed_category):
-            log.warning("a refresh leaves out the pages that only earlier settings led to")
-    for name, value in (("course", current), ("limit", str(limit)), ("keeps all", keeps_all)):
-        state.set_note(name, value)
-    return keeps_all
-
-
-def choose_records(state: CrawlState, walk: Walk, looked_up: Numbering, keeps_all: bool) -> None:
-    """Leave out of the records whatever a new crawl with these settings would not have learnt.
-
-    That means pages that were fetched in place of ones that had failed, and look-ups that were made
-    for a smaller crawl. They stay in the state, so a later run need not ask for them again.
-    """
-    earlier_pages = (state.note("pages") or 0) - walk.pages
-    if keeps_all and earlier_pages > 0:
-        log.warning(
-            f"the records also keep {earlier_pages:,} pages that were crawled under earlier "
-            "settings; for a crawl of these settings alone, use another --dir"
-        )
-        fetched, stale = [], []
-    else:
-        fetched = [slug for slug in state.slugs() if slug not in walk.visited]
-        stale = list(looked_up.unknown(state.recordable_slugs()))
-    state.set_note("surplus", fetched)
-    state.set_note("surplus look-ups", stale)
+def _as_typed(value: object) -> object:
+    return ",".join(map(str, value)) if isinstance(value, list) else value

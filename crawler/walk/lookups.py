@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api
@@ -23,31 +24,51 @@ FEWEST_TITLES = 500
 T = TypeVar("T")
 
 
-def resolve_uncrawled(api: Api, walk: Walk, state: CrawlState, progress: Progress) -> Numbering:
-    """Ask the API which of the most-linked uncrawled titles are redirects or missing.
+class LookUps(NamedTuple):
+    recorded: Numbering
+    """The titles whose look-ups belong in the records, redirect targets included."""
+    unanswered: int
 
-    Return the titles whose look-ups belong in the records, redirect targets included.
+
+def resolve_uncrawled(
+    api: Api | None, walk: Walk, state: CrawlState, progress: Progress
+) -> LookUps:
+    """Learn which of the most-linked uncrawled titles are redirects or missing.
+
+    Without `api`, only the saved answers are used.
     """
     uncrawled = (slug for slug in walk.frontier.by_in_links() if slug not in walk.visited)
     allowed = max(FEWEST_TITLES, TITLES_PER_CRAWLED_PAGE * walk.pages)
     total = min(allowed, len(walk.frontier) - len(walk.visited))
     recorded = Numbering()
-    can_ask = True
+    unanswered = 0
     for number, part in enumerate(_batches(islice(uncrawled, total), ROWS_PER_QUERY)):
         known = state.outcomes(part, LOOKED_UP)
         unknown = ((place, slug) for place, slug in enumerate(part, 1) if slug not in known)
         try:
-            for batch in _batches(unknown, TITLES_PER_REQUEST) if can_ask else ():
+            for batch in _batches(unknown, TITLES_PER_REQUEST):
+                if not api:
+                    break
                 known |= _ask(api, [slug for _, slug in batch], state)
                 progress("resolving redirects", number * ROWS_PER_QUERY + batch[-1][0], total)
         except FetchError as error:
-            can_ask = False
-            log.warning(
-                f"redirects among uncrawled pages are left unresolved ({error}), so some pages "
-                "may share their rank with an alias; `wikisurf crawl` tries again"
-            )
-        _add_with_targets({slug: known[slug] for slug in part if slug in known}, state, recorded)
-    return recorded
+            api = None
+            log.info(f"the API did not say which uncrawled titles are redirects: {error}")
+        answers = {slug: known[slug] for slug in part if slug in known}
+        unanswered += len(part) - len(answers)
+        _add_with_targets(answers, state, recorded)
+    return LookUps(recorded, unanswered)
+
+
+def missing_titles(api: Api, slugs: list[str]) -> list[str]:
+    """Those that the API says do not exist. Nothing is saved, and a failure is passed over."""
+    missing: list[str] = []
+    with suppress(FetchError):
+        for batch in _batches(iter(slugs), TITLES_PER_REQUEST):
+            outcomes = look_up(api, batch)
+            absent = {slug for slug in outcomes if outcomes[slug].kind == OutcomeKind.MISSING}
+            missing += [slug for slug in batch if slug in absent]
+    return missing
 
 
 def _add_with_targets(outcomes: Outcomes, state: CrawlState, recorded: Numbering) -> None:

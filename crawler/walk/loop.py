@@ -29,6 +29,8 @@ class Walk:
         self.visited: dict[str, OutcomeKind] = {}
         self.failures: dict[str, str] = {}
         self.pages, self.has_links = 0, False
+        self.is_cut_short = False
+        """Whether the source left a title unanswered, as one that makes no requests does."""
         self._expected: float = math.inf
 
     def visit_seeds(self, seeds: Sequence[str], limit: float) -> None:
@@ -38,19 +40,24 @@ class Walk:
 
     def follow_links(self, limit: float) -> str:
         """Visit linked pages until `limit` is reached or none is left. Return why it ended."""
-        while self.pages < limit:
+        while self._goes_on(limit):
             batch = self.frontier.take(BATCH)
             if not batch and self.frontier.has_untaken():
-                return f"it reached --max-depth {self._settings.max_depth}"
+                return f"it reached the depth limit of {self._settings.max_depth}"
             if not batch:
                 return "no linked page is left"
             self._visit(batch, limit)
-        return f"it reached --max-pages {limit}"
+        if self.is_cut_short:
+            return "it was interrupted"
+        return f"it reached the limit of {limit:,} {'page' if limit == 1 else 'pages'}"
+
+    def _goes_on(self, limit: float) -> bool:
+        return self.pages < limit and not self.is_cut_short
 
     def _visit(self, slugs: Sequence[str], limit: float) -> None:
         start = 0
         # Redirects and missing pages do not count towards the limit, so this may take rounds.
-        while start < len(slugs) and self.pages < limit:
+        while start < len(slugs) and self._goes_on(limit):
             size = int(min(limit - self.pages, self._source.batch_size))
             part = [slug for slug in slugs[start : start + size] if slug not in self.visited]
             start += size
@@ -70,6 +77,9 @@ class Walk:
 
         while slugs:
             outcomes |= self._source.get(slugs, on_fetch)
+            if not outcomes.keys() >= set(slugs):
+                self.is_cut_short = True
+                break
             targets = {o.text: None for o in outcomes.values() if o.kind == OutcomeKind.REDIRECT}
             slugs = [t for t in targets if t not in outcomes and t not in self.visited]
             slugs = list(filter(self._follows, slugs))
@@ -91,6 +101,10 @@ class Walk:
                 elif outcome.kind == OutcomeKind.REDIRECT:
                     targets.append(_leads_to(outcome, depth))
                     slug = outcome.text
+                    # The API's reply also tells of a target in another namespace. The saved
+                    # replies of a resumed walk would not, and both walks must end alike.
+                    if not self._follows(slug):
+                        break
         nearer = self.frontier.withdraw(targets) + self.frontier.add_links(links)
         if self._settings.max_depth is not None:
             self._pass_on_depths(nearer)

@@ -1,7 +1,7 @@
 """Get the categories of the pages that were saved without them. Their links stay as they are."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 
 from crawler.errors import CrawlError, FetchError
@@ -17,29 +17,44 @@ from crawler.store.outcomes import (
     Outcomes,
     Source,
 )
-from crawler.store.state import HAS_CATEGORIES, REFRESHING, CrawlState
+from crawler.store.state import REFRESHING, SHOWS_NO_CATEGORIES, CrawlState
+from crawler.system.spelling import options
 from crawler.wiki.titles import to_title
 
 log = logging.getLogger(__name__)
 
 
-def wants_categories(settings: CrawlSettings, state: CrawlState) -> bool:
-    """Whether categories are worth further requests. A crawl that has them keeps getting them."""
-    return bool(settings.with_categories or settings.seed_category or state.note(HAS_CATEGORIES))
+def wants_categories(settings: CrawlSettings) -> bool:
+    """Whether categories are worth further requests."""
+    return bool(settings.with_categories or settings.seed_category)
+
+
+def may_have_categories(settings: CrawlSettings, state: CrawlState) -> bool:
+    """False if the state has categories only because earlier settings asked for them."""
+    come_with_pages = settings.source == "html" and not state.note(SHOWS_NO_CATEGORIES)
+    return come_with_pages or wants_categories(settings)
 
 
 def fill_in_categories(
-    state: CrawlState, settings: CrawlSettings, api: Api | None, source: Source, progress: Progress
+    state: CrawlState,
+    pages: Container[str],
+    settings: CrawlSettings,
+    api: Api | None,
+    source: Source,
+    progress: Progress,
 ) -> None:
     """`api` is None if the wiki has none, and then the pages are fetched again from `source`."""
     is_html_refresh = settings.source == "html" and state.note(REFRESHING)
-    if not (wants_categories(settings, state) or (is_html_refresh and api)):
+    if not (wants_categories(settings) or (is_html_refresh and api)):
         return
-    lacking = [
-        (section, slug)
-        for section, slug, saved in state.pages_without_categories()
-        if api or saved.categories is None
-    ]
+    lacking = []
+    for section, slug, outcome in state.pages_without_categories(pages):
+        if outcome.categories is None:
+            lacking.append((section, slug))
+        elif wants_categories(settings):
+            state.set_note(SHOWS_NO_CATEGORIES, True)
+            if api:
+                lacking.append((section, slug))
     gone: list[str] = []
     done = 0
     for section, saved in _batches(
@@ -50,12 +65,13 @@ def fill_in_categories(
             state.record({slug: saved[slug]._replace(categories=found or NO_CATEGORIES)}, section)
             progress("getting categories", done := done + 1, len(lacking))
     if gone:
-        log.warning(
+        log.info(
             f"{len(gone):,} crawled pages, such as {to_title(gone[0])!r}, have since been deleted "
-            "or made redirects, so they have no categories; --refresh brings the crawl up to date"
+            f"or made redirects, so they have no categories; {options(refresh=True)} brings the "
+            "crawl up to date"
         )
     if not api:
-        _settle_unshown(state)
+        _settle_unshown(state, pages)
 
 
 def _batches(
@@ -93,22 +109,22 @@ def _fetched(source: Source, saved: Outcomes) -> Iterator[tuple[str, Categories 
     if failures:
         raise CrawlError(
             f"cannot fetch {failures[0]} for its categories; the same command tries again, and "
-            "--restart makes a new crawl without the pages that fail"
+            f"{options(restart=True)} makes a new crawl without the pages that fail"
         )
 
 
-def _settle_unshown(state: CrawlState) -> None:
+def _settle_unshown(state: CrawlState, pages: Container[str]) -> None:
     """If a skin shows categories on some pages, those on which it shows nothing have none."""
-    silent = [(section, slug) for section, slug, _ in state.pages_without_categories()]
+    silent = [(section, slug) for section, slug, _ in state.pages_without_categories(pages)]
     if not silent:
         return
     shown = (outcome.categories for _, outcome in state.all_outcomes())
     if not any(found not in (None, UNSHOWN, NO_CATEGORIES) for found in shown):
         raise CrawlError(
             "this wiki's pages show no categories, and its API does not answer; go on with "
-            "--no-with-categories, or convert the wiki's XML dump, which has them"
+            f"{options(with_categories=False)}, or convert the wiki's XML dump, which has them"
         )
-    log.warning(
+    log.info(
         f"{len(silent):,} pages, such as {to_title(silent[0][1])!r}, show no sign of categories, "
         "and count as having none"
     )

@@ -1,7 +1,5 @@
-"""All pages of a crawl are read by the same rules, until a refresh fetches them again."""
+"""The rules by which a crawl's saved pages were read. Only a refresh reads them again."""
 
-import logging
-from collections.abc import Iterable
 from pathlib import Path
 
 from crawler.errors import CrawlError
@@ -9,17 +7,15 @@ from crawler.settings import CrawlSettings
 from crawler.sources.html_parsers import is_selector
 from crawler.sources.prose import RULES_VERSION
 from crawler.store.state import CrawlState
-from crawler.system.shell import quoted
+from crawler.system.spelling import option, options
 from crawler.wiki.rules import Wiki
-
-log = logging.getLogger(__name__)
 
 
 def check_selectors(settings: CrawlSettings) -> None:
     for selector in settings.not_prose:
         if not is_selector(selector, settings.parser):
             raise CrawlError(
-                f"--not-prose takes a CSS selector, such as .navbox or 'table#facts', "
+                f"{option('not_prose')} takes a CSS selector, such as .navbox or 'table#facts', "
                 f"not {selector!r}"
             )
 
@@ -29,10 +25,6 @@ def current_rules(settings: CrawlSettings, wiki: Wiki) -> dict[str, object]:
     return {"wiki": wiki.to_json(), "prose rules": RULES_VERSION, "not prose": settings.not_prose}
 
 
-def saved_version(state: CrawlState) -> int:
-    return int(state.note("prose rules") or 1)
-
-
 def are_outdated(state: CrawlState, settings: CrawlSettings, wiki: Wiki) -> bool:
     """Whether an unchanged page could give other links now than when it was saved."""
     if settings.source != "html":
@@ -40,28 +32,20 @@ def are_outdated(state: CrawlState, settings: CrawlSettings, wiki: Wiki) -> bool
     earlier = Wiki.from_json(state.note("wiki"))
     if (earlier.main_page_path, earlier.variant_paths) != (wiki.main_page_path, wiki.variant_paths):
         return True
-    is_old = settings.link_scope == "prose" and saved_version(state) != RULES_VERSION
+    is_old = settings.link_scope == "prose" and state.note("prose rules") != RULES_VERSION
     return is_old or _selectors(state) != settings.not_prose
 
 
-def keep_to_saved_rules(
-    state: CrawlState, folder: Path, settings: CrawlSettings, wiki: Wiki
-) -> None:
-    if (selectors := _selectors(state)) != settings.not_prose:
+def refuse_other_selectors(state: CrawlState, folder: Path, settings: CrawlSettings) -> None:
+    selectors = _selectors(state)
+    if selectors != settings.not_prose:
+        earlier = options(not_prose=selectors) if selectors else f"no {option('not_prose')}"
+        given = options(not_prose=settings.not_prose) if settings.not_prose else "none"
         raise CrawlError(
-            f"{folder} holds a crawl with {as_flags(selectors) or 'no --not-prose'}, which cannot "
-            f"be mixed with {as_flags(settings.not_prose) or 'none'}; add --refresh to fetch its "
-            "pages again, or --restart to discard it"
+            f"{folder} holds a crawl with {earlier}, which cannot be mixed with {given}; add "
+            f"{options(refresh=True)} to fetch its pages again, or {options(restart=True)} to "
+            "discard it"
         )
-    if are_outdated(state, settings, wiki):
-        log.warning(
-            "this crawl was begun under older rules for which links count, and is extended under "
-            "them; --refresh fetches its pages again under today's"
-        )
-
-
-def as_flags(selectors: Iterable[str]) -> str:
-    return " ".join(f"--not-prose {quoted(selector)}" for selector in selectors)
 
 
 def _selectors(state: CrawlState) -> tuple[str, ...]:

@@ -18,6 +18,7 @@ from crawler.sources.category_members import MEMBERS
 from crawler.store.cached_source import ASKED_AGAIN
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.store.state import BOXES, FETCHED, LOOKED_UP, NOTE, PAGE_ID, REFRESHING, CrawlState
+from crawler.system.spelling import command
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +59,7 @@ def forget_changed(
         except FetchError as error:
             raise CrawlError(
                 f"cannot ask the API which pages changed: {error}; the crawl's records are as "
-                "they were, and `wikisurf crawl` goes on with the refresh"
+                f"they were, and {command('run', refresh=True)} goes on with the refresh"
             ) from error
         valid = {slug: now for slug, now in holding.items() if may_fetch(slug)}
         state.record({slug: now for slug, now in valid.items() if now != saved[slug]})

@@ -5,14 +5,16 @@ import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from crawler.errors import CrawlError
 from crawler.net.api import Api
 from crawler.settings import ALL, CrawlSettings, Progress, seed_file_digest
 from crawler.sources.all_pages import all_pages
 from crawler.store.state import CrawlState
+from crawler.system.spelling import option, options
 from crawler.text.decoding import DecodingError
-from crawler.walk.category_seeds import category_seeds
+from crawler.walk.category_seeds import Tree, category_seeds
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
 from crawler.wiki.hosts import plain_host
 from crawler.wiki.page_lists import page_lists
@@ -28,20 +30,48 @@ EXAMPLES_SHOWN = 3
 _WITHOUT_SCHEME = re.compile(r"([\w.:-]+\.[\w:-]+)/")
 
 
+class Seeds(NamedTuple):
+    slugs: list[str]
+    category_tree: Tree
+    """The subcategories that were listed on the way to the pages of seed categories."""
+
+
 def chosen_seeds(
-    settings: CrawlSettings, wiki: Wiki, api: Api, state: CrawlState, progress: Progress
+    settings: CrawlSettings,
+    wiki: Wiki,
+    api: Api,
+    state: CrawlState,
+    progress: Progress,
+    as_saved: bool = False,
+) -> Seeds:
+    """With `as_saved`, a seeds file counts as it was when the crawl read it."""
+    named = _named_seeds(settings, wiki, state, as_saved)
+    members, tree = category_seeds(settings, wiki, api, state, progress)
+    slugs = list(dict.fromkeys(named + members)) if members else named
+    if settings.seeds == ALL:
+        enough = settings.max_pages if isinstance(settings.max_pages, int) else math.inf
+        slugs += all_pages(api, wiki.namespace_ids(settings.namespaces), state, enough, progress)
+    return Seeds(slugs, tree)
+
+
+def typed_seeds(settings: CrawlSettings, wiki: Wiki) -> list[str]:
+    """The slugs of `settings.seed`. Unlike a line of a long file, each of them must be usable."""
+    slugs: dict[str, None] = {}
+    for seed in settings.seed:
+        slug = _slug_of(seed, wiki)
+        if not slug:
+            raise CrawlError(
+                f"{options(seed=seed[:100])} is no title or URL of {wiki.origin}; correct it or "
+                f"leave it out, and check {option('site')}"
+            )
+        slugs[slug] = None
+    return list(slugs)
+
+
+def _named_seeds(
+    settings: CrawlSettings, wiki: Wiki, state: CrawlState, as_saved: bool
 ) -> list[str]:
-    named = _named_seeds(settings, wiki, state)
-    members = category_seeds(settings, wiki, api, state, progress)
-    seeds = list(dict.fromkeys(named + members)) if members else named
-    if settings.seeds != ALL:
-        return seeds
-    enough = settings.max_pages if isinstance(settings.max_pages, int) else math.inf
-    return seeds + all_pages(api, wiki.namespace_ids(settings.namespaces), state, enough, progress)
-
-
-def _named_seeds(settings: CrawlSettings, wiki: Wiki, state: CrawlState) -> list[str]:
-    typed = [("--seed", seed) for seed in settings.seed]
+    typed = [(option("seed"), seed) for seed in settings.seed]
     if settings.seeds == ALL or (settings.seed_category and not settings.seeds):
         return usable_slugs(typed, wiki) if typed else []
     if not settings.seeds:
@@ -50,6 +80,8 @@ def _named_seeds(settings: CrawlSettings, wiki: Wiki, state: CrawlState) -> list
     # The state keeps the parsed seeds, so that a crawl resumes without the file, and sooner.
     path, digest, copy = Path(settings.seeds), seed_file_digest(settings), state.note("seeds")
     given = [settings.seeds, *settings.seed]
+    if as_saved and copy and copy["given"] == given:
+        return list(copy["slugs"])
     is_current = copy and copy["given"] == given and digest in (copy["digest"], None)
     # An earlier release may have saved a Turkish seed with the wrong capital.
     if is_current and ((digest and not wiki.dotted_i) or not path.exists()):
@@ -66,8 +98,8 @@ def read_seed_file(path: Path, wiki: Wiki) -> list[tuple[str, str]]:
     except DecodingError as error:
         if isinstance(cause := error.__cause__, OSError) and cause.filename:
             raise CrawlError(
-                f"cannot read the seeds file {path}: {cause.strerror}; give --seeds a file of "
-                "titles or URLs, or `all`, or give one title with --seed"
+                f"cannot read the seeds file {path}: {cause.strerror}; give {option('seeds')} a "
+                f"file of titles or URLs, or `all`, or give one title with {option('seed')}"
             ) from error
         raise CrawlError(str(error)) from error
     if parts[0].has_only_items:
@@ -84,17 +116,21 @@ def usable_slugs(seeds: Iterable[tuple[str, str]], wiki: Wiki) -> list[str]:
     slugs: dict[str, None] = {}
     unusable = []
     for place, seed in seeds:
-        bare = _WITHOUT_SCHEME.match(seed)
-        is_address = bare and wiki.origin.endswith(f"//{plain_host(bare[1])}")
-        if slug := wiki.slug_of_typed(f"https://{seed}" if is_address else seed):
+        if slug := _slug_of(seed, wiki):
             slugs[slug] = None
         else:
             unusable.append(f"{place}: {seed[:100]!r}")
     examples = "; ".join(unusable[:EXAMPLES_SHOWN]) or "there are none"
     if not slugs:
-        raise CrawlError(f"no seed is a title or URL of {wiki.origin} ({examples}); check --site")
-    if unusable:
-        log.warning(
-            f"skipped {len(unusable):,} seeds that are no page of {wiki.origin}: {examples}"
+        raise CrawlError(
+            f"no seed is a title or URL of {wiki.origin} ({examples}); check {option('site')}"
         )
+    if unusable:
+        log.info(f"skipped {len(unusable):,} seeds that are no page of {wiki.origin}: {examples}")
     return list(slugs)
+
+
+def _slug_of(seed: str, wiki: Wiki) -> str | None:
+    bare = _WITHOUT_SCHEME.match(seed)
+    is_address = bare and wiki.origin.endswith(f"//{plain_host(bare[1])}")
+    return wiki.slug_of_typed(f"https://{seed}" if is_address else seed)

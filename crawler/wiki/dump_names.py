@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crawler.errors import CrawlError
+from crawler.system.spelling import option, options
 from crawler.wiki.hosts import host_name
 
 TABLES = ("page", "redirect", "linktarget", "pagelinks")
@@ -50,6 +51,12 @@ class DumpName(NamedTuple):
 
 def parse_name(path: Path) -> DumpName | None:
     match = _FILE.fullmatch(path.name)
+    return DumpName(*match.groups()) if match else None
+
+
+def parse_siteinfo_name(path: Path) -> DumpName | None:
+    """None unless the name tells the run, as Wikimedia's names do."""
+    match = re.match(rf"(\w+)-(\d{{8}}|latest)-({NAMESPACES_FILE})", path.name)
     return DumpName(*match.groups()) if match else None
 
 
@@ -102,8 +109,8 @@ def dumped_database(site: str) -> str:
     if database := database_of(site):
         return database
     raise CrawlError(
-        f"wikisurf cannot tell the name of {site} on a dump server; use --source api, "
-        "or give your own dump files to `wikisurf convert`"
+        f"wikisurf cannot tell the name of {site} on a dump server; "
+        f"use {options(source='api')}, or give your own dump files as {option('input')}"
     )
 
 

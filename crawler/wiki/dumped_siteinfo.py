@@ -33,6 +33,9 @@ class DumpedSiteinfo(NamedTuple):
         has_same_names = all(own.get(id_, name) == name for id_, name in names.items())
         return has_same_names and self.host in ("", host_name(wiki.origin))
 
+    def of_another_wiki(self, wiki: Wiki) -> str:
+        return f"{self.path} is of another wiki than the dump of {wiki.origin}"
+
 
 def read_siteinfo(path: Path) -> DumpedSiteinfo:
     try:

@@ -16,6 +16,31 @@ WIKIMEDIA_DOMAINS = (
 _WIKIMEDIA_ENDINGS = tuple(f".{domain}" for domain in WIKIMEDIA_DOMAINS)
 _MOBILE_LABEL = re.compile(r"(?<=\.)m\.(?=[^.]+\.[^.]+$)")
 _DEFAULT_PORT = re.compile(r":(80|443)$")
+_CREDENTIALS = re.compile(
+    r"""\s* (?: [\w+.-]+:// | (?=[^/@]*:) )  # Without a scheme or a colon, it is an email address.
+    (?P<credentials> [^/?\#]*
+    | [^/?\#\[]* : (?! \d*[/?\#] ) .*  # A password may hold a slash that nobody has escaped.
+    ) @""",
+    re.VERBOSE,
+)
+
+
+def without_credentials(url: str) -> str:
+    """The URL without its user name and password, as it may be saved or shown."""
+    match = _CREDENTIALS.match(url)
+    return url[: match.start("credentials")] + url[match.end() :] if match else url
+
+
+def credentials_in(url: str) -> str | None:
+    """The URL's `user:password`, still percent-encoded."""
+    match = _CREDENTIALS.match(url)
+    return match["credentials"] if match else None
+
+
+def origin_of(url: str) -> str:
+    """The scheme, the host and the port."""
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{parts.netloc}"
 
 
 def host_name(url: str) -> str:
@@ -57,8 +82,8 @@ def plain_host(netloc: str) -> str:
 
 
 def site_address(text: str) -> str:
-    """A site as a user gave it, with a scheme, and without the path to any one page."""
-    text = text.strip()
+    """A site as a user gave it, with a scheme, and without credentials or the path to a page."""
+    text = without_credentials(text).strip()
     try:
         parts = urlsplit(text if "://" in text else f"//{text}")
         valid = parts.hostname and parts.port != 0 and not re.search(r"[\s@'\"<>\\]", parts.netloc)
@@ -76,6 +101,7 @@ def site_address(text: str) -> str:
 
 def path_on_site(text: str) -> str:
     """The path and query of a site as a user gave it. They tell apart the wikis of one host."""
-    parts = urlsplit(text.strip() if "://" in text else f"//{text.strip()}")
+    text = without_credentials(text).strip()
+    parts = urlsplit(text if "://" in text else f"//{text}")
     path = parts.path + (f"?{parts.query}" if parts.query else "")
     return "" if path == "/" or is_wikimedia(site_address(text)) else path

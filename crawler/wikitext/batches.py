@@ -42,6 +42,8 @@ class ScannedPages(NamedTuple):
     """The wiki's own id for each page, as int32."""
     revisions: bytes
     """The id of each page's revision, as int64."""
+    lost_texts: bytes
+    """One byte a page: 1 if the dump has lost or hidden its text."""
 
 
 class ScannedCategories(NamedTuple):
@@ -106,6 +108,7 @@ class BatchScanner:
             links.lines,
             np.array([page.id for page in pages], "<i4").tobytes(),
             np.array([page.revision for page in pages], "<i8").tobytes(),
+            bytes(page.has_lost_text for page in pages),
         )
         counts.update(batches=1, pages=len(pages), links=len(links.pages))
         counts.update({f"{IN_NAMESPACE}{id_}": size for id_, size in sizes.items()})

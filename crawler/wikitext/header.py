@@ -7,6 +7,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from crawler.errors import CrawlError
+from crawler.system.spelling import option
 from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from crawler.wiki.category_names import CATEGORY
 from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
@@ -68,7 +69,7 @@ def _base(name: str, base: str | None, site: str) -> str:
         if site == ENGLISH_WIKIPEDIA:  # That is the default, so nobody has named the wiki.
             raise CrawlError(
                 f"{name} gives its wiki's address as {base[:100]!r}, which has no host; "
-                "give the wiki's address with --site"
+                f"give the wiki's address with {option('site')}"
             ) from None
         path = re.search(r"/index\.php(?:/|\?title=)", base)
         return f"{site.removesuffix('/wiki')}{path[0] if path else Wiki.article_path}Main_Page"

@@ -16,6 +16,7 @@ from crawler.errors import CrawlError
 from crawler.settings import Progress
 from crawler.system.background import in_parallel, prefetched
 from crawler.wiki.dump_names import iso_date
+from crawler.wiki.titles import to_title
 from crawler.wikitext.batches import ARTICLE
 from crawler.wikitext.numbered_scans import NumberedScans, Versions
 from crawler.wikitext.scan import Scan
@@ -44,6 +45,7 @@ class JoinedDump:
     ) -> None:
         """This takes over the table and the versions of `numbered`, to free their memory."""
         self._numbered, self._progress, self.wiki = numbered, progress, numbered.scans[0].wiki
+        self.scans = numbered.scans
         self.counts = sum((scan.counts for scan in numbered.scans), Counter[str]())
         typed = numbered.categories.joined(self.counts["pages"], respell, progress)
         versions = Versions(*map(np.concatenate, zip(*numbered.versions, strict=True)))
@@ -75,6 +77,9 @@ class JoinedDump:
         """The number of each redirect's target. An article's entry means nothing."""
         self.page_ids: Ids = versions.page_ids[newest]
         """The wiki's own id for each page. 0 if the XML gave none."""
+        is_lost = versions.has_lost_text[newest] & (self.kinds == ARTICLE)
+        self.lost_texts: Ids = np.flatnonzero(is_lost).astype(np.int32)
+        """The articles whose newest text the dump has lost or hidden. Their links are unknown."""
         numbers[order[self.pages :]] = RED
         self._page_of_name = numbers
         self._pages_by_variant = [numbers[names] for names in spellings]
@@ -110,6 +115,9 @@ class JoinedDump:
         for start, lines in zip(starts, in_parallel(self._lines, pieces), strict=True):
             yield lines
             self._progress("listing pages", start, end)
+
+    def titles(self, numbers: Ids) -> list[str]:
+        return list(map(to_title, self._lines(self.spans[numbers]).decode().split()))
 
     def _lines(self, packed: Ints) -> bytes:
         sizes = (packed & LOW_HALF) + 1

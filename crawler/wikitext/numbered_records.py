@@ -19,6 +19,8 @@ from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import FACTS, facts_if_whole
 
 SLUGS, OTHER_SLUGS, KINDS, TARGETS = "slugs", "other-slugs", "kinds", "targets"
+LOST_TEXTS = "lost-texts"
+"""This member has the numbers of the pages without a text. It is absent if there are none."""
 LINKS = "links-"
 """The member `links-N` has a count of pages from page N on, their out-degrees, and their links."""
 
@@ -30,6 +32,8 @@ def add_pages(archive: zipfile.ZipFile, dump: JoinedDump) -> None:
                 member.write(lines)
     archive.writestr(KINDS, dump.kinds.tobytes())
     archive.writestr(TARGETS, dump.redirect_targets.astype("<i4").tobytes())
+    if len(dump.lost_texts):
+        archive.writestr(LOST_TEXTS, dump.lost_texts.astype("<i4").tobytes())
 
 
 def add_links(archive: zipfile.ZipFile, first: int, counts: Ids, targets: Ids) -> None:
@@ -58,6 +62,10 @@ class NumberedRecords:
 
     def redirect_targets(self) -> Ids:
         return np.frombuffer(self._archive.read(TARGETS), "<i4")
+
+    def lost_texts(self) -> Ids:
+        has_some = LOST_TEXTS in self._archive.namelist()
+        return np.frombuffer(self._archive.read(LOST_TEXTS) if has_some else b"", "<i4")
 
     def copy_slugs(self, pages: Path, others: Path) -> None:
         for name, path in ((SLUGS, pages), (OTHER_SLUGS, others)):

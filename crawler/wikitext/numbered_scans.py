@@ -11,7 +11,7 @@ import numpy as np
 
 from crawler.arrays.lines import spans
 from crawler.arrays.name_table import NameTable, fingerprints
-from crawler.arrays.types import Bytes, Ids, Keys
+from crawler.arrays.types import Bytes, Flags, Ids, Keys
 from crawler.settings import Progress
 from crawler.system.background import prefetched
 from crawler.wikitext.batches import ARTICLE, ScannedCategories
@@ -25,6 +25,7 @@ _FIELDS = (
     "kinds",
     "page_ids",
     "times",
+    "lost_texts",
     *ScannedCategories._fields,
 )
 
@@ -36,6 +37,7 @@ class Versions(NamedTuple):
     kinds: Bytes
     redirect_targets: Ids
     page_ids: Ids
+    has_lost_text: Flags
 
 
 class NumberedScans:
@@ -52,20 +54,22 @@ class NumberedScans:
         count, first = scan.counts["pages"], self._batch_ends[-1]
         titles, leads_to, page_ids = (np.zeros(count, np.int32) for _ in range(3))
         kinds, done = np.empty(count, np.uint8), 0
+        has_lost_text = np.zeros(count, bool)
         batches = ((list(map(_hashed, batch[:3])), batch[3:]) for batch in scan.read(*_FIELDS))
-        for names, (kind, page_id, times, *categories) in prefetched(batches):
+        for names, (kind, page_id, times, lost, *categories) in prefetched(batches):
             own, redirects, targets = (self.table.numbers(*some) for some in names)
             self.categories.add(ScannedCategories._make(categories), first + done)
             span = slice(done, done := done + len(own))
             titles[span], kinds[span] = own, np.frombuffer(kind, np.uint8)
             leads_to[span][kinds[span] != ARTICLE] = redirects
             page_ids[span] = np.frombuffer(page_id, "<i4") if page_id else 0
+            has_lost_text[span] = np.frombuffer(lost, bool) if lost else False
             self.last_time = int(np.frombuffer(times, "<i8").max(initial=self.last_time))
             self._scratch.write(targets.data)
             self._batch_ends.append(first + done)
             progress(f"numbering the names in part {len(self.scans) + 1}", done, count)
         self.scans.append(scan)
-        self.versions.append(Versions(titles, kinds, leads_to, page_ids))
+        self.versions.append(Versions(titles, kinds, leads_to, page_ids, has_lost_text))
 
     def links(self, progress: Progress) -> Iterator[tuple[slice, Ids, Ids]]:
         """For each batch: its place among all versions, and its links.

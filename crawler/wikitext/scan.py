@@ -18,6 +18,7 @@ from typing import Any
 from crawler.errors import CrawlError
 from crawler.system.atomic_write import replacing
 from crawler.system.background import cores, in_parallel
+from crawler.system.spelling import options
 from crawler.text import deflate
 from crawler.text.decoding import DecodingError
 from crawler.text.input_file import DAMAGE, InputFile, OnRead
@@ -42,6 +43,7 @@ class Scan:
         with zipfile.ZipFile(path) as archive:
             facts = json.loads(archive.read(FACTS))
             self.has_page_ids = "0.page_ids" in archive.namelist()
+            self.knows_lost_texts = "0.lost_texts" in archive.namelist()
         self.wiki = Wiki.from_json(json.dumps(facts["wiki"]))
         self.counts = Counter[str](facts["counts"])
         """The numbers of `batches`, `pages` and `text_bytes`, and of links.
@@ -56,6 +58,9 @@ class Scan:
         )
         self.has_siteinfo: bool = facts.get("has_siteinfo", False)
         self.has_categories: bool = facts.get("has_categories", False)
+        self.marks_redirects: bool = facts.get("marks_redirects", False)
+        self.may_redirect: list[str] = facts.get("may_redirect", [])
+        """In a file that marks no redirects, the titles of the articles that may be redirects."""
 
     def read(self, *fields: str) -> Iterator[list[bytes]]:
         """These fields of each batch. A field that an earlier release did not save is empty."""
@@ -122,10 +127,17 @@ def scan_file(
                     archive.writestr(f"{counts['batches']}.{field}", content)
                 counts += batch_counts
             _check_for_links(file.name, counts)
-            facts = {"wiki": asdict(wiki), "rules": rules, "counts": counts}
-            known = {"variant_language": language, "has_siteinfo": bool(siteinfo)}
-            known["has_categories"] = True
-            archive.writestr(FACTS, json.dumps(facts | known))
+            facts = {
+                "wiki": asdict(wiki),
+                "rules": rules,
+                "counts": counts,
+                "variant_language": language,
+                "has_siteinfo": bool(siteinfo),
+                "has_categories": True,
+                "marks_redirects": dump.marks_redirects,
+                "may_redirect": [] if dump.marks_redirects else sorted(dump.may_redirect),
+            }
+            archive.writestr(FACTS, json.dumps(facts))
     except DecodingError as error:
         raise CrawlError(str(error)) from error
     return Scan(output)
@@ -136,5 +148,5 @@ def _check_for_links(name: str, counts: Counter[str]) -> None:
         raise CrawlError(
             f"{name} has only {counts['found']:,} links in {counts['text_bytes'] / 1000:,.0f} kB "
             "of text, so that is not ordinary wikitext; if its links are inside templates, try "
-            "--links written, or the SQL dumps of --source dump"
+            f"{options(links='written')}, or the SQL dumps of {options(source='dump')}"
         )

@@ -16,11 +16,12 @@ from crawler.arrays.link_runs import by_page
 from crawler.arrays.rows import distinct
 from crawler.arrays.types import Bytes, Ids, Ints, Offsets
 from crawler.settings import Progress
-from crawler.store.contents import note_own_files
+from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import (
     CATEGORIES_FILE,
     FAILED_FILE,
     MISSING_FILE,
+    NO_TEXT_FILE,
     NUMBERED_FILE,
     PAGE_IDS_FILE,
     RECORD_FILES,
@@ -73,6 +74,11 @@ def write_dump_records(
     with replacing(folder / NUMBERED_FILE) as file, zipfile.ZipFile(file.buffer, "w") as archive:
         numbered_records.add_pages(archive, dump)
         write(MISSING_FILE, printer.rows(MISSING_FILE, missing.reshape(-1, 1)))
+        if len(dump.lost_texts):
+            note_own_files(folder, [NO_TEXT_FILE])
+            write(NO_TEXT_FILE, printer.rows(NO_TEXT_FILE, dump.lost_texts.reshape(-1, 1)))
+        elif NO_TEXT_FILE in CrawlContents(folder).downloads:
+            (folder / NO_TEXT_FILE).unlink(missing_ok=True)
         write(REDIRECTS_FILE, printer.rows(REDIRECTS_FILE, pairs))
         write(RECORDS_FILE, printer.records(folder, archive))
         numbered_records.add_crcs(archive, crcs)

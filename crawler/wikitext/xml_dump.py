@@ -6,7 +6,6 @@ which is several times as fast.
 """
 
 import html
-import logging
 import re
 from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
@@ -17,12 +16,9 @@ from crawler.text.decoding import Readable
 from crawler.text.xml_root import BEFORE_ROOT_NAME
 from crawler.wikitext.typed_redirects import typed_redirect
 
-log = logging.getLogger(__name__)
-
 BYTES_PER_READ = 1 << 21
 # MediaWiki's own limit is 2 MiB.
 LONGEST_TEXT = 64 << 20
-EXAMPLES_SHOWN = 3
 
 # Two kinds of page do not match, and are left to Expat: one with a blank text, which may have been
 # lost, and one that starts with `#` but is not marked as a redirect, which it may still be.
@@ -64,6 +60,8 @@ class XmlPage(NamedTuple):
     id: int
     revision: int
     """The ids of the page and of this revision. 0 if the file does not give one."""
+    has_lost_text: bool = False
+    """Whether the revision should have a text, which the dump has lost or hidden."""
 
 
 def is_mediawiki_xml(head: bytes) -> bool:
@@ -92,9 +90,10 @@ class XmlDump:
         self._revision: dict[str, str] = {}
         self._newest: dict[str, str] = {}
         self._pages: list[XmlPage] = []
-        self._textless: dict[bytes, XmlPage] = {}
-        self._may_redirect: list[str] = []
-        self._marks_redirects = self._has_text = self._is_like_stub = False
+        self._has_text = self._is_like_stub = False
+        self.marks_redirects = False
+        self.may_redirect: set[str] = set()
+        """The pages whose text starts like a redirect's, but with a word that is not known."""
 
     @property
     def header(self) -> SiteHeader:
@@ -116,7 +115,6 @@ class XmlDump:
                 yield self._batch()
         self._feed(rest, is_last=True)
         yield self._batch()
-        self._note_doubts()
 
     def _batch(self) -> list[XmlPage]:
         pages, self._pages = self._pages, []
@@ -126,26 +124,7 @@ class XmlDump:
             raise CrawlError(
                 f"{self._name} has titles but no text, like a stub dump; use pages-articles"
             )
-        # WikiTeam writes a long history as several pages of one title.
-        for page in pages if self._textless else ():
-            lost = self._textless.get(page.title)
-            if lost and (page.timestamp, page.revision) > (lost.timestamp, lost.revision):
-                del self._textless[page.title]
         return pages
-
-    def _note_doubts(self) -> None:
-        if titles := [title.decode() for title in self._textless]:
-            log.warning(
-                f"{self._name} has lost or hidden the text of {_some_pages(titles)}, so their "
-                "links are missing from the graph; export or download it again, or take the dump "
-                "of another date"
-            )
-        if self._may_redirect and not self._marks_redirects:
-            log.warning(
-                f"{self._name} marks no redirects, and wikisurf does not know the first word of "
-                f"{_some_pages(self._may_redirect)}, so they count as articles; if they are "
-                "redirects, replace that word with #REDIRECT in the file"
-            )
 
     def _consume(self, data: bytes) -> bytes:
         """Parse the pages that end in `data`. Return the rest, to be parsed with the next chunk."""
@@ -157,7 +136,7 @@ class XmlDump:
                 self._pages.append(
                     XmlPage(_unescaped(title), int(namespace), redirect, timestamp, text, *ids)
                 )
-                self._marks_redirects |= bool(redirect)
+                self.marks_redirects |= bool(redirect)
                 at = usual.end()
             boundary = _BOUNDARY.search(data, at)
             if not boundary and len(data) - at <= BYTES_PER_READ:
@@ -239,8 +218,8 @@ class XmlDump:
             self._fail("has a page without a title", "download or export it again")
         is_wikitext = revision.get("model", "wikitext") == "wikitext"
         text = revision.get("text", "") if is_wikitext else ""
-        self._marks_redirects |= "redirect" in page
-        finished = XmlPage(
+        self.marks_redirects |= "redirect" in page
+        return XmlPage(
             title.encode(),
             int(page["ns"]) if "ns" in page else None,
             (redirect or self._typed_target(title, text)).encode() or None,
@@ -248,10 +227,8 @@ class XmlDump:
             text.replace("&", "&amp;").encode(),
             _id_of(page, most_digits=9),
             _id_of(revision, most_digits=18),
+            has_lost_text=is_wikitext and "text" not in revision,
         )
-        if is_wikitext and not redirect and "text" not in revision:
-            self._textless[finished.title] = finished
-        return finished
 
     def _typed_target(self, title: str, text: str) -> str:
         """Old schemas mark a redirect without its target, and WikiTeam may not mark it at all."""
@@ -259,13 +236,8 @@ class XmlDump:
         if "redirect" in self._page or (typed and typed.counts_in(language)):
             return f"|{typed.target if typed else ''}"
         if typed and typed.may_count_in(language):
-            self._may_redirect.append(title)
+            self.may_redirect.add(title)
         return ""
-
-
-def _some_pages(titles: list[str]) -> str:
-    examples = [*map(repr, titles[:EXAMPLES_SHOWN]), *["…"] * (len(titles) > EXAMPLES_SHOWN)]
-    return f"{len(titles):,} of its pages ({', '.join(examples)})"
 
 
 def _id_of(element: dict[str, str], most_digits: int) -> int:

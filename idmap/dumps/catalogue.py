@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from crawler.arrays.types import Bytes, Flags, Ids, Ints
-from crawler.wiki.other_namespaces import note_other_namespaces
+from crawler.system.spelling import option
+from crawler.wiki.other_namespaces import other_namespaces
 from idmap.database import Database
 from idmap.dumps.category_links import read_category_links
 from idmap.dumps.dump_set import COLUMNS, DumpSet
@@ -34,6 +35,8 @@ class Catalogue:
     titles: Path
     """A file of `number<TAB>slug` lines for the pages and redirects in the wanted namespaces."""
     resolved_titles: Ids
+    other_namespaces: set[int]
+    """The namespaces with articles that were not chosen."""
 
 
 class PageReader:
@@ -49,7 +52,7 @@ class PageReader:
     def catalogue(self) -> Catalogue:
         titles, keys = self._scratch / "titles", self._scratch / "keys"
         by_id = self._id_table("page")
-        page_ids, is_redirect = self._read_pages(titles, by_id)
+        page_ids, is_redirect, sizes = self._read_pages(titles, by_id)
         key_of_title = np.empty(len(page_ids), np.int32)
         count = self._database.number(titles, keys, key_of_title)
         by_id.set(page_ids, key_of_title)
@@ -62,7 +65,8 @@ class PageReader:
         pages = numbered_pages(self._naming, keys, is_page, targets, categories)
         resolved_titles = pages.resolved[key_of_title]
         by_id.set(page_ids, np.where(is_redirect, np.int32(Drop.FROM_REDIRECT), resolved_titles))
-        return Catalogue(pages, by_id, titles, resolved_titles)
+        left_out = other_namespaces(self._wiki, self._naming.namespaces, sizes)
+        return Catalogue(pages, by_id, titles, resolved_titles, left_out)
 
     def link_targets(self, catalogue: Catalogue) -> IdTable:
         """Return the resolved id of each link target, by its `lt_id`, which is not a page id."""
@@ -77,7 +81,8 @@ class PageReader:
         table.unlink()
         return by_id
 
-    def _read_pages(self, titles: Path, by_id: IdTable) -> tuple[Ints, Flags]:
+    def _read_pages(self, titles: Path, by_id: IdTable) -> tuple[Ints, Flags, Counter[int]]:
+        """The wanted pages' ids, which of them are redirects, and each namespace's size."""
         ids, redirects, count = [], [], 0
         sizes = Counter[int]()
         with titles.open("wb") as file:
@@ -92,12 +97,11 @@ class PageReader:
                 ids.append(page_ids.astype(np.int32))
                 redirects.append(is_redirect > 0)
                 count += len(page_ids)
-        note_other_namespaces(self._wiki, self._naming.namespaces, sizes)
         if all(flags.all() for flags in redirects):
             raise ConvertError(
-                f"{self._tables['page'].path} holds no page in --namespaces; check both"
+                f"{self._tables['page'].path} holds no page in {option('namespaces')}; check both"
             )
-        return np.concatenate(ids), np.concatenate(redirects)
+        return np.concatenate(ids), np.concatenate(redirects), sizes
 
     def _redirect_targets(
         self, by_id: IdTable, titles: Path, key_of_title: Ids, is_page: Flags

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from crawler.system.spelling import option
 from crawler.wiki.builtin import builtin_wiki
 from crawler.wiki.dump_names import iso_date, parse_name, site_of
 from crawler.wiki.rules import Wiki
 from idmap.dumps.namespaces import with_all_namespaces
 from idmap.dumps.page_props import page_props_of_run
 from idmap.dumps.scanner import INTEGER, TEXT
-from idmap.dumps.side_tables import table_of_run
+from idmap.dumps.side_tables import refuse_siteinfo_of_other_run, table_of_run
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 from idmap.graph.naming import saved_wiki
@@ -39,6 +40,7 @@ class DumpSet:
     named_date: str | None
     page_props: SqlFile | None
     category_links: SqlFile | None
+    has_unnamed_namespaces: bool
 
     @property
     def categories_need_targets(self) -> bool:
@@ -80,6 +82,7 @@ def open_dumps(plan: InputPlan, settings: ConvertSettings) -> DumpSet:
             )
         paths.setdefault(name.table, path)  # A table may be there both packed and unpacked.
     assert first
+    refuse_siteinfo_of_other_run(plan.given, *first[:2])
 
     def opened(table: str) -> SqlFile:
         if table not in paths:
@@ -104,8 +107,9 @@ def open_dumps(plan: InputPlan, settings: ConvertSettings) -> DumpSet:
         open_targets_of(categories, "cl", "cl_to")
     named_date = None if first.date == "latest" else first.date
     wiki = _wiki(plan, first.database, settings)
-    wiki = with_all_namespaces(wiki, tables["page"], plan.namespaces, settings)
-    return DumpSet(tables, wiki, named_date, page_props_of_run(plan, *first[:2]), categories)
+    wiki, has_unnamed = with_all_namespaces(wiki, tables["page"], plan.namespaces, settings)
+    page_props = page_props_of_run(plan, *first[:2])
+    return DumpSet(tables, wiki, named_date, page_props, categories, has_unnamed)
 
 
 def _wiki(plan: InputPlan, database: str | None, settings: ConvertSettings) -> Wiki:
@@ -113,6 +117,8 @@ def _wiki(plan: InputPlan, database: str | None, settings: ConvertSettings) -> W
     site = settings.site if is_given else site_of(database or "")
     if not site:
         folder = plan.files[0].parent
-        raise ConvertError(f"the names of the dumps in {folder} do not tell the wiki; add --site")
+        raise ConvertError(
+            f"the names of the dumps in {folder} do not tell the wiki; add {option('site')}"
+        )
     stored = saved_wiki(plan.folders[0]) if plan.folders else None
     return stored if stored and stored.origin == site else builtin_wiki(site)

@@ -9,10 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from crawler.arrays.types import Counts, Ids
-from crawler.store.file_names import LINK_FILES, NUMBERED_FILE, PAGE_IDS_FILE, RECORDS_FILE
+from crawler.store.file_names import (
+    LINK_FILES,
+    NO_TEXT_FILE,
+    NUMBERED_FILE,
+    PAGE_IDS_FILE,
+    RECORDS_FILE,
+)
 from crawler.system.background import prefetched
+from crawler.system.spelling import options
 from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.numbered_records import NumberedRecords, stands_for
+from idmap.dumps.lost_texts import with_lost_texts
 from idmap.dumps.page_props import page_props_of_crawl
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming, saved_wiki
@@ -36,9 +44,9 @@ def convert_crawl(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     conversion = replace(conversion, settings=plain, is_of_crawl=True)
     naming = Naming(saved_wiki(folder), plain, trusted=True)
     if plain.self_links == "keep":
-        log.warning(
-            "a crawl stores no page's direct link to itself, so --self-links keep finds only "
-            "those that go through a redirect"
+        log.info(
+            f"a crawl stores no page's direct link to itself, so {options(self_links='keep')} "
+            "finds only those that go through a redirect"
         )
     props: Props = partial(props_of_crawl, folder, conversion.progress)
     if plan.folder_file(PAGE_IDS_FILE):
@@ -53,7 +61,7 @@ def _convert_numbers(
     """None if the crawl has no numbers that can stand for its text."""
     if not (path := plan.folder_file(NUMBERED_FILE)):
         return None
-    texts = list(filter(None, map(plan.folder_file, LINK_FILES)))
+    texts = list(filter(None, map(plan.folder_file, (*LINK_FILES, NO_TEXT_FILE))))
     if not stands_for(path, texts, Reading(texts, conversion.progress).advance):
         log.info(f"{path} is damaged or out of date, so {RECORDS_FILE} is read, which is slower")
         return None
@@ -92,9 +100,10 @@ def _pages(
         return None
     articles = np.flatnonzero(kinds == ARTICLE).astype(np.int32)
     categories = carried_categories(plan, conversion, articles, len(kinds))
-    return numbered_pages(
+    pages = numbered_pages(
         naming, keys, kinds == ARTICLE, targets, categories, resolved[: len(kinds)]
     )
+    return with_lost_texts(pages, records.lost_texts(), conversion.settings.frontier)
 
 
 def _drops(slugs: Path, naming: Naming, conversion: Conversion) -> Ids:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from crawler.arrays.types import Counts
+from crawler.store.gaps import Gap
 from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
@@ -51,7 +52,12 @@ def convert_sql(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
         partial(_add_props, table, dumps.tables["page"], reading, catalogue) if table else None
     )
     summary = write_graph(conversion, catalogue.pages, add_links, origin, "dump", add_props)
-    return replace(summary, date=dumps.checked_date())
+    gaps = {}
+    if catalogue.other_namespaces:
+        gaps[str(Gap.OTHER_NAMESPACES)] = 1
+    if dumps.has_unnamed_namespaces:
+        gaps[str(Gap.UNNAMED_NAMESPACES)] = 1
+    return replace(summary, date=dumps.checked_date(), gaps=gaps)
 
 
 def _add_props(

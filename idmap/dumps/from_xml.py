@@ -1,24 +1,24 @@
 """Convert MediaWiki XML with the crawler's scanner, without writing a crawl in between."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from crawler.arrays.types import Counts
 from crawler.errors import CrawlError
-from crawler.text.input_file import InputFile
+from crawler.system.spelling import option
 from crawler.wiki.dump_names import database_of, parse_xml_name
 from crawler.wiki.dumped_siteinfo import read_siteinfo
 from crawler.wikitext.batches import ARTICLE, REDIRECT, Rules
-from crawler.wikitext.doubts import note_doubts, note_other_wikis_siteinfo
+from crawler.wikitext.dump_gaps import gaps_of
 from crawler.wikitext.join import JoinedDump, check_same_wiki
 from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import Scan, scan_file
 from crawler.wikitext.variants import respell_for
+from idmap.dumps.lost_texts import with_lost_texts
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run
+from idmap.dumps.side_tables import WAY_OUT, refuse_siteinfo_of_other_run
 from idmap.dumps.xml_parts import checked_date
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
@@ -41,15 +41,20 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     named = parse_xml_name(files[0].path)
     # If the file names tell the run, a page_props of another run is refused before the long scan.
     page_props = page_props_of_run(plan, *named[:2]) if named else None
-    scans = _scan(files, plan.namespaces, conversion)
+    if named:
+        refuse_siteinfo_of_other_run(plan.given, *named[:2])
+    scans = _scan(plan, conversion)
     for scan in scans:
         numbered.add(scan, conversion.progress)
     dump = JoinedDump(numbered, conversion.progress, respell_for(scans))
     if not named:
         page_props = page_props_of_run(plan, database_of(dump.wiki.origin), None)
-    note_doubts(scans, settings.namespaces, is_crawl=False)
+    try:
+        gaps = gaps_of(dump, settings.namespaces, is_crawl=False)
+    except CrawlError as error:
+        raise ConvertError(f"{origin}: {error}") from error
     if not (dump.kinds == ARTICLE).any():
-        raise ConvertError(f"{origin} holds no page in --namespaces; check both")
+        raise ConvertError(f"{origin} holds no page in {option('namespaces')}; check both")
     if not dump.counts["text_bytes"]:
         raise ConvertError(f"{origin} has titles but no text, like a stub dump; use pages-articles")
     with keys.open("wb") as file:
@@ -58,6 +63,7 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     targets = np.where(dump.kinds == REDIRECT, targets, Drop.OTHER_NAMESPACE).astype(np.int32)
     naming = Naming(dump.wiki, settings)
     pages = numbered_pages(naming, keys, dump.kinds == ARTICLE, targets, dump.categories())
+    pages = with_lost_texts(pages, dump.lost_texts, settings.frontier)
     # A red link has the target -1, which is the index of the last entry.
     resolved = np.append(pages.resolved, np.int32(Drop.MISSING_PAGE))
 
@@ -73,24 +79,26 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
         page_ids, doc_ids = dump.page_ids[pages.is_page], pages.resolved[pages.is_page]
         add_props = page_props_by_id(page_props, page_ids, doc_ids, conversion)
     summary = write_graph(conversion, pages, add_links, origin, "wikitext", add_props)
-    return replace(summary, date=date or dump.newest_day)
+    return replace(summary, date=date or dump.newest_day, gaps=gaps)
 
 
-def _scan(
-    files: Sequence[InputFile], siteinfo_file: Path | None, conversion: Conversion
-) -> list[Scan]:
-    settings, scans = conversion.settings, []
+def _scan(plan: InputPlan, conversion: Conversion) -> list[Scan]:
+    files, settings, scans = plan.opened, conversion.settings, []
     rules = Rules(settings.links or "prose", settings.namespaces, settings.site)
     reading = Reading([file.path for file in files], conversion.progress)
     log.info(f"reading {files[0].name} as MediaWiki XML, links {rules.links}")
     try:
-        siteinfo = read_siteinfo(siteinfo_file) if siteinfo_file else None
+        siteinfo = read_siteinfo(plan.namespaces) if plan.namespaces else None
         for number, file in enumerate(files):
             output = conversion.scratch / f"scan-{number}"
             scans.append(scan_file(file, output, rules, reading.advance, siteinfo=siteinfo))
             check_same_wiki(scans[0], files[0].name, scans[-1], file.name)
+            if siteinfo and not scans[-1].has_siteinfo:
+                problem = siteinfo.of_another_wiki(scans[-1].wiki)
+                if siteinfo.path in plan.given:
+                    raise ConvertError(f"{problem}; {WAY_OUT}")
+                log.info(f"{problem}, so it is not used")
+                siteinfo = None
     except CrawlError as error:
         raise ConvertError(str(error)) from error
-    if siteinfo and not scans[0].has_siteinfo:
-        note_other_wikis_siteinfo(siteinfo, scans[0])
     return scans

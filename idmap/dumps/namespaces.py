@@ -21,23 +21,28 @@ log = logging.getLogger(__name__)
 
 def with_all_namespaces(
     wiki: Wiki, pages: SqlFile, names_file: Path | None, settings: ConvertSettings
-) -> Wiki:
-    """Add the namespaces that only this wiki has, as far as `--namespaces` asks for them."""
+) -> tuple[Wiki, bool]:
+    """Add the namespaces that only this wiki has, as far as `--namespaces` asks for them.
+
+    Also return whether a name had to be made up for any of those.
+    """
     if names_file:
-        return _with_names_from(names_file, wiki)
+        return _with_names_from(names_file, wiki), False
     numbers = {int(name) for name in settings.namespaces if name.strip().isdecimal()}
     wants_all = "all" in (name.strip().lower() for name in settings.namespaces)
     if not wants_all and numbers <= wiki.namespaces.keys():
-        return wiki
+        return wiki, False
     unnamed = sorted(_used_namespaces(pages) - wiki.namespaces.keys())
     shown = [id_ for id_ in unnamed if wants_all or id_ in numbers]
     if shown:
-        log.warning(
+        log.info(
             f"the dumps do not name namespace {', '.join(map(str, shown))}, so titles start like "
             f"NS{shown[0]}: and their URLs lead nowhere; for the real names, put the run's "
             f"{namespaces_file_of(pages.path).name} beside them"
         )
-    return replace(wiki, namespaces=wiki.namespaces | {id_: f"NS{id_}" for id_ in unnamed})
+    return replace(wiki, namespaces=wiki.namespaces | {id_: f"NS{id_}" for id_ in unnamed}), bool(
+        shown
+    )
 
 
 def _with_names_from(path: Path, wiki: Wiki) -> Wiki:

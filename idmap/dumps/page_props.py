@@ -8,6 +8,7 @@ from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
 from crawler.system.compiled import compiled
+from crawler.system.spelling import command
 from crawler.wiki.dump_names import parse_xml_name
 from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
@@ -59,7 +60,7 @@ def page_props_of_crawl(plan: InputPlan, conversion: Conversion, doc_ids: Ids) -
     except (ValueError, EOFError) as error:
         raise ConvertError(
             f"{crawl / PAGE_IDS_FILE} does not fit {RECORDS_FILE}; "
-            "`wikisurf crawl` writes both again"
+            f"{command('crawl')} writes both again"
         ) from error
     return page_props_by_id(table, page_ids, doc_ids, conversion)
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.wiki.dump_names import parse_name
+from crawler.wiki.dump_names import DumpName, parse_name, parse_siteinfo_name
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
 
@@ -24,14 +24,28 @@ def table_of_run(
     for path in paths:
         name = parse_name(path)
         assert name
-        if database and name.database not in (None, database):
-            problem = f"{path} is of {name.database}, but the other files are of {database}"
-        elif date and name.date not in (None, date):
-            problem = f"{path} is of the run {name.date}, but the other files are of {date}"
-        else:
+        problem = _mismatch(path, name, database, date)
+        if not problem:
             fitting.append((path, name.table))
-            continue
-        if path in given:
+        elif path in given:
             raise ConvertError(f"{problem}; {WAY_OUT}")
-        log.warning(f"{problem}, so it is not read")
+        else:
+            log.info(f"{problem}, so it is not read")
     return SqlFile(*fitting[0]) if fitting else None
+
+
+def refuse_siteinfo_of_other_run(
+    given: Sequence[Path], database: str | None, date: str | None
+) -> None:
+    for path in given:
+        name = parse_siteinfo_name(path)
+        if name and (problem := _mismatch(path, name, database, date)):
+            raise ConvertError(f"{problem}; {WAY_OUT}")
+
+
+def _mismatch(path: Path, name: DumpName, database: str | None, date: str | None) -> str | None:
+    if database and name.database not in (None, database):
+        return f"{path} is of {name.database}, but the other files are of {database}"
+    if date and name.date not in (None, date):
+        return f"{path} is of the run {name.date}, but the other files are of {date}"
+    return None

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from crawler.text.input_file import InputFile
 from crawler.wiki.dump_names import XmlName, iso_date, parse_xml_name
+from crawler.wikitext.xml_dump import is_mediawiki_xml
 from idmap.errors import ConvertError
+from idmap.input_reading import head_of
 from idmap.inputs import InputKind, InputPlan
 
 log = logging.getLogger(__name__)
 
 # Parts may be named by the page ids that they hold, so deleted pages leave small gaps between them.
 WIDEST_GAP, WIDEST_SHARE = 1000, 0.25
+# A run's stubs and logs are MediaWiki XML too, but hold no text.
+WITHOUT_TEXT = ("-stub-", "-pages-logging")
 
 
 def checked_date(paths: Sequence[Path]) -> str | None:
@@ -36,12 +41,23 @@ def note_xml_left_out(plan: InputPlan) -> None:
     # wikisurf's own crawl folder may keep the parts that it has scanned.
     for folder in () if plan.known_kind is InputKind.CRAWL else filter(Path.is_dir, plan.given):
         xml = (path for path in folder.iterdir() if ".xml" in path.name.lower())
-        if left_out := sorted(path.name for path in xml if path not in plan.files):
-            more = f" and {len(left_out) - 1:,} more XML files are" if left_out[1:] else " is"
-            log.warning(
-                f"{folder / left_out[0]}{more} left out; to read XML of any name, give the files "
-                "instead of their folder"
+        left_out = sorted(path for path in xml if path not in plan.files)
+        if not left_out:
+            continue
+        way_out = "to read XML of any name, give the files instead of their folder"
+        if plan.kind is InputKind.XML and (rival := next(filter(_has_pages, left_out), None)):
+            raise ConvertError(
+                f"{rival} may be a part of the dump, but is not named as Wikimedia names them; "
+                f"move it away or, {way_out}"
             )
+        more = f" and {len(left_out) - 1:,} more XML files are" if left_out[1:] else " is"
+        log.info(f"{left_out[0]}{more} left out; {way_out}")
+
+
+def _has_pages(path: Path) -> bool:
+    if not path.is_file() or any(word in path.name for word in WITHOUT_TEXT):
+        return False
+    return is_mediawiki_xml(head_of(InputFile(path)))
 
 
 def _check_for_gaps(parts: list[tuple[XmlName, Path]]) -> None:
@@ -62,7 +78,11 @@ def _check_for_gaps(parts: list[tuple[XmlName, Path]]) -> None:
                 "give them other names"
             )
         number, ids = name.number or 0, name.page_ids or ids
-    log.log(
-        logging.INFO if parts[1:] else logging.WARNING,
-        f"{parts[-1][1].name} is taken for the dump's last part; links to any later pages are red",
-    )
+    last = parts[-1][1]
+    # Wikimedia numbers the parts only if there are several.
+    if number and len(parts) == 1:
+        raise ConvertError(
+            f"{last} is only the first part of its dump; add the others, or to rank only this "
+            "part, give it another name"
+        )
+    log.info(f"{last.name} is taken for the dump's last part; links to any later pages are red")

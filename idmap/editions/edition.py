@@ -7,7 +7,7 @@ import numpy as np
 
 from crawler.arrays.types import Ids
 from crawler.categories.memberships import Memberships
-from crawler.system.shell import quoted
+from crawler.system.spelling import command
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap
@@ -30,8 +30,9 @@ class Edition:
         if not has_items:
             raise ConvertError(
                 f"no page of {given} has a Wikidata id, so leave it out. If its wiki is connected "
-                "to Wikidata, as Wikipedia is, you can get the ids: with `wikisurf run --refresh "
-                f"--dir {quoted(str(given))}` for a crawl, or from page_props for dumps"
+                "to Wikidata, as Wikipedia is, you can get the ids: with "
+                f"{command('run', refresh=True, dir=str(given))} for a crawl, or from page_props "
+                "for dumps"
             )
         if len(wikis) != 1 or (graph / EDITIONS_FILE).exists():
             raise ConvertError(f"{given} is itself a join; give the folders of its editions")
@@ -43,8 +44,7 @@ class Edition:
 
     def categories(self) -> Memberships | None:
         stored = StoredCategories(self.graph)
-        way_out = f"run `wikisurf convert --dir {quoted(str(self.given))}`"
-        return stored.read(way_out).memberships if stored else None
+        return stored.read(self._convert_again()).memberships if stored else None
 
     def out_links(self) -> Ids:
         try:
@@ -80,6 +80,8 @@ class Edition:
 
     def _damaged(self, name: str) -> ConvertError:
         return ConvertError(
-            f"{self.graph / name} is damaged or has weights; "
-            f"run `wikisurf convert --dir {quoted(str(self.given))}`"
+            f"{self.graph / name} is damaged or has weights; {self._convert_again()}"
         )
+
+    def _convert_again(self) -> str:
+        return f"run {command('convert', dir=str(self.given))}"

@@ -86,9 +86,9 @@ def _editions(plan: InputPlan) -> list[Edition]:
             if earlier.graph.samefile(new.graph):
                 raise ConvertError(f"{folder} is given twice; give each edition once")
             if earlier.wiki.url_prefix == new.wiki.url_prefix:
-                log.warning(
-                    f"{earlier.given} and {folder} are both of {new.wiki.origin}, so a link that "
-                    "both have weighs 2"
+                raise ConvertError(
+                    f"{earlier.given} and {folder} are both of {new.wiki.origin}; give only one "
+                    "of them"
                 )
         editions.append(new)
     return editions

@@ -12,6 +12,7 @@ from crawler.categories.memberships import Memberships
 from crawler.categories.numbering import NO_IDS, CategoryNumbering
 from crawler.store.category_lines import Line, each_line
 from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE, RECORDS_FILE
+from crawler.system.spelling import command
 from idmap.errors import ConvertError
 from idmap.graph.writer import Conversion
 from idmap.inputs import InputKind, InputPlan
@@ -20,14 +21,17 @@ from idmap.pages.stored_categories import StoredCategories
 log = logging.getLogger(__name__)
 
 LINES_AT_ONCE = 20_000
-WRITE_AGAIN = "`wikisurf crawl` writes the file again"
+
+
+def write_again() -> str:
+    return f"{command('crawl')} writes the file again"
 
 
 def category_lines(path: Path) -> Iterator[Line]:
     try:
         yield from each_line(path)
     except ValueError as error:
-        raise ConvertError(f"{error}; {WRITE_AGAIN}") from error
+        raise ConvertError(f"{error}; {write_again()}") from error
 
 
 def carried_categories(
@@ -38,10 +42,11 @@ def carried_categories(
         return _of_lines(path, len(numbers), conversion).renumbered(numbers, count)
     if not (path := plan.folder_file(CATEGORIES_FILE)):
         return None
-    way_out = WRITE_AGAIN if plan.kind == InputKind.CRAWL else "convert that graph's own input"
+    way_out = write_again() if plan.kind == InputKind.CRAWL else "convert that graph's own input"
     found = StoredCategories(path.parent).read(way_out).memberships
     if found.pages != len(numbers):
-        log.warning(f"{path} does not fit {RECORDS_FILE}, so it is not read; {way_out}")
+        # The links are still right, and whoever asks for a category is told that there are none.
+        log.info(f"{path} does not fit {RECORDS_FILE}, so it is not read; {way_out}")
         return None
     return found.renumbered(numbers, count)
 

@@ -14,6 +14,7 @@ from crawler.wiki.page_props import PageProps, item_number
 from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.writer import AddProps
+from idmap.numbering.carried_categories import write_again
 from idmap.pages.lookup import IdMap
 from idmap.pages.texts import Texts
 
@@ -29,9 +30,7 @@ def saved_props(crawl: Path) -> Iterator[tuple[str, PageProps]]:
                 url, wikidata, description = json.loads(line)
                 "".join([url, wikidata, description]).encode()
             except (ValueError, TypeError, RecursionError) as error:
-                raise ConvertError(
-                    f"{path}:{number} is damaged; `wikisurf crawl` writes the file again"
-                ) from error
+                raise ConvertError(f"{path}:{number} is damaged; {write_again()}") from error
             yield url, PageProps(wikidata, description)
 
 

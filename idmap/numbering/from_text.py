@@ -139,6 +139,10 @@ def _build(
     follow_redirects(resolved, redirects[redirects >= 0], targets[redirects >= 0])
 
     listed, linked = raw_names.links.roles(compose(key_of_raw_name, resolved), count)
+    # An article whose text a dump has lost stays a page, even if nothing links to it.
+    without_text = key_of_raw_name[raw_names.without_text]
+    without_text = without_text[without_text >= 0]
+    linked[without_text] |= listed[without_text]
     only_linked_to = key_of_raw_name[raw_names.not_crawled]
     listed[only_linked_to[only_linked_to >= 0]] = False
     is_page = listed if settings.frontier == "drop" else listed | linked

@@ -9,13 +9,14 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.arrays.types import Ids
+from crawler.arrays.types import Flags, Ids, Ints
 from crawler.categories.numbering import NO_IDS
 from crawler.settings import Progress
 from crawler.store.file_names import (
     CATEGORIES_FILE,
     CATEGORY_LINES_FILE,
     MISSING_FILE,
+    NO_TEXT_FILE,
     PAGE_IDS_FILE,
     PAGE_PROPS_FILE,
     REDIRECTS_FILE,
@@ -57,7 +58,9 @@ class RawNames:
     redirect_pairs: Ids
     missing: Ids
     not_crawled: Ids
-    """Pages that have a line in rank-input, although their links are unknown."""
+    """Pages that have a line in the input, although their links are unknown."""
+    without_text: Ids
+    """Those of them that stay even if nothing links to them, as a dump has lost their text."""
     graph: Path | None
     """The graph folder that the input is, if it is one."""
     with_props: Ids
@@ -72,9 +75,9 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
     names, renames, progress = scratch / "names", scratch / "renames", conversion.progress
     links = LinkStream(scratch, progress)
     crawl = plan.folders[0] if plan.kind == InputKind.CRAWL else None
-    beside = filter(None, map(plan.folder_file, (REDIRECTS_FILE, MISSING_FILE)))
+    beside = filter(None, map(plan.folder_file, (REDIRECTS_FILE, MISSING_FILE, NO_TEXT_FILE)))
     reading = Reading([*plan.files, *beside], progress)
-    settings, graph, not_crawled = conversion.settings, None, NO_IDS
+    settings, graph = conversion.settings, None
     # Files that name no pages have an entry for each record, or for each docID.
     by_record = crawl and any(map(plan.folder_file, (PAGE_IDS_FILE, CATEGORIES_FILE)))
     records = [NO_IDS]
@@ -106,12 +109,15 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
                 urls = ([line.name] for line in category_lines(path) if line.is_page)
                 with_categories = _numbers(table, progress, urls)
             redirects, missing = of_crawl(REDIRECTS_FILE, 2), of_crawl(MISSING_FILE, 1)
+            not_crawled = without_text = of_crawl(NO_TEXT_FILE, 1)
             name_files = list(plan.id_maps) if "rank-input" in reader.formats else []
             for id_map in name_files:
                 copy_id_map(id_map, renames_file, progress)
             if name_files and plan.folders:
                 (graph,) = plan.folders
-                not_crawled = _numbers(table, progress, _uncrawled_doc_ids(graph))
+                uncrawled, has_in_links = _uncrawled_doc_ids(graph)
+                not_crawled = _numbers(table, progress, ([str(id_)] for id_ in uncrawled))
+                without_text = not_crawled[~has_in_links]
                 redirects = _numbers(table, progress, _named_aliases(graph, renames_file))
                 has_props = any(map(plan.folder_file, PROPS_FILES))
                 if has_props or plan.folder_file(CATEGORIES_FILE):
@@ -127,7 +133,7 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
     formats = {"records"} if crawl else reader.formats
     return RawNames(
         names, table.count, links, formats, dict(+reader.dropped), reader.least_overlap,
-        redirects, missing, not_crawled, graph, with_props, with_categories,
+        redirects, missing, not_crawled, without_text, graph, with_props, with_categories,
     )  # fmt: skip
 
 
@@ -152,7 +158,11 @@ def _rename(names: Path, renames: Path, name_files: list[Path], conversion: Conv
         what = "the page" if conversion.settings.names else "docID"
         raise ConvertError(f"{what} {nameless} is not in {name_files[0]}; give the matching names")
     if shared:
-        log.warning(f"several numbers have the name {shared[:200]!r}, and so are one page")
+        where = f" in {name_files[0]}" if name_files else ""
+        raise ConvertError(
+            f"several numbers have the name {shared[:200]!r}{where}; give each a name of its own, "
+            "or use only one of the numbers if they are one page"
+        )
 
 
 def _numbers(table: SpillingTable, progress: Progress, rows: Iterator[Sequence[str]]) -> Ids:
@@ -163,14 +173,16 @@ def _numbers(table: SpillingTable, progress: Progress, rows: Iterator[Sequence[s
     return np.concatenate(numbers)
 
 
-def _uncrawled_doc_ids(graph: Path) -> Iterator[Sequence[str]]:
+def _uncrawled_doc_ids(graph: Path) -> tuple[Ints, Flags]:
+    """The pages whose links are unknown, and for each whether any page links to it."""
     try:
-        out_links = np.load(graph / DEGREES_FILE)[:, 1]
+        in_links, out_links = np.load(graph / DEGREES_FILE).T
     except (ValueError, IndexError, EOFError) as error:
         raise ConvertError(
             f"{graph / DEGREES_FILE} is damaged; convert that graph's own input instead"
         ) from error
-    return ([str(doc_id)] for doc_id in np.flatnonzero(out_links == UNKNOWN_OUT_LINKS))
+    uncrawled = np.flatnonzero(out_links == UNKNOWN_OUT_LINKS)
+    return uncrawled, in_links[uncrawled] > 0
 
 
 def _doc_ids(graph: Path) -> Iterator[Sequence[str]]:

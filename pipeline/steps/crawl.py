@@ -121,7 +121,7 @@ def usable_crawl(folder: WorkFolder, thorough: bool) -> Meta:
     if not contents.saved.pages:
         raise PipelineError(f"{problem}; run {folder.command('crawl')}")
     log.warning(f"{problem}, so its records are written from the pages saved so far")
-    summary = export_unfinished(path)
+    summary = export_unfinished(path, crawl_settings(meta))
     if meta.finished:
         kept = {name: meta.summary[name] for name in ("stopped_because", "at_page_limit")}
         summary = replace(summary, **kept)

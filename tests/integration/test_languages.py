@@ -9,7 +9,7 @@ import pytest
 import requests
 
 from crawler.store.state import open_state
-from tests.support.commands import graph, records, write
+from tests.support.commands import graph, meta, records, write
 from tests.support.mediawiki import WIKIPEDIA_LIKE, Installation, free_site, serving
 
 pytestmark = pytest.mark.integration
@@ -109,7 +109,9 @@ def test_with_its_siteinfo_so_does_a_wiki_with_aliases(wikisurf, tmp_path, versi
         parts = {"siprop": "general|namespaces|namespacealiases|magicwords"}
         reply = requests.get(f"{site}/w/api.php", query | parts, timeout=60)
     command = "convert", tmp_path / "dump.xml", "--namespaces", "all"
-    assert "short names" in wikisurf(*command).err and graph() != link_table(tmp_path)
+    wikisurf(*command)
+    assert meta("data/graph")["summary"]["gaps"] == {"unnamed_namespaces": 1}
+    assert graph() != link_table(tmp_path)
     write(tmp_path / "siteinfo-namespaces.json", reply.content)
     assert "notice" not in wikisurf(*command).err and graph() == link_table(tmp_path)
 

@@ -8,12 +8,13 @@ import pytest
 
 from crawler import CrawlSettings
 from crawler.net.limits import limits_for
-from idmap import ConvertError, ConvertSettings
+from idmap import ConvertError, ConvertSettings, convert
 from idmap.dumps.xml_parts import checked_date, note_xml_left_out
 from idmap.inputs import plan_input
 from tests.support.commands import graph, meta, write
 from tests.support.dump_servers import DumpServer, Mirror, packed
 from tests.support.dumps import GRAPH as SQL_GRAPH
+from tests.support.xml_dumps import dump
 
 ARTICLES, EXPORTED = {"A": {"B"}, "B": {"A"}}, {"C": {"D"}, "D": {"E"}, "E": {"C"}}
 
@@ -104,12 +105,28 @@ def test_gaps_beside_a_part_of_one_page(ranges, missing_from):
 
 @pytest.mark.parametrize("taken", ["enwiki-2026-10-01-p1p9.xml.bz2", "enwiki-20261001-page.sql.gz"])
 def test_an_xml_file_that_is_left_out_of_a_folder_is_named(caplog, taken):
+    caplog.set_level("INFO")
     write(f"dumps/{taken}", "")
     note_xml_left_out(plan_input(["dumps"], ConvertSettings()))
     assert not caplog.text
     other = write("dumps/enwiki-2026-10-01-rest.xml.bz2", "")
     note_xml_left_out(plan_input(["dumps"], ConvertSettings()))
     assert f"{other} is left out" in caplog.text
+
+
+def test_a_folder_with_more_of_the_wiki_under_another_name_is_refused():
+    write("dumps/enwiki-20261001-pages-articles.xml", dump({"A": "[[B]]", "B": "[[A]]"}))
+    write("dumps/enwiki-20261001-stub-articles.xml", dump({"A": ""}))
+    assert convert("dumps", "graph").pages == 2
+    write("dumps/more.xml", dump({"C": "[[A]]"}))
+    with pytest.raises(ConvertError, match=r"more\.xml may be a part .* give the files"):
+        convert("dumps", "other")
+
+
+def test_the_first_of_several_parts_is_not_taken_for_the_whole_dump():
+    with pytest.raises(ConvertError, match="only the first part"):
+        checked_date([Path("enwiki-20261001-pages-articles1.xml-p1p41242.bz2")])
+    assert checked_date([Path("chwiki-2026-10-01-p1p900.xml.bz2")]) == "2026-10-01"
 
 
 def test_the_status_of_a_run_is_asked_for_as_often_as_a_file(wikisurf, server):
@@ -127,7 +144,7 @@ def test_a_run_with_an_empty_status_is_passed_over(wikisurf, server, body):
 
 
 def follow_advice(wikisurf, error):
-    wikisurf(*re.search("`wikisurf (crawl --refresh.*)`", error)[1].split())
+    wikisurf(*re.search("`wikisurf (run --refresh.*)`", error)[1].split())
     wikisurf("run")
 
 
@@ -169,7 +186,7 @@ def test_a_run_that_is_deleted_while_a_refresh_moves_to_it(wikisurf, server):
 def test_a_whole_run_is_not_given_up_for_an_older_one(wikisurf, server):
     wikisurf("run", *server.options)
     del server.finished["20260901"]
-    assert "`wikisurf crawl --restart`" in wikisurf("run", "--refresh", code=1).err
+    assert "`wikisurf run --restart`" in wikisurf("run", "--refresh", code=1).err
     assert list(Path("data/crawl").glob("*0901-page.sql.gz"))
     wikisurf("crawl", "--restart")
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from crawler import CrawlSettings, crawl
+from crawler.stage import export_unfinished
 from tests.support.commands import graph, meta, records, write
 from tests.support.dump_servers import Mirror
 from tests.support.dumps import tables
@@ -125,5 +127,10 @@ def test_the_language_counts_in_a_crawl_and_in_its_earlier_scans(
     assert "dropped: in template 1, in reference 2" in told and "notice" not in told
     assert graph()["A"] == {title} and meta("data/crawl")["summary"]["links_in_references"] == 2
     as_of_release_1_1(next(Path("data/crawl").glob("*.scan")))
-    assert ("an earlier release scanned" in wikisurf("crawl").err) == (language == "tr")
+    settings = CrawlSettings(f"{language}.wikipedia.org", "wikitext", dump_url=mirror.site)
+    gaps = {"older_rules": 1} if language == "tr" else {}
+    assert crawl("data/crawl", settings).gaps == gaps
+    assert export_unfinished(Path("data/crawl"), settings).gaps == gaps
     assert records()["A"] == {title} and len(mirror.downloads) == 1
+    assert crawl("data/crawl", settings, refresh=True).gaps == {}
+    assert len(mirror.downloads) == (2 if language == "tr" else 1)

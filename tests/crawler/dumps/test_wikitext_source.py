@@ -14,7 +14,7 @@ import pytest
 
 from crawler import CrawlSettings, crawl
 from crawler.dumps.runs import find_wikitext_run
-from crawler.dumps.transfer import client_for
+from crawler.net.client import client_for
 from crawler.text.input_file import InputFile
 from crawler.wikitext.batches import Rules
 from crawler.wikitext.numbered_scans import NumberedScans

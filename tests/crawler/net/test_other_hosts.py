@@ -60,9 +60,10 @@ def test_only_wikimedia_has_mobile_hosts(given, site):
     [("me@example.org", 0.3), ("https://example.org/me", 0.3), ("me@163.com", 6), ("me@a.b.cn", 6)],
 )
 def test_a_contact_that_wikimedia_cannot_see_is_told_and_paced(caplog, contact, interval):
+    caplog.set_level("INFO")
     settings = CrawlSettings(contact=contact)
     assert limits_for(settings.site, settings).api_interval == interval
-    assert ("give --contact a URL" in caplog.text) == (interval == 6)
+    assert ("give `contact` a URL" in caplog.text) == (interval == 6)
 
 
 def test_a_robots_txt_on_another_host_is_obeyed(wiki):
@@ -95,3 +96,11 @@ def test_a_socks_proxy_without_its_library_is_named(wiki):
     proxy = wiki(PAGES).site.replace("http", "socks5h")
     with pytest.raises(CrawlError, match="pip install PySocks"):
         crawl("data/crawl", CrawlSettings("http://wiki.example", proxy=proxy))
+
+
+def test_a_path_without_a_wiki_does_not_get_the_hosts_other_wiki(wiki):
+    server = wiki({"A": ["B"], "B": []})
+    with pytest.raises(CrawlError, match=f"no wiki is at .*/nl/; .*{server.site}/w/api.php"):
+        crawl("other", CrawlSettings(f"{server.site}/nl/"))
+    for number, path in enumerate(["/w/api.php", "/wiki", "/wiki/A", "/wiki/No_such_page"]):
+        assert crawl(f"crawl{number}", CrawlSettings(server.site + path)).pages == 2

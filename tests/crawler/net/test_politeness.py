@@ -12,7 +12,7 @@ from crawler import CrawlError, CrawlSettings, crawl
 from crawler.net.limits import limits_for
 from crawler.net.retry import retry_after
 from crawler.net.robots import Robots
-from tests.support.commands import records
+from tests.support.commands import records, write
 from tests.support.graphs import linked_pages
 
 # Between the client's clock and the server's log lie thread switches.
@@ -111,7 +111,9 @@ def test_requests_never_leave_the_site(wiki, status, counted_as):
     server, elsewhere = wiki({"A": ["Away"]}), wiki({"Trap": []})
     trap = f"{elsewhere.site}/wiki/Trap"
     server.interfere = lambda seen: seen.title == "Away" and (status, {"Location": trap}, "")
-    assert getattr(crawled(server, seed=("A", trap)), counted_as) == 1
+    with pytest.raises(CrawlError, match="is no title or URL of"):
+        crawled(server, seed=("A", trap))
+    assert getattr(crawled(server, seeds=write("seeds", f"A\n{trap}\n")), counted_as) == 1
     assert elsewhere.log == []
 
 

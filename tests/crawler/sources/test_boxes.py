@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from tests.support.commands import records, snapshot
+from tests.support.commands import meta, records, snapshot
 from tests.support.fake_wiki import FakeWiki
 
 RING = {f"Page {n}": [f"Page {(n + 1) % 12}", "Earth"] for n in range(12)}
@@ -35,15 +35,17 @@ class BoxedWiki(FakeWiki):
         ('<div style="float: right;">{}</div>', 'div[style="float: right;"]'),
     ],
 )
-def test_the_notice_names_the_box_and_its_advice_works(wikisurf, box, selector, parser):
+def test_the_crawl_names_the_box_and_its_advice_works(wikisurf, box, selector, parser):
     with BoxedWiki(box) as server:
         told = wikisurf("run", "--site", server.site, "--parser", parser).err
         assert f"'GND' on 100% of them, in {selector}. " in told and "'Earth'" not in told
+        assert meta("data/crawl")["summary"]["gaps"] == {"unknown_boxes": 1}
         advice = shlex.split(re.search(r"add (--refresh .*)", told)[1])
         before = snapshot("data")
         assert "add --refresh" in wikisurf("run", *advice[1:], code=1).err
         assert snapshot("data")["crawl/records.txt"] == before["crawl/records.txt"]
         assert "notice" not in wikisurf("run", *advice).err
+        assert meta("data/crawl")["summary"]["gaps"] == {}
         assert records() == {title: set(PAGES[title]) for title in [*RING, "Earth"]}
         assert "crawl: up to date" in wikisurf("run").err
         wikisurf("run", "--refresh", "--not-prose", "")

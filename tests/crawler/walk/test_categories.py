@@ -46,7 +46,6 @@ def lose_categories():
     FILE.unlink()
     with open_state(FILE.parent) as state:
         state.record({slug: o._replace(categories=None) for slug, o in state.all_outcomes()})
-        state.set_note("has categories", None)
 
 
 def test_html_has_them_at_no_request(wikisurf, server):
@@ -56,15 +55,17 @@ def test_html_has_them_at_no_request(wikisurf, server):
     assert meta("data/crawl")["summary"]["has_categories"]
 
 
-def test_the_api_is_asked_only_on_request_and_then_for_good(wikisurf, server):
+def test_the_api_is_asked_only_on_request(wikisurf, server):
     wikisurf("crawl", "--site", server.site, "--source", "api", "--max-pages", 2)
     assert not FILE.exists() and not asked(server, "categor")
     assert not meta("data/crawl")["summary"]["has_categories"]
     wikisurf("run", "--with-categories")
     assert crawled_categories() == {title: OWN[title] for title in "AB"}
     server.log = []
-    wikisurf("crawl", "--no-with-categories", "--max-pages", "all")
+    wikisurf("crawl", "--max-pages", "all")
     assert crawled_categories() == OWN and all("links" in p for p in asked(server, "categor"))
+    wikisurf("crawl", "--no-with-categories")
+    assert not FILE.exists()
 
 
 def test_categories_that_outlast_the_links_of_a_reply_are_whole(wikisurf, server):
@@ -158,6 +159,8 @@ def test_a_skin_that_shows_none_leaves_them_unknown(wikisurf, server):
     assert not FILE.exists() and not asked(server, "categor")
     wikisurf("run", "--with-categories")
     assert crawled_categories() == OWN
+    wikisurf("crawl", "--no-with-categories")
+    assert not FILE.exists()
 
 
 def test_without_the_api_such_a_skin_is_an_error_and_nothing_is_fetched_twice(wikisurf, server):
@@ -200,30 +203,29 @@ def test_a_seed_category_comes_to_its_pages(wikisurf, server, source, typed, pag
     assert told in wikisurf("crawl").err and not asked(server, "categor")
 
 
-def test_seeds_combine_and_the_tree_of_earlier_ones_stays(wikisurf, server):
+def test_seeds_combine_and_the_tree_of_earlier_ones_goes(wikisurf, server):
     wikisurf("crawl", "--site", server.site, "--max-depth", 0, "--seed-category", "Top#1")
     wikisurf("crawl", "--seed-category", "Other", "--seed-category", "X#0", "--seed", "E")
-    assert records().keys() == set("ABCDE")
-    assert crawled_tree() == {"Top": {ODD}, "Other": {"Below"}, "Below": set()}
+    assert records().keys() == set("CDE")
+    assert crawled_tree() == {"Other": {"Below"}, "Below": set()}
     before = snapshot("data/crawl")["categories.jsonl"]
     Path("data/crawl/state.sqlite").unlink()
     server.log = []
-    wikisurf("crawl", "--seed", "A")
-    assert FILE.read_bytes() == before and not asked(server, "categor") and not server.fetched
+    wikisurf("crawl")
+    assert FILE.read_bytes() == before and not asked(server, "clprop") and not server.fetched
 
 
 @both_sources
 def test_a_refresh_keeps_members_and_the_whole_tree_current(wikisurf, server, source):
     options = "--site", server.site, "--source", source, "--max-depth", 0
-    wikisurf("crawl", *options, "--seed-category", "Other#1")
-    wikisurf("crawl", "--seed-category", "Top#1")
+    wikisurf("crawl", *options, "--seed-category", "Other#1", "--seed-category", "Top#1")
     server.categories |= {"E": ["Top"], "A": ["Top"], "Category:Below": [], "Category:N": ["Other"]}
     server.edit("A", PAGES["A"])
     wikisurf("crawl", "--refresh")
-    assert crawled_categories() == {"A": {"Top"}, "B": OWN["B"], "E": {"Top"}}
+    assert crawled_categories() == {"A": {"Top"}, "B": OWN["B"], "D": {"Other"}, "E": {"Top"}}
     assert crawled_tree() == {"Top": {ODD}, "Other": {"N"}}
-    server.categories["D"] = ["Top"]
-    assert "notice" not in wikisurf("crawl", "--refresh").err and "D" in records()
+    server.categories["C"] = ["Top"]
+    assert "notice" not in wikisurf("crawl", "--refresh").err and "C" in records()
 
 
 def test_a_listing_resumes_shows_progress_and_lifts_the_page_limit(wiki, monkeypatch):
@@ -275,7 +277,8 @@ def test_a_seed_category_needs_the_api(wikisurf, server):
 
 def test_a_dump_says_that_it_has_no_seeds(wikisurf, server):
     options = "--source", "dump", "--dump-url", server.site, "--seed-category", "Top"
-    assert "--seed-category is ignored" in wikisurf("crawl", *options, code=1).err
+    assert "leave out --seed-category" in wikisurf("crawl", *options, code=1).err
+    assert not server.log
 
 
 def test_the_demo_wiki_has_a_tree(wikisurf):

@@ -3,12 +3,14 @@
 import random
 import shutil
 from itertools import count
+from pathlib import Path
 
 import pytest
 
 from crawler import CrawlSettings, crawl
+from crawler.stage import export_unfinished
 from crawler.store.file_names import LINK_FILES
-from tests.support.commands import ROOT, graph, records, snapshot, start
+from tests.support.commands import ROOT, graph, meta, records, snapshot, start
 from tests.support.graphs import linked_pages
 
 
@@ -142,7 +144,18 @@ def test_a_killed_refresh_leaves_the_old_links_and_is_finished_later(wikisurf, w
     assert records() == {title: set(links) - {title} for title, links in server.pages.items()}
 
 
-def test_a_released_crawl_keeps_its_rules_until_it_is_refreshed(wikisurf, wiki):
+def test_a_smaller_crawl_in_between_does_not_cost_such_a_page_its_links(wiki):
+    server = wiki({"A": ["B"], "B": ["C"], "C": ["A"]})
+    crawl("data/crawl", CrawlSettings(server.site))
+    server.edit("B", ["A"])
+    server.interfere = lambda seen: seen.title == "B" and (503, {}, "")
+    crawl("data/crawl", CrawlSettings(server.site), refresh=True)
+    crawl("data/crawl", CrawlSettings(server.site, max_pages=1))
+    crawl("data/crawl", CrawlSettings(server.site))
+    assert records() == {"A": {"B"}, "B": {"C"}, "C": {"A"}}
+
+
+def test_pages_of_older_rules_are_a_gap_until_they_are_refreshed(wiki):
     def with_a_german_box(seen):
         status, headers, body = server.answer(seen, {}) if seen.title else (0, {}, "")
         box = '<div id="normdaten"><a href="/wiki/B">B</a></div></div>'
@@ -152,10 +165,14 @@ def test_a_released_crawl_keeps_its_rules_until_it_is_refreshed(wikisurf, wiki):
     pages = {"A": ["B", "Sea", "Red"], "B": ["C"], "C": ["A", "D"], "D": ["C"]}
     server = wiki(pages, redirects={"Sea": "C"})
     server.interfere = with_a_german_box
-    told = wikisurf("run", "--max-pages", "all", "--proxy", server.site).err
-    assert "extended under them; --refresh" in told and records()["D"] == {"B", "C"}
+    folder = Path("data/crawl")
+    seed = meta(folder)["settings"]["seed"]
+    settings = CrawlSettings("http://stored.localhost", seed=seed, proxy=server.site)
+    assert crawl(folder, settings).gaps == {"older_rules": 1}
+    assert records()["D"] == {"C"} and server.fetched == ["D"]
+    assert export_unfinished(folder, settings).gaps == {"older_rules": 1}
     server.edit("B", ["D"])
-    assert "notice" not in wikisurf("run", "--refresh", "--proxy", server.site).err
+    assert crawl(folder, settings, refresh=True).gaps == {}
     assert records() == {title: set(links) for title, links in server.pages.items()}
 
 

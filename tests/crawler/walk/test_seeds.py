@@ -37,6 +37,7 @@ def test_seed_files_as_people_save_them(content):
 
 
 def test_unusable_lines_are_counted_and_the_first_shown(caplog):
+    caplog.set_level("INFO")
     assert slugs("Cat\na|b\nhttps://example.org/\nfr:Chat\n[x]\n") == ["Cat"]
     assert "skipped 4 seeds" in caplog.text and "seeds:2: 'a|b'" in caplog.text
     assert "[x]" not in caplog.text

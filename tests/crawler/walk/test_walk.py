@@ -13,8 +13,10 @@ from urllib.parse import unquote
 import pytest
 
 from crawler import CrawlError, CrawlSettings, crawl
+from crawler.stage import export_unfinished
 from crawler.store.state import open_state, saved_count
 from crawler.walk.seeds import BROAD_ARTICLES
+from idmap import convert
 from tests.support.commands import graph, records, start, table, write
 from tests.support.graphs import linked_pages
 
@@ -87,6 +89,7 @@ def test_an_extended_crawl_has_the_files_of_a_direct_one(wiki, monkeypatch, sour
 
 
 def test_a_page_that_keeps_failing_is_retried_and_then_leaves_no_trace(wiki, caplog):
+    caplog.set_level("INFO")
     server = wiki(linked_pages(400))
     crawled(server, "clean", max_pages=100)
     server.interfere = lambda seen: seen.title == "Page 1" and (503, {}, "")
@@ -135,19 +138,10 @@ def test_a_listing_that_fails_is_continued(wiki, wikisurf):
 
 
 def test_what_a_wrong_site_said_is_forgotten(wiki):
-    with pytest.raises(CrawlError, match="no seed leads"):
+    with pytest.raises(CrawlError, match="has no page on"):
         crawled(wiki({"Other": []}), seed=("A",))
     crawled(wiki({"A": ["B"], "B": []}), seed=("A",))
     assert records() == {"A": {"B"}, "B": set()}
-
-
-def test_more_seeds_extend_a_full_crawl(wiki, caplog):
-    server = wiki(linked_pages(30) | {"Island": []})
-    crawled(server, max_pages=10)
-    before = set(records())
-    crawled(server, max_pages=10, seed=("Island",))
-    assert set(records()) == before | {"Island"}
-    assert "also keep 10 pages that were crawled under earlier settings" in caplog.text
 
 
 def test_depth_is_the_shortest_way_whatever_the_order(wiki):
@@ -157,7 +151,7 @@ def test_depth_is_the_shortest_way_whatever_the_order(wiki):
     pages |= {name: ["Detour", *crowd] for name in crowd} | {"Far": ["Beyond"], "Beyond": []}
     summary = crawled(wiki(pages), max_depth=3)
     assert set(records()) == pages.keys() - {"Beyond"}
-    assert "--max-depth 3" in summary.stopped_because
+    assert summary.stopped_because == "it reached the depth limit of 3"
 
 
 def test_a_redirect_can_be_the_shortest_way_to_a_crawled_page(wiki):
@@ -168,27 +162,16 @@ def test_a_redirect_can_be_the_shortest_way_to_a_crawled_page(wiki):
     assert set(records()) == pages.keys()
 
 
-def test_redirects_among_uncrawled_pages_do_not_split_a_rank(wiki, wikisurf):
+def test_redirects_among_uncrawled_pages_do_not_split_a_rank(wiki):
     pages = {"A": ["USA", "Red"], "B": ["United States"], "United States": []}
     server = wiki(pages, redirects={"USA": "United States"})
-    options = (
-        "--site",
-        server.site,
-        "--seed",
-        "A",
-        "--seed",
-        "B",
-        "--seed",
-        "Typo",
-        "--max-depth",
-        0,
-    )
+    settings = CrawlSettings(server.site, seed=("A", "B"), max_depth=0)
     server.interfere = lambda seen: "titles=" in seen.path and (500, {}, "")
-    notices = wikisurf("run", *options).err
-    assert "left unresolved" in notices and "1 of 3 seeds do not exist" in notices
+    assert crawl("data/crawl", settings).gaps == {"failed_look_ups": 3}
+    assert export_unfinished(Path("data/crawl"), settings).gaps == {"failed_look_ups": 3}
     server.interfere = lambda seen: False
-    wikisurf("crawl")
-    wikisurf("convert")
+    assert crawl("data/crawl", settings).gaps == {}
+    convert("data/crawl", "data/graph")
     assert graph() == {"A": {"United States"}, "B": {"United States"}, "United States": set()}
 
 
@@ -196,7 +179,8 @@ def test_lookups_stay_in_proportion_and_take_the_most_linked_first(wiki):
     many = [f"Leaf {number}" for number in range(3000)]
     server = wiki({"A": [*many, "Zed"], "B": ["Zed"]})
     crawled(server, seed=("A", "B"), max_depth=0)
-    lookups = [seen.path for seen in server.log if "titles=" in seen.path]
+    of_seeds, *lookups = [seen.path for seen in server.log if "titles=" in seen.path]
+    assert "titles=A%7CB&" in of_seeds
     assert len(lookups) == 10 and "titles=Zed" in lookups[0]
 
 

@@ -61,7 +61,7 @@ def test_every_layout_and_insert_style(columns, between):
 
 def test_unpacked_files_namespaces_and_redirect_lookups():
     files = [write(f"{name}.sql", text) for name, text in tables().items()]
-    with pytest.raises(ConvertError, match="add --site"):
+    with pytest.raises(ConvertError, match="add `site`"):
         converted(files)
     converted(files, site="wiki.example", namespaces=("all",))
     assert graph("graph")["A"] == {"B", "Category:A"} and graph("graph")["Category:A"] == {"Lonely"}
@@ -196,7 +196,8 @@ def small_wiki(pages, prefix):
 @pytest.mark.parametrize("namespaces", [("0", "104"), ("all",)])
 def test_a_namespace_that_only_this_wiki_has(caplog, namespaces):
     folder = small_wiki([(0, "Marte"), (104, "Lunas")], "eswiki-20260901")
-    converted(folder, namespaces=namespaces)
+    caplog.set_level("INFO")
+    assert converted(folder, namespaces=namespaces).gaps == {"unnamed_namespaces": 1}
     assert graph("graph") == {"Marte": {"NS104:Lunas"}, "NS104:Lunas": {"Marte"}}
     assert "eswiki-20260901-siteinfo-namespaces.json.gz beside them" in caplog.text
     spaces = {"0": {"id": 0, "*": ""}, "104": {"id": 104, "*": "Anexo"}}

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from crawler.wikitext.variants import converters
-from idmap import IdMap
+from idmap import ConvertError, ConvertSettings, IdMap, convert
 from tests.support.commands import graph, meta, write
 from tests.support.dumps import COLUMNS, sql, tables, write_dumps
 from tests.support.explorer import client
@@ -16,6 +16,10 @@ from tests.support.xml_dumps import GERMAN, NAMESPACES, dump, german_dump, sitei
 
 ELSEWHERE = "https://wiki.example.org/wiki/Main_Page"
 RUN = "dewiki-20260901"
+
+
+def gaps():
+    return meta("data/graph")["summary"]["gaps"]
 
 
 def in_language(language, pages, base=ELSEWHERE):
@@ -61,17 +65,18 @@ def test_a_turkish_graph_of_an_earlier_release_is_looked_up_with_either_capital(
 
 
 @pytest.mark.parametrize(("language", "is_lost"), [("uz", True), ("sr", False), ("de", False)])
-def test_scripts_that_are_not_converted_get_a_notice(wikisurf, language, is_lost):
+def test_scripts_that_are_not_converted_are_a_gap(wikisurf, language, is_lost):
     told = wikisurf("convert", in_language(language, {"A": "[[B]]", "B": "Text"})).err
     assert ("several scripts" in told and "--source dump" in told) == is_lost
+    assert gaps() == ({"other_scripts": 1} if is_lost else {})
 
 
-def test_that_notice_names_a_wiki_in_a_folder_with_its_path(wikisurf):
+def test_that_advice_names_a_wiki_in_a_folder_with_its_path(wikisurf):
     path = in_language("uz", {"A": "[[B]]", "B": "."}, "https://example.org/uz/wiki/A")
     assert "--site https://example.org/uz/wiki/ --source api" in wikisurf("convert", path).err
 
 
-def test_chinese_without_its_library_gets_that_notice(wikisurf, monkeypatch, request):
+def test_chinese_without_its_library_has_that_gap(wikisurf, monkeypatch, request):
     monkeypatch.setitem(sys.modules, "zhconv_rs", None)
     converters.cache_clear()
     request.addfinalizer(converters.cache_clear)
@@ -120,6 +125,25 @@ def test_the_siteinfo_of_another_wiki_is_not_used(wikisurf, other):
     write("siteinfo-namespaces.json", other)
     assert "is of another wiki" in wikisurf("convert", write("dump.xml", german_dump())).err
     assert graph()["A"] == {"B"}
+    told = wikisurf("convert", "dump.xml", "siteinfo-namespaces.json", code=1).err
+    assert "is of another wiki" in told and "leave it out" in told
+
+
+@pytest.mark.parametrize("is_xml", [True, False])
+@pytest.mark.parametrize("run", ["dewiki-20260801", "frwiki-20260901"])
+def test_a_given_siteinfo_of_another_run_is_refused(run, is_xml):
+    write_dumps(tables(), RUN)
+    dumps = write(f"{RUN}-pages-articles.xml", german_dump()) if is_xml else "dumps"
+    other = write(f"{run}-siteinfo-namespaces.json", siteinfo())
+    with pytest.raises(ConvertError, match="give the one of the same run"):
+        convert([dumps, other], "graph")
+
+
+def test_other_namespaces_without_the_wikis_aliases_are_a_gap():
+    settings, path = ConvertSettings(namespaces=("0", "14")), write("dump.xml", german_dump())
+    assert convert(path, "without", settings).gaps == {"unnamed_namespaces": 1}
+    write("siteinfo-namespaces.json", siteinfo())
+    assert convert(path, "with", settings).gaps == {}
 
 
 def test_wikipedias_own_siteinfo_is_understood(wikisurf, public_data):
@@ -134,7 +158,9 @@ def test_links_in_templates_and_references_are_counted_and_can_outnumber_the_res
     told = wikisurf("convert", path).err
     assert meta("data/graph")["summary"]["dropped"] == {"in_template": 2, "in_reference": 1}
     assert "--links written counts both" in told and "--source dump" in told
-    assert "notice" not in wikisurf("convert", path, "--links", "written").err
+    assert gaps() == {"links_of_templates": 1}
+    wikisurf("convert", path, "--links", "written")
+    assert gaps() == {}
 
 
 @pytest.mark.integration
@@ -142,7 +168,6 @@ def test_links_in_templates_and_references_are_counted_and_can_outnumber_the_res
     "name",
     [
         "wikitext/ltgwiki-20170901-pages-articles.xml.bz2",
-        "wikitext/nlwiki-20140927-sample.xml.bz2",
         "wikitext/enwiki-2016-excerpt.xml.bz2",
         "categories/furwiki-latest-pages-articles.xml.gz",
         "dumps/chwiki-20240501",
@@ -150,9 +175,13 @@ def test_links_in_templates_and_references_are_counted_and_can_outnumber_the_res
     ],
 )
 def test_real_wikipedias_raise_no_doubt(wikisurf, public_data, name):
-    told = wikisurf("convert", public_data / name).err
-    # The Dutch sample's makers took the text out of three pages.
-    assert told.count("notice") == told.count("'Empty text 1'")
+    assert "notice" not in wikisurf("convert", public_data / name).err and gaps() == {}
+
+
+def test_the_dutch_sample_has_lost_too_many_texts(wikisurf, public_data):
+    # Its makers took the text out of three pages.
+    told = wikisurf("convert", public_data / "wikitext/nlwiki-20140927-sample.xml.bz2", code=1).err
+    assert "3 of its 22 articles ('Empty text 1'" in told
 
 
 @pytest.mark.parametrize(
@@ -190,6 +219,7 @@ def test_sql_dumps_tell_of_pages_in_other_namespaces(
         write(f"dumps/{RUN}-siteinfo-namespaces.json", siteinfo(names, content=[0, content]))
     told = wikisurf("convert", "dumps", *options).err
     assert ("leaves out" in told) == ("give --namespaces 0,102\n" in told) == is_told
+    assert ("other_namespaces" in gaps()) == is_told
 
 
 @pytest.mark.parametrize(

@@ -26,14 +26,13 @@ XML = dump(PAGES)
 
 
 @pytest.fixture(params=["<page>", '<page arvcontinue="">'], ids=["short cut", "Expat"])
-def read(request, caplog):
-    """Converts pages with no <redirect>, and returns the notices."""
+def read(request):
+    """Converts pages with no <redirect>, and returns the gaps."""
 
     def read(pages, language="en", marks=False):
         xml = dump(pages).replace("<page>", request.param)
         xml = xml.replace('version="0.11"', f'xml:lang="{language}"' if language else "")
-        converted(xml if marks else re.sub("<redirect .*", "", xml))
-        return "\n".join(r.message for r in caplog.records if r.levelname == "WARNING")
+        return converted(xml if marks else re.sub("<redirect .*", "", xml)).gaps
 
     return read
 
@@ -54,7 +53,8 @@ def with_element(element, **options):
     ],
 )
 def test_a_page_that_has_lost_its_text_is_named(read, element):
-    assert "the text of 1 of its pages ('C')" in read(PAGES | {"C": [with_element(element)]})
+    with pytest.raises(ConvertError, match=r"the text of 1 of its 3 articles \('C'\)"):
+        read(PAGES | {"C": [with_element(element)]})
 
 
 def test_text_that_would_give_no_links_is_not_missed(read):
@@ -69,11 +69,11 @@ def test_text_that_would_give_no_links_is_not_missed(read):
     assert not read(pages) and graph("graph") == GRAPH | {"Empty": set(), "Data": set()}
 
 
-def test_nor_is_that_of_a_redirect_or_of_an_earlier_piece_of_a_history(caplog):
+def test_nor_is_that_of_a_redirect_or_of_an_earlier_piece_of_a_history():
     old = dump({"A": [with_element('<text deleted="deleted" />', day="2020-01-01")]})
     new = dump(PAGES | {"R": "#REDIRECT [[A]]"}).replace("#REDIRECT [[A]]", "")
-    converted(old.removesuffix("</mediawiki>\n") + new.partition("</siteinfo>")[2])
-    assert graph("graph") == GRAPH and "lost" not in caplog.text
+    summary = converted(old.removesuffix("</mediawiki>\n") + new.partition("</siteinfo>")[2])
+    assert graph("graph") == GRAPH and not summary.gaps
 
 
 def test_a_stub_dump_beside_a_whole_one_is_refused():
@@ -114,7 +114,7 @@ def test_an_unmarked_redirect_is_known_by_its_word(read, language, text):
     ],
 )
 def test_a_numbered_list_is_an_article(read, language, text, is_doubt):
-    assert ("1 of its pages ('L')" in read(PAGES | {"L": text}, language)) == is_doubt
+    assert read(PAGES | {"L": text}, language) == ({"unmarked_redirects": 1} if is_doubt else {})
     assert graph("graph") == GRAPH | {"L": {"B"}}
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.main import run_command
-from tests.support.commands import expected_graph, graph
+from tests.support.commands import expected_graph, graph, meta
 
 FOLDER = Path(__file__).with_name("wiki-dumps")
 ROWS = [line.split("\t") for line in (FOLDER / "cases.tsv").read_text().splitlines()[1:]]
@@ -22,7 +22,8 @@ def test_case(case, outcome, options, cause, wikisurf, capsys):
         code = run_command(["convert", path.name, "--dir", "plain"])
         told = capsys.readouterr().err.replace(path.name, "")
         assert code == (0 if outcome == "warn" else 1)
-        assert re.search(cause, told.partition("notice:")[2] if outcome == "warn" else told)
+        assert re.search(cause, told)
+        assert outcome != "warn" or meta("plain/graph")["summary"]["gaps"]
     if outcome == "read" or options:
         wikisurf("convert", path.name, *options.split())
         assert graph() == expected_graph(path.parent)

@@ -185,7 +185,7 @@ BOMB = '<!DOCTYPE mediawiki [<!ENTITY a "[[Dog]]"><!ENTITY b "&a;&a;">]>'
         (BOMB + XML, "has a DOCTYPE, whose entities are never expanded"),
         (dump({"A": "[[B]]" + "word " * 9000, "B": ""}), "has only 1 links in 45 kB"),
         (re.sub("<text.*</text>", '<text bytes="9" id="1" />', XML), "has titles but no text"),
-        (dump({"Talk:A": "[[B]]"}), "holds no page in --namespaces"),
+        (dump({"Talk:A": "[[B]]"}), "holds no page in `namespaces`"),
     ],
     ids=range(8),
 )
@@ -214,8 +214,12 @@ def test_the_latgalian_wikipedia(wikisurf, public_data, name):
 
 
 def test_real_excerpts_are_mostly_red_links_which_is_no_error(public_data):
-    for name in ("enwiki-2016-excerpt", "nlwiki-20140927-sample"):
-        summary = converted([public_data / f"wikitext/{name}.xml.bz2"])
+    dutch = bz2.decompress((public_data / "wikitext/nlwiki-20140927-sample.xml.bz2").read_bytes())
+    # The sample's makers took the text out of three pages, which is too many for its size.
+    pages = [page for page in dutch.split(b"<page>") if b"<title>Empty text" not in page]
+    whole = b"<page>".join(pages).partition(b"</mediawiki>")[0] + b"</mediawiki>"
+    for path in (public_data / "wikitext/enwiki-2016-excerpt.xml.bz2", write("nl.xml", whole)):
+        summary = converted([path])
         assert summary.dropped["missing_page"] > 10 * summary.links > 0
 
 

@@ -1,5 +1,6 @@
 import json
 import random
+import shutil
 from collections import Counter
 
 import pytest
@@ -114,3 +115,11 @@ def test_a_title_that_is_shown_comes_before_a_redirect_of_an_earlier_edition(wik
     for typed in ("Gift", "gift", "GIFT"):
         assert wikisurf("explain", typed).out.startswith("Gift\nde: Gift\n")
     assert wikisurf("explain", "https://en.wikipedia.org/wiki/Gift").out.startswith("Present\n")
+
+
+def test_two_editions_of_one_wiki_are_refused(wikisurf, editions):
+    shutil.copytree("en", "copy")
+    assert (
+        "are both of https://en.wikipedia.org"
+        in wikisurf("convert", "en", "copy", *JOIN, code=1).err
+    )

@@ -125,9 +125,10 @@ class Sample:
         return split
 
     def recurs_later(self, names: list[str], separator: str) -> bool:
-        """Whether a line below the sample has one of these names."""
+        """Whether a line below the sample has one of these names, and is no copy of the first."""
+        last, _ = self.lines[-1]
         lines = () if self.is_whole else self.file.lines_with(names)
-        texts = (text for number, text in lines if number > self.lines[-1][0])
+        texts = (text for number, text in lines if number > last and text != self.texts[0])
         return any(set(names) & set(row) for text in texts for row in rows_of([text], separator))
 
     def below(self, line: Line) -> "Sample":

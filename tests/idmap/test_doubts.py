@@ -28,6 +28,7 @@ def warnings(caplog):
         (f"ego,alter\n{NAMED}", {}, {"header": True}, 3, 4),
         (f"ego,alter\n{NAMED}", {}, {"header": False}, 5, 5),
         (f"X,Y\n{NAMED * 600}XY,A\n", {}, {"header": True}, 4, 5),
+        (f"X,Y\n{NAMED * 600}X,Y\n", {}, {"header": True}, 3, 4),
         (f"9 4\n{NUMBERED}", {}, {"header": True}, 3, 4),
         (f"9 4\n{NUMBERED}", {}, {"header": False}, 5, 5),
         ("Parent,Child\nChild,A\n", {}, {"header": True}, 2, 1),

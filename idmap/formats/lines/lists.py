@@ -62,12 +62,12 @@ def recognise(sample: Sample) -> Reader | None:
     _check(sample, rows, separator)
     if not has_colons:
         _check_first_line(sample, rows, separator)
-    notes = ()
     format_ = (
         "adjacency" if has_colons else settings.input_format or _format(rows, sample.earlier_format)
     )
+    notes = ()
     if not settings.input_format and not quotes_all:
-        notes += evidence.check_names([row[:2] for row in rows] if format_ == "edges" else rows)
+        notes = evidence.check_names([row[:2] for row in rows] if format_ == "edges" else rows)
     if format_ == "edges":
         usual = Counter(map(len, rows)).most_common(1)[0][0]
         reader = edges(

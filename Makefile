@@ -11,7 +11,7 @@ IF_POSSIBLE_ON_LOOPBACK = $(if $(shell $(ON_LOOPBACK) echo yes 2>/dev/null),$(ON
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 .PHONY: demo run install test test-oldest test-thorough test-integration test-installation test-windows \
-	test-cluster install-cluster test-benchmarks lint bench
+	test-cluster install-cluster test-benchmarks lint docs bench
 
 demo: install
 	@$(BIN)/wikisurf run --demo
@@ -66,6 +66,9 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: install
+	$(BIN)/python -m pipeline.config.reference config.yaml docs/commands.md
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -48,10 +48,10 @@ def run_command(arguments: Sequence[str] | None) -> int:
     from pipeline.terminal import messages_on_stderr
 
     flags: dict[str, Any] = {}
-    with on_the_command_line(), messages_on_stderr(lambda text: flags.get("completed", str)(text)):
+    with on_the_command_line(), messages_on_stderr():
         code = _exit_code(arguments, flags)
         if code == FAILURE and flags.get("restart"):
-            log.warning("each --restart discards the crawl; leave it out to keep what is saved")
+            log.info("each --restart discards the crawl; leave it out to keep what is saved")
     return code
 
 

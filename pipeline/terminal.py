@@ -4,7 +4,7 @@ import logging
 import math
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -27,13 +27,9 @@ COMPILING = "compiling some code; this takes up to a minute, and only on its fir
 
 
 class _Messages(logging.Handler):
-    def __init__(self, edited: Callable[[str], str]) -> None:
-        super().__init__()
-        self._edited = edited
-
     def emit(self, record: logging.LogRecord) -> None:
         ProgressDisplay.last_line = time.monotonic()
-        lines = map(printable, self._edited(record.getMessage()).split("\n"))
+        lines = map(printable, record.getMessage().split("\n"))
         text = PREFIXES.get(record.levelno, "") + "\n".join(lines)
         if bars := sys.modules.get("tqdm"):
             bars.tqdm.write(text, file=sys.stderr)
@@ -42,8 +38,8 @@ class _Messages(logging.Handler):
 
 
 @contextmanager
-def messages_on_stderr(edited: Callable[[str], str]) -> Iterator[None]:
-    handler, loggers = _Messages(edited), [logging.getLogger(package) for package in PACKAGES]
+def messages_on_stderr() -> Iterator[None]:
+    handler, loggers = _Messages(), [logging.getLogger(package) for package in PACKAGES]
     for logger in loggers:
         logger.setLevel(logging.INFO)
         logger.addHandler(handler)

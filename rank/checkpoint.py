@@ -44,7 +44,7 @@ def load_checkpoint(path: Path) -> State | None:
             history = [Iteration(*step) for step in json.loads(saved["history"].tobytes())]
             return State(saved["ranks"], history, list(saved.get("vectors", ())))
     except (ValueError, KeyError, EOFError, RecursionError, zipfile.BadZipFile):
-        log.warning(f"{path} is damaged, so the ranking starts from the beginning")
+        log.info(f"{path} is damaged, so the ranking starts from the beginning")
         return None
 
 

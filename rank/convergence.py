@@ -19,13 +19,16 @@ class Iteration(NamedTuple):
 
 
 def stop_reason(history: Sequence[Iteration], settings: RankSettings) -> str | None:
-    if settings.tolerance is not None and history and history[-1].bound <= settings.tolerance:
+    if not history:
+        return None
+    allowed = settings.allowed_error(history[-1].total)
+    if allowed is not None and history[-1].bound <= allowed:
         return "tolerance"
     if len(history) == settings.iteration_cap:
         return "iterations"
     # In exact arithmetic the change shrinks every time. Once it does not, only rounding is left.
     stalled = len(history) > 1 and history[-1].change >= history[-2].change
-    return "rounding" if settings.tolerance is not None and stalled else None
+    return "rounding" if allowed is not None and stalled else None
 
 
 def convergence_rows(history: Sequence[Iteration], traced: Sequence[int]) -> list[dict[str, float]]:

@@ -1,7 +1,7 @@
 import math
 import tempfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ JOBS = ("blocks", "records")
 RUNNERS = ("threads", "inline", "local", "spark", "hadoop", "mpi")
 CLUSTER_RUNNERS = ("spark", "hadoop")
 DEFAULT_ITERATIONS = 20
+SETTLED = 1e-6
+"""The scores have settled once their error bound is at most this share of their total."""
 MOST_PAGES_TO_TRACE = 100_000
 # Each worker fills a partial vector of its own, so more mostly add memory traffic.
 MOST_DEFAULT_WORKERS = 8
@@ -46,8 +48,9 @@ class RankSettings:
     runner: str = "threads"
     workers: int | None = None
     reverse: bool = False
-    # A checkpoint is named after the repr, and those of earlier releases must still be found.
-    trace_all: bool = field(default=False, repr=False)
+    trace_all: bool = False
+    until_settled: bool = False
+    """Without `iterations` and `tolerance`, let even the plain ranking run until it settles."""
 
     def __post_init__(self) -> None:
         for name in ("around", "trace"):
@@ -68,7 +71,7 @@ class RankSettings:
                 if not is_count(count):
                     raise RankError(f"{name} must be a whole number of at least 1, not {count!r}")
                 object.__setattr__(self, name, int(count))
-        for name in ("reverse", "trace_all"):
+        for name in ("reverse", "trace_all", "until_settled"):
             if (value := getattr(self, name)) not in (True, False):
                 raise RankError(f"{name} must be True or False, not {value!r}")
             object.__setattr__(self, name, bool(value))
@@ -77,10 +80,22 @@ class RankSettings:
                 raise RankError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
     @property
+    def runs_until_settled(self) -> bool:
+        """Only the plain ranking stops after 20 iterations, which are too few for many others."""
+        if self.iterations is not None or self.tolerance is not None:
+            return False
+        is_plain = self.damping == RankSettings.damping and not (self.around or self.reverse)
+        return self.until_settled or not is_plain
+
+    @property
     def iteration_cap(self) -> int | None:
-        if self.iterations is None and self.tolerance is None:
+        if self.iterations is None and self.tolerance is None and not self.runs_until_settled:
             return DEFAULT_ITERATIONS
         return self.iterations
+
+    def allowed_error(self, total_rank: float) -> float | None:
+        """The error bound at which to stop. None if only the number of iterations counts."""
+        return SETTLED * total_rank if self.runs_until_settled else self.tolerance
 
     @property
     def worker_count(self) -> int:
@@ -90,8 +105,8 @@ class RankSettings:
 def check_tracing(settings: RankSettings, pages: int) -> None:
     if settings.trace_all and pages > MOST_PAGES_TO_TRACE:
         raise RankError(
-            f"--trace-all is for graphs of up to {MOST_PAGES_TO_TRACE:,} pages, and this one has "
-            f"{pages:,}; name some pages with --trace"
+            f"trace_all is for graphs of up to {MOST_PAGES_TO_TRACE:,} pages, and this one has "
+            f"{pages:,}; name some pages with trace"
         )
 
 

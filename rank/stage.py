@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rank.arrays import Floats
-from rank.blocks.cache import load_blocks, part_files, renew_label
+from rank.blocks.cache import load_blocks, renew_label
 from rank.blocks.layout import Blocks
 from rank.convergence import stop_reason, write_convergence
 from rank.errors import RankError
@@ -34,6 +34,11 @@ VECTORS_FILE = "iterations.npy"
 CHECKPOINTS_FOLDER = "checkpoints"
 UNFINISHED_CHECKPOINTS = f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.partial"
 """A glob of what a kill may leave in the cache."""
+CACHE_FILES = (
+    *(f"blocks/{name}.{kind}" for name in ("blocks", "reversed") for kind in ("bin", "json")),
+    f"{CHECKPOINTS_FOLDER}/{'[0-9a-f]' * 16}.*",
+)
+"""Globs of all that the stage keeps in the cache."""
 
 
 @dataclass(frozen=True)
@@ -69,16 +74,11 @@ def rank(
     rank_input, output, settings = Path(rank_input), Path(output), settings or RankSettings()
     if jump is not None and settings.around:
         raise RankError("jump and around both say where the random jump lands; give only one")
+    if jump is not None or settings.around:
+        settings = replace(settings, until_settled=True)
     with nullcontext(cache) if cache else TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # In a function of its own, so that the blocks are unmapped before their folder is removed.
         return _rank(rank_input, output, settings, Path(folder), start, jump, mrjob_args, progress)
-
-
-def check_rank_input(rank_input: Path) -> None:
-    """Raise an error that names the first bad line, if there is one."""
-    from rank.blocks.rank_input import check_lines
-
-    check_lines(part_files(rank_input))
 
 
 def taking_part_in_mpi() -> AbstractContextManager[bool]:
@@ -100,8 +100,9 @@ def _rank(
 
     blocks = load_blocks(rank_input, cache, progress, settings.reverse)
     check_tracing(settings, blocks.tiling.pages)
-    first = _first_vector(blocks.tiling.pages, settings, start)
-    jump = Jump.around(settings.around) if weights is None else _jump(len(first), weights)
+    pages = blocks.tiling.pages
+    jump = Jump.around(settings.around) if weights is None else _jump(pages, weights)
+    first = _first_vector(pages, settings, start, jump)
     checkpoint = cache / CHECKPOINTS_FOLDER / f"{_identity(blocks, settings, start, jump)}.npz"
     state = load_checkpoint(checkpoint) or State(first)
     if state.history:
@@ -146,13 +147,22 @@ def _run_to_the_end(run: "RankRun", state: "State", progress: Progress) -> "Stat
     return state
 
 
-def _first_vector(pages: int, settings: RankSettings, start: Floats | None) -> Floats:
+def _first_vector(
+    pages: int, settings: RankSettings, start: Floats | None, jump: Jump | None
+) -> Floats:
     for page in (*settings.around, *settings.trace):
         if not 0 <= page < pages:
             raise RankError(f"docID {page} is not in the graph, whose last page is {pages - 1}")
-    if start is None:
-        return np.full(pages, Formula(settings.formula, settings.damping, pages).start)
-    return _checked_vector("start", pages, start).copy()
+    if start is not None:
+        return _checked_vector("start", pages, start).copy()
+    even = Formula(settings.formula, settings.damping, pages).start
+    if not jump or settings.iterations is not None:
+        return np.full(pages, even)
+    # A page that the jump cannot lead to has the exact score 0. From an even start it would keep a
+    # remainder for ever, which neither its links nor the jump explain.
+    first = np.zeros(pages)
+    jump.add_to(first, 0, even * pages / jump.total)
+    return first
 
 
 def _jump(pages: int, weights: Floats) -> Jump:
@@ -175,7 +185,7 @@ def _identity(
 ) -> str:
     """A checkpoint's name. It leaves out the runner and workers, so any runner can resume it."""
     what = (blocks.checksum, len(blocks.words), replace(settings, runner="threads", workers=None))
-    digest = hashlib.sha256((repr(what) + "trace all" * settings.trace_all).encode())
+    digest = hashlib.sha256(repr(what).encode())
     if jump and not settings.around:
         digest.update(f"a jump to {len(jump.pages)} pages".encode())
         digest.update(jump.pages.data)
@@ -189,10 +199,10 @@ def _summary(blocks: Blocks, state: "State", settings: RankSettings) -> RankSumm
     last, stopped_by = state.history[-1], str(stop_reason(state.history, settings))
     if settings.tolerance is not None and stopped_by != "tolerance":
         why = {
-            "iterations": "the limit of --iterations came first",
+            "iterations": "the limit of iterations came first",
             "rounding": "float64 cannot get any closer",
         }[stopped_by]
-        log.warning(
+        log.info(
             f"after {len(state.history)} iterations the error bound is {last.bound:.2g}, "
             f"above the tolerance of {settings.tolerance:g}; {why}"
         )

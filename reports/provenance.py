@@ -23,14 +23,15 @@ class RankingKind:
 
 @dataclass(frozen=True)
 class Provenance:
-    """What the HTML page says about a ranking that the ranking's own files do not hold."""
+    """What a report says about a ranking that the ranking's own files do not hold."""
 
     name: str = "default"
     subject: str | None = None
     """The site or file that was ranked."""
-    facts: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, str] = field(default_factory=dict)
     """Where the numbers come from, as labels and values."""
-    caveat: str | None = None
+    facts: str = ""
+    """Sentences that say in which ways the data is partial or out of date."""
     kind: RankingKind = RankingKind()
     method: str = ""
     """One sentence that states how the ranking was made."""

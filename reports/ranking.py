@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.arrays.types import DocIds, Floats, Ints
+from crawler.system.spelling import command
 from idmap import ConvertError
 from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
@@ -75,13 +76,13 @@ class RankedPages:
         self.scores: Floats = _mapped(self.folder / SCORES_FILE)
         self.degrees: NDArray[np.int32] = _mapped(pages / DEGREES_FILE)
         if len(self.scores) != len(self.degrees):
-            raise ReportError(f"{self.folder} was not made from {pages}; run `wikisurf rank`")
+            raise ReportError(f"{self.folder} was not made from {pages}; run {command('rank')}")
         self.pages, self._passes = IdMap(pages), 0
         self._history: History | None = None
         with suppress(ValueError, IndexError, FileNotFoundError):  # Only the plots need it.
             self._history = read_convergence(self.folder / CONVERGENCE_FILE)
         if len(self.pages) != len(self.scores):
-            raise ReportError(f"the ID map in {pages} is of another graph; run `wikisurf rank`")
+            raise ReportError(f"the ID map in {pages} is of another graph; run {command('rank')}")
 
     def __enter__(self) -> Self:
         return self
@@ -93,7 +94,7 @@ class RankedPages:
     def history(self) -> History:
         if self._history is None:
             path = self.folder / CONVERGENCE_FILE
-            raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again")
+            raise ReportError(f"{path} is missing or damaged; run {command('rank')} again")
         return self._history
 
     @cached_property
@@ -129,11 +130,11 @@ class RankedPages:
         return np.asarray(100 * counts / len(self.scores))
 
     def select(
-        self, top: Top, match: str | None = None, among: DocIds | None = None,
+        self, top: Top, globs: Sequence[str] = (), among: DocIds | None = None,
         topics: Sequence[str] = (),
     ) -> Listed:  # fmt: skip
-        """The best pages that match a glob, are among those given, and are in any of the topics."""
-        if match is None and among is None and not topics:
+        """The best pages that match any glob, are among those given, and are in any topic."""
+        if not globs and among is None and not topics:
             order = self.best(top)
             return Listed(order, np.arange(1, len(order) + 1))
         is_wanted = np.full(len(self.scores), among is None)
@@ -141,13 +142,8 @@ class RankedPages:
             is_wanted[among] = True
         if topics:
             is_wanted &= stored_pages_of_topics(self.pages, topics)
-        if match is not None:
-            is_wanted &= (matches := self._matching(match))
-            if not matches.any():
-                log.warning(
-                    f"no title matches {match!r}; a pattern minds capitals and covers the whole "
-                    "title, as '*Chess*' does"
-                )
+        if globs:
+            is_wanted &= np.logical_or.reduce([self._matching(glob) for glob in globs])
         order = self.best("all")
         places = np.flatnonzero(is_wanted[order])[: None if top == "all" else top]
         return Listed(order[places], places + 1)
@@ -177,7 +173,7 @@ class RankedPages:
         urls = self.names.urls(listed.doc_ids)
         titles = self.names.titles(listed.doc_ids, urls).valid()
         if len(self.pages.wikis) > 1 and len(set(titles.strings())) < len(listed.doc_ids):
-            log.warning("some pages of different editions have the same title, so all go by URL")
+            log.info("some pages of different editions have the same title, so all go by URL")
             return urls
         return titles
 
@@ -193,10 +189,17 @@ class RankedPages:
 
     def _matching(self, glob: str) -> NDArray[np.bool_]:
         if len(self.scores) < MANY_PAGES:
-            return titles_matching(self.pages, [glob])
-        from idmap.pages.compiled_glob import many_titles_matching
+            matches = titles_matching(self.pages, [glob])
+        else:
+            from idmap.pages.compiled_glob import many_titles_matching
 
-        return many_titles_matching(self.pages, self.names, glob)
+            matches = many_titles_matching(self.pages, self.names, glob)
+        if not matches.any():
+            log.info(
+                f"no title matches {glob!r}; a pattern minds capitals and covers the whole "
+                "title, as '*Chess*' does"
+            )
+        return matches
 
     def _is_worth_sorting(self, pages: int) -> bool:
         """Placing one page takes a pass over the scores. Sort once such passes would cost more."""
@@ -274,4 +277,4 @@ def _mapped(path: Path) -> Any:
     try:
         return mapped_array(path)
     except (FileNotFoundError, ValueError, EOFError) as error:
-        raise ReportError(f"{path} is missing or damaged; run `wikisurf rank` again") from error
+        raise ReportError(f"{path} is missing or damaged; run {command('rank')} again") from error

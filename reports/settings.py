@@ -26,16 +26,21 @@ Top = int | Literal["all"]
 
 @dataclass(frozen=True)
 class ReportSettings:
-    """Which pages to list, and how. `match` is a glob on titles, and `category` names topics."""
+    """Which pages to list, and how. `match` holds globs on titles, and `category` names topics."""
 
     top: Top = 25
     format: str = "table"
-    match: str | None = None
+    match: tuple[str, ...] = ()
     fields: tuple[str, ...] | None = None
     category: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        hold_as_tuples(self, "category")
+        if self.match is None:
+            object.__setattr__(self, "match", ())
+        globs = self.match if isinstance(self.match, list | tuple) else [self.match]
+        if not all(isinstance(glob, str) for glob in globs):
+            raise ReportError(f"match must be globs, such as 'List of *', not {self.match!r}")
+        hold_as_tuples(self, "match", "category")
         check_topics("category", self.category, ReportError)
         if self.top != "all":
             if not is_count(self.top):
@@ -43,8 +48,6 @@ class ReportSettings:
                     f"top must be a whole number of at least 1, or `all`, not {self.top!r}"
                 )
             object.__setattr__(self, "top", int(self.top))
-        if not isinstance(self.match, str | None):
-            raise ReportError(f"match must be one glob, such as 'List of *', not {self.match!r}")
         if self.format not in FORMATS:
             raise ReportError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
         if self.fields is not None:

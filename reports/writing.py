@@ -38,6 +38,8 @@ def write_list(
 
         write_parquet(partial(_write_text, ranking, listed, fields, "json", True), fields, stream)
     else:
+        if settings.format == "md" and about and about.facts:
+            stream.write(f"> {about.facts}\n\n")
         _write_text(ranking, listed, fields, settings.format, takes_bytes, stream)
 
 

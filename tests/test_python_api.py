@@ -42,7 +42,7 @@ def test_the_ranker_says_that_it_takes_doc_ids(pages):
         (ConvertSettings, "header", "no"),
         (ConvertSettings, "memory", 2 * 10**9),
         (ReportSettings, "top", 2.5),
-        (ReportSettings, "match", ["A*"]),
+        (ReportSettings, "match", 7),
     ],
 )
 def test_a_value_of_the_wrong_type_is_refused_by_name(kind, name, value):

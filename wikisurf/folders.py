@@ -1,30 +1,28 @@
 """`run`, `open` and `pagerank`: what the commands do, with keywords in place of flags."""
 
 import atexit
+import dataclasses
 import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from crawler.system.sharing import IS_WINDOWS
+from crawler.system.spelling import working_on
 from pipeline.config.options import (
     CLUSTER,
-    DEFAULT_NAME,
+    ENGINE,
     FOLDER,
-    GRAPH,
     GROUPS,
-    LINKS,
+    LEAVE_OUT,
     MEMORY,
     NAME,
     NAMES,
-    RANK,
-    READ,
-    WIKI,
-    WORKERS,
+    OF_INPUT,
+    OF_RANKING,
     Group,
     no_such_setting,
 )
@@ -35,20 +33,22 @@ from pipeline.kernel_cache import ensure_kernel_cache
 from pipeline.reading.folderless_ranking import FolderlessRanking
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps.convert import convert_step
-from pipeline.steps.rank import rank_step
+from pipeline.steps.rank import rank_graph, wanted_ranking
 from pipeline.steps.report import print_top_list, report_settings
 from pipeline.steps.run import run_stages
 from pipeline.terminal import SHOWS_PROGRESS
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import ranking_name
-from wikisurf.jump_weights import are_weights, note_doubtful_list, saved_as_jump
+from pipeline.workdir.selection import shown_ranking, work_of
+from wikisurf.jump_weights import KIND as JUMP_KIND
+from wikisurf.jump_weights import are_weights, refuse_doubtful_list, saved_as_jump
 from wikisurf.link_objects import ACCEPTED, as_paths, described, saved_as_input
+from wikisurf.link_objects import KIND as LINKS_KIND
 from wikisurf.ranking import Ranking, page_name
-from wikisurf.wording import worded_for_python
+from wikisurf.saved_objects import saved_files
 
-CLEARED = ("around", "around_category", "exclude", "exclude_category", "trace")
-"""For these, an empty list ends what the folder remembers. For others it counts as not given."""
-_GROUPS_OF_PAGERANK = WIKI, LINKS, READ, GRAPH, MEMORY, RANK, WORKERS, CLUSTER
+MAY_BE_EMPTY = {name for group in OF_RANKING for name in group.names}
+"""For these, an empty list overrides the settings file. For others it counts as not given."""
+_GROUPS_OF_PAGERANK = *OF_INPUT, MEMORY, *OF_RANKING, ENGINE, CLUSTER
 OF_PAGERANK = {name for group in _GROUPS_OF_PAGERANK for name in group.names}
 OF_PAGERANK -= {"start_from", "trace_all"}
 
@@ -61,6 +61,7 @@ def run(
     demo: bool = False,
     refresh: bool = False,
     restart: bool = False,
+    replace: bool = False,
     config: AnyPath | None = None,
     **options: Any,
 ) -> Ranking:
@@ -71,12 +72,11 @@ def run(
     """
     ensure_kernel_cache()
     progress = options.pop("progress", True)
-    with worded_for_python():
-        request = _request(GROUPS, _as_flags(input, options), config)
-        request = demo_request(request) if demo else request
-        folder, settings = WorkFolder.of(request), report_settings(request)
+    request = _request(GROUPS, _as_flags(input, options), config)
+    request = demo_request(request) if demo else request
+    folder, settings = WorkFolder.of(request), report_settings(request)
     with _working(folder, request, input, options.get("around"), progress) as request:
-        opened = OpenRanking(folder, run_stages(folder, request, restart, refresh))
+        opened = OpenRanking(folder, run_stages(folder, request, restart, refresh, replace))
         if "output" in request.values:
             print_top_list(opened, settings, request)
         return Ranking(opened)
@@ -95,27 +95,27 @@ def pagerank(links: AnyPath | Iterable[Any], **options: Any) -> Ranking:
         )
     if links is None:
         raise SettingError(f"there are no links; {ACCEPTED}")
-    with worded_for_python():
-        request = replace(plain_request(GROUPS, _as_flags(links, options)), is_from_python=True)
+    request = plain_request(GROUPS, _as_flags(links, options))
     with TemporaryDirectory(prefix="wikisurf-", ignore_cleanup_errors=True) as root:
         if IS_WINDOWS:  # There, mapped files outlast this block, and a ranking may never be closed.
             atexit.register(shutil.rmtree, root, ignore_errors=True)
         folder = WorkFolder(Path(root), request)
         with _working(folder, request, links, options.get("around"), progress) as request:
+            # Nothing else will be ranked here, so the graph itself may leave pages out.
+            of_ranking = request.without(*LEAVE_OUT.names)
+            wanted = wanted_ranking(folder, of_ranking, replace_flags=True, until_settled=True)
             convert_step(folder, request)
-            rank_step(folder, request, DEFAULT_NAME)
-            return Ranking(FolderlessRanking(folder, DEFAULT_NAME))
+            rank_graph(folder, request, wanted, folder.graph, later=[])
+            return Ranking(FolderlessRanking(folder, wanted.name))
 
 
-@worded_for_python()
 def open(dir: AnyPath | None = None, name: str | None = None) -> Ranking:
     """Open a ranking that is already there. The defaults are those of `wikisurf report`."""
     ensure_kernel_cache()
     request = _request((FOLDER, NAME), _as_flags(None, {"dir": dir, "name": name}), None)
     folder = WorkFolder.of(request)
-    opened = OpenRanking(folder, ranking_name(folder, request))
-    opened.note_older_graph()
-    return Ranking(opened)
+    with working_on(work_of(request, makes_ranking=False)):
+        return Ranking(OpenRanking(folder, shown_ranking(folder, request)))
 
 
 @contextmanager
@@ -123,13 +123,17 @@ def _working(
     folder: WorkFolder, request: Request, links: Any, around: Any, progress: bool
 ) -> Iterator[Request]:
     """Take the folder's lock, and save the caller's objects as files in it."""
-    with worded_for_python(folder.root, described(links)), folder.writing(), ExitStack() as stack:
+    with folder.writing(), ExitStack() as stack:
         stack.callback(SHOWS_PROGRESS.reset, SHOWS_PROGRESS.set(bool(progress)))
         if links is not None and as_paths(links) is None:
             request = stack.enter_context(saved_as_input(links, folder, request))
         if are_weights(around):
             request = stack.enter_context(saved_as_jump(around, folder, request))
-        yield request
+        files = saved_files(folder, LINKS_KIND, described(links))
+        files |= saved_files(folder, JUMP_KIND, "`around`")
+        work = dataclasses.replace(work_of(request, makes_ranking=True), files=files)
+        with working_on(work):
+            yield request
 
 
 def _as_flags(links: Any, options: dict[str, Any]) -> dict[str, Any]:
@@ -142,15 +146,14 @@ def _as_flags(links: Any, options: dict[str, Any]) -> dict[str, Any]:
             raise SettingError("around and around_file both give weights; leave out one")
         options |= {"around": (), "around_file": "-"}
     else:
-        note_doubtful_list(options.get("around"))
+        refuse_doubtful_list(options.get("around"))
     flags = {name: _as_typed(value) for name, value in options.items() if value is not None}
-    return {name: value for name, value in flags.items() if value != () or name in CLEARED}
+    return {name: value for name, value in flags.items() if value != () or name in MAY_BE_EMPTY}
 
 
 def _request(groups: Iterable[Group], flags: dict[str, Any], config: AnyPath | None) -> Request:
     config = config or os.environ.get("WIKISURF_CONFIG")
-    request = read_request(groups, flags, Path(config) if config else None)
-    return replace(request, is_from_python=True)
+    return read_request(groups, flags, Path(config) if config else None)
 
 
 def _as_typed(value: Any) -> str | tuple[str, ...]:

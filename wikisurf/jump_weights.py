@@ -1,7 +1,6 @@
 """Save `around={page: weight}` as a file in `cache/`. From there on it is an --around-file."""
 
 import json
-import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Real
@@ -13,8 +12,6 @@ from pipeline.errors import SettingError
 from pipeline.workdir.folder import WorkFolder
 from wikisurf.ranking import page_name
 from wikisurf.saved_objects import delete_others, is_of, saved
-
-log = logging.getLogger(__name__)
 
 KIND = "around"
 
@@ -28,14 +25,14 @@ def are_weights(around: Any) -> bool:
     return isinstance(around, Mapping) and bool(around)
 
 
-def note_doubtful_list(around: Any) -> None:
+def refuse_doubtful_list(around: Any) -> None:
     """For what is taken as a list. The `value_counts()` of numbered pages look like one too."""
     if not is_of(around, "pandas", "Series") or around.dtype.kind not in "iu":
         return
     if around.index.name is not None or list(around.index) != list(range(len(around))):
-        log.warning(
-            "`around` is a Series of whole numbers under a numeric index, so its values are taken "
-            "for pages; give `series.to_dict()` if they are weights, or `list(series)` if not"
+        raise SettingError(
+            "`around` is a Series of whole numbers under a numeric index, which may be pages or "
+            "weights; give `list(series)` for pages, or `series.to_dict()` for weights"
         )
 
 

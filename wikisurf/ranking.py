@@ -25,7 +25,6 @@ from reports.ranking import Listed
 from reports.settings import FIELDS, SHOWN_FIELDS, WIDE_FIELDS, ReportSettings, Top, field_names
 from wikisurf.frames import frame_of, frame_of_asked, graph_of
 from wikisurf.saved_objects import is_of
-from wikisurf.wording import worded_for_python
 
 if TYPE_CHECKING:
     import pandas
@@ -33,6 +32,8 @@ if TYPE_CHECKING:
     from reports.questions.explain import Explanation
 
 ROWS_IN_NOTEBOOK = 10
+
+Globs = str | Iterable[str] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +110,9 @@ class Ranking:
 
     def __init__(self, opened: OpenRanking) -> None:
         self._opened, about = opened, opened.about
-        self._settings, self._method = printable(about.settings), about.method
+        self._settings = printable(about.settings)
+        self._method = " ".join([about.method, *(fact.sentence for fact in opened.facts)])
+        opened.state_facts()
 
     def __enter__(self) -> Self:
         return self
@@ -122,7 +125,7 @@ class Ranking:
 
     @property
     def settings(self) -> str:
-        """One sentence that states the method, fit to cite."""
+        """A sentence that states the method, fit to cite, and one for each fact of the result."""
         return self._method
 
     @property
@@ -144,9 +147,9 @@ class Ranking:
         return next(self._pages(self._opened.ranked.listed(np.array([self._doc_id(page)]))))
 
     def top(
-        self, count: Top = 25, match: str | None = None, category: str | Iterable[str] = ()
+        self, count: Top = 25, match: Globs = None, category: str | Iterable[str] = ()
     ) -> list[Page]:
-        """The best pages; or the best whose titles match a glob, or that are in any category."""
+        """The best pages; or the best whose titles match any glob, or that are in any category."""
         return list(self._pages(self._selected(count, match, category)))
 
     def lookup(self, pages: Iterable[object] | Page) -> list[Page | None]:
@@ -155,17 +158,14 @@ class Ranking:
         found = self._pages(self._opened.ranked.listed(doc_ids[is_known]))
         return [next(found) if known else None for known in is_known.tolist()]
 
-    @worded_for_python()
     def links_from(self, page: object) -> list[Page]:
         """The pages that it links to, the best first."""
         return list(self._pages(self._opened.links_from(self._doc_id(page))))
 
-    @worded_for_python()
     def links_to(self, page: object) -> list[Page]:
         """The pages that link to it, the best first."""
         return list(self._pages(self._opened.links_to(self._doc_id(page))))
 
-    @worded_for_python()
     def related(self, page: object, top: Top = 25) -> list[RelatedPage]:
         """The pages that it belongs with, as `wikisurf related` lists them."""
         found = self._opened.related_or_why_none(self._doc_id(page), ReportSettings(top).top)
@@ -174,12 +174,10 @@ class Ranking:
         )
         return list(starmap(RelatedPage, ((*row, value) for row, value in pairs)))
 
-    @worded_for_python()
     def explain(self, page: object, top: Top = 10) -> "Explanation":
         """Where its score comes from. Printed, it is the text of `wikisurf explain`."""
         return self._opened.explain(self._doc_id(page), ReportSettings(top).top)
 
-    @worded_for_python()
     def path(self, source: object, target: object) -> list[Page]:
         """A shortest chain of links, with both ends. It is empty if there is none."""
         return list(self._pages(self._opened.path(self._doc_id(source), self._doc_id(target))))
@@ -205,10 +203,9 @@ class Ranking:
         frame = frame_of_asked(ranked, self._doc_ids(pages), columns)
         return frame.set_axis(pages.index) if is_of(pages, "pandas", "Series") else frame  # type: ignore[attr-defined]
 
-    @worded_for_python()
     def to_networkx(
         self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS, *,
-        match: str | None = None, category: str | Iterable[str] = (),
+        match: Globs = None, category: str | Iterable[str] = (),
     ) -> Any:  # fmt: skip
         """A DiGraph of the pages that `top` would list, by title, and of the links among them."""
         listed, links = self._selected(top, match, category), self._opened.rank_input()
@@ -245,20 +242,19 @@ class Ranking:
         )
 
     def _selected(
-        self, top: Top, match: str | None = None, category: str | Iterable[str] = ()
+        self, top: Top, match: Globs = None, category: str | Iterable[str] = ()
     ) -> Listed:
+        globs = (match,) if isinstance(match, str) else tuple(match or ())
         topics = (category,) if isinstance(category, str) else tuple(category)
-        settings = ReportSettings(top, match=match, category=topics)
-        with worded_for_python():
-            if topics:
-                self._opened.require_categories()
-            return self._opened.ranked.select(settings.top, match, None, settings.category)
+        settings = ReportSettings(top, match=globs, category=topics)
+        if topics:
+            self._opened.require_categories()
+        return self._opened.ranked.select(settings.top, settings.match, None, settings.category)
 
     def _columns(self, fields: Sequence[str]) -> tuple[str, ...]:
         columns = field_names([fields] if isinstance(fields, str) else list(fields))
         if fields is not WIDE_FIELDS:
-            with worded_for_python():
-                self._opened.note_missing_props(columns)
+            self._opened.note_missing_props(columns)
         return columns
 
     def _doc_ids(self, pages: Iterable[object] | Page) -> DocIds:
@@ -266,8 +262,7 @@ class Ranking:
         names = ["" if _is_missing(page) else page_name(page) for page in asked]
         doc_ids = self._opened.doc_ids(names)
         if any(item_number(names[place]) for place in np.flatnonzero(doc_ids == NO_PAGE)):
-            with worded_for_python():
-                self._opened.note_missing_props(["wikidata"])
+            self._opened.note_missing_props(["wikidata"])
         return doc_ids
 
     def _doc_id(self, page: object) -> int:

@@ -24,6 +24,11 @@ def saved(folder: WorkFolder, kind: str, write: Callable[[Path], None]) -> Path:
     return path
 
 
+def saved_files(folder: WorkFolder, kind: str, called: str) -> dict[Path, str]:
+    """Each saved file of this kind, with what messages call it."""
+    return dict.fromkeys(matching(folder.cache.resolve(), [f"{kind}-{SAVED_FROM_PYTHON}"]), called)
+
+
 def delete_others(folder: WorkFolder, kind: str, names: Collection[str]) -> None:
     found = matching(folder.cache, [f"{kind}-{SAVED_FROM_PYTHON}"])
     delete(path for path in found if path.name not in names)

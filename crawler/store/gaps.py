@@ -22,6 +22,8 @@ class Gap(StrEnum):
     """Some of the wiki's own names for its namespaces are not known."""
     OLDER_RULES = "older_rules"
     """Some saved pages were read by rules that have since changed. Only fetching mends that."""
+    FIRST_PART_ONLY = "first_part_only"
+    """The input is the first part of a dump that has several."""
     UNKNOWN_BOXES = "unknown_boxes"
     """The links of a box that no rule knows seem to have been counted as prose."""
     UNMARKED_REDIRECTS = "unmarked_redirects"

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -26,11 +27,12 @@ def prefetched(items: Iterable[T]) -> Iterator[T]:
     def take() -> list[T]:
         return next(([item] for item in iterator), [])
 
-    pool = ThreadPoolExecutor(1)
+    # The context says how a message from that thread is to name the caller's files and folder.
+    pool, context = ThreadPoolExecutor(1), copy_context()
     try:
-        coming = pool.submit(take)
+        coming = pool.submit(context.run, take)
         while taken := coming.result():
-            coming = pool.submit(take)
+            coming = pool.submit(context.run, take)
             yield taken[0]
     finally:
         # The thread may be waiting for standard input, which must not hold up Ctrl-C.

@@ -5,11 +5,8 @@ import shlex
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from contextvars import ContextVar
 
 POSIX, CMD, POWERSHELL = "posix", "cmd", "powershell"
-SHELL = ContextVar[str | None]("shell", default=None)
-"""Set by a caller that parses the advice again. Otherwise the shell is that of this process."""
 _BY_PROGRAM = {"cmd": CMD, "powershell": POWERSHELL, "pwsh": POWERSHELL, "bash": POSIX, "sh": POSIX}
 
 
@@ -30,8 +27,8 @@ def command_line(words: Iterable[str]) -> str:
 
 
 def _shell() -> str:
-    if (shell := SHELL.get()) or sys.platform != "win32":
-        return shell or POSIX
+    if sys.platform != "win32":
+        return POSIX
     import psutil
 
     with suppress(psutil.Error, OSError):

@@ -17,8 +17,8 @@ Options = Mapping[str, object]
 RANKING_COMMANDS = ("run", "rank", "report")
 """`wikisurf.run` does the work of these. Any other command is advised for a terminal."""
 
-# One value for the whole process, so that worker threads spell alike.
-_is_command_line = False
+# An entry for each command that is running. Unlike a context variable, worker threads see it too.
+_COMMAND_LINES: list[None] = []
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,11 @@ _WORK: ContextVar[Work] = ContextVar("work")
 
 @contextmanager
 def on_the_command_line() -> Iterator[None]:
-    global _is_command_line
-    before, _is_command_line = _is_command_line, True
+    _COMMAND_LINES.append(None)
     try:
         yield
     finally:
-        _is_command_line = before
+        _COMMAND_LINES.pop()
 
 
 @contextmanager
@@ -61,12 +60,12 @@ def current_work() -> Work:
 
 def option(name: str) -> str:
     """An option without a value: `--max-pages`, or `max_pages` in backticks."""
-    return flag(name) if _is_command_line else f"`{name}`"
+    return flag(name) if _COMMAND_LINES else f"`{name}`"
 
 
 def options(**values: object) -> str:
     """Options with values: `--source dump --refresh`, or `source='dump', refresh=True`."""
-    return as_flags(values) if _is_command_line else as_keywords(values)
+    return as_flags(values) if _COMMAND_LINES else as_keywords(values)
 
 
 def command(verb: str, **values: object) -> str:
@@ -81,7 +80,7 @@ def command(verb: str, **values: object) -> str:
 
 def whole_command(verb: str, values: Options) -> str:
     """A command with just these options, in backticks."""
-    if not _is_command_line and verb in RANKING_COMMANDS:
+    if not _COMMAND_LINES and verb in RANKING_COMMANDS:
         return f"`wikisurf.run({as_keywords(values)})`"
     return f"`{shell_command(verb, values)}`"
 

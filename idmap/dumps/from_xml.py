@@ -7,6 +7,7 @@ import numpy as np
 
 from crawler.arrays.types import Counts
 from crawler.errors import CrawlError
+from crawler.store.gaps import Gap
 from crawler.system.spelling import option
 from crawler.wiki.dump_names import database_of, parse_xml_name
 from crawler.wiki.dumped_siteinfo import read_siteinfo
@@ -19,7 +20,7 @@ from crawler.wikitext.variants import respell_for
 from idmap.dumps.lost_texts import with_lost_texts
 from idmap.dumps.page_props import page_props_by_id, page_props_of_run
 from idmap.dumps.side_tables import WAY_OUT, refuse_siteinfo_of_other_run
-from idmap.dumps.xml_parts import checked_date
+from idmap.dumps.xml_parts import checked_date, is_first_part_alone
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
@@ -53,6 +54,8 @@ def convert_xml(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
         gaps = gaps_of(dump, settings.namespaces, is_crawl=False)
     except CrawlError as error:
         raise ConvertError(f"{origin}: {error}") from error
+    if is_first_part_alone([file.path for file in files]):
+        gaps[Gap.FIRST_PART_ONLY.value] = 1
     if not (dump.kinds == ARTICLE).any():
         raise ConvertError(f"{origin} holds no page in {option('namespaces')}; check both")
     if not dump.counts["text_bytes"]:

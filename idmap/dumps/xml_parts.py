@@ -36,6 +36,12 @@ def checked_date(paths: Sequence[Path]) -> str | None:
     return iso_date(named[0][0].date) if named and named[0][0].date != "latest" else None
 
 
+def is_first_part_alone(paths: Sequence[Path]) -> bool:
+    """Wikimedia numbers the parts only if there are several."""
+    name = parse_xml_name(paths[0])
+    return len(paths) == 1 and name is not None and name.number == 1
+
+
 def note_xml_left_out(plan: InputPlan) -> None:
     """Of a folder, only files with Wikimedia's names are taken, and SQL dumps before XML."""
     # wikisurf's own crawl folder may keep the parts that it has scanned.
@@ -78,11 +84,5 @@ def _check_for_gaps(parts: list[tuple[XmlName, Path]]) -> None:
                 "give them other names"
             )
         number, ids = name.number or 0, name.page_ids or ids
-    last = parts[-1][1]
-    # Wikimedia numbers the parts only if there are several.
-    if number and len(parts) == 1:
-        raise ConvertError(
-            f"{last} is only the first part of its dump; add the others, or to rank only this "
-            "part, give it another name"
-        )
-    log.info(f"{last.name} is taken for the dump's last part; links to any later pages are red")
+    last = parts[-1][1].name
+    log.info(f"{last} is taken for the dump's last part; links to any later pages are red")

@@ -7,7 +7,7 @@ redirects to it, become redirects, so that it can be looked up in any of the lan
 import logging
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -21,6 +21,7 @@ from crawler.system.background import prefetched
 from crawler.wiki.rules import EDITIONS_FILE
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
+from idmap.graph.exclusions import Exclusions
 from idmap.graph.link_sorter import LinkSorter
 from idmap.graph.naming import Naming
 from idmap.graph.page_props_writer import PagePropsWriter
@@ -29,7 +30,6 @@ from idmap.graph.writer import Conversion, Pages, write_graph
 from idmap.inputs import InputPlan
 from idmap.line_files import create
 from idmap.numbering.link_stream import keys_of_pairs
-from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.settings import ConvertSummary
 
@@ -49,7 +49,8 @@ class Items(NamedTuple):
 
 def join_editions(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     folders, editions, settings = plan.given, _editions(plan), conversion.settings
-    items = _items(editions, conversion)
+    exclusions = Exclusions(settings.exclude, on_wiki=True)
+    items = _items(editions, exclusions, conversion)
     pages, doc_id_of_item = _pages(editions, items, conversion)
     if categories := editions[0].categories():
         doc_ids_of_first = compose(items.of_page[0], doc_id_of_item)
@@ -75,7 +76,7 @@ def join_editions(plan: InputPlan, conversion: Conversion) -> ConvertSummary:
     dropped = Counter(summary.dropped)
     del dropped["repeated"]  # A link that several editions have is not lost, but weighs more.
     dropped["pages_without_item"] = sum(int(np.sum(ids == Drop.NO_ITEM)) for ids in items.of_page)
-    return replace(summary, dropped=dict(+dropped))
+    return replace(summary, dropped=dict(+dropped), excluded=exclusions.counts())
 
 
 def _editions(plan: InputPlan) -> list[Edition]:
@@ -94,7 +95,7 @@ def _editions(plan: InputPlan) -> list[Edition]:
     return editions
 
 
-def _items(editions: list[Edition], conversion: Conversion) -> Items:
+def _items(editions: list[Edition], exclusions: Exclusions, conversion: Conversion) -> Items:
     known = np.empty(0, np.int32)
     for edition in editions:
         known = distinct(np.concatenate([known, edition.items()]))
@@ -110,7 +111,7 @@ def _items(editions: list[Edition], conversion: Conversion) -> Items:
         is_named[of_page[new]] = True
         is_crawled[of_page[(of_page >= 0) & (edition.out_links() != UNKNOWN_OUT_LINKS)]] = True
         if settings.exclude:
-            kept[of_page[names_it & _is_excluded(edition, settings.exclude)]] = Drop.EXCLUDED
+            kept[of_page[_is_excluded(edition, names_it, exclusions)]] = Drop.EXCLUDED
         log.info(
             f"{edition.given}: {np.count_nonzero(numbers):,} of {edition.pages:,} pages of "
             f"{edition.wiki.origin} have an item; new: {np.count_nonzero(names_it):,}"
@@ -126,9 +127,12 @@ def _items(editions: list[Edition], conversion: Conversion) -> Items:
     return Items([compose(of_page, kept) for of_page in of_pages], naming_pages, is_crawled)
 
 
-def _is_excluded(edition: Edition, globs: Sequence[str]) -> Flags:
+def _is_excluded(edition: Edition, names_it: Flags, exclusions: Exclusions) -> Flags:
+    """An item is tested only under the title that it is shown by."""
     with IdMap(edition.graph) as pages:
-        return titles_matching(pages, globs)
+        shown = zip(pages, names_it.tolist(), strict=True)
+        tests = (is_shown and exclusions.excludes(pages.title_of(url)) for url, is_shown in shown)
+        return np.fromiter(tests, bool, len(names_it))
 
 
 def _pages(editions: list[Edition], items: Items, conversion: Conversion) -> tuple[Pages, Ids]:

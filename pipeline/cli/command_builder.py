@@ -1,7 +1,7 @@
 """Make click commands out of the option table."""
 
+import copy
 import functools
-import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -11,24 +11,39 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from crawler.system.spelling import working_on
 from pipeline.cli.completion import complete_option
-from pipeline.config.options import DEFAULT_NAME, FOLDER, RANK, Group, Option
+from pipeline.config.options import ENGINE, FOLDER, Group, Option
 from pipeline.config.request import Request, read_request
-from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import ranking_name, runner_of
+from pipeline.workdir.selection import work_of
 from rank.stage import is_under_launcher, taking_part_in_mpi
 
 USUAL_FOR_RUN = (
     "demo", "contact", "site", "source", "seed", "max_pages", "refresh", "input", "dir", "name",
     "damping", "around", "top", "output",
 )  # fmt: skip
-_ADVISED_COMMAND = re.compile(r"`(mpiexec -n \w+ )?wikisurf ([a-z][^`]*)`")
 
 
 class GroupedCommand(click.Command):
     """Lists its options under headings. `run` has dozens, and describes only the usual ones."""
 
     headings: dict[str, str]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            self._refuse_repeats(ctx, args)
+        return super().parse_args(ctx, args)
+
+    def _refuse_repeats(self, ctx: click.Context, args: list[str]) -> None:
+        """Click would keep only the last value, so copies of the options first collect all."""
+        copies = [copy.copy(parameter) for parameter in self.params]
+        single = [p for p in copies if isinstance(p, click.Option) and not p.multiple]
+        for option in single:
+            option.multiple = True
+        given = click.Command(self.name, params=copies).make_parser(ctx).parse_args(list(args))[0]
+        for option in single:
+            if len(set(given.get(str(option.name), ()))) > 1:
+                raise click.UsageError(f"{option.opts[0]} takes one value; give it only once", ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[click.Parameter]] = {}
@@ -63,8 +78,14 @@ def _wrapped(heading: str, flags: list[str], width: int) -> str:
     )
 
 
-def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a function a command. It gets a Request for these groups, then its own parameters."""
+def command(
+    parent: click.Group, *groups: Group, also_configured: tuple[Group, ...] = ()
+) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a function a command. It gets a Request for these groups, then its own parameters.
+
+    The groups in `also_configured` are no flags of the command, but their variables and their lines
+    of the settings file count.
+    """
     groups = (*groups, FOLDER)
 
     def decorate(function: Callable[..., None]) -> click.Command:
@@ -73,9 +94,11 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
             source = click.get_current_context().get_parameter_source
             settings = {name: parameters.pop(name) for group in groups for name in group.names}
             typed = {k: v for k, v in settings.items() if source(k) == ParameterSource.COMMANDLINE}
-            request = read_request(groups, typed, config)
-            complete_advice_for(request)
-            with _one_of_many_processes(request, RANK in groups) as is_leader:
+            request = read_request((*groups, *also_configured), typed, config)
+            with (
+                _one_of_many_processes(request) as is_leader,
+                working_on(work_of(request, makes_ranking=ENGINE in groups)),
+            ):
                 if is_leader:
                     function(request, **parameters)
 
@@ -92,48 +115,24 @@ def command(parent: click.Group, *groups: Group) -> Callable[[Callable[..., None
     return decorate
 
 
-def complete_advice_for(request: Request) -> None:
-    """A stage knows no work folder, so a command in its advice lacks --dir and --name."""
-
-    def completed(advice: re.Match[str]) -> str:
-        launcher, words = advice[1] or "", advice[2]
-        if re.search(" --(dir|config|demo)", words):
-            return advice[0]
-        folder = WorkFolder.of(request)
-        if words == "rank" and (name := ranking_name(folder, request)) != DEFAULT_NAME:
-            words += f" --name {name}"
-        return f"`{launcher}{folder.bare_command(words)}`"
-
-    shared = click.get_current_context().ensure_object(dict)
-    shared["completed"] = functools.partial(_ADVISED_COMMAND.sub, completed)
-
-
-def _one_of_many_processes(request: Request, can_rank: bool) -> AbstractContextManager[bool]:
+def _one_of_many_processes(request: Request) -> AbstractContextManager[bool]:
     """Under the user's own mpiexec or srun, only one process carries out the command."""
-    if is_under_launcher() and can_rank and runner_of(WorkFolder.of(request), request) == "mpi":
+    if is_under_launcher() and request.values.get("runner") == "mpi":
         return taking_part_in_mpi()
     return nullcontext(True)
 
 
-def default_text(group: Group, option: Option) -> str | None:
-    default = group.default(option)
-    if option.auto or default in (None, ()):
-        return option.auto
-    return ",".join(default) if option.multiple else str(default).lower()
-
-
 def _click_option(group: Group, option: Option) -> click.Option:
-    default = default_text(group, option)
+    default = group.default_text(option)
     notes = ["repeatable"] * option.multiple + [f"default: {default}"] * bool(default)
-    help_ = option.help + (f" [{'; '.join(notes)}]" if notes else "")
+    help_ = option.plain_help + (f" [{'; '.join(notes)}]" if notes else "")
     if option.type is bool:
         return click.Option([f"{option.flag}/--no-{option.flag[2:]}"], default=None, help=help_)
     # Values stay text here. They are converted along with variables and config.yaml.
     return click.Option(
         [option.flag],
         multiple=option.multiple,
-        metavar=option.metavar
-        or ("|".join(option.type) if isinstance(option.type, tuple) else option.click_type.name),
+        metavar=option.shown_value,
         help=help_,
         shell_complete=functools.partial(complete_option, option),
     )

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import click
 
-from pipeline.cli.command_builder import command, complete_advice_for, share_with_main
+from crawler.system.spelling import shell_command, working_on
+from pipeline.cli.command_builder import command, share_with_main
 from pipeline.cli.completion import complete_rankings
 from pipeline.config import options as groups
 from pipeline.config.options import CountOrAll
@@ -16,15 +17,17 @@ from pipeline.config.request import Request
 from pipeline.errors import SettingError
 from pipeline.steps.output_file import result_stream
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import ranking_name
+from pipeline.workdir.selection import shown_ranking, work_of
 from reports.stage import PAGE_FILE
 
 log = logging.getLogger(__name__)
 
-CRAWLING = (groups.WIKI, groups.CRAWL, groups.LINKS, groups.FETCH)
-CONVERTING = (groups.READ, groups.GRAPH, groups.MEMORY)
-RANKING = (groups.NAME, groups.RANK, groups.WORKERS)
+CRAWLING = (*groups.OF_CRAWL, groups.FETCH)
+RANKING = (groups.MEMORY, groups.NAME, *groups.OF_RANKING, groups.ENGINE)
 
+replace_option = click.option(
+    "--replace", is_flag=True, help="Rank without the flags that the named ranking was made with."
+)
 restart_option = click.option(
     "--restart", is_flag=True, callback=share_with_main, help="Discard the crawl and start anew."
 )
@@ -64,13 +67,19 @@ def cli() -> None:
     """
 
 
-@command(cli, *CRAWLING, groups.INPUT, *CONVERTING, *RANKING, groups.REPORT, groups.CLUSTER)
+@command(cli, *CRAWLING, groups.INPUT, groups.READ, *RANKING, groups.REPORT, groups.CLUSTER)
 @click.option("--demo", is_flag=True, help="Crawl a small made-up wiki, with no network.")
 @refresh_option
 @restart_option
+@replace_option
 @click.argument("more_input", nargs=-1, metavar="", type=click.Path(readable=False))
 def run(
-    request: Request, demo: bool, refresh: bool, restart: bool, more_input: tuple[str, ...]
+    request: Request,
+    demo: bool,
+    refresh: bool,
+    restart: bool,
+    replace: bool,
+    more_input: tuple[str, ...],
 ) -> None:
     """Run every stage that is out of date, and print the top list.
 
@@ -93,14 +102,15 @@ def run(
     if more_input:  # From a pattern that the shell expanded, as in --input *.gz.
         request = request.with_flag("input", request.values["input"] + more_input)
     request = demo_request(request) if demo else request
-    complete_advice_for(request)
     folder, settings = WorkFolder.of(request), report_settings(request)
-    name = run_stages(folder, request, restart, refresh)
-    with OpenRanking(folder, name) as ranking:
-        print_top_list(ranking, settings, request)
+    with working_on(work_of(request, makes_ranking=True)):  # The demo has a folder of its own.
+        name = run_stages(folder, request, restart, refresh, replace)
+        with OpenRanking(folder, name) as ranking:
+            print_top_list(ranking, settings, request)
+            ranking.state_facts()
     log.info(f"report: {folder.reports(name).path / PAGE_FILE}")
     if demo:
-        say_goodbye(folder.bare_command("serve"))
+        say_goodbye(shell_command("serve", folder.place))
 
 
 @command(cli, *CRAWLING, groups.CLUSTER)
@@ -121,7 +131,7 @@ def crawl(request: Request, refresh: bool, restart: bool) -> None:
         crawl_step(folder, request, restart, refresh)
 
 
-@command(cli, groups.WIKI, groups.LINKS, *CONVERTING)
+@command(cli, *groups.OF_INPUT, groups.LEAVE_OUT, groups.MEMORY)
 @click.argument("paths", nargs=-1, type=click.Path(allow_dash=True, readable=False))
 def convert(request: Request, paths: tuple[str, ...]) -> None:
     """Build the graph from the crawl, or from the given files or folders.
@@ -140,19 +150,20 @@ def convert(request: Request, paths: tuple[str, ...]) -> None:
         convert_step(folder, request)
 
 
-@command(cli, *RANKING, groups.CLUSTER)
-def rank(request: Request) -> None:
-    """Rank the graph.
+@command(cli, *RANKING, groups.CLUSTER, also_configured=groups.OF_INPUT)
+@replace_option
+def rank(request: Request, replace: bool) -> None:
+    """Rank the graph. It converts first if the graph is out of date, but never crawls.
 
     \b
     Example:
       wikisurf rank --name chess --around Chess --tolerance 1e-10
     """
-    from pipeline.steps.rank import rank_step
+    from pipeline.steps.rank import rank_step, wanted_ranking
 
     folder = WorkFolder.of(request)
     with folder.writing():
-        rank_step(folder, request, request.values.get("name", groups.DEFAULT_NAME))
+        rank_step(folder, request, wanted_ranking(folder, request, replace))
 
 
 @command(cli, groups.NAME, groups.REPORT)
@@ -169,10 +180,10 @@ def report(request: Request) -> None:
     from pipeline.steps.report import print_top_list, refresh_reports, report_settings
 
     folder, settings = WorkFolder.of(request), report_settings(request)
-    name = ranking_name(folder, request)
+    name = shown_ranking(folder, request)
     with OpenRanking(folder, name) as ranking:
-        ranking.note_older_graph()
         print_top_list(ranking, settings, request)
+        ranking.state_facts()
     refresh_reports(folder, name, if_possible=True)
 
 

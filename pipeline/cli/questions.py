@@ -8,7 +8,8 @@ from typing import TextIO
 from pipeline.config.request import Request
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import ranking_name
+from pipeline.workdir.meta import THE_GRAPH
+from pipeline.workdir.selection import shown_ranking
 from reports.formats.aligned_text import counted
 from reports.questions.compare import Comparison, compare
 from reports.questions.path import write_path
@@ -18,7 +19,9 @@ log = logging.getLogger(__name__)
 
 def chosen_ranking(request: Request) -> OpenRanking:
     folder = WorkFolder.of(request)
-    return OpenRanking(folder, ranking_name(folder, request))
+    ranking = OpenRanking(folder, shown_ranking(folder, request))
+    ranking.state_facts()
+    return ranking
 
 
 def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_: str) -> None:
@@ -30,8 +33,6 @@ def print_path(request: Request, ends: tuple[str, str], stream: TextIO, format_:
     pages = len(path.doc_ids)
     length = counted(pages - 1, "links") if pages else "no chain of links"
     log.info(f"{length} from {source} to {target}")
-    if ranking.meta.origin.get("partial"):
-        log.warning("the crawl is partial, so the wiki itself may have a shorter path")
 
 
 def compare_rankings(request: Request, first: str, second: str, top: int | None) -> Comparison:
@@ -39,11 +40,12 @@ def compare_rankings(request: Request, first: str, second: str, top: int | None)
         found = compare(before.ranked, after.ranked, top)
         for given, ranking in ((first, before), (second, after)):
             log.info(f"{given}: {ranking.about.settings}")
-        if before.meta.input != after.meta.input:
+            ranking.state_facts(f"{given}: ")
+        if before.meta.input[THE_GRAPH] != after.meta.input[THE_GRAPH]:
             log.info("the two rankings were made from different graphs")
         if not found.shared_pages:
             examples = " and ".join(repr(side.ranked.pages.url(0)) for side in (before, after))
-            log.warning(f"no URL is in both; their first pages are {examples}")
+            log.info(f"no URL is in both; their first pages are {examples}")
         return found
 
 
@@ -54,5 +56,5 @@ def _opened(request: Request, name_or_folder: str) -> OpenRanking:
         place = Path(os.path.abspath(path))  # noqa: PTH100  (It may be a link to another disk.)
         is_ranking = place.parent.name == "ranks"
         folder = WorkFolder(place.parents[1] if is_ranking else path)
-        name = place.name if is_ranking else ranking_name(folder, request)
+        name = place.name if is_ranking else shown_ranking(folder, request)
     return OpenRanking(folder, name)

@@ -11,7 +11,7 @@ from pipeline.errors import STAGE_ERRORS, PipelineError
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps.output_file import result_stream
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import ranking_name
+from pipeline.workdir.selection import shown_ranking
 from pipeline.workdir.staleness import is_of_current_graph
 from reports.explorer import server
 
@@ -51,15 +51,16 @@ class OpenRankings:
 def serve_folder(request: Request, port: int | None) -> None:
     share_one_heap()
     folder = WorkFolder.of(request)
-    name = ranking_name(folder, request)
+    name = shown_ranking(folder, request)
     rankings = OpenRankings(folder, name)
     listening = _listening(port, rankings)  # A busy port fails before a minute of indexing.
     for ranking in rankings().values():
         ranking.order()
     first = rankings()[name]
     first.prepare()
+    first.state_facts()
     if reason := first.why_no_links:
-        log.warning(reason)
+        log.info(reason)
     with result_stream() as stream:
         stream.write(f"http://{server.LOOPBACK}:{listening.effective_port}/\n")
     log.info("open that address in a browser; Ctrl-C stops the server")

@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
+from crawler.system.spelling import option
 from pipeline.cluster.job_failures import explained_failures
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError
@@ -93,7 +94,8 @@ def _hadoop_args(cluster: Values, conf: dict[str, Any]) -> list[str]:
     if not hadoop:
         raise PipelineError(
             "the hadoop runner needs the `hadoop` command, which is not in "
-            f"{f'{home}/bin' if home else 'the PATH'}; install Hadoop 3 and give --hadoop-home"
+            f"{f'{home}/bin' if home else 'the PATH'}; install Hadoop 3 and give "
+            f"{option('hadoop_home')}"
         )
     return [f"--hadoop-bin={shlex.quote(str(Path(hadoop).absolute()))}"]
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from crawler.system.spelling import option
 from crawler.text.decoding import DecodingError, read_text
 from pipeline.config.options import NAMES, no_such_setting
 from pipeline.errors import SettingError
@@ -14,7 +15,8 @@ def read_config(path: Path) -> dict[str, Any]:
     try:
         text = read_text(path)
     except OSError as error:
-        raise SettingError(f"cannot read {path}: {error.strerror}; check --config") from error
+        way_out = f"check {option('config')}"
+        raise SettingError(f"cannot read {path}: {error.strerror}; {way_out}") from error
     except DecodingError as error:
         raise SettingError(str(error)) from error
     if all(not line.strip() or line.lstrip().startswith("#") for line in text.split("\n")):

@@ -1,6 +1,5 @@
 """What the user asked for: flags over `WIKISURF_*` variables over `config.yaml`."""
 
-import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,17 +8,16 @@ from typing import Any
 
 import click
 
-from crawler.system.shell import command_line
+from crawler.system import spelling
 from crawler.wiki.category_names import check_topics
 from pipeline.config.config_file import CONFIG_FILE, read_config
-from pipeline.config.options import AUTO, GROUPS, NAMES, Group, Option, no_such_setting
+from pipeline.config.options import AUTO, NAMES, Group, Option, no_such_setting
 from pipeline.errors import STAGE_ERRORS, PipelineError, SettingError
-
-log = logging.getLogger(__name__)
 
 VARIABLE_PREFIX = "WIKISURF_"
 # Separates the values in one variable. No title can hold this character.
 BETWEEN_VALUES = "|"
+LIKENESS_OF_A_SLIP = 0.8
 UNSET = ("", "~", "null")
 # The settings classes cannot check these: they get docIDs, arrays or streams in place of the names.
 _BY_NAME = ("around", "around_file", "trace", "start_from", "output", "pages")
@@ -31,17 +29,15 @@ Values = dict[str, Any]
 class Request:
     values: Values = field(default_factory=dict)
     flags: frozenset[str] = frozenset()
-    """Which of the values came from the command line."""
+    """Which of the values came from flags, or from keywords in Python."""
     config: Path | None = None
     """The settings file, if another than `config.yaml` was named."""
-    is_from_python: bool = False
 
     def given(self, *groups: Group) -> Values:
-        names = {name for group in groups for name in group.names}
-        return {name: value for name, value in self.values.items() if name in names}
+        return only(self.values, *groups)
 
-    def has_flag(self, *groups: Group) -> bool:
-        return any(self.flags & group.names for group in groups)
+    def typed(self, *groups: Group) -> Values:
+        return {name: value for name, value in self.given(*groups).items() if name in self.flags}
 
     def with_flag(self, name: str, value: Any) -> "Request":
         return replace(self, values=self.values | {name: value}, flags=self.flags | {name})
@@ -52,7 +48,7 @@ class Request:
 
 
 def only(values: Mapping[str, Any], *groups: Group) -> Values:
-    """The stored values that belong to these groups, with tuples where JSON made lists."""
+    """The values that belong to these groups, with tuples where JSON made lists."""
     return {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in values.items()
@@ -60,30 +56,17 @@ def only(values: Mapping[str, Any], *groups: Group) -> Values:
     }
 
 
-def as_flags(values: Mapping[str, Any]) -> str:
-    """The flags that give these values, quoted for a shell."""
-    words = []
-    for option in (option for group in GROUPS for option in group.options if option.name in values):
-        value = values[option.name]
-        if isinstance(value, bool):
-            words.append(option.flag if value else f"--no-{option.flag[2:]}")
-            continue
-        for item in value if isinstance(value, tuple | list) else [value]:
-            words += [option.flag, AUTO if item is None else str(item)]
-    return command_line(words)
-
-
 def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path | None) -> Request:
     """`flags` holds only what was typed."""
     path = config or CONFIG_FILE
     configured = read_config(path) if config or path.exists() else {}
-    _note_unknown_variables()
+    _refuse_misspelt_variables()
     values = {}
     for group in groups:
         for option in group.options:
             variable = VARIABLE_PREFIX + option.name.upper()
             if option.name in flags:
-                values[option.name] = _checked(group, option, flags[option.name], option.flag)
+                values[option.name] = _checked_flag(group, option, flags)
                 continue
             if text := os.environ.get(variable):
                 raw, origin = text.split(BETWEEN_VALUES) if option.multiple else text, variable
@@ -96,11 +79,17 @@ def read_request(groups: Iterable[Group], flags: Mapping[str, Any], config: Path
 
 def plain_request(groups: Iterable[Group], flags: Mapping[str, Any]) -> Request:
     """A request of these values alone, which ignores the settings file and the variables."""
-    given = (
-        (group, option) for group in groups for option in group.options if option.name in flags
-    )
-    values = {o.name: _checked(group, o, flags[o.name], o.flag) for group, o in given}
+    values = {
+        option.name: _checked_flag(group, option, flags)
+        for group in groups
+        for option in group.options
+        if option.name in flags
+    }
     return Request(values, frozenset(flags))
+
+
+def _checked_flag(group: Group, option: Option, flags: Mapping[str, Any]) -> Any:
+    return _checked(group, option, flags[option.name], spelling.option(option.name))
 
 
 def _checked(group: Group, option: Option, raw: Any, origin: str) -> Any:
@@ -131,8 +120,13 @@ def _converted(option: Option, raw: Any) -> Any:
     return values if option.multiple else values[0]
 
 
-def _note_unknown_variables() -> None:
+def _refuse_misspelt_variables() -> None:
+    """A variable that resembles no setting is left alone, as it may be a user's own."""
     for variable in os.environ:
         name = variable.removeprefix(VARIABLE_PREFIX).lower()
-        if variable.startswith(VARIABLE_PREFIX) and name not in (*NAMES, "config"):
-            log.warning(f"{variable} is ignored: {no_such_setting(name)}")
+        if not variable.startswith(VARIABLE_PREFIX) or name in (*NAMES, "config"):
+            continue
+        import difflib
+
+        if difflib.get_close_matches(name, NAMES, cutoff=LIKENESS_OF_A_SLIP):
+            raise SettingError(f"{variable}: {no_such_setting(name)}")

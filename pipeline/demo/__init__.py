@@ -13,7 +13,8 @@ from crawler import CrawlSettings
 from crawler.settings import ALL
 from crawler.system.sharing import IS_WINDOWS
 from crawler.system.shell import quoted
-from pipeline.config.options import CRAWL, DEMO_DIR, FETCH, FOLDER, INPUT, LINKS, WIKI
+from crawler.system.spelling import option, options
+from pipeline.config.options import DEMO_DIR, FETCH, FOLDER, INPUT, OF_CRAWL
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
 
@@ -27,9 +28,10 @@ def demo_request(request: Request) -> Request:
     """Ignore the crawl settings in config.yaml and variables, which are for a real wiki."""
     if request.flags & {"site", "source", "input"}:
         raise SettingError(
-            "--demo crawls its own wiki's pages; leave out --site, --source and --input"
+            f"{options(demo=True)} crawls its own wiki's pages; leave out {option('site')}, "
+            f"{option('source')} and {option('input')}"
         )
-    ignored = request.given(FOLDER, WIKI, CRAWL, LINKS, FETCH, INPUT).keys() - request.flags
+    ignored = request.given(FOLDER, *OF_CRAWL, FETCH, INPUT).keys() - request.flags
     request = request.without(*ignored).with_flag("site", DEMO_SITE)
     log.info("demo: this wiki is made up, and is served on this machine")
     return request if "dir" in request.flags else request.with_flag("dir", DEMO_DIR)

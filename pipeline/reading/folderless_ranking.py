@@ -7,6 +7,7 @@ import weakref
 from crawler.arrays.array_file import mapped_bytes
 from crawler.system.sharing import IS_WINDOWS, open_shared
 from idmap.pages.lookup import RANK_INPUT
+from pipeline.reading.facts import facts_of_data
 from pipeline.reading.indexes import temporary_index
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.reading.ranking_links import blocks_of
@@ -18,6 +19,7 @@ from reports.subgraph import RankInput
 class FolderlessRanking(OpenRanking):
     def __init__(self, folder: WorkFolder, name: str) -> None:
         super().__init__(folder, name)
+        self.facts = facts_of_data(folder, name, self.meta)  # It has no folder to fall behind.
         self._of_ranking = self._of_graph = temporary_index
         blocks, parts = blocks_of(folder, name, self.meta), []
         for path in sorted((folder.graph.path / RANK_INPUT).iterdir()):

@@ -15,7 +15,7 @@ from crawler.arrays.array_file import arrays_in, mapped_bytes, write_arrays
 from crawler.system.sharing import can_write_to, open_shared
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import Meta
+from pipeline.workdir.meta import THE_GRAPH, Meta
 from pipeline.workdir.own_files import clear_set_aside, clear_temporary, delete, matching
 from reports import ReportError
 from reports.indexes.store import Build, Index, Store
@@ -33,7 +33,7 @@ def indexes_of_graph(folder: WorkFolder, fingerprint: str) -> Store:
 
 
 def indexes_of_ranking(folder: WorkFolder, ranking: Meta) -> Store:
-    return partial(_stored, folder, _key(ranking.input, ranking.made))
+    return partial(_stored, folder, _key(ranking.input[THE_GRAPH], ranking.made))
 
 
 def temporary_index(name: str, build: Build) -> Index:
@@ -62,7 +62,7 @@ def _stored(folder: WorkFolder, key: str, name: str, build: Build) -> Index:
         if index := _read(path):  # Another process was building it.
             return index
         if path.exists():
-            log.warning(f"{path} is damaged, so it is built again")
+            log.info(f"{path} is damaged, so it is built again")
         _clear_up(folder, path.parent)
         unfinished = path.with_name(UNFINISHED)
         try:
@@ -99,12 +99,13 @@ def _whole(index: Index | None) -> Index:
 
 def _clear_up(folder: WorkFolder, indexes: Path) -> None:
     """Remove the indexes of graphs and rankings that are gone, and what a killed builder left."""
-    rankings = folder.rankings().values()
-    keys = tuple(
-        key for meta in rankings for key in (_key(meta.input), _key(meta.input, meta.made))
-    )
-    keys += (_key(graph.summary["fingerprint"]),) if (graph := folder.graph.meta()) else ()
+    keys = []
+    for ranking in folder.rankings().values():
+        keys += [_key(ranking.input[THE_GRAPH]), _key(ranking.input[THE_GRAPH], ranking.made)]
+    for stage in (folder.graph, *folder.smaller_graphs()):
+        if graph := stage.meta():
+            keys.append(_key(graph.summary["fingerprint"]))
     clear_set_aside(indexes)
-    delete(path for path in matching(indexes, [INDEX_FILES]) if not path.name.startswith(keys))
+    delete(path for path in matching(indexes, [INDEX_FILES]) if path.name[:16] not in keys)
     for scratch in indexes.glob(f"{SCRATCH}*/"):
         clear_temporary(scratch, SCRATCH_FILES)

@@ -33,14 +33,14 @@ def around_text(chosen: Mapping[str, Any]) -> str:
 
 
 def left_out_text(origin: Mapping[str, Any]) -> str:
-    return _pages_and_topics(origin.get("exclude", ()), origin.get("exclude_category", ()))
+    named = _pages_and_topics(origin.get("exclude", ()), origin.get("exclude_category", ()))
+    uncrawled = "the uncrawled pages" if origin.get("frontier") == "drop" else ""
+    return " and ".join(filter(None, [named, uncrawled]))
 
 
 def date_of_links(origin: Mapping[str, Any]) -> str | None:
     """None if the input does not tell. The origin's date is then when its files last changed."""
-    # Releases before 1.2.0 did not record `undated`, but a link file never has a date.
-    is_link_file = "files" in origin and origin["source"] not in (*_SOURCES, "editions")
-    return None if origin.get("undated", is_link_file) else origin["date"]
+    return None if origin.get("undated") else origin["date"]
 
 
 def is_crawl(origin: Mapping[str, Any]) -> bool:
@@ -71,7 +71,7 @@ def settings_text(ranking: Meta, kind: str, around: str) -> str:
 
 def method_sentence(ranking: Meta) -> str:
     origin, used, summary = ranking.origin, ranking.settings, ranking.summary
-    crawled, around = origin.get("crawled_pages", summary["pages"]), around_text(ranking.chosen)
+    crawled, around = origin.get("crawled_pages", summary["pages"]), around_text(used)
     scope = origin.get("links") or ("content" if origin["source"] == "dump" else None)
     links = _LINKS.get(scope or "", "links")
     links = f"{summary['links']:,} {'weighted ' * bool(origin.get('weighted'))}{links}"
@@ -85,7 +85,7 @@ def method_sentence(ranking: Meta) -> str:
         around and f"with the random jump to {around}",
         f"after {counted(summary['iterations'], 'iterations')}"
         + (f" from the scores of {start}" if (start := used.get("start_from")) else ""),
-        f"computed with wikisurf {origin.get('version', '1.1.0 or earlier')}.",
+        f"computed with wikisurf {origin.get('version', '(version unknown)')}.",
     ]
     return ", ".join(filter(None, parts))
 

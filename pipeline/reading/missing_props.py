@@ -22,22 +22,23 @@ def note_missing_props(
         "a description": "description" in fields and not pages.props.has_descriptions,
     }
     if missing := " or ".join(name for name, is_missing in lacks.items() if is_missing):
-        log.warning(f"no page has {missing}: {_reason(folder, meta)}")
+        log.info(f"no page has {missing}: {_reason(folder, meta)}")
     elif {"wikidata", "description"}.intersection(fields):
         note_incomplete_props(folder, meta)
 
 
 def note_incomplete_props(folder: WorkFolder, meta: Meta) -> None:
-    """If release 1.0.0 began the crawl, only the pages added since then have their ids."""
+    """If a crawl was begun without the ids, only the pages added since then have them."""
     if not meta.origin.get("page_props") and "files" not in meta.origin:
-        log.warning(f"some pages lack their Wikidata id and description: {_reason(folder, meta)}")
+        log.info(f"some pages lack their Wikidata id and description: {_reason(folder, meta)}")
 
 
 def find_asked_page(folder: WorkFolder, meta: Meta, finder: PageFinder, page: str) -> int:
     if (doc_id := int(finder.doc_ids([page])[0])) == NO_PAGE:
-        if item_number(page.strip()):
-            note_missing_props(folder, meta, finder.pages, ["wikidata"])
-        raise ConvertError(f"the graph has no page {page!r}; {finder.advice(page)}")
+        advice = finder.advice(page)
+        if item_number(page.strip()) and not finder.pages.props.has_items:
+            advice = f"no page has a Wikidata id: {_reason(folder, meta)}"
+        raise ConvertError(f"the graph has no page {page!r}; {advice}")
     return doc_id
 
 
@@ -54,7 +55,4 @@ def _reason(folder: WorkFolder, meta: Meta) -> str:
         )
     if crawl and crawl.origin.get("page_props"):
         return f"this is older than the crawl; {folder.command('run')} brings it up to date"
-    return (
-        f"the crawl was begun without them; {folder.command('crawl --refresh')} fills them in, "
-        f"and {folder.command('run --refresh')} also ranks again"
-    )
+    return f"the crawl was begun without them; {folder.command('run', refresh=True)} fills them in"

@@ -2,22 +2,22 @@
 
 import logging
 from collections.abc import Collection
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crawler.arrays.types import DocIds, Floats
 from idmap.pages.shared_file import mapped_array
+from pipeline.reading.facts import Fact, facts_of
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
 from pipeline.reading.missing_categories import why_no_categories
 from pipeline.reading.missing_props import find_asked_page, note_missing_props
 from pipeline.reading.one_result import read_one_result
+from pipeline.reading.provenance import kind_of, provenance
 from pipeline.reading.ranking_links import blocks_of, rank_input_part_of, require_graph
-from pipeline.reading.report_facts import kind_of, provenance
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import Meta
-from pipeline.workdir.staleness import is_of_current_graph
+from pipeline.workdir.meta import THE_GRAPH, Meta
 from rank.formula import Formula, Jump
 from rank.stage import JUMP_FILE
 from reports import ReportError
@@ -46,26 +46,26 @@ class OpenRanking(QueryableRanking):
         self.meta, ranked, self._jump = read_one_result(
             folder, folder.ranks(name), read, discard=lambda opened: opened[1].pages.close()
         )
-        super().__init__(
-            ranked, kind_of(self.meta),
-            indexes_of_ranking(folder, self.meta), indexes_of_graph(folder, self.meta.input),
-        )  # fmt: skip
+        of_ranking = indexes_of_ranking(folder, self.meta)
+        of_graph = indexes_of_graph(folder, self.meta.input[THE_GRAPH])
+        super().__init__(ranked, kind_of(self.meta), of_ranking, of_graph)
 
     def close(self) -> None:
         super().close()
         self._jump = None
 
-    def note_older_graph(self) -> None:
-        if not is_of_current_graph(self.folder, self.meta):
-            log.warning(
-                f"{self.name} was made from an older graph, and is reported as it was; "
-                f"{self.folder.command(f'rank --name {self.name}')} brings it up to date"
-            )
+    @cached_property
+    def facts(self) -> list[Fact]:
+        return facts_of(self.folder, self.name, self.meta)
+
+    def state_facts(self, prefix: str = "") -> None:
+        for fact in self.facts:
+            log.warning(f"{prefix}{fact}")
 
     def note_missing_props(self, fields: Collection[str]) -> None:
         note_missing_props(self.folder, self.meta, self.ranked.pages, fields)
         if "categories" in fields and not self.ranked.pages.categories:
-            log.warning(self._without_categories())
+            log.info(self._without_categories())
 
     def require_categories(self) -> None:
         if not self.ranked.pages.categories:
@@ -95,14 +95,14 @@ class OpenRanking(QueryableRanking):
 
     def _provenance(self) -> Provenance:
         pages = self.ranked.pages
-        around = list(map(pages.title_of, pages.urls(self.meta.settings["around"])))
-        return provenance(self.name, self.meta, around)
+        around = list(map(pages.title_of, pages.urls(self.meta.summary["around"])))
+        return provenance(self.name, self.meta, around, self.facts)
 
     def _explainer(self) -> "Explainer":
         from reports.questions.explain import Explainer  # Not on top: `report` must start quickly.
 
         used, summary = self.meta.settings, self.meta.summary
-        jump = Jump.around(used["around"]) if self._jump is None else Jump.weighted(self._jump)
+        jump = Jump.around(summary["around"]) if self._jump is None else Jump.weighted(self._jump)
         formula = Formula(used["formula"], used["damping"], summary["pages"], jump)
         return Explainer(self.ranked, formula, summary["error_bound"], self.kind)
 

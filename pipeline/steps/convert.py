@@ -1,40 +1,29 @@
+"""Make the graph of the folder's data, and the smaller graph of a ranking that leaves pages out."""
+
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from crawler.system.spelling import option
-from idmap import ConvertError, ConvertSettings, ConvertSummary
+from crawler.system.spelling import file_name, option
+from idmap import ConvertSettings, ConvertSummary
 from idmap.inputs import InputPlan, first_and_more, is_stream, plan_input
-from idmap.settings import ONLY_FOR_LINK_FILES
 from idmap.stage import convert_planned
-from pipeline.config.options import GRAPH, LINKS, MEMORY, READ, WIKI
-from pipeline.config.request import Request, Values, only
+from pipeline.config.request import Request, Values
 from pipeline.errors import PipelineError, SettingError
 from pipeline.steps.crawl import usable_crawl
 from pipeline.steps.editions import origin_of_join, usable_editions
-from pipeline.steps.same_graph import with_earlier_fingerprint
+from pipeline.steps.graph_input import GraphInput, graph_input, readable_twice
 from pipeline.terminal import ProgressDisplay, non_default_settings
-from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.input_stamps import InputState, input_state, is_inside, stamps_of
-from pipeline.workdir.meta import (
-    FIRST_VERSION,
-    WITH_EDITIONS,
-    WITH_WEIGHTS_AND_DIRECTION,
-    Meta,
-    as_stored,
-    now,
-)
+from pipeline.workdir import staleness
+from pipeline.workdir.folder import SMALLER_GRAPH, WorkFolder
+from pipeline.workdir.input_stamps import fingerprints, input_state, is_inside, stamps_of
+from pipeline.workdir.meta import Key, Meta, as_stored, digest, now
+from pipeline.workdir.own_files import clear_temporary, delete, remove_if_empty
 from pipeline.workdir.publishing import publish
-from pipeline.workdir.remembered import (
-    FOR_GRAPH_OF_CRAWL,
-    FOR_GRAPH_OF_FILES,
-    NEVER_REMEMBERED,
-    choices,
-)
-from pipeline.workdir.selection import absolute, input_paths, is_xml_input
-from pipeline.workdir.stage_folders import StageFolder
+from pipeline.workdir.stage_folders import GraphFolder, StageFolder
+from rank.stage import CACHE_FILES
 from reports.formats.aligned_text import counted
 
 log = logging.getLogger(__name__)
@@ -43,175 +32,240 @@ ONCE_ONLY = ("in_links", "undirected", "names")
 """The settings that would change a graph again if they were applied to their own result."""
 
 
-def convert_step(
-    folder: WorkFolder, request: Request, only_if_stale: bool = False,
-    later: Sequence[StageFolder] = (),
-) -> None:  # fmt: skip
-    earlier, paths = folder.graph.meta(), input_paths(folder, request)
-    crawl = None if paths else usable_crawl(folder, thorough=False)
-    chosen = _choices(folder.graph.chosen(), request, paths)
-    inherited = only(crawl.settings, WIKI) if crawl else {}
-    try:
-        settings = ConvertSettings(**(inherited | only(chosen, WIKI, LINKS, READ, GRAPH, MEMORY)))
-    except ConvertError as error:
-        raise SettingError(str(error)) from error
-    fingerprint = crawl.summary["fingerprint"] if crawl else None
-    meta = Meta(as_stored(asdict(settings)), chosen, fingerprint, format_version=_version(settings))
-    if only_if_stale and earlier and (kept := _if_up_to_date(folder, request, earlier, meta)):
-        log.info(f"convert: up to date ({_plan_text(paths, settings)})")
-        # A refresh that found the same links has still moved their date.
-        origin = crawl.origin if crawl else earlier.origin
-        replace(kept, asked=now(), origin=origin).write(folder.graph.path)
-        return
-    if {"-", "/dev/stdin"}.intersection(paths) and "input" not in request.values:
-        raise PipelineError("the graph was read from standard input; give that input again, as `-`")
-    if crawl and crawl.finished:
-        meta = replace(meta, input=usable_crawl(folder, thorough=True).summary["fingerprint"])
-    if paths and not earlier:
-        folder.note_unfinished_input(_typed(request, chosen))
-    plan = plan_input(paths or [folder.crawl.path], settings)
-    editions = usable_editions(folder, plan.folders) if settings.by else []
-    log.info(f"convert: {_plan_text(paths, settings)}")
-    applied = settings
-    if any(is_inside(path, folder.graph.path) for path in plan.files):
-        applied = _applied_once(folder, plan, settings, earlier)
-        plan = plan_input(paths, applied)
-        meta = replace(meta, own_input=str(folder.graph.path.resolve()))
-
-    def build(new: Path) -> Meta:
-        read = meta.input if crawl else stamps_of(plan.all_files, folder.graph.path) or None
-        with ProgressDisplay() as progress:
-            summary = convert_planned(plan, new, applied, progress)
-        origin = crawl.origin if crawl else _origin_of_files(plan, settings, summary)
-        origin = origin | origin_of_join(editions) if editions else origin
-        made = replace(meta, input=read, summary=asdict(summary), origin=origin)
-        if paths and (change := input_state(made, folder.graph.path).change):
-            log.warning(f"{change} during the reading; {folder.command('run')} reads it anew")
-        return with_earlier_fingerprint(made, new, earlier, folder.graph.path)
-
-    log.info(f"convert: {_outcome_text(publish(folder.graph, build, later))}")
-    folder.note_unfinished_input(None)
+def convert_step(folder: WorkFolder, request: Request) -> None:
+    """For `convert`, which always builds the graph, and whose exclusions change the data."""
+    _build_whole(folder, graph_input(folder, request), later=())
 
 
-def refuse_options_for_link_files(request: Request) -> None:
-    if "by" in request.flags:
-        raise SettingError("--by joins editions, so name their work folders as the input")
-    for name in request.flags.intersection(ONLY_FOR_LINK_FILES):
-        raise SettingError(f"{option(name)} is for link files, not for a crawl; leave it out")
+def graph_for_ranking(
+    folder: WorkFolder,
+    request: Request,
+    left_out: Values,
+    later: Sequence[StageFolder],
+    thorough: bool = False,
+) -> GraphFolder:
+    """Bring the whole graph up to date, and then the one without `left_out`. Return the latter.
+
+    That one is converted from the input too. A mask over the whole graph would not do, as it could
+    not drop just the links that go through an excluded redirect.
+    """
+    given = graph_input(folder, request)
+    settings = _leaving_out(given.settings, left_out)
+    if settings == given.settings:
+        _whole_graph(folder, given, later, thorough)
+        return folder.graph
+    with readable_twice(folder, given) as given:
+        whole = _whole_graph(folder, given, later, thorough)
+        return _smaller_graph(folder, replace(given, settings=settings), whole, later, thorough)
 
 
-def _version(settings: ConvertSettings) -> int:
-    if settings.by:
-        return WITH_EDITIONS
-    return WITH_WEIGHTS_AND_DIRECTION if settings.weights else FIRST_VERSION
+def remove_unused_graphs(folder: WorkFolder) -> None:
+    used = {ranking.smaller_graph for ranking in folder.rankings().values()}
+    for graph in folder.smaller_graphs():
+        if graph.path.name not in used:
+            cache = folder.cache_of(graph)
+            clear_temporary(cache, CACHE_FILES)
+            delete(graph.own_files())
+            clear_temporary(graph.path, ())
+            for parent in (cache.parent, graph.path.parent):
+                remove_if_empty(parent)
 
 
-def _choices(earlier: Values | None, request: Request, paths: tuple[str, ...]) -> Values:
-    changed = ["input"] if tuple((earlier or {}).get("input", ())) != paths else []
-    if "links" in request.values and not is_xml_input(paths):
-        is_pipe = any(is_stream(Path(path)) for path in paths)  # A pipe may hold XML.
-        if "links" not in request.flags and not (is_pipe and request.values["links"] == "written"):
-            request = request.without("links")  # This line of the settings file is for a crawl.
-        elif not is_pipe:
-            raise SettingError(
-                "only MediaWiki XML is read with --links; leave it out, or give it to "
-                "`wikisurf crawl` to choose the links of a crawl"
-            )
-    if not paths:
-        refuse_options_for_link_files(request)
-        return choices(FOR_GRAPH_OF_CRAWL, earlier, request, changed)
-    if names := request.values.get("names"):
-        request = replace(request, values=request.values | {"names": absolute(names)})
-    return choices(FOR_GRAPH_OF_FILES, earlier, request, changed) | {"input": paths}
+def _leaving_out(settings: ConvertSettings, left_out: Values) -> ConvertSettings:
+    changes: Values = {"frontier": left_out.get("frontier") or settings.frontier}
+    for name in ("exclude", "exclude_category"):
+        changes[name] = tuple(dict.fromkeys([*getattr(settings, name), *left_out.get(name, ())]))
+    return replace(settings, **changes)
 
 
-def _if_up_to_date(
-    folder: WorkFolder, request: Request, earlier: Meta, wanted: Meta
-) -> Meta | None:
+def _whole_graph(
+    folder: WorkFolder, given: GraphInput, later: Sequence[StageFolder], thorough: bool
+) -> Meta:
+    earlier = folder.graph.meta()
+    kept = earlier and _if_up_to_date(folder, given, earlier)
+    if not kept or _is_damaged(folder.graph, kept, thorough):
+        return _build_whole(folder, given, later)
+    log.info(f"convert: up to date ({_plan_text(given)})")
+    if kept != earlier:
+        kept.write(folder.graph.path)
+    return kept
+
+
+def _if_up_to_date(folder: WorkFolder, given: GraphInput, earlier: Meta) -> Meta | None:
     """The graph's meta.json as it is to be kept, or None if the graph must be built."""
-    paths, state = wanted.chosen.get("input"), InputState(None)
-    settings = {name: value for name, value in wanted.settings.items() if name != "memory"}
-    if earlier.chosen.get("input") != as_stored(paths) or not earlier.has_settings(settings):
+    if earlier.chosen.get("input", []) != list(given.paths):
         return None
-    if not paths:
-        is_same = wanted.input == earlier.input
-    elif "input" in request.values and any(is_stream(Path(path)) for path in paths):
-        is_same = False  # A stream may hold other links each time that it is given.
-    else:
-        state = input_state(earlier, folder.graph.path)
-        is_same = not state.change and not (state.gone and "input" in request.flags)
-    if not is_same:
+    asked = now() if given.is_named else earlier.asked
+    kept = replace(earlier, chosen=as_stored(given.chosen), asked=asked)
+    if given.crawl:
+        key = _key(given, staleness.input_of_crawl(given.crawl))
+        # A refresh that found the same links has still moved their date.
+        return None if earlier.why_stale(key) else replace(kept, origin=given.crawl.origin)
+    state = input_state(earlier, folder.graph.path)
+    # A stream may hold other links each time that it is given.
+    if given.is_named and (given.copies or any(is_stream(Path(path)) for path in given.paths)):
         return None
-    if damage := earlier.damage(folder.graph.path):
-        log.warning(f"{damage}, so the graph is built again")
+    if given.is_named and state.gone and "input" in given.request.flags:
+        return None
+    key = _key(given, fingerprints(state.stamps))
+    if state.gone or given.is_stream:  # Today's rules cannot be applied to what cannot be read.
+        key = replace(key, rules=earlier.rules)
+    if earlier.why_stale(key):
         return None
     if state.gone and state.stamps:
-        log.warning(f"{state.gone[0]} is gone; the graph keeps the links that were read from it")
-    return replace(earlier, input=state.stamps or earlier.input)
+        log.info(f"{state.gone[0]} is gone; the graph keeps the links that were read from it")
+    return replace(kept, stamps=list(map(list, state.stamps)))
 
 
-def _typed(request: Request, chosen: Values) -> Values:
-    """The flags of this command, with paths that hold in any current folder."""
-    flags = request.without("dir", *NEVER_REMEMBERED)
-    typed = {name: value for name, value in flags.values.items() if name in flags.flags}
-    return typed | {name: chosen[name] for name in ("input", "names") if name in chosen}
+def _build_whole(folder: WorkFolder, given: GraphInput, later: Sequence[StageFolder]) -> Meta:
+    if given.paths and not folder.graph.meta():
+        folder.note_unfinished_input(given.typed_again(folder))
+    graph = _build(folder, folder.graph, given, None, later)
+    folder.note_unfinished_input(None)
+    return graph
+
+
+def _smaller_graph(
+    folder: WorkFolder, given: GraphInput, whole: Meta, later: Sequence[StageFolder], thorough: bool
+) -> GraphFolder:
+    settings = given.settings
+    left_out = [sorted(settings.exclude), sorted(settings.exclude_category), settings.frontier]
+    stage = folder.smaller_graph(SMALLER_GRAPH.format(digest(left_out)))
+    graph, key = stage.meta(), _key(given, staleness.input_of_smaller_graph(whole))
+    if not graph or graph.why_stale(key) or _is_damaged(stage, graph, thorough):
+        graph = _build(folder, stage, given, key.input, later)
+    else:
+        log.info(f"convert: up to date ({_plan_text(given)})")
+        _say_what_was_excluded(graph)
+        replace(graph, origin=whole.origin).write(stage.path)
+    pages, all_pages = graph.summary["pages"], whole.summary["pages"]
+    if pages <= all_pages:
+        log.info(f"convert: the ranking leaves out {all_pages - pages:,} of {all_pages:,} pages")
+    return stage
+
+
+def _build(
+    folder: WorkFolder,
+    stage: GraphFolder,
+    given: GraphInput,
+    known_input: dict[str, str] | None,
+    later: Sequence[StageFolder],
+) -> Meta:
+    """`known_input` is the input of a smaller graph's key. The whole graph's is found here."""
+    if given.is_stream and not given.is_named:
+        raise PipelineError(
+            "the graph must be built again, but it was read from a stream; give that input "
+            f"again, with {folder.command('run', input='-')}"
+        )
+    crawl = given.crawl
+    if crawl and crawl.finished:
+        crawl = usable_crawl(folder, thorough=True)
+    plan, settings, own_input = given.plan(folder), given.settings, None
+    editions = usable_editions(folder, plan.folders) if settings.by else []
+    log.info(f"convert: {_plan_text(given)}")
+    if any(is_inside(path, folder.graph.path) for path in plan.files):
+        settings = _applied_once(folder, plan, settings)
+        plan, own_input = plan_input(given.paths, settings), str(folder.graph.path.resolve())
+
+    def build(new: Path) -> Meta:
+        stamps = []
+        if not crawl and not known_input:
+            files = (path for path in plan.all_files if path not in given.copies.values())
+            stamps = stamps_of(files, folder.graph.path)
+        with ProgressDisplay() as progress:
+            summary = convert_planned(plan, new, settings, progress)
+        origin = crawl.origin if crawl else _origin_of_files(given, plan, summary)
+        read = staleness.input_of_crawl(crawl) if crawl else fingerprints(stamps)
+        return Meta(
+            settings=as_stored(_key(given, {}).settings),
+            input=known_input or read,
+            rules=stage.rules,
+            chosen={} if known_input else given.chosen,
+            summary=as_stored(asdict(summary)),
+            origin=origin | origin_of_join(editions) if editions else origin,
+            stamps=list(map(list, stamps)),
+            own_input=None if known_input else own_input,
+        )
+
+    graph = publish(stage, build, later)
+    log.info(f"convert: {_outcome_text(graph)}")
+    _say_what_was_excluded(graph)
+    return graph
+
+
+def _key(given: GraphInput, read: dict[str, str]) -> Key:
+    settings = asdict(given.settings)
+    del settings["memory"]  # It does not change the graph.
+    return Key(settings, read, GraphFolder.rules)
+
+
+def _is_damaged(stage: GraphFolder, graph: Meta, thorough: bool) -> bool:
+    stage.refuse_files_in_the_way()
+    damage = stage.damage(graph, thorough)
+    if damage:
+        log.info(f"{damage}, so the graph is built again")
+    return bool(damage)
 
 
 def _applied_once(
-    folder: WorkFolder, plan: InputPlan, settings: ConvertSettings, earlier: Meta | None
+    folder: WorkFolder, plan: InputPlan, settings: ConvertSettings
 ) -> ConvertSettings:
     """A graph that is its own input must not be turned round or renamed again on each run."""
-    if not (names := [name for name in ONCE_ONLY if getattr(settings, name)]):
+    names = [name for name in ONCE_ONLY if getattr(settings, name)]
+    if not names:
         return settings
-    flags = " and ".join(map(option, names))
+    named = " and ".join(map(option, names))
     if not all(is_inside(path, folder.graph.path) for path in plan.files):
         raise SettingError(
             f"the result would replace {folder.graph.path}, which is part of the input, and "
-            f"{flags} would then be applied to it again; give another --dir"
+            f"{named} would then be applied to it again; give another {option('dir')}"
         )
-    log.warning(f"the result replaces its own input, so {flags} is applied to it only once")
+    log.info(f"the result replaces its own input, so {named} is applied to it only once")
+    earlier = folder.graph.meta()
     was_own = earlier and earlier.chosen.get("input") == list(map(str, plan.given))
     done = [name for name in names if earlier and was_own and earlier.settings[name]]
     return replace(settings, **{name: getattr(ConvertSettings, name) for name in done})
 
 
-def _origin_of_files(plan: InputPlan, settings: ConvertSettings, summary: ConvertSummary) -> Values:
+def _origin_of_files(given: GraphInput, plan: InputPlan, summary: ConvertSummary) -> Values:
     times = [path.stat().st_mtime for path in plan.files if path.is_file()]
     saved = datetime.fromtimestamp(max(times), UTC) if times else datetime.now(UTC)
     origin: Values = {
         "site": summary.site,
         "source": summary.input_format,
-        "files": [path.name for path in plan.given],
+        "files": [Path(path).name for path in given.paths],
         "date": summary.date or saved.date().isoformat(),
+        "undated": not summary.date,
+        "weighted": given.settings.weights,
+        "page_props": summary.has_page_props,
+        "categories": summary.has_categories,
     }
-    if not summary.date:
-        origin["undated"] = True
     if summary.input_format == "wikitext":
-        origin["links"] = settings.links or "prose"
-    if settings.weights:
-        origin["weighted"] = True
-    if summary.has_page_props:
-        origin["page_props"] = True
-    if summary.has_categories:
-        origin["categories"] = True
+        origin["links"] = given.settings.links or "prose"
     return origin
 
 
-def _plan_text(paths: tuple[str, ...], settings: ConvertSettings) -> str:
-    source = first_and_more(paths) if paths else "the crawl"
-    already_shown = {"frontier"} if paths else {"frontier", "site"}
+def _plan_text(given: GraphInput) -> str:
+    settings, names = given.settings, [file_name(Path(path)) for path in given.paths]
+    source = first_and_more(names) if names else "the crawl"
+    already_shown = {"frontier"} if names else {"frontier", "site"}
     already_shown |= {"weights"} if settings.by else set()
-    names = (field.name for field in fields(settings) if field.name not in already_shown)
+    others = (field.name for field in fields(settings) if field.name not in already_shown)
     return ", ".join(
-        [f"from {source}", f"frontier {settings.frontier}", *non_default_settings(settings, names)]
+        [f"from {source}", f"frontier {settings.frontier}", *non_default_settings(settings, others)]
     )
 
 
 def _outcome_text(graph: Meta) -> str:
     pages, crawled, links = (graph.summary[name] for name in ("pages", "crawled_pages", "links"))
-    of_them = f" ({pages - crawled:,} only linked to)" if crawled < pages else ""
+    of_them = f" ({pages - crawled:,} with unknown links)" if crawled < pages else ""
     drops = graph.summary["dropped"].items()
     dropped = ", ".join(f"{reason.replace('_', ' ')} {count:,}" for reason, count in drops)
     made = f"{counted(pages, 'pages')}{of_them} and {counted(links, 'links')}"
     made += f" in {graph.seconds:.1f} s"
     return f"{made}; dropped: {dropped}" if dropped else made
+
+
+def _say_what_was_excluded(graph: Meta) -> None:
+    for pattern, titles in graph.summary.get("excluded", {}).items():
+        log.info(f"convert: the pattern {pattern!r} leaves out {counted(titles, 'titles')}")

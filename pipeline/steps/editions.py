@@ -1,9 +1,11 @@
 """Check the work folders that `convert --by` joins, and say where their links come from."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from crawler.system.spelling import option
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
 from pipeline.reading.method import date_of_links
@@ -23,7 +25,7 @@ def usable_editions(folder: WorkFolder, graphs: Sequence[Path]) -> list[Meta]:
         if graph.resolve() == folder.graph.path.resolve():
             raise SettingError(
                 f"the join would replace the graph of {folder.root}, which is one of its "
-                "editions; give it a folder of its own with --dir"
+                f"editions; give it a folder of its own with {option('dir')}"
             )
         if not (meta := GraphFolder(graph).meta()):
             continue
@@ -31,7 +33,9 @@ def usable_editions(folder: WorkFolder, graphs: Sequence[Path]) -> list[Meta]:
         if damage := meta.damage(graph, thorough=True):
             raise PipelineError(f"{damage}; run {edition.command('convert')} first")
         if edition.graph.path == graph and (reason := staleness.of_graph(edition, meta)):
-            log.warning(f"{graph} is stale, as {reason}; {edition.command('run')} renews it")
+            raise PipelineError(
+                f"{graph} is out of date, as {reason}; run {edition.command('run')} first"
+            )
         note_incomplete_props(edition, meta)
         editions.append(meta)
     return editions
@@ -43,14 +47,16 @@ def origin_of_join(editions: list[Meta]) -> Values:
 
     scopes, dates = distinct("links"), sorted(distinct("date"))
     if len(scopes) > 1:
-        log.warning(
-            f"the editions count different links ({', '.join(scopes)}); with the same --source "
-            "and --links for each, they would weigh alike"
-        )
+        log.info(f"the editions count different links: {', '.join(scopes)}")
+    gaps = Counter[str]()
+    for meta in editions:
+        gaps.update(meta.origin.get("gaps", {}) | meta.summary.get("gaps", {}))
     return {
         "editions": distinct("site"),
         "links": scopes[0] if len(scopes) == 1 else None,
         "partial": bool(distinct("partial")),
+        "failed": sum(meta.origin.get("failed", 0) for meta in editions),
+        "gaps": dict(gaps),
         "undated": not all(date_of_links(meta.origin) for meta in editions),
         **({"date": " to ".join(dict.fromkeys([dates[0], dates[-1]]))} if dates else {}),
     }

@@ -11,6 +11,7 @@ from typing import TextIO
 
 from crawler.system.atomic_write import replacing
 from crawler.system.sharing import IS_WINDOWS
+from crawler.system.spelling import option, options
 from crawler.text.packing import PACKED_SUFFIXES, packed
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import plan_input
@@ -23,7 +24,13 @@ from reports.settings import FORMATS
 
 log = logging.getLogger(__name__)
 
-NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".pdf", ".docx", ".png", ".zip", ".tar", ".tgz", ".7z")
+NOT_WRITTEN = (
+    *(".xlsx", ".xls", ".ods", ".pdf", ".docx"),
+    *(".png", ".svg", ".jpg", ".jpeg", ".gif"),
+    *(".zip", ".tar", ".tgz", ".7z"),
+)
+"""Text under such a name would look like a damaged file, whichever format was asked for."""
+OF_PLAIN_TEXT = ("", ".txt", ".text", ".out", ".log")
 FORMAT_BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".htm": "html", ".markdown": "md"}
 
 
@@ -31,17 +38,23 @@ def format_of(path: Path) -> str | None:
     return FORMAT_BY_SUFFIX.get(_kind(path))
 
 
-def check_output(path: Path, format_: str, request: Request) -> None:
+def check_output(path: Path, format_: str | None, request: Request) -> None:
+    """`format_` is None if neither an option nor the file's name gives one."""
     folder, place = WorkFolder.of(request), path.resolve()
     stages = (folder.all_ranks, folder.cache, *(stage.path for stage in folder.stages()))
     if _kind(path) in NOT_WRITTEN:
         problem = "wikisurf writes text, such as .csv, which spreadsheets open, .html or .parquet"
+    elif not format_ and _kind(path) not in OF_PLAIN_TEXT:
+        problem = (
+            f"no format is known by {_kind(path)}; end its name in .csv, .json, .html or .txt, or "
+            f"give {option('format')}"
+        )
     elif format_of(path) not in (None, format_) and "parquet" in (format_of(path), format_):
-        problem = f"its name does not fit --format {format_}; change one of them"
+        problem = f"its name does not fit {options(format=format_)}; change one of them"
     elif place in map(Path.resolve, _inputs(folder, request)):
-        problem = "it is part of the input; give another --output"
+        problem = f"it is part of the input; give another {option('output')}"
     elif any(place.is_relative_to(stage.resolve()) for stage in stages):
-        problem = "a stage owns that folder; give another --output"
+        problem = f"a stage owns that folder; give another {option('output')}"
     elif not path.parent.is_dir() and path.parent != folder.root:
         problem = f"there is no folder {path.parent}; create it"
     else:
@@ -77,10 +90,9 @@ def _kind(path: Path) -> str:
 
 
 def _inputs(folder: WorkFolder, request: Request) -> Iterator[Path]:
-    """The input, seeds and pages files that are given now, and those that the folder remembers."""
-    crawl = folder.crawl.meta()
-    remembered = [folder.graph.chosen() or {}, *(r.chosen for r in folder.rankings().values())]
-    for values in (request.values, crawl.settings if crawl else {}, *remembered):
+    """The input, seeds and pages files that are given now, and those that the folder keeps."""
+    rankings = (ranking.settings for ranking in folder.rankings().values())
+    for values in (request.values, folder.crawl.chosen(), folder.graph.chosen(), *rankings):
         for name in ("seeds", "names", "pages", "around_file"):
             if values.get(name):
                 yield Path(values[name]).expanduser()
@@ -104,4 +116,5 @@ def _opened(path: Path) -> Iterator[TextIO]:
     except OSError as error:
         is_held = IS_WINDOWS and isinstance(error, PermissionError)
         cause = f"{HELD}, or" if is_held else f"{error.strerror};"
-        raise PipelineError(f"cannot write {path}: {cause} give another --output") from error
+        way_out = f"give another {option('output')}"
+        raise PipelineError(f"cannot write {path}: {cause} {way_out}") from error

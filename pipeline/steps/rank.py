@@ -1,31 +1,42 @@
+"""Make the ranking that a command describes, from a graph that is up to date."""
+
 import logging
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from crawler.system.spelling import option, options
 from idmap import IdMap
 from idmap.inputs import is_stream
 from idmap.pages.lookup import RANK_INPUT
 from idmap.pages.page_copy import COPIED_FILES, copy_pages
 from pipeline.cluster.mrjob_options import mrjob_args
-from pipeline.config.options import CLUSTER, RANK, WORKERS
-from pipeline.config.request import Request, Values, as_flags, only
-from pipeline.reading.method import around_text
-from pipeline.reading.missing_props import find_asked_page
-from pipeline.steps.jump import check_around_file, chosen_jump, pages_of_graph
+from pipeline.config.options import (
+    CLUSTER,
+    DEFAULT_NAME,
+    DEFAULTS,
+    ENGINE,
+    LEAVE_OUT,
+    OF_RANKING,
+    RANK,
+)
+from pipeline.config.request import Request, Values, only
+from pipeline.errors import PipelineError
+from pipeline.reading.method import around_text, left_out_text
+from pipeline.steps.convert import graph_for_ranking, remove_unused_graphs
+from pipeline.steps.jump import check_around_file, chosen_jump, doc_ids_of
 from pipeline.steps.warm_start import warm_start
 from pipeline.terminal import ProgressDisplay
 from pipeline.version import version
-from pipeline.workdir import staleness
+from pipeline.workdir import kept, staleness
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import META_FILE, WITH_JUMP, WITH_WEIGHTS_AND_DIRECTION, Meta, as_stored
+from pipeline.workdir.meta import META_FILE, Key, Meta, as_stored
 from pipeline.workdir.publishing import publish
-from pipeline.workdir.remembered import FOR_RANKING, choices
-from pipeline.workdir.selection import absolute
-from pipeline.workdir.usable_graph import usable_graph
+from pipeline.workdir.stage_folders import GraphFolder, RankingFolder, StageFolder
 from rank import RankSettings, rank
 from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
-from rank.settings import check_tracing
+from rank.settings import DEFAULT_ITERATIONS, MOST_PAGES_TO_TRACE
 from rank.stage import CONVERGENCE_FILE
 from reports.formats.aligned_text import counted
 from reports.formats.iterations import ITERATIONS_FILE, name_iterations
@@ -35,103 +46,213 @@ log = logging.getLogger(__name__)
 # The error bound assumes exact arithmetic. Below this share of the total, rounding matters as much.
 ROUNDING = 1e-14
 NOTICEABLE_ERROR = 0.01
+NOT_FOR_THE_STAGE: Values = {
+    **dict.fromkeys(("around", "around_category", "trace", "exclude", "exclude_category"), ()),
+    **dict.fromkeys(("around_file", "start_from", "frontier"), None),
+}
+"""The options of which the stage gets only the outcome: docIDs, vectors or a smaller graph."""
 
 
-def rank_step(folder: WorkFolder, request: Request, name: str, only_if_stale: bool = False) -> None:
+@dataclass(frozen=True)
+class WantedRanking:
+    name: str
+    is_named: bool
+    flags: Values
+    """The flags of how to rank that count for this command, be they typed or saved."""
+    by_name: Values
+    """The value of each option of `NOT_FOR_THE_STAGE`."""
+    settings: RankSettings
+    """The other options."""
+
+    @property
+    def described(self) -> Values:
+        """All that the scores depend on, apart from the graph."""
+        values = only(asdict(self.settings), RANK) | self.by_name
+        return values | {"iterations": self.settings.iteration_cap}
+
+
+def wanted_ranking(
+    folder: WorkFolder, request: Request, replace_flags: bool, until_settled: bool = False
+) -> WantedRanking:
+    name, is_named = request.values.get("name", DEFAULT_NAME), "name" in request.values
     folder.check_name(name)
-    later = [folder.reports(name)] if only_if_stale else []  # `run` then writes the reports.
-    stage, rank_input = folder.ranks(name), folder.graph.path / RANK_INPUT
-    earlier, chosen = stage.meta(), choices(FOR_RANKING, stage.chosen(), request)
-    check_around_file(replace(request, values=chosen))
-    if file := chosen.pop("around_file", None):
-        chosen["around_file"] = file = absolute(file)
-    if stage.exists() and stage.chosen() is None:
-        log.warning(f"{stage.path / META_FILE} is missing or damaged, so its settings are lost")
-    graph = usable_graph(folder, thorough=False)
-    settings = _with_doc_ids(chosen, folder, graph)
-    used = as_stored(asdict(settings) | {"start_from": chosen.get("start_from")})
-    used["around_category"] = list(chosen.get("around_category", ())) or None
-    used["around_file"] = file or None
-    check_tracing(settings, graph.summary["pages"])
-    # A stream may hold other pages each time that it is given.
-    is_streamed = "around_file" in request.values and file and is_stream(Path(file))
-    if only_if_stale and earlier and _is_same(earlier, used) and not is_streamed:
-        if not (reason := staleness.of_ranking(folder, name, earlier)):
-            log.info(f"rank: {name} is up to date ({_plan_text(settings, chosen)})")
-            if (origin := earlier.origin | graph.origin) != earlier.origin:
-                replace(earlier, origin=origin).write(stage.path)
-            _warn_python_if_unsettled(request, settings, earlier)
-            return
-        log.info(f"rank: {name} is out of date, as {reason}")
-    if settings.job == "records" or not is_packed(rank_input, folder.cache, settings.reverse):
-        usable_graph(folder, thorough=True)
-    log.info(f"rank: {name}, {_plan_text(settings, chosen)}")
-    used[staleness.JUMP_CHECKSUM] = staleness.jump_checksum(used)  # Before the file is read.
-    other, jump = used["start_from"], chosen_jump(folder, name, graph, used, request)
-    start, started_from = warm_start(folder, other, settings) if other else (None, None)
+    stage = folder.ranks(name)
+    earlier = stage.stored_meta()
+    if is_named and stage.exists() and not (earlier or replace_flags or request.typed(*OF_RANKING)):
+        raise PipelineError(
+            f"{stage.path / META_FILE} is missing or damaged, so how {name} was made is unknown; "
+            f"give its options again, or {options(replace=True)} for the plain ranking"
+        )
+    flags = kept.for_ranking(earlier, request, replace_flags)
+    values = kept.with_absolute_paths(request.given(*OF_RANKING, ENGINE)) | flags
+    check_around_file(values, request)
+    by_name = {name: values.pop(name, default) for name, default in NOT_FOR_THE_STAGE.items()}
+    has_jump = bool(around_text(by_name))
+    settings = RankSettings(**values, until_settled=until_settled or has_jump)
+    return WantedRanking(name, is_named, flags, by_name, settings)
+
+
+def rank_step(
+    folder: WorkFolder, request: Request, wanted: WantedRanking, only_if_stale: bool = False
+) -> None:
+    """Convert first, if the graph is out of date."""
+    reports = [folder.reports(wanted.name)] if only_if_stale else []  # `run` writes those next.
+    later = [folder.ranks(wanted.name), *reports]
+    left_out, of_data = only(wanted.by_name, LEAVE_OUT), request.without(*LEAVE_OUT.names)
+    graph = graph_for_ranking(folder, of_data, left_out, later)
+    if not (only_if_stale and _keep_if_up_to_date(folder, request, wanted, graph)):
+        if _is_damaged_inside(folder, graph, wanted.settings):
+            graph = graph_for_ranking(folder, of_data, left_out, later, thorough=True)
+        rank_graph(folder, request, wanted, graph, reports)
+    remove_unused_graphs(folder)
+
+
+def rank_graph(
+    folder: WorkFolder,
+    request: Request,
+    wanted: WantedRanking,
+    graph_folder: GraphFolder,
+    later: Sequence[StageFolder],
+) -> None:
+    stage, graph, by_name = folder.ranks(wanted.name), _meta_of(graph_folder), wanted.by_name
+    _check_tracing(wanted.settings, graph.summary["pages"])
+    around, trace = (
+        doc_ids_of(folder, graph_folder, graph, by_name[n]) for n in ("around", "trace")
+    )
+    log.info(f"rank: {wanted.name}, {_plan_text(wanted)}")
+    key = _key(folder, wanted, graph)  # Before the file of the jump is read.
+    jump = chosen_jump(folder, graph_folder, graph, wanted.name, by_name, around, request)
+    settings = replace(wanted.settings, around=around if jump is None else (), trace=trace)
+    other = by_name["start_from"]
+    start = warm_start(folder, other, graph_folder, graph, settings) if other else None
 
     def build(new: Path) -> Meta:
-        cluster = request.given(CLUSTER)
-        launch = mrjob_args(
-            settings.runner, "rank", settings.worker_count, cluster, folder.job_folder
-        )
-        with launch as args, ProgressDisplay() as progress:
+        cluster, workers = request.given(CLUSTER), settings.worker_count
+        with (
+            mrjob_args(settings.runner, "rank", workers, cluster, folder.job_folder) as args,
+            ProgressDisplay() as progress,
+        ):
             summary = rank(
-                rank_input, new, settings if jump is None else replace(settings, around=()),
-                cache=folder.cache, start=start, jump=jump, mrjob_args=args, progress=progress,
-            )  # fmt: skip
-        origin = graph.origin | {
-            "crawled_pages": graph.summary["crawled_pages"],
-            "exclude": graph.settings["exclude"],
-            "version": version(),
-        }
-        if topics := graph.settings["exclude_category"]:
-            origin["exclude_category"] = topics
-        copy_pages(folder.graph.path, new)
+                graph_folder.path / RANK_INPUT,
+                new,
+                settings,
+                cache=folder.cache_of(graph_folder),
+                start=start,
+                jump=jump,
+                mrjob_args=args,
+                progress=progress,
+            )
+        copy_pages(graph_folder.path, new)
         if settings.trace_all:
-            with IdMap(folder.graph.path) as pages:
+            with IdMap(graph_folder.path) as pages:
                 name_iterations(new, pages)
-        # The copies' checksums are the originals', so they need not be read again.
-        known = {copy: graph.files[of] for copy, of in COPIED_FILES.items() if of in graph.files}
-        # An older release would explain such rankings as if they were plain ones.
-        needs = WITH_WEIGHTS_AND_DIRECTION * settings.reverse, WITH_JUMP * (jump is not None)
-        format_ = max(graph.format_version, *needs)
-        return Meta(
-            used, chosen, graph.summary["fingerprint"], asdict(summary), origin,
-            files=known, format_version=format_, start=started_from.made if started_from else None,
-        )  # fmt: skip
+        made = Meta(
+            settings=as_stored(only(asdict(settings), ENGINE) | key.settings),
+            input=key.input,
+            rules=key.rules,
+            summary=asdict(summary) | {"around": list(around)},
+            origin={"version": version()},
+            # The copies' checksums are the originals', so they need not be read again.
+            files={copy: graph.files[of] for copy, of in COPIED_FILES.items() if of in graph.files},
+        )
+        return _as_wanted(folder, made, wanted, graph_folder)
 
-    to_the_end = _command_to_go_on(folder, name, only(chosen, RANK) | request.given(CLUSTER))
+    earlier = stage.meta()
     ranking = publish(stage, build, later)
-    log.info(f"rank: {_outcome_text(ranking, to_the_end)}")
-    _warn_python_if_unsettled(request, settings, ranking)
+    log.info(f"rank: {_outcome_text(folder, wanted.name, ranking)}")
+    if earlier and not (wanted.is_named and earlier.is_named):
+        _say_what_was_replaced(earlier, ranking)
     if settings.trace_all:
         log.info(f"rank: every iteration is in {stage.path / ITERATIONS_FILE}")
-    if settings.trace:
-        columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in settings.trace)
+    if trace:
+        columns = ", ".join(f"{TRACE_PREFIX}{page}" for page in trace)
         log.info(f"rank: traced as {columns} in {stage.path / CONVERGENCE_FILE}")
 
 
-def _with_doc_ids(chosen: Values, folder: WorkFolder, graph: Meta) -> RankSettings:
-    values = only(chosen, RANK, WORKERS)
-    for name in ("start_from", "around_category", "around_file"):
-        values.pop(name, None)
-    for name in values.keys() & {"around", "trace"}:
-        with pages_of_graph(folder, graph) as finder:
-            found = (find_asked_page(folder, graph, finder, page) for page in values[name])
-            values[name] = tuple(dict.fromkeys(found))
-    return RankSettings(**values)
+def _keep_if_up_to_date(
+    folder: WorkFolder, request: Request, wanted: WantedRanking, graph: GraphFolder
+) -> bool:
+    stage, file = folder.ranks(wanted.name), request.values.get("around_file")
+    earlier = stage.meta()
+    # A stream may hold other pages each time that it is given.
+    if not earlier or (file and is_stream(Path(file))):
+        return False
+    key = _key(folder, wanted, _meta_of(graph))
+    # The engine does not change the scores, but whoever names another one wants it to be used.
+    engine = {name: request.values[name] for name in request.values.keys() & {"job", "runner"}}
+    reason = earlier.why_stale(replace(key, settings=key.settings | engine))
+    reason = reason or earlier.damage(stage.path)
+    if reason:
+        log.info(f"rank: {wanted.name} is out of date, as {reason}")
+        return False
+    log.info(f"rank: {wanted.name} is up to date ({_plan_text(wanted)})")
+    if (renewed := _as_wanted(folder, earlier, wanted, graph)) != earlier:
+        renewed.write(stage.path)
+    return True
 
 
-def _is_same(earlier: Meta, wanted: Values) -> bool:
-    def cap(values: Values) -> int | None:
-        return RankSettings(values["iterations"], tolerance=values["tolerance"]).iteration_cap
-
-    rest = {name: value for name, value in wanted.items() if name not in ("workers", "iterations")}
-    return cap(earlier.settings) == cap(wanted) and earlier.has_settings(rest)
+def _key(folder: WorkFolder, wanted: WantedRanking, graph: Meta) -> Key:
+    read = staleness.input_of_ranking(folder, wanted.name, wanted.described, graph)
+    return Key(wanted.described, read, RankingFolder.rules)
 
 
-def _plan_text(settings: RankSettings, chosen: Values) -> str:
+def _as_wanted(
+    folder: WorkFolder, ranking: Meta, wanted: WantedRanking, graph_folder: GraphFolder
+) -> Meta:
+    """Set what can change while the scores stay the same."""
+    graph = _meta_of(graph_folder)
+    of_graph = {
+        "gaps": graph.origin.get("gaps", {}) | graph.summary.get("gaps", {}),
+        "crawled_pages": graph.summary["crawled_pages"],
+        "exclude": graph.settings["exclude"],
+        "exclude_category": graph.settings["exclude_category"],
+        "frontier": graph.settings["frontier"],
+    }
+    return replace(
+        ranking,
+        chosen=as_stored(wanted.flags),
+        is_named=wanted.is_named,
+        smaller_graph=None if graph_folder is folder.graph else graph_folder.path.name,
+        origin=ranking.origin | graph.origin | of_graph,
+    )
+
+
+def _meta_of(graph: GraphFolder) -> Meta:
+    if not (meta := graph.meta()):
+        raise PipelineError(f"{graph.path} was removed while the command ran; run it again")
+    return meta
+
+
+def _is_damaged_inside(folder: WorkFolder, graph: GraphFolder, settings: RankSettings) -> bool:
+    """The whole graph is checked in full only if its links are about to be read anyway."""
+    rank_input = graph.path / RANK_INPUT
+    is_read = settings.job == "records" or not is_packed(rank_input, folder.cache, settings.reverse)
+    if graph is folder.graph and not is_read:
+        return False
+    return bool(graph.damage(_meta_of(graph), thorough=True))
+
+
+def _check_tracing(settings: RankSettings, pages: int) -> None:
+    if settings.trace_all and pages > MOST_PAGES_TO_TRACE:
+        raise PipelineError(
+            f"{option('trace_all')} is for graphs of up to {MOST_PAGES_TO_TRACE:,} pages, and this "
+            f"one has {pages:,}; name some pages with {option('trace')}"
+        )
+
+
+def _say_what_was_replaced(earlier: Meta, ranking: Meta) -> None:
+    before, after = (only(meta.settings, *OF_RANKING) for meta in (earlier, ranking))
+    before = NOT_FOR_THE_STAGE | before
+    if before == after:
+        return
+    usual = DEFAULTS | {"iterations": DEFAULT_ITERATIONS}
+    unusual = {name: value for name, value in before.items() if value not in (None, usual[name])}
+    replaced = f"a ranking that was made with {options(**unusual)}" if unusual else "the plain one"
+    log.warning(f"this ranking replaces {replaced}; to keep several, give each a {option('name')}")
+
+
+def _plan_text(wanted: WantedRanking) -> str:
+    settings, by_name = wanted.settings, wanted.by_name
     words = [f"{settings.formula} formula", f"damping {settings.damping:g}"]
     if settings.reverse:
         words.insert(0, "reversed")
@@ -140,45 +261,30 @@ def _plan_text(settings: RankSettings, chosen: Values) -> str:
     if settings.iteration_cap:
         cap = counted(settings.iteration_cap, "iterations")
         words.append(f"at most {cap}" if settings.tolerance else cap)
-    if around := around_text(chosen):
+    if settings.runs_until_settled:
+        words.append("until the scores settle")
+    if around := around_text(by_name):
         words.append(f"around {around}")
-    if chosen.get("start_from"):
-        words.append(f"starting from {chosen['start_from']}")
+    if left_out := left_out_text(by_name):
+        words.append(f"without {left_out}")
+    if by_name["start_from"]:
+        words.append(f"starting from {by_name['start_from']}")
     return ", ".join([*words, f"{settings.job} job on the {settings.runner} runner"])
 
 
-def _command_to_go_on(folder: WorkFolder, name: str, chosen: Values) -> str:
-    """Any flag for how to rank ends the remembered ones, so the command repeats them all."""
-    values = chosen | {"name": name} | ({"iterations": None} if chosen.get("iterations") else {})
-    tolerance = values.pop("tolerance", None) or "1e-9"
-    return folder.command(f"rank {as_flags(values)} --tolerance {tolerance}")
-
-
-def _is_unsettled(ranking: Meta) -> bool:
-    summary = ranking.summary
-    allowed = ranking.settings["tolerance"] or NOTICEABLE_ERROR * summary["total_rank"]
-    return bool(summary["stopped_by"] == "iterations" and summary["error_bound"] > allowed)
-
-
-def _warn_python_if_unsettled(request: Request, settings: RankSettings, ranking: Meta) -> None:
-    """Python shows only warnings. A caller who said when to stop needs none."""
-    has_chosen_end = settings.iterations is not None or settings.tolerance
-    if request.is_from_python and not has_chosen_end and _is_unsettled(ranking):
-        log.warning(
-            f"the scores may not have settled in {ranking.summary['iterations']} iterations: their "
-            f"L1 error is at most {ranking.summary['error_bound']:.2g}; --tolerance 1e-9 would go "
-            "on until they do"
-        )
-
-
-def _outcome_text(ranking: Meta, to_the_end: str) -> str:
-    bound, total = ranking.summary["error_bound"], ranking.summary["total_rank"]
+def _outcome_text(folder: WorkFolder, name: str, ranking: Meta) -> str:
+    summary, tolerance = ranking.summary, ranking.settings["tolerance"]
+    bound, total = summary["error_bound"], summary["total_rank"]
     remark = ""
     if bound < ROUNDING * total:
         remark = ", apart from rounding"
-    elif _is_unsettled(ranking):
-        remark = f"; {to_the_end} would go on until the scores settle"
+    elif summary["stopped_by"] == "iterations" and bound > (tolerance or NOTICEABLE_ERROR * total):
+        no_limit = {"iterations": None} if ranking.chosen.get("iterations") else {}
+        values = only(ranking.chosen, *OF_RANKING) | no_limit | {"tolerance": tolerance or 1e-9}
+        remark = (
+            f"; {folder.command_for(name, 'rank', **values)} would go on until the scores settle"
+        )
     return (
-        f"{counted(ranking.summary['iterations'], 'iterations')} in {ranking.seconds:.1f} s; "
+        f"{counted(summary['iterations'], 'iterations')} in {ranking.seconds:.1f} s; "
         f"the L1 error is at most {bound:.2g}{remark}"
     )

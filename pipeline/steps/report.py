@@ -1,15 +1,17 @@
 import logging
 from pathlib import Path
 
+from crawler.system.spelling import option
 from pipeline.config.options import REPORT
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
+from pipeline.reading.facts import Fact, facts_of
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps.output_file import check_output, format_of, result_stream
-from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import Meta
+from pipeline.workdir.meta import THE_RANKING, Key, Meta, digest
 from pipeline.workdir.publishing import publish
+from pipeline.workdir.stage_folders import ReportsFolder
 from reports import ReportSettings
 from reports.settings import GRAPH_FORMATS
 from reports.stage import write_folder, write_report
@@ -22,7 +24,9 @@ def report_settings(request: Request) -> ReportSettings:
     values = request.given(REPORT)
     if pages := values.pop("pages", None):
         if pages != "-" and not Path(pages).expanduser().exists():
-            raise PipelineError(f"{pages} does not exist; give --pages a file that lists pages")
+            raise PipelineError(
+                f"{pages} does not exist; give {option('pages')} a file that lists pages"
+            )
         # A `top` in the settings file is for the usual list, and must not cut this one unseen.
         if "top" not in values or ("pages" in request.flags and "top" not in request.flags):
             values["top"] = "all"
@@ -30,13 +34,13 @@ def report_settings(request: Request) -> ReportSettings:
         path = Path(output).expanduser()
         if "format" not in request.flags and (format_ := format_of(path)):
             values["format"] = format_
-        check_output(path, values.get("format", ReportSettings.format), request)
+        check_output(path, values.get("format"), request)
     return ReportSettings(**values)
 
 
 def print_top_list(ranking: OpenRanking, settings: ReportSettings, request: Request) -> None:
     links = ranking.rank_input() if settings.format in GRAPH_FORMATS else None
-    about = ranking.about if links or settings.format == "html" else None
+    about = ranking.about if links or settings.format in ("html", "md") else None
     if settings.category:
         ranking.require_categories()
     ranking.note_missing_props(settings.columns)
@@ -49,26 +53,40 @@ def print_top_list(ranking: OpenRanking, settings: ReportSettings, request: Requ
     pages = ranking.meta.summary["pages"]
     has_dashes = settings.format == "table" and "out_links" in settings.columns
     if has_dashes and ranking.meta.origin.get("crawled_pages", pages) < pages:
-        log.info("a dash under Out-links marks a page that is only linked to")
+        log.info("a dash under Out-links marks a page whose own links are not known")
 
 
 def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) -> None:
-    target = folder.reports(name)
+    stage = folder.reports(name)
 
     def is_stale() -> bool:
-        return not (earlier := target.meta()) or bool(staleness.of_reports(folder, name, earlier))
+        return not (earlier := stage.meta()) or bool(why_reports_are_stale(folder, name, earlier))
 
     def build(new: Path) -> Meta:
         with OpenRanking(folder, name) as ranking:
             write_folder(ranking.ranked, new, ranking.about)
-        return Meta(input=ranking.meta.made, origin=ranking.meta.origin)
+            key = key_of_reports(ranking.meta, ranking.facts)
+        return Meta(key.settings, key.input, key.rules, origin=ranking.meta.origin)
 
     try:
         if is_stale():
             with folder.writing(is_brief=True):
                 if is_stale():  # Another report may have refreshed it while this one waited.
-                    publish(target, build)
+                    publish(stage, build)
     except (PipelineError, OSError) as error:
         if not if_possible:
             raise
-        log.warning(f"{target.path} is out of date and cannot be refreshed now: {error}")
+        log.warning(f"{stage.path} is out of date and cannot be refreshed now: {error}")
+
+
+def why_reports_are_stale(folder: WorkFolder, name: str, reports: Meta) -> str | None:
+    if not (ranking := folder.ranks(name).meta()):
+        return f"{THE_RANKING} is gone"
+    key = key_of_reports(ranking, facts_of(folder, name, ranking))
+    return reports.damage(folder.reports(name).path) or reports.why_stale(key)
+
+
+def key_of_reports(ranking: Meta, facts: list[Fact]) -> Key:
+    """The reports state the ranking's origin and facts, which can change without its scores."""
+    shown = [ranking.made, ranking.origin, [fact.text for fact in facts]]
+    return Key({}, {THE_RANKING: digest(shown)}, ReportsFolder.rules)

@@ -7,23 +7,25 @@ from idmap import IdMap
 from idmap.pages.shared_pages import shared_pages
 from pipeline.reading.open_ranking import OpenRanking
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.meta import Meta
-from pipeline.workdir.staleness import is_of_current_graph
+from pipeline.workdir.meta import THE_GRAPH, Meta
+from pipeline.workdir.stage_folders import GraphFolder
 from rank import RankSettings
 
 
-def warm_start(folder: WorkFolder, name: str, settings: RankSettings) -> tuple[Floats, Meta]:
-    """The first vector, and the meta.json of the ranking that it comes from."""
-    with OpenRanking(folder, name) as ranking, IdMap(folder.graph.path) as pages:
+def warm_start(
+    folder: WorkFolder, name: str, stage: GraphFolder, graph: Meta, settings: RankSettings
+) -> Floats:
+    """The first vector for ranking this graph, from the ranking of this name."""
+    with OpenRanking(folder, name) as ranking, IdMap(stage.path) as pages:
         old, earlier = ranking.ranked, ranking.meta
-        if is_of_current_graph(folder, earlier):
+        if earlier.input[THE_GRAPH] == graph.summary["fingerprint"]:
             start = old.scores.copy()
         else:
             # A new page has few links yet, so it starts with the lowest old score.
             start = np.full(len(pages), old.scores.min())
             new_ids, old_ids = shared_pages(pages, old.pages)
             start[new_ids] = old.scores[old_ids]
-    return _scaled(start, earlier.settings["formula"], settings), earlier
+    return _scaled(start, earlier.settings["formula"], settings)
 
 
 def _scaled(start: Floats, formula: str, settings: RankSettings) -> Floats:

@@ -7,11 +7,12 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from unicodedata import normalize
 
-from crawler.system.shell import command_line, quoted
+from crawler.system.spelling import as_flags, options, shell_command, whole_command
 from idmap.pages.lookup import RANK_INPUT
-from pipeline.config.options import DEFAULT_DIR
-from pipeline.config.request import Request, Values, as_flags
+from pipeline.config.options import DEFAULT_DIR, DEFAULT_NAME, FOLDER, OF_RANKING
+from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError
+from pipeline.workdir import migration
 from pipeline.workdir.locks import LOCK_FILE, is_locked, locked
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
 from pipeline.workdir.own_files import delete, remove_if_empty
@@ -27,15 +28,19 @@ from pipeline.workdir.stage_folders import (
 
 UNFINISHED_INPUT = "unfinished-input.txt"
 """In `cache/`: the flags of a command that set out to build the folder's first graph from files."""
+SMALLER_GRAPH = "without-{}"
+"""The name of a smaller graph's folder, which ends in a digest of what it leaves out."""
 LONGEST_SWAP_SECONDS, SECONDS_BETWEEN_LOOKS = 30, 0.01
 
 
 class WorkFolder:
     def __init__(self, root: Path, request: Request | None = None) -> None:
         """`request` is the command that works on this folder. Advice repeats its --dir."""
-        self.root, self.cache, self._request = root, root / "cache", request
+        self.root, self.cache = root, root / "cache"
+        self.place = place_of(request) if request else {"dir": str(root)}
         self.crawl, self.graph = CrawlFolder(root / "crawl"), GraphFolder(root / "graph")
         self.all_ranks, self.all_reports = root / "ranks", root / "reports"
+        self.all_smaller_graphs = root / "graphs"
         self._is_writing = False
         # Reading a folder's meta.json refuses a newer format before anything is touched.
         for stage in self.stages():
@@ -51,10 +56,28 @@ class WorkFolder:
     def reports(self, name: str) -> ReportsFolder:
         return ReportsFolder(self.all_reports / name)
 
+    def smaller_graph(self, name: str) -> GraphFolder:
+        """A graph without the pages that some ranking leaves out."""
+        return GraphFolder(self.all_smaller_graphs / name)
+
+    def smaller_graphs(self) -> list[GraphFolder]:
+        found = self.all_smaller_graphs.glob(SMALLER_GRAPH.format("[0-9a-f]" * 16) + "/")
+        return [self.smaller_graph(path.name) for path in sorted(found)]
+
+    def graph_of(self, ranking: Meta) -> GraphFolder:
+        return self.smaller_graph(ranking.smaller_graph) if ranking.smaller_graph else self.graph
+
+    def cache_of(self, graph: GraphFolder) -> Path:
+        """Where the ranker keeps this graph's packed links and checkpoints."""
+        if graph is self.graph:
+            return self.cache
+        return self.cache / self.all_smaller_graphs.name / graph.path.name
+
     def stages(self) -> list[StageFolder]:
         return [
             self.crawl,
             self.graph,
+            *self.smaller_graphs(),
             *map(self.ranks, _names_in(self.all_ranks)),
             *map(self.reports, _names_in(self.all_reports)),
         ]
@@ -62,21 +85,20 @@ class WorkFolder:
     def job_folder(self, on_cluster: bool) -> AbstractContextManager[Path]:
         return job_folder(self.cache, on_cluster)
 
-    def command(self, words: str) -> str:
-        """The `bare_command`, in backticks for a sentence."""
-        return f"`{self.bare_command(words)}`"
+    def command(self, verb: str, **values: object) -> str:
+        """A whole command for this folder, in backticks."""
+        return whole_command(verb, values | self.place)
 
-    def bare_command(self, words: str) -> str:
-        """A whole command for the user to run on this folder, and on any ranking they named."""
-        request, place = self._request, []
-        name = request and request.values.get("name")
-        if name and words.split()[0] in ("run", "rank", "report") and " --name " not in words:
-            place += ["--name", name]
-        if not request or "dir" in request.values:
-            place += ["--dir", str(self.root)]
-        if request and request.config:
-            place += ["--config", str(request.config)]
-        return f"wikisurf {words} {command_line(place)}".strip()
+    def command_for(self, name: str, verb: str = "run", **values: object) -> str:
+        """A command that makes the ranking of this name again, as it was made."""
+        return self.command(verb, **self.options_for(name, verb) | values)
+
+    def options_for(self, name: str, verb: str) -> Values:
+        """The options with which a command means this ranking."""
+        ranking = self.ranks(name).stored_meta()
+        if name != DEFAULT_NAME or (ranking and ranking.is_named):
+            return {"name": name}
+        return only(ranking.chosen, *OF_RANKING) if ranking and verb != "report" else {}
 
     def ranking_names(self) -> list[str]:
         """The names of all rankings, damaged ones included."""
@@ -107,33 +129,35 @@ class WorkFolder:
             same = next(other.name for other in present.values() if other.samefile(path))
             raise PipelineError(
                 f"{self.root} has a ranking named {same!r}, which this disk cannot tell from "
-                f"{name!r}; give --name {same} to mean that one, or a name with other letters"
+                f"{name!r}; give {options(name=same)} to mean that one, or a name with other "
+                "letters"
             )
 
     def ranking(self, name: str) -> Meta:
         """The ranking's meta.json. An absent or damaged ranking is an error."""
         self.check_name(name)
-        stage, again = self.ranks(name), self.command(f"rank --name {name}")
+        stage = self.ranks(name)
         if meta := self.settled_meta(stage):
             if damage := meta.damage(stage.path):
-                raise PipelineError(f"{damage}; {self.command(f'run --name {name}')} mends it")
+                raise PipelineError(f"{damage}; {self.command_for(name)} mends it")
             return meta
         if stage.exists():
+            again = self.command_for(name, "rank")
             raise PipelineError(f"{stage.path / META_FILE} is missing or damaged; run {again}")
         if names := ", ".join(self.rankings()):
             raise PipelineError(f"{self.root} has no ranking named {name!r}; it has: {names}")
-        first = f"run {again} first" if self.graph.meta() else self.first_step()
-        raise PipelineError(f"{self.root} holds no ranking; {first}")
+        if self.crawl.exists() or self.graph.exists():
+            first = f"run {self.command_for(name, 'rank')} first"
+            raise PipelineError(f"{self.root} holds no ranking; {first}")
+        raise PipelineError(f"{self.root} holds no ranking; {self.first_step()}")
 
-    def first_step(self, with_crawl: str = "run", with_file: str = "run --input FILE") -> str:
-        """Advice for a folder without a graph. A bare `run` would crawl English Wikipedia."""
+    def first_step(self) -> str:
+        """Advice for a folder without data. A bare `run` would crawl English Wikipedia."""
         if command := self.unfinished_input():
             return f"`{command}` did not finish; mend what it reported, and run it again"
-        if self.crawl.exists() or self.graph.exists():
-            return f"run {self.command(with_crawl)} first"
         return (
-            f"run {self.command(with_file)} for a file of links, or "
-            f"{self.command('run --contact you@example.org')} for English Wikipedia"
+            f"run {self.command('run', input='FILE')} for a file of links, or "
+            f"{self.command('run', contact='you@example.org')} for English Wikipedia"
             f"{self.elsewhere()}"
         )
 
@@ -141,7 +165,7 @@ class WorkFolder:
         path = self.cache / UNFINISHED_INPUT
         if self.graph.exists() or not path.is_file():
             return None
-        return self.bare_command(f"run {os.fsdecode(path.read_bytes())}")
+        return shell_command(f"run {os.fsdecode(path.read_bytes())}", self.place)
 
     def note_unfinished_input(self, flags: Values | None) -> None:
         """Save the flags of a first conversion, for advice if it fails. None deletes the note."""
@@ -160,7 +184,7 @@ class WorkFolder:
         around = map(Path, map(os.path.relpath, self.root.resolve().parents[:3]))
         beside = sorted(path for path in self.root.parent.glob("*/") if path != self.root)
         other = next(filter(_has_graph, (*around, *beside)), None)
-        return f"; or did you mean --dir {quoted(str(other))}?" if other else ""
+        return f"; or did you mean {options(dir=str(other))}?" if other else ""
 
     def is_being_written(self) -> bool:
         return is_locked(self.root)
@@ -179,9 +203,12 @@ class WorkFolder:
             try:
                 with locked(self.root, self.all_reports, is_brief):
                     self._is_writing = True
+                    migration.clear_up_after_first_release(self)
                     for stage in self.stages():
                         recover(stage)
-                    clear_scratch(self.cache)
+                        migration.migrate(stage)
+                    for graph in (*self.smaller_graphs(), self.graph):
+                        clear_scratch(self.cache_of(graph))
                     yield
             finally:
                 was_writing, self._is_writing = self._is_writing, False
@@ -192,7 +219,7 @@ class WorkFolder:
     def _check_links(self) -> None:
         """Any of the folders may be a symbolic link. Refuse links that are broken or collide."""
         stages = [stage.path for stage in self.stages()]
-        parents = (self.root, self.all_ranks, self.all_reports, self.cache)
+        parents = self.root, self.all_smaller_graphs, self.all_ranks, self.all_reports, self.cache
         for path in (*parents, *stages, self.graph.path / RANK_INPUT):
             if path.is_symlink() and not path.exists():
                 raise PipelineError(
@@ -209,11 +236,14 @@ class WorkFolder:
                 )
 
 
+def place_of(request: Request) -> Values:
+    """The options with which an advised command finds the request's work folder."""
+    place = request.given(FOLDER)
+    return place | {"config": str(request.config)} if request.config else place
+
+
 def _names_in(parent: Path) -> list[str]:
-    """A kill of release 1.0.0 could leave a ranking only as `.NAME.old`, which counts too."""
-    present = (path.name for path in parent.glob("[!.]*") if not path.is_file())
-    swapped = (path.stem[1:] for kind in ("new", "old") for path in parent.glob(f".*.{kind}/"))
-    return sorted({*present, *swapped})
+    return sorted(path.name for path in parent.glob("[!.]*") if not path.is_file())
 
 
 def _has_graph(root: Path) -> bool:

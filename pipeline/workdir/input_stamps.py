@@ -1,12 +1,12 @@
-"""Tell whether a graph's input has changed, from what `meta.json` notes of each of its files.
+"""The fingerprints of the files that a graph is made from.
 
-As in git's index, a file whose inode and times are as noted is not read. Any other is compared by
-its checksum, so that a copy of the same file still counts as unchanged.
+As in git's index, a file whose inode and times are as noted is not read. Any other is known by its
+checksum, so that a copy of the same file still counts as unchanged.
 """
 
 import time
-from collections.abc import Iterable, Sequence
-from datetime import datetime
+from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,65 +18,57 @@ from rank.settings import CLOCK_TICK_SECONDS
 
 
 class Stamp(NamedTuple):
-    """Releases up to 1.1.0 noted only the first three fields."""
-
     path: str
     size: int
     modified: int
-    inode: int | None = None
+    inode: int = 0
     status_changed: int | None = None
     """Unlike `modified`, this time cannot be set back. None if the file was too new to go by it."""
-    checksum: str | None = None
+    checksum: str = ""
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.size} {self.checksum}"
 
 
 class InputState(NamedTuple):
-    change: str | None
-    """Why the graph must be built again, if it must."""
-    stamps: Sequence[Stamp] = ()
-    """If there is no change: the stamps, with today's inodes and times."""
-    gone: Sequence[str] = ()
-    """The given paths whose files have been deleted or moved. The graph outlives them."""
+    stamps: list[Stamp]
+    """Those of files that are gone stay as they were noted, because the graph outlives them."""
+    gone: list[str]
+    """The given paths whose files have been deleted or moved."""
+
+
+def fingerprints(stamps: Iterable[Stamp]) -> dict[str, str]:
+    return {stamp.path: stamp.fingerprint for stamp in stamps}
 
 
 def stamps_of(files: Iterable[Path], graph: Path) -> list[Stamp]:
     """Call it before the files are read, so that a change during the reading shows later."""
-    return [
-        _status(path)._replace(checksum=whole_checksum(path)) for path in _watched(files, graph)
-    ]
+    return [_with_checksum(_status(path)) for path in _watched(files, graph)]
 
 
 def input_state(meta: Meta, graph: Path) -> InputState:
-    """For a graph that was made from files. `graph` is its folder."""
-    stamps = (Stamp(*entry[: len(Stamp._fields)]) for entry in meta.input or ())
-    noted = {stamp.path: stamp for stamp in stamps if not is_inside(Path(stamp.path), graph)}
-    files, gone = _files_today(meta, noted)
-    has_checksums = any(stamp.checksum for stamp in noted.values())
-    for path in (files := _watched(files, graph)):
-        if stamp := noted.get(str(path)):
-            if not (renewed := _if_unchanged(stamp, path)):
-                return InputState(f"{path} has changed")
-            noted[stamp.path] = renewed
-        # Earlier releases did not note the files beside the input, so their age must decide.
-        elif has_checksums or _last_change(path) > datetime.fromisoformat(meta.made).timestamp():
-            return InputState(f"{path} is new")
-    if not gone and (left := noted.keys() - set(map(str, files))):
-        return InputState(f"{min(left)} is gone")
-    return InputState(None, list(noted.values()), gone)
+    """The files of a graph as they are today. `graph` is its folder."""
+    noted = {entry[0]: Stamp(*entry) for entry in meta.stamps}
+    paths = [path for path in meta.chosen["input"] if not is_descriptor(path)]
+    names = meta.settings["names"]
+    gone = [path for path in (*paths, names) if path and not Path(path).exists()]
+    settings = ConvertSettings(names=names, by=meta.settings["by"])
+    try:
+        files = plan_input([path for path in paths if path not in gone], settings).all_files
+    except ConvertError:  # Nothing remains, or a folder has been emptied.
+        files, gone = list(map(Path, noted)), gone or paths
+    today = {str(path): _renewed(noted.get(str(path)), path) for path in _watched(files, graph)}
+    return InputState(list((noted | today if gone else today).values()), gone)
+
+
+def is_descriptor(path: str) -> bool:
+    """Whether the path means an open file of the command that gives it, and none of a later one."""
+    return path in ("-", "/dev/stdin") or path.startswith(("/dev/fd/", "/proc/self/fd/"))
 
 
 def is_inside(path: Path, folder: Path) -> bool:
     return path.is_relative_to(folder.resolve())
-
-
-def _files_today(meta: Meta, noted: Iterable[str]) -> tuple[list[Path], list[str]]:
-    """What converting would read of the given paths that remain, and the paths that do not."""
-    paths, names = meta.chosen["input"], meta.settings["names"]
-    gone = [p for p in (*paths, names) if p not in (None, "-") and not Path(p).exists()]
-    settings = ConvertSettings(names=names, by=meta.settings["by"])
-    try:
-        return plan_input([p for p in paths if p not in gone], settings).all_files, gone
-    except ConvertError:  # Nothing remains, or a folder has been emptied.
-        return list(map(Path, noted)), gone or paths
 
 
 def _watched(files: Iterable[Path], graph: Path) -> list[Path]:
@@ -84,22 +76,29 @@ def _watched(files: Iterable[Path], graph: Path) -> list[Path]:
     return [p for p in files if not is_stream(p) and p.is_file() and not is_inside(p, graph)]
 
 
-def _if_unchanged(stamp: Stamp, path: Path) -> Stamp | None:
-    now = _status(path)._replace(checksum=stamp.checksum)
-    if not stamp.checksum:
-        return stamp if (now.size, now.modified) == (stamp.size, stamp.modified) else None
-    if now == stamp and stamp.status_changed:
-        return stamp
-    return now if now.size == stamp.size and whole_checksum(path) == stamp.checksum else None
+def _renewed(noted: Stamp | None, path: Path) -> Stamp:
+    now = _status(path)
+    if not noted or now.size != noted.size:
+        return now  # It is known to differ, so its checksum is not worth reading it for.
+    if now.status_changed and now._replace(checksum=noted.checksum) == noted:
+        return noted
+    return _with_checksum(now)
+
+
+def _with_checksum(stamp: Stamp) -> Stamp:
+    if stamp.status_changed:
+        return stamp._replace(checksum=_checksum_of_settled_file(stamp))
+    return stamp._replace(checksum=whole_checksum(Path(stamp.path)))
+
+
+@lru_cache(maxsize=4096)
+def _checksum_of_settled_file(stamp: Stamp) -> str:
+    """One command asks several times whether its graph is up to date."""
+    return whole_checksum(Path(stamp.path))
 
 
 def _status(path: Path) -> Stamp:
     status = path.stat()
-    is_settled = _last_change(path) < time.time() - CLOCK_TICK_SECONDS
+    is_settled = max(status.st_ctime, status.st_mtime) < time.time() - CLOCK_TICK_SECONDS
     changed = status.st_ctime_ns if is_settled else None
     return Stamp(str(path), status.st_size, status.st_mtime_ns, status.st_ino, changed)
-
-
-def _last_change(path: Path) -> float:
-    status = path.stat()
-    return max(status.st_ctime, status.st_mtime)

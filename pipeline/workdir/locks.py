@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from crawler.system.spelling import option
 from pipeline.errors import PipelineError
 from pipeline.workdir.own_files import in_the_way
 
@@ -33,7 +34,7 @@ def locked(root: Path, reports: Path, is_brief: bool) -> Iterator[None]:
                 is_taken = _take(root / LOCK_FILE, held, LOCK_SECONDS)
         if not is_taken:
             raise PipelineError(
-                f"another wikisurf is writing to {root}; wait for it, or use another --dir"
+                f"another wikisurf is writing to {root}; wait, or use another {option('dir')}"
             )
         yield
 

@@ -4,6 +4,7 @@ Releases add keys without a new format version. So a key that is missing takes i
 that is unknown is ignored, and kept when the file is written again.
 """
 
+import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
@@ -12,13 +13,17 @@ from typing import Any
 
 from crawler.system.atomic_write import replacing
 from crawler.system.sharing import open_shared, patiently
+from crawler.system.spelling import option
 from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 
 META_FILE = "meta.json"
-FORMAT_VERSION = 4
-"""The newest version that is read. A folder is written with the oldest one that describes it."""
-FIRST_VERSION, WITH_WEIGHTS_AND_DIRECTION, WITH_EDITIONS, WITH_JUMP = 1, 2, 3, 4
+FORMAT_VERSION = 5
+"""Every folder is written in this version. `migration` reads the earlier ones."""
+
+THE_SEEDS, THE_CRAWL, THE_GRAPH = "the seeds file", "the crawl", "the graph"
+THE_WHOLE_GRAPH, THE_RANKING = "the whole graph", "the ranking"
+"""The names of a stage's inputs. A user's file goes by its path."""
 
 
 def now() -> str:
@@ -26,13 +31,24 @@ def now() -> str:
 
 
 @dataclass(frozen=True)
+class Key:
+    """All that a stage's result depends on. The result is up to date while its key is the same."""
+
+    settings: dict[str, Any]
+    input: dict[str, str]
+    rules: int
+
+
+@dataclass(frozen=True)
 class Meta:
     settings: dict[str, Any] = field(default_factory=dict)
     """Every setting that the stage used, defaults included."""
+    input: dict[str, str] = field(default_factory=dict)
+    """A fingerprint of each thing that the stage read, by that thing's name."""
+    rules: int = 0
+    """The version of the stage's rules."""
     chosen: dict[str, Any] = field(default_factory=dict)
-    """The options that the user gave, which the folder remembers."""
-    input: Any = None
-    """A fingerprint of what the stage read."""
+    """The options that the folder keeps, as the user gave them."""
     summary: dict[str, Any] = field(default_factory=dict)
     origin: dict[str, Any] = field(default_factory=dict)
     """Where the link data came from, and its date."""
@@ -43,9 +59,13 @@ class Meta:
     """When the user last asked for this. The later of a crawl and a graph of files feeds `run`."""
     files: dict[str, str] = field(default_factory=dict)
     """The files that the stage made, with the checksums that reveal a damaged one."""
-    format_version: int = FIRST_VERSION
-    start: str | None = None
-    """For --start-from: when the ranking that gave the first scores was made."""
+    format_version: int = FORMAT_VERSION
+    stamps: list[list[Any]] = field(default_factory=list)
+    """For a graph of files: each file's inode and times, which spare reading an unchanged one."""
+    is_named: bool = False
+    """For a ranking: whether it was made with a name, so that its flags hold for later commands."""
+    smaller_graph: str | None = None
+    """For a ranking that leaves pages out: the name of its graph's folder in `graphs/`."""
     own_input: str | None = None
     """For a graph that was made from its own folder: that folder's path, which a copy changes."""
     unknown: dict[str, Any] = field(default_factory=dict)
@@ -63,12 +83,22 @@ class Meta:
         )
         return next(filter(None, found), None)
 
-    def has_settings(self, wanted: dict[str, Any]) -> bool:
-        return all(self.settings.get(name) == value for name, value in as_stored(wanted).items())
+    def why_stale(self, wanted: Key) -> str | None:
+        """How the wanted key differs from this result's. None if it does not."""
+        for name, value in as_stored(wanted.settings).items():
+            if self.settings.get(name) != value:
+                return f"{option(name)} has changed"
+        for name in (*wanted.input, *self.input):
+            if wanted.input.get(name) != self.input.get(name):
+                return f"{name} has changed" if name in wanted.input else f"{name} is gone"
+        return None if self.rules == wanted.rules else "it was made by older rules"
 
 
 def read_meta(folder: Path) -> Meta | None:
-    """None if the folder's meta.json is absent, unreadable or not wikisurf's."""
+    """None if the folder's meta.json is absent, unreadable or not wikisurf's.
+
+    It may be of an earlier format. `StageFolder.meta` gives it in today's.
+    """
     path = folder / META_FILE
     try:
         stored = json.loads(patiently(lambda: _content(path)))
@@ -82,7 +112,7 @@ def read_meta(folder: Path) -> Meta | None:
     if is_newer:
         raise PipelineError(
             f"{folder} has format version {version}, and this wikisurf reads "
-            f"up to {FORMAT_VERSION}; upgrade wikisurf, or use another --dir"
+            f"up to {FORMAT_VERSION}; upgrade wikisurf, or use another {option('dir')}"
         )
     # No default can stand in for what the user chose. Other programs' files lack this key too.
     if not isinstance(stored.get("chosen"), dict):
@@ -95,6 +125,7 @@ def read_meta(folder: Path) -> Meta | None:
         values["chosen"]["input"] = [path.replace(was, here, 1) for path in paths]
     made = values.get("made", written)
     defaults = {"made": made, "asked": made, "finished": bool(values.get("summary"))}
+    defaults["format_version"] = version
     unknown = {name: value for name, value in stored.items() if name not in names}
     return Meta(**(defaults | values), unknown=unknown)
 
@@ -102,6 +133,10 @@ def read_meta(folder: Path) -> Meta | None:
 def _content(path: Path) -> bytes:
     with open_shared(path) as file:
         return file.read()
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def as_stored(value: object) -> Any:

@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from crawler.system.sharing import IS_WINDOWS, SET_ASIDE, claimed, delete_file
+from crawler.system.spelling import option
 from pipeline.errors import PipelineError
 
 HELD = "another program has it open, or it is protected; close that program"
@@ -65,5 +66,5 @@ def remove_if_empty(folder: Path) -> None:
 def in_the_way(path: Path) -> PipelineError:
     return PipelineError(
         f"{path} is not wikisurf's, but has a name that wikisurf needs there; "
-        "move or rename it, or use another --dir"
+        f"move or rename it, or use another {option('dir')}"
     )

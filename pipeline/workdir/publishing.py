@@ -99,7 +99,6 @@ def created(folder: Path) -> Iterator[None]:
 
 def recover(stage: StageFolder) -> None:
     """Finish or undo what a killed run was doing to a folder."""
-    _take_over_from_first_release(stage)
     clear_set_aside(stage.path)
     for new in stage.path.glob(f"{NEW}*/"):
         _finish_or_discard(stage, new)
@@ -137,16 +136,6 @@ def _move_back(moving: Path, folder: Path) -> None:
         else:
             _move(path, place)
     clear_temporary(moving, ())
-
-
-def _take_over_from_first_release(stage: StageFolder) -> None:
-    """Release 1.0.0 swapped whole folders, so a kill left `.NAME.new` or `.NAME.old` behind."""
-    new, old = (stage.path.with_name(f".{stage.path.name}.{kind}") for kind in ("new", "old"))
-    clear_temporary(new, (*stage.results, *stage.scratch, META_FILE, unfinished_name(META_FILE)))
-    if old.is_dir() and not os.path.lexists(stage.path):
-        old.rename(stage.path)
-    elif old.is_dir() and not old.is_symlink():
-        shutil.move(old, stage.path / f"{OLD}folder")
 
 
 def _move(source: Path, target: Path) -> None:

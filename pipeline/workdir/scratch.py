@@ -13,8 +13,8 @@ from rank.settings import SCRATCH_FOLDER, usable_for_jobs
 from rank.stage import UNFINISHED_CHECKPOINTS
 
 _NUMBER = "[0-9]" * 5
-# What our runners and mrjob write, and what Spark wrote in earlier releases, below a job's folder.
-_JOB_FILES = tuple(
+# What our runners and mrjob write below a job's folder.
+JOB_FILES = tuple(
     f"**/{pattern}"
     for pattern in (
         "wikisurf_*.zip", "wikisurf_driver.py", "wikisurf_spark.*/**/*",
@@ -25,8 +25,8 @@ _JOB_FILES = tuple(
         "*_job.*/**/setup-wrapper.sh", "*_job.*/**/mrjob.zip", "*_job.*/**/script.zip",
     )
 )  # fmt: skip
-# The last two are where release 1.0.0 put its jobs' files.
-_JOB_FOLDERS = ("wikisurf-*/", "data/", "*_job.*/")
+STREAMS = "streams"
+"""The folder in the cache for copies of the streams that a command must read twice."""
 
 
 @contextmanager
@@ -46,11 +46,12 @@ def job_folder(cache: Path, on_cluster: bool) -> Iterator[Path]:
 def clear_scratch(cache: Path) -> None:
     """Call it only with the work folder's lock, which shows that no job is running."""
     scratch = cache / SCRATCH_FOLDER
-    folders = [folder for pattern in _JOB_FOLDERS for folder in scratch.glob(pattern)]
+    folders = list(scratch.glob("wikisurf-*/"))
     folders += Path(tempfile.gettempdir()).glob(f"{_prefix(cache)}*/")
     for folder in folders:
         if not folder.is_symlink() and os.access(folder, os.W_OK):
-            clear_temporary(folder, _JOB_FILES)
+            clear_temporary(folder, JOB_FILES)
+    clear_temporary(cache / STREAMS, ["stream-[0-9]*"])
     delete(matching(cache, [UNFINISHED_CHECKPOINTS]))
     remove_if_empty(scratch)
     remove_if_empty(cache)

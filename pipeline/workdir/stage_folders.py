@@ -7,14 +7,14 @@ from typing import Any, ClassVar
 
 from crawler import CrawlSettings
 from crawler.store.contents import CRAWL_FILES, CrawlContents
-from crawler.wiki.hosts import path_on_site
+from crawler.store.gaps import Gap
 from idmap import ConvertSettings
 from idmap.pages.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.pages.page_copy import COPIED_FILES
 from idmap.stage import SCRATCH_FILES
-from pipeline.config.options import CRAWL, FETCH, LINKS, WIKI
+from pipeline.config.options import OF_CRAWL
 from pipeline.config.request import only
-from pipeline.workdir.meta import META_FILE, Meta, as_stored, read_meta
+from pipeline.workdir.meta import FORMAT_VERSION, META_FILE, THE_GRAPH, Meta, as_stored, read_meta
 from pipeline.workdir.own_files import in_the_way, matching
 from rank import RankSettings
 from rank.stage import CONVERGENCE_FILE, JUMP_FILE, SCORES_FILE, VECTORS_FILE
@@ -26,6 +26,8 @@ UNKNOWN_ORIGIN = {"site": None, "source": "", "date": None}
 
 
 class StageFolder:
+    rules: ClassVar[int] = 1
+    """Raise it in a stage's class when the same settings and input come to give another result."""
     results: ClassVar[tuple[str, ...]]
     """Globs of the files that the stage writes."""
     also_read: ClassVar[tuple[str, ...]] = ()
@@ -45,20 +47,28 @@ class StageFolder:
 
     def meta(self) -> Meta | None:
         """None if the folder is absent, or too little is known to use it."""
-        meta = read_meta(self.path)
+        meta = self.stored_meta()
         if not meta or not self._is_usable(meta):
             return None
         settings = as_stored(self.default_settings) | meta.chosen | meta.settings
         return replace(meta, settings=settings, origin=UNKNOWN_ORIGIN | meta.origin)
 
+    def stored_meta(self) -> Meta | None:
+        """In today's format, however little it holds. What the user chose outlasts other damage."""
+        meta = read_meta(self.path)
+        if not meta or meta.format_version == FORMAT_VERSION:
+            return meta
+        from pipeline.workdir.migration import upgraded  # That module imports this one.
+
+        return upgraded(self, meta)
+
     def damage(self, meta: Meta, thorough: bool) -> str | None:
         """Files are not read whole to compare them with checksums that were just made of them."""
         return meta.damage(self.path, thorough and meta.files != self.just_checksummed)
 
-    def chosen(self) -> dict[str, Any] | None:
-        """What the folder remembers. It outlasts damage to the rest of meta.json."""
-        meta = read_meta(self.path)
-        return meta.chosen if meta else None
+    def chosen(self) -> dict[str, Any]:
+        meta = self.stored_meta()
+        return meta.chosen if meta else {}
 
     def exists(self) -> bool:
         """Whether anything of a result is here. The folder may also hold only a user's files."""
@@ -93,7 +103,6 @@ class StageFolder:
 
 class CrawlFolder(StageFolder):
     results = CRAWL_FILES
-    default_settings = asdict(CrawlSettings())
     needed_summary = ("fingerprint", "pages", "at_page_limit", "stopped_because")
 
     def contents(self) -> CrawlContents:
@@ -104,7 +113,6 @@ class CrawlFolder(StageFolder):
 
     def own_files(self) -> list[Path]:
         meta = read_meta(self.path)
-        # Release 1.0.0 listed its downloads only in meta.json.
         listed = [path for path in self.path.glob("*") if meta and path.name in meta.files]
         files = list(dict.fromkeys([*listed, *self.contents().own_files]))
         return [*files, *matching(self.path, [META_FILE])] if meta or files else []
@@ -127,12 +135,10 @@ class RankingFolder(StageFolder):
     scratch = (VECTORS_FILE,)
     signature = (SCORES_FILE, CONVERGENCE_FILE)
     default_settings = asdict(RankSettings())
-    needed_summary = ("pages", "links", "iterations", "error_bound")
+    needed_summary = ("pages", "links", "iterations", "error_bound", "around")
 
     def _is_usable(self, meta: Meta) -> bool:
-        # `chosen` has these as titles and `settings` as docIDs, so neither can replace the other.
-        lost = (meta.chosen.keys() - meta.settings.keys()) & {"around", "trace"}
-        return not lost and super()._is_usable(meta)
+        return THE_GRAPH in meta.input and super()._is_usable(meta)
 
 
 class ReportsFolder(StageFolder):
@@ -140,12 +146,19 @@ class ReportsFolder(StageFolder):
 
 
 def crawl_settings(meta: Meta) -> CrawlSettings:
-    settings = only(meta.settings, WIKI, CRAWL, LINKS, FETCH)
-    # Only the address as it was given has the path that tells the wikis of one host apart.
-    given: str = meta.chosen.get("site") or settings["site"]
-    return CrawlSettings(**settings, site_path=path_on_site(given))
+    return CrawlSettings(**only(meta.chosen, *OF_CRAWL))
 
 
 def is_being_refreshed(crawl: Meta) -> bool:
     """Until a refresh ends, the summary and the files are still those of the crawl before it."""
     return bool(crawl.summary.get(REFRESHING))
+
+
+def can_be_completed(origin: dict[str, Any]) -> bool:
+    """Whether crawling again with the same settings may get what a crawl of this origin lacks."""
+    return bool(origin.get("failed") or origin.get("gaps", {}).get(Gap.FAILED_LOOK_UPS))
+
+
+def needs_refresh(origin: dict[str, Any]) -> bool:
+    """Whether a dump's scans are known to be wrong. Only a new download can mend them."""
+    return origin.get("source") == "wikitext" and Gap.OLDER_RULES in origin.get("gaps", {})

@@ -1,102 +1,120 @@
-"""Why a stage's folder must be made again, or None if it need not be."""
+"""Each stage's key, and why a result is out of date.
 
-import math
+A result is up to date while its key is the same: its settings, the fingerprints of its input, and
+the version of its stage's rules. A step asks with the settings that its command wants. The
+functions `of_…` ask with the result's own settings, for the commands that show it as it was made.
+"""
+
 from pathlib import Path
-from typing import Any
 
-from crawler import CrawlSettings
 from crawler.settings import seed_file_digest
 from idmap.inputs import is_stream
-from pipeline.config.request import Request
+from pipeline.config.request import Request, Values
 from pipeline.workdir.checksums import file_checksum
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.input_stamps import input_state
-from pipeline.workdir.meta import Meta
+from pipeline.workdir.input_stamps import fingerprints, input_state
+from pipeline.workdir.meta import (
+    THE_CRAWL,
+    THE_GRAPH,
+    THE_SEEDS,
+    THE_WHOLE_GRAPH,
+    Key,
+    Meta,
+    digest,
+)
 from pipeline.workdir.selection import input_paths
-from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed
-
-JUMP_CHECKSUM = "around_file_checksum"
-DEFINING = (
-    "site", "site_path", "source", "seeds", "seed", "link_scope", "not_prose", "namespaces",
-    "order", "dump_date", "seed_category",
-)  # fmt: skip
+from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed, needs_refresh
 
 
-def of_crawl(folder: WorkFolder, meta: Meta, wanted: CrawlSettings | None = None) -> str | None:
-    """Why `run` must contact the site, if it must."""
-    made = crawl_settings(meta)
-    wanted = wanted or made
-    if not meta.finished:
-        return "its refresh was interrupted" if is_being_refreshed(meta) else "it was interrupted"
-    if (damage := meta.damage(folder.crawl.path)) and not folder.crawl.contents().has_state:
-        return damage
-    for name in DEFINING:
-        if getattr(wanted, name) != getattr(made, name):
-            return f"{name} has changed"
-    if wanted.with_categories and not meta.origin.get("categories"):
-        return "it has no categories yet"
-    if seed_file_digest(wanted) not in (None, meta.input):
-        return "the seeds file has changed"
-    if _limit(wanted.max_depth) > _limit(made.max_depth):
-        return "max_depth has grown"
-    if wanted.max_pages == made.max_pages or not meta.summary["at_page_limit"]:
-        return None
-    return "max_pages has grown" if _limit(wanted.max_pages) > meta.summary["pages"] else None
+def of_crawl(folder: WorkFolder, crawl: Meta) -> str | None:
+    if not crawl.finished:
+        what = "refresh" if is_being_refreshed(crawl) else "crawl"
+        return f"the {what} was interrupted"
+    if needs_refresh(crawl.origin):
+        return "the dump was scanned by older rules"
+    seeds = seeds_today(seed_file_digest(crawl_settings(crawl)), crawl)
+    return crawl.why_stale(Key({}, seeds, folder.crawl.rules))
 
 
 def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
-    if damage := graph.damage(folder.graph.path):
-        return damage
-    if input_paths(folder, Request()):
-        change = input_state(graph, folder.graph.path).change
-        return change and f"its input has changed ({change})"
+    if graph.chosen.get("input") and input_paths(folder, Request()):
+        files = fingerprints(input_state(graph, folder.graph.path).stamps)
+        return graph.why_stale(Key({}, files, folder.graph.rules))
     crawl = folder.crawl.meta()
-    is_current = not crawl or crawl.summary.get("fingerprint") == graph.input
-    return None if is_current else "the crawl has changed"
+    if not crawl:  # The graph outlives it.
+        return graph.why_stale(Key({}, graph.input, folder.graph.rules))
+    key = Key({}, input_of_crawl(crawl), folder.graph.rules)
+    return of_crawl(folder, crawl) or graph.why_stale(key)
+
+
+def of_smaller_graph(folder: WorkFolder, graph: Meta) -> str | None:
+    whole = folder.settled_meta(folder.graph)
+    if not whole:
+        return f"{THE_WHOLE_GRAPH} is gone"
+    key = Key({}, input_of_smaller_graph(whole), folder.graph.rules)
+    return of_graph(folder, whole) or graph.why_stale(key)
 
 
 def of_ranking(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
-    if damage := ranking.damage(folder.ranks(name).path):
-        return damage
-    if not is_of_current_graph(folder, ranking):
-        return "it was made from an older graph"
-    # Like a graph, a ranking outlives a file that it was made from.
-    if jump_checksum(ranking.settings) not in (None, ranking.settings.get(JUMP_CHECKSUM)):
-        return f"{ranking.settings['around_file']} has changed"
-    return _change_of_start(folder, name, ranking)
-
-
-def jump_checksum(settings: dict[str, Any]) -> str | None:
-    """The checksum of a ranking's --around-file. None if that is unset, gone or a stream."""
-    path = Path(settings.get("around_file") or "")
-    return file_checksum(path) if path.is_file() and not is_stream(path) else None
-
-
-def of_reports(folder: WorkFolder, name: str, reports: Meta) -> str | None:
-    if damage := reports.damage(folder.reports(name).path):
-        return damage
-    ranking = folder.ranks(name).meta()
-    is_current = ranking and (ranking.made, ranking.origin) == (reports.input, reports.origin)
-    return None if is_current else "the ranking has changed"
+    graph = folder.settled_meta(folder.graph_of(ranking))
+    if not graph:
+        return f"{THE_GRAPH} is gone"
+    of_its_graph = of_smaller_graph if ranking.smaller_graph else of_graph
+    key = Key({}, input_of_ranking(folder, name, ranking.settings, graph), folder.ranks(name).rules)
+    return of_its_graph(folder, graph) or ranking.why_stale(key)
 
 
 def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
-    graph = folder.settled_meta(folder.graph)
-    return graph is not None and graph.summary["fingerprint"] == ranking.input
+    """Whether the folder still has the links that the ranking was made from."""
+    graph = folder.settled_meta(folder.graph_of(ranking))
+    return graph is not None and graph.summary["fingerprint"] == ranking.input[THE_GRAPH]
 
 
-def _change_of_start(folder: WorkFolder, name: str, ranking: Meta) -> str | None:
-    """A ranking stays valid if its start was deleted, or goes back in turn to this ranking."""
-    other: Any = ranking.chosen.get("start_from")
-    link, seen = other, {None, name}
-    while link not in seen:
-        seen.add(link)
-        link = (folder.ranks(link).chosen() or {}).get("start_from")
-    if not other or link == name or not (start := folder.ranks(other).meta()):
-        return None
-    is_same = start.made == ranking.start if ranking.start else start.made < ranking.made
-    return None if is_same else f"{other}, which it starts from, has changed"
+def seeds_today(file_digest: str | None, crawl: Meta | None) -> dict[str, str]:
+    """A crawl outlives its seeds file."""
+    if file_digest:
+        return {THE_SEEDS: file_digest}
+    return crawl.input if crawl else {}
 
 
-def _limit(value: object) -> float:
-    return value if isinstance(value, int) else math.inf
+def input_of_crawl(crawl: Meta) -> dict[str, str]:
+    """The input of the graph that is made from this crawl."""
+    return {THE_CRAWL: crawl.summary.get("fingerprint", "")}
+
+
+def input_of_smaller_graph(whole: Meta) -> dict[str, str]:
+    """The whole graph does not show which links went through a redirect, so its input counts."""
+    read = list(whole.input.values())
+    return {THE_WHOLE_GRAPH: digest([whole.summary["fingerprint"], read])}
+
+
+def input_of_ranking(
+    folder: WorkFolder, name: str, settings: Values, graph: Meta
+) -> dict[str, str]:
+    """A ranking outlives the file of its jump, and the ranking that it started from."""
+    earlier = folder.ranks(name).meta()
+    today = {THE_GRAPH: graph.summary["fingerprint"]}
+    noted = earlier.input if earlier else {}
+    if file := settings.get("around_file"):
+        if Path(file).is_file() and not is_stream(Path(file)):
+            today[file] = file_checksum(Path(file))
+        elif file in noted:
+            today[file] = noted[file]
+    if other := settings.get("start_from"):
+        start, label = folder.ranks(other).meta(), f"the ranking {other}"
+        # Rankings that start from each other would otherwise put each other out of date for ever.
+        if label in noted and (not start or _starts_from(folder, other, name)):
+            today[label] = noted[label]
+        elif start:
+            today[label] = start.made
+    return today
+
+
+def _starts_from(folder: WorkFolder, name: str, other: str) -> bool:
+    """Whether a ranking is the other one, or goes back to it through any number of starts."""
+    seen = set()
+    while name and name not in seen:
+        seen.add(name)
+        ranking = folder.ranks(name).meta()
+        name = ranking.settings.get("start_from", "") if ranking else ""
+    return other in seen

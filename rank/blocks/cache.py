@@ -25,7 +25,7 @@ BYTES_PER_READ = 1 << 20
 def part_files(rank_input: Path) -> list[Path]:
     parts = sorted(part for part in rank_input.glob("part-*") if part.stat().st_size)
     if not parts:
-        raise RankError(f"{rank_input} holds no rank-input; run `wikisurf convert` first")
+        raise RankError(f"{rank_input} holds no rank-input; convert the links first")
     return parts
 
 
@@ -43,7 +43,7 @@ def cached_blocks(rank_input: Path, cache: Path, reverse: bool = False) -> Block
         blocks = Blocks(path)
         if blocks.checksum == label["checksum"]:
             return blocks
-    log.warning(f"{path.parent} is damaged, so the links are packed again")
+    log.info(f"{path.parent} is damaged, so the links are packed again")
     return None
 
 

@@ -14,7 +14,7 @@ from rank.errors import RankError
 
 CHUNK_BYTES = 4 << 20
 MOST_PAGES = 2**31 - 1
-WAY_OUT = "run `wikisurf convert` to write the rank-input again"
+WAY_OUT = "convert the links again, which writes the rank-input anew"
 
 _FINE, _MALFORMED, _OUT_OF_ORDER, _OUT_OF_RANGE, _BAD_WEIGHT = range(5)
 _PROBLEMS = {
@@ -124,11 +124,6 @@ def _float(text: bytes) -> float:
         return float(text)
     except ValueError:
         return np.nan
-
-
-def check_lines(parts: list[Path]) -> None:
-    for _ in read_links(parts, count_pages(parts)):
-        pass
 
 
 def _chunks(part: Path) -> Iterator[bytes]:

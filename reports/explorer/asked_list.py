@@ -33,6 +33,10 @@ class AskedList(NamedTuple):
     """Marks the pages that have the words and are in any of the topics. None if all are wanted."""
 
     @property
+    def globs(self) -> tuple[str, ...]:
+        return (self.match,) if self.match else ()
+
+    @property
     def is_narrowed(self) -> bool:
         return bool(self.topics or self.match or self.words)
 

@@ -79,7 +79,7 @@ def _writer(kind: str, format_: str) -> Write:
     wanted = asked_list()
     try:
         fields = field_names(asked_text("fields")) if asked_text("fields") else None
-        settings = ReportSettings("all", format_, wanted.match, fields, tuple(asked_topics()))
+        settings = ReportSettings("all", format_, wanted.globs, fields, tuple(asked_topics()))
     except ReportError as error:
         raise BadRequest(str(error)) from error
     doc_ids, is_chosen = _doc_ids(kind, wanted), kind != "ranking" or bool(wanted.words)

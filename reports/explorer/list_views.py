@@ -106,7 +106,7 @@ def _paging(offset: int, limit: int, total: int | None) -> dict[str, str | None]
 
 
 def _narrowing(wanted: AskedList) -> str:
-    text = narrowing_text([topic.name for topic in wanted.topics], wanted.match)
+    text = narrowing_text([topic.name for topic in wanted.topics], wanted.globs)
     return text + f" with the words “{wanted.words[:100]}”" * bool(wanted.words)
 
 

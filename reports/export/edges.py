@@ -30,7 +30,7 @@ def edge_list(ranking: RankedPages, listed: Listed, links: RankInput) -> Iterato
             weight = [] if weights is None else [tab, floats(weights[part])]
             yield joined([source, tab, target, *weight, end]).data
     if alone := np.count_nonzero(~is_linked):
-        log.warning(
+        log.info(
             f"{alone:,} of the {len(is_linked):,} listed pages have no link among them, and so are "
             "not in an edge list; GraphML and GEXF keep them"
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
+from crawler.system.spelling import option, options
 from reports.errors import ReportError
 from reports.formats.top_list import BETWEEN_CATEGORIES
 from reports.ranking import Listed, RankedPages
@@ -41,7 +42,9 @@ def write_graph_xml(
         _check_size(count := count + len(batch.sources), MOST_LINKS, "links")
     names = ranking.node_names(listed).strings()
     if unfit := next(filter(_NOT_IN_XML.search, names), None):
-        raise ReportError(f"XML cannot hold the name {unfit[:100]!r}; use --format edges")
+        raise ReportError(
+            f"XML cannot hold the name {unfit[:100]!r}; use {options(format='edges')}"
+        )
     ids = list(map(quoteattr, names))
     nodes = (
         (
@@ -68,7 +71,7 @@ def _check_size(count: int, most: int, what: str) -> None:
     if count > most:
         raise ReportError(
             f"GraphML and GEXF are written for up to {most:,} {what}, and this list has more; "
-            "give a lower --top, or use --format edges, which has no limit"
+            f"give a lower {option('top')}, or use {options(format='edges')}, which has no limit"
         )
 
 

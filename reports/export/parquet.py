@@ -9,6 +9,7 @@ from typing import TextIO
 
 import duckdb
 
+from crawler.system.spelling import options
 from crawler.text import deflate
 from idmap.database import connected
 from reports.errors import ReportError
@@ -25,7 +26,9 @@ def write_parquet(
     write_json: Callable[[TextIO], None], fields: Sequence[str], stream: TextIO
 ) -> None:
     if stream.isatty() or not hasattr(stream, "buffer"):
-        raise ReportError("Parquet is not text; write it to a file, as with --output top.parquet")
+        raise ReportError(
+            f"Parquet is not text; write it to a file, as with {options(output='top.parquet')}"
+        )
     columns = {field: TYPES.get(field, "VARCHAR") for field in fields}
     with TemporaryDirectory(prefix="wikisurf-parquet-") as folder:
         rows, parquet = Path(folder, "rows.json.gz"), Path(folder, "rows.parquet")

@@ -37,7 +37,7 @@ def write_page(
 ) -> None:  # fmt: skip
     """Write the HTML report. `is_chosen` says that the user has named the pages to list."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
-        log.warning(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
+        log.info(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
 
     def rows_of(some: Listed) -> list[Shown]:
         return list(map(shown, ranking.records(some, shown_fields(settings.columns))))
@@ -66,10 +66,11 @@ def write_page(
     stream.writelines(page)
 
 
-def narrowing_text(topics: Sequence[str], match: str | None) -> str:
+def narrowing_text(topics: Sequence[str], globs: Sequence[str]) -> str:
     """The end of a heading. It is empty, or starts with a space."""
     names = " or ".join(f"“{topic}”" for topic in topics)
-    return f" in the category {names}" * bool(topics) + f" matching “{match}”" * bool(match)
+    patterns = " or ".join(f"“{glob}”" for glob in globs)
+    return f" in the category {names}" * bool(topics) + f" matching {patterns}" * bool(globs)
 
 
 def topics_of(

@@ -8,7 +8,7 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from crawler.arrays.types import DocIds, Floats
-from crawler.system.shell import quoted
+from crawler.system.spelling import options
 from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table
@@ -158,7 +158,7 @@ def write_explanation(found: Explanation, stream: TextIO, format_: str) -> None:
         write_table(stream, ("From the category", "Gives", "Share", "Pages"), lines, 0)
         stream.write(
             "Each includes one level of subcategories. To rank without the first, give "
-            f"--exclude-category {printable(quoted(topics[0].name))}\n"
+            f"{printable(options(exclude_category=topics[0].name))}\n"
         )
 
 

@@ -222,7 +222,7 @@ class QueryableRanking(ABC):
     def related_or_why_none(self, doc_id: int, top: Top) -> Related:
         if not (found := self.related(doc_id, top)).total and self._is_crawled(doc_id):
             title = self.ranked.pages.title(doc_id)
-            log.warning(f"no page is related to {title}: no two or three links lead back to it")
+            log.info(f"no page is related to {title}: no two or three links lead back to it")
         return found
 
     def links_from(self, doc_id: int) -> Listed:
@@ -243,8 +243,8 @@ class QueryableRanking(ABC):
         """If not, this says why an answer that needs the page's links is empty."""
         if self.ranked.degrees[doc_id, 1] == UNKNOWN_OUT_LINKS:
             log.warning(
-                f"{self.ranked.pages.title(doc_id)} is only linked to, and was not crawled, so its "
-                "own links are not known; a crawl that has it as a seed gets them"
+                f"the links of {self.ranked.pages.title(doc_id)} are not known, as it was not "
+                "crawled or had no text; a crawl that has it as a seed gets them"
             )
             return False
         return True

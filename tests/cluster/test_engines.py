@@ -174,3 +174,22 @@ def test_a_dead_mpi_process_ends_the_run_which_then_resumes(wikisurf):
     )
     assert meta("data/ranks/default")["summary"]["iterations"] == 400
     assert_same_as_threads(wikisurf, variant)
+
+
+@pytest.mark.parametrize("runner", ["hadoop", "spark", "mpi"])
+def test_an_exclusion_ranks_as_a_graph_that_was_converted_with_it(wikisurf, request, runner):
+    links = write(
+        "some.txt", "".join(f"{s} {t}\n" for s, t in zip(*random_links(2, 300, 2000), strict=True))
+    )
+    options = ["--runner", runner, "--iterations", 1]
+    if runner == "hadoop":
+        request.getfixturevalue("hadoop")
+        options += ["--worker-python", sys.executable]
+    wikisurf("convert", links, "--exclude", "1*", "--dir", "converted")
+    wikisurf("rank", "--iterations", 1, "--dir", "converted")
+    wikisurf("convert", links)
+    wikisurf("rank", "--exclude", "1*", *options)
+    found, expected = (
+        np.load(f"{root}/ranks/default/scores.npy") for root in ("data", "converted")
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-12)

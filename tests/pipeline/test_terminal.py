@@ -26,7 +26,7 @@ def clock(monkeypatch):
 
 
 def test_short_steps_in_a_row_are_not_silent_for_ten_seconds(clock, capsys):
-    with messages_on_stderr(str):
+    with messages_on_stderr():
         for step in range(3):
             with ProgressDisplay(may_compile=False) as progress:
                 for done in range(3):
@@ -43,7 +43,7 @@ def test_short_steps_in_a_row_are_not_silent_for_ten_seconds(clock, capsys):
 def test_checking_a_large_file_shows_progress(clock, capsys, monkeypatch):
     clock.step = 5
     Path("records.txt").write_text("123456789")
-    with messages_on_stderr(str):
+    with messages_on_stderr():
         assert whole_checksum(Path("records.txt")) == "cbf43926"  # The check value of CRC-32.
         assert not capsys.readouterr().err
         monkeypatch.setattr("pipeline.workdir.checksums.QUIET_BYTES", 8)

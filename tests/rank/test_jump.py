@@ -103,13 +103,28 @@ def test_a_checkpoint_is_resumed_only_for_its_own_jump(first_iteration):
     assert [first_iteration(jump) for jump in jumps * 2] == [1] * 4 + [2] * 4
 
 
-def test_checkpoints_have_the_names_that_release_1_1_0_gave_them(first_iteration):
-    first_iteration()
-    first_iteration(around=(2, 0))
-    assert sorted(path.stem for path in Path("cache/checkpoints").iterdir()) == [
-        "e27548710f9bc433",
-        "ee2ecb6e0150642f",
-    ]
+@pytest.mark.parametrize("formula", ["standard", "classic", "series"])
+def test_a_ranking_around_a_page_settles_and_the_parts_of_each_score_add_up(wikisurf, formula):
+    """Nothing leads from A to the cycle of X and Y. By hand, A has 1/1.85 and B the rest."""
+    links = write("links.txt", "A B\nB A\nX Y\nY X\nY A\n")
+    options = "--around", "A", "--formula", formula, "--format", "csv"
+    scores = wikisurf("run", "--input", links, *options).scores
+    shares = {page: score / sum(scores.values()) for page, score in scores.items()}
+    assert shares == pytest.approx({"A": 1 / 1.85, "B": 0.85 / 1.85, "X": 0, "Y": 0}, 1e-5, 0)
+    for page, score in scores.items():
+        parts = json.loads(wikisurf("explain", page, "--format", "json").out)["parts"]
+        assert sum(parts.values()) == pytest.approx(score, 1e-5, 0)
+
+
+@pytest.mark.parametrize(
+    ("settings", "jump"),
+    [({"reverse": True}, None), ({"damping": 0.9}, None), ({}, [1, 0, 5]), ({"around": 2}, None)],
+)
+def test_only_the_plain_ranking_stops_after_20_iterations(settings, jump):
+    write("in/part-00000.txt", "0\t[1.0,{1}]\n1\t[1.0,{0,2}]\n2\t[1.0,{1}]\n")
+    assert rank("in", "out").iterations == 20
+    summary = rank("in", "out", RankSettings(**settings), jump=jump)
+    assert summary.iterations > 20 and 1e-7 < summary.error_bound <= 1e-6
 
 
 @pytest.mark.integration

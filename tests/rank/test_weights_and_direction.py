@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from rank import RankSettings, rank
 from rank.verify import reference_ranks
-from tests.support.commands import ROOT, meta, table, weighted_graph, write
+from tests.support.commands import ROOT, table, weighted_graph, write
 from tests.support.graphs import random_links, write_rank_input
 
 EVERY_PAGE = ("--top", "all", "--format", "csv")
@@ -108,10 +108,12 @@ def test_each_direction_is_packed_once_and_has_its_own_checkpoint(monkeypatch):
     folder = write_rank_input("in", *links, 200, 1, weights)
     for reverse in (False, True):
         with pytest.raises(KeyboardInterrupt):
-            rank(folder, "out", RankSettings(reverse=reverse), cache="cache", progress=stop_early)
+            rank(
+                folder, "out", RankSettings(20, reverse=reverse), cache="cache", progress=stop_early
+            )
     assert len(list(Path("cache/checkpoints").iterdir())) == 2
     for reverse in (False, True):
-        settings = RankSettings(reverse=reverse)
+        settings = RankSettings(20, reverse=reverse)
         rank(folder, "out", settings, cache="cache", progress=lambda task, *_: tasks.append(task))
         expected = reference_ranks(*links, 200, weights=weights, reverse=reverse)
         np.testing.assert_allclose(np.load("out/scores.npy"), expected, rtol=1e-12)
@@ -162,10 +164,6 @@ def test_both_directions_live_side_by_side_and_explain_themselves(wikisurf, weig
     assert degrees[0] == degrees[1] and degrees[0]["C"] == ("3", "2")
     assert "reversed ranking" in wikisurf("report", "--name", "back").err
     assert "reversed ranking" in wikisurf("explain", "C", "--name", "back").out
-    versions = [
-        meta(f"data/{f}")["format_version"] for f in ("graph", "ranks/default", "ranks/back")
-    ]
-    assert versions == ([2, 2, 2] if weights else [1, 1, 2])
 
 
 def test_a_weighted_graph_is_input_again(wikisurf):

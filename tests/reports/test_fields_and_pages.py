@@ -94,8 +94,8 @@ def test_unknown_lines_are_counted_and_doubts_are_told(wikisurf, chain):
     positions, told = listed("Ant\n" + "".join(f"No {n}\n" for n in range(9)))
     assert positions == ["6"] and "9 of the 10" in told and "line 2: 'No 0'" in told
     assert "No 8" not in told and "lists no page" in listed("No\n", code=1)[1]
-    positions, told = listed("Q5\n")
-    assert positions == ["2"] and "also titles" in told
+    assert "also titles" in listed("Q5\n", code=1)[1]
+    assert listed("title\nQ5\n") == (["2"], "")
     assert listed("wikidata\nQ5\n") == (["1"], "")
     assert listed('wikidata\n""\nQ5\n') == (["1"], "")
     assert listed('title,wikidata\nAnt,Q580\nQ5,Q9\n"""Heroes""",Q9\n')[0] == ["3", "4"]

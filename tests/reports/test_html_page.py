@@ -49,7 +49,7 @@ def test_only_a_crawl_has_crawled_pages_and_a_link_file_has_no_date(wikisurf, wi
     wikisurf("run", "--input", write("links.txt", FOUR_PAGES + "E F\n"))
     assert {"Date of the links", "Pages crawled"}.isdisjoint(facts())
     assert "crawl" not in " ".join(texts("<p(.*?)</p>")) and "File last changed" in facts()
-    assert (facts()["Pages"], facts()["Pages only linked to"]) == ("6", "1")
+    assert (facts()["Pages"], facts()["Pages with unknown links"]) == ("6", "1")
 
     wikisurf("run", "--input", write_xml())
     assert facts()["Date of the links"] == "2026-08-01" and "Pages crawled" not in facts()

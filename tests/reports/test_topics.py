@@ -12,7 +12,7 @@ import pytest
 import wikisurf as module
 from reports import ReportError, ReportSettings, top_pages
 from tests.support.categories import ODD, SHOWN, TOPICS, follow_advice, shown, write_xml
-from tests.support.commands import graph, meta, write
+from tests.support.commands import graph, write
 from tests.support.graphs import solved_with_jump
 from tests.support.xml_dumps import dump
 
@@ -36,8 +36,11 @@ def test_pages_keep_their_positions_and_the_ways_to_narrow_combine(wikisurf, ran
     assert listed("--category", "People", "--pages", write("l", "Bohr\nParis\n")) == rows("Bohr")
     note = wikisurf("report", "--category", "People").err
     assert "the category People, to depth 3, has 4 pages and 3 subcategories; " in note
-    assert note.endswith("it is in People | Theorists\n")
-    assert "notice: the category Empty" in wikisurf("report", "--category", "Empty").err
+    assert "it is in People | Theorists\n" in note
+    assert (
+        "the category Empty, to depth 3, has 0 pages"
+        in wikisurf("report", "--category", "Empty").err
+    )
     of_stage = top_pages("data/ranks/default", ReportSettings(category="Cities"))
     assert [row.title for row in of_stage] == ["Paris"]
 
@@ -58,8 +61,9 @@ def test_a_name_is_spelt_as_freely_as_a_title(wikisurf, ranked):
 def test_a_slip_is_an_error_with_a_way_out(wikisurf, ranked):
     for option in ("--category", "--around-category", "--exclude-category"):
         assert "did you mean 'Physicists'" in wikisurf("run", option, "Fysicists", code=1).err
-        for typed in ("People#", "People#-1", "People#deep", "#1", ""):
+        for typed in ("People#", "People#-1", "People#deep", "#1"):
             assert "#all for the depth" in wikisurf("run", option, typed, code=2).err
+    assert "#all for the depth" in wikisurf("run", "--category", "", code=2).err
     assert "greater depth" in wikisurf("rank", "--around-category", "Empty", code=1).err
     assert wikisurf("run", "--format", "csv").rows == ranked
 
@@ -96,11 +100,9 @@ def test_a_ranking_around_a_category(wikisurf, ranked):
         assert scores == solved_with_jump(networkx.DiGraph(graph()), jump)
         parts = json.loads(wikisurf("explain", "Bohr", "--format", "json").out)["parts"]
         assert parts["random_jump"] == pytest.approx(0.15 / len(pages))
-    assert wikisurf("run").err.count("up to date") == 2
-    assert meta("data/ranks/default")["format_version"] == 4
+    assert wikisurf("run", *options, *more).err.count("up to date") == 2
     assert "Physicists#0" in Path("data/reports/default/index.html").read_text("utf-8")
     assert wikisurf("run", "--damping", 0.85, "--format", "csv").rows == ranked
-    assert meta("data/ranks/default")["format_version"] == 1
 
 
 def test_explain_counts_a_page_once_for_a_category_and_its_parents(wikisurf, ranked, monkeypatch):
@@ -141,7 +143,7 @@ def test_input_without_categories_says_so(wikisurf):
     wikisurf("run", "--input", write("links.txt", "A B\n"))
     for option in ("--category", "--around-category", "--exclude-category"):
         assert "only a crawl or a wiki's dumps" in wikisurf("run", option, "A", code=1).err
-    assert "notice: the ranking default has no" in wikisurf("report", "--fields", "categories").err
+    assert "the ranking default has no" in wikisurf("report", "--fields", "categories").err
     with pytest.raises(ReportError, match="has no categories"):
         list(top_pages("data/ranks/default", ReportSettings(category="A")))
     wikisurf("run", "--input", write("a.xml", dump({"A": "[[B]]", "B": ""})))

@@ -16,6 +16,10 @@ LOOPBACK_ONLY = ROOT / "tests/support/loopback_only"
 WIKISURF = [sys.executable, "-m", "pipeline"]
 
 
+TYPED_CATEGORIES = "only typed categories are known, and none that a template adds"
+"""The fact that every list of wikitext states."""
+
+
 class Result(NamedTuple):
     out: str
     err: str
@@ -23,6 +27,11 @@ class Result(NamedTuple):
     @property
     def rows(self):
         return list(csv.DictReader(io.StringIO(self.out)))
+
+    @property
+    def notices(self):
+        lines = self.err.splitlines()
+        return [line.removeprefix("notice: ") for line in lines if line.startswith("notice: ")]
 
     @property
     def scores(self):
@@ -67,6 +76,12 @@ def graph(folder="data/graph"):
             page, targets = line.removesuffix("}]").split("\t[1.0,{")
             links[names[int(page)]] = {names[int(t)] for t in targets.split(",") if t}
     return links
+
+
+def ranked_graph(root="data"):
+    """The graph of the default ranking, which has one of its own if it leaves pages out."""
+    smaller = meta(f"{root}/ranks/default")["smaller_graph"]
+    return graph(f"{root}/graphs/{smaller}" if smaller else f"{root}/graph")
 
 
 def weighted_graph(folder="data/graph"):

@@ -2,23 +2,13 @@
 
 import logging
 import pickle
-from itertools import permutations
 
 import numpy as np
 import pytest
 
 import wikisurf as module
-from tests.support.commands import write
 
 LINKS = [("Cat", "Dog"), ("Dog", "Cat"), ("Eel", "Cat")]
-# The scores of these settle within 20 iterations, so they draw no warning of their own.
-SETTLING = [*permutations(["Cat", "Dog", "Eel", "Fox"], 2), ("Gnu", "Cat")]
-
-
-def warnings(caplog):
-    messages = [r.getMessage() for r in caplog.records if r.levelno == logging.WARNING]
-    caplog.clear()
-    return messages
 
 
 @pytest.mark.parametrize(
@@ -39,26 +29,13 @@ def test_errors_name_no_flag_and_no_saved_file(options, words):
 
 
 def test_notices_and_advice_are_in_python_too(caplog):
-    module.run(input=[(*link, 2.5) for link in SETTLING], dir="my data")
-    (notice,) = warnings(caplog)
-    assert "weights=True" in notice and "cache" not in notice
+    caplog.set_level(logging.INFO)
+    module.run(input=[(*link, 2.5) for link in LINKS], dir="my data")
+    assert "weights=True" in caplog.text and "links-" not in caplog.text
+    assert "`wikisurf.run(tolerance=1e-09, dir='my data')` would go on" in caplog.text
     with pytest.raises(module.PipelineError) as raised:
         module.open("my data", "other")
     assert "--" not in str(raised.value)
-
-
-def test_a_remembered_setting_that_changes_the_result_is_a_warning(caplog):
-    plain = list(module.run(input=SETTLING, workers=1))
-    module.run(around=["Eel"], exclude=["Dog"])
-    assert warnings(caplog) == []
-    assert "around Eel" in repr(module.run())
-    of_graph, of_ranking = warnings(caplog)
-    assert "exclude=['Dog']" in of_graph and "around=['Eel']" in of_ranking
-    assert list(module.run(around=[], exclude=[])) == plain
-    assert list(module.run(input=SETTLING)) == plain and warnings(caplog) == []
-    module.run(input=SETTLING, reverse=True)
-    other = module.run(input=write("links.txt", "A B\nB A\n"))
-    assert "reverse=True" in warnings(caplog)[0] and "revers" in other._repr_html_()
 
 
 def test_a_missing_page_is_a_key_error_with_near_titles():

@@ -30,7 +30,7 @@ def test_it_is_the_command(wikisurf, capsys, caplog):
     ranking = module.run(input=Path(dumps), damping=0.9, exclude=[], memory=None, reverse=False)
     assert capsys.readouterr().out == ""
     fields = ",".join(asdict(ranking["Chess"]))
-    result = wikisurf("run", "--fields", fields, "--format", "json")
+    result = wikisurf("run", "--damping", 0.9, "--fields", fields, "--format", "json")
     assert result.err.count("up to date") == 2
     assert json.loads(result.out) == list(map(asdict, ranking)) == list(map(asdict, ranking.top()))
     assert (len(ranking), "go" in ranking, "Shogi" in ranking) == (3, True, False)
@@ -42,31 +42,17 @@ def test_it_is_the_command(wikisurf, capsys, caplog):
 
     wikisurf("run", "--input", write("other.txt", FOUR_PAGES))
     assert ranking["Q718"].description == "en: Chess" and len(list(ranking)) == 3
-    with module.open("data", name="default") as again, caplog.at_level(logging.WARNING):
+    with module.open("data", name="default") as again, caplog.at_level(logging.INFO):
         assert len(again) == 4 and again.lookup(["Q718"]) == [None]
     assert "no page has a Wikidata id" in caplog.text
 
 
-def test_it_warns_of_unsettled_scores_unless_told_when_to_stop(caplog):
+def test_pagerank_runs_until_the_scores_settle_unless_told_when_to_stop():
+    """By hand: Eel = 0.05, Cat = 0.05 + 0.85 (Dog + Eel) and Dog = 0.05 + 0.85 Cat."""
     swinging = [("Cat", "Dog"), ("Dog", "Cat"), ("Eel", "Cat")]
-    for links, options, is_warned in (
-        (swinging, {}, True),
-        (swinging, {"iterations": 20}, False),
-        (swinging, {"tolerance": 1e-9}, False),
-        (swinging[:2], {}, False),
-    ):
-        caplog.clear()
-        module.pagerank(links, **options).close()
-        assert ("tolerance=1e-09 would go on" in caplog.text) == is_warned, options
-
-
-def test_it_warns_of_unsettled_scores_that_it_reuses(caplog):
-    links = write("links.txt", "Cat Dog\nDog Cat\nEel Cat\n")
-    module.run(input=links).close()
-    caplog.clear()
-    with caplog.at_level(logging.INFO):
-        module.run(input=links).close()
-    assert "default is up to date" in caplog.text and "may not have settled" in caplog.text
+    exact = {"Cat": 18 / 37, "Dog": 343 / 740, "Eel": 0.05}
+    assert scores(module.pagerank(swinging)) == pytest.approx(exact, abs=1e-6)
+    assert len(module.pagerank(swinging, iterations=20).convergence) == 20
 
 
 def test_it_has_the_commands_errors_and_lock():

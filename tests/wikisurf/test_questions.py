@@ -94,7 +94,9 @@ def test_python_and_the_commands_give_the_same_answers(wikisurf):
                 (ranking.links_to(page), links.predecessors(page)),
             ):
                 assert found == sorted(ranking.lookup(expected), key=lambda it: it.position)
-        assert str(plain.explain("albert")) == wikisurf("explain", "Einstein").out
+        shown = wikisurf("explain", "Einstein").out
+        keyword = "exclude_category='Cities'"
+        assert str(plain.explain("albert")) == shown.replace("--exclude-category Cities", keyword)
         assert str(plain.compare(back)) == wikisurf("compare", "default", "back").out
         path = json.loads(wikisurf("path", "Deep", "Bohr", "--format", "json").out)
         assert titles(plain.path("Deep", plain["Bohr"])) == [row["title"] for row in path]
@@ -122,17 +124,21 @@ def test_the_method_in_one_sentence_and_the_convergence(wikisurf):
         0.9,
         "--trace",
         "Bohr",
+        "--iterations",
+        20,
     )
     wikisurf("run", "--input", write_xml(), *options)
     version = (ROOT / "pyproject.toml").read_text().partition('\nversion = "')[2].partition('"')[0]
+    typed = "Only typed categories are known, and none that a template adds."
     with module.open() as ranking:
         assert ranking.settings == (
             "PageRank of 6 pages of en.wikipedia.org, from wikitext as of 2026-08-01, without the "
             "category Cities, on 5 links in running text, by the standard formula with damping "
             "0.9, with the random jump to Bohr, after 20 iterations, computed with wikisurf "
-            f"{version}."
+            f"{version}. {typed}"
         )
-        assert ranking.settings in Path("data/reports/default/index.html").read_text("utf-8")
+        page = Path("data/reports/default/index.html").read_text("utf-8")
+        assert ranking.settings.removesuffix(f" {typed}") in page and typed in page
         rows = ranking.convergence
         assert [row["iteration"] for row in rows] == list(range(1, 21))
         assert rows[-1]["doc_0"] == ranking["Bohr"].score

@@ -35,7 +35,7 @@ def _active_context() -> Any:
     if "pyspark.sql" not in sys.modules:
         return None
     if CONNECT_MODE in os.environ:
-        log.warning("a Spark Connect session has no RDDs, so the ranking starts a Spark of its own")
+        log.info("a Spark Connect session has no RDDs, so the ranking starts a Spark of its own")
         return None
     from pyspark.errors import PySparkRuntimeError
     from pyspark.sql import SparkSession

@@ -101,7 +101,7 @@ def _spark_submit(runner: Any) -> tuple[list[str], dict[str, str]]:
     """The command, but for its program, and the variables that it needs."""
     options = runner._opts
     if "cluster" in (options["spark_deploy_mode"], *options["spark_args"]):
-        log.warning("Spark's driver needs the work folder, so it runs here, in client mode")
+        log.info("Spark's driver needs the work folder, so it runs here, in client mode")
     options["spark_deploy_mode"] = "client"
     options["spark_args"] += ["--deploy-mode", "client"]  # The last one counts.
     if "://" in (scratch := options["spark_tmp_dir"] or ""):

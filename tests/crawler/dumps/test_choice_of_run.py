@@ -123,10 +123,13 @@ def test_a_folder_with_more_of_the_wiki_under_another_name_is_refused():
         convert("dumps", "other")
 
 
-def test_the_first_of_several_parts_is_not_taken_for_the_whole_dump():
-    with pytest.raises(ConvertError, match="only the first part"):
-        checked_date([Path("enwiki-20261001-pages-articles1.xml-p1p41242.bz2")])
-    assert checked_date([Path("chwiki-2026-10-01-p1p900.xml.bz2")]) == "2026-10-01"
+@pytest.mark.parametrize(
+    ("name", "is_part"),
+    [("pages-articles1.xml-p1p41242.bz2", True), ("pages-articles.xml.bz2", False)],
+)
+def test_the_first_of_several_parts_is_not_taken_for_the_whole_dump(wikisurf, name, is_part):
+    path = write(f"enwiki-20261001-{name}", packed({"A": "[[B]]", "B": "[[A]]"}))
+    assert ("only the first part" in wikisurf("run", "--input", path).err) == is_part
 
 
 def test_the_status_of_a_run_is_asked_for_as_often_as_a_file(wikisurf, server):
@@ -223,4 +226,5 @@ def test_a_placeholder_contact_is_told_for_wikimedias_hosts(caplog, contact, is_
 def test_a_crawl_tells_of_a_placeholder_once(wikisurf, mirror, monkeypatch):
     monkeypatch.setattr("crawler.net.limits.is_wikimedia", lambda url: url == mirror.site)
     wikisurf("crawl", *mirror.options, "--contact", "you@example.org")
-    assert wikisurf("crawl", "--refresh").err.count("looks like a placeholder") == 1
+    told = wikisurf("crawl", "--refresh", "--contact", "you@example.org").err
+    assert told.count("looks like a placeholder") == 1

@@ -120,7 +120,7 @@ def test_a_mirrors_redirects_are_followed(wikisurf, server):
     server.drops_after = 90
     with LoopbackServer() as front:
         front.interfere = lambda seen: (302, {"Location": server.site + seen.path}, "")
-        wikisurf("run", *server.options, "--dump-url", front.site)
+        wikisurf("run", *server.options[:-1], front.site)
     assert graph() == GRAPH
 
 
@@ -150,7 +150,9 @@ def test_a_refresh_keeps_the_old_run_until_the_newer_one_is_whole(wikisurf, serv
     server.finished["20261001"] = True
     server.interfere = lambda s: s.method == "GET" and "-pagelinks" in s.path and (503, {}, "")
     wikisurf("run", "--refresh", code=1)
-    assert "the links of 2026-09-01 are used" in wikisurf("convert").err and graph() == GRAPH
+    assert "the refresh was interrupted" in wikisurf("status").out
+    wikisurf("convert")
+    assert meta("data/graph")["origin"]["date"] == "2026-09-01" and graph() == GRAPH
     server.interfere, server.log = lambda seen: False, []
     assert "to that of 2026-10-01" in wikisurf("run").err
     assert [Path(seen.path).name for seen in server.log if seen.path.endswith(".gz")] == [
@@ -171,7 +173,7 @@ def test_a_restart_discards_an_unfinished_refresh_too(wikisurf, server):
 
 
 def test_page_props_is_optional_and_a_refresh_adds_it_to_the_same_run(wikisurf, server):
-    assert "crawl --refresh" in wikisurf("run", *server.options, "--fields", "wikidata").err
+    assert "run --refresh" in wikisurf("run", *server.options, "--fields", "wikidata").err
     server.content["page_props"], server.log = gzip.compress(page_props({10: ("Q1", "One")})), []
     wikisurf("run", "--refresh")
     assert props(wikisurf) == {"A": ("Q1", "One")} and graph() == GRAPH

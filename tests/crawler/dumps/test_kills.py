@@ -1,5 +1,6 @@
 """Downloads are listed before they begin, named once whole, and deleted only when replaced."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.main import run_command
-from tests.support.commands import graph, meta, records, snapshot
+from tests.support.commands import graph, meta, records, snapshot, write
 from tests.support.dump_servers import DumpServer, Mirror, packed
 from tests.support.moments import after_each_kill, before_each_change, clear_up
 
@@ -130,6 +131,7 @@ def test_sql_dumps_of_two_runs_are_not_converted_together(wikisurf, server):
 def test_a_killed_refresh_still_knows_the_first_releases_downloads(wikisurf, server):
     wikisurf("crawl", *server.options)
     Path("data/crawl/downloads.txt").unlink()
+    write("data/crawl/meta.json", json.dumps(meta("data/crawl") | {"format_version": 1}))
     server.finished["20261001"] = True
     kills = after_each_kill(lambda: wikisurf("crawl"))
     next(kill for kill in kills if not meta("data/crawl")["finished"])

@@ -10,7 +10,7 @@ import pytest
 
 from crawler import CrawlSettings, crawl
 from crawler.stage import export_unfinished
-from tests.support.commands import graph, meta, records, write
+from tests.support.commands import TYPED_CATEGORIES, graph, meta, records, write
 from tests.support.dump_servers import Mirror
 from tests.support.dumps import tables
 from tests.support.moments import after_each_kill
@@ -99,7 +99,10 @@ def test_sql_dumps_come_with_it(wikisurf, mirror):
     files = {f"dewiki-20260901-{table}.sql.gz": text for table, text in tables().items()}
     files[NAME] = siteinfo(content=[0, 14])
     mirror.publish([], "dewiki", more={name: gzip.compress(text) for name, text in files.items()})
-    assert "in Kategorie (14)" in wikisurf("run", *mirror.german, "--source", "dump").err
+    assert (
+        "in Kategorie (14)"
+        in wikisurf("run", *["dump" if word == "wikitext" else word for word in mirror.german]).err
+    )
     assert NAME in Path("data/crawl/downloads.txt").read_text()
 
 
@@ -124,7 +127,9 @@ def test_the_language_counts_in_a_crawl_and_in_its_earlier_scans(
     xml = dump(pages, f"https://{language}.wikipedia.org/wiki/A")
     mirror.publish([bz2.compress(xml.encode())], f"{language}wiki")
     told = wikisurf("run", *mirror.options, f"{language}.wikipedia.org").err
-    assert "dropped: in template 1, in reference 2" in told and "notice" not in told
+    assert "dropped: in template 1, in reference 2" in told and told.count("notice") == told.count(
+        TYPED_CATEGORIES
+    )
     assert graph()["A"] == {title} and meta("data/crawl")["summary"]["links_in_references"] == 2
     as_of_release_1_1(next(Path("data/crawl").glob("*.scan")))
     settings = CrawlSettings(f"{language}.wikipedia.org", "wikitext", dump_url=mirror.site)

@@ -22,7 +22,17 @@ from crawler.wikitext.scan import scan_file
 from idmap import ConvertError
 from idmap.dumps.xml_parts import checked_date
 from pipeline.main import run_command
-from tests.support.commands import graph, meta, props, records, snapshot, start, table, write
+from tests.support.commands import (
+    TYPED_CATEGORIES,
+    graph,
+    meta,
+    props,
+    records,
+    snapshot,
+    start,
+    table,
+    write,
+)
 from tests.support.dump_servers import Mirror, packed
 from tests.support.killing import killed_after
 from tests.support.xml_dumps import dump
@@ -55,7 +65,8 @@ def parts_on_disk():
 def test_the_parts_become_an_ordinary_crawl_of_the_dumps_date(wikisurf, mirror):
     mirror.drops_after = 300
     told = wikisurf("run", *mirror.options).err
-    assert "4 pages, 5 links, 3 redirects, 1 missing, 1 red link" in told and "notice" not in told
+    assert "4 pages, 5 links, 3 redirects, 1 missing, 1 red link" in told
+    assert told.count("notice") == told.count(TYPED_CATEGORIES)
     assert records()["Dog"] == {"Moggy", "Broken", "To talk", "Cat"} and graph() == GRAPH
     assert list(records()) == ["Łódź", "Cat", "Dog", "Lonely"]  # `%` sorts before the letters.
     assert meta("data/ranks/default")["origin"].items() >= {
@@ -276,7 +287,7 @@ def test_page_props_joins_the_records_without_a_second_download(wikisurf, mirror
     mirror.publish(list(map(packed, PARTS)), known=known | {"Moggy": ("Q1", "")})
     wikisurf("run", *mirror.options, *["--refresh"] * is_late)
     assert props(wikisurf) == known and graph() == GRAPH
-    assert "notice" not in wikisurf("run", "--exclude", "Cat", "--fields", "wikidata").err
+    assert "no page has" not in wikisurf("run", "--exclude", "Cat", "--fields", "wikidata").err
     assert props(wikisurf).keys() == {"Łódź", "Lonely"}
     mirror.publish(
         [packed({"Cat": "[[Dog]]", "Dog": ""})], date="20261001", known={"Dog": ("Q144", "")}

@@ -85,9 +85,9 @@ def test_a_refresh_sees_a_new_item_although_no_page_was_edited(wikisurf, wiki, s
 def test_a_released_folder_has_none_until_it_is_refreshed(wikisurf):
     shutil.copytree(ROOT / "tests/stored/format-1", "data")
     result = wikisurf("report", "--fields", "title,wikidata,description", "--format", "csv")
-    assert result.out.splitlines()[1].endswith(",,") and "`wikisurf crawl --refresh`" in result.err
-    assert "crawl --refresh" in wikisurf("explain", "Q1", code=1).err
-    assert "notice" not in wikisurf("report").err
+    assert result.out.splitlines()[1].endswith(",,") and "`wikisurf run --refresh`" in result.err
+    assert "run --refresh" in wikisurf("explain", "Q1", code=1).err
+    assert "Wikidata" not in wikisurf("report").err
     with FakeWiki(PAGES, {"Sea": "C"}, props=PROPS) as server:
         wikisurf("crawl", "--refresh", "--proxy", server.site)
     assert "`wikisurf run`" in wikisurf("report", "--fields", "wikidata").err

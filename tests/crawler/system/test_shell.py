@@ -2,15 +2,13 @@ import subprocess
 
 import pytest
 
-from crawler.system.shell import CMD, POSIX, POWERSHELL, SHELL, quoted
+from crawler.system.shell import CMD, POSIX, POWERSHELL, quoted
 
 
 def quoted_for(shell, word):
-    token = SHELL.set(shell)
-    try:
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("crawler.system.shell._shell", lambda: shell)
         return quoted(word)
-    finally:
-        SHELL.reset(token)
 
 
 @pytest.mark.parametrize("word", ["data", "Bob's data", "$HOME `x` *", "", r"a\b"])

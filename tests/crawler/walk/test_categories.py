@@ -277,7 +277,7 @@ def test_a_seed_category_needs_the_api(wikisurf, server):
 
 def test_a_dump_says_that_it_has_no_seeds(wikisurf, server):
     options = "--source", "dump", "--dump-url", server.site, "--seed-category", "Top"
-    assert "leave out --seed-category" in wikisurf("crawl", *options, code=1).err
+    assert "leave out --seed-category" in wikisurf("crawl", *options, code=2).err
     assert not server.log
 
 

@@ -21,10 +21,7 @@ def slugs(content):
 @pytest.mark.parametrize(
     "content",
     [
-        *(
-            PLAIN.replace("\n", "\r\n").encode(e)
-            for e in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")
-        ),
+        *(PLAIN.replace("\n", "\r\n").encode(e) for e in ("utf-8-sig", "utf-16")),
         '# mine\n\n  café \nCaf%C3%A9\nWashington,_D.C.\n"Heroes"\n+44',
         f"http://en.m.wikipedia.org/wiki/Café\nen.wikipedia.org/wiki/Washington,_D.C.\n{W}%22Heroes%22#x\n/wiki/+44",
         'position,title\n1,Café\n2,"Washington, D.C."\n3,"""Heroes"""\n4,\'+44\n',
@@ -34,6 +31,12 @@ def slugs(content):
 )
 def test_seed_files_as_people_save_them(content):
     assert slugs(content) == EXPECTED
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "cp1252"])
+def test_the_encoding_of_a_seed_file_is_not_guessed(encoding):
+    with pytest.raises(CrawlError, match="save the file as UTF-8"):
+        slugs(PLAIN.encode(encoding))
 
 
 def test_unusable_lines_are_counted_and_the_first_shown(caplog):

@@ -283,7 +283,7 @@ def test_damaged_records_are_not_taken_for_whole_when_the_state_is_lost_too(wiki
     wikisurf("crawl", "--site", wiki(linked_pages(10)).site)
     write("data/crawl/records.txt", text("data/crawl").replace("Page_7'", "Qage_7'", 1))
     Path("data/crawl/state.sqlite").unlink()
-    assert "some links may be wrong" in wikisurf("crawl").err
+    assert "its links may be wrong" in wikisurf("crawl", code=1).err
 
 
 @pytest.mark.integration

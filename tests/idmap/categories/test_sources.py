@@ -22,7 +22,7 @@ from tests.support.categories import (
     write_sql,
     write_xml,
 )
-from tests.support.commands import graph, meta, write
+from tests.support.commands import TYPED_CATEGORIES, meta, ranked_graph, write
 from tests.support.dump_servers import DumpServer, Mirror, packed
 from tests.support.dumps import page_props, sql, write_dumps, write_edition
 from tests.support.xml_dumps import NAMESPACES, dump, page_id, revision, siteinfo
@@ -44,12 +44,12 @@ def assert_whole_and_can_exclude(wikisurf):
     assert_whole(wikisurf)
     result = wikisurf("run", "--exclude-category", "physicists#0")
     assert "Physicists, to depth 0, has 2 pages and 0 subcategories" in result.err
-    assert graph() == WITHOUT_PHYSICISTS
+    assert ranked_graph() == WITHOUT_PHYSICISTS
     assert shown(wikisurf) == {page: SHOWN[page] for page in WITHOUT_PHYSICISTS}
     wikisurf("run", "--exclude-category", "Theorists#0")  # Its redirect goes with Einstein.
-    assert graph()["Noether"] == {"Curie"}
+    assert ranked_graph()["Noether"] == {"Curie"}
     wikisurf("run", "--exclude-category", "Cities")  # The redirect's own category does not count.
-    assert graph()["Noether"] == {"Curie", "Einstein"}
+    assert ranked_graph()["Noether"] == {"Curie", "Einstein"}
 
 
 @pytest.mark.parametrize("links", ["prose", "written"])
@@ -156,7 +156,8 @@ def test_an_export_without_category_pages_says_that_the_tree_is_unknown(wikisurf
     articles = {title: text for title, text in wikitext().items() if ":" not in title}
     wikisurf("run", "--input", write("a.xml", dump(articles)))
     assert "are not known" in wikisurf("report", "--category", "People").err
-    assert "notice" not in wikisurf("report", "--category", "People#0").err
+    result = wikisurf("report", "--category", "People#0")
+    assert "are not known" not in result.err and result.notices == [TYPED_CATEGORIES]
 
 
 def test_a_table_is_found_beside_named_dumps_and_makes_the_graph_stale(wikisurf):

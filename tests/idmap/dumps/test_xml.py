@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from idmap import ConvertError, IdMap, convert
-from tests.support.commands import WIKISURF, graph, meta, table, write
+from tests.support.commands import WIKISURF, graph, meta, ranked_graph, table, write
 from tests.support.converting import converted
 from tests.support.xml_dumps import NAMESPACES, dump, revision
 
@@ -127,7 +127,7 @@ def test_links_is_a_way_to_read_xml_that_is_remembered(wikisurf):
     wikisurf("run", "--input", write("pages.xml", XML), "--links", "written")
     assert wikisurf("run").err.count("up to date") == 2 and "AT&T" in graph()["Cat"]
     wikisurf("run", "--links", "prose", "--exclude", "Moggy")
-    assert graph() == GRAPH | {"Cat": {"Dog"}} and not Path("data/crawl").exists()
+    assert ranked_graph() == GRAPH | {"Cat": {"Dog"}} and not Path("data/crawl").exists()
     for scope in ("content", "all"):
         assert "use --source dump" in wikisurf("convert", "--links", scope, code=2).err
     error = wikisurf("convert", write("links.txt", "A B\n"), "--links", "prose", code=2).err

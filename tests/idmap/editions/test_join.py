@@ -5,7 +5,8 @@ from collections import Counter
 
 import pytest
 
-from tests.support.commands import meta, props, weighted_graph, write
+from tests.support.commands import props, weighted_graph, write
+from tests.support.converting import converted
 from tests.support.dumps import write_edition
 
 JOIN = "--by", "wikidata", "--dir", "all"
@@ -42,11 +43,15 @@ def test_a_link_weighs_the_editions_that_have_it(wikisurf, editions):
         "en.wikipedia.org and de.wikipedia.org"
         in wikisurf("report", "--dir", "all", "--format", "html").out
     )
-    assert meta("all/ranks/default")["format_version"] == 3
 
     wikisurf("convert", "--dir", "en", "--exclude", "Dog")
     wikisurf("run", "--dir", "all")
     assert props(wikisurf, "--dir", "all")["Hund"] == ("Q144", "de: Hund")
+
+
+def test_a_pattern_counts_the_shown_titles_that_it_matches(editions):
+    summary = converted(["en", "de"], by="wikidata", exclude=("G*", "Hund"))
+    assert (summary.pages, summary.excluded) == (2, {"G*": 1, "Hund": 0})
 
 
 def test_what_cannot_be_joined_is_refused(wikisurf, editions):

@@ -16,16 +16,16 @@ def advised(text):
     return [shlex.split(words) for words in re.findall(r"`wikisurf ([^`]*)`", text)]
 
 
-@pytest.mark.parametrize(
-    "more", [[], ["--iterations", 3], ["--iterations", 3, "--tolerance", 1e-9]]
-)
-def test_the_advice_to_go_on_keeps_every_other_setting(wikisurf, more):
+@pytest.mark.parametrize("name", ["p", "default"])
+@pytest.mark.parametrize("more", [["--iterations", 3], ["--iterations", 3, "--tolerance", 1e-9]])
+def test_the_advice_to_go_on_keeps_every_other_setting(wikisurf, more, name):
     wikisurf("convert", write("links.txt", CYCLE + "It's Home\n"), "--dir", "my data")
-    chosen = "--name", "p", "--around", "It's", "--around", "News", "--damping", 0.9
+    chosen = ["--around", "It's", "--around", "News", "--damping", 0.9]
+    chosen += ["--name", "p"] if name == "p" else []
     (command,) = advised(wikisurf("rank", *chosen, *more, "--dir", "my data").err)
-    before = meta("my data/ranks/p")["settings"]
+    before = meta(f"my data/ranks/{name}")["settings"]
     assert not advised(wikisurf(*command).err)
-    after = meta("my data/ranks/p")
+    after = meta(f"my data/ranks/{name}")
     assert after["settings"] == before | {"tolerance": 1e-9, "iterations": None}
     assert after["summary"]["stopped_by"] == "tolerance"
 

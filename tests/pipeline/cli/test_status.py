@@ -31,8 +31,9 @@ def test_status_says_what_is_stale_and_its_advice_mends_it(wikisurf, wiki):
 
 
 @pytest.mark.parametrize("command", ["status", "report"])
-def test_the_quick_commands_load_no_library_that_they_do_not_need(command):
+def test_the_quick_commands_load_no_library_that_they_do_not_need(wikisurf, command):
     shutil.copytree(ROOT / "tests/stored/format-1", "data")
+    wikisurf("report")  # It renews the old HTML report, which takes Matplotlib.
     imports = finish(command, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).err
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     slow = {"numba", "duckdb", "requests", "mrjob", "matplotlib", "concurrent.futures"}

@@ -139,7 +139,7 @@ def test_a_swap_that_was_killed_or_is_stuck_is_not_waited_for(wikisurf, monkeypa
     with WorkFolder(Path("data")).writing():
         begin_swap("data/ranks/default")
         assert "is being replaced; try again" in wikisurf("report", code=1).err
-    assert "run `wikisurf rank --name default`" in wikisurf("report", code=1).err
+    assert "run `wikisurf rank`" in wikisurf("report", code=1).err
 
 
 def test_a_running_server_answers_as_a_new_one_when_its_ranking_becomes_stale(wikisurf):

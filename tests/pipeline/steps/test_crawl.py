@@ -83,6 +83,7 @@ def test_a_refresh_that_is_killed_before_its_first_request_is_carried_out_later(
     server.edit("B", [])
     kills = after_each_kill(lambda: wikisurf("crawl", "--refresh"))
     next(kill for kill in kills if state(wikisurf) == "unfinished")
-    assert "a refresh is unfinished" in wikisurf("convert").err and records()["B"] == {"A"}
+    wikisurf("rank")
+    assert "the refresh was interrupted" in wikisurf("report").err and records()["B"] == {"A"}
     wikisurf("crawl")
     assert records()["B"] == set()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.support.categories import LINKS, write_xml
-from tests.support.commands import finish, graph, table, write
+from tests.support.commands import TYPED_CATEGORIES, finish, graph, table, write
 from tests.support.graphs import solved_with_jump
 
 EXACT = "--tolerance", 1e-13, "--format", "csv"
@@ -37,14 +37,16 @@ def converted(wikisurf, monkeypatch):
 )
 def test_a_column_divides_the_jump_and_rows_of_one_page_add_up(wikisurf, text):
     result = wikisurf("run", "--around-file", write("pages", text), *EXACT)
-    assert result.scores == peer({"Einstein": 9, "Deep": 1}) and "notice" not in result.err
+    assert result.scores == peer({"Einstein": 9, "Deep": 1}) and result.notices == [
+        TYPED_CATEGORIES
+    ]
     parts = json.loads(wikisurf("explain", "Deep", "--format", "json").out)["parts"]
     assert parts["random_jump"] == pytest.approx(0.015)
 
 
 def test_a_list_without_weights_is_around(wikisurf):
     expected = wikisurf("run", "--around", "Einstein", "--around", "Deep", "--format", "csv").scores
-    for text, notices in (("Einstein\nAlbert\nDeep\n", 0), ("title,hits\nDeep,1\nEinstein,5\n", 1)):
+    for text, notices in (("Einstein\nAlbert\nDeep\n", 0), ("title,note\nDeep,a\nEinstein,b\n", 1)):
         result = wikisurf("run", "--around-file", write("pages", text), "--format", "csv")
         assert result.scores == expected and result.err.count("get equal parts") == notices
 
@@ -56,10 +58,10 @@ def test_a_weight_without_a_page_is_noticed(wikisurf):
 
 
 @pytest.mark.parametrize("text", ["# Mine\nC\n{}\n", "title,n\nC,1\n{},1\n#todo,2\n"])
-def test_a_page_that_is_taken_for_a_comment_is_noticed(wikisurf, text):
+def test_a_page_that_may_be_a_comment_stops_the_command(wikisurf, text):
     wikisurf("convert", write("tags.csv", "source,target\n#MeToo,B\nB,#MeToo\nB,C\nC,B\n"))
-    told = wikisurf("rank", "--around-file", write("p", text.format("#MeToo"))).err
-    assert "1 of the lines in" in told and "line 3: '#MeToo'" in told
+    told = wikisurf("rank", "--around-file", write("p", text.format("#MeToo")), code=1).err
+    assert "1 of its lines may be comments or pages" in told and "line 3: '#MeToo'" in told
     result = wikisurf("run", "--around-file", write("p", text.format('"#MeToo"')), *EXACT)
     assert result.scores == peer({"C": 1, "#MeToo": 1}) and "comments" not in result.err
 
@@ -98,30 +100,30 @@ def test_slips_are_found_before_any_work(wikisurf):
 
 def test_a_changed_file_makes_the_ranking_stale_and_a_lost_one_does_not(wikisurf, monkeypatch):
     path = write("lists/pages", "title,n\nDeep,1\nBohr,2\n").resolve()
-    wikisurf("run", "--around-file", "lists/pages", *EXACT)
+    name = "--name", "listed"
+    wikisurf("run", *name, "--around-file", "lists/pages", *EXACT)
     monkeypatch.chdir("lists")
     here = "--dir", "../data"
-    assert wikisurf("run", *here).err.count("up to date") == 2
+    assert wikisurf("run", *name, *here).err.count("up to date") == 2
     times = path.stat()
     write(path, "title,n\nDeep,2\nBohr,1\n")
     os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
     assert "pages has changed" in wikisurf("status", *here).out
-    scores = wikisurf("run", *here, "--format", "csv").scores
+    scores = wikisurf("run", *name, *here, "--format", "csv").scores
     monkeypatch.chdir("..")
     assert scores == peer({"Deep": 2, "Bohr": 1})
     path.unlink()
-    assert wikisurf("run").err.count("up to date") == 2
-    assert "which is gone; give them again" in wikisurf("rank", code=1).err
+    assert wikisurf("run", *name).err.count("up to date") == 2
+    assert "which is gone; give them again" in wikisurf("rank", *name, code=1).err
 
 
 @pytest.mark.integration
 def test_standard_input_is_read_each_time_that_it_is_given():
     for page in ("Deep", "Bohr"):
         with write("pages", f"{page}\n").open() as pages:
-            assert finish("run", "--around-file", "-", *EXACT, stdin=pages).scores == peer(
-                {page: 1}
-            )
-    assert finish("run").err.count("up to date") == 2
+            result = finish("run", "--name", "p", "--around-file", "-", *EXACT, stdin=pages)
+        assert result.scores == peer({page: 1})
+    assert finish("run", "--name", "p").err.count("up to date") == 2
 
 
 @pytest.mark.integration
@@ -175,5 +177,5 @@ def test_iterations_before_a_checkpoint_are_kept(wikisurf, monkeypatch):
 
 
 def test_a_large_graph_is_not_traced(wikisurf, monkeypatch):
-    monkeypatch.setattr("rank.settings.MOST_PAGES_TO_TRACE", 6)
+    monkeypatch.setattr("pipeline.steps.rank.MOST_PAGES_TO_TRACE", 6)
     assert "name some pages with --trace" in wikisurf("rank", "--trace-all", code=1).err

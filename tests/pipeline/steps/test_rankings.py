@@ -27,10 +27,10 @@ def test_pages_are_given_by_title_url_or_redirect(wikisurf, wiki):
 
 def test_ranking_of_an_older_graph_is_reported_from_its_own_pages(wikisurf):
     before = wikisurf("run", "--input", write("old.txt", FOUR_PAGES), "--name", "old", *CSV).out
-    assert wikisurf("run", *CSV).out == before
+    assert wikisurf("report", *CSV).out == before
     wikisurf("run", "--input", write("new.txt", "0 1 A\n" + FOUR_PAGES), "--name", "new")
     result = wikisurf("report", "--name", "old", *CSV)
-    assert result.out == before and "older graph" in result.err
+    assert result.out == before and "this ranking is out of date" in result.err
     assert "it has: new, old" in wikisurf("report", "--name", "other", code=1).err
 
 
@@ -52,8 +52,8 @@ def test_warm_start_survives_shifted_doc_ids(wikisurf, formula):
     assert meta("data/ranks/warm")["summary"]["error_bound"] <= 1e-6
 
 
-def test_damaged_rank_input_names_the_line_and_run_mends_it(wikisurf):
+def test_damaged_rank_input_is_converted_again(wikisurf):
     expected = wikisurf("run", "--input", write("links.txt", FOUR_PAGES), *CSV).out
     write("data/graph/rank-input/part-00000.txt", "0\t[1.0,{1}]\n1\t[1.0,{77}]\n")
-    assert "part-00000.txt:2: a docID is out of range" in wikisurf("rank", code=1).err
-    assert wikisurf("run", *CSV).out == expected
+    assert "part-00000.txt is damaged, so the graph is built again" in wikisurf("rank").err
+    assert wikisurf("report", *CSV).out == expected

@@ -1,4 +1,4 @@
-"""`run`: what it skips, what the folder remembers, and how it fails."""
+"""`run`: what it skips, what the folder keeps, and how it fails."""
 
 import os
 import shutil
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import ROOT, Result, graph, meta, snapshot, table, write
+from tests.support.commands import ROOT, Result, meta, snapshot, table, write
 from tests.support.graphs import FOUR_PAGES, linked_pages
 from tests.support.ports import free_port
 
@@ -37,18 +37,16 @@ def test_saved_wikipedia_pages_give_the_expected_top_100(replay, public_data):
 
 def test_only_stages_whose_settings_changed_run_again(wikisurf, wiki):
     server = wiki(linked_pages(30))
-    wikisurf("run", "--site", server.site, "--max-pages", 20, "--frontier", "drop")
+    wikisurf("run", "--site", server.site, "--max-pages", 20)
     first, requests = made(), len(server.log)
     wikisurf("run", "--damping", 0.5)
     second = made()
     assert second[:2] == first[:2] and second[2] != first[2]
-    assert len(wikisurf("run", "--top", 3, *CSV).rows) == 3
-    wikisurf("run", "--max-pages", 10)
+    assert len(wikisurf("run", "--damping", 0.5, "--top", 3, *CSV).rows) == 3
     assert made() == second and len(server.log) == requests
-    assert meta("data/ranks/default")["settings"]["damping"] == 0.5
-    wikisurf("run", "--max-pages", 25)
-    assert len(graph()) == 25
-    assert meta("data/ranks/default")["settings"]["damping"] == 0.5
+    assert (
+        len(wikisurf("run", "--max-pages", 25, "--frontier", "drop", "--top", 99, *CSV).rows) == 25
+    )
 
 
 def test_stages_run_alone_and_the_folder_can_be_moved(wikisurf, wiki):
@@ -119,7 +117,7 @@ def test_bad_commands_leave_earlier_results_untouched(wikisurf, wiki):
         (["run", "--restart", "--site", other.site], "no readable MediaWiki"),
         (["run", "--site", other.site], "--restart"),
         (["run", "--links", "all"], "--restart"),
-        (["run", "--seed", "No such page"], "no seed leads to a page"),
+        (["run", "--seed", "No such page"], "has no page on"),
         (["run", "--seeds", "absent.txt"], "cannot read the seeds file"),
         (["run", "--input", write("lone.txt", "A\nB\n")], "holds no links"),
         (["rank", "--around", "Pgae 3"], "did you mean 'Page 3'"),
@@ -138,8 +136,8 @@ def test_bad_commands_leave_earlier_results_untouched(wikisurf, wiki):
 @pytest.mark.parametrize(
     ("command", "way_out"),
     [
-        ("rank", "wikisurf convert"),
-        ("convert", "wikisurf crawl"),
+        ("rank", "wikisurf run --input FILE"),
+        ("convert", "wikisurf run --contact"),
         ("report", "wikisurf run"),
         ("run", "--contact"),
     ],

@@ -13,10 +13,8 @@ from pathlib import Path
 import pytest
 
 from pipeline.config.request import Request
-from pipeline.errors import PipelineError
 from pipeline.steps.convert import convert_step
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.usable_graph import usable_graph
 from tests.support.commands import finish, snapshot, start, write
 from tests.support.graphs import FOUR_PAGES, linked_pages
 
@@ -44,7 +42,7 @@ def test_a_run_killed_at_any_moment_ends_like_an_undisturbed_one(wikisurf, wiki,
     for kill in range(kills):
         shutil.rmtree("data")
         if kill // len(STAGES) % 2:  # Half the time there are earlier results to replace.
-            wikisurf(*command, "--max-pages", 50)
+            wikisurf(*command[:3], "--max-pages", 50)
         stage, process = kill % len(STAGES), start(*command)
         next(line for line in process.stderr if line.startswith(STAGES[stage]))
         time.sleep(moments.uniform(0, times[stage + 1] - times[stage]))
@@ -133,8 +131,8 @@ def test_any_deleted_or_damaged_file_is_mended_or_explained(wikisurf, wiki, harm
     ("name", "noticed_by", "mended_by"),
     [
         ("crawl/records.txt", "convert", None),
-        ("graph/rank-input/part-00000.txt", "rank", "convert"),
-        ("graph/idmap.sqlite", "rank", "convert"),
+        ("graph/rank-input/part-00000.txt", "rank", None),
+        ("graph/idmap.sqlite", "rank", None),
         ("ranks/default/scores.npy", "report", "run"),
     ],
 )
@@ -177,8 +175,7 @@ def test_a_graph_is_checked_whole_again_once_its_writer_has_let_go(monkeypatch):
     content = bytearray((path := Path("data/graph/idmap.sqlite")).read_bytes())
     content[len(content) // 2] ^= 1
     write(path, content)
-    with pytest.raises(PipelineError, match=r"idmap\.sqlite is damaged"):
-        usable_graph(folder, thorough=True)
+    assert folder.graph.damage(folder.graph.meta(), thorough=True) == f"{path} is damaged"
 
 
 def test_a_ctrl_c_that_python_drops_still_stops_the_command():

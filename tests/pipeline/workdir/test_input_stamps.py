@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -76,17 +77,11 @@ def test_the_id_map_beside_rank_input_is_part_of_the_input(wikisurf):
     assert graph() == {"0": {"1"}, "1": set()}
 
 
-@pytest.mark.parametrize("noted_by", ["this release", "1.1.0"])
-def test_the_namespaces_file_that_a_notice_asks_for_is_noticed(wikisurf, noted_by):
+def test_the_namespaces_file_that_a_notice_asks_for_is_noticed(wikisurf):
     texts = {name: text.replace(b",14,", b",104,") for name, text in tables().items()}
     told = wikisurf("run", "--input", *write_dumps(texts), "--namespaces", "all").err
     name = "dewiki-20260901-siteinfo-namespaces.json.gz"
     assert f"put the run's {name} beside them" in told and "NS104:A" in graph()
-    if noted_by == "1.1.0":
-        stored = meta("data/graph")
-        write(
-            "data/graph/meta.json", json.dumps(stored | {"input": [s[:3] for s in stored["input"]]})
-        )
     assert not is_stale(wikisurf)
     spaces = {"0": {"id": 0, "*": ""}, "104": {"id": 104, "*": "Anhang"}}
     write(f"dumps/{name}", gzip.compress(json.dumps({"query": {"namespaces": spaces}}).encode()))
@@ -114,16 +109,16 @@ def test_a_file_too_new_for_its_times_is_compared_by_content(wikisurf, monkeypat
     monkeypatch.setattr("pipeline.workdir.input_stamps.CLOCK_TICK_SECONDS", 10**6)
     wikisurf("run", "--input", path := write("links.txt", "A B\n"))
     stored, status = meta("data/graph"), write(path, "A C\n").stat()
-    stored["input"][0][2] = status.st_mtime_ns  # As on a file system with a coarse clock.
+    stored["stamps"][0][2] = status.st_mtime_ns  # As on a file system with a coarse clock.
     write("data/graph/meta.json", json.dumps(stored))
     assert is_stale(wikisurf)
 
 
-def test_a_change_during_the_reading_is_told(wikisurf, monkeypatch):
+def test_a_change_during_the_reading_puts_the_ranking_out_of_date(wikisurf, monkeypatch):
     monkeypatch.setattr(
         "pipeline.steps.convert._origin_of_files", lambda *_: write("a", "C D") and {}
     )
-    assert "has changed during the reading" in wikisurf("convert", write("a", "A B\n")).err
+    assert "this ranking is out of date" in wikisurf("run", "--input", write("a", "A B\n")).err
     assert is_stale(wikisurf)
 
 
@@ -161,10 +156,10 @@ def test_a_ranking_is_stale_when_the_one_that_it_starts_from_has_changed(wikisur
     first = wikisurf(*command, "--start-from", "a", "--iterations", 1).scores
     assert "b is up to date" in wikisurf(*command).err
     wikisurf("rank", "--name", "a", "--damping", 0.3)
-    assert "ranks/b is stale: a, which it starts from" in wikisurf("status").out
+    assert "ranks/b is stale: the ranking a has changed" in wikisurf("status").out
     assert wikisurf(*command).scores != first
-    wikisurf(*command, "--start-from", "b")
+    wikisurf(*command, "--start-from", "b", "--replace")
     assert "b is up to date" in wikisurf(*command).err
-    wikisurf("rank", "--name", "a", "--start-from", "b")
+    wikisurf("rank", "--name", "a", "--start-from", "b", "--replace")
     wikisurf(*command, "--start-from", "a")
-    assert "starts from" not in wikisurf("status").out
+    assert not re.search("ranks/. is stale", wikisurf("status").out)

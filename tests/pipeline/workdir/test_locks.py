@@ -13,7 +13,7 @@ from pipeline.reading.open_ranking import OpenRanking
 from pipeline.steps import report
 from pipeline.workdir import locks
 from pipeline.workdir.folder import WorkFolder
-from tests.support.commands import meta, write
+from tests.support.commands import write
 from tests.support.graphs import FOUR_PAGES
 
 
@@ -39,7 +39,7 @@ def test_a_command_waits_for_a_report(wikisurf, monkeypatch, second):
     assert run_command(["report"]) == 0
     other.join()
     assert codes == [0] and len(written) == (2 if "run" in second else 1)
-    assert meta("data/reports/default")["input"] == meta("data/ranks/default")["made"]
+    assert "stale" not in wikisurf("status").out
 
 
 @pytest.mark.parametrize("is_brief", [False, True])

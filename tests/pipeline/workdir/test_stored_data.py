@@ -38,8 +38,9 @@ def test_format_2_is_reported_and_ranked_again(wikisurf):
     """It holds `A B 3`, `A C 1`, `B A 2` and `C A 2` with weights, and a reversed ranking."""
     shutil.copytree(ROOT / "tests/stored/format-2", "data")
     saved = json.loads(Path("data/reports/default/top.json").read_text())
-    result = wikisurf("run", "--format", "json")
-    assert json.loads(result.out) == saved and result.err.count("up to date") == 2
+    assert json.loads(wikisurf("report", "--format", "json").out) == saved
+    result = wikisurf("run", "--reverse", "--iterations", 20, "--format", "json")
+    assert json.loads(result.out) == saved and "convert: up to date" in result.err
     assert "in the weighted, reversed ranking" in wikisurf("explain", "A").out
     # By hand: A = 1 + (B + C)/2, B = 1 + 3A/8 and C = 1 + A/8.
     options = "--formula", "series", "--damping", 0.5, "--tolerance", 1e-13, "--format", "csv"
@@ -66,8 +67,9 @@ def test_format_4_is_reported_explained_and_ranked_again(wikisurf):
     """Cat⇄Dog and Eel→Cat, ranked around Fish, which holds Eel and is in Animals."""
     shutil.copytree(ROOT / "tests/stored/format-4", "data")
     saved = json.loads(Path("data/reports/default/top.json").read_text())
-    result = wikisurf("run", "--format", "json")
-    assert json.loads(result.out) == saved and result.err.count("up to date") == 2
+    assert json.loads(wikisurf("report", "--format", "json").out) == saved
+    result = wikisurf("run", "--around-category", "Fish", "--iterations", 20, "--format", "json")
+    assert json.loads(result.out) == saved and "convert: up to date" in result.err
     eel = json.loads(wikisurf("explain", "Eel", "--format", "json").out)
     assert eel["categories"] == ["Fish"] and eel["parts"]["random_jump"] == pytest.approx(0.15)
     # By hand: Eel = 1/2, Cat = (Dog + Eel)/2 and Dog = Cat/2.
@@ -88,6 +90,7 @@ STAGES = ["crawl", "graph", "ranks/default", "reports/default"]
 
 def test_keys_of_a_later_release_are_ignored_and_kept(wikisurf):
     shutil.copytree(ROOT / "tests/stored/format-1", "data")
+    wikisurf("run")
     for stage in STAGES:
         stored = meta(f"data/{stage}") | {"later": [1]}
         for part in ("settings", "chosen", "summary", "origin"):
@@ -95,7 +98,8 @@ def test_keys_of_a_later_release_are_ignored_and_kept(wikisurf):
         write(f"data/{stage}/meta.json", json.dumps(stored))
     assert wikisurf("run").err.count("up to date") == 3
     assert wikisurf("status").out.count("up to date") == 4
-    assert [meta(f"data/{stage}")["later"] for stage in STAGES] == [[1]] * 4
+    # The reports show the ranking's origin, so they have been written again.
+    assert [meta(f"data/{stage}")["later"] for stage in STAGES[:3]] == [[1]] * 3
 
 
 @pytest.mark.parametrize("stage", STAGES)
@@ -124,4 +128,4 @@ def test_any_key_of_meta_json_may_be_missing(wikisurf, stage):
 def test_a_graph_whose_input_is_forgotten_does_not_start_a_crawl(wikisurf):
     wikisurf("convert", write("links.txt", "A B\n"))
     write("data/graph/meta.json", "[" * 100_000)
-    assert "give it again with --input" in wikisurf("run", code=1).err
+    assert "give it again with `wikisurf run --input" in wikisurf("run", code=1).err

@@ -41,7 +41,7 @@ def test_the_exact_title_or_else_the_one_in_other_capitals(wikisurf, monkeypatch
         wikisurf("rank", "--name", "around", "--around", typed, "--iterations", 1, code=code)
         if title:
             assert json.loads(explained)["title"] == json.loads(listed)[0]["title"] == title
-            assert meta("data/ranks/around")["settings"]["around"] == [ranking[title].doc_id]
+            assert meta("data/ranks/around")["summary"]["around"] == [ranking[title].doc_id]
 
 
 def test_names_that_are_not_a_wikis_must_be_exact():

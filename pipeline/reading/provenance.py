@@ -1,6 +1,7 @@
 """Gather for a report where a ranking's numbers come from."""
 
 from pipeline.demo import DEMO_SITE
+from pipeline.reading.facts import Fact
 from pipeline.reading.method import (
     around_text,
     date_of_links,
@@ -32,14 +33,14 @@ def kind_of(ranking: Meta) -> RankingKind:
     return RankingKind(bool(ranking.origin.get("weighted")), bool(ranking.settings["reverse"]))
 
 
-def provenance(name: str, ranking: Meta, around_titles: list[str]) -> Provenance:
+def provenance(name: str, ranking: Meta, around_titles: list[str], facts: list[Fact]) -> Provenance:
     origin, settings, summary = ranking.origin, ranking.settings, ranking.summary
     crawled, pages = origin.get("crawled_pages", summary["pages"]), summary["pages"]
     given, date, kind = how_given(origin), date_of_links(origin), kind_of(ranking)
     files = "" if given else ", ".join(origin.get("files", ())[:3])
-    around = around_text(ranking.chosen | {"around": around_titles})
+    around = around_text(settings | {"around": around_titles})
     hosts = [site.partition("//")[2] for site in origin.get("editions", ())]
-    facts = {
+    details = {
         "Site": origin["site"],
         "Editions": ", ".join(hosts),
         "Source": SOURCES.get(origin["source"], origin["source"])
@@ -51,7 +52,7 @@ def provenance(name: str, ranking: Meta, around_titles: list[str]) -> Provenance
         "Categories left out": ", ".join(origin.get("exclude_category", ())),
         "Pages": f"{pages:,}",
         "Pages crawled": f"{crawled:,}" if is_crawl(origin) else None,
-        "Pages only linked to": f"{pages - crawled:,}" if crawled < pages else None,
+        "Pages with unknown links": f"{pages - crawled:,}" if crawled < pages else None,
         "Links": f"{summary['links']:,}",
         "Kind of ranking": kind.text,
         "Formula": f"{settings['formula']}, damping {settings['damping']:g}",
@@ -62,25 +63,17 @@ def provenance(name: str, ranking: Meta, around_titles: list[str]) -> Provenance
     subject = (origin["site"] or "").partition("//")[2] or files
     if hosts:
         subject = " and ".join(hosts) if len(hosts) <= 2 else f"{len(hosts)} editions"
-    known = {label: value for label, value in facts.items() if value}
-    return Provenance(
-        name, subject, known, _caveat(origin, crawled, pages), kind, method_sentence(ranking),
-        settings_text(ranking, kind.text, around), around, left_out_text(origin),
-    )  # fmt: skip
-
-
-def _caveat(origin: dict[str, object], crawled: int, pages: int) -> str | None:
-    sentences = []
+    sentences = [fact.sentence for fact in facts]
     if origin["site"] == DEMO_SITE:
         sentences.append("This is the demo wiki. Its topics are real, but its links are made up.")
-    if is_crawl(origin) and (crawled < pages or origin.get("partial")):
-        sentences.append(
-            f"This is a partial crawl, with the links of {crawled:,} pages. The ranks describe "
-            "that sample, not the whole site: pages near the starting points are favoured."
-        )
-    elif crawled < pages:
-        sentences.append(
-            f"The input lists the links of {crawled:,} pages. The others are only linked to, and "
-            "count as having no links. If they do have some, the ranks describe only this sample."
-        )
-    return " ".join(sentences) or None
+    return Provenance(
+        name=name,
+        subject=subject,
+        details={label: value for label, value in details.items() if value},
+        facts=" ".join(sentences),
+        kind=kind,
+        method=method_sentence(ranking),
+        settings=settings_text(ranking, kind.text, around),
+        around=around,
+        left_out=left_out_text(origin),
+    )

@@ -24,7 +24,7 @@ def run(work: Path, folder: Path) -> None:
     )
     pages = folder / "pages.tsv"
     wikisurf(work, "report", "--top", "all", "--fields", "title,score", "--output", pages)
-    jumped = wikisurf(work, "rank", "--name", "jump", "--around-file", pages)
+    jumped = wikisurf(work, "rank", "--name", "jump", "--around-file", pages, "--iterations", 20)
     show("rank --around-file, with a weight for every page", jumped)
     show("  longest silence", f"{jumped.longest_silence:7.1f} s")
 

@@ -111,7 +111,8 @@ def compare(
     peers, rounds = PEERS | ({} if is_large else HEAVY_PEERS), defaultdict(list[Measured])
     for round_ in range(ROUNDS):
         rounds["weighted"].append(call(iterate, weighted_input, weighted, {}, 1))
-        rounds["reversed"].append(call(iterate, plain_input, work, {"reverse": True}, 1))
+        reverse = {"reverse": True, "iterations": 20}
+        rounds["reversed"].append(call(iterate, plain_input, work, reverse, 1))
         rounds["wikisurf"].append(call(iterate, plain_input, work, {}, 1))
         rounds["whole"].append(wikisurf(work, "rank"))
         for name, (peer, _, _) in (PEERS if round_ else peers).items():

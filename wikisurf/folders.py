@@ -1,7 +1,6 @@
 """`run`, `open` and `pagerank`: what the commands do, with keywords in place of flags."""
 
 import atexit
-import dataclasses
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -11,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from crawler.system.sharing import IS_WINDOWS
-from crawler.system.spelling import working_on
+from crawler.system.spelling import Work, working_on
 from pipeline.config.options import (
     CLUSTER,
     ENGINE,
@@ -38,13 +37,10 @@ from pipeline.steps.report import print_top_list, report_settings
 from pipeline.steps.run import run_stages
 from pipeline.terminal import SHOWS_PROGRESS
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.selection import shown_ranking, work_of
-from wikisurf.jump_weights import KIND as JUMP_KIND
+from pipeline.workdir.selection import saved_objects, shown_ranking, work_of
 from wikisurf.jump_weights import are_weights, refuse_doubtful_list, saved_as_jump
 from wikisurf.link_objects import ACCEPTED, as_paths, described, saved_as_input
-from wikisurf.link_objects import KIND as LINKS_KIND
 from wikisurf.ranking import Ranking, page_name
-from wikisurf.saved_objects import saved_files
 
 MAY_BE_EMPTY = {name for group in OF_RANKING for name in group.names}
 """For these, an empty list overrides the settings file. For others it counts as not given."""
@@ -129,10 +125,9 @@ def _working(
             request = stack.enter_context(saved_as_input(links, folder, request))
         if are_weights(around):
             request = stack.enter_context(saved_as_jump(around, folder, request))
-        files = saved_files(folder, LINKS_KIND, described(links))
-        files |= saved_files(folder, JUMP_KIND, "`around`")
-        work = dataclasses.replace(work_of(request, makes_ranking=True), files=files)
-        with working_on(work):
+        work = work_of(request, makes_ranking=True)
+        files = saved_objects(folder.root, described(links))
+        with working_on(Work(work.folder, work.ranking, files)):
             yield request
 
 

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from pipeline.reading.method import SAVED_FROM_PYTHON
 from pipeline.workdir.folder import WorkFolder
+from pipeline.workdir.kept import SAVED_FROM_PYTHON
 from pipeline.workdir.own_files import delete, matching
 
 
@@ -22,11 +22,6 @@ def saved(folder: WorkFolder, kind: str, write: Callable[[Path], None]) -> Path:
     finally:
         delete([unfinished])
     return path
-
-
-def saved_files(folder: WorkFolder, kind: str, called: str) -> dict[Path, str]:
-    """Each saved file of this kind, with what messages call it."""
-    return dict.fromkeys(matching(folder.cache.resolve(), [f"{kind}-{SAVED_FROM_PYTHON}"]), called)
 
 
 def delete_others(folder: WorkFolder, kind: str, names: Collection[str]) -> None:

@@ -95,7 +95,7 @@ def check_pages(
         if failures:
             slug, problem = next(iter(failures.items()))
             log.info(
-                f"{len(failures):,} pages failed{what}, such as {slug} ({problem}); "
+                f"{len(failures):,} of the pages failed{what}, such as {slug} ({problem}); "
                 f"{folder / FAILED_FILE} lists them"
             )
 

@@ -28,6 +28,7 @@ class LookUps(NamedTuple):
     recorded: Numbering
     """The titles whose look-ups belong in the records, redirect targets included."""
     unanswered: int
+    """How many titles are left without an answer because a request failed."""
 
 
 def resolve_uncrawled(
@@ -41,7 +42,7 @@ def resolve_uncrawled(
     allowed = max(FEWEST_TITLES, TITLES_PER_CRAWLED_PAGE * walk.pages)
     total = min(allowed, len(walk.frontier) - len(walk.visited))
     recorded = Numbering()
-    unanswered = 0
+    unanswered, has_failed = 0, False
     for number, part in enumerate(_batches(islice(uncrawled, total), ROWS_PER_QUERY)):
         known = state.outcomes(part, LOOKED_UP)
         unknown = ((place, slug) for place, slug in enumerate(part, 1) if slug not in known)
@@ -52,10 +53,11 @@ def resolve_uncrawled(
                 known |= _ask(api, [slug for _, slug in batch], state)
                 progress("resolving redirects", number * ROWS_PER_QUERY + batch[-1][0], total)
         except FetchError as error:
-            api = None
+            api, has_failed = None, True
             log.info(f"the API did not say which uncrawled titles are redirects: {error}")
         answers = {slug: known[slug] for slug in part if slug in known}
-        unanswered += len(part) - len(answers)
+        if has_failed:
+            unanswered += len(part) - len(answers)
         _add_with_targets(answers, state, recorded)
     return LookUps(recorded, unanswered)
 

@@ -51,6 +51,8 @@ log = logging.getLogger(__name__)
 
 # A crawl can do without the answer to a look-up, so that is not retried for long.
 LOOK_UP_ATTEMPTS = 2
+FAILED_LOOK_UPS = "failed look-ups"
+"""The note with the number of titles that the latest crawl could not look up."""
 GAPS_OF_SITE = "gaps of the site"
 """The note with the gaps that only the live site can show."""
 
@@ -83,6 +85,7 @@ def crawl_pages(
         look_ups = LookUps(Numbering(), unanswered=0)
         if look_up_api:
             look_ups = resolve_uncrawled(look_up_api, walk, state, progress)
+        state.set_note(FAILED_LOOK_UPS, look_ups.unanswered)
         state.forget_outdated()
         categories_api = api if wiki.api_path else None
         fill_in_categories(state, walk.visited, settings, categories_api, source, progress)
@@ -110,8 +113,7 @@ def export_pages(folder: Path, settings: CrawlSettings, progress: Progress) -> C
         if not walk.pages:
             raise _nothing_saved(folder)
         look_ups = resolve_uncrawled(None, walk, state, progress)
-        if walk.is_cut_short or Gap.NO_API in state.note(GAPS_OF_SITE):
-            look_ups = look_ups._replace(unanswered=0)  # The crawl never asked, so none failed.
+        look_ups = look_ups._replace(unanswered=state.note(FAILED_LOOK_UPS) or 0)
         return _write(state, folder, settings, seeds, walk, look_ups, stopped_because)
 
 

@@ -1,15 +1,13 @@
 """How a ranking was made, in words: a short form, and one sentence that is fit to cite."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from pipeline.workdir.kept import is_from_python
 from pipeline.workdir.meta import Meta
 from reports.formats.aligned_text import counted
 
-SAVED_FROM_PYTHON = "[0-9a-f]" * 16
-"""A pattern of the end of the name of a file that holds a Python object."""
 NAMES_SHOWN = 3
 
 _SOURCES = {
@@ -21,14 +19,13 @@ _LINKS = {
     "content": "links in whole articles",
     "all": "links on whole pages, menus included",
 }
-_is_from_python = re.compile(f"(links|around)-{SAVED_FROM_PYTHON}").fullmatch
 
 
 def around_text(chosen: Mapping[str, Any]) -> str:
     """Where the random jump lands. Empty if on every page."""
     if file := Path(chosen.get("around_file") or "").name:
         name = "standard input" if file == "-" else file
-        return "the pages weighted in Python" if _is_from_python(file) else f"the pages in {name}"
+        return "the pages weighted in Python" if is_from_python(file) else f"the pages in {name}"
     return _pages_and_topics(chosen.get("around", ()), chosen.get("around_category", ()))
 
 
@@ -52,7 +49,7 @@ def how_given(origin: Mapping[str, Any]) -> str:
     """For links that were in no file of the user's. Otherwise empty."""
     if (files := origin.get("files", ())) == ["-"]:
         return "given on standard input"
-    return "given in Python" if any(map(_is_from_python, files)) else ""
+    return "given in Python" if any(map(is_from_python, files)) else ""
 
 
 def settings_text(ranking: Meta, kind: str, around: str) -> str:

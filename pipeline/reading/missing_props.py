@@ -6,6 +6,7 @@ from collections.abc import Collection
 from crawler.wiki.page_props import item_number
 from idmap import ConvertError, IdMap
 from idmap.pages.lookup import NO_PAGE
+from pipeline.reading.method import left_out_text
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from reports.questions.finding import PageFinder
@@ -38,7 +39,9 @@ def find_asked_page(folder: WorkFolder, meta: Meta, finder: PageFinder, page: st
         advice = finder.advice(page)
         if item_number(page.strip()) and not finder.pages.props.has_items:
             advice = f"no page has a Wikidata id: {_reason(folder, meta)}"
-        raise ConvertError(f"the graph has no page {page!r}; {advice}")
+        left_out = left_out_text(meta.settings | meta.origin)
+        graph = f"the graph, which is without {left_out}," if left_out else "the graph"
+        raise ConvertError(f"{graph} has no page {page!r}; {advice}")
     return doc_id
 
 

@@ -6,11 +6,12 @@ from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from crawler.system.spelling import file_name, option
+from crawler.system.spelling import command, file_name, option
 from idmap import ConvertSettings, ConvertSummary
 from idmap.inputs import InputPlan, first_and_more, is_stream, plan_input
 from idmap.stage import convert_planned
-from pipeline.config.request import Request, Values
+from pipeline.config.options import LEAVE_OUT
+from pipeline.config.request import Request, Values, only
 from pipeline.errors import PipelineError, SettingError
 from pipeline.steps.crawl import usable_crawl
 from pipeline.steps.editions import origin_of_join, usable_editions
@@ -19,6 +20,7 @@ from pipeline.terminal import ProgressDisplay, non_default_settings
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import SMALLER_GRAPH, WorkFolder
 from pipeline.workdir.input_stamps import fingerprints, input_state, is_inside, stamps_of
+from pipeline.workdir.kept import is_from_python
 from pipeline.workdir.meta import Key, Meta, as_stored, digest, now
 from pipeline.workdir.own_files import clear_temporary, delete, remove_if_empty
 from pipeline.workdir.publishing import publish
@@ -51,8 +53,10 @@ def graph_for_ranking(
     """
     given = graph_input(folder, request)
     settings = _leaving_out(given.settings, left_out)
-    if settings == given.settings:
-        _whole_graph(folder, given, later, thorough)
+    earlier = folder.graph.meta()
+    # `convert` may have left out just these pages, by a line of the settings file.
+    if settings == given.settings or (earlier and _leaves_out_the_same(earlier, settings)):
+        _whole_graph(folder, replace(given, settings=settings), later, thorough)
         return folder.graph
     with readable_twice(folder, given) as given:
         whole = _whole_graph(folder, given, later, thorough)
@@ -76,6 +80,10 @@ def _leaving_out(settings: ConvertSettings, left_out: Values) -> ConvertSettings
     for name in ("exclude", "exclude_category"):
         changes[name] = tuple(dict.fromkeys([*getattr(settings, name), *left_out.get(name, ())]))
     return replace(settings, **changes)
+
+
+def _leaves_out_the_same(graph: Meta, settings: ConvertSettings) -> bool:
+    return only(graph.settings, LEAVE_OUT) == only(asdict(settings), LEAVE_OUT)
 
 
 def _whole_graph(
@@ -107,13 +115,10 @@ def _if_up_to_date(folder: WorkFolder, given: GraphInput, earlier: Meta) -> Meta
         return None
     if given.is_named and state.gone and "input" in given.request.flags:
         return None
-    key = _key(given, fingerprints(state.stamps))
-    if state.gone or given.is_stream:  # Today's rules cannot be applied to what cannot be read.
-        key = replace(key, rules=earlier.rules)
-    if earlier.why_stale(key):
+    if earlier.why_stale(staleness.key_of_files(_key(given, {}).settings, earlier, state)):
         return None
     if state.gone and state.stamps:
-        log.info(f"{state.gone[0]} is gone; the graph keeps the links that were read from it")
+        log.info(f"{_name_of(state.gone[0])} is gone; the graph keeps the links that were read")
     return replace(kept, stamps=list(map(list, state.stamps)))
 
 
@@ -128,11 +133,20 @@ def _build_whole(folder: WorkFolder, given: GraphInput, later: Sequence[StageFol
 def _smaller_graph(
     folder: WorkFolder, given: GraphInput, whole: Meta, later: Sequence[StageFolder], thorough: bool
 ) -> GraphFolder:
-    settings = given.settings
-    left_out = [sorted(settings.exclude), sorted(settings.exclude_category), settings.frontier]
-    stage = folder.smaller_graph(SMALLER_GRAPH.format(digest(left_out)))
+    # The order in which the patterns were given makes no other graph.
+    left_out: Values = {
+        name: sorted(getattr(given.settings, name)) for name in ("exclude", "exclude_category")
+    }
+    given = replace(given, settings=replace(given.settings, **left_out))
+    stage = folder.smaller_graph(SMALLER_GRAPH.format(digest([left_out, given.settings.frontier])))
     graph, key = stage.meta(), _key(given, staleness.input_of_smaller_graph(whole))
     if not graph or graph.why_stale(key) or _is_damaged(stage, graph, thorough):
+        gone = input_state(whole, folder.graph.path).gone if given.paths else []
+        if gone and not given.copies:
+            raise PipelineError(
+                f"to leave pages out, the input is converted again, but {_name_of(gone[0])} is "
+                f"gone; give it again with {option('input')}"
+            )
         graph = _build(folder, stage, given, key.input, later)
     else:
         log.info(f"convert: up to date ({_plan_text(given)})")
@@ -155,7 +169,7 @@ def _build(
     if given.is_stream and not given.is_named:
         raise PipelineError(
             "the graph must be built again, but it was read from a stream; give that input "
-            f"again, with {folder.command('run', input='-')}"
+            f"again, with {command('run', **given.chosen | {'input': '-'})}"
         )
     crawl = given.crawl
     if crawl and crawl.finished:
@@ -246,7 +260,7 @@ def _origin_of_files(given: GraphInput, plan: InputPlan, summary: ConvertSummary
 
 
 def _plan_text(given: GraphInput) -> str:
-    settings, names = given.settings, [file_name(Path(path)) for path in given.paths]
+    settings, names = given.settings, list(map(_name_of, given.paths))
     source = first_and_more(names) if names else "the crawl"
     already_shown = {"frontier"} if names else {"frontier", "site"}
     already_shown |= {"weights"} if settings.by else set()
@@ -254,6 +268,12 @@ def _plan_text(given: GraphInput) -> str:
     return ", ".join(
         [f"from {source}", f"frontier {settings.frontier}", *non_default_settings(settings, others)]
     )
+
+
+def _name_of(path: str) -> str:
+    """A saved Python object keeps its name even if the cache has been deleted."""
+    name = file_name(Path(path))
+    return "the input given in Python" if is_from_python(name) else name
 
 
 def _outcome_text(graph: Meta) -> str:

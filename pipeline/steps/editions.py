@@ -10,7 +10,6 @@ from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
 from pipeline.reading.method import date_of_links
 from pipeline.reading.missing_props import note_incomplete_props
-from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.stage_folders import GraphFolder
@@ -32,10 +31,6 @@ def usable_editions(folder: WorkFolder, graphs: Sequence[Path]) -> list[Meta]:
         edition = WorkFolder(graph.parent)
         if damage := meta.damage(graph, thorough=True):
             raise PipelineError(f"{damage}; run {edition.command('convert')} first")
-        if edition.graph.path == graph and (reason := staleness.of_graph(edition, meta)):
-            raise PipelineError(
-                f"{graph} is out of date, as {reason}; run {edition.command('run')} first"
-            )
         note_incomplete_props(edition, meta)
         editions.append(meta)
     return editions

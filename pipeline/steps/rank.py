@@ -14,7 +14,6 @@ from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import (
     CLUSTER,
     DEFAULT_NAME,
-    DEFAULTS,
     ENGINE,
     LEAVE_OUT,
     OF_RANKING,
@@ -68,6 +67,8 @@ class WantedRanking:
     def described(self) -> Values:
         """All that the scores depend on, apart from the graph."""
         values = only(asdict(self.settings), RANK) | self.by_name
+        # It comes last, as it often changes only because another option has.
+        del values["iterations"]
         return values | {"iterations": self.settings.iteration_cap}
 
 
@@ -241,12 +242,15 @@ def _check_tracing(settings: RankSettings, pages: int) -> None:
 
 
 def _say_what_was_replaced(earlier: Meta, ranking: Meta) -> None:
-    before, after = (only(meta.settings, *OF_RANKING) for meta in (earlier, ranking))
-    before = NOT_FOR_THE_STAGE | before
+    before, after = (
+        NOT_FOR_THE_STAGE | only(meta.settings, RANK) | only(meta.origin, LEAVE_OUT)
+        for meta in (earlier, ranking)
+    )
     if before == after:
         return
-    usual = DEFAULTS | {"iterations": DEFAULT_ITERATIONS}
-    unusual = {name: value for name, value in before.items() if value not in (None, usual[name])}
+    if before["iterations"] == DEFAULT_ITERATIONS:
+        del before["iterations"]
+    unusual = kept.as_described(before)
     replaced = f"a ranking that was made with {options(**unusual)}" if unusual else "the plain one"
     log.warning(f"this ranking replaces {replaced}; to keep several, give each a {option('name')}")
 

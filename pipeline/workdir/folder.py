@@ -48,7 +48,7 @@ class WorkFolder:
 
     @classmethod
     def of(cls, request: Request) -> "WorkFolder":
-        return cls(Path(request.values.get("dir", DEFAULT_DIR)).expanduser(), request)
+        return cls(root_of(request), request)
 
     def ranks(self, name: str) -> RankingFolder:
         return RankingFolder(self.all_ranks / name)
@@ -98,7 +98,8 @@ class WorkFolder:
         ranking = self.ranks(name).stored_meta()
         if name != DEFAULT_NAME or (ranking and ranking.is_named):
             return {"name": name}
-        return only(ranking.chosen, *OF_RANKING) if ranking and verb != "report" else {}
+        flags = only(ranking.chosen, *OF_RANKING) if ranking and verb != "report" else {}
+        return {name: value for name, value in flags.items() if value != ()}
 
     def ranking_names(self) -> list[str]:
         """The names of all rankings, damaged ones included."""
@@ -234,6 +235,10 @@ class WorkFolder:
                 raise PipelineError(
                     f"{other.path} and {stage.path} lead to one folder; give each its own"
                 )
+
+
+def root_of(request: Request) -> Path:
+    return Path(request.values.get("dir", DEFAULT_DIR)).expanduser()
 
 
 def place_of(request: Request) -> Values:

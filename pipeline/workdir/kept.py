@@ -3,6 +3,7 @@
 Each function gives what the folder is to keep after a command. Nothing else outlasts a command.
 """
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from pipeline.config.request import Request, Values, only
 from pipeline.errors import SettingError
 from pipeline.workdir.meta import Meta
 
+SAVED_FROM_PYTHON = "[0-9a-f]" * 16
+"""A pattern of the end of the name of a file that holds a Python object."""
 ADDRESSES = ("site", "dump_url")
 """The kept options whose value may hold a password."""
 SEEDS = ("seeds", "seed", "seed_category")
@@ -71,17 +74,28 @@ def for_ranking(earlier: Meta | None, request: Request, replace: bool) -> Values
     if replace or "name" not in request.values or not (earlier and earlier.is_named):
         return typed
     saved = only(earlier.chosen, *OF_RANKING)
-    left_out = {
-        name: value
-        for name, value in saved.items()
-        if name not in typed and value not in (None, DEFAULTS[name]) and value != ()
-    }
+    left_out = as_described(_without(saved, typed))
+    if "around" in typed:  # In Python, that keyword also gives weights.
+        left_out.pop("around", None)
     if typed and left_out:
         raise SettingError(
             f"the ranking {request.values['name']} was made with {options(**left_out)}; repeat "
             f"that to keep it, or add {options(replace=True)} to rank without it"
         )
     return typed or saved
+
+
+def as_described(values: Values) -> Values:
+    """The options of a ranking that differ from their defaults, as a message is to show them."""
+    shown = {name: v for name, v in values.items() if v not in (None, (), DEFAULTS[name])}
+    if is_from_python(shown.get("around_file", "")):
+        return _without(shown, ["around_file"]) | {"around": "WEIGHTS"}
+    return shown
+
+
+def is_from_python(path: str) -> bool:
+    """Whether wikisurf has saved a Python object in this file."""
+    return bool(re.fullmatch(f"(links|around)-{SAVED_FROM_PYTHON}", Path(path).name))
 
 
 def with_absolute_paths(values: Values) -> Values:

@@ -13,7 +13,7 @@ from typing import Any
 
 from crawler.system.atomic_write import replacing
 from crawler.system.sharing import open_shared, patiently
-from crawler.system.spelling import option
+from crawler.system.spelling import current_work, option
 from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
 
@@ -85,13 +85,16 @@ class Meta:
 
     def why_stale(self, wanted: Key) -> str | None:
         """How the wanted key differs from this result's. None if it does not."""
+        if self.rules != wanted.rules:
+            return "it was made by older rules"
         for name, value in as_stored(wanted.settings).items():
             if self.settings.get(name) != value:
                 return f"{option(name)} has changed"
         for name in (*wanted.input, *self.input):
             if wanted.input.get(name) != self.input.get(name):
-                return f"{name} has changed" if name in wanted.input else f"{name} is gone"
-        return None if self.rules == wanted.rules else "it was made by older rules"
+                change = "has changed" if name in wanted.input else "is gone"
+                return f"{current_work().files.get(Path(name), name)} {change}"
+        return None
 
 
 def read_meta(folder: Path) -> Meta | None:

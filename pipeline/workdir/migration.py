@@ -20,7 +20,7 @@ from crawler.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
 from pipeline.config.options import LEAVE_OUT, OF_CRAWL, OF_INPUT, OF_RANKING
 from pipeline.config.request import Values, only
 from pipeline.workdir.input_stamps import Stamp
-from pipeline.workdir.kept import WIKI_OF_CRAWL, without_passwords
+from pipeline.workdir.kept import WIKI_OF_CRAWL, as_described, without_passwords
 from pipeline.workdir.meta import (
     FORMAT_VERSION,
     META_FILE,
@@ -77,7 +77,7 @@ def upgraded(stage: StageFolder, meta: Meta) -> Meta:
     if isinstance(stage, GraphFolder):
         return _of_graph(meta, stage.path)
     if isinstance(stage, RankingFolder):
-        return _of_ranking(meta, stage.path.name)
+        return _of_ranking(meta, stage.path)
     return replace(meta, input={}, rules=OLDER_RULES)
 
 
@@ -111,8 +111,11 @@ def _of_crawl(meta: Meta) -> Meta:
 
 def _of_graph(meta: Meta, path: Path) -> Meta:
     chosen = without_passwords(only(meta.chosen, *OF_INPUT, LEAVE_OUT))
+    if _is_graph_of_one_ranking(meta, path):
+        chosen = only(chosen, *OF_INPUT)
     settings = meta.settings | {"titles": chosen.get("titles")}  # Its default was False.
-    meta = replace(meta, settings=settings, origin=_origin(meta.origin))
+    origin = _origin(meta.origin, is_before_1_2="exclude_category" not in meta.settings)
+    meta = replace(meta, settings=settings, origin=origin)
     if paths := meta.chosen.get("input"):
         return _of_graph_of_files(replace(meta, chosen=chosen | {"input": paths}))
     if chosen and (crawl := CrawlFolder(path.with_name("crawl")).stored_meta()):
@@ -122,30 +125,43 @@ def _of_graph(meta: Meta, path: Path) -> Meta:
     )
 
 
-def _of_graph_of_files(meta: Meta) -> Meta:
-    """Earlier releases guessed encodings and passed over lost texts, and saved no sign of that.
+def _is_graph_of_one_ranking(graph: Meta, path: Path) -> bool:
+    """Whether an exclusion was for some rankings only, rather than for the data.
 
-    So a graph is read again if it can be. One whose files are gone counts as right, unless its
-    language shows that it is not.
+    `run` and `convert` saved exclusions alike. So they stay with the data, unless the folder has
+    both a ranking of this graph and one that leaves out other pages.
     """
+    rankings = list(filter(None, map(read_meta, path.parent.glob("ranks/*/"))))
+    is_same = [_patterns(ranking.origin) == _patterns(graph.settings) for ranking in rankings]
+    return any(is_same) and not all(is_same)
+
+
+def _patterns(values: Values) -> Values:
+    return {name: values.get(name) or [] for name in ("exclude", "exclude_category")}
+
+
+def _of_graph_of_files(meta: Meta) -> Meta:
+    """Earlier releases guessed encodings and passed over lost texts, and saved no sign of that."""
     entries: Any = meta.input if isinstance(meta.input, list) else []
     # Releases up to 1.1.0 noted only a file's path, size and time.
     stamps = [Stamp(*entry[: len(Stamp._fields)]) for entry in entries]
-    can_be_read = any(Path(stamp.path).is_file() for stamp in stamps)
     has_checksums = all(stamp.checksum for stamp in stamps)
     is_read_as_before = meta.origin.get("source") in ("dump", "editions") and has_checksums
-    is_wrong = _misses_other_scripts(meta.origin) and "exclude_category" not in meta.settings
-    is_doubtful = can_be_read and not is_read_as_before
     return replace(
         meta,
         input={stamp.path: stamp.fingerprint for stamp in stamps},
         stamps=list(map(list, stamps)),
-        rules=OLDER_RULES if is_wrong or is_doubtful else RULES_OF_FORMAT_5,
+        rules=RULES_OF_FORMAT_5 if is_read_as_before else OLDER_RULES,
     )
 
 
-def _of_ranking(meta: Meta, name: str) -> Meta:
+def _of_ranking(meta: Meta, path: Path) -> Meta:
     used, chosen, unknown = meta.settings, only(meta.chosen, *OF_RANKING), dict(meta.unknown)
+    # What its graph left out now belongs to the ranking, which must not lose that if the data does.
+    left_out, graph = _patterns(meta.origin), read_meta(path.parents[1] / "graph")
+    is_current = graph and graph.summary.get("fingerprint") == meta.input
+    left_out["frontier"] = graph.settings.get("frontier") if graph and is_current else None
+    chosen |= as_described(only(left_out, LEAVE_OUT))
     fingerprints = _named(THE_GRAPH, meta.input)
     if used.get("around_file"):
         fingerprints |= _named(used["around_file"], used.get("around_file_checksum"))
@@ -157,7 +173,11 @@ def _of_ranking(meta: Meta, name: str) -> Meta:
     has_default_end = not (used.get("iterations") or used.get("tolerance"))
     # The settings had docIDs where they now have the pages as the user named them.
     settings = used | {option: list(chosen.get(option, ())) for option in _LISTS_OF_A_RANKING}
+    settings["frontier"] = chosen.get("frontier")
     settings |= {"iterations": 20} if has_default_end else {}
+    origin = _origin(meta.origin, is_before_1_2="version" not in meta.origin)
+    origin = {"version": "1.1.0 or earlier"} | origin | left_out
+    origin["frontier"] = left_out["frontier"] or "keep"
     summary = dict(meta.summary)
     if "around" in used or "around" not in chosen:
         summary["around"] = used.get("around", [])
@@ -169,8 +189,8 @@ def _of_ranking(meta: Meta, name: str) -> Meta:
         # Any other ranking than the plain one now runs until its scores settle.
         rules=OLDER_RULES if has_default_end and not is_plain else RULES_OF_FORMAT_5,
         summary=summary,
-        origin={"version": "1.1.0 or earlier"} | _origin(meta.origin),
-        is_named=name != "default",
+        origin=origin,
+        is_named=path.name != "default",
         unknown=unknown,
     )
 
@@ -178,11 +198,13 @@ def _of_ranking(meta: Meta, name: str) -> Meta:
 _LISTS_OF_A_RANKING = ("around", "around_category", "trace", "exclude", "exclude_category")
 
 
-def _origin(origin: Values) -> Values:
+def _origin(origin: Values, is_before_1_2: bool = False) -> Values:
     origin, source = dict(origin), origin.get("source")
     if "files" in origin:
         # Only release 1.2.0 noted this, but a link file never has a date.
         origin.setdefault("undated", source not in ("dump", "wikitext", "editions"))
+        if is_before_1_2 and _misses_other_scripts(origin):
+            origin["gaps"] = {str(Gap.OLDER_RULES): 1}
         return origin
     # Release 1.0.0 knew only English boxes, and no page's Wikidata id. A refresh mends both.
     has_old_prose = (source, origin.get("links")) == ("html", "prose") and not origin.get(

@@ -10,9 +10,10 @@ from idmap.inputs import InputKind, plan_input
 from pipeline.config.options import CRAWL, DEFAULT_NAME, NAME, OF_RANKING
 from pipeline.config.request import Request, Values
 from pipeline.errors import PipelineError, SettingError
-from pipeline.workdir.folder import WorkFolder, place_of
-from pipeline.workdir.kept import absolute
+from pipeline.workdir.folder import WorkFolder, place_of, root_of
+from pipeline.workdir.kept import SAVED_FROM_PYTHON, absolute
 from pipeline.workdir.meta import META_FILE
+from pipeline.workdir.own_files import matching
 
 
 def uses_crawl(folder: WorkFolder, request: Request, restart: bool, refresh: bool) -> bool:
@@ -96,4 +97,13 @@ def work_of(request: Request, makes_ranking: bool) -> Work:
         folder = WorkFolder.of(request)
         return folder.options_for(shown_ranking(folder, request), verb)
 
-    return Work(place_of(request), ranking)
+    return Work(place_of(request), ranking, saved_objects(root_of(request)))
+
+
+def saved_objects(root: Path, links: str = "the links given in Python") -> dict[Path, str]:
+    """The files in which a work folder holds Python objects, with what messages call each."""
+    names: dict[Path, str] = {}
+    for kind, called in (("links", links), ("around", "`around`")):
+        files = matching((root / "cache").resolve(), [f"{kind}-{SAVED_FROM_PYTHON}"])
+        names |= dict.fromkeys(files, called)
+    return names

@@ -161,4 +161,5 @@ def can_be_completed(origin: dict[str, Any]) -> bool:
 
 def needs_refresh(origin: dict[str, Any]) -> bool:
     """Whether a dump's scans are known to be wrong. Only a new download can mend them."""
-    return origin.get("source") == "wikitext" and Gap.OLDER_RULES in origin.get("gaps", {})
+    is_scanned = origin.get("source") == "wikitext" and "files" not in origin
+    return is_scanned and Gap.OLDER_RULES in origin.get("gaps", {})

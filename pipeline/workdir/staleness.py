@@ -12,7 +12,7 @@ from idmap.inputs import is_stream
 from pipeline.config.request import Request, Values
 from pipeline.workdir.checksums import file_checksum
 from pipeline.workdir.folder import WorkFolder
-from pipeline.workdir.input_stamps import fingerprints, input_state
+from pipeline.workdir.input_stamps import InputState, fingerprints, input_state, is_descriptor
 from pipeline.workdir.meta import (
     THE_CRAWL,
     THE_GRAPH,
@@ -23,7 +23,12 @@ from pipeline.workdir.meta import (
     digest,
 )
 from pipeline.workdir.selection import input_paths
-from pipeline.workdir.stage_folders import crawl_settings, is_being_refreshed, needs_refresh
+from pipeline.workdir.stage_folders import (
+    GraphFolder,
+    crawl_settings,
+    is_being_refreshed,
+    needs_refresh,
+)
 
 
 def of_crawl(folder: WorkFolder, crawl: Meta) -> str | None:
@@ -38,8 +43,8 @@ def of_crawl(folder: WorkFolder, crawl: Meta) -> str | None:
 
 def of_graph(folder: WorkFolder, graph: Meta) -> str | None:
     if graph.chosen.get("input") and input_paths(folder, Request()):
-        files = fingerprints(input_state(graph, folder.graph.path).stamps)
-        return graph.why_stale(Key({}, files, folder.graph.rules))
+        key = key_of_files({}, graph, input_state(graph, folder.graph.path))
+        return graph.why_stale(key) or _of_editions(graph)
     crawl = folder.crawl.meta()
     if not crawl:  # The graph outlives it.
         return graph.why_stale(Key({}, graph.input, folder.graph.rules))
@@ -68,6 +73,13 @@ def is_of_current_graph(folder: WorkFolder, ranking: Meta) -> bool:
     """Whether the folder still has the links that the ranking was made from."""
     graph = folder.settled_meta(folder.graph_of(ranking))
     return graph is not None and graph.summary["fingerprint"] == ranking.input[THE_GRAPH]
+
+
+def key_of_files(settings: Values, graph: Meta, files: InputState) -> Key:
+    """Today's rules cannot be applied to an input that cannot be read again."""
+    is_lost = files.gone or any(map(is_descriptor, graph.chosen["input"]))
+    rules = graph.rules if is_lost else GraphFolder.rules
+    return Key(settings, fingerprints(files.stamps), rules)
 
 
 def seeds_today(file_digest: str | None, crawl: Meta | None) -> dict[str, str]:
@@ -108,6 +120,16 @@ def input_of_ranking(
         elif start:
             today[label] = start.made
     return today
+
+
+def _of_editions(graph: Meta) -> str | None:
+    """A join is made from its editions' graphs, and only their own commands renew those."""
+    for path in map(Path, graph.chosen["input"] if graph.settings["by"] else ()):
+        edition = WorkFolder(path.parent if path.name == "graph" else path)
+        meta = edition.graph.meta()
+        if meta and not meta.settings["by"] and of_graph(edition, meta):
+            return f"the edition {edition.root} first needs {edition.command('convert')}"
+    return None
 
 
 def _starts_from(folder: WorkFolder, name: str, other: str) -> bool:

@@ -153,11 +153,9 @@ def test_an_interactive_slurm_step_says_how_to_get_more_processes(wikisurf, task
     command = "rank", "--runner", "mpi", "--workers", "2"
     told = finish(*command, env=os.environ | slurm).err
     assert "which is 1, not --workers 2; for another number, run `mpiexec -n 2 wikisurf" in told
-    # The second time, the folder remembers the runner.
-    for words in (command, ["rank"]):
-        advised = [MPIEXEC, "-n", "2", *WIKISURF, *words]
-        done = subprocess.run(advised, env=os.environ | slurm, capture_output=True, text=True)
-        assert done.returncode == 0 and "notice" not in done.stderr, done.stderr
+    advised = [MPIEXEC, "-n", "2", *WIKISURF, *command]
+    done = subprocess.run(advised, env=os.environ | slurm, capture_output=True, text=True)
+    assert done.returncode == 0 and "notice" not in done.stderr, done.stderr
     assert_same_as_threads(wikisurf, [])
 
 

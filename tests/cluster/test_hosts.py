@@ -114,7 +114,8 @@ def test_mpi_ranks_although_a_worker_has_other_links_at_the_same_path(wikisurf, 
     stale = bytearray(path.read_bytes())
     stale[-200:] = bytes(200)
     write(f"/proc/{hosts.workers[1].first.pid}/root{path}", bytes(stale))
-    for variant in (["--around", 7], ["--job", "records", "--around", 7]):
+    for job in ("blocks", "records"):
+        variant = ["--job", job, "--around", 7, "--iterations", 20]
         command = "rank", "--runner", "mpi", *variant
         told_by(start_on(hosts.driver, env, *command, launcher=(MPIEXEC, "-n", 3)))
         assert_same_as_threads(wikisurf, variant)

@@ -51,7 +51,7 @@ def test_it_is_whole_without_javascript_on_any_screen(wikisurf, opened, width, s
     page = opened(
         java_script_enabled=False, color_scheme=scheme, viewport={"width": width, "height": 700}
     )
-    assert "The ranks describe that sample" in page.get_by_role("note").inner_text()
+    assert "This is a partial crawl" in page.get_by_role("note").inner_text()
     assert page.locator(TITLES).count() > 100 and not page.locator("#search").is_visible()
     assert page.locator("figure svg").count() == 4 and page.locator("#topics h3").count() > 3
     assert page.evaluate("document.documentElement.scrollWidth") <= width

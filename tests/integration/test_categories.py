@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import records, write
+from tests.support.commands import TYPED_CATEGORIES, records, write
 from tests.support.crawled_categories import crawled_categories, crawled_tree
 from tests.support.mariadb import mariadb
 from tests.support.mediawiki import HOME, WIKIPEDIA_LIKE, Installation, free_site, serving
@@ -180,7 +180,7 @@ def test_every_source_gives_the_same_field_and_members(wikisurf, wikis, language
     def report(*options):
         fields = "--fields", "title,categories", "--top", "all", "--format", "json"
         result = wikisurf("report", *fields, *options)
-        assert "notice" not in result.err
+        assert set(result.notices) <= {TYPED_CATEGORIES}
         return {row["title"]: row["categories"] for row in json.loads(result.out)}
 
     shown = {title: sorted(own - truth.hidden) for title, own in truth.own.items()}

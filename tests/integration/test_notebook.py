@@ -33,30 +33,28 @@ def shown(*cells):
 def test_the_examples_of_the_manual_run(wiki):
     readme = blocks((ROOT / "README.md").read_text(), "python")
     first, *others = shown(*readme, *api_cells(wiki))
-    assert "1 Cat 0.486486486" in first
+    assert "1 Cat 0.486486" in first
     assert "1 Chess Q718 Strategy board game" in others[0]
     assert "Traceback" not in "".join(others)
 
 
-def test_a_cell_that_is_run_again_says_why_its_answer_has_changed():
+def test_a_cell_that_is_run_again_gives_the_same_answer():
     plain = "wikisurf.run(input=links)"
-    _, first, around, again, cleared = shown(
+    _, first, around, again = shown(
         f"{LINKS}\n{plain};",
         plain,
         "wikisurf.run(input=links, around=['Eel'])",
         plain,
-        "wikisurf.run(input=links, around=[])",
     )
-    assert "around Eel" in around and "remembers" not in around
-    assert again.count("remembers around=['Eel']") == 1 and again.count("around Eel") == 2
-    assert cleared == first and "around" not in first
+    assert "around Eel" in around and "around" not in first
+    assert again.startswith("this ranking replaces") and again.endswith(first)
 
 
 def test_long_work_shows_progress_unless_that_is_turned_off(wiki):
     pages = {f"Page {number}": [f"Page {number + 1}"] for number in range(12)}
     crawl = f"wikisurf.run(site={wiki(pages).site!r}, seed='Page 0', max_pages=12, rate=4"
     _, loud, quiet = shown(LINKS, f"{crawl}, dir='a');", f"{crawl}, dir='b', progress=False);")
-    assert "/12 [" in loud and quiet == ""
+    assert "/12 [" in loud and quiet.startswith("this is a partial crawl") and "/12" not in quiet
 
 
 def test_the_first_run_says_once_that_it_compiles(monkeypatch, tmp_path):

@@ -28,11 +28,21 @@ def test_an_unnamed_ranking_is_what_its_command_says_and_tells_what_it_replaces(
     assert result.out == plain
     assert "replaces a ranking that was made with --around D --exclude B --reverse" in result.err
     assert wikisurf("rank").notices == []
+    result = wikisurf("run", "--damping", 0.9)
+    assert "as --damping has changed" in result.err and "replaces the plain one" in result.err
 
 
 def test_python_forgets_as_the_command_line_does():
     plain = list(module.run(input=write("links.txt", FOUR_PAGES)))
     assert list(module.run(around="D")) != plain == list(module.run())
+
+
+def test_weights_from_python_are_not_named_by_their_file(wikisurf):
+    module.run(input=[("A", "B"), ("B", "A")], name="w", around={"A": 1, "B": 2})
+    with pytest.raises(module.SettingError, match="made with around='WEIGHTS'; repeat"):
+        module.run(name="w", damping=0.9)
+    assert "cache" not in wikisurf("run", "--name", "w").err
+    assert "jump to A," in module.run(name="w", around="A").settings
 
 
 def test_a_named_ranking_keeps_its_flags_and_is_not_replaced_unawares(wikisurf):
@@ -235,6 +245,7 @@ def test_an_exclusion_belongs_to_its_ranking_alone(wikisurf):
         edges = wikisurf("report", "--name", name, "--format", "edges").out
         assert ("Paris" in edges) == (name == "default")
     assert "stale" not in wikisurf("status").out
+    assert "which is without" in wikisurf("explain", "Paris", "--name", "people", code=1).err
 
     wikisurf("rank", "--name", "people")
     mine = write(next(Path("data/graphs").iterdir()) / "notes.txt", "mine")
@@ -267,5 +278,22 @@ def test_a_stream_can_be_ranked_with_an_exclusion(wikisurf, monkeypatch):
         result = wikisurf("run", "--input", "-", "--exclude", "B", *CSV)
     assert result.out == expected and "stream-" not in result.err and len(graph()) == 4
     assert wikisurf("run", "--exclude", "B", *CSV).out == expected
-    assert "give that input again" in wikisurf("run", "--exclude", "C", code=1).err
+    told = wikisurf("rank", "--name", "n", "--exclude", "C", code=1).err
+    assert "`wikisurf run --name n --exclude C --input -`" in told
     assert not Path("data/cache/streams").exists()
+
+
+def test_a_stream_that_convert_read_with_a_configured_exclusion_is_ranked(wikisurf, monkeypatch):
+    write("config.yaml", "exclude: B")
+    with write("links.txt", FOUR_PAGES).open() as stream:
+        monkeypatch.setattr("sys.stdin", stream)
+        wikisurf("convert", "-")
+    wikisurf("rank")
+    assert set(wikisurf("report", *CSV).scores) == set("ACD")
+
+
+def test_an_exclusion_needs_the_input_only_for_a_new_graph(wikisurf):
+    wikisurf("run", "--input", write("links.txt", FOUR_PAGES), "--exclude", "B", "--exclude", "D")
+    Path("links.txt").unlink()
+    wikisurf("rank", "--exclude", "D", "--exclude", "B")
+    assert "to leave pages out" in wikisurf("rank", "--exclude", "C", code=1).err

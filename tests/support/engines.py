@@ -15,7 +15,7 @@ VARIANTS = [
 
 
 def assert_same_as_threads(wikisurf, variant):
-    wikisurf("rank", "--name", "threads", *variant)
+    wikisurf("rank", "--name", "threads", "--replace", *variant)
     found, expected = (np.load(f"data/ranks/{name}/scores.npy") for name in ("default", "threads"))
     np.testing.assert_allclose(found, expected, rtol=1e-12)
     assert sorted(path.name for path in Path("data/cache").iterdir()) == ["blocks"]

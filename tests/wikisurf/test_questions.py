@@ -177,7 +177,7 @@ def test_a_frame_has_a_row_for_each_page_asked():
         assert rows.loc["w"].drop("page").isna().all()
         assert ranking.to_pandas(pages=["Nope"])["score"].isna().tolist() == [True]
         assert ranking.to_pandas(pages=[]).shape == (0, 10)
-        assert len(pandas.DataFrame(ranking.convergence)) == 20
+        assert pandas.DataFrame(ranking.convergence)["error_bound"].iloc[-1] <= 1e-6
     views = pandas.Series({"A": 9, "D": 1})
     with module.pagerank(LINKS, around=views, tolerance=1e-13) as ranking:
         assert scores(ranking) == peer(personalization=views.to_dict())
@@ -186,12 +186,11 @@ def test_a_frame_has_a_row_for_each_page_asked():
 
 
 @pytest.mark.integration
-def test_counts_of_numbered_pages_are_not_taken_for_pages_in_silence(caplog):
+def test_counts_of_numbered_pages_are_not_taken_for_pages_in_silence():
     import pandas
 
     links, visited = [(1, 2), (2, 3), (3, 1), (4, 1)], pandas.Series([4, 4, 4, 1], name="page")
     for around in (visited, visited.value_counts().to_dict()):
         module.pagerank(links, around=around).close()
-    assert "to_dict()" not in caplog.text
-    module.pagerank(links, around=visited.value_counts()).close()
-    assert "give `series.to_dict()` if they are weights" in caplog.text
+    with pytest.raises(module.SettingError, match=r"`series.to_dict\(\)` for weights"):
+        module.pagerank(links, around=visited.value_counts())

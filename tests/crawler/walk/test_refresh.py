@@ -139,7 +139,8 @@ def test_a_killed_refresh_leaves_the_old_links_and_is_finished_later(wikisurf, w
     process = start("run", "--refresh")
     process.communicate()
     assert process.returncode < 0 and "refresh was interrupted" in wikisurf("status").out
-    assert "a refresh is unfinished" in wikisurf("convert").err and graph() == old
+    wikisurf("convert")
+    assert graph() == old and "the refresh was interrupted" in wikisurf("report").err
     assert "39 pages with other links" in wikisurf("run").err
     assert records() == {title: set(links) - {title} for title, links in server.pages.items()}
 

@@ -8,7 +8,7 @@ import pytest
 
 from idmap import IdMap
 from tests.support.categories import shown
-from tests.support.commands import table
+from tests.support.commands import graph, table
 
 
 @pytest.fixture
@@ -24,11 +24,24 @@ def test_the_lists(wikisurf, folder):
         lists[row["options"]].append((row["position"], row["title"], score))
     assert len(lists) == 4
     for options, expected in lists.items():
-        dump = "--input", folder / "furwiki-latest-pages-articles.xml.gz"
+        dump = "--input", folder / "furwiki-latest-pages-articles.xml.gz", "--iterations", 20
         rows = wikisurf(
             "run", *dump, *shlex.split(options), "--top", len(expected), "--format", "csv"
         ).rows
         assert [(row["position"], row["title"], float(row["score"])) for row in rows] == expected
+
+
+@pytest.mark.integration
+def test_the_reversed_top_25_are_those_of_igraph(wikisurf, folder):
+    """With 20 iterations, six of them were misplaced."""
+    import igraph
+
+    dump = "--input", folder / "furwiki-latest-pages-articles.xml.gz"
+    found = wikisurf("run", *dump, "--reverse", "--format", "csv").scores
+    other = igraph.Graph.ListDict({page: list(ends) for page, ends in graph().items()}, True)
+    other.reverse_edges()
+    exact = dict(zip(other.vs["name"], other.pagerank(), strict=True))
+    assert list(found) == sorted(exact, key=exact.get, reverse=True)[:25]
 
 
 def test_every_category_and_what_gives_the_calendar_its_rank(wikisurf, folder):

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import wikisurf as module
-from tests.support.commands import records, write
+from tests.support.commands import records, weighted_graph, write
+from tests.support.dumps import write_edition
 from tests.support.graphs import FOUR_PAGES
 
 PAGES = {"A": ["B", "C"], "B": ["A"], "C": ["A", "B"]}
@@ -54,6 +55,11 @@ def test_a_failed_look_up_is_tried_again(wikisurf, wiki):
     assert set(result.scores) == {"A", "B"} and "look-ups" not in result.err
 
 
+def test_titles_that_the_api_passes_over_are_no_failed_look_ups(wikisurf):
+    (notice,) = wikisurf("run", "--demo", "--max-pages", 20).notices
+    assert notice.startswith("this is a partial crawl")
+
+
 def test_a_retry_that_cannot_reach_the_site_still_gives_the_list(wikisurf, wiki):
     server = wiki(PAGES)
     server.interfere = lambda seen: seen.title == "C" and (403, {}, "")
@@ -79,3 +85,17 @@ def test_an_edit_of_the_input_puts_a_ranking_out_of_date_and_the_advice_renews_i
     advised = notice.split("`")[1].split()[1:]
     assert advised == ["run", *flags] and wikisurf(*advised).notices == []
     assert "out of date" not in Path("data/reports/default/index.html").read_text()
+
+
+def test_a_join_is_out_of_date_while_one_of_its_editions_is(wikisurf):
+    items = {"A": "Q1", "B": "Q2"}
+    for language in ("en", "de"):
+        wikisurf(
+            "convert", write_edition(language, {"A": ["B"], "B": []}, items), "--dir", language
+        )
+    command = "run", "--by", "wikidata", "--input", "en", "de"
+    assert wikisurf(*command).notices == []
+    write_edition("de", {"A": ["B"], "B": ["A"]}, items)
+    (notice,) = wikisurf(*command).notices
+    wikisurf(*notice.split("`")[1].split()[1:])
+    assert wikisurf(*command).notices == [] and len(weighted_graph()) == 2

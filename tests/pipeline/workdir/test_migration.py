@@ -14,7 +14,7 @@ from tests.support.moments import after_each_kill, before_each_change
 
 STORED = ROOT / "tests/stored"
 OF_RELEASES = sorted(path.name for path in STORED.glob("[0-9]*"))
-KNOWN_TO_BE_RIGHT = [name for name in OF_RELEASES if not name.startswith("1.1.0-wikitext")]
+KNOWN_TO_BE_RIGHT = [name for name in OF_RELEASES if not name.endswith(("-tr", "-zh", "-excluded"))]
 
 
 def stored(name):
@@ -56,7 +56,8 @@ def test_a_folder_that_cannot_be_written_to_still_answers(wikisurf, name, monkey
     monkeypatch.setattr("pipeline.reading.indexes.can_write_to", lambda folder: False)
     with before_each_change(refuse):
         assert listed(wikisurf, "report") == saved
-        assert listed(wikisurf, "explain", saved[0]["title"])["position"] == 1
+        of_its_graph = ["--name", "nodog"] if name.endswith("-excluded") else []
+        assert listed(wikisurf, "explain", saved[0]["title"], *of_its_graph)["position"] == 1
         wikisurf("status")
     assert snapshot("data") == before
 
@@ -128,3 +129,21 @@ def test_a_graph_of_files_is_read_again_by_todays_rules(wikisurf):
     assert "graph is stale: it was made by older rules" in wikisurf("status").out
     assert "--encoding" in wikisurf("run", code=1).err
     assert "Кот" in wikisurf("run", "--encoding", "cp1251").out
+
+
+def test_an_old_graph_whose_file_has_gone_since_is_not_out_of_date_for_ever(wikisurf):
+    wikisurf("run", "--input", path := write("links.txt", "A B\nB A\n"))
+    write("data/graph/meta.json", json.dumps(meta("data/graph") | {"rules": 0}))
+    assert "older rules" in wikisurf("report").err
+    path.unlink()
+    assert wikisurf("run").notices == []
+
+
+def test_an_exclusion_of_one_old_ranking_becomes_that_rankings_own(wikisurf):
+    """After `run`, it had `run --name nodog --exclude Dog`, which replaced the graph."""
+    saved = stored("1.2.0-excluded")
+    assert "`wikisurf rank`" in wikisurf("explain", "A", code=1).err
+    wikisurf("rank")
+    assert listed(wikisurf, "report") == saved
+    assert {row["title"] for row in listed(wikisurf, "run", "--name", "nodog")} == {"A", "B"}
+    wikisurf("explain", "A")

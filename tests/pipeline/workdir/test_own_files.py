@@ -74,13 +74,14 @@ def test_foreign_files_outlast_random_commands_and_kills(wikisurf, wiki, seed, c
     ids=" ".join,
 )
 def test_a_kill_before_each_change_of_a_file_loses_and_leaves_nothing(wikisurf, wiki, command):
-    expected = wikisurf("run", "--site", wiki(linked_pages(8)).site, "--iterations", 1, *CSV).out
+    once = "--iterations", 1
+    expected = wikisurf("run", "--site", wiki(linked_pages(8)).site, *once, *CSV).out
     mine = {write(folder / "notes.txt", "mine"): "mine" for folder in folders_in("data")}
     names = snapshot("data").keys()
     for changes in count():
-        was_killed = killed_after(changes, *command)
+        was_killed = killed_after(changes, *command, *once * (command[0] == "rank"))
         assert_untouched(mine)
-        assert wikisurf("run", "--runner", "threads", *CSV).out == expected
+        assert wikisurf("run", "--runner", "threads", *once, *CSV).out == expected
         # A ranking that is killed after two seconds leaves a whole checkpoint, to resume from.
         checkpoints = {f"cache/checkpoints/{p.name}" for p in Path().glob(CHECKPOINTS)}
         assert snapshot("data").keys() - checkpoints == names, changes

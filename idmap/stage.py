@@ -23,7 +23,6 @@ _SCRATCH_NAMES = (
     "parquet", "titles", "redirects", "targets", "page-ids", "linktarget-ids", "link-titles",
     "link-titles.table", "links-by-title", "scan-[0-9]*", ".scan-[0-9]*.partial",
     "category-*-ids", "duckdb/duckdb_temp_*",
-    "spellings",  # Release 1.0.0 called raw-keys so.
 )  # fmt: skip
 SCRATCH_FILES = (
     unfinished_name(WIKI_FILE),

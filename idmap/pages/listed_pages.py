@@ -98,7 +98,7 @@ def found_lines(asking: Asking, path: Path) -> Iterator[tuple[PageList, Numbered
         problem = f"no page of this ranking ({_examples(examples)})" if count else "nothing"
         raise ConvertError(f"{file} lists {problem}; {ACCEPTED}")
     if unknown:
-        log.info(
+        log.warning(
             f"{unknown:,} of the {count:,} pages in {file} are unknown to this ranking: "
             f"{_examples(examples)}"
         )

@@ -142,12 +142,14 @@ def convert(request: Request, paths: tuple[str, ...]) -> None:
       wikisurf convert edges.csv.gz
       wikisurf convert --by wikidata data-en data-de --dir data-all
     """
+    from pipeline.reading.facts import gaps_of_graph, state
     from pipeline.steps.convert import convert_step
 
     request = request.with_flag("input", paths) if paths else request
     folder = WorkFolder.of(request)
     with folder.writing():
-        convert_step(folder, request)
+        graph = convert_step(folder, request)
+    state(gaps_of_graph(folder, graph))
 
 
 @command(cli, *RANKING, groups.CLUSTER, also_configured=groups.OF_INPUT)
@@ -159,11 +161,14 @@ def rank(request: Request, replace: bool) -> None:
     Example:
       wikisurf rank --name chess --around Chess --tolerance 1e-10
     """
+    from pipeline.reading.facts import facts_of, state
     from pipeline.steps.rank import rank_step, wanted_ranking
 
     folder = WorkFolder.of(request)
     with folder.writing():
-        rank_step(folder, request, wanted_ranking(folder, request, replace))
+        wanted = wanted_ranking(folder, request, replace)
+        rank_step(folder, request, wanted)
+        state(facts_of(folder, wanted.name, folder.ranking(wanted.name)))
 
 
 @command(cli, groups.NAME, groups.REPORT)

@@ -3,18 +3,22 @@
 Every list of a ranking states them, whichever command or interface shows it.
 """
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from crawler.store.gaps import Gap
 from crawler.system.spelling import option, options
+from pipeline.config.options import DEFAULT_NAME
 from pipeline.config.request import Values
 from pipeline.reading.method import is_crawl
 from pipeline.workdir import staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.stage_folders import needs_refresh
+from pipeline.workdir.stage_folders import all_gaps, needs_refresh
 from reports.formats.aligned_text import counted
+
+log = logging.getLogger(__name__)
 
 
 class Fact(NamedTuple):
@@ -28,6 +32,11 @@ class Fact(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.text}; {self.advice}" if self.advice else self.text
+
+
+def state(facts: Iterable[Fact], prefix: str = "") -> None:
+    for fact in facts:
+        log.warning(f"{prefix}{fact}")
 
 
 def facts_of(folder: WorkFolder, name: str, ranking: Meta) -> list[Fact]:
@@ -47,6 +56,11 @@ def facts_of_data(folder: WorkFolder, name: str, ranking: Meta) -> list[Fact]:
     if origin["source"] == "wikitext" and origin.get("categories"):
         facts.append(Fact("only typed categories are known, and none that a template adds"))
     return facts
+
+
+def gaps_of_graph(folder: WorkFolder, graph: Meta) -> list[Fact]:
+    """What the links of every ranking of this graph will lack."""
+    return list(_of_gaps(folder, DEFAULT_NAME, graph.origin | {"gaps": all_gaps(graph)}))
 
 
 def _of_coverage(origin: Values, pages: int) -> Iterator[Fact]:

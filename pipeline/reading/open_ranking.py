@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from crawler.arrays.types import DocIds, Floats
 from idmap.pages.shared_file import mapped_array
-from pipeline.reading.facts import Fact, facts_of
+from pipeline.reading.facts import Fact, facts_of, state
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
 from pipeline.reading.missing_categories import why_no_categories
 from pipeline.reading.missing_props import find_asked_page, note_missing_props
@@ -59,8 +59,7 @@ class OpenRanking(QueryableRanking):
         return facts_of(self.folder, self.name, self.meta)
 
     def state_facts(self, prefix: str = "") -> None:
-        for fact in self.facts:
-            log.warning(f"{prefix}{fact}")
+        state(self.facts, prefix)
 
     def note_missing_props(self, fields: Collection[str]) -> None:
         note_missing_props(self.folder, self.meta, self.ranked.pages, fields)

@@ -34,9 +34,9 @@ ONCE_ONLY = ("in_links", "undirected", "names")
 """The settings that would change a graph again if they were applied to their own result."""
 
 
-def convert_step(folder: WorkFolder, request: Request) -> None:
+def convert_step(folder: WorkFolder, request: Request) -> Meta:
     """For `convert`, which always builds the graph, and whose exclusions change the data."""
-    _build_whole(folder, graph_input(folder, request), later=())
+    return _build_whole(folder, graph_input(folder, request), later=())
 
 
 def graph_for_ranking(

@@ -12,7 +12,7 @@ from pipeline.reading.method import date_of_links
 from pipeline.reading.missing_props import note_incomplete_props
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
-from pipeline.workdir.stage_folders import GraphFolder
+from pipeline.workdir.stage_folders import GraphFolder, all_gaps
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ def origin_of_join(editions: list[Meta]) -> Values:
         log.info(f"the editions count different links: {', '.join(scopes)}")
     gaps = Counter[str]()
     for meta in editions:
-        gaps.update(meta.origin.get("gaps", {}) | meta.summary.get("gaps", {}))
+        gaps.update(all_gaps(meta))
     return {
         "editions": distinct("site"),
         "links": scopes[0] if len(scopes) == 1 else None,

@@ -31,7 +31,7 @@ from pipeline.workdir import kept, staleness
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import META_FILE, Key, Meta, as_stored
 from pipeline.workdir.publishing import publish
-from pipeline.workdir.stage_folders import GraphFolder, RankingFolder, StageFolder
+from pipeline.workdir.stage_folders import GraphFolder, RankingFolder, StageFolder, all_gaps
 from rank import RankSettings, rank
 from rank.blocks.cache import is_packed
 from rank.convergence import TRACE_PREFIX
@@ -203,7 +203,7 @@ def _as_wanted(
     """Set what can change while the scores stay the same."""
     graph = _meta_of(graph_folder)
     of_graph = {
-        "gaps": graph.origin.get("gaps", {}) | graph.summary.get("gaps", {}),
+        "gaps": all_gaps(graph),
         "crawled_pages": graph.summary["crawled_pages"],
         "exclude": graph.settings["exclude"],
         "exclude_category": graph.settings["exclude_category"],

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from crawler import CrawlSettings
 from crawler.store.contents import CRAWL_FILES, CrawlContents
-from crawler.store.gaps import Gap
+from crawler.store.gaps import Gap, Gaps
 from idmap import ConvertSettings
 from idmap.pages.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.pages.page_copy import COPIED_FILES
@@ -163,3 +163,8 @@ def needs_refresh(origin: dict[str, Any]) -> bool:
     """Whether a dump's scans are known to be wrong. Only a new download can mend them."""
     is_scanned = origin.get("source") == "wikitext" and "files" not in origin
     return is_scanned and Gap.OLDER_RULES in origin.get("gaps", {})
+
+
+def all_gaps(graph: Meta) -> Gaps:
+    """The gaps of the data that a graph comes from, and those that converting found."""
+    return {**graph.origin.get("gaps", {}), **graph.summary.get("gaps", {})}

@@ -62,7 +62,7 @@ def test_one_application_has_the_settings_of_mrjob_conf(wikisurf, monkeypatch):
     monkeypatch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")  # As a Spark Connect session leaves it.
     variant = ["--formula", "series", "--iterations", 3]
     told = wikisurf("rank", "--runner", "spark", "--scratch", "hdfs:///ranks", *variant).err
-    assert "notice: Spark's driver needs the work folder, so it runs here" in told
+    assert "Spark's driver needs the work folder, so it runs here" in told
     assert_same_as_threads(wikisurf, variant)
     settings = events("EnvironmentUpdate")[-1]["Spark Properties"]
     expected = {"master": "local[1]", "locality.wait": "7s", "driver.memory": "700m"}

@@ -40,7 +40,9 @@ def test_the_one_column_of_amounts_has_the_weights(content, expected, caplog, mo
     monkeypatch.setattr("crawler.wiki.page_lists.LINES_AT_ONCE", 2)
     converted("A B\nB A\n")
     assert shares(content) == expected
-    assert all(record.levelno < logging.WARNING for record in caplog.records)
+    warned = [record.message for record in caplog.records if record.levelno >= logging.WARNING]
+    unknown = "1 of the 3 pages in `around` are unknown to this ranking: line 4: 'Nope'"
+    assert warned == ([unknown] if "Nope" in content else [])
 
 
 @pytest.mark.parametrize(

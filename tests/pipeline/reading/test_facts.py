@@ -31,9 +31,9 @@ def test_a_failed_page_is_a_fact_until_a_command_that_names_the_crawl_gets_it(wi
     (notice,) = wikisurf(*command).notices
     assert notice.startswith("1 page could not be fetched")
     assert_stated_everywhere(wikisurf, "1 page could not be fetched")
-    assert wikisurf("convert").notices == wikisurf("rank").notices == [notice]
     status = json.loads(wikisurf("status", "--format", "json").out)
     assert status["stages"][2]["facts"] == [notice] and status["next"] == "wikisurf crawl"
+    assert wikisurf("convert").notices == wikisurf("rank").notices == [notice]
 
     server.interfere, requests = lambda seen: False, len(server.log)
     write("config.yaml", f"site: {server.site}")

@@ -36,7 +36,7 @@ $(VENV)-oldest/python:
 # Numba's cache does not know of bounds checks, so this compiles into a folder of its own.
 test-thorough: $(VENV)/.has-test
 	HYPOTHESIS_PROFILE=thorough NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(abspath $(VENV))/bounds-checked \
-		$(PYTEST) -m hypothesis tests/crawler tests/idmap $(ARGS)
+		$(PYTEST) -m hypothesis tests/wikisurf_core tests/crawler tests/idmap $(ARGS)
 
 test-integration: $(VENV)/.has-dev
 	$(IF_POSSIBLE_ON_LOOPBACK) $(PYTEST) -m 'integration and not installs' $(ARGS)

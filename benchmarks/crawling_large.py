@@ -19,8 +19,8 @@ from crawler.net.robots import Robots
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, categories, page
 from crawler.walk.lookups import LookUps, resolve_uncrawled
 from crawler.walk.seeds import read_seed_file, usable_slugs
-from crawler.wiki.builtin import builtin_wiki
-from crawler.wiki.page_props import PageProps
+from wikisurf_core.wiki.builtin import builtin_wiki
+from wikisurf_core.wiki.page_props import PageProps
 
 SITE = "http://127.0.0.1"
 PAGES, TITLES, LINKS_PER_PAGE = 500_000, 6_100_000, 100

@@ -9,10 +9,10 @@ import numpy as np
 from isal import isal_zlib
 from numba import njit
 
-from crawler.arrays.types import Bytes
-from crawler.system.background import in_parallel
 from idmap.graph.rank_input_text import print_number
 from rank.arrays import Floats
+from wikisurf_core.arrays.types import Bytes
+from wikisurf_core.system.background import in_parallel
 
 ARTICLES, REDIRECTS, PAGES, RED_TARGETS, PAGELINKS = 7.3e6, 11e6, 60e6, 20e6, 1.6e9
 ROWS_PER_INSERT, ROWS_PER_QUERY = 20_000, 2_000_000

@@ -55,8 +55,8 @@ def print_edge_list(pages: int, links: int) -> None:
     """Write it to standard output, in compiled code, so that a reader of the pipe seldom waits."""
     from numba import njit
 
-    from crawler.system.background import prefetched
     from idmap.graph.rank_input_text import print_number
+    from wikisurf_core.system.background import prefetched
 
     @njit(nogil=True)
     def lines(sources: Ids, targets: Ids) -> NDArray[np.uint8]:

@@ -1,4 +1,7 @@
-class CrawlError(Exception):
+from wikisurf_core.errors import WikisurfError
+
+
+class CrawlError(WikisurfError):
     """A crawl cannot go on. The message names the cause and the way out."""
 
 

@@ -2,16 +2,18 @@ import hashlib
 import math
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import InitVar, dataclass
 from numbers import Real
 from pathlib import Path
 from typing import Literal
 
 from crawler.errors import CrawlError
-from crawler.system.spelling import option, options
-from crawler.wiki.category_names import check_topics
-from crawler.wiki.hosts import (
+from wikisurf_core.errors import raising_as
+from wikisurf_core.stages import hold_as_tuples
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.wiki.category_names import check_topics
+from wikisurf_core.wiki.hosts import (
     credentials_in,
     origin_of,
     path_on_site,
@@ -34,9 +36,6 @@ PARSERS = ("lexbor", "soup")
 FETCH_RUNNERS = ("threads", "local", "hadoop")
 DEFAULT_PAGES = 1000
 ALL = "all"
-
-Progress = Callable[[str, int, int | None], None]
-"""Called with a task's name, the units done and the units in all, if known."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,7 @@ class CrawlSettings:
     It is no field, so `asdict` and `repr` never show it, while `replace` passes it on.
     """
 
+    @raising_as(CrawlError)
     def __post_init__(self, logins: Mapping[str, str] | None) -> None:
         given = self.site
         object.__setattr__(self, "site", site_address(given))
@@ -166,17 +166,6 @@ def seed_file_digest(settings: CrawlSettings) -> str | None:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and math.isfinite(value)
-
-
-def hold_as_tuples(settings: object, *names: str) -> None:
-    """Turn these fields of a frozen dataclass into tuples of strings.
-
-    A list is accepted too, and a lone `"Chess"` is one value, not five letters.
-    """
-    for name in names:
-        value = getattr(settings, name)
-        values = (value,) if isinstance(value, str | int) else value
-        object.__setattr__(settings, name, tuple(map(str, values)))
 
 
 _SHAPES = {

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.errors import CrawlError
-from crawler.settings import WHOLE_WIKI_SOURCES, CrawlSettings, Progress
+from crawler.settings import WHOLE_WIKI_SOURCES, CrawlSettings
 from crawler.store.summary import CrawlSummary
-from crawler.system.spelling import command, option, options
+from wikisurf_core.errors import raising_as
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import command, option, options
 
 
+@raising_as(CrawlError)
 def crawl(
     folder: Path | str,
     settings: CrawlSettings | None = None,
@@ -40,6 +43,7 @@ def crawl(
     return crawl_pages(folder, settings, refresh, mrjob_args, progress)
 
 
+@raising_as(CrawlError)
 def export_unfinished(
     folder: Path, settings: CrawlSettings, *, progress: Progress = lambda task, done, total: None
 ) -> CrawlSummary:

@@ -10,12 +10,12 @@ from typing import Any
 import duckdb
 import numpy as np
 
-from crawler.arrays.types import Bytes, Ids
-from crawler.settings import Progress
-from crawler.system.compiled import compiled
-from crawler.system.spelling import option
 from idmap.errors import ConvertError
 from idmap.line_files import create, read_chunks
+from wikisurf_core.arrays.types import Bytes, Ids
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.system.spelling import option
 
 ROWS_PER_FETCH = 100_000
 MEMORY_PER_THREAD = 250 * 10**6

@@ -1,4 +1,7 @@
-class ConvertError(Exception):
+from wikisurf_core.errors import WikisurfError
+
+
+class ConvertError(WikisurfError):
     """A graph cannot be made or read. The message names the cause and the way out."""
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from crawler.settings import Progress
-from crawler.text.decoding import DecodingError, Readable
-from crawler.text.input_file import InputFile
 from idmap.errors import ConvertError
+from wikisurf_core.files.decoding import DecodingError, Readable
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.stages import Progress
 
 
 def head_of(file: InputFile) -> bytes:

@@ -15,18 +15,6 @@ from typing import TYPE_CHECKING
 
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
-from crawler.system.spelling import command, file_name, option, options
-from crawler.text.decoding import STANDARD_INPUT
-from crawler.wiki.dump_names import (
-    CATEGORY_LINKS,
-    NAMESPACES_FILE,
-    PAGE_PROPS,
-    SIDE_TABLES,
-    parse_name,
-    parse_xml_name,
-    table_of,
-)
-from crawler.wiki.rules import WIKI_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import (
     DEGREES_FILE,
@@ -37,9 +25,21 @@ from idmap.pages.lookup import (
     TSV_FILE,
 )
 from idmap.settings import ConvertSettings
+from wikisurf_core.files.decoding import STANDARD_INPUT
+from wikisurf_core.system.spelling import command, file_name, option, options
+from wikisurf_core.wiki.dump_names import (
+    CATEGORY_LINKS,
+    NAMESPACES_FILE,
+    PAGE_PROPS,
+    SIDE_TABLES,
+    parse_name,
+    parse_xml_name,
+    table_of,
+)
+from wikisurf_core.wiki.rules import WIKI_FILE
 
 if TYPE_CHECKING:
-    from crawler.text.input_file import InputFile
+    from wikisurf_core.files.input_file import InputFile
 
 
 class InputKind(Enum):
@@ -94,7 +94,7 @@ class InputPlan:
     @cached_property
     def opened(self) -> list["InputFile"]:
         """`files`, ready to be read. Each keeps what `kind` has taken from the start of a pipe."""
-        from crawler.text.input_file import InputFile  # Its unpackers are slow to import.
+        from wikisurf_core.files.input_file import InputFile  # Its unpackers are slow to import.
 
         return list(map(InputFile, self.files))
 

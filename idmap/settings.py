@@ -2,15 +2,16 @@ import codecs
 import re
 from dataclasses import dataclass, field
 
-from crawler.errors import CrawlError
-from crawler.settings import LINKS_BY_SOURCE, hold_as_tuples, no_templates
-from crawler.store.gaps import Gaps
-from crawler.system.spelling import option
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
-from crawler.wiki.category_names import check_topics
-from crawler.wiki.hosts import site_address
+from crawler.settings import LINKS_BY_SOURCE, no_templates
 from idmap.errors import ConvertError
 from idmap.memory import usable_memory
+from wikisurf_core.errors import raising_as
+from wikisurf_core.gaps import Gaps
+from wikisurf_core.stages import hold_as_tuples
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA
+from wikisurf_core.wiki.category_names import check_topics
+from wikisurf_core.wiki.hosts import site_address
 
 INPUT_FORMATS = ("records", "edges", "adjacency", "rank-input", "weblab")
 SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -63,6 +64,7 @@ class ConvertSettings:
     by: str | None = None
     exclude_category: tuple[str, ...] = ()
 
+    @raising_as(ConvertError)
     def __post_init__(self) -> None:
         hold_as_tuples(self, "namespaces", "exclude", "where", "exclude_category")
         for name in ("exclude", "exclude_category"):
@@ -101,13 +103,11 @@ class ConvertSettings:
         try:
             "".encode(self.encoding or "utf-8")
             codecs.getincrementaldecoder(self.encoding or "utf-8")
-            object.__setattr__(self, "site", site_address(self.site))
         except (LookupError, ValueError) as error:
             raise ConvertError(
                 f"encoding must be one such as cp1251, not {self.encoding!r}"
             ) from error
-        except CrawlError as error:
-            raise ConvertError(str(error)) from error
+        object.__setattr__(self, "site", site_address(self.site))
 
     @property
     def names_columns(self) -> bool:

@@ -5,17 +5,19 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from crawler.settings import Progress
 from crawler.store.contents import CrawlContents
-from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE
-from crawler.system.atomic_write import unfinished_name
-from crawler.system.spelling import command, file_name, option
-from crawler.wiki.dump_names import CATEGORY_LINKS
-from crawler.wiki.rules import WIKI_FILE
+from crawler.store.file_names import CATEGORY_LINES_FILE
 from idmap.errors import ConvertError
 from idmap.inputs import InputKind, InputPlan, plan_input
 from idmap.pages.lookup import GRAPH_FILES, RANK_INPUT, SQLITE_FILE
 from idmap.settings import ONLY_FOR_LINK_FILES, ConvertSettings, ConvertSummary
+from wikisurf_core.errors import raising_as
+from wikisurf_core.files.atomic_write import unfinished_name
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import command, file_name, option
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
+from wikisurf_core.wiki.dump_names import CATEGORY_LINKS
+from wikisurf_core.wiki.rules import WIKI_FILE
 
 _SCRATCH_NAMES = (
     "names", "names.numbered", "renames", "raw-keys", "keys", "links", "links-[0-9]*",
@@ -48,6 +50,7 @@ def convert(
     return convert_planned(plan, Path(output), settings, progress)
 
 
+@raising_as(ConvertError)
 def convert_planned(
     plan: InputPlan, output: Path, settings: ConvertSettings, progress: Progress
 ) -> ConvertSummary:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Floats
-from crawler.system.spelling import file_name
-from crawler.wiki.page_lists import NumberedLines, PageList
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.tables.columns import holds_ids
 from idmap.formats.weights import check_points, looks_like_weight, parsed_weight
 from idmap.pages.listed_pages import Asking, found_lines
 from idmap.pages.lookup import NO_PAGE
+from wikisurf_core.arrays.types import DocIds, Floats
+from wikisurf_core.system.spelling import file_name
+from wikisurf_core.tables.page_lists import NumberedLines, PageList
 
 log = logging.getLogger(__name__)
 

@@ -1,12 +1,13 @@
 import click
 
-from crawler import CrawlError
+from crawler import CrawlError as CrawlError
 from idmap import ConvertError
 from rank import RankError
 from reports import ReportError
+from wikisurf_core.errors import WikisurfError
 
 
-class PipelineError(Exception):
+class PipelineError(WikisurfError):
     """The work folder does not allow this command. The message says why, and the way out."""
 
 

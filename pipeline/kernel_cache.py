@@ -6,7 +6,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from crawler.system.sharing import IS_WINDOWS, can_write_to
+from wikisurf_core.system.sharing import IS_WINDOWS, can_write_to
 
 PREFIX = "wikisurf-kernels-"
 

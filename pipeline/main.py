@@ -44,8 +44,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def run_command(arguments: Sequence[str] | None) -> int:
-    from crawler.system.spelling import on_the_command_line
     from pipeline.terminal import messages_on_stderr
+    from wikisurf_core.system.spelling import on_the_command_line
 
     flags: dict[str, Any] = {}
     with on_the_command_line(), messages_on_stderr():

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-PACKAGES = ("crawler", "idmap", "rank", "reports", "pipeline")
+PACKAGES = ("crawler", "idmap", "rank", "reports", "pipeline", "wikisurf_core")
 PREFIXES = {logging.WARNING: "notice: ", logging.ERROR: "error: "}
 SECONDS_BETWEEN_LINES = 5
 QUIET_SECONDS = 1

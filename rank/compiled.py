@@ -1,6 +1,6 @@
 """Compile a kernel with Numba, and save the result for later runs.
 
-`rank` ships to a cluster alone, so it cannot use the crawler's module of this name.
+`rank` ships to a cluster alone, so it cannot use `wikisurf_core`'s module of this name.
 """
 
 from collections.abc import Callable

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import starmap
 from pathlib import Path
@@ -11,9 +11,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.types import DocIds, Floats, Ints
-from crawler.system.spelling import command
-from idmap import ConvertError
 from idmap.pages.globs import titles_matching
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.page_copy import pages_of
@@ -25,6 +22,9 @@ from rank.stage import CONVERGENCE_FILE, SCORES_FILE
 from reports.errors import ReportError
 from reports.formats.escaping import is_web_address
 from reports.settings import USUAL_FIELDS, ReportSettings, Top
+from wikisurf_core.arrays.types import DocIds, Floats, Ints
+from wikisurf_core.errors import raising_as
+from wikisurf_core.system.spelling import command
 
 if TYPE_CHECKING:
     from idmap.pages.name_texts import NameTexts
@@ -260,17 +260,8 @@ def top_pages(
 ) -> Iterator[Row]:
     """The rows of a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
-    with as_report_errors(), RankedPages(ranking, pages) as opened:
+    with raising_as(ReportError), RankedPages(ranking, pages) as opened:
         yield from opened.rows(opened.select(settings.top, settings.match, None, settings.category))
-
-
-@contextmanager
-def as_report_errors() -> Iterator[None]:
-    """The ID map is read by the converter's code, but callers of this stage catch ReportError."""
-    try:
-        yield
-    except ConvertError as error:
-        raise ReportError(str(error)) from error
 
 
 def _mapped(path: Path) -> Any:

@@ -1,10 +1,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from crawler.settings import hold_as_tuples
-from crawler.wiki.category_names import check_topics
 from rank.settings import is_count
 from reports.errors import ReportError
+from wikisurf_core.stages import hold_as_tuples
+from wikisurf_core.wiki.category_names import check_topics
 
 GRAPH_FORMATS = ("edges", "graphml", "gexf")
 FORMATS = ("table", "csv", "tsv", "json", "md", "html", "parquet", *GRAPH_FORMATS)

@@ -3,14 +3,15 @@
 from pathlib import Path
 from typing import TextIO
 
-from crawler.arrays.types import DocIds
 from idmap.pages.lookup import RANK_INPUT
 from reports.errors import ReportError
 from reports.provenance import Provenance
-from reports.ranking import RankedPages, as_report_errors
+from reports.ranking import RankedPages
 from reports.settings import GRAPH_FORMATS, MOST_ROWS_IN_FILES, ReportSettings
 from reports.subgraph import RankInput
 from reports.writing import write_list
+from wikisurf_core.arrays.types import DocIds
+from wikisurf_core.errors import raising_as
 
 PAGE_FILE = "index.html"
 FOLDER_FILES = {"top.csv": "csv", "top.json": "json", "top.md": "md", PAGE_FILE: "html"}
@@ -25,7 +26,7 @@ def report(
 ) -> None:
     """Write a top list. `pages` is the graph folder, if the ranking has no `pages/`."""
     settings = settings or ReportSettings()
-    with as_report_errors(), RankedPages(ranking, pages) as opened:
+    with raising_as(ReportError), RankedPages(ranking, pages) as opened:
         links = _links_in(pages, opened) if settings.format in GRAPH_FORMATS else None
         write_report(opened, stream, settings, None, links=links)
 

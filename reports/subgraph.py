@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Floats, Ids
 from idmap.pages.lookup import PAGES_PER_PART
+from wikisurf_core.arrays.types import DocIds, Floats, Ids
 
 
 class Links(NamedTuple):

@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.commands import ROOT, write
 
-PACKAGES = ("crawler", "idmap", "rank", "reports")
+PACKAGES = ("crawler", "idmap", "rank", "reports", "wikisurf_core")
 FILES = [path for name in PACKAGES for path in (ROOT / name).rglob("*.py")]
 SOURCES = [path for path in FILES if "@compiled" in path.read_text()]
 
@@ -34,7 +34,7 @@ def test_a_kernel_uses_no_function_or_constant_of_another_file(path):
     assert used and not used & foreign
 
 
-@pytest.mark.parametrize("module", ["crawler.system.compiled", "rank.compiled"])
+@pytest.mark.parametrize("module", ["wikisurf_core.system.compiled", "rank.compiled"])
 def test_a_kernel_is_compiled_again_if_its_saved_code_is_incomplete(module):
     def was_loaded():
         environment = os.environ | {"NUMBA_CACHE_DIR": "saved"}

@@ -9,7 +9,7 @@ from collections import Counter
 
 from tests.support.commands import ROOT
 
-PACKAGES = ("crawler", "idmap", "pipeline", "rank", "reports", "wikisurf")
+PACKAGES = ("crawler", "idmap", "pipeline", "rank", "reports", "wikisurf", "wikisurf_core")
 POSSESSIVE_GROUP = re.compile(r"(?<!\\)\)(?:[*+?]|\{[\d,]+\})\+")
 # These read whole lines or pages, for which `(?>(…)*)` can take gigabytes. Each group is the inside
 # of quotes or brackets, and the fault cannot move it onto the closing one, so it changes no match.

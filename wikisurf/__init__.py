@@ -4,9 +4,8 @@ ranking = wikisurf.pagerank("links.tsv", damping=0.9)
 ranking["Chess"].position
 """
 
-from crawler import CrawlError
 from idmap import ConvertError
-from pipeline.errors import STAGE_ERRORS, PipelineError, SettingError
+from pipeline.errors import STAGE_ERRORS, CrawlError, PipelineError, SettingError
 from pipeline.version import version
 from rank import RankError
 from reports import ReportError

@@ -9,8 +9,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from crawler.system.sharing import IS_WINDOWS
-from crawler.system.spelling import Work, working_on
 from pipeline.config.options import (
     CLUSTER,
     ENGINE,
@@ -41,6 +39,8 @@ from pipeline.workdir.selection import saved_objects, shown_ranking, work_of
 from wikisurf.jump_weights import are_weights, refuse_doubtful_list, saved_as_jump
 from wikisurf.link_objects import ACCEPTED, as_paths, described, saved_as_input
 from wikisurf.ranking import Ranking, page_name
+from wikisurf_core.system.sharing import IS_WINDOWS
+from wikisurf_core.system.spelling import Work, working_on
 
 MAY_BE_EMPTY = {name for group in OF_RANKING for name in group.names}
 """For these, an empty list overrides the settings file. For others it counts as not given."""

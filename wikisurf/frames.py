@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crawler.arrays.types import DocIds
 from idmap.pages.lookup import NO_PAGE
 from reports.ranking import Listed, RankedPages
 from reports.settings import NUMBER_FIELDS
 from reports.subgraph import RankInput
+from wikisurf_core.arrays.types import DocIds
 
 if TYPE_CHECKING:
     import pandas

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from crawler.arrays.types import DocIds
-from crawler.wiki.page_props import item_number
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE
 from pipeline.reading.folderless_ranking import FolderlessRanking
@@ -25,6 +23,8 @@ from reports.ranking import Listed
 from reports.settings import FIELDS, SHOWN_FIELDS, WIDE_FIELDS, ReportSettings, Top, field_names
 from wikisurf.frames import frame_of, frame_of_asked, graph_of
 from wikisurf.saved_objects import is_of
+from wikisurf_core.arrays.types import DocIds
+from wikisurf_core.wiki.page_props import item_number
 
 if TYPE_CHECKING:
     import pandas

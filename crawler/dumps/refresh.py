@@ -14,12 +14,13 @@ from crawler.dumps.sql_source import download_dumps
 from crawler.dumps.wikitext_source import crawl_wikitext, look_for_optional_files
 from crawler.errors import CrawlError
 from crawler.net.client import client_for
-from crawler.settings import CrawlSettings, Progress
+from crawler.settings import CrawlSettings
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import DOWNLOADS_FILE, NEWER_RUN, SCAN, WHOLE_DOWNLOADS_FILE
 from crawler.store.summary import CrawlSummary
-from crawler.system.spelling import command, option
-from crawler.wiki.dump_names import (
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import command, option
+from wikisurf_core.wiki.dump_names import (
     TABLES,
     dumped_database,
     iso_date,
@@ -27,7 +28,7 @@ from crawler.wiki.dump_names import (
     parse_xml_name,
     table_of,
 )
-from crawler.wiki.rules import WIKI_FILE
+from wikisurf_core.wiki.rules import WIKI_FILE
 
 log = logging.getLogger(__name__)
 

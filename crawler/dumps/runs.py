@@ -14,8 +14,8 @@ import requests
 from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.client import Client, describe
-from crawler.system.spelling import option
-from crawler.wiki.dump_names import (
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.dump_names import (
     CATEGORY_LINKS,
     NAMESPACES_FILE,
     PAGE_PROPS,

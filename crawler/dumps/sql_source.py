@@ -15,13 +15,14 @@ from crawler.dumps.transfer import (
 from crawler.errors import CrawlError
 from crawler.net.client import client_for
 from crawler.net.discovery import discover
-from crawler.settings import CrawlSettings, Progress, start_anew
+from crawler.settings import CrawlSettings, start_anew
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PARTIAL
 from crawler.store.summary import CrawlSummary
-from crawler.system.spelling import option
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.dump_names import (
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from wikisurf_core.wiki.dump_names import (
     CATEGORY_LINKS,
     SIDE_TABLES,
     dumped_database,
@@ -29,7 +30,7 @@ from crawler.wiki.dump_names import (
     parse_name,
     table_of,
 )
-from crawler.wiki.rules import Wiki
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

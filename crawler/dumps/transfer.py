@@ -19,7 +19,7 @@ from crawler.net import retry
 from crawler.net.client import Client, describe
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import PARTIAL
-from crawler.system.spelling import option
+from wikisurf_core.system.spelling import option
 
 log = logging.getLogger(__name__)
 

@@ -23,15 +23,10 @@ from crawler.dumps.transfer import (
 )
 from crawler.errors import CrawlError
 from crawler.net.client import Client, client_for
-from crawler.settings import CrawlSettings, Progress, start_anew
+from crawler.settings import CrawlSettings, start_anew
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import PAGE_IDS_FILE, PARTIAL, RUN_FILE, SCAN
 from crawler.store.summary import CrawlSummary
-from crawler.system.atomic_write import replacing
-from crawler.system.spelling import command, option, options
-from crawler.text.input_file import InputFile
-from crawler.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
-from crawler.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo
 from crawler.wikitext.batches import Rules
 from crawler.wikitext.dump_gaps import gaps_of, is_of_older_rules
 from crawler.wikitext.join import JoinedDump
@@ -39,6 +34,13 @@ from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import Scan, rules_of_whole_scan, scan_file
 from crawler.wikitext.to_records import with_page_ids, write_dump_records
 from crawler.wikitext.variants import respell_for
+from wikisurf_core.errors import WikisurfError
+from wikisurf_core.files.atomic_write import replacing
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import command, option, options
+from wikisurf_core.wiki.dump_names import database_of, dumped_database, iso_date, parse_xml_name
+from wikisurf_core.wiki.dumped_siteinfo import DumpedSiteinfo, read_siteinfo
 
 log = logging.getLogger(__name__)
 
@@ -155,7 +157,7 @@ def _siteinfo(client: Client, run: DumpRun, folder: Path) -> DumpedSiteinfo | No
     path = fetch_siteinfo(client, run, folder)
     try:
         return read_siteinfo(path) if path else None
-    except CrawlError:  # It has the published checksum, so another download would not help.
+    except WikisurfError:  # It has the published checksum, so another download would not help.
         log.info(f"{path} does not list namespaces, so the wiki's own aliases are not known")
         return None
 

@@ -17,8 +17,8 @@ from crawler.errors import CrawlError, FetchError
 from crawler.net import retry
 from crawler.net.limits import BACKOFF, Limits, Throttle, limits_for
 from crawler.settings import CrawlSettings, logins_of
-from crawler.system.spelling import option, options
-from crawler.wiki.hosts import is_internal, is_loopback, origin_of
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.wiki.hosts import is_internal, is_loopback, origin_of
 
 log = logging.getLogger(__name__)
 

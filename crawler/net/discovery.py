@@ -13,10 +13,10 @@ from crawler.net.api import Api
 from crawler.net.client import Client, Reply, redirect_target
 from crawler.net.robots import Robots, fetch_robots
 from crawler.net.wiki_page import WikiPage
-from crawler.system.spelling import option, options, whole_command
-from crawler.wiki.hosts import is_wikimedia, origin_of, plain_host
-from crawler.wiki.rules import Wiki
-from crawler.wiki.siteinfo import MALFORMED, wiki_of_siteinfo
+from wikisurf_core.system.spelling import option, options, whole_command
+from wikisurf_core.wiki.hosts import is_wikimedia, origin_of, plain_host
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.siteinfo import MALFORMED, wiki_of_siteinfo
 
 log = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 from crawler.errors import CrawlError
 from crawler.settings import CrawlSettings
-from crawler.system.spelling import option
-from crawler.wiki.hosts import host_name, is_loopback, is_wikimedia
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.hosts import host_name, is_loopback, is_wikimedia
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from protego import Protego
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net.client import PRODUCT, Client
-from crawler.system.spelling import options
+from wikisurf_core.system.spelling import options
 
 log = logging.getLogger(__name__)
 

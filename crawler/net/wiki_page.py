@@ -14,11 +14,11 @@ from urllib.parse import unquote, urljoin, urlsplit
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.errors import CrawlError
-from crawler.system.spelling import option
-from crawler.wiki.builtin import builtin_wiki
-from crawler.wiki.languages import DOTTED_I
-from crawler.wiki.rules import SPECIAL, Wiki
-from crawler.wiki.siteinfo import MALFORMED, before_title
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.builtin import builtin_wiki
+from wikisurf_core.wiki.languages import DOTTED_I
+from wikisurf_core.wiki.rules import SPECIAL, Wiki
+from wikisurf_core.wiki.siteinfo import MALFORMED, before_title
 
 MAIN_PAGE_LINK = "a.mw-logo, a.mw-wiki-logo, #p-logo a, #n-mainpage-description a, #n-mainpage a"
 SPECIAL_PAGE_LINK = "#t-specialpages a, #n-recentchanges a, #n-randompage a"

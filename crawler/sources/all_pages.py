@@ -2,9 +2,9 @@
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net.api import Api, Json
-from crawler.settings import Progress
 from crawler.store.state import CrawlState
-from crawler.wiki.titles import to_slug
+from wikisurf_core.stages import Progress
+from wikisurf_core.wiki.titles import to_slug
 
 LISTING = "allpages "
 """The prefix of the notes in the crawl state that each hold a part of the list."""

@@ -17,8 +17,8 @@ from crawler.store.outcomes import (
     categories,
     page,
 )
-from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_PROPERTY, PageProps, page_props
-from crawler.wiki.titles import to_slug, to_title
+from wikisurf_core.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_PROPERTY, PageProps, page_props
+from wikisurf_core.wiki.titles import to_slug, to_title
 
 _ALL_CATEGORIES = {"clprop": "hidden", "cllimit": "max"}
 

@@ -10,10 +10,10 @@ from crawler.errors import CrawlError, FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api, Json
 from crawler.sources.api_source import exists, pages_in
 from crawler.store.state import CrawlState
-from crawler.system.spelling import option
-from crawler.wiki.category_names import CATEGORY, category_title
-from crawler.wiki.rules import FILE, Wiki
-from crawler.wiki.titles import to_slug
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.category_names import CATEGORY, category_title
+from wikisurf_core.wiki.rules import FILE, Wiki
+from wikisurf_core.wiki.titles import to_slug
 
 MEMBERS = "categorymembers "
 """The prefix of the notes in the crawl state that hold these replies."""

@@ -11,9 +11,9 @@ from crawler.sources.boxes import boxed_links
 from crawler.sources.html_categories import in_scripts, read_categories
 from crawler.sources.html_parsers import PARSERS, Element
 from crawler.store.outcomes import Boxes, Categories
-from crawler.wiki.page_props import PageProps, page_props
-from crawler.wiki.rules import Wiki
-from crawler.wiki.titles import is_plain_slug, to_slug, to_title
+from wikisurf_core.wiki.page_props import PageProps, page_props
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.titles import is_plain_slug, to_slug, to_title
 
 BODY = "#mw-content-text"
 LINK = "a[href]:not(.new, .external, .extiw)"

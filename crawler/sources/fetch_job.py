@@ -30,7 +30,7 @@ from crawler.store.outcomes import (
     Outcomes,
     outcome_from_json,
 )
-from crawler.wiki.rules import Wiki
+from wikisurf_core.wiki.rules import Wiki
 
 MOST_TASKS = 4
 

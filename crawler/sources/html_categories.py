@@ -9,8 +9,8 @@ from urllib.parse import parse_qs
 
 from crawler.sources.html_parsers import Element
 from crawler.store.outcomes import UNSHOWN, Categories, categories
-from crawler.wiki.rules import Wiki
-from crawler.wiki.titles import to_title
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.titles import to_title
 
 _HIDDEN = "mw-hidden-catlinks"
 _PARSOID = "link[rel~='mw:PageProp/Category']"

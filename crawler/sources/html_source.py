@@ -12,9 +12,9 @@ from crawler.settings import CrawlSettings
 from crawler.sources.extract import Extractor
 from crawler.sources.prose import not_prose
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes, as_of, page
-from crawler.wiki.hosts import host_name
-from crawler.wiki.rules import SPECIAL, Wiki
-from crawler.wiki.titles import to_title
+from wikisurf_core.wiki.hosts import host_name
+from wikisurf_core.wiki.rules import SPECIAL, Wiki
+from wikisurf_core.wiki.titles import to_title
 
 # MediaWiki answers 400 to a title that can never exist.
 NO_SUCH_PAGE = (400, 404, 410)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from crawler.errors import CrawlError
 from crawler.store.outcomes import FAILURES_IN_A_ROW, Outcome, OutcomeKind, Outcomes, Source
 from crawler.store.state import OUTDATED, CrawlState
-from crawler.system.spelling import option
+from wikisurf_core.system.spelling import option
 
 ASKED_AGAIN = (OutcomeKind.FAILED, OutcomeKind.BARRED)
 

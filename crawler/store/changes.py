@@ -5,8 +5,8 @@ from pathlib import Path
 from zlib import crc32
 
 from crawler.store.file_names import RECORDS_FILE, REDIRECTS_FILE
-from crawler.wiki.rules import Wiki
-from crawler.wiki.titles import to_title
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.titles import to_title
 
 EXAMPLES_SHOWN = 3
 

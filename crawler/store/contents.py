@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crawler.store.file_names import (
-    CATEGORIES_FILE,
     CATEGORY_LINES_FILE,
     DOWNLOADS_FILE,
     LINK_FILES,
@@ -24,8 +23,9 @@ from crawler.store.file_names import (
     STATE_FILE,
     WHOLE_DOWNLOADS_FILE,
 )
-from crawler.system.atomic_write import replacing, unfinished_name
-from crawler.wiki.rules import WIKI_FILE
+from wikisurf_core.files.atomic_write import replacing, unfinished_name
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
+from wikisurf_core.wiki.rules import WIKI_FILE
 
 CRAWL_FILES = (
     *PAGE_CRAWL_FILES,

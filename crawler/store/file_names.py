@@ -1,6 +1,6 @@
 """The names of the files in a crawl folder."""
 
-from crawler.wiki.rules import WIKI_FILE
+from wikisurf_core.wiki.rules import WIKI_FILE
 
 STATE_FILE = "state.sqlite"
 RECORDS_FILE = "records.txt"
@@ -14,8 +14,6 @@ PAGE_IDS_FILE = "page-ids.npy"
 """Holds the wiki's page id for each line of the records, to join a `page_props` dump to them."""
 CATEGORY_LINES_FILE = "categories.jsonl"
 """Holds what a crawl of single pages knows of categories. It is absent unless it has every page."""
-CATEGORIES_FILE = "categories.bin"
-"""Holds the categories of each line of a wikitext crawl's records. A graph has such a file too."""
 NUMBERED_FILE = "records-numbered.zip"
 """Holds the records of a wikitext crawl as numbers. It only saves time, and may be absent."""
 DOWNLOADS_FILE = "downloads.txt"

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
-from crawler.wiki.page_props import PageProps
-from crawler.wiki.titles import is_valid
+from wikisurf_core.wiki.page_props import PageProps
+from wikisurf_core.wiki.titles import is_valid
 
 FAILURES_IN_A_ROW = 20
 """So many failures in a row mean that the network is down or the crawler is blocked."""

@@ -25,10 +25,10 @@ from crawler.store.file_names import (
 from crawler.store.outcomes import Outcome, OutcomeKind, count_slugs
 from crawler.store.state import HAS_PAGE_PROPS, OUTDATED, CrawlState
 from crawler.store.summary import CrawlSummary
-from crawler.system.atomic_write import replacing
-from crawler.system.spelling import options
-from crawler.wiki.page_props import PageProps, page_props
-from crawler.wiki.rules import Wiki
+from wikisurf_core.files.atomic_write import replacing
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.page_props import PageProps, page_props
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

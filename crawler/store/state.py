@@ -27,7 +27,7 @@ from crawler.store.outcomes import (
     outcome_from_json,
     outcome_to_json,
 )
-from crawler.system.background import prefetched
+from wikisurf_core.system.background import prefetched
 
 TABLE = "state"
 COMMIT_SECONDS = 0.5

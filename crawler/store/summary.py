@@ -1,6 +1,6 @@
 from dataclasses import dataclass, field
 
-from crawler.store.gaps import Gaps
+from wikisurf_core.gaps import Gaps
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ import logging
 
 from crawler.errors import CrawlError
 from crawler.net.api import Api
-from crawler.settings import CrawlSettings, Progress
+from crawler.settings import CrawlSettings
 from crawler.sources.category_members import CategoryLister
 from crawler.store.state import CrawlState
-from crawler.system.spelling import option
-from crawler.wiki.category_names import Topic, typed_topic
-from crawler.wiki.rules import Wiki
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.category_names import Topic, typed_topic
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from crawler.errors import CrawlError
 from crawler.settings import start_anew
 from crawler.store.state import CrawlState
-from crawler.system.spelling import options
-from crawler.wiki.rules import Wiki
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.rules import Wiki
 
 
 def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:

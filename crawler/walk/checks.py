@@ -8,15 +8,15 @@ from crawler.errors import CrawlError
 from crawler.net.api import Api
 from crawler.settings import CrawlSettings
 from crawler.store.file_names import FAILED_FILE
-from crawler.store.gaps import Gap, Gaps
 from crawler.store.outcomes import OutcomeKind
 from crawler.store.state import CrawlState
-from crawler.system.spelling import option, options
 from crawler.walk.lookups import missing_titles
 from crawler.walk.loop import Walk
 from crawler.walk.seeds import EXAMPLES_SHOWN
-from crawler.wiki.rules import Wiki
-from crawler.wiki.titles import to_title
+from wikisurf_core.gaps import Gap, Gaps
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.titles import to_title
 
 log = logging.getLogger(__name__)
 

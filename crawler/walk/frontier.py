@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.lines import line_bounds, spans
-from crawler.arrays.name_table import NameTable, fingerprints
-from crawler.arrays.types import Ids
 from crawler.store.outcomes import count_slugs
 from crawler.walk import title_queue
 from crawler.walk.title_queue import DEPTH, IN_LINKS, TAKEN, UNREACHED
+from wikisurf_core.arrays.lines import line_bounds, spans
+from wikisurf_core.arrays.name_table import NameTable, fingerprints
+from wikisurf_core.arrays.types import Ids
 
 SLUGS_AT_ONCE = 10_000
 

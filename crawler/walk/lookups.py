@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeVar
 
 from crawler.errors import FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api
-from crawler.settings import Progress
 from crawler.sources.api_source import look_up
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.store.state import LOOKED_UP, ROWS_PER_QUERY, CrawlState
 from crawler.walk.frontier import Numbering
 from crawler.walk.loop import Walk
+from wikisurf_core.stages import Progress
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,11 @@ arrive. So the pages visited depend on the settings and the site, and on nothing
 import math
 from collections.abc import Callable, Sequence
 
-from crawler.settings import CrawlSettings, Progress
+from crawler.settings import CrawlSettings
 from crawler.store.cached_source import CachedSource
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.walk.frontier import Found, Frontier
+from wikisurf_core.stages import Progress
 
 BATCH = 50
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api
-from crawler.settings import CrawlSettings, Progress
+from crawler.settings import CrawlSettings
 from crawler.sources.api_source import current_categories
 from crawler.store.outcomes import (
     FAILURES_IN_A_ROW,
@@ -18,8 +18,9 @@ from crawler.store.outcomes import (
     Source,
 )
 from crawler.store.state import REFRESHING, SHOWS_NO_CATEGORIES, CrawlState
-from crawler.system.spelling import options
-from crawler.wiki.titles import to_title
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.titles import to_title
 
 log = logging.getLogger(__name__)
 

@@ -17,19 +17,17 @@ from crawler.net.api import Api
 from crawler.net.client import Client, Reply, client_for
 from crawler.net.discovery import discover
 from crawler.net.robots import Robots, fetch_robots
-from crawler.settings import ALL, DEFAULT_PAGES, CrawlSettings, Progress, start_anew
+from crawler.settings import ALL, DEFAULT_PAGES, CrawlSettings, start_anew
 from crawler.sources.api_source import ApiSource
 from crawler.sources.html_source import HtmlSource
 from crawler.store.cached_source import CachedSource, NoRequests
 from crawler.store.changes import describe_changes, snapshot
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import RECORDS_FILE
-from crawler.store.gaps import Gap, Gaps
 from crawler.store.outcomes import Source
 from crawler.store.record_files import Selection, restore_state, write_records
 from crawler.store.state import HAS_PAGE_PROPS, REFRESHING, CrawlState, open_state
 from crawler.store.summary import CrawlSummary
-from crawler.system.spelling import command, option, options
 from crawler.walk import reading_rules
 from crawler.walk.changed_settings import refuse_mixing, refuse_other_wiki
 from crawler.walk.checks import check_pages, check_seeds, check_typed_seeds, unknown_boxes
@@ -43,9 +41,12 @@ from crawler.walk.missing_categories import (
 )
 from crawler.walk.refresh import begin_refresh, forget_changed
 from crawler.walk.seeds import Seeds, chosen_seeds, typed_seeds
-from crawler.wiki.other_namespaces import other_namespaces
-from crawler.wiki.rules import Wiki
-from crawler.wiki.titles import to_title
+from wikisurf_core.gaps import Gap, Gaps
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import command, option, options
+from wikisurf_core.wiki.other_namespaces import other_namespaces
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.titles import to_title
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ from crawler.settings import CrawlSettings
 from crawler.sources.html_parsers import is_selector
 from crawler.sources.prose import RULES_VERSION
 from crawler.store.state import CrawlState
-from crawler.system.spelling import option, options
-from crawler.wiki.rules import Wiki
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.wiki.rules import Wiki
 
 
 def check_selectors(settings: CrawlSettings) -> None:

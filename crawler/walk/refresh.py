@@ -11,14 +11,14 @@ from itertools import islice
 
 from crawler.errors import CrawlError, FetchError
 from crawler.net.api import TITLES_PER_REQUEST, Api
-from crawler.settings import Progress
 from crawler.sources.all_pages import LISTING
 from crawler.sources.api_source import still_valid
 from crawler.sources.category_members import MEMBERS
 from crawler.store.cached_source import ASKED_AGAIN
 from crawler.store.outcomes import Outcome, OutcomeKind, Outcomes
 from crawler.store.state import BOXES, FETCHED, LOOKED_UP, NOTE, PAGE_ID, REFRESHING, CrawlState
-from crawler.system.spelling import command
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import command
 
 log = logging.getLogger(__name__)
 

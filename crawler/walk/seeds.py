@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 from crawler.errors import CrawlError
 from crawler.net.api import Api
-from crawler.settings import ALL, CrawlSettings, Progress, seed_file_digest
+from crawler.settings import ALL, CrawlSettings, seed_file_digest
 from crawler.sources.all_pages import all_pages
 from crawler.store.state import CrawlState
-from crawler.system.spelling import option, options
-from crawler.text.decoding import DecodingError
 from crawler.walk.category_seeds import Tree, category_seeds
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
-from crawler.wiki.hosts import plain_host
-from crawler.wiki.page_lists import page_lists
-from crawler.wiki.rules import Wiki
+from wikisurf_core.files.decoding import DecodingError
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.tables.page_lists import page_lists
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA
+from wikisurf_core.wiki.hosts import plain_host
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

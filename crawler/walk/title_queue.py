@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.types import Ids
-from crawler.system.compiled import compiled
+from wikisurf_core.arrays.types import Ids
+from wikisurf_core.system.compiled import compiled
 
 IN_LINKS, DEPTH, TAKEN = range(3)
 UNREACHED = 2**31 - 1

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.text import deflate
-from crawler.wiki.category_names import CATEGORY
-from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
-from crawler.wiki.rules import FILE, Wiki
-from crawler.wiki.slug_bytes import slug_lines
 from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import Found, Targets
 from crawler.wikitext.xml_dump import XmlPage
+from wikisurf_core.files import deflate
+from wikisurf_core.wiki.category_names import CATEGORY
+from wikisurf_core.wiki.dumped_siteinfo import DumpedSiteinfo
+from wikisurf_core.wiki.rules import FILE, Wiki
+from wikisurf_core.wiki.slug_bytes import slug_lines
 
 gzip = deflate.gzip()
 

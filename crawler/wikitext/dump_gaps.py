@@ -6,17 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from crawler.errors import CrawlError
-from crawler.store.gaps import Gap, Gaps
-from crawler.system.spelling import options
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA
-from crawler.wiki.dump_names import database_of
-from crawler.wiki.languages import has_dotted_i
-from crawler.wiki.other_namespaces import other_namespaces
-from crawler.wiki.rules import Wiki
 from crawler.wikitext.batches import ARTICLE
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import Scan, pages_by_namespace
 from crawler.wikitext.variants import converters
+from wikisurf_core.gaps import Gap, Gaps
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA
+from wikisurf_core.wiki.dump_names import database_of
+from wikisurf_core.wiki.languages import has_dotted_i
+from wikisurf_core.wiki.other_namespaces import other_namespaces
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

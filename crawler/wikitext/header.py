@@ -7,15 +7,16 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from crawler.errors import CrawlError
-from crawler.system.spelling import option
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.category_names import CATEGORY
-from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
-from crawler.wiki.hosts import host_name, is_wikimedia, site_address
-from crawler.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
-from crawler.wiki.rules import Wiki
 from crawler.wikitext.language_words import CATEGORY_ALIASES, words_in
 from crawler.wikitext.xml_dump import SiteHeader
+from wikisurf_core.errors import WikisurfError
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from wikisurf_core.wiki.category_names import CATEGORY
+from wikisurf_core.wiki.dumped_siteinfo import DumpedSiteinfo
+from wikisurf_core.wiki.hosts import host_name, is_wikimedia, site_address
+from wikisurf_core.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
+from wikisurf_core.wiki.rules import Wiki
 
 # On every Wikimedia wiki, these prefixes lead to a project's English edition, or to Commons or
 # Meta.
@@ -65,7 +66,7 @@ def _base(name: str, base: str | None, site: str) -> str:
         return site
     try:
         site_address(f"https://{urlsplit(base).netloc}")
-    except (CrawlError, ValueError):
+    except (WikisurfError, ValueError):
         if site == ENGLISH_WIKIPEDIA:  # That is the default, so nobody has named the wiki.
             raise CrawlError(
                 f"{name} gives its wiki's address as {base[:100]!r}, which has no host; "

@@ -7,20 +7,20 @@ from functools import partial
 
 import numpy as np
 
-from crawler.arrays.lines import line_bounds, spans
-from crawler.arrays.name_order import byte_order
-from crawler.arrays.name_table import NameTable
-from crawler.arrays.types import Bytes, Flags, Ids, Ints, Offsets
-from crawler.categories.memberships import Memberships
 from crawler.errors import CrawlError
-from crawler.settings import Progress
-from crawler.system.background import in_parallel, prefetched
-from crawler.wiki.dump_names import iso_date
-from crawler.wiki.titles import to_title
 from crawler.wikitext.batches import ARTICLE
 from crawler.wikitext.numbered_scans import NumberedScans, Versions
 from crawler.wikitext.scan import Scan
 from crawler.wikitext.targets import Respell
+from wikisurf_core.arrays.lines import line_bounds, spans
+from wikisurf_core.arrays.name_order import byte_order
+from wikisurf_core.arrays.name_table import NameTable
+from wikisurf_core.arrays.types import Bytes, Flags, Ids, Ints, Offsets
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.background import in_parallel, prefetched
+from wikisurf_core.wiki.dump_names import iso_date
+from wikisurf_core.wiki.titles import to_title
 
 log = logging.getLogger(__name__)
 

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Ids
-from crawler.settings import Progress
-from crawler.text.deflate import file_crc
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.scan import FACTS, facts_if_whole
+from wikisurf_core.arrays.types import Bytes, Ids
+from wikisurf_core.files.deflate import file_crc
+from wikisurf_core.stages import Progress
 
 SLUGS, OTHER_SLUGS, KINDS, TARGETS = "slugs", "other-slugs", "kinds", "targets"
 LOST_TEXTS = "lost-texts"

@@ -9,14 +9,14 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from crawler.arrays.lines import spans
-from crawler.arrays.name_table import NameTable, fingerprints
-from crawler.arrays.types import Bytes, Flags, Ids, Keys
-from crawler.settings import Progress
-from crawler.system.background import prefetched
 from crawler.wikitext.batches import ARTICLE, ScannedCategories
 from crawler.wikitext.scan import Scan
 from crawler.wikitext.typed_categories import TypedCategories
+from wikisurf_core.arrays.lines import spans
+from wikisurf_core.arrays.name_table import NameTable, fingerprints
+from wikisurf_core.arrays.types import Bytes, Flags, Ids, Keys
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.background import prefetched
 
 _FIELDS = (
     "titles",

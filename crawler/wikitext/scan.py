@@ -16,18 +16,18 @@ from pathlib import Path
 from typing import Any
 
 from crawler.errors import CrawlError
-from crawler.system.atomic_write import replacing
-from crawler.system.background import cores, in_parallel
-from crawler.system.spelling import options
-from crawler.text import deflate
-from crawler.text.decoding import DecodingError
-from crawler.text.input_file import DAMAGE, InputFile, OnRead
-from crawler.wiki.dumped_siteinfo import DumpedSiteinfo
-from crawler.wiki.languages import WITH_VARIANTS, language_of_host
-from crawler.wiki.rules import Wiki
 from crawler.wikitext.batches import IN_NAMESPACE, BatchScanner, Rules
 from crawler.wikitext.header import dumped_wiki
 from crawler.wikitext.xml_dump import XmlDump
+from wikisurf_core.files import deflate
+from wikisurf_core.files.atomic_write import replacing
+from wikisurf_core.files.decoding import DecodingError
+from wikisurf_core.files.input_file import DAMAGE, InputFile, OnRead
+from wikisurf_core.system.background import cores, in_parallel
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.dumped_siteinfo import DumpedSiteinfo
+from wikisurf_core.wiki.languages import WITH_VARIANTS, language_of_host
+from wikisurf_core.wiki.rules import Wiki
 
 gzip = deflate.gzip()
 # Real articles have 20 to 50 links in this much text. Fewer than one means another kind of text.

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Counts, Flags, Ints, Keys
-from crawler.system.compiled import compiled
 from crawler.wikitext import tags
+from wikisurf_core.arrays.types import Bytes, Counts, Flags, Ints, Keys
+from wikisurf_core.system.compiled import compiled
 
 Function = TypeVar("Function", bound=Callable[..., object])
 

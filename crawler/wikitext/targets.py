@@ -13,14 +13,14 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from crawler.arrays.lines import spans
-from crawler.arrays.types import Bytes, Flags, Ids
-from crawler.system.compiled import compiled
-from crawler.wiki.category_names import CATEGORY, normal_category
-from crawler.wiki.hosts import host_name
-from crawler.wiki.rules import FILE, Wiki
-from crawler.wiki.slug_bytes import SPELLED
-from crawler.wiki.titles import capitalise, tidy, to_slug
+from wikisurf_core.arrays.lines import spans
+from wikisurf_core.arrays.types import Bytes, Flags, Ids
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.wiki.category_names import CATEGORY, normal_category
+from wikisurf_core.wiki.hosts import host_name
+from wikisurf_core.wiki.rules import FILE, Wiki
+from wikisurf_core.wiki.slug_bytes import SPELLED
+from wikisurf_core.wiki.titles import capitalise, tidy, to_slug
 
 NO_LINK, NOT_ON_WIKI, OTHER_NAMESPACE = "", "<not_on_wiki>", "<other_namespace>"
 """What `slug` gives in place of a slug. The last two are counted under these names."""

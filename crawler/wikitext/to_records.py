@@ -12,13 +12,8 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from crawler.arrays.link_runs import by_page
-from crawler.arrays.rows import distinct
-from crawler.arrays.types import Bytes, Ids, Ints, Offsets
-from crawler.settings import Progress
 from crawler.store.contents import CrawlContents, note_own_files
 from crawler.store.file_names import (
-    CATEGORIES_FILE,
     FAILED_FILE,
     MISSING_FILE,
     NO_TEXT_FILE,
@@ -29,13 +24,18 @@ from crawler.store.file_names import (
     REDIRECTS_FILE,
 )
 from crawler.store.summary import CrawlSummary
-from crawler.system.atomic_write import replacing
-from crawler.system.background import cores, in_parallel
-from crawler.system.compiled import compiled
-from crawler.text.deflate import crc32
 from crawler.wikitext import numbered_records
 from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.join import LOW_HALF, RED, JoinedDump
+from wikisurf_core.arrays.link_runs import by_page
+from wikisurf_core.arrays.rows import distinct
+from wikisurf_core.arrays.types import Bytes, Ids, Ints, Offsets
+from wikisurf_core.files.atomic_write import replacing
+from wikisurf_core.files.deflate import crc32
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.background import cores, in_parallel
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
 
 LINES_AT_ONCE = 1 << 15
 # Syncing on the way keeps the disk at work. Otherwise the last sync may take minutes.

@@ -5,15 +5,15 @@ from typing import IO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.lines import spans
-from crawler.arrays.types import Flags, Ids
-from crawler.categories.memberships import Memberships
-from crawler.categories.numbering import NO_IDS, CategoryNumbering
-from crawler.categories.tree import NAMES_AT_ONCE
-from crawler.settings import Progress
-from crawler.wiki.slug_bytes import slug_lines, title_lines
 from crawler.wikitext.batches import CATEGORY_PAGE, ScannedCategories
 from crawler.wikitext.targets import Respell
+from wikisurf_core.arrays.lines import spans
+from wikisurf_core.arrays.types import Flags, Ids
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.categories.numbering import NO_IDS, CategoryNumbering
+from wikisurf_core.categories.tree import NAMES_AT_ONCE
+from wikisurf_core.stages import Progress
+from wikisurf_core.wiki.slug_bytes import slug_lines, title_lines
 
 
 class _CategoryPages(NamedTuple):

@@ -9,8 +9,8 @@ import re
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from crawler.wiki.titles import is_valid, tidy
 from crawler.wikitext.language_words import REDIRECT_WORDS, by_language, words_in
+from wikisurf_core.wiki.titles import is_valid, tidy
 
 _TYPED = re.compile(
     r"\s*+([#\uff03][^\s:\[]++)\s*+:?\s*+\[\[([^|\n]*?)(?:\|.*?)?\]\](\s*+[#*])?", re.ASCII

@@ -9,10 +9,10 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-from crawler.wiki.rules import Wiki
-from crawler.wiki.slug_bytes import slug_lines, title_lines
 from crawler.wikitext.scan import Scan
 from crawler.wikitext.targets import Respell
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.slug_bytes import slug_lines, title_lines
 
 Converter = Callable[[str], str]
 """Takes many titles, one a line."""

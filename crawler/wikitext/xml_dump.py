@@ -12,9 +12,9 @@ from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from crawler.errors import CrawlError
-from crawler.text.decoding import Readable
-from crawler.text.xml_root import BEFORE_ROOT_NAME
 from crawler.wikitext.typed_redirects import typed_redirect
+from wikisurf_core.files.decoding import Readable
+from wikisurf_core.files.xml_root import BEFORE_ROOT_NAME
 
 BYTES_PER_READ = 1 << 21
 # MediaWiki's own limit is 2 MiB.

@@ -7,9 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Flags, Ids, Ints
-from crawler.system.spelling import option
-from crawler.wiki.other_namespaces import other_namespaces
 from idmap.database import Database
 from idmap.dumps.category_links import read_category_links
 from idmap.dumps.dump_set import COLUMNS, DumpSet
@@ -21,6 +18,9 @@ from idmap.graph.naming import Naming
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion, Pages, numbered_pages
 from idmap.input_reading import Reading
+from wikisurf_core.arrays.types import Bytes, Flags, Ids, Ints
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.other_namespaces import other_namespaces
 
 # Tables are dumped at different times, so a few redirect pages always lack a row in the redirect
 # table. If more than this share do, the files must be of different dump runs.

@@ -2,10 +2,6 @@
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Flags, Ids, Ints
-from crawler.categories.memberships import Memberships
-from crawler.categories.numbering import NO_IDS, CategoryNumbering
-from crawler.wiki.category_names import CATEGORY
 from idmap.dumps.dump_set import COLUMNS, DumpSet
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.scanner import INTEGER, TEXT, text_lengths, unescaped_texts
@@ -14,6 +10,10 @@ from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion
 from idmap.input_reading import Reading
+from wikisurf_core.arrays.types import Bytes, Flags, Ids, Ints
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.categories.numbering import NO_IDS, CategoryNumbering
+from wikisurf_core.wiki.category_names import CATEGORY
 
 MOST_UNKNOWN_IDS = 0.5
 _COLUMNS = {"cl_from": INTEGER, "cl_to": TEXT, "cl_target_id": INTEGER}

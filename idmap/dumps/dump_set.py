@@ -4,10 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from crawler.system.spelling import option
-from crawler.wiki.builtin import builtin_wiki
-from crawler.wiki.dump_names import iso_date, parse_name, site_of
-from crawler.wiki.rules import Wiki
 from idmap.dumps.namespaces import with_all_namespaces
 from idmap.dumps.page_props import page_props_of_run
 from idmap.dumps.scanner import INTEGER, TEXT
@@ -17,6 +13,10 @@ from idmap.errors import ConvertError
 from idmap.graph.naming import saved_wiki
 from idmap.inputs import InputPlan
 from idmap.settings import ConvertSettings
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.builtin import builtin_wiki
+from wikisurf_core.wiki.dump_names import iso_date, parse_name, site_of
+from wikisurf_core.wiki.rules import Wiki
 
 # Runs are at least this many days apart, and a run dumps its tables within a few.
 DAYS_BETWEEN_RUNS = 10

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Counts, Ids
 from crawler.store.file_names import (
     LINK_FILES,
     NO_TEXT_FILE,
@@ -16,8 +15,6 @@ from crawler.store.file_names import (
     PAGE_IDS_FILE,
     RECORDS_FILE,
 )
-from crawler.system.background import prefetched
-from crawler.system.spelling import options
 from crawler.wikitext.batches import ARTICLE, REDIRECT
 from crawler.wikitext.numbered_records import NumberedRecords, stands_for
 from idmap.dumps.lost_texts import with_lost_texts
@@ -34,6 +31,9 @@ from idmap.numbering.carried_props import props_of_crawl
 from idmap.numbering.from_text import Props, convert_records
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.settings import ConvertSummary
+from wikisurf_core.arrays.types import Counts, Ids
+from wikisurf_core.system.background import prefetched
+from wikisurf_core.system.spelling import options
 
 log = logging.getLogger(__name__)
 

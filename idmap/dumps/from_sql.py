@@ -3,8 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from crawler.arrays.types import Counts
-from crawler.store.gaps import Gap
 from idmap.dumps.catalogue import Catalogue, PageReader
 from idmap.dumps.dump_set import DumpSet, open_dumps
 from idmap.dumps.links import LinkReader
@@ -19,6 +17,8 @@ from idmap.graph.writer import Conversion, write_graph
 from idmap.input_reading import Reading
 from idmap.inputs import InputPlan
 from idmap.settings import ConvertSummary
+from wikisurf_core.arrays.types import Counts
+from wikisurf_core.gaps import Gap
 
 # In real dumps well under 1% of ids dangle, and even on the smallest wikis, where most links are
 # red, several per cent reach an article.

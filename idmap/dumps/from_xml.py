@@ -5,12 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crawler.arrays.types import Counts
 from crawler.errors import CrawlError
-from crawler.store.gaps import Gap
-from crawler.system.spelling import option
-from crawler.wiki.dump_names import database_of, parse_xml_name
-from crawler.wiki.dumped_siteinfo import read_siteinfo
 from crawler.wikitext.batches import ARTICLE, REDIRECT, Rules
 from crawler.wikitext.dump_gaps import gaps_of
 from crawler.wikitext.join import JoinedDump, check_same_wiki
@@ -30,6 +25,11 @@ from idmap.input_reading import Reading
 from idmap.inputs import InputPlan, first_and_more
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.settings import ConvertSummary
+from wikisurf_core.arrays.types import Counts
+from wikisurf_core.gaps import Gap
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.dump_names import database_of, parse_xml_name
+from wikisurf_core.wiki.dumped_siteinfo import read_siteinfo
 
 log = logging.getLogger(__name__)
 
@@ -90,18 +90,15 @@ def _scan(plan: InputPlan, conversion: Conversion) -> list[Scan]:
     rules = Rules(settings.links or "prose", settings.namespaces, settings.site)
     reading = Reading([file.path for file in files], conversion.progress)
     log.info(f"reading {files[0].name} as MediaWiki XML, links {rules.links}")
-    try:
-        siteinfo = read_siteinfo(plan.namespaces) if plan.namespaces else None
-        for number, file in enumerate(files):
-            output = conversion.scratch / f"scan-{number}"
-            scans.append(scan_file(file, output, rules, reading.advance, siteinfo=siteinfo))
-            check_same_wiki(scans[0], files[0].name, scans[-1], file.name)
-            if siteinfo and not scans[-1].has_siteinfo:
-                problem = siteinfo.of_another_wiki(scans[-1].wiki)
-                if siteinfo.path in plan.given:
-                    raise ConvertError(f"{problem}; {WAY_OUT}")
-                log.info(f"{problem}, so it is not used")
-                siteinfo = None
-    except CrawlError as error:
-        raise ConvertError(str(error)) from error
+    siteinfo = read_siteinfo(plan.namespaces) if plan.namespaces else None
+    for number, file in enumerate(files):
+        output = conversion.scratch / f"scan-{number}"
+        scans.append(scan_file(file, output, rules, reading.advance, siteinfo=siteinfo))
+        check_same_wiki(scans[0], files[0].name, scans[-1], file.name)
+        if siteinfo and not scans[-1].has_siteinfo:
+            problem = siteinfo.of_another_wiki(scans[-1].wiki)
+            if siteinfo.path in plan.given:
+                raise ConvertError(f"{problem}; {WAY_OUT}")
+            log.info(f"{problem}, so it is not used")
+            siteinfo = None
     return scans

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Ids, Ints
 from idmap.errors import ConvertError
 from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import Conversion
+from wikisurf_core.arrays.types import Ids, Ints
 
 LARGEST_ID = 2**31 - 1
 STORED_AS_ZERO = int(Drop.UNKNOWN_ID)

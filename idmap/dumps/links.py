@@ -5,9 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Counts, Ids, Ints, Keys
-from crawler.system.background import prefetched
-from crawler.system.compiled import compiled
 from idmap.database import with_ids
 from idmap.dumps.catalogue import Catalogue
 from idmap.dumps.id_table import STORED_AS_ZERO, IdTable
@@ -19,6 +16,9 @@ from idmap.graph.writer import Conversion
 from idmap.input_reading import Reading
 from idmap.numbering.link_stream import NUMBERS_PER_READ, keys_of_pairs
 from idmap.numbering.spilling_table import SpillingTable
+from wikisurf_core.arrays.types import Counts, Ids, Ints, Keys
+from wikisurf_core.system.background import prefetched
+from wikisurf_core.system.compiled import compiled
 
 
 class LinkReader:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from crawler.arrays.types import Ids
 from idmap.graph.resolved_ids import Drop, compose, doc_ids
 from idmap.graph.writer import Pages
+from wikisurf_core.arrays.types import Ids
 
 
 def with_lost_texts(pages: Pages, lost: Ids, frontier: str) -> Pages:

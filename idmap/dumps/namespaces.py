@@ -6,15 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.errors import CrawlError
-from crawler.wiki.dumped_siteinfo import read_siteinfo
-from crawler.wiki.rules import Wiki
 from idmap.dumps.scanner import INTEGER
 from idmap.dumps.sql_file import SqlFile
-from idmap.errors import ConvertError
 from idmap.input_reading import Reading
 from idmap.inputs import namespaces_file_of
 from idmap.settings import ConvertSettings
+from wikisurf_core.wiki.dumped_siteinfo import read_siteinfo
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 
@@ -46,10 +44,7 @@ def with_all_namespaces(
 
 
 def _with_names_from(path: Path, wiki: Wiki) -> Wiki:
-    try:
-        return replace(wiki, **read_siteinfo(path).rules)
-    except CrawlError as error:
-        raise ConvertError(str(error)) from error
+    return replace(wiki, **read_siteinfo(path).rules)
 
 
 def _used_namespaces(pages: SqlFile) -> set[int]:

@@ -4,13 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Flags, Ids, Ints
 from crawler.store.contents import CrawlContents
 from crawler.store.file_names import PAGE_IDS_FILE, RECORDS_FILE, SCAN
-from crawler.system.compiled import compiled
-from crawler.system.spelling import command
-from crawler.wiki.dump_names import parse_xml_name
-from crawler.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 from idmap.dumps.id_table import IdTable
 from idmap.dumps.scanner import BLOB, INTEGER, TEXT, unescaped_texts
 from idmap.dumps.side_tables import table_of_run
@@ -21,6 +16,11 @@ from idmap.graph.resolved_ids import Drop
 from idmap.graph.writer import AddProps, Conversion
 from idmap.input_reading import Reading
 from idmap.inputs import InputPlan
+from wikisurf_core.arrays.types import Bytes, Flags, Ids, Ints
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.system.spelling import command
+from wikisurf_core.wiki.dump_names import parse_xml_name
+from wikisurf_core.wiki.page_props import DESCRIPTION_PROPERTY, ITEM_DIGITS, ITEM_PROPERTY
 
 COLUMNS = {"pp_page": INTEGER, "pp_propname": TEXT, "pp_value": BLOB}
 HIDDEN_PROPERTY = "hiddencat"

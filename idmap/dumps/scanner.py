@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Counts, Ints, Offsets
-from crawler.system.compiled import compiled
 from idmap.pages.texts import Texts
+from wikisurf_core.arrays.types import Bytes, Counts, Ints, Offsets
+from wikisurf_core.system.compiled import compiled
 
 SKIP, INTEGER, TEXT, BLOB = range(4)
 """How to read a column.

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.wiki.dump_names import DumpName, parse_name, parse_siteinfo_name
 from idmap.dumps.sql_file import SqlFile
 from idmap.errors import ConvertError
+from wikisurf_core.wiki.dump_names import DumpName, parse_name, parse_siteinfo_name
 
 log = logging.getLogger(__name__)
 

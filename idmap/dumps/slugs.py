@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Flags, Ids, Ints
-from crawler.system.compiled import compiled
-from crawler.wiki.slug_bytes import SPELLED
-from crawler.wiki.titles import to_slug
 from idmap.dumps.scanner import UNESCAPED, text_lengths
 from idmap.graph.naming import Naming
+from wikisurf_core.arrays.types import Bytes, Flags, Ids, Ints
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.wiki.slug_bytes import SPELLED
+from wikisurf_core.wiki.titles import to_slug
 
 _TAB, _NEWLINE, _BACKSLASH, _ZERO = b"\t\n\\0"
 _ID_DIGITS = 10

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Ints
-from crawler.system.background import prefetched
-from crawler.text.input_file import InputFile
 from idmap.dumps.scanner import END, MALFORMED, NULL, SKIP, scan_rows
 from idmap.errors import ConvertError
 from idmap.formats.wiki_exports import whole_backup
 from idmap.input_reading import Reading
+from wikisurf_core.arrays.types import Bytes, Ints
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.system.background import prefetched
 
 CHUNK_BYTES = 4 << 20
 LONGEST_ROW_BYTES = HEAD_BYTES = 1 << 20

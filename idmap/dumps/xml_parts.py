@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
-from crawler.text.input_file import InputFile
-from crawler.wiki.dump_names import XmlName, iso_date, parse_xml_name
 from crawler.wikitext.xml_dump import is_mediawiki_xml
 from idmap.errors import ConvertError
 from idmap.input_reading import head_of
 from idmap.inputs import InputKind, InputPlan
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.wiki.dump_names import XmlName, iso_date, parse_xml_name
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Ids
-from crawler.categories.memberships import Memberships
-from crawler.system.spelling import command
-from crawler.wiki.rules import EDITIONS_FILE
 from idmap.errors import ConvertError
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS, IdMap
 from idmap.pages.stored_categories import StoredCategories
+from wikisurf_core.arrays.types import Ids
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.system.spelling import command
+from wikisurf_core.wiki.rules import EDITIONS_FILE
 
 BYTES_PER_READ = 2 << 20
 # `4<TAB>[1.0,{7,9}]` has the numbers 4, 1 and 0 before its links.

@@ -15,10 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.rows import distinct
-from crawler.arrays.types import Counts, Flags, Ids, Keys
-from crawler.system.background import prefetched
-from crawler.wiki.rules import EDITIONS_FILE
 from idmap.editions.edition import Edition
 from idmap.errors import ConvertError
 from idmap.graph.exclusions import Exclusions
@@ -32,6 +28,10 @@ from idmap.line_files import create
 from idmap.numbering.link_stream import keys_of_pairs
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.settings import ConvertSummary
+from wikisurf_core.arrays.rows import distinct
+from wikisurf_core.arrays.types import Counts, Flags, Ids, Keys
+from wikisurf_core.system.background import prefetched
+from wikisurf_core.wiki.rules import EDITIONS_FILE
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.lines import spans
-from crawler.arrays.types import Bytes, Flags, Floats, Ids
 from idmap.errors import BadLineError
 from idmap.formats.weights import NO_WEIGHT, WeightedRow
+from wikisurf_core.arrays.lines import spans
+from wikisurf_core.arrays.types import Bytes, Flags, Floats, Ids
 
 LONGEST_NAME_BYTES = 1 << 16
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from crawler.arrays.name_table import fingerprints
-from crawler.arrays.types import Flags, Ints
 from idmap.formats.batches import NameBatch
+from wikisurf_core.arrays.name_table import fingerprints
+from wikisurf_core.arrays.types import Flags, Ints
 
 
 def directed(batch: NameBatch, is_turned: bool, is_undirected: bool) -> NameBatch:

@@ -9,10 +9,10 @@ import re
 from collections.abc import Callable, Sequence, Sized
 from itertools import combinations
 
-from crawler.system.spelling import option, options
 from idmap.errors import RefusalError
 from idmap.formats.fields import is_decimal, is_number, is_url
 from idmap.formats.link_file import WHAT_OPENS
+from wikisurf_core.system.spelling import option, options
 
 FieldRows = list[list[str]]
 

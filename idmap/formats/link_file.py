@@ -10,14 +10,14 @@ from itertools import chain, islice, starmap
 from pathlib import Path
 from typing import NoReturn, TextIO
 
-from crawler.system.spelling import options
-from crawler.text.decoding import Readable, utf8_chunks
-from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import LinkRow, NameBatch, checked_name, renamed
 from idmap.formats.hash_lines import HashLine
 from idmap.input_reading import Reading, head_of
 from idmap.settings import ConvertSettings
+from wikisurf_core.files.decoding import Readable, utf8_chunks
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.system.spelling import options
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,6 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.system.spelling import option, options
-from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError, RefusalError
 from idmap.formats.batches import BatchBuilder, NameBatch, in_batches, rows_in
 from idmap.formats.detection import detect
@@ -22,6 +20,8 @@ from idmap.formats.sample import Format, Reader, Sample
 from idmap.formats.weights import NO_WEIGHT
 from idmap.input_reading import Reading
 from idmap.settings import ConvertSettings
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.system.spelling import option, options
 
 log = logging.getLogger(__name__)
 

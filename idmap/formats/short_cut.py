@@ -5,10 +5,10 @@ It gives up on anything else, and the format's own reader then takes that chunk.
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Flags, Ids
-from crawler.system.compiled import compiled
 from idmap.formats.batches import LONGEST_NAME_BYTES, NameBatch
 from idmap.formats.weights import NO_WEIGHT
+from wikisurf_core.arrays.types import Bytes, Flags, Ids
+from wikisurf_core.system.compiled import compiled
 
 _TAB, _NEWLINE, _SPACE, _HASH, _PERCENT, _COMMA, _SEMICOLON = b"\t\n #%,;"
 _NO_BREAK_SPACE = 0xC2, 0xA0

@@ -5,11 +5,11 @@ They are told by their bytes: a SQL backup holds binary data, and Enterprise's J
 
 import re
 
-from crawler.system.spelling import command
-from crawler.wiki.dump_names import site_of
 from idmap.errors import RefusalError
 from idmap.formats.link_file import WHAT_OPENS
 from idmap.formats.sample import Sample
+from wikisurf_core.system.spelling import command
+from wikisurf_core.wiki.dump_names import site_of
 
 # Tables are dumped in the order of their names, and the first can be large.
 SQL_BYTES_SEARCHED = 64 << 20

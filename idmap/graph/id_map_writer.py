@@ -11,10 +11,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from crawler.arrays.types import Flags, Ids
 from idmap.errors import ConvertError
 from idmap.line_files import read_chunks
 from idmap.pages.lookup import ID_TO_URL, REDIRECT_TO_ID, SQLITE_FILE, TSV_FILE, URL_TO_ID
+from wikisurf_core.arrays.types import Flags, Ids
 
 # sqlitedict's own schema, filled a chunk at a time: its `update` sends each row through a queue,
 # which is some twenty times slower. Values are JSON.

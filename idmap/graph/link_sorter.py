@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.types import Bytes, Counts, Floats, Ids, Keys, Offsets
-from crawler.settings import Progress
-from crawler.system.background import in_parallel
-from crawler.system.compiled import compiled
 from idmap.errors import ConvertError
 from idmap.graph.rank_input_text import print_lines
 from idmap.graph.resolved_ids import Drop
+from wikisurf_core.arrays.types import Bytes, Counts, Floats, Ids, Keys, Offsets
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.background import in_parallel
+from wikisurf_core.system.compiled import compiled
 
 PART_BITS = 16
 # A link takes about 20 bytes while its piece is sorted and printed, and three pieces are held.

@@ -4,18 +4,17 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from crawler.arrays.types import Flags
-from crawler.categories.memberships import Memberships
-from crawler.errors import CrawlError
-from crawler.system.spelling import option
-from crawler.wiki.hosts import is_wikimedia, plain_host
-from crawler.wiki.rules import Wiki, looks_like_url, without_tracking
-from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
 from idmap.graph.exclusions import Exclusions
 from idmap.graph.resolved_ids import Drop
 from idmap.pages.topics import pages_of_topics
 from idmap.settings import ConvertSettings
+from wikisurf_core.arrays.types import Flags
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.system.spelling import option
+from wikisurf_core.wiki.hosts import is_wikimedia, plain_host
+from wikisurf_core.wiki.rules import Wiki, looks_like_url, without_tracking
+from wikisurf_core.wiki.titles import is_plain_slug, to_title
 
 _WIKI_URL = re.compile(r"(?:(?:((?i:https?)):)?//([^/?#\s@]+))?/wiki/[^?#]+(?:#.*)?")
 
@@ -59,10 +58,7 @@ class Naming:
         self.exclusions = Exclusions(settings.exclude, bool(wiki))
         self.has_exclusions = bool(settings.exclude)
         self.excluded_topics = settings.exclude_category
-        try:
-            self.namespaces = wiki.namespace_ids(settings.namespaces) if wiki else frozenset({0})
-        except CrawlError as error:
-            raise ConvertError(str(error)) from error
+        self.namespaces = wiki.namespace_ids(settings.namespaces) if wiki else frozenset({0})
 
     @property
     def keeps_everything(self) -> bool:

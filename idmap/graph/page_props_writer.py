@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Ids
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.shared_file import SharedFile
 from idmap.pages.stored_props import (
@@ -16,6 +15,7 @@ from idmap.pages.stored_props import (
     StoredProps,
 )
 from idmap.pages.texts import Texts, bounds_of
+from wikisurf_core.arrays.types import Ids
 
 PAGES_AT_ONCE = 1 << 20
 

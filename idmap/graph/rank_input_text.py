@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from crawler.arrays.lines import spans
-from crawler.arrays.types import Bytes, Floats, Ids, Keys
-from crawler.system.compiled import compiled
+from wikisurf_core.arrays.lines import spans
+from wikisurf_core.arrays.types import Bytes, Floats, Ids, Keys
+from wikisurf_core.system.compiled import compiled
 
 _ZERO, _COMMA = b"0,"
 _BEFORE_LINKS, _AFTER_LINKS = tuple(b"\t[1.0,{"), tuple(b"}]\n")

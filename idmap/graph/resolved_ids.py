@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from crawler.arrays.types import Counts, Flags, Ids
+from wikisurf_core.arrays.types import Counts, Flags, Ids
 
 # Each round doubles the length of chain that is resolved.
 REDIRECT_ROUNDS = 32

@@ -11,11 +11,6 @@ from typing import IO
 
 import numpy as np
 
-from crawler.arrays.types import Counts, Flags, Ids
-from crawler.categories.memberships import Memberships
-from crawler.settings import Progress
-from crawler.store.file_names import CATEGORIES_FILE
-from crawler.system.spelling import option, options
 from idmap.database import Database, open_database
 from idmap.errors import ConvertError
 from idmap.graph.id_map_writer import MapWriter
@@ -26,6 +21,11 @@ from idmap.graph.resolved_ids import Drop, by_reason, compose, doc_ids, follow_r
 from idmap.line_files import read_names
 from idmap.pages.lookup import DEGREES_FILE, RANK_INPUT, UNKNOWN_OUT_LINKS
 from idmap.settings import ConvertSettings, ConvertSummary
+from wikisurf_core.arrays.types import Counts, Flags, Ids
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
 
 SECONDS_BETWEEN_REPORTS = 0.2
 

@@ -7,16 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Ids
-from crawler.categories.memberships import Memberships
-from crawler.categories.numbering import NO_IDS, CategoryNumbering
 from crawler.store.category_lines import Line, each_line
-from crawler.store.file_names import CATEGORIES_FILE, CATEGORY_LINES_FILE, RECORDS_FILE
-from crawler.system.spelling import command
+from crawler.store.file_names import CATEGORY_LINES_FILE, RECORDS_FILE
 from idmap.errors import ConvertError
 from idmap.graph.writer import Conversion
 from idmap.inputs import InputKind, InputPlan
 from idmap.pages.stored_categories import StoredCategories
+from wikisurf_core.arrays.types import Ids
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.categories.numbering import NO_IDS, CategoryNumbering
+from wikisurf_core.system.spelling import command
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
 
 log = logging.getLogger(__name__)
 

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Ids
-from crawler.settings import Progress
 from crawler.store.file_names import PAGE_PROPS_FILE
-from crawler.wiki.page_props import PageProps, item_number
 from idmap.errors import ConvertError
 from idmap.graph.page_props_writer import PagePropsWriter
 from idmap.graph.writer import AddProps
 from idmap.numbering.carried_categories import write_again
 from idmap.pages.lookup import IdMap
 from idmap.pages.texts import Texts
+from wikisurf_core.arrays.types import Ids
+from wikisurf_core.stages import Progress
+from wikisurf_core.wiki.page_props import PageProps, item_number
 
 LINES_AT_ONCE = 100_000
 

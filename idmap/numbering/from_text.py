@@ -11,13 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.lines import spans
-from crawler.arrays.types import Counts, Flags, Ids
-from crawler.settings import Progress
-from crawler.store.gaps import Gap
-from crawler.system.spelling import options
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.rules import EDITIONS_FILE, Wiki
 from idmap.database import Database, id_lines, with_ids
 from idmap.errors import ConvertError
 from idmap.graph.link_sorter import LinkSorter
@@ -33,6 +26,13 @@ from idmap.numbering.quick_keys import QuickKeys
 from idmap.numbering.raw_names import RawNames, read_raw_names
 from idmap.pages.lookup import RANK_INPUT
 from idmap.settings import ConvertSummary
+from wikisurf_core.arrays.lines import spans
+from wikisurf_core.arrays.types import Counts, Flags, Ids
+from wikisurf_core.gaps import Gap
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from wikisurf_core.wiki.rules import EDITIONS_FILE, Wiki
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Counts, Flags, Floats, Ids, Keys
-from crawler.settings import Progress
-from crawler.system.compiled import compiled
 from idmap.graph.resolved_ids import Drop
+from wikisurf_core.arrays.types import Counts, Flags, Floats, Ids, Keys
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.compiled import compiled
 
 NUMBERS_PER_READ = 1 << 21
 

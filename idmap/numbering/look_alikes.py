@@ -4,10 +4,10 @@ import re
 import unicodedata
 from pathlib import Path
 
-from crawler.settings import Progress
-from crawler.system.spelling import options
 from idmap.errors import ConvertError
 from idmap.line_files import read_chunks, read_names
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import options
 
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")

@@ -8,16 +8,16 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
-from crawler.settings import Progress
-from crawler.system.spelling import file_name
-from crawler.text.decoding import utf8_chunks
-from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import checked_name
 from idmap.formats.fields import PADDING, split_fields
 from idmap.formats.link_file import Line, is_ignored, lines_of
 from idmap.input_reading import Reading
 from idmap.line_files import read_names
+from wikisurf_core.files.decoding import utf8_chunks
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import file_name
 
 log = logging.getLogger(__name__)
 

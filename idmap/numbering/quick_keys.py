@@ -6,12 +6,12 @@ import unicodedata
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Ids, Ints
-from crawler.system.compiled import compiled
-from crawler.wiki.rules import Wiki
-from crawler.wiki.slug_bytes import slug_lines
-from crawler.wiki.titles import LONGEST_TITLE_BYTES
 from idmap.graph.naming import Naming
+from wikisurf_core.arrays.types import Bytes, Ids, Ints
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.wiki.rules import Wiki
+from wikisurf_core.wiki.slug_bytes import slug_lines
+from wikisurf_core.wiki.titles import LONGEST_TITLE_BYTES
 
 # What these mean depends on their neighbours: a namespace, an entity, an escape, a query, a path,
 # a signature.

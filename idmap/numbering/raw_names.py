@@ -9,11 +9,7 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.arrays.types import Flags, Ids, Ints
-from crawler.categories.numbering import NO_IDS
-from crawler.settings import Progress
 from crawler.store.file_names import (
-    CATEGORIES_FILE,
     CATEGORY_LINES_FILE,
     MISSING_FILE,
     NO_TEXT_FILE,
@@ -21,8 +17,6 @@ from crawler.store.file_names import (
     PAGE_PROPS_FILE,
     REDIRECTS_FILE,
 )
-from crawler.system.background import prefetched
-from crawler.text.input_file import InputFile
 from idmap.errors import BadLineError, ConvertError
 from idmap.formats.batches import NameBatch, in_batches
 from idmap.formats.lines.records import read_record
@@ -40,6 +34,12 @@ from idmap.numbering.page_names import copy_id_map, copy_names
 from idmap.numbering.spilling_table import SpillingTable
 from idmap.pages.lookup import DEGREES_FILE, UNKNOWN_OUT_LINKS, IdMap, redirects_of
 from idmap.pages.stored_props import PROPS_FILES
+from wikisurf_core.arrays.types import Flags, Ids, Ints
+from wikisurf_core.categories.numbering import NO_IDS
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.background import prefetched
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
 
 log = logging.getLogger(__name__)
 

@@ -13,10 +13,10 @@ from typing import Self
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Ids, Keys
-from crawler.system.compiled import compiled
 from idmap.errors import ConvertError
 from idmap.line_files import read_names
+from wikisurf_core.arrays.types import Bytes, Ids, Keys
+from wikisurf_core.system.compiled import compiled
 
 MOST_NAMES = 2**31 - 1
 FIRST_SLOTS, MOST_SLOTS = 1 << 16, 1 << 32

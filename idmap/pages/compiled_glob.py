@@ -8,12 +8,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.types import Bytes, Flags, Ints, Offsets
-from crawler.system.compiled import compiled
 from idmap.pages.globs import respelled
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
 from idmap.pages.texts import Texts
+from wikisurf_core.arrays.types import Bytes, Flags, Ints, Offsets
+from wikisurf_core.system.compiled import compiled
 
 _STAR, _ANY, _FIRST_SET = -1, -2, -3
 """Each part of a parsed glob is a code point or one of these. Set n has the code _FIRST_SET - n."""

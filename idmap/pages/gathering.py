@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Ints, Offsets
-from crawler.system.compiled import compiled
 from idmap.pages.texts import Texts, bounds_of
+from wikisurf_core.arrays.types import Bytes, Ints, Offsets
+from wikisurf_core.system.compiled import compiled
 
 BYTES_PER_READ = 1 << 20
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from crawler.arrays.types import Flags
 from idmap.pages.lookup import IdMap
+from wikisurf_core.arrays.types import Flags
 
 
 def respelled(glob: str, on_wiki: bool) -> str:

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Ints
-from crawler.settings import Progress
-from crawler.system.spelling import file_name
-from crawler.text.decoding import DecodingError
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.page_lists import ITEM, TITLE, URL, NumberedLines, PageList, page_lists
-from crawler.wiki.page_props import ITEM_URL, item_number
 from idmap.errors import ConvertError
 from idmap.pages.lookup import NO_PAGE, IdMap
+from wikisurf_core.arrays.types import DocIds, Ints
+from wikisurf_core.files.decoding import DecodingError
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.spelling import file_name
+from wikisurf_core.tables.page_lists import ITEM, TITLE, URL, NumberedLines, PageList, page_lists
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from wikisurf_core.wiki.page_props import ITEM_URL, item_number
 
 log = logging.getLogger(__name__)
 

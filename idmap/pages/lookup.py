@@ -13,20 +13,20 @@ from typing import Any, Self
 
 import numpy as np
 
-from crawler.arrays.types import DocIds
-from crawler.store.file_names import CATEGORIES_FILE
-from crawler.system.spelling import command
-from crawler.wiki.languages import has_dotted_i
-from crawler.wiki.page_props import item_number
-from crawler.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
-from crawler.wiki.slug_bytes import slug_lines
-from crawler.wiki.titles import is_plain_slug, to_title
 from idmap.errors import ConvertError
 from idmap.pages.near_names import as_text
 from idmap.pages.shared_database import shared_database
 from idmap.pages.shared_file import SharedFile
 from idmap.pages.stored_categories import StoredCategories
 from idmap.pages.stored_props import PROPS_FILES, StoredProps
+from wikisurf_core.arrays.types import DocIds
+from wikisurf_core.system.spelling import command
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
+from wikisurf_core.wiki.languages import has_dotted_i
+from wikisurf_core.wiki.page_props import item_number
+from wikisurf_core.wiki.rules import EDITIONS_FILE, WIKI_FILE, Wiki, load_wikis
+from wikisurf_core.wiki.slug_bytes import slug_lines
+from wikisurf_core.wiki.titles import is_plain_slug, to_title
 
 TSV_FILE, SQLITE_FILE, DEGREES_FILE = "idmap.tsv", "idmap.sqlite", "degrees.npy"
 RANK_INPUT, PAGES_PER_PART = "rank-input", 1 << 16

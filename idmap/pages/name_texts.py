@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from crawler.arrays.lines import line_bounds
-from crawler.arrays.types import Bytes, Counts, DocIds, Ints, Offsets
-from crawler.system.compiled import compiled
-from crawler.system.spelling import command
 from idmap.errors import ConvertError
 from idmap.pages.gathering import gather_from_file
 from idmap.pages.lookup import IdMap, redirects_in_batches
 from idmap.pages.texts import Texts
+from wikisurf_core.arrays.lines import line_bounds
+from wikisurf_core.arrays.types import Bytes, Counts, DocIds, Ints, Offsets
+from wikisurf_core.system.compiled import compiled
+from wikisurf_core.system.spelling import command
 
 PAGES_AT_ONCE = 1 << 17
 

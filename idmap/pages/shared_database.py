@@ -9,8 +9,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from crawler.system.sharing import IS_WINDOWS
 from idmap.pages.shared_file import SharedFile
+from wikisurf_core.system.sharing import IS_WINDOWS
 
 
 def sqlite_address(path: Path) -> str:

@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.types import Bytes
-from crawler.system.sharing import open_shared
+from wikisurf_core.arrays.types import Bytes
+from wikisurf_core.system.sharing import open_shared
 
 BYTES_PER_READ = 1 << 20
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crawler.arrays.types import DocIds
 from idmap.pages.lookup import IdMap
+from wikisurf_core.arrays.types import DocIds
 
 
 def shared_pages(first: IdMap, second: IdMap) -> tuple[DocIds, DocIds]:

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from crawler.arrays.array_file import mapped_bytes
-from crawler.arrays.types import Bytes
-from crawler.categories.memberships import SavedCategories
-from crawler.store.file_names import CATEGORIES_FILE
-from crawler.system.sharing import open_shared
-from crawler.system.spelling import command, options
 from idmap.errors import ConvertError
+from wikisurf_core.arrays.array_file import mapped_bytes
+from wikisurf_core.arrays.types import Bytes
+from wikisurf_core.categories.memberships import SavedCategories
+from wikisurf_core.system.sharing import open_shared
+from wikisurf_core.system.spelling import command, options
+from wikisurf_core.wiki.category_names import CATEGORIES_FILE
 
 
 class StoredCategories:

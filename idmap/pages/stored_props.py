@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Counts, DocIds, Ids, Ints
-from crawler.system.spelling import command
 from idmap.errors import ConvertError
 from idmap.pages.shared_file import SharedFile, mapped_array
 from idmap.pages.texts import Texts
+from wikisurf_core.arrays.types import Counts, DocIds, Ids, Ints
+from wikisurf_core.system.spelling import command
 
 ITEMS_FILE = "wikidata.npy"
 DESCRIPTIONS_FILE, DESCRIPTION_BOUNDS_FILE = "descriptions.bin", "description-bounds.npy"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Counts, Ints, Offsets
+from wikisurf_core.arrays.types import Bytes, Counts, Ints, Offsets
 
 
 class Texts(NamedTuple):

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from crawler.arrays.types import Flags
-from crawler.categories.memberships import Memberships
-from crawler.categories.tree import CategoryTree
-from crawler.system.spelling import command
-from crawler.wiki.category_names import category_title, depth_text, typed_topic
-from crawler.wiki.rules import Wiki
 from idmap.errors import ConvertError
 from idmap.pages.lookup import IdMap
 from idmap.pages.near_names import as_text, folded, nearest
+from wikisurf_core.arrays.types import Flags
+from wikisurf_core.categories.memberships import Memberships
+from wikisurf_core.categories.tree import CategoryTree
+from wikisurf_core.system.spelling import command
+from wikisurf_core.wiki.category_names import category_title, depth_text, typed_topic
+from wikisurf_core.wiki.rules import Wiki
 
 log = logging.getLogger(__name__)
 

@@ -11,12 +11,12 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from crawler.system.spelling import working_on
 from pipeline.cli.completion import complete_option
 from pipeline.config.options import ENGINE, FOLDER, Group, Option
 from pipeline.config.request import Request, read_request
 from pipeline.workdir.selection import work_of
 from rank.stage import is_under_launcher, taking_part_in_mpi
+from wikisurf_core.system.spelling import working_on
 
 USUAL_FOR_RUN = (
     "demo", "contact", "site", "source", "seed", "max_pages", "refresh", "input", "dir", "name",

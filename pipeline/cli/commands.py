@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import click
 
-from crawler.system.spelling import shell_command, working_on
 from pipeline.cli.command_builder import command, share_with_main
 from pipeline.cli.completion import complete_rankings
 from pipeline.config import options as groups
@@ -19,6 +18,7 @@ from pipeline.steps.output_file import result_stream
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import shown_ranking, work_of
 from reports.stage import PAGE_FILE
+from wikisurf_core.system.spelling import shell_command, working_on
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,6 @@ import logging
 import threading
 from typing import Any
 
-from crawler.system.heap import share_one_heap
 from pipeline.config.options import USUAL_PORT
 from pipeline.config.request import Request
 from pipeline.errors import STAGE_ERRORS, PipelineError
@@ -14,6 +13,7 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.selection import shown_ranking
 from pipeline.workdir.staleness import is_of_current_graph
 from reports.explorer import server
+from wikisurf_core.system.heap import share_one_heap
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
-from crawler.system.spelling import shell_command
 from pipeline.config.options import DEFAULT_NAME
 from pipeline.config.request import Request, Values
 from pipeline.reading.facts import facts_of_data
@@ -21,6 +20,7 @@ from pipeline.workdir.selection import input_paths
 from pipeline.workdir.stage_folders import StageFolder, can_be_completed, needs_refresh
 from reports.formats.aligned_text import counted, write_table
 from reports.formats.escaping import printable, to_json
+from wikisurf_core.system.spelling import shell_command
 
 FRESH, STALE, ABSENT, UNFINISHED, RUNNING = "up to date", "stale", "absent", "unfinished", "running"
 COUNTS = ("pages", "links", "failed", "iterations")

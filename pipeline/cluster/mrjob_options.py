@@ -10,14 +10,17 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from crawler.system.spelling import option
 from pipeline.cluster.job_failures import explained_failures
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError
 from rank.runners.job_files import with_our_packages, zipped
 from rank.settings import CLUSTER_RUNNERS, REDUCERS
+from wikisurf_core.system.spelling import option
 
 MRJOB_RUNNERS = ("inline", "local", *CLUSTER_RUNNERS)
+
+SHIPPED = {"rank": ["rank"], "crawler": ["crawler", "wikisurf_core"]}
+"""For the package of a job: all the packages that its tasks import."""
 
 JobFolder = Callable[[bool], AbstractContextManager[Path]]
 """Makes a temporary folder. Its argument says whether Hadoop must be able to parse the path."""
@@ -45,7 +48,7 @@ def mrjob_args(
             args = [f"--num-cores={workers}", f"--cmdenv=PYTHONPATH={path}", "--no-bootstrap-mrjob"]
         else:
             args = _cluster_args(runner, workers, cluster)
-            args += [f"--py-files={zipped(package, folder)}"] if runner == "hadoop" else []
+            args += [f"--py-files={zipped(SHIPPED[package], folder)}"] if runner == "hadoop" else []
         yield [*args, f"--local-tmp-dir={folder}"]
 
 

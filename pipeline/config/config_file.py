@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from crawler.system.spelling import option
-from crawler.text.decoding import DecodingError, read_text
 from pipeline.config.options import NAMES, no_such_setting
 from pipeline.errors import SettingError
+from wikisurf_core.files.decoding import DecodingError, read_text
+from wikisurf_core.system.spelling import option
 
 CONFIG_FILE = Path("config.yaml")
 

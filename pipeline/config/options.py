@@ -13,13 +13,13 @@ import click
 
 from crawler import CrawlSettings
 from crawler.settings import FETCH_RUNNERS, LINK_SCOPES, ORDERS, PARSERS, SOURCES
-from crawler.system.spelling import flag
 from idmap import ConvertSettings
 from idmap.settings import INPUT_FORMATS, JOIN_KEYS, KEEP_OR_DROP, SEPARATORS
 from rank import RankSettings
 from rank.settings import FORMULAS, JOBS, RUNNERS
 from reports import ReportSettings
 from reports.settings import FIELDS, FORMATS
+from wikisurf_core.system.spelling import flag
 
 _DEVICES = "con|nul|aux|prn|(com|lpt)[0-9¹²³]"
 

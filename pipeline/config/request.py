@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from crawler.system import spelling
-from crawler.wiki.category_names import check_topics
 from pipeline.config.config_file import CONFIG_FILE, read_config
 from pipeline.config.options import AUTO, NAMES, Group, Option, no_such_setting
 from pipeline.errors import STAGE_ERRORS, PipelineError, SettingError
+from wikisurf_core.system import spelling
+from wikisurf_core.wiki.category_names import check_topics
 
 VARIABLE_PREFIX = "WIKISURF_"
 # Separates the values in one variable. No title can hold this character.

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from crawler import CrawlSettings
 from crawler.settings import ALL
-from crawler.system.sharing import IS_WINDOWS
-from crawler.system.shell import quoted
-from crawler.system.spelling import option, options
 from pipeline.config.options import DEMO_DIR, FETCH, FOLDER, INPUT, OF_CRAWL
 from pipeline.config.request import Request
 from pipeline.errors import SettingError
+from wikisurf_core.system.sharing import IS_WINDOWS
+from wikisurf_core.system.shell import quoted
+from wikisurf_core.system.spelling import option, options
 
 log = logging.getLogger(__name__)
 

@@ -9,9 +9,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib.resources import files
 from urllib.parse import parse_qsl, urlsplit
 
-from crawler.wiki.builtin import builtin_wiki
-from crawler.wiki.titles import to_slug, to_title
 from pipeline.demo import DEMO_SITE
+from wikisurf_core.wiki.builtin import builtin_wiki
+from wikisurf_core.wiki.titles import to_slug, to_title
 
 MAIN_PAGE = "Main Page"
 CATEGORY, HIDDEN = "Category:", "__HIDDENCAT__"

@@ -7,8 +7,6 @@ import logging
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from crawler.store.gaps import Gap
-from crawler.system.spelling import option, options
 from pipeline.config.options import DEFAULT_NAME
 from pipeline.config.request import Values
 from pipeline.reading.method import is_crawl
@@ -17,6 +15,8 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.stage_folders import all_gaps, needs_refresh
 from reports.formats.aligned_text import counted
+from wikisurf_core.gaps import Gap
+from wikisurf_core.system.spelling import option, options
 
 log = logging.getLogger(__name__)
 

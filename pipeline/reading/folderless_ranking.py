@@ -4,8 +4,6 @@ import atexit
 import shutil
 import weakref
 
-from crawler.arrays.array_file import mapped_bytes
-from crawler.system.sharing import IS_WINDOWS, open_shared
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.reading.facts import facts_of_data
 from pipeline.reading.indexes import temporary_index
@@ -14,6 +12,8 @@ from pipeline.reading.ranking_links import blocks_of
 from pipeline.workdir.folder import WorkFolder
 from reports.indexes.links import LinkIndexes
 from reports.subgraph import RankInput
+from wikisurf_core.arrays.array_file import mapped_bytes
+from wikisurf_core.system.sharing import IS_WINDOWS, open_shared
 
 
 class FolderlessRanking(OpenRanking):

@@ -11,14 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
-from crawler.arrays.array_file import arrays_in, mapped_bytes, write_arrays
-from crawler.system.sharing import can_write_to, open_shared
 from pipeline.terminal import ProgressDisplay
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import THE_GRAPH, Meta
 from pipeline.workdir.own_files import clear_set_aside, clear_temporary, delete, matching
 from reports import ReportError
 from reports.indexes.store import Build, Index, Store
+from wikisurf_core.arrays.array_file import arrays_in, mapped_bytes, write_arrays
+from wikisurf_core.system.sharing import can_write_to, open_shared
 
 log = logging.getLogger(__name__)
 

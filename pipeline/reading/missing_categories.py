@@ -1,9 +1,9 @@
 """Say why a graph or a ranking has no categories, and which command gets them."""
 
-from crawler.system.spelling import options
-from crawler.wiki.dump_names import CATEGORY_LINKS
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.dump_names import CATEGORY_LINKS
 
 
 def why_no_categories(folder: WorkFolder, meta: Meta, name: str) -> str:

@@ -3,13 +3,13 @@
 import logging
 from collections.abc import Collection
 
-from crawler.wiki.page_props import item_number
 from idmap import ConvertError, IdMap
 from idmap.pages.lookup import NO_PAGE
 from pipeline.reading.method import left_out_text
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from reports.questions.finding import PageFinder
+from wikisurf_core.wiki.page_props import item_number
 
 log = logging.getLogger(__name__)
 

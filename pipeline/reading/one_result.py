@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from crawler.system.sharing import patiently
 from pipeline.errors import STAGE_ERRORS, PipelineError
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.stage_folders import StageFolder
+from wikisurf_core.system.sharing import patiently
 
 T = TypeVar("T")
 ATTEMPTS = 20

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crawler.arrays.types import DocIds, Floats
 from idmap.pages.shared_file import mapped_array
 from pipeline.reading.facts import Fact, facts_of, state
 from pipeline.reading.indexes import indexes_of_graph, indexes_of_ranking
@@ -26,6 +25,7 @@ from reports.provenance import Provenance
 from reports.questions.queryable import QueryableRanking
 from reports.ranking import RankedPages
 from reports.subgraph import RankInput
+from wikisurf_core.arrays.types import DocIds, Floats
 
 if TYPE_CHECKING:
     from reports.questions.explain import Explainer

@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from crawler.system.sharing import IS_WINDOWS, open_shared
 from idmap.pages.lookup import RANK_INPUT, rank_input_part
 from pipeline.errors import PipelineError
 from pipeline.reading.one_result import read_one_result
@@ -18,6 +17,7 @@ from rank import RankError
 from rank.blocks.cache import cached_blocks, load_blocks
 from rank.blocks.layout import Blocks
 from reports import ReportError
+from wikisurf_core.system.sharing import IS_WINDOWS, open_shared
 
 
 def blocks_of(folder: WorkFolder, name: str, meta: Meta) -> Blocks:

@@ -6,7 +6,6 @@ from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from crawler.system.spelling import command, file_name, option
 from idmap import ConvertSettings, ConvertSummary
 from idmap.inputs import InputPlan, first_and_more, is_stream, plan_input
 from idmap.stage import convert_planned
@@ -27,6 +26,7 @@ from pipeline.workdir.publishing import publish
 from pipeline.workdir.stage_folders import GraphFolder, StageFolder
 from rank.stage import CACHE_FILES
 from reports.formats.aligned_text import counted
+from wikisurf_core.system.spelling import command, file_name, option
 
 log = logging.getLogger(__name__)
 

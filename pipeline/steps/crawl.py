@@ -11,7 +11,6 @@ from pathlib import Path
 from crawler import CrawlError, CrawlSettings, CrawlSummary, crawl
 from crawler.settings import WHOLE_WIKI_SOURCES, seed_file_digest
 from crawler.stage import export_unfinished
-from crawler.system.spelling import option
 from pipeline.cluster.mrjob_options import mrjob_args
 from pipeline.config.options import CLUSTER, CRAWL, FETCH, NAME, OF_CRAWL, OF_RANKING, WIKI
 from pipeline.config.request import Request, Values, only
@@ -33,6 +32,7 @@ from pipeline.workdir.stage_folders import (
     needs_refresh,
 )
 from reports.formats.aligned_text import counted
+from wikisurf_core.system.spelling import option
 
 log = logging.getLogger(__name__)
 

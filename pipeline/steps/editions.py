@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.system.spelling import option
 from pipeline.config.request import Values
 from pipeline.errors import PipelineError, SettingError
 from pipeline.reading.method import date_of_links
@@ -13,6 +12,7 @@ from pipeline.reading.missing_props import note_incomplete_props
 from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.stage_folders import GraphFolder, all_gaps
+from wikisurf_core.system.spelling import option
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from crawler.system.spelling import current_work, file_name, option, working_on
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import InputPlan, is_stream, plan_input
 from idmap.settings import ONLY_FOR_LINK_FILES
@@ -21,6 +20,7 @@ from pipeline.workdir.input_stamps import is_descriptor
 from pipeline.workdir.meta import Meta
 from pipeline.workdir.scratch import STREAMS, clear_scratch
 from pipeline.workdir.selection import input_paths, is_xml_input, refuse_unknown_input
+from wikisurf_core.system.spelling import current_work, file_name, option, working_on
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 
-from crawler.arrays.types import Floats
-from crawler.system.spelling import file_name, option, options
 from idmap import IdMap
 from idmap.inputs import is_stream
 from idmap.pages.topics import stored_pages_of_topics
@@ -21,6 +19,8 @@ from pipeline.workdir.meta import Meta
 from pipeline.workdir.stage_folders import GraphFolder
 from reports.indexes.titles import TitleIndex
 from reports.questions.finding import PageFinder
+from wikisurf_core.arrays.types import Floats
+from wikisurf_core.system.spelling import file_name, option, options
 
 
 def check_around_file(values: Values, request: Request) -> None:

@@ -9,10 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from crawler.system.atomic_write import replacing
-from crawler.system.sharing import IS_WINDOWS
-from crawler.system.spelling import option, options
-from crawler.text.packing import PACKED_SUFFIXES, packed
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import plan_input
 from pipeline.config.request import Request
@@ -21,6 +17,10 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.own_files import HELD
 from pipeline.workdir.selection import input_paths
 from reports.settings import FORMATS
+from wikisurf_core.files.atomic_write import replacing
+from wikisurf_core.files.packing import PACKED_SUFFIXES, packed
+from wikisurf_core.system.sharing import IS_WINDOWS
+from wikisurf_core.system.spelling import option, options
 
 log = logging.getLogger(__name__)
 

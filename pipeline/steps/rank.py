@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from crawler.system.spelling import option, options
 from idmap import IdMap
 from idmap.inputs import is_stream
 from idmap.pages.lookup import RANK_INPUT
@@ -39,6 +38,7 @@ from rank.settings import DEFAULT_ITERATIONS, MOST_PAGES_TO_TRACE
 from rank.stage import CONVERGENCE_FILE
 from reports.formats.aligned_text import counted
 from reports.formats.iterations import ITERATIONS_FILE, name_iterations
+from wikisurf_core.system.spelling import option, options
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,6 @@
 import logging
 from pathlib import Path
 
-from crawler.system.spelling import option
 from pipeline.config.options import REPORT
 from pipeline.config.request import Request
 from pipeline.errors import PipelineError
@@ -15,6 +14,7 @@ from pipeline.workdir.stage_folders import ReportsFolder
 from reports import ReportSettings
 from reports.settings import GRAPH_FORMATS
 from reports.stage import write_folder, write_report
+from wikisurf_core.system.spelling import option
 
 log = logging.getLogger(__name__)
 

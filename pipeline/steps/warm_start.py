@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from crawler.arrays.types import Floats
 from idmap import IdMap
 from idmap.pages.shared_pages import shared_pages
 from pipeline.reading.open_ranking import OpenRanking
@@ -10,6 +9,7 @@ from pipeline.workdir.folder import WorkFolder
 from pipeline.workdir.meta import THE_GRAPH, Meta
 from pipeline.workdir.stage_folders import GraphFolder
 from rank import RankSettings
+from wikisurf_core.arrays.types import Floats
 
 
 def warm_start(

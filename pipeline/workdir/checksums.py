@@ -7,9 +7,9 @@ NumPy arrays, and for other files only by a stage that is about to read them who
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from crawler.system.sharing import open_shared
-from crawler.text.deflate import crc32, file_crc
 from pipeline.terminal import ProgressDisplay
+from wikisurf_core.files.deflate import crc32, file_crc
+from wikisurf_core.system.sharing import open_shared
 
 END_BYTES = 1 << 16
 QUIET_BYTES = 1 << 28

@@ -7,7 +7,6 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from unicodedata import normalize
 
-from crawler.system.spelling import as_flags, options, shell_command, whole_command
 from idmap.pages.lookup import RANK_INPUT
 from pipeline.config.options import DEFAULT_DIR, DEFAULT_NAME, FOLDER, OF_RANKING
 from pipeline.config.request import Request, Values, only
@@ -25,6 +24,7 @@ from pipeline.workdir.stage_folders import (
     ReportsFolder,
     StageFolder,
 )
+from wikisurf_core.system.spelling import as_flags, options, shell_command, whole_command
 
 UNFINISHED_INPUT = "unfinished-input.txt"
 """In `cache/`: the flags of a command that set out to build the folder's first graph from files."""

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from crawler import CrawlSettings
 from crawler.settings import ALL, WHOLE_WIKI_SOURCES
-from crawler.system.spelling import option, options
-from crawler.wiki.hosts import without_credentials
 from idmap.inputs import is_stream
 from pipeline.config.options import DEFAULTS, LEAVE_OUT, OF_CRAWL, OF_INPUT, OF_RANKING
 from pipeline.config.request import Request, Values, only
 from pipeline.errors import SettingError
 from pipeline.workdir.meta import Meta
+from wikisurf_core.system.spelling import option, options
+from wikisurf_core.wiki.hosts import without_credentials
 
 SAVED_FROM_PYTHON = "[0-9a-f]" * 16
 """A pattern of the end of the name of a file that holds a Python object."""

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from crawler.system.spelling import option
 from pipeline.errors import PipelineError
 from pipeline.workdir.own_files import in_the_way
+from wikisurf_core.system.spelling import option
 
 log = logging.getLogger(__name__)
 

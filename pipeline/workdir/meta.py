@@ -11,11 +11,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from crawler.system.atomic_write import replacing
-from crawler.system.sharing import open_shared, patiently
-from crawler.system.spelling import current_work, option
 from pipeline.errors import PipelineError
 from pipeline.workdir.checksums import damage_of
+from wikisurf_core.files.atomic_write import replacing
+from wikisurf_core.system.sharing import open_shared, patiently
+from wikisurf_core.system.spelling import current_work, option
 
 META_FILE = "meta.json"
 FORMAT_VERSION = 5

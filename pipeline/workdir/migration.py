@@ -14,9 +14,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crawler.store.contents import note_own_files
-from crawler.store.gaps import Gap
-from crawler.system.atomic_write import unfinished_name
-from crawler.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
 from pipeline.config.options import LEAVE_OUT, OF_CRAWL, OF_INPUT, OF_RANKING
 from pipeline.config.request import Values, only
 from pipeline.workdir.input_stamps import Stamp
@@ -35,6 +32,9 @@ from pipeline.workdir.publishing import OLD
 from pipeline.workdir.scratch import JOB_FILES
 from pipeline.workdir.stage_folders import CrawlFolder, GraphFolder, RankingFolder, StageFolder
 from rank.settings import SCRATCH_FOLDER
+from wikisurf_core.files.atomic_write import unfinished_name
+from wikisurf_core.gaps import Gap
+from wikisurf_core.wiki.languages import DOTTED_I, WITH_VARIANTS, language_of_host
 
 if TYPE_CHECKING:
     from pipeline.workdir.folder import WorkFolder

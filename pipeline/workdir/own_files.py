@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from crawler.system.sharing import IS_WINDOWS, SET_ASIDE, claimed, delete_file
-from crawler.system.spelling import option
 from pipeline.errors import PipelineError
+from wikisurf_core.system.sharing import IS_WINDOWS, SET_ASIDE, claimed, delete_file
+from wikisurf_core.system.spelling import option
 
 HELD = "another program has it open, or it is protected; close that program"
 

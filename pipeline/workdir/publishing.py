@@ -18,8 +18,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.system.atomic_write import unfinished_name
-from crawler.system.sharing import IS_WINDOWS, patiently
 from pipeline.workdir.checksums import checksums_of
 from pipeline.workdir.meta import META_FILE, Meta, read_meta
 from pipeline.workdir.own_files import (
@@ -31,6 +29,8 @@ from pipeline.workdir.own_files import (
     replaceable,
 )
 from pipeline.workdir.stage_folders import StageFolder
+from wikisurf_core.files.atomic_write import unfinished_name
+from wikisurf_core.system.sharing import IS_WINDOWS, patiently
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crawler.system.sharing import IS_WINDOWS
 from pipeline.workdir.own_files import clear_temporary, delete, matching, remove_if_empty
 from rank.settings import SCRATCH_FOLDER, usable_for_jobs
 from rank.stage import UNFINISHED_CHECKPOINTS
+from wikisurf_core.system.sharing import IS_WINDOWS
 
 _NUMBER = "[0-9]" * 5
 # What our runners and mrjob write below a job's folder.

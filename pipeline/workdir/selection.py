@@ -3,8 +3,6 @@
 from contextlib import suppress
 from pathlib import Path
 
-from crawler.system.sharing import IS_WINDOWS
-from crawler.system.spelling import Work, option
 from idmap import ConvertError, ConvertSettings
 from idmap.inputs import InputKind, plan_input
 from pipeline.config.options import CRAWL, DEFAULT_NAME, NAME, OF_RANKING
@@ -14,6 +12,8 @@ from pipeline.workdir.folder import WorkFolder, place_of, root_of
 from pipeline.workdir.kept import SAVED_FROM_PYTHON, absolute
 from pipeline.workdir.meta import META_FILE
 from pipeline.workdir.own_files import matching
+from wikisurf_core.system.sharing import IS_WINDOWS
+from wikisurf_core.system.spelling import Work, option
 
 
 def uses_crawl(folder: WorkFolder, request: Request, restart: bool, refresh: bool) -> bool:

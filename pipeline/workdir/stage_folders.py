@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 from crawler import CrawlSettings
 from crawler.store.contents import CRAWL_FILES, CrawlContents
-from crawler.store.gaps import Gap, Gaps
 from idmap import ConvertSettings
 from idmap.pages.lookup import DEGREES_FILE, GRAPH_FILES, RANK_INPUT, SQLITE_FILE, TSV_FILE
 from idmap.pages.page_copy import COPIED_FILES
@@ -20,6 +19,7 @@ from rank import RankSettings
 from rank.stage import CONVERGENCE_FILE, JUMP_FILE, SCORES_FILE, VECTORS_FILE
 from reports.formats.iterations import ITERATIONS_FILE
 from reports.stage import FOLDER_FILES
+from wikisurf_core.gaps import Gap, Gaps
 
 REFRESHING = "refreshing"
 UNKNOWN_ORIGIN = {"site": None, "source": "", "date": None}

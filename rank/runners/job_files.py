@@ -2,7 +2,7 @@
 
 import os
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,10 +33,11 @@ def with_our_packages(python_path: str | None) -> str:
     return os.pathsep.join(filter(None, [str(PACKAGES), python_path]))
 
 
-def zipped(package: str, folder: Path) -> Path:
-    """Zip a whole package for the workers, as mrjob ships only the job's own file."""
-    path = folder / f"wikisurf_{package}.zip"
+def zipped(packages: Sequence[str], folder: Path) -> Path:
+    """Zip whole packages for the workers, as mrjob ships only the job's own file."""
+    path = folder / f"wikisurf_{packages[0]}.zip"
     with zipfile.ZipFile(path, "w", strict_timestamps=False) as archive:
-        for source in sorted((PACKAGES / package).rglob("*.py")):
-            archive.write(source, source.relative_to(PACKAGES))
+        for package in packages:
+            for source in sorted((PACKAGES / package).rglob("*.py")):
+                archive.write(source, source.relative_to(PACKAGES))
     return path

@@ -6,10 +6,10 @@ import numpy as np
 from flask import request
 from werkzeug.exceptions import BadRequest
 
-from crawler.arrays.types import Flags, Ints
-from crawler.wiki.category_names import depth_text, typed_topic
 from reports.explorer.asking import asked_text, explored, found_category
 from reports.questions.narrowing import Narrowed
+from wikisurf_core.arrays.types import Flags, Ints
+from wikisurf_core.wiki.category_names import depth_text, typed_topic
 
 LONGEST_GLOB = 500
 """Each `[set]` in a glob takes a megabyte."""

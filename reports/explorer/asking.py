@@ -7,9 +7,9 @@ import numpy as np
 from flask import g, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from crawler.arrays.types import DocIds
 from reports.questions.queryable import QueryableRanking, Records
 from reports.ranking import Listed
+from wikisurf_core.arrays.types import DocIds
 
 MOST_ROWS = 1000
 LONGEST_QUERY = 1 << 16

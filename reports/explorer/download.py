@@ -13,7 +13,6 @@ import numpy as np
 from flask import Blueprint, Response, request
 from werkzeug.exceptions import BadRequest
 
-from crawler.arrays.types import DocIds, Ids
 from reports.errors import ReportError
 from reports.explorer.asked_list import AskedList, asked_category_list, asked_list, asked_topics
 from reports.explorer.asking import asked_page, asked_text, explored
@@ -22,6 +21,7 @@ from reports.questions.related import write_related
 from reports.ranking import MANY_PAGES
 from reports.settings import GRAPH_FORMATS, ReportSettings, field_names
 from reports.writing import write_list
+from wikisurf_core.arrays.types import DocIds, Ids
 
 BYTES_PER_PIECE = 1 << 18
 SUFFIXES = {"table": "txt", "edges": "tsv"}

@@ -6,7 +6,6 @@ import numpy as np
 from flask import Blueprint, redirect
 from werkzeug import Response
 
-from crawler.arrays.types import Ints
 from reports.explorer.asked_list import AskedList, AskedTopic, asked_category_list, asked_list
 from reports.explorer.asking import (
     MOST_ROWS,
@@ -22,6 +21,7 @@ from reports.html.leading_topics import LEADERS
 from reports.html.render import Shown, figures, narrowing_text, topics_of
 from reports.ranking import largest
 from reports.settings import SHOWN_FIELDS
+from wikisurf_core.arrays.types import Ints
 
 ROWS_PER_PAGE, SUGGESTIONS, CATEGORIES_IN_A_LINE = 100, 8, 12
 

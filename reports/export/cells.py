@@ -8,10 +8,10 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from crawler.arrays.types import Bytes, Flags, Floats, Ints, Offsets
-from crawler.system.compiled import compiled
 from idmap.pages.gathering import copy_spans
 from idmap.pages.texts import Texts, bounds_of
+from wikisurf_core.arrays.types import Bytes, Flags, Floats, Ints, Offsets
+from wikisurf_core.system.compiled import compiled
 
 _COMMA = ord(",")
 # orjson and Python choose different notations for numbers from _LARGE up, and in _AWKWARD_DECADE.

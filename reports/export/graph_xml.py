@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
-from crawler.system.spelling import option, options
 from reports.errors import ReportError
 from reports.formats.top_list import BETWEEN_CATEGORIES
 from reports.ranking import Listed, RankedPages
 from reports.settings import NUMBER_FIELDS
 from reports.subgraph import RankInput
+from wikisurf_core.system.spelling import option, options
 
 # Programs load these formats whole. Within these limits, wikisurf reads the file back too.
 MOST_PAGES, MOST_LINKS = 100_000, 1_000_000

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.types import Bytes, Flags, Ids
-from crawler.system.background import in_parallel, prefetched
 from idmap.pages.lookup import UNKNOWN_OUT_LINKS
 from idmap.pages.texts import Texts
 from reports.export.cells import PrintedCells, floats, integers, joined
 from reports.export.styles import DelimitedStyle, JsonStyle
 from reports.formats.top_list import DELIMITERS
 from reports.ranking import Listed, RankedPages
+from wikisurf_core.arrays.types import Bytes, Flags, Ids
+from wikisurf_core.system.background import in_parallel, prefetched
 
 # Batches are large, as each one reads through the ID map. They are printed in parts that are small
 # enough for the processor's caches.

@@ -9,11 +9,11 @@ from typing import TextIO
 
 import duckdb
 
-from crawler.system.spelling import options
-from crawler.text import deflate
 from idmap.database import connected
 from reports.errors import ReportError
 from reports.settings import NUMBER_FIELDS
+from wikisurf_core.files import deflate
+from wikisurf_core.system.spelling import options
 
 TYPES = {
     **{field: "BIGINT" if kind is int else "DOUBLE" for field, kind in NUMBER_FIELDS.items()},

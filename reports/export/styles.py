@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crawler.arrays.types import Flags
 from idmap.pages.texts import Texts
 from reports.export.cells import PrintedCells, marks_in, pair_table
 from reports.formats.escaping import CONTROL, FORMULA_STARTS, to_json
 from reports.formats.top_list import SPREADSHEET_ESCAPES
+from wikisurf_core.arrays.types import Flags
 
 ODD, HAS_DELIMITER = np.uint8(1), np.uint8(2)
 

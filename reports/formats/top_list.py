@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, TextIO
 
-from crawler.wiki.page_props import ITEM_URL
 from reports.formats.aligned_text import ROWS_MEASURED, count_text, score_format, write_table
 from reports.formats.escaping import (
     link_address,
@@ -15,6 +14,7 @@ from reports.formats.escaping import (
     to_json,
 )
 from reports.ranking import Listed, RankedPages
+from wikisurf_core.wiki.page_props import ITEM_URL
 
 HEADINGS = {
     "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",

@@ -10,8 +10,6 @@ from typing import Any, TextIO
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from crawler.wiki.category_names import typed_topic
-from crawler.wiki.page_props import ITEM_URL
 from reports.formats.aligned_text import count_text, counted, score_format
 from reports.formats.escaping import link_address, printable, shortened
 from reports.formats.top_list import HEADINGS, for_people
@@ -20,6 +18,8 @@ from reports.html.leading_topics import LEADERS, leading_topics
 from reports.provenance import Provenance, RankingKind
 from reports.ranking import Listed, RankedPages
 from reports.settings import FIELDS, MOST_ROWS_IN_FILES, ReportSettings
+from wikisurf_core.wiki.category_names import typed_topic
+from wikisurf_core.wiki.page_props import ITEM_URL
 
 log = logging.getLogger(__name__)
 

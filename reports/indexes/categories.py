@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.types import Counts, Flags, Floats, Ids, Ints
-from crawler.wiki.category_names import USUAL_DEPTH
 from idmap.pages.lookup import IdMap
 from rank.settings import Progress
 from reports.indexes.grouping import grouped, mark_members
 from reports.indexes.store import Store
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.types import Counts, Flags, Floats, Ids, Ints
+from wikisurf_core.wiki.category_names import USUAL_DEPTH
 
 
 class CategoryIndex:

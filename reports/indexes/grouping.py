@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from crawler.arrays.types import Flags, Ids, Ints, Offsets
-from crawler.system.compiled import compiled
+from wikisurf_core.arrays.types import Flags, Ids, Ints, Offsets
+from wikisurf_core.system.compiled import compiled
 
 Pairs = Callable[[], Iterable[tuple[Ids, Ids]]]
 """Gives batches of members and of their groups. It is called twice."""

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.types import Floats, Ids, Ints
 from idmap.pages.texts import bounds_of
 from rank.blocks.by_page import PageLinks, incoming, outgoing
 from rank.blocks.layout import Blocks
 from rank.settings import Progress
 from reports.indexes.store import Index, Store
 from reports.provenance import RankingKind
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.types import Floats, Ids, Ints
 
 _PLAIN, _WEIGHTED = np.dtype([("end", "i4")]), np.dtype([("end", "i4"), ("weight", "f8")])
 
@@ -75,7 +75,7 @@ class LinkIndexes:
 
     def _index(self, side: str, regroup: Callable[[Blocks, int], PageLinks]) -> LinkIndex:
         def build(scratch: Path, progress: Progress) -> Chunks:
-            from crawler.system.background import in_parallel  # `report` must start quickly.
+            from wikisurf_core.system.background import in_parallel  # `report` must start quickly.
 
             blocks, counts = self._blocks(), []
             for tile in in_parallel(partial(regroup, blocks), blocks.starts):

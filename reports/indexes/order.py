@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.rows import distinct
 from rank.settings import Progress
 from reports.indexes.store import Store
 from reports.ranking import Listed, RankedPages, positions_in
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.rows import distinct
 
 
 class OrderIndex:

@@ -6,7 +6,7 @@ hand changes only a few bits, wherever it is. A text has all the bits of any par
 
 import numpy as np
 
-from crawler.arrays.types import Flags, Ints, Keys
+from wikisurf_core.arrays.types import Flags, Ints, Keys
 
 AT_ONCE = 1 << 16
 """The intermediate arrays of so many signatures stay in the processor's cache."""

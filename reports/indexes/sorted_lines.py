@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 
-from crawler.arrays.rows import rows_of
-from crawler.arrays.types import Bytes, Ints
 from reports.indexes.store import Index
+from wikisurf_core.arrays.rows import rows_of
+from wikisurf_core.arrays.types import Bytes, Ints
 
 
 class SortedLines:

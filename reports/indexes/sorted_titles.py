@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.types import Ints
-from crawler.categories.tree import CategoryTree
-from crawler.settings import Progress
-from crawler.system.background import prefetched
 from idmap.database import id_lines, open_database
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts, redirect_titles
 from idmap.pages.near_names import folded
 from idmap.pages.texts import Texts
+from wikisurf_core.arrays.types import Ints
+from wikisurf_core.categories.tree import CategoryTree
+from wikisurf_core.stages import Progress
+from wikisurf_core.system.background import prefetched
 
 MEMORY = 400 * 10**6
 NAMES_AT_ONCE = 100_000

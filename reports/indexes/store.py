@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.types import Bytes
 from rank.settings import Progress
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.types import Bytes
 
 Index = dict[str, Bytes]
 Build = Callable[[Path, Progress], Chunks]

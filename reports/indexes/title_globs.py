@@ -4,8 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.types import DocIds, Flags
 from idmap.pages.compiled_glob import CompiledGlob
 from idmap.pages.lookup import IdMap
 from idmap.pages.name_texts import NameTexts
@@ -13,6 +11,8 @@ from idmap.pages.texts import Texts, bounds_of
 from rank.settings import Progress
 from reports.indexes.signatures import having, signature_of_part, signatures
 from reports.indexes.store import Store
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.types import DocIds, Flags
 
 
 class GlobIndex:

@@ -11,11 +11,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.lines import line_bounds
-from crawler.arrays.types import Flags, Ids, Ints, Keys
-from crawler.wiki.languages import has_dotted_i
-from crawler.wiki.titles import capitalise
 from idmap.pages.lookup import IdMap
 from idmap.pages.near_names import folded, nearest, unaccented
 from idmap.pages.shared_file import SharedFile
@@ -23,6 +18,11 @@ from rank.settings import Progress
 from reports.indexes.signatures import closest, signatures
 from reports.indexes.sorted_lines import SortedLines
 from reports.indexes.store import Store
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.lines import line_bounds
+from wikisurf_core.arrays.types import Flags, Ids, Ints, Keys
+from wikisurf_core.wiki.languages import has_dotted_i
+from wikisurf_core.wiki.titles import capitalise
 
 if TYPE_CHECKING:
     from reports.indexes.words import WordIndex

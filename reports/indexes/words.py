@@ -9,18 +9,18 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from crawler.arrays.array_file import Chunks
-from crawler.arrays.lines import line_bounds
-from crawler.arrays.name_order import byte_order
-from crawler.arrays.name_table import NameTable, fingerprints
-from crawler.arrays.rows import rows_of
-from crawler.arrays.types import Ids
 from idmap.pages.near_names import CharacterTable, folded, unaccented
 from idmap.pages.texts import bounds_of
 from rank.settings import Progress
 from reports.indexes.grouping import grouped, marked, only_marked
 from reports.indexes.sorted_lines import SortedLines
 from reports.indexes.store import Store
+from wikisurf_core.arrays.array_file import Chunks
+from wikisurf_core.arrays.lines import line_bounds
+from wikisurf_core.arrays.name_order import byte_order
+from wikisurf_core.arrays.name_table import NameTable, fingerprints
+from wikisurf_core.arrays.rows import rows_of
+from wikisurf_core.arrays.types import Ids
 
 Batches = Callable[[], Iterable[list[str]]]
 """Gives batches of folded titles without accents. A title is known by its place among all."""

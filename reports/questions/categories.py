@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.rows import followed_by
-from crawler.arrays.types import Ids, Ints
-from crawler.wiki.category_names import category_title
 from idmap.pages.lookup import IdMap
 from idmap.pages.topics import find_category, near_categories
 from reports.indexes.categories import CategoryIndex
@@ -15,6 +12,9 @@ from reports.indexes.order import OrderIndex
 from reports.indexes.store import Store
 from reports.indexes.titles import TitleIndex
 from reports.ranking import largest
+from wikisurf_core.arrays.rows import followed_by
+from wikisurf_core.arrays.types import Ids, Ints
+from wikisurf_core.wiki.category_names import category_title
 
 
 class Standing(NamedTuple):

@@ -6,11 +6,11 @@ from typing import TextIO
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Ints
 from idmap.pages.shared_pages import shared_pages
 from reports.formats.aligned_text import count_text, write_table
 from reports.formats.escaping import to_json
 from reports.ranking import Listed, RankedPages
+from wikisurf_core.arrays.types import DocIds, Ints
 
 LISTED = 10
 

@@ -7,9 +7,6 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Floats
-from crawler.system.spelling import options
-from crawler.wiki.page_props import ITEM_URL
 from rank.formula import Formula
 from reports.formats.aligned_text import count_text, score_format, write_table
 from reports.formats.escaping import printable, to_json
@@ -18,6 +15,9 @@ from reports.provenance import RankingKind
 from reports.questions.giving_categories import GivingCategory, giving_categories
 from reports.ranking import Listed, RankedPages, Row, largest
 from reports.settings import Top
+from wikisurf_core.arrays.types import DocIds, Floats
+from wikisurf_core.system.spelling import options
+from wikisurf_core.wiki.page_props import ITEM_URL
 
 PLAIN_WORDS = (
     ("Links to it", "Random jump", "Pages without links", "Sum"),

@@ -8,12 +8,12 @@ from itertools import chain
 
 import numpy as np
 
-from crawler.arrays.types import DocIds
-from crawler.wiki.titles import to_title
 from idmap.pages.lookup import NO_PAGE, IdMap, redirects_of
 from idmap.pages.near_names import as_text, folded, nearest
 from reports.indexes.titles import TitleIndex
 from reports.ranking import MANY_PAGES
+from wikisurf_core.arrays.types import DocIds
+from wikisurf_core.wiki.titles import to_title
 
 _is_url_without_scheme = re.compile(r"\s*[a-z.-]+\.[a-z]+/wiki/").match
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crawler.arrays.rows import distinct, rows_of
-from crawler.arrays.types import DocIds, Floats
-from crawler.categories.memberships import SavedCategories
 from reports.ranking import largest
+from wikisurf_core.arrays.rows import distinct, rows_of
+from wikisurf_core.arrays.types import DocIds, Floats
+from wikisurf_core.categories.memberships import SavedCategories
 
 CATEGORIES_SHOWN = 3
 GIVERS_AT_ONCE = 1 << 13

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.system.compiled import compiled
+from wikisurf_core.system.compiled import compiled
 
 
 def kendall_tau(first: NDArray[np.float64], second: NDArray[np.float64]) -> float | None:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Flags, Ids
 from idmap.pages.compiled_glob import CompiledGlob
 from reports.indexes.grouping import marked
 from reports.indexes.order import OrderIndex
 from reports.indexes.title_globs import GlobIndex
+from wikisurf_core.arrays.types import DocIds, Flags, Ids
 
 MANY_MARKED = 100_000
 MOST_TITLES_READ = 200_000

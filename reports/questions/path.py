@@ -6,12 +6,12 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.arrays.rows import distinct
-from crawler.arrays.types import DocIds, Floats, Ids, Ints
 from reports.formats.top_list import WRITERS
 from reports.indexes.links import LinkIndex, LinkIndexes
 from reports.ranking import Listed, RankedPages, largest
 from reports.settings import ReportSettings
+from wikisurf_core.arrays.rows import distinct
+from wikisurf_core.arrays.types import DocIds, Floats, Ids, Ints
 
 LINKS_AT_ONCE = 1 << 15
 """Links are followed in batches of this size, which bounds the memory of a search."""

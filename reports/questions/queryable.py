@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from crawler.arrays.rows import followed_by
-from crawler.arrays.types import DocIds, Flags, Ids
 from idmap import ConvertError
 from idmap.pages.lookup import NO_PAGE, UNKNOWN_OUT_LINKS
 from reports.errors import ReportError
@@ -27,6 +25,8 @@ from reports.questions.related import Related, cycle_rank
 from reports.ranking import Listed, RankedPages, largest
 from reports.settings import Top
 from reports.subgraph import RankInput
+from wikisurf_core.arrays.rows import followed_by
+from wikisurf_core.arrays.types import DocIds, Flags, Ids
 
 if TYPE_CHECKING:
     from reports.indexes.title_globs import GlobIndex

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
-from crawler.arrays.types import DocIds, Floats
 from reports.formats.aligned_text import score_format, write_table
 from reports.formats.escaping import to_json
 from reports.formats.top_list import DELIMITERS, HEADINGS, for_people, write_delimited
 from reports.indexes.links import LinkIndexes
 from reports.ranking import Listed, RankedPages
 from reports.settings import SHOWN_FIELDS, USUAL_FIELDS
+from wikisurf_core.arrays.types import DocIds, Floats
 
 
 class Related(NamedTuple):

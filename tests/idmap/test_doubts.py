@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from crawler.system.spelling import Work, working_on
 from idmap import ConvertError
 from tests.support.commands import graph, write
 from tests.support.converting import converted
+from wikisurf_core.system.spelling import Work, working_on
 
 W = "https://en.wikipedia.org/wiki/"
 NAMED, NUMBERED = "A,B\nA,C\nB,C\nC,A\n", "1 2\n1 3\n2 3\n3 1\n"

@@ -85,7 +85,7 @@ def test_the_demo_runs_from_a_read_only_installation(sources, tmp_path, wiki, ve
         *["pandas"] * (has_pandas := version == "3.13"),
     )
     # Permissions do not stop root, but a file in the place of each cache folder does.
-    for package in ("crawler", "rank", "idmap", "reports"):
+    for package in ("crawler", "rank", "idmap", "reports", "wikisurf_core"):
         for module in home.glob(f"lib/*/site-packages/{package}/**/__init__.py"):
             module.with_name("__pycache__").touch()
     work.mkdir()

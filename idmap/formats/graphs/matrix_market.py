@@ -2,13 +2,13 @@
 
 import re
 
-from crawler.system.spelling import option
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.fields import NUMBER
 from idmap.formats.link_file import Rows
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import WeightedRow
+from wikisurf_core.system.spelling import option
 
 _BANNER = re.compile(r"%%?MatrixMarket\s+matrix\s+(\w+)\s+(\w+)\s+([\w-]+)", re.IGNORECASE)
 _ENTRY = re.compile(rf"\s*(\d{{1,10}})\s+(\d{{1,10}})((?:\s+{NUMBER})*)\s*")

@@ -3,9 +3,9 @@
 import re
 from xml.etree import ElementTree
 
-from crawler.text.xml_root import BEFORE_ROOT_NAME
 from idmap.errors import RefusalError
 from idmap.formats.sample import Sample
+from wikisurf_core.files.xml_root import BEFORE_ROOT_NAME
 
 _ROOT = re.compile(rf"{BEFORE_ROOT_NAME}([\w-]+)", re.DOTALL)
 

@@ -7,13 +7,13 @@ lines of the file support that.
 import re
 from contextlib import suppress
 
-from crawler.system.spelling import options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import check_names
 from idmap.formats.fields import PADDING, is_all_quoted, is_url, split_fields, without_comment
 from idmap.formats.sample import Reader, Sample
 from idmap.settings import SEPARATORS, ConvertSettings
+from wikisurf_core.system.spelling import options
 
 ARROW = f"(?:--?>|=>|→)[{PADDING}]*"
 COLON = f":(?:[{PADDING}]+|$)"

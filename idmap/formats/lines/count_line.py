@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from crawler.system.spelling import options
 from idmap.errors import RefusalError
 from idmap.formats.lines import lists
 from idmap.formats.sample import Reader, Sample
+from wikisurf_core.system.spelling import options
 
 _NUMBERS = re.compile(r"\s*(\d{1,18})(?:[\s,;]+(\d{1,18}))?[\s,;]*")
 

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from crawler.system.spelling import option, options
 from idmap.errors import RefusalError
 from idmap.formats import evidence
 from idmap.formats.batches import LinkRow
@@ -27,6 +26,7 @@ from idmap.formats.link_file import WHAT_OPENS
 from idmap.formats.link_lists import list_splitter
 from idmap.formats.sample import Reader, Sample, separator_name
 from idmap.formats.short_cut import read_plain
+from wikisurf_core.system.spelling import option, options
 
 
 def recognise(sample: Sample) -> Reader | None:

@@ -2,7 +2,6 @@
 
 import re
 
-from crawler.system.spelling import options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.evidence import check_names
@@ -10,6 +9,7 @@ from idmap.formats.fields import PADDING, URL_START, is_url, rows_of
 from idmap.formats.link_lists import NO_LINKS, has_weights, read_bracketed, read_weighted, unescape
 from idmap.formats.sample import Reader, Sample
 from idmap.formats.weights import IGNORED_COLUMNS, WeightedRow
+from wikisurf_core.system.spelling import options
 
 QUOTES = ("''", '""', "‘’", "“”", "’’", "””")
 

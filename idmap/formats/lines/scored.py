@@ -2,12 +2,12 @@
 
 import re
 
-from crawler.system.spelling import option
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow
 from idmap.formats.fields import DECIMAL, PADDING, is_decimal
 from idmap.formats.link_lists import list_splitter
 from idmap.formats.sample import Reader, Sample
+from wikisurf_core.system.spelling import option
 
 _LINE = re.compile(rf"([^\t]+(?=\t)|[^\s,;]+)[ \t,;]+({DECIMAL})(?:[ \t,;:|]+(.*))?")
 SCORES_ONLY = "holds scores, not links; give the file that they were computed from"

@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from crawler.system.spelling import options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow, NameBatch
 from idmap.formats.evidence import (
@@ -39,6 +38,7 @@ from idmap.formats.short_cut import read_plain
 from idmap.formats.tables.cells import text_of
 from idmap.formats.tables.columns import candidates, is_plural, named_columns, plain_names
 from idmap.formats.tables.table import Table
+from wikisurf_core.system.spelling import options
 
 MOST_LINES_IN_A_CELL = 1000
 # These lines are taken for a header even if pages of the same names occur below them.

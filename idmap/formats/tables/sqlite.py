@@ -8,8 +8,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from crawler.system.shell import command_line
-from crawler.system.spelling import option
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.link_file import LinkFile, Rows
 from idmap.formats.sample import SAMPLE_LINES, Reader, Sample
@@ -17,6 +15,8 @@ from idmap.formats.tables.cells import name_of
 from idmap.formats.tables.columns import candidates, named_columns, plain_names
 from idmap.formats.tables.table import Table
 from idmap.pages.shared_database import sqlite_address
+from wikisurf_core.system.shell import command_line
+from wikisurf_core.system.spelling import option
 
 log = logging.getLogger(__name__)
 

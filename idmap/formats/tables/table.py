@@ -5,7 +5,6 @@ This also knows the tables of Screaming Frog, Gephi, the clickstream and MediaWi
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from crawler.system.spelling import option, options
 from idmap.errors import BadLineError, RefusalError
 from idmap.formats.batches import LinkRow, renamed
 from idmap.formats.evidence import IDS_AND_TITLES, titles_note, unknown_columns
@@ -37,6 +36,7 @@ from idmap.formats.weights import (
     looks_like_weight,
     weighted_links,
 )
+from wikisurf_core.system.spelling import option, options
 
 SCREAMING_FROG_COLUMNS = {"anchor", "alttext", "follow", "statuscode", "sizebytes", "linkpath"}
 HYPERLINKS, OTHER_RESOURCES = {"hyperlink", "href", "ahref"}, {"image", "img", "css", "javascript"}

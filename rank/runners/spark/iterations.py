@@ -57,7 +57,7 @@ def ship_code(context: Any) -> None:
     folder = Path(SparkFiles.getRootDirectory(), "wikisurf-code")
     if not folder.exists():
         folder.mkdir()
-        context.addPyFile(str(zipped("rank", folder)))
+        context.addPyFile(str(zipped(["rank"], folder)))
 
 
 @contextmanager

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from crawler.wiki.dump_names import database_of, site_of
 from tests.support.commands import graph, meta, props, snapshot, write
 from tests.support.dump_servers import DumpServer
 from tests.support.dumps import GRAPH, page_props
 from tests.support.fake_wiki import LoopbackServer
+from wikisurf_core.wiki.dump_names import database_of, site_of
 
 
 @pytest.fixture

@@ -15,7 +15,6 @@ import pytest
 from crawler import CrawlSettings, crawl
 from crawler.dumps.runs import find_wikitext_run
 from crawler.net.client import client_for
-from crawler.text.input_file import InputFile
 from crawler.wikitext.batches import Rules
 from crawler.wikitext.numbered_scans import NumberedScans
 from crawler.wikitext.scan import scan_file
@@ -36,6 +35,7 @@ from tests.support.commands import (
 from tests.support.dump_servers import Mirror, packed
 from tests.support.killing import killed_after
 from tests.support.xml_dumps import dump
+from wikisurf_core.files.input_file import InputFile
 
 PARTS = [
     {"Cat": "[[dog]] [[Red]] [[Cat]] {{Box|[[Łódź]]}}", "Broken": "#REDIRECT [[Nowhere]]"},

@@ -5,8 +5,8 @@ import pytest
 
 from crawler.errors import FetchError
 from crawler.sources.extract import Extractor
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.titles import to_title
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from wikisurf_core.wiki.titles import to_title
 
 ENGLISH = builtin_wiki(ENGLISH_WIKIPEDIA)
 PARSERS = ("lexbor", "soup")

@@ -7,7 +7,7 @@ from html import unescape
 import pytest
 
 from crawler.sources.extract import Extractor
-from crawler.wiki.builtin import builtin_wiki
+from wikisurf_core.wiki.builtin import builtin_wiki
 
 both_parsers = pytest.mark.parametrize("parser", ["lexbor", "soup"])
 

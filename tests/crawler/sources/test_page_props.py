@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from crawler.sources.extract import Extractor
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from tests.support.commands import ROOT, props
 from tests.support.fake_wiki import FakeWiki
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 
 PAGES = {"A": ["B", "Sea", "Red"], "B": ["C"], "C": ["A", "D"], "D": ["C", "E"], "E": ["A"]}
 PROPS = {

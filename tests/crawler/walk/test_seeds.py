@@ -4,9 +4,9 @@ import pytest
 
 from crawler import CrawlError
 from crawler.walk.seeds import read_seed_file, usable_slugs
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 from tests.support.commands import records, write
 from tests.support.graphs import linked_pages
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
 
 W = "https://en.wikipedia.org/wiki/"
 EXPECTED = ["Caf%C3%A9", "Washington,_D.C.", "%22Heroes%22", "%2B44"]

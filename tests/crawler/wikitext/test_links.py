@@ -13,13 +13,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.wiki.titles import to_title
 from crawler.wikitext.header import wiki_of_dump
 from crawler.wikitext.reference import Prefixes, find_targets
 from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import Targets
 from crawler.wikitext.xml_dump import XmlDump
 from tests.support.xml_dumps import NAMESPACES, escaped
+from wikisurf_core.wiki.titles import to_title
 
 ENGLISH = wiki_of_dump("https://en.wikipedia.org/wiki/Main_Page", NAMESPACES, ())
 # MediaWiki 1.39's own `pagelinks` for each snippet, on the page Test.

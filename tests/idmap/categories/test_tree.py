@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.categories.memberships import SavedCategories
-from crawler.categories.numbering import CategoryNumbering
+from wikisurf_core.categories.memberships import SavedCategories
+from wikisurf_core.categories.numbering import CategoryNumbering
 
 PAGES = 6
 NAMES = st.text("aZ é\U0001f600(", min_size=1, max_size=2)
@@ -20,11 +20,11 @@ NAMES = st.text("aZ é\U0001f600(", min_size=1, max_size=2)
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr("crawler.categories.memberships.PAGES_AT_ONCE", 4)
-    monkeypatch.setattr("crawler.categories.numbering.PAIRS_AT_ONCE", 3)
-    monkeypatch.setattr("crawler.categories.numbering.NAMES_AT_ONCE", 2)
-    monkeypatch.setattr("crawler.categories.tree.NAMES_AT_ONCE", 2)
-    monkeypatch.setattr("crawler.arrays.link_runs.PAGES_AT_ONCE", 4)
+    monkeypatch.setattr("wikisurf_core.categories.memberships.PAGES_AT_ONCE", 4)
+    monkeypatch.setattr("wikisurf_core.categories.numbering.PAIRS_AT_ONCE", 3)
+    monkeypatch.setattr("wikisurf_core.categories.numbering.NAMES_AT_ONCE", 2)
+    monkeypatch.setattr("wikisurf_core.categories.tree.NAMES_AT_ONCE", 2)
+    monkeypatch.setattr("wikisurf_core.arrays.link_runs.PAGES_AT_ONCE", 4)
 
 
 @given(

@@ -11,7 +11,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.text.input_file import InputFile
 from crawler.wikitext.batches import Rules
 from crawler.wikitext.join import JoinedDump
 from crawler.wikitext.numbered_scans import NumberedScans
@@ -20,6 +19,7 @@ from crawler.wikitext.to_records import write_dump_records
 from idmap import ConvertError, ConvertSettings, convert
 from tests.support.commands import snapshot, write
 from tests.support.xml_dumps import dump, page, revision
+from wikisurf_core.files.input_file import InputFile
 
 NUMBERED, RECORDS = Path("crawl/records-numbered.zip"), Path("crawl/records.txt")
 TITLES = ["A", "AB", "A B", "B", "Łódź", 'O\'B "x"', "A: B", "Z", "Talk:A", "Talk:B", "User:A"]
@@ -50,8 +50,8 @@ def joined(files, namespaces=("0",), progress=lambda *news: None):
 def crawled(pages, namespaces=("0",)):
     texts = [(title, wikitext(content)) for title, content in pages.items()]
     with (
-        mock.patch("crawler.arrays.link_runs.LINKS_PER_RUN", 3),
-        mock.patch("crawler.arrays.link_runs.PAGES_AT_ONCE", 2),
+        mock.patch("wikisurf_core.arrays.link_runs.LINKS_PER_RUN", 3),
+        mock.patch("wikisurf_core.arrays.link_runs.PAGES_AT_ONCE", 2),
         mock.patch("crawler.wikitext.to_records.LINES_AT_ONCE", 2),
         mock.patch("crawler.wikitext.join.NAMES_AT_ONCE", 3),
         mock.patch("crawler.wikitext.xml_dump.BYTES_PER_READ", 1000),

@@ -14,11 +14,11 @@ from pathlib import Path
 import py7zr
 import pytest
 
-from crawler.text.input_file import InputFile, zstd
 from idmap import ConvertError, convert
 from tests.support.commands import WIKISURF, graph, write
 from tests.support.converting import converted
 from tests.support.xml_dumps import dump, revision
+from wikisurf_core.files.input_file import InputFile, zstd
 
 PAGES = {"A": "[[B]]", "B": "[[A]]"}
 GRAPH = {"A": {"B"}, "B": {"A"}}

@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from crawler.system.spelling import on_the_command_line
+from wikisurf_core.system.spelling import on_the_command_line
 
 
 @pytest.fixture(autouse=True)

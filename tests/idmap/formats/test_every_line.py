@@ -170,7 +170,7 @@ def test_a_json_value_that_is_no_object_is_a_bad_line(value, place):
 
 @pytest.mark.parametrize("header", ["", "source,target\n"])
 def test_a_cut_off_last_line_is_one_bad_line_among_all_the_good_ones(header, monkeypatch):
-    monkeypatch.setattr("crawler.text.decoding.CHUNK_BYTES", 1000)
+    monkeypatch.setattr("wikisurf_core.files.decoding.CHUNK_BYTES", 1000)
     content = header + "".join(f"{page},{target}\n" for page, target in RING) + "p7"
     with pytest.raises(ConvertError, match="'p7'; mend the line, or add --skip-bad-lines"):
         converted(content)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from crawler.text.input_file import zstd
 from idmap import ConvertError
 from tests.support.commands import finish, graph, write
 from tests.support.converting import converted, text_files
+from wikisurf_core.files.input_file import zstd
 
 EXPECTED = {
     "idmap.tsv": "0\tA\n1\tB\n2\tCafé\n".encode(),

@@ -14,9 +14,6 @@ from hypothesis import strategies as st
 
 from crawler.store.outcomes import page
 from crawler.store.record_files import _line
-from crawler.text.decoding import utf8_chunks
-from crawler.text.input_file import InputFile
-from crawler.wiki.titles import is_valid, tidy, to_slug
 from idmap import ConvertError, IdMap
 from idmap.formats.batches import BatchBuilder
 from idmap.formats.fields import split_fields
@@ -28,6 +25,9 @@ from idmap.input_reading import Reading
 from idmap.settings import INPUT_FORMATS, ConvertSettings
 from tests.support.commands import graph, write
 from tests.support.converting import converted
+from wikisurf_core.files.decoding import utf8_chunks
+from wikisurf_core.files.input_file import InputFile
+from wikisurf_core.wiki.titles import is_valid, tidy, to_slug
 
 MANY = settings(max_examples=settings.default.max_examples * 15)
 letters = st.one_of(
@@ -164,7 +164,7 @@ def test_the_compiled_short_cut_reads_as_the_rules_do(pieces, separator, width):
     st.integers(4, 9),
 )
 def test_lines_do_not_depend_on_where_reads_end(lines, ending, encoding, size):
-    with mock.patch("crawler.text.decoding.CHUNK_BYTES", size):
+    with mock.patch("wikisurf_core.files.decoding.CHUNK_BYTES", size):
         chunks = list(utf8_chunks(io.BytesIO(ending.join(lines).encode(encoding)), "name"))
     numbered = [
         pair

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from sqlitedict import SqliteDict
 
-from crawler.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
-from crawler.wiki.rules import Wiki
 from idmap import ConvertSettings, IdMap, convert
 from idmap.graph.resolved_ids import Drop, follow_redirects
 from tests.support.commands import graph, write
 from tests.support.converting import converted, text_files
 from tests.support.graphs import random_links
+from wikisurf_core.wiki.builtin import ENGLISH_WIKIPEDIA, builtin_wiki
+from wikisurf_core.wiki.rules import Wiki
 
 W = "https://en.wikipedia.org/wiki/"
 CRAWL = (
@@ -112,7 +112,7 @@ def test_spilling_names_and_links_changes_no_byte(monkeypatch):
     }
     monkeypatch.setattr("idmap.graph.link_sorter.MEMORY_PER_LINK", 10_000)
     monkeypatch.setattr("idmap.numbering.spilling_table.FIRST_SLOTS", 4)
-    monkeypatch.setattr("crawler.text.decoding.CHUNK_BYTES", 100_000)
+    monkeypatch.setattr("wikisurf_core.files.decoding.CHUNK_BYTES", 100_000)
     assert text_files(lines, memory="256MB") == roomy
 
 

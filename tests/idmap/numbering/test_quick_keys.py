@@ -4,10 +4,10 @@ from urllib.parse import quote
 
 import pytest
 
-from crawler.wiki.builtin import builtin_wiki
 from idmap.graph.naming import Naming
 from idmap.numbering.quick_keys import QuickKeys
 from idmap.settings import ConvertSettings
+from wikisurf_core.wiki.builtin import builtin_wiki
 
 ENGLISH = builtin_wiki("https://en.wikipedia.org")
 WIKIS = {

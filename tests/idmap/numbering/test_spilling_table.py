@@ -4,9 +4,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from crawler.arrays.lines import spans
 from idmap.errors import ConvertError
 from idmap.numbering.spilling_table import SpillingTable
+from wikisurf_core.arrays.lines import spans
 
 
 def numbers(table, names):

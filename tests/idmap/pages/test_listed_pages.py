@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from crawler.system.spelling import Work, working_on
 from idmap import ConvertError, IdMap
 from idmap.pages.listed_pages import Asking, listed_pages
 from idmap.weighted_pages import weighted_pages
 from tests.support.commands import write
 from tests.support.converting import converted
 from tests.support.dumps import write_edition
+from wikisurf_core.system.spelling import Work, working_on
 
 
 def read(reader, content):
@@ -37,7 +37,7 @@ def shares(content):
     ],
 )
 def test_the_one_column_of_amounts_has_the_weights(content, expected, caplog, monkeypatch):
-    monkeypatch.setattr("crawler.wiki.page_lists.LINES_AT_ONCE", 2)
+    monkeypatch.setattr("wikisurf_core.tables.page_lists.LINES_AT_ONCE", 2)
     converted("A B\nB A\n")
     assert shares(content) == expected
     warned = [record.message for record in caplog.records if record.levelno >= logging.WARNING]

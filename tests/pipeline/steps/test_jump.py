@@ -21,7 +21,7 @@ def peer(weights):
 
 @pytest.fixture(autouse=True)
 def converted(wikisurf, monkeypatch):
-    monkeypatch.setattr("crawler.wiki.page_lists.LINES_AT_ONCE", 2)
+    monkeypatch.setattr("wikisurf_core.tables.page_lists.LINES_AT_ONCE", 2)
     wikisurf("convert", write_xml())
 
 

@@ -14,13 +14,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.text.input_file import InputFile
 from reports import ReportSettings, report, top_pages
 from reports.export.cells import floats
 from reports.settings import FIELDS
 from tests.support.commands import write
 from tests.support.dumps import page_props, tables, write_dumps, write_edition
 from tests.support.hostile import HOSTILE
+from wikisurf_core.files.input_file import InputFile
 
 ODD = [
     *HOSTILE, "a,b", 'a"b', "a\\b", "a–b", "\u3000=1", "\xa0-1", "x\u2066", "x\x7f", "é\x85é", "😀",

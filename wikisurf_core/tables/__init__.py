@@ -1,0 +1,1 @@
+"""Read a user's list of pages, in the layouts that other programs export."""

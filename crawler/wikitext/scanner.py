@@ -1,4 +1,6 @@
-"""Find the links in wikitext, in compiled code and in linear time. `reference.py` has the rules.
+"""Find the links in wikitext, in compiled code and in linear time.
+
+The same rules are written plainly in `tests/support/wikitext_rules.py`, and tests compare the two.
 
 Each page takes three passes: undo the XML escapes; take out comments, tags and templates; and split
 at `[[`. The content of a tag that counts is queued, and takes the last two passes on its own.
@@ -19,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _NONE, _HIDING, _SHOWING, _GALLERY, _INCLUDE_ONLY, _IGNORED, _HTML, _FILE, _CATEGORY = range(9)
 _FOOTNOTE = 9
 UNSEEN = ("in_template", "in_reference", "templates_with_word")
-"""What is counted of the links that a scan does not give. `reference.py` says how."""
+"""What is counted of the links that a scan does not give. The plain rules say how."""
 _IN_TEMPLATE, _IN_REFERENCE, _TEMPLATES_WITH_WORD = range(3)
 # Given a plain 0, Numba would compile each function twice: for that constant, and for any number.
 _ZERO = cast(int, np.int64(0))

@@ -14,10 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.wikitext.header import wiki_of_dump
-from crawler.wikitext.reference import Prefixes, find_targets
 from crawler.wikitext.scanner import Scanner
 from crawler.wikitext.targets import Targets
 from crawler.wikitext.xml_dump import XmlDump
+from tests.support.wikitext_rules import Prefixes, find_targets
 from tests.support.xml_dumps import NAMESPACES, escaped
 from wikisurf_core.wiki.titles import to_title
 

@@ -145,16 +145,31 @@ def spelled_out(batch):
     st.sampled_from("\t ,;"),
     st.sampled_from([0, 2, 3]),
 )
-def test_the_compiled_short_cut_reads_as_the_rules_do(pieces, separator, width):
+def test_the_compiled_short_cut_declines_or_reads_as_the_rules_do(pieces, separator, width):
     text = "".join([*pieces, "\n"])
     if batch := read_plain(text.encode(), separator, width):
-        builder = BatchBuilder()
-        for line in text.split("\n")[:-1]:
-            if not is_ignored(line):
-                fields = split_fields(line, separator)
-                assert not width or 2 <= len(fields) <= width
-                builder.add(fields[:2] if width else fields)
-        assert spelled_out(batch) == spelled_out(builder.build())
+        assert spelled_out(batch) == read_by_the_rules(text, separator, width)
+
+
+@given(st.data(), st.sampled_from("\t ,;"), st.sampled_from([0, 2, 3]))
+def test_the_compiled_short_cut_takes_plain_lines(data, separator, width):
+    name = st.text("AB1_é東", min_size=1, max_size=4)
+    row = st.lists(name, min_size=width or 2, max_size=width or 5)
+    rows = data.draw(st.lists(row, min_size=1, max_size=6))
+    text = "".join(separator.join(row) + "\n" for row in rows)
+    batch = read_plain(text.encode(), separator, width)
+    assert batch is not None
+    assert spelled_out(batch) == read_by_the_rules(text, separator, width)
+
+
+def read_by_the_rules(text, separator, width):
+    builder = BatchBuilder()
+    for line in text.split("\n")[:-1]:
+        if not is_ignored(line):
+            fields = split_fields(line, separator)
+            assert not width or 2 <= len(fields) <= width
+            builder.add(fields[:2] if width else fields)
+    return spelled_out(builder.build())
 
 
 @given(

@@ -29,38 +29,57 @@ def write_dumps(folder: str, scale: float) -> None:
         return f"floor({count} * {_uniform(salt)} ** {power})::BIGINT"
 
     table(
-        "page", main + categories, "i", page_id="k + 1", page_namespace=namespace, page_title=title,
+        "page",
+        main + categories,
+        "i",
+        page_id="k + 1",
+        page_namespace=namespace,
+        page_title=title,
         page_is_redirect=f"(k >= {articles} AND k < {main})::INT",
-    )  # fmt: skip
+    )
     table(
         "linktarget", main + categories, "i", lt_id="k + 1", lt_namespace=namespace, lt_title=title
     )
     table(
-        "redirect", main - articles, skewed(articles, 2, 1), rd_from=f"i + {articles + 1}",
-        rd_namespace="0", rd_title=title, rd_interwiki="''''''",
-    )  # fmt: skip
+        "redirect",
+        main - articles,
+        skewed(articles, 2, 1),
+        rd_from=f"i + {articles + 1}",
+        rd_namespace="0",
+        rd_title=title,
+        rd_interwiki="''''''",
+    )
     # The best pages also have the most links of their own, some thousands, as on Wikipedia.
     # A fifth of the links stay among neighbours, which makes the short cycles of related pages.
     nearby = f"(k + {articles} - 20 + (hash(i, 3) % 41)::BIGINT) % {articles}"
     table(
-        "pagelinks", int(LINKS * scale), skewed(articles, 1.5, 2), pl_from="k + 1",
+        "pagelinks",
+        int(LINKS * scale),
+        skewed(articles, 1.5, 2),
+        pl_from="k + 1",
         pl_from_namespace="0",
         pl_target_id=f"1 + if(i % 5 = 0, {nearby}, {skewed(articles, 3, 4)})",
-    )  # fmt: skip
+    )
     # A category has one parent in a regular tree, and others at random, which make loops.
     child = f"((i - {memberships}) // {PARENTS_EACH})"
     parent = (
         f"if(i % {PARENTS_EACH} = 0, {child} // {SUBCATEGORIES_EACH}, {skewed(categories, 1, 5)})"
     )
     table(
-        "categorylinks", memberships + PARENTS_EACH * categories, "i",
+        "categorylinks",
+        memberships + PARENTS_EACH * categories,
+        "i",
         cl_from=f"1 + if(i < {memberships}, {skewed(articles, 1, 6)}, {main} + {child})",
         cl_target_id=f"{main + 1} + if(i < {memberships}, {skewed(categories, 4, 7)}, {parent})",
-    )  # fmt: skip
+    )
     table(
-        "page_props", articles, "i", pp_page="k + 1", pp_propname="'''wikibase_item'''",
+        "page_props",
+        articles,
+        "i",
+        pp_page="k + 1",
+        pp_propname="'''wikibase_item'''",
         pp_value="'''Q' || (2 * k + 1) || ''''",
-    )  # fmt: skip
+    )
 
 
 def _uniform(salt: int) -> str:

@@ -122,11 +122,13 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
         return InputPlan(given, files, InputKind.EDITIONS, folders=graphs)
     if len(given) == 1 and (crawl := CrawlContents(given[0])).has_records:
         return InputPlan(
-            given, [given[0] / RECORDS_FILE], InputKind.CRAWL,
+            given,
+            [given[0] / RECORDS_FILE],
+            InputKind.CRAWL,
             page_props=_of_table(PAGE_PROPS, crawl.dumps),
             folders=given,
             folder_files=[*crawl.link_files, *crawl.numbered_files, given[0] / WIKI_FILE],
-        )  # fmt: skip
+        )
     found = [file for path in given for file in _files_behind(path)]
     page_props, category_links = (_of_table(table, found) for table in SIDE_TABLES)
     if not (files := [path for path in found if table_of(path) not in SIDE_TABLES]):
@@ -151,11 +153,16 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
     id_maps = [] if settings.names else _id_maps_beside(files)
     graphs = [path.parent for path in id_maps if len(id_maps) == 1 and _is_graph(path.parent)]
     return InputPlan(
-        given, files, page_props=page_props, namespaces=siteinfo, id_maps=id_maps,
+        given,
+        files,
+        page_props=page_props,
+        namespaces=siteinfo,
+        id_maps=id_maps,
         logs=[log for path in files if (log := Path(f"{path}-wal")).is_file()],
         names=Path(settings.names) if settings.names else None,
-        folders=graphs, folder_files=_existing(graphs[0], PAGE_FILES) if graphs else (),
-    )  # fmt: skip
+        folders=graphs,
+        folder_files=_existing(graphs[0], PAGE_FILES) if graphs else (),
+    )
 
 
 def is_stream(path: Path) -> bool:
@@ -190,10 +197,15 @@ def _plan_of_sql(
     )
     wiki_files = _existing(tables[0].parent, [WIKI_FILE])
     return InputPlan(
-        given, tables, InputKind.SQL, page_props, next(filter(Path.is_file, places), None),
-        folders=[path.parent for path in wiki_files], folder_files=wiki_files,
+        given,
+        tables,
+        InputKind.SQL,
+        page_props,
+        next(filter(Path.is_file, places), None),
+        folders=[path.parent for path in wiki_files],
+        folder_files=wiki_files,
         category_links=category_links,
-    )  # fmt: skip
+    )
 
 
 def _siteinfo_places(path: Path) -> list[Path]:

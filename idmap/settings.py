@@ -29,8 +29,13 @@ ONLY_FOR_LINK_FILES = (
 )
 NOT_FOR_A_JOIN = (
     *(name for name in ONLY_FOR_LINK_FILES if name != "weights"),
-    "input_format", "separator", "header", "titles", "namespaces", "links",
-)  # fmt: skip
+    "input_format",
+    "separator",
+    "header",
+    "titles",
+    "namespaces",
+    "links",
+)
 LEAST_MEMORY = 256 * 10**6
 DEFAULT_MEMORY_SHARE = 1 / 3
 

@@ -107,11 +107,19 @@ class ProgressDisplay:
         if self._bar is None or task != self._task:
             self._close_bar()
             in_bytes = task.endswith("bytes")
-            self._task, self._bar = task, tqdm(
-                desc=task.removesuffix(" bytes"), total=total, initial=done, leave=False,
-                unit="B" if in_bytes else "", unit_scale=in_bytes, dynamic_ncols=True,
-                delay=QUIET_SECONDS * self._in_notebook,
-            )  # fmt: skip
+            self._task, self._bar = (
+                task,
+                tqdm(
+                    desc=task.removesuffix(" bytes"),
+                    total=total,
+                    initial=done,
+                    leave=False,
+                    unit="B" if in_bytes else "",
+                    unit_scale=in_bytes,
+                    dynamic_ncols=True,
+                    delay=QUIET_SECONDS * self._in_notebook,
+                ),
+            )
         self._bar.update(done - self._bar.n)
 
 

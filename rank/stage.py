@@ -92,9 +92,15 @@ def taking_part_in_mpi() -> AbstractContextManager[bool]:
 
 
 def _rank(
-    rank_input: Path, output: Path, settings: RankSettings, cache: Path, start: Floats | None,
-    weights: Floats | None, mrjob_args: Sequence[str], progress: Progress,
-) -> RankSummary:  # fmt: skip
+    rank_input: Path,
+    output: Path,
+    settings: RankSettings,
+    cache: Path,
+    start: Floats | None,
+    weights: Floats | None,
+    mrjob_args: Sequence[str],
+    progress: Progress,
+) -> RankSummary:
     from rank.checkpoint import State, load_checkpoint, remove_checkpoint
     from rank.driver import RankRun  # Numba and mrjob are slow to import.
 

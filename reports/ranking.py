@@ -130,9 +130,12 @@ class RankedPages:
         return np.asarray(100 * counts / len(self.scores))
 
     def select(
-        self, top: Top, globs: Sequence[str] = (), among: DocIds | None = None,
+        self,
+        top: Top,
+        globs: Sequence[str] = (),
+        among: DocIds | None = None,
         topics: Sequence[str] = (),
-    ) -> Listed:  # fmt: skip
+    ) -> Listed:
         """The best pages that match any glob, are among those given, and are in any topic."""
         if not globs and among is None and not topics:
             order = self.best(top)

@@ -42,9 +42,14 @@ def _links_in(graph: Path | str | None, ranking: RankedPages) -> RankInput:
 
 
 def write_report(
-    ranking: RankedPages, stream: TextIO, settings: ReportSettings, about: Provenance | None,
-    among: DocIds | None = None, takes_bytes: bool = False, links: RankInput | None = None,
-) -> None:  # fmt: skip
+    ranking: RankedPages,
+    stream: TextIO,
+    settings: ReportSettings,
+    about: Provenance | None,
+    among: DocIds | None = None,
+    takes_bytes: bool = False,
+    links: RankInput | None = None,
+) -> None:
     """`among` limits the list to these docIDs. The other arguments are those of `write_list`."""
     listed = ranking.select(settings.top, settings.match, among, settings.category)
     write_list(ranking, listed, stream, settings, about, among is not None, takes_bytes, links)

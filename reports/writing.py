@@ -12,9 +12,15 @@ from reports.subgraph import RankInput
 
 
 def write_list(
-    ranking: RankedPages, listed: Listed, stream: TextIO, settings: ReportSettings,
-    about: Provenance | None, is_chosen: bool, takes_bytes: bool, links: RankInput | None,
-) -> None:  # fmt: skip
+    ranking: RankedPages,
+    listed: Listed,
+    stream: TextIO,
+    settings: ReportSettings,
+    about: Provenance | None,
+    is_chosen: bool,
+    takes_bytes: bool,
+    links: RankInput | None,
+) -> None:
     """`is_chosen` says that the user named the pages. `links` are for the formats that are graphs.
 
     `takes_bytes` says that the stream is UTF-8 and keeps line ends, so nothing need be decoded.

@@ -18,6 +18,16 @@ ERRORS = (*STAGE_ERRORS, SettingError)
 """All that the command reports as a failure, for `except wikisurf.ERRORS`."""
 
 __all__ = [
-    "ERRORS", "ConvertError", "CrawlError", "Page", "PipelineError", "RankError", "Ranking",
-    "ReportError", "SettingError", "open", "pagerank", "run",
-]  # fmt: skip
+    "ERRORS",
+    "ConvertError",
+    "CrawlError",
+    "Page",
+    "PipelineError",
+    "RankError",
+    "Ranking",
+    "ReportError",
+    "SettingError",
+    "open",
+    "pagerank",
+    "run",
+]

@@ -188,9 +188,12 @@ class Ranking:
         return compare(self._opened.ranked, other._opened.ranked, None if top == "all" else top)
 
     def to_pandas(
-        self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS, *,
+        self,
+        top: Top = "all",
+        fields: Sequence[str] = WIDE_FIELDS,
+        *,
         pages: Iterable[object] | None = None,
-    ) -> "pandas.DataFrame":  # fmt: skip
+    ) -> "pandas.DataFrame":
         """A row for each page, the best first; or for each of `pages`, in their order.
 
         An unknown one of those has missing values. If they are a Series, its index is kept.
@@ -204,9 +207,13 @@ class Ranking:
         return frame.set_axis(pages.index) if is_of(pages, "pandas", "Series") else frame  # type: ignore[attr-defined]
 
     def to_networkx(
-        self, top: Top = "all", fields: Sequence[str] = WIDE_FIELDS, *,
-        match: Globs = None, category: str | Iterable[str] = (),
-    ) -> Any:  # fmt: skip
+        self,
+        top: Top = "all",
+        fields: Sequence[str] = WIDE_FIELDS,
+        *,
+        match: Globs = None,
+        category: str | Iterable[str] = (),
+    ) -> Any:
         """A DiGraph of the pages that `top` would list, by title, and of the links among them."""
         listed, links = self._selected(top, match, category), self._opened.rank_input()
         return graph_of(self._opened.ranked, listed, links, self._columns(fields))

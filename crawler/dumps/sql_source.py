@@ -66,9 +66,12 @@ def download_dumps(folder: Path, settings: CrawlSettings, progress: Progress) ->
     wiki.save(folder)
     fingerprint = hashlib.sha256(" ".join(file.checksum for file in files).encode()).hexdigest()
     return CrawlSummary(
-        iso_date(date), fingerprint[:16], "all files are here", has_page_props=bool(page_props),
+        iso_date(date),
+        fingerprint[:16],
+        "all files are here",
+        has_page_props=bool(page_props),
         has_categories=with_categories,
-    )  # fmt: skip
+    )
 
 
 def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:

@@ -164,9 +164,15 @@ def _siteinfo(client: Client, run: DumpRun, folder: Path) -> DumpedSiteinfo | No
 
 class _Parts:
     def __init__(
-        self, folder: Path, run: DumpRun, rules: Rules, siteinfo: DumpedSiteinfo | None,
-        keep: bool, numbered: NumberedScans, progress: Progress,
-    ) -> None:  # fmt: skip
+        self,
+        folder: Path,
+        run: DumpRun,
+        rules: Rules,
+        siteinfo: DumpedSiteinfo | None,
+        keep: bool,
+        numbered: NumberedScans,
+        progress: Progress,
+    ) -> None:
         self._siteinfo, self._numbered = siteinfo, numbered
         self._folder, self._run, self._rules, self._keep = folder, run, rules, keep
         self._progress, self._total = progress, sum(file.size for file in run.files)
@@ -305,9 +311,13 @@ def _saved_run(folder: Path, settings: CrawlSettings) -> DumpRun | None:
 
 
 def _needs_scan(
-    folder: Path, file: DumpFile, rules: Rules, needs_page_ids: bool, has_siteinfo: bool,
+    folder: Path,
+    file: DumpFile,
+    rules: Rules,
+    needs_page_ids: bool,
+    has_siteinfo: bool,
     needs_categories: bool,
-) -> bool:  # fmt: skip
+) -> bool:
     earlier = rules_of_whole_scan(_scan_path(folder, file))
     if earlier and earlier != rules and not (folder / file.name).exists():
         scanned = options(links=earlier.links, namespaces=",".join(earlier.namespaces))

@@ -42,9 +42,13 @@ class Article:
 
 class Extractor:
     def __init__(
-        self, wiki: Wiki, scope: str, namespaces: frozenset[int], parser: str,
+        self,
+        wiki: Wiki,
+        scope: str,
+        namespaces: frozenset[int],
+        parser: str,
         not_prose: str = prose.not_prose(),
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._wiki, self._scope, self._namespaces = wiki, scope, namespaces
         self._cut = f"{CHROME}, {not_prose}" if scope == "prose" else CHROME
         self._parse = PARSERS[parser]

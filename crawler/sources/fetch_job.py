@@ -68,9 +68,14 @@ class JobSource:
     batch_size = 10_000
 
     def __init__(
-        self, client: Client, wiki: Wiki, robots: Robots, settings: CrawlSettings,
-        mrjob_args: Sequence[str], folder: Path,
-    ) -> None:  # fmt: skip
+        self,
+        client: Client,
+        wiki: Wiki,
+        robots: Robots,
+        settings: CrawlSettings,
+        mrjob_args: Sequence[str],
+        folder: Path,
+    ) -> None:
         self._tasks = min(client.limits.connections, MOST_TASKS)
         self._args = [f"--runner={settings.fetch_runner}", *mrjob_args]
         place = f"{socket.gethostname()} {folder.resolve()}".encode(errors="replace")

@@ -253,9 +253,13 @@ def open_state(folder: Path) -> Iterator[CrawlState]:
             f"CREATE TABLE IF NOT EXISTS {TABLE} (key TEXT PRIMARY KEY, value BLOB)"
         )
         table = SqliteDict(
-            str(path), TABLE, journal_mode="WAL", outer_stack=False,
-            encode=json.dumps, decode=json.loads,
-        )  # fmt: skip
+            str(path),
+            TABLE,
+            journal_mode="WAL",
+            outer_stack=False,
+            encode=json.dumps,
+            decode=json.loads,
+        )
         state = CrawlState(table, reader)
         try:
             # sqlitedict turns syncing off, with which a power cut can corrupt the file.

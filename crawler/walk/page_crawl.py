@@ -59,9 +59,12 @@ GAPS_OF_SITE = "gaps of the site"
 
 
 def crawl_pages(
-    folder: Path, settings: CrawlSettings, refresh: bool, mrjob_args: Sequence[str],
+    folder: Path,
+    settings: CrawlSettings,
+    refresh: bool,
+    mrjob_args: Sequence[str],
     progress: Progress,
-) -> CrawlSummary:  # fmt: skip
+) -> CrawlSummary:
     _check_request(folder, settings)
     with client_for(settings.site, settings) as client, open_state(folder) as state:
         wiki = _same_wiki(client, state, folder, settings)
@@ -237,9 +240,14 @@ def _page_limit(settings: CrawlSettings, seeds: int) -> float:
 
 
 def _source(
-    client: Client, api: Api, wiki: Wiki, robots: Robots, settings: CrawlSettings,
-    mrjob_args: Sequence[str], folder: Path,
-) -> Source:  # fmt: skip
+    client: Client,
+    api: Api,
+    wiki: Wiki,
+    robots: Robots,
+    settings: CrawlSettings,
+    mrjob_args: Sequence[str],
+    folder: Path,
+) -> Source:
     if settings.source == "api":
         return ApiSource(api, wiki.namespace_ids(settings.namespaces), wants_categories(settings))
     if settings.fetch_runner == "threads":

@@ -24,8 +24,15 @@ from wikisurf_core.wiki.rules import Wiki
 log = logging.getLogger(__name__)
 
 BROAD_ARTICLES = (
-    "Philosophy", "Science", "History", "Geography", "Mathematics", "Technology", "Art", "Society",
-)  # fmt: skip
+    "Philosophy",
+    "Science",
+    "History",
+    "Geography",
+    "Mathematics",
+    "Technology",
+    "Art",
+    "Society",
+)
 EXAMPLES_SHOWN = 3
 
 _WITHOUT_SCHEME = re.compile(r"([\w.:-]+\.[\w:-]+)/")

@@ -21,9 +21,16 @@ from wikisurf_core.wiki.rules import Wiki
 # On every Wikimedia wiki, these prefixes lead to a project's English edition, or to Commons or
 # Meta.
 _SHORT_PREFIXES = {
-    "Wikipedia": "w", "Wiktionary": "wikt", "Wikibooks": "b", "Wikinews": "n", "Wikiquote": "q",
-    "Wikisource": "s", "Wikiversity": "v", "commons": "c", "meta": "m",
-}  # fmt: skip
+    "Wikipedia": "w",
+    "Wiktionary": "wikt",
+    "Wikibooks": "b",
+    "Wikinews": "n",
+    "Wikiquote": "q",
+    "Wikisource": "s",
+    "Wikiversity": "v",
+    "commons": "c",
+    "meta": "m",
+}
 
 
 class DumpedWiki(NamedTuple):

@@ -61,15 +61,22 @@ class Words(NamedTuple):
 
 class Scanner:
     def __init__(
-        self, written: bool, files: Iterable[str], categories: Iterable[str],
+        self,
+        written: bool,
+        files: Iterable[str],
+        categories: Iterable[str],
         link_options: Iterable[str] = (),
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`link_options` are the wiki's own words for an image's `link=`."""
         groups = [
-            (_HIDING, tags.HIDING), (_SHOWING if written else _FOOTNOTE, tags.FOOTNOTES),
-            (_SHOWING, tags.SHOWING), (_GALLERY, tags.GALLERY), (_INCLUDE_ONLY, tags.INCLUDE_ONLY),
-            (_IGNORED, tags.IGNORED), (_HTML, tags.HTML),
-        ]  # fmt: skip
+            (_HIDING, tags.HIDING),
+            (_SHOWING if written else _FOOTNOTE, tags.FOOTNOTES),
+            (_SHOWING, tags.SHOWING),
+            (_GALLERY, tags.GALLERY),
+            (_INCLUDE_ONLY, tags.INCLUDE_ONLY),
+            (_IGNORED, tags.IGNORED),
+            (_HTML, tags.HTML),
+        ]
         rows = {f"<{name}": kind for kind, names in groups for name in names.split()}
         for kind, prefixes in ((_FILE, files), (_CATEGORY, categories)):
             for name in prefixes:  # The hash ignores the case of ASCII letters only.
@@ -95,9 +102,15 @@ class Scanner:
 
 @compiled(nogil=True)
 def _scan(
-    xml: Bytes, sizes: Counts, written: bool, words: Words, options: Bytes,
-    lines: Bytes, counts: Counts, unseen: Counts,
-) -> int:  # fmt: skip
+    xml: Bytes,
+    sizes: Counts,
+    written: bool,
+    words: Words,
+    options: Bytes,
+    lines: Bytes,
+    counts: Counts,
+    unseen: Counts,
+) -> int:
     longest = sizes.max() if len(sizes) else 0
     text, clean = np.empty(longest, np.uint8), np.empty(longest, np.uint8)
     # Memory that is never touched costs nothing, so these are as long as they could ever get.
@@ -110,9 +123,17 @@ def _scan(
         while queued:
             start, end, kind = queue[queued - 1]
             length, queued = _preprocess(
-                text[:end], start, written, words, clean, is_absent, stack, queue, queued - 1,
+                text[:end],
+                start,
+                written,
+                words,
+                clean,
+                is_absent,
+                stack,
+                queue,
+                queued - 1,
                 unseen,
-            )  # fmt: skip
+            )
             used, found = _links(clean[:length], kind == _CAPTION, words, options, lines, used)
             counts[page] += found
     return used
@@ -154,9 +175,17 @@ def _unescape(xml: Bytes, text: Bytes) -> int:
 
 @_compiled_helper
 def _preprocess(
-    text: Bytes, at: int, written: bool, words: Words, clean: Bytes,
-    is_absent: Flags, stack: Ints, queue: Ints, queued: int, unseen: Counts,
-) -> tuple[int, int]:  # fmt: skip
+    text: Bytes,
+    at: int,
+    written: bool,
+    words: Words,
+    clean: Bytes,
+    is_absent: Flags,
+    stack: Ints,
+    queue: Ints,
+    queued: int,
+    unseen: Counts,
+) -> tuple[int, int]:
     """Copy `text[at:]` to `clean`, leaving out comments, tags and templates.
 
     Return the length of `clean` and of the queue. A row of the stack stands for an open run of `{`

@@ -161,9 +161,15 @@ def _capitals(first_letter_is_capital: bool, dotted_i: bool) -> Bytes:
 
 @compiled(nogil=True)
 def _plain_slugs(
-    lines: Bytes, starts: Ids, ends: Ids, is_odd: Flags, capitals: Bytes, spelled: Bytes,
-    slugs: Bytes, is_plain: Flags,
-) -> int:  # fmt: skip
+    lines: Bytes,
+    starts: Ids,
+    ends: Ids,
+    is_odd: Flags,
+    capitals: Bytes,
+    spelled: Bytes,
+    slugs: Bytes,
+    is_plain: Flags,
+) -> int:
     """Write the slug of each target that is plain, a line each. Return the length written."""
     used = 0
     for link in range(len(starts)):

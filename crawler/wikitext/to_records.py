@@ -173,9 +173,14 @@ class _Printer:
 
 @compiled(nogil=True)
 def _print(
-    counts: Ids, as_sets: bool,
-    prefix: Bytes, text: Bytes, starts: Offsets, sizes: Ints, lines: Bytes,
-) -> tuple[int, int]:  # fmt: skip
+    counts: Ids,
+    as_sets: bool,
+    prefix: Bytes,
+    text: Bytes,
+    starts: Offsets,
+    sizes: Ints,
+    lines: Bytes,
+) -> tuple[int, int]:
     """Write a line for each count: a URL, and that many more, as a set or between tabs.
 
     Returns the length, and a value that only keeps the compiler from removing the first loop. That

@@ -54,11 +54,14 @@ class TypedCategories:
         has_page = np.zeros(self._numbering.table.count, bool)
         has_page[own] = True
         return self._numbering.sorted(
-            pages, progress, own_pages=(own, facts["id"]), hidden=own[facts["is_hidden"]],
+            pages,
+            progress,
+            own_pages=(own, facts["id"]),
+            hidden=own[facts["is_hidden"]],
             # An export of articles alone says nothing of the tree.
             listed=None if len(own) else NO_IDS,
             same_as=self._in_other_scripts(respell, has_page) if respell else None,
-        )  # fmt: skip
+        )
 
     def _in_other_scripts(self, respell: Respell, has_page: Flags) -> Ids:
         """As in MediaWiki, a name without a page stands for a spelling of it that has one."""

@@ -21,9 +21,12 @@ _UNDERSCORE, _SPACE = b"_ "
 
 
 def read_category_links(
-    dumps: DumpSet, key_of_page_id: IdTable, is_article: Flags, conversion: Conversion,
+    dumps: DumpSet,
+    key_of_page_id: IdTable,
+    is_article: Flags,
+    conversion: Conversion,
     reading: Reading,
-) -> Memberships | None:  # fmt: skip
+) -> Memberships | None:
     """The categories of each key that is an article. None if the run lacks the table."""
     if not (file := dumps.category_links):
         return None

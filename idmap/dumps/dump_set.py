@@ -22,14 +22,19 @@ from wikisurf_core.wiki.rules import Wiki
 DAYS_BETWEEN_RUNS = 10
 COLUMNS = {
     "page": {
-        "page_id": INTEGER, "page_namespace": INTEGER, "page_title": TEXT,
+        "page_id": INTEGER,
+        "page_namespace": INTEGER,
+        "page_title": TEXT,
         "page_is_redirect": INTEGER,
     },
     "redirect": {
-        "rd_from": INTEGER, "rd_namespace": INTEGER, "rd_title": TEXT, "rd_interwiki": TEXT,
+        "rd_from": INTEGER,
+        "rd_namespace": INTEGER,
+        "rd_title": TEXT,
+        "rd_interwiki": TEXT,
     },
     "linktarget": {"lt_id": INTEGER, "lt_namespace": INTEGER, "lt_title": TEXT},
-}  # fmt: skip
+}
 NOT_IN_OLD_DUMPS = ("rd_interwiki",)
 
 

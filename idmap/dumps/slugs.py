@@ -45,9 +45,17 @@ class SlugPrinter:
 
 @compiled(nogil=True)
 def _print(
-    text: Bytes, ids: Ints, titles: Ints, prefixes: Bytes, prefix_rows: Ints,
-    unescaped: Bytes, spelled: Bytes, out: Bytes, starts: Ids, ends: Ids,
-) -> int:  # fmt: skip
+    text: Bytes,
+    ids: Ints,
+    titles: Ints,
+    prefixes: Bytes,
+    prefix_rows: Ints,
+    unescaped: Bytes,
+    spelled: Bytes,
+    out: Bytes,
+    starts: Ids,
+    ends: Ids,
+) -> int:
     used = 0
     for row in range(len(ids)):
         id_ = np.uint32(ids[row])

@@ -57,6 +57,11 @@ class DeclaredGraph:
                 yield renamed(row, [names[id_] for id_ in row])
 
         return Reader(
-            format_, description, rows, notes, states_direction=True,
-            has_weights=self.has_weights, has_weight_column=True,
-        )  # fmt: skip
+            format_,
+            description,
+            rows,
+            notes,
+            states_direction=True,
+            has_weights=self.has_weights,
+            has_weight_column=True,
+        )

@@ -40,9 +40,14 @@ starts_with_hash_name = re.compile(r"[ \t\xa0]*#[^\s#!]").match
 
 class LinkFile:
     def __init__(
-        self, file: InputFile, settings: ConvertSettings, reading: Reading,
-        renames: TextIO, scratch: Path, dropped: Counter[str],
-    ) -> None:  # fmt: skip
+        self,
+        file: InputFile,
+        settings: ConvertSettings,
+        reading: Reading,
+        renames: TextIO,
+        scratch: Path,
+        dropped: Counter[str],
+    ) -> None:
         self.input, self.settings, self.scratch = file, settings, scratch
         self._reading, self._renames, self.dropped = reading, renames, dropped
         self.position: Line = 0, ""

@@ -55,9 +55,15 @@ def _with_weights(chunk: bytes, triples: NameBatch) -> NameBatch | None:
 
 @compiled(nogil=True)
 def _split(
-    text: Bytes, separator: int, width: int, kept: int, longest: int,
-    starts: Ids, ends: Ids, is_page: Flags,
-) -> int:  # fmt: skip
+    text: Bytes,
+    separator: int,
+    width: int,
+    kept: int,
+    longest: int,
+    starts: Ids,
+    ends: Ids,
+    is_page: Flags,
+) -> int:
     """Store the span of each field that is kept, and return their number or _GAVE_UP.
 
     The text must end in a line feed.

@@ -41,9 +41,15 @@ def print_number(number: np.uint32, text: Bytes, at: int) -> int:
 
 @compiled(nogil=True)
 def _print(
-    keys: Keys, suffixes: Bytes, starts: Ids, ends: Ids,
-    first: int, out_links: Ids, targets: Ids, text: Bytes,
-) -> tuple[int, int]:  # fmt: skip
+    keys: Keys,
+    suffixes: Bytes,
+    starts: Ids,
+    ends: Ids,
+    first: int,
+    out_links: Ids,
+    targets: Ids,
+    text: Bytes,
+) -> tuple[int, int]:
     """Print a line for each page, and return the numbers of bytes and of links.
 
     With weights, `suffixes[starts[n] : ends[n]]` is printed after the target of key n.

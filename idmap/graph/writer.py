@@ -64,9 +64,13 @@ class Pages:
 
 
 def numbered_pages(
-    naming: Naming, keys: Path, is_article: Flags, redirect_targets: Ids,
-    categories: Memberships | None, resolved: Ids | None = None,
-) -> Pages:  # fmt: skip
+    naming: Naming,
+    keys: Path,
+    is_article: Flags,
+    redirect_targets: Ids,
+    categories: Memberships | None,
+    resolved: Ids | None = None,
+) -> Pages:
     """Give docIDs to the keys of a dump.
 
     Each key is an article, or else a redirect to the key whose number is in `redirect_targets`.

@@ -119,9 +119,13 @@ def _wiki(raw_names: RawNames, conversion: Conversion) -> Wiki | None:
 
 
 def _build(
-    plan: InputPlan, conversion: Conversion, raw_names: RawNames, naming: Naming, origin: str,
+    plan: InputPlan,
+    conversion: Conversion,
+    raw_names: RawNames,
+    naming: Naming,
+    origin: str,
     props: Props,
-) -> ConvertSummary:  # fmt: skip
+) -> ConvertSummary:
     settings, keys = conversion.settings, conversion.scratch / "keys"
     with conversion.database() as database:
         key_of_raw_name, count = _merge(raw_names, naming, database, keys, conversion)

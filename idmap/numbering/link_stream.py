@@ -94,9 +94,14 @@ def _mark(numbers: Ids, resolved: Ids, page: int, listed: Flags, linked: Flags) 
 
 @compiled(nogil=True)
 def _to_keys(
-    numbers: Ids, resolved: Ids, page: int, self_link_drop: int,
-    keys: Keys, weights: Floats, drops: Counts,
-) -> tuple[int, int]:  # fmt: skip
+    numbers: Ids,
+    resolved: Ids,
+    page: int,
+    self_link_drop: int,
+    keys: Keys,
+    weights: Floats,
+    drops: Counts,
+) -> tuple[int, int]:
     """Write the keys of the links that are kept. Return their number, and the current page.
 
     Any weights are compacted in place, so that each has the same index as its key.

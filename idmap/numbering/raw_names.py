@@ -132,9 +132,20 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
         log.info(f"{reader.relative_links:,} relative links were resolved against their sources")
     formats = {"records"} if crawl else reader.formats
     return RawNames(
-        names, table.count, links, formats, dict(+reader.dropped), reader.least_overlap,
-        redirects, missing, not_crawled, without_text, graph, with_props, with_categories,
-    )  # fmt: skip
+        names,
+        table.count,
+        links,
+        formats,
+        dict(+reader.dropped),
+        reader.least_overlap,
+        redirects,
+        missing,
+        not_crawled,
+        without_text,
+        graph,
+        with_props,
+        with_categories,
+    )
 
 
 def _crawl_records(sample: Sample) -> Reader:

@@ -58,9 +58,17 @@ class SpillingTable:
         while True:
             most = min(int(len(self._slots) * FULLEST), MOST_NAMES)
             done, self.count, used, _ = _number(
-                self._slots, self._factors, self.count, most,
-                text, starts, ends, numbers, done, lines,
-            )  # fmt: skip
+                self._slots,
+                self._factors,
+                self.count,
+                most,
+                text,
+                starts,
+                ends,
+                numbers,
+                done,
+                lines,
+            )
             self._file.write(lines[:used].data)
             if done == len(starts):
                 return numbers
@@ -97,9 +105,17 @@ class SpillingTable:
 
 @compiled(nogil=True)
 def _number(
-    slots: Keys, factors: Keys, count: int, most: int,
-    text: Bytes, starts: Ids, ends: Ids, numbers: Ids, done: int, lines: Bytes,
-) -> tuple[int, int, int, np.uint64]:  # fmt: skip
+    slots: Keys,
+    factors: Keys,
+    count: int,
+    most: int,
+    text: Bytes,
+    starts: Ids,
+    ends: Ids,
+    numbers: Ids,
+    done: int,
+    lines: Bytes,
+) -> tuple[int, int, int, np.uint64]:
     """Fill `numbers` from index `done` on, up to a count of `most` names. New ones go in `lines`.
 
     A slot holds 64 bits of a hash, and then `the other 32 bits << 32 | number + 1`.

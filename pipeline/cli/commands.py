@@ -32,13 +32,19 @@ restart_option = click.option(
     "--restart", is_flag=True, callback=share_with_main, help="Discard the crawl and start anew."
 )
 refresh_option = click.option(
-    "--refresh", is_flag=True, callback=share_with_main,
+    "--refresh",
+    is_flag=True,
+    callback=share_with_main,
     help="Bring the crawl up to date: fetch what has changed, or a newer dump.",
-)  # fmt: skip
+)
 format_option = click.option(
-    "--format", "format_", type=click.Choice(["table", "json"]), default="table", show_default=True,
+    "--format",
+    "format_",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    show_default=True,
     help="For people, or for programs.",
-)  # fmt: skip
+)
 
 
 def _top_option(default: int, help_: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -49,9 +55,14 @@ def _top_option(default: int, help_: str) -> Callable[[Callable[..., None]], Cal
 
     kind = CountOrAll(None)
     return click.option(
-        "--top", type=kind, metavar=kind.name, default=default, show_default=True,
-        callback=at_least_one, help=help_,
-    )  # fmt: skip
+        "--top",
+        type=kind,
+        metavar=kind.name,
+        default=default,
+        show_default=True,
+        callback=at_least_one,
+        help=help_,
+    )
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -250,9 +261,11 @@ def path(request: Request, source: str, target: str, format_: str) -> None:
 
 @command(cli, groups.NAME)
 @click.option(
-    "--port", type=click.IntRange(0, 65535), metavar="N",
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
     help=f"The port on 127.0.0.1; 0 takes any free one. [default: {groups.USUAL_PORT}, if free]",
-)  # fmt: skip
+)
 def serve(request: Request, port: int | None) -> None:
     """Explore the rankings in a browser. The server is read-only, and only for this machine.
 

@@ -11,8 +11,11 @@ from reports.formats.aligned_text import counted
 NAMES_SHOWN = 3
 
 _SOURCES = {
-    "html": "article pages", "api": "the API", "dump": "SQL dumps", "wikitext": "wikitext",
-}  # fmt: skip
+    "html": "article pages",
+    "api": "the API",
+    "dump": "SQL dumps",
+    "wikitext": "wikitext",
+}
 _LINKS = {
     "prose": "links in running text",
     "written": "links typed by editors, in templates and footnotes too",

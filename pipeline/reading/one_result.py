@@ -13,9 +13,11 @@ ATTEMPTS = 20
 
 
 def read_one_result(
-    folder: WorkFolder, stage: StageFolder, read: Callable[[], T],
+    folder: WorkFolder,
+    stage: StageFolder,
+    read: Callable[[], T],
     discard: Callable[[T], None] = lambda mixed: None,
-) -> T:  # fmt: skip
+) -> T:
     """Call `read` until the stage's meta.json is of the same result before it and after it.
 
     A failure of `read` counts only then too, because a swap makes whole files look damaged.

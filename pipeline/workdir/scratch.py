@@ -17,14 +17,28 @@ _NUMBER = "[0-9]" * 5
 JOB_FILES = tuple(
     f"**/{pattern}"
     for pattern in (
-        "wikisurf_*.zip", "wikisurf_driver.py", "wikisurf_spark.*/**/*",
-        "state.npz", "state.partial", "share-[0-9]",
-        "sorted-input", "blocks/slots", f"blocks/block-{_NUMBER}",
-        f"part-{_NUMBER}", f".part-{_NUMBER}.crc", "_SUCCESS", "._SUCCESS.crc",
-        f"{_NUMBER}/input", f"{_NUMBER}/output", f"{_NUMBER}/stderr", "*_job.*/**/*_job.py",
-        "*_job.*/**/setup-wrapper.sh", "*_job.*/**/mrjob.zip", "*_job.*/**/script.zip",
+        "wikisurf_*.zip",
+        "wikisurf_driver.py",
+        "wikisurf_spark.*/**/*",
+        "state.npz",
+        "state.partial",
+        "share-[0-9]",
+        "sorted-input",
+        "blocks/slots",
+        f"blocks/block-{_NUMBER}",
+        f"part-{_NUMBER}",
+        f".part-{_NUMBER}.crc",
+        "_SUCCESS",
+        "._SUCCESS.crc",
+        f"{_NUMBER}/input",
+        f"{_NUMBER}/output",
+        f"{_NUMBER}/stderr",
+        "*_job.*/**/*_job.py",
+        "*_job.*/**/setup-wrapper.sh",
+        "*_job.*/**/mrjob.zip",
+        "*_job.*/**/script.zip",
     )
-)  # fmt: skip
+)
 STREAMS = "streams"
 """The folder in the cache for copies of the streams that a command must read twice."""
 

@@ -29,9 +29,11 @@ def incoming(blocks: Blocks, tile: int) -> PageLinks:
         sources.append(block.sources[cell] + np.uint32(source_tile * blocks.tiling.width))
         weights += [] if block.weights is None else [block.weights[cell]]
     return _grouped(
-        blocks.offsets[tile][np.concatenate(slots)], len(blocks.tiling.pages_of(tile)),
-        np.concatenate(sources), np.concatenate(weights) if weights else None,
-    )  # fmt: skip
+        blocks.offsets[tile][np.concatenate(slots)],
+        len(blocks.tiling.pages_of(tile)),
+        np.concatenate(sources),
+        np.concatenate(weights) if weights else None,
+    )
 
 
 def outgoing(blocks: Blocks, tile: int) -> PageLinks:

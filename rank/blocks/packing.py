@@ -89,9 +89,15 @@ def _scale_weights(out_degrees: Uint32s, weights: Floats) -> None:
 
 @compiled(nogil=True)
 def _fill_cells(
-    cell_starts: Uint32s, out_degrees: Uint32s, sources: Uint16s, slots: Uint16s,
-    sorted_weights: Floats | None, targets: Uint32s, weights: Floats | None, bits: int,
-) -> None:  # fmt: skip
+    cell_starts: Uint32s,
+    out_degrees: Uint32s,
+    sources: Uint16s,
+    slots: Uint16s,
+    sorted_weights: Floats | None,
+    targets: Uint32s,
+    weights: Floats | None,
+    bits: int,
+) -> None:
     """A counting sort by target tile, which leaves each cell in order of source."""
     for target in targets:
         cell_starts[(target >> bits) + 1] += 1

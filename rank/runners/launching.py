@@ -75,9 +75,14 @@ def take_over(description: str, runner: Runner) -> None:
 
 
 def launch(
-    command: list[str], run: RankRun, folder: Path, progress: Progress, *,
-    on_line: Callable[[str], None], variables: Mapping[str, str] | None = None,
-) -> State:  # fmt: skip
+    command: list[str],
+    run: RankRun,
+    folder: Path,
+    progress: Progress,
+    *,
+    on_line: Callable[[str], None],
+    variables: Mapping[str, str] | None = None,
+) -> State:
     """Run a program that takes over from `folder`, and return the state that it ends with."""
     said: deque[str] = deque(maxlen=LINES_KEPT)
     with _ending_with_this_process(command, variables) as process:
@@ -102,9 +107,14 @@ def _ending_with_this_process(
     has_groups = hasattr(os, "killpg")  # Windows has no process groups.
     with subprocess.Popen(
         ["/bin/sh", "-c", WITH_WATCHER, "sh", *command] if has_groups else command,
-        stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
-        errors="replace", env=variables, start_new_session=True,
-    ) as process:  # fmt: skip
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        env=variables,
+        start_new_session=True,
+    ) as process:
         try:
             yield process
         finally:

@@ -27,10 +27,14 @@ BYTES_PER_PIECE = 1 << 18
 SUFFIXES = {"table": "txt", "edges": "tsv"}
 MEDIA_TYPES = {"csv": "text/csv", "tsv": "text/tab-separated-values", "json": "application/json"}
 LISTS = {
-    "ranking": ("category", "match", "words"), "search": ("q",), "related": ("related",),
-    "in-links": ("links_to",), "out-links": ("links_from",), "paths": ("from", "to"),
+    "ranking": ("category", "match", "words"),
+    "search": ("q",),
+    "related": ("related",),
+    "in-links": ("links_to",),
+    "out-links": ("links_from",),
+    "paths": ("from", "to"),
     "categories": ("of",),
-}  # fmt: skip
+}
 """Each kind of list, with the parameters that ask for it."""
 OWN_COLUMNS = {"related": ("csv", "tsv", "json", "table"), "categories": ("csv", "tsv")}
 """The lists that are no report, with their formats."""
@@ -58,9 +62,10 @@ def whole_list() -> Response:
     next(pieces)
     name = quote(f"{explored().about.name}.{SUFFIXES.get(format_, format_)}")
     return Response(
-        pieces, mimetype=MEDIA_TYPES.get(format_, "application/octet-stream"),
+        pieces,
+        mimetype=MEDIA_TYPES.get(format_, "application/octet-stream"),
         headers={"Content-Disposition": f"attachment; filename={name}; filename*=UTF-8''{name}"},
-    )  # fmt: skip
+    )
 
 
 def _writer(kind: str, format_: str) -> Write:

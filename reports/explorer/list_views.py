@@ -43,12 +43,19 @@ def top() -> str:
     # A template's values live until the next garbage collection, so it gets no large array.
     wanted = wanted._replace(is_wanted=None)
     return render(
-        "top.html", rows=rows, fields=fields, total=total, paging=_paging(offset, limit, total),
-        wanted=wanted, narrowed=_narrowing(wanted), beside=asked_text("beside"),
-        trees=list(map(_around, wanted.topics)), uncrawled=chosen.ranked.uncrawled,
+        "top.html",
+        rows=rows,
+        fields=fields,
+        total=total,
+        paging=_paging(offset, limit, total),
+        wanted=wanted,
+        narrowed=_narrowing(wanted),
+        beside=asked_text("beside"),
+        trees=list(map(_around, wanted.topics)),
+        uncrawled=chosen.ranked.uncrawled,
         figures=[] if wanted.is_narrowed else chosen.once("figures", _figures),
         **topics_of(chosen.ranked, order.listed(doc_ids[:LEADERS]), names, rows_of),
-    )  # fmt: skip
+    )
 
 
 @list_views.get("/search")
@@ -63,10 +70,14 @@ def search() -> Response | str:
     if chosen.ranked.pages.categories:
         categories = _category_rows(chosen.categories().search(text, CATEGORIES_IN_A_LINE + 1))
     return render(
-        "found.html", query=text, rows=rows, near=near, is_cut=len(found.doc_ids) > len(rows),
+        "found.html",
+        query=text,
+        rows=rows,
+        near=near,
+        is_cut=len(found.doc_ids) > len(rows),
         categories=categories[:CATEGORIES_IN_A_LINE],
         has_more_categories=len(categories) > CATEGORIES_IN_A_LINE,
-    )  # fmt: skip
+    )
 
 
 @list_views.get("/suggestions")

@@ -30,18 +30,25 @@ def page() -> str:
     (row,) = rows_of(chosen.order().listed(np.array([doc_id])))
     row["percentile"] = float(chosen.ranked.percentiles(np.array([doc_id]))[0])
     known = {
-        "page": row, "positions": positions_in_rankings(doc_id),
-        "standings": chosen.standings(doc_id), "rows_per_page": ROWS_PER_PAGE,
-    }  # fmt: skip
+        "page": row,
+        "positions": positions_in_rankings(doc_id),
+        "standings": chosen.standings(doc_id),
+        "rows_per_page": ROWS_PER_PAGE,
+    }
     if chosen.why_no_links:
         return render("one_page.html", **known)
     parts, linked_from, links_to = chosen.neighbours(doc_id, limit, rows_of)
     related = chosen.related(doc_id, limit)
     return render(
-        "one_page.html", **known, linked_from=linked_from, links_to=links_to, more=_more(limit),
-        related=related.added_to(rows_of(related.listed)), all_related=related.total,
+        "one_page.html",
+        **known,
+        linked_from=linked_from,
+        links_to=links_to,
+        more=_more(limit),
+        related=related.added_to(rows_of(related.listed)),
+        all_related=related.total,
         parts=dict(zip(part_labels(chosen.kind), parts.values(), strict=False)),
-    )  # fmt: skip
+    )
 
 
 @page_views.get("/path")
@@ -52,11 +59,14 @@ def path() -> str:
     paths, limit = chosen.paths(asked_page("from"), asked_page("to")), asked_limit(USUAL_ROWS) or 1
     best = (layer[: max(CELLS.values())] for layer in paths.layers)
     return render(
-        "path.html", ends=ends, count=paths.number, more=_more(limit),
+        "path.html",
+        ends=ends,
+        count=paths.number,
+        more=_more(limit),
         chains=rows_of_paths(islice(paths.each(), limit), rows_of),
         layer_rows=rows_of_paths(best, rows_of),
         pictures={size: layers_of(paths, cells) for size, cells in CELLS.items()},
-    )  # fmt: skip
+    )
 
 
 def _more(limit: int) -> str | None:

@@ -15,10 +15,15 @@ from reports.settings import SHOWN_FIELDS
 def render(template: str, **values: object) -> str:
     chosen = explored()
     usual = {
-        "frame": "explorer.html", "about": chosen.about, "pages": len(chosen.ranked.scores),
-        "rankings": list(g.rankings), "why_no_links": chosen.why_no_links, "fields": SHOWN_FIELDS,
-        "with_props": True, "has_categories": bool(chosen.ranked.pages.categories),
-    }  # fmt: skip
+        "frame": "explorer.html",
+        "about": chosen.about,
+        "pages": len(chosen.ranked.scores),
+        "rankings": list(g.rankings),
+        "why_no_links": chosen.why_no_links,
+        "fields": SHOWN_FIELDS,
+        "with_props": True,
+        "has_categories": bool(chosen.ranked.pages.categories),
+    }
     return TEMPLATES.get_template(template).render(usual | values)
 
 

@@ -49,9 +49,14 @@ def listen(port: int, rankings: Rankings) -> Any:
     # This fails if the port is taken. On Windows, waitress would share it with the other server.
     socket.create_server((LOOPBACK, port)).close()
     return create_server(
-        application(rankings), host=LOOPBACK, port=port, threads=THREADS, ident="wikisurf",
-        connection_limit=CONNECTIONS, max_request_body_size=1 << 10,
-    )  # fmt: skip
+        application(rankings),
+        host=LOOPBACK,
+        port=port,
+        threads=THREADS,
+        ident="wikisurf",
+        connection_limit=CONNECTIONS,
+        max_request_body_size=1 << 10,
+    )
 
 
 def application(rankings: Rankings) -> Flask:

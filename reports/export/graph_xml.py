@@ -31,9 +31,14 @@ class _Graph(NamedTuple):
 
 
 def write_graph_xml(
-    ranking: RankedPages, listed: Listed, links: RankInput, fields: Sequence[str], method: str,
-    format_: str, stream: TextIO,
-) -> None:  # fmt: skip
+    ranking: RankedPages,
+    listed: Listed,
+    links: RankInput,
+    fields: Sequence[str],
+    method: str,
+    format_: str,
+    stream: TextIO,
+) -> None:
     """A node's id and label are both its page's title. Nothing is written if it is refused."""
     _check_size(len(listed.doc_ids), MOST_PAGES, "pages")
     batches, count = [], 0
@@ -57,10 +62,12 @@ def write_graph_xml(
         (f"source={ids[source]} target={ids[target]}", weight)
         for sources, targets, weights in batches
         for source, target, weight in zip(
-            sources.tolist(), targets.tolist(),
-            [None] * len(sources) if weights is None else weights.tolist(), strict=True,
+            sources.tolist(),
+            targets.tolist(),
+            [None] * len(sources) if weights is None else weights.tolist(),
+            strict=True,
         )
-    )  # fmt: skip
+    )
     types = {field: _TYPES[NUMBER_FIELDS.get(field)] for field in fields}
     graph = _Graph(types, nodes, edges, links.is_weighted, escape(_text(method)))
     stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')

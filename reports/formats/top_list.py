@@ -17,20 +17,32 @@ from reports.ranking import Listed, RankedPages
 from wikisurf_core.wiki.page_props import ITEM_URL
 
 HEADINGS = {
-    "position": "#", "title": "Page", "score": "Score", "in_links": "In-links",
-    "out_links": "Out-links", "url": "URL", "doc_id": "docID", "wikidata": "Wikidata",
-    "description": "Description", "percentile": "Percentile", "share": "Share",
-    "categories": "Categories", "relatedness": "Relatedness", "place": "No.",
-}  # fmt: skip
+    "position": "#",
+    "title": "Page",
+    "score": "Score",
+    "in_links": "In-links",
+    "out_links": "Out-links",
+    "url": "URL",
+    "doc_id": "docID",
+    "wikidata": "Wikidata",
+    "description": "Description",
+    "percentile": "Percentile",
+    "share": "Share",
+    "categories": "Categories",
+    "relatedness": "Relatedness",
+    "place": "No.",
+}
 TEXT_FIELDS = ("categories", "description", "url", "title", "wikidata")
 """The fields that hold text. To fit a terminal, a table shortens the first of these that it has."""
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 BETWEEN_CATEGORIES = "|"
 """No title can hold this character."""
 SPREADSHEET_ESCAPES: dict[str, Callable[[Any], str]] = {
-    "title": spreadsheet_cell, "description": spreadsheet_cell, "url": link_address,
+    "title": spreadsheet_cell,
+    "description": spreadsheet_cell,
+    "url": link_address,
     "categories": lambda names: spreadsheet_cell(BETWEEN_CATEGORIES.join(names)),
-}  # fmt: skip
+}
 
 Fields = Sequence[str]
 

@@ -24,12 +24,25 @@ from reports.ranking import RankedPages
 INK, LINE, ACCENT, SECOND, CARD = "#000001", "#000002", "#000003", "#000004", "#000005"
 VARIABLES = {INK: "muted", LINE: "line", ACCENT: "accent", SECOND: "second", CARD: "card"}
 STYLE: dict[Any, Any] = {
-    "svg.fonttype": "none", "text.parse_math": False, "text.usetex": False, "font.size": 10,
-    "text.color": INK, "axes.labelcolor": INK, "xtick.color": INK, "ytick.color": INK,
-    "xtick.major.size": 0, "ytick.major.size": 0, "axes.edgecolor": LINE, "axes.grid": True,
-    "grid.color": LINE, "axes.axisbelow": True, "axes.spines.top": False,
-    "axes.spines.right": False, "legend.frameon": False, "lines.linewidth": 2,
-}  # fmt: skip
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 10,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "xtick.color": INK,
+    "ytick.color": INK,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+    "axes.edgecolor": LINE,
+    "axes.grid": True,
+    "grid.color": LINE,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "lines.linewidth": 2,
+}
 # A scatter plot draws one point for each cell of a grid this wide: more would only overlap.
 GRID = 60
 MOST_TRACES = 8
@@ -158,11 +171,16 @@ def _name(axes: Axes, ranking: RankedPages, x_by_page: dict[int, int], right: bo
         axes.plot(*point, "o", color=SECOND, ms=5, zorder=5)
         axes.annotate("", point, place, textcoords="axes fraction", arrowprops=line_style)
         axes.text(
-            *place, shortened(ranking.pages.title(page), LONGEST_LABEL), transform=axes.transAxes,
-            ha="right" if right else "left", va="center", fontsize=9,
+            *place,
+            shortened(ranking.pages.title(page), LONGEST_LABEL),
+            transform=axes.transAxes,
+            ha="right" if right else "left",
+            va="center",
+            fontsize=9,
             # Labels are drawn over the lines.
-            zorder=4, bbox={"facecolor": CARD, "linewidth": 0, "pad": 1.5},
-        )  # fmt: skip
+            zorder=4,
+            bbox={"facecolor": CARD, "linewidth": 0, "pad": 1.5},
+        )
 
 
 def _log_ticks(low: float, high: float) -> Locator:

@@ -32,9 +32,13 @@ Shown = dict[str, Any]
 
 
 def write_page(
-    ranking: RankedPages, listed: Listed, settings: ReportSettings, about: Provenance,
-    stream: TextIO, is_chosen: bool,
-) -> None:  # fmt: skip
+    ranking: RankedPages,
+    listed: Listed,
+    settings: ReportSettings,
+    about: Provenance,
+    stream: TextIO,
+    is_chosen: bool,
+) -> None:
     """Write the HTML report. `is_chosen` says that the user has named the pages to list."""
     if is_chosen and len(listed.doc_ids) > MOST_ROWS_IN_FILES:
         log.info(f"HTML lists only the first {MOST_ROWS_IN_FILES:,} pages; CSV has no limit")
@@ -48,21 +52,25 @@ def write_page(
     )
     topics = [typed_topic(topic).category for topic in settings.category]
     script, style = ((FOLDER / f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
-    page = templates().get_template("page.html").generate(
-        frame="frame.html",
-        about=about,
-        pages=len(ranking.scores),
-        heading=f"Top {len(rows):,}{narrowed}",
-        narrowed=narrowed.replace(" of the listed", " among the listed", 1),
-        rows=rows,
-        fields=settings.columns,
-        with_props=not settings.fields,
-        **topics_of(ranking, listed, topics, rows_of),
-        figures=figures(ranking, about.kind),
-        style=style,
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )  # fmt: skip
+    page = (
+        templates()
+        .get_template("page.html")
+        .generate(
+            frame="frame.html",
+            about=about,
+            pages=len(ranking.scores),
+            heading=f"Top {len(rows):,}{narrowed}",
+            narrowed=narrowed.replace(" of the listed", " among the listed", 1),
+            rows=rows,
+            fields=settings.columns,
+            with_props=not settings.fields,
+            **topics_of(ranking, listed, topics, rows_of),
+            figures=figures(ranking, about.kind),
+            style=style,
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+    )
     stream.writelines(page)
 
 
@@ -74,9 +82,11 @@ def narrowing_text(topics: Sequence[str], globs: Sequence[str]) -> str:
 
 
 def topics_of(
-    ranking: RankedPages, listed: Listed, but: Sequence[str],
+    ranking: RankedPages,
+    listed: Listed,
+    but: Sequence[str],
     rows_of: Callable[[Listed], list[Shown]],
-) -> dict[str, Any]:  # fmt: skip
+) -> dict[str, Any]:
     """The values for the template's panel of leading topics."""
     topics = [(*topic[:2], rows_of(topic.best)) for topic in leading_topics(ranking, listed, but)]
     return {"topics": topics, "leaders": min(LEADERS, len(listed.doc_ids))}
@@ -85,9 +95,14 @@ def topics_of(
 @cache
 def templates(*more_folders: Path) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader([FOLDER, *more_folders]), auto_reload=False, finalize=_printable,
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,
-    )  # fmt: skip
+        loader=FileSystemLoader([FOLDER, *more_folders]),
+        auto_reload=False,
+        finalize=_printable,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     helpers = (format, count_text, score_format, for_people, shortened, counted)
     environment.globals |= {helper.__name__: helper for helper in helpers}
     environment.globals |= {"HEADINGS": HEADINGS, "ITEM_URL": ITEM_URL}

@@ -103,9 +103,18 @@ class Explainer:
         if stored := ranking.pages.categories:
             topics = giving_categories(stored.read(), *self._gifts(doc_id, givers), row.score or 1)
         return Explanation(
-            row, len(ranking.scores), percentile, parts, self.error_bound, strongest, self.kind,
-            item, description, own, topics,
-        )  # fmt: skip
+            row,
+            len(ranking.scores),
+            percentile,
+            parts,
+            self.error_bound,
+            strongest,
+            self.kind,
+            item,
+            description,
+            own,
+            topics,
+        )
 
     def _gifts(self, doc_id: int, givers: LinkIndex) -> tuple[DocIds, Floats]:
         sources, weights = givers.with_weights(doc_id)

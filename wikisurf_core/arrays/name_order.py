@@ -32,9 +32,15 @@ def byte_order(text: Bytes, starts: Offsets, on_done: Callable[[int, int], None]
 
 @compiled(nogil=True)
 def _sort(
-    text: Bytes, starts: Offsets, order: Ids, spare: Ids, letters: Bytes,
-    stack: Ints, waiting: int, steps: int,
-) -> int:  # fmt: skip
+    text: Bytes,
+    starts: Offsets,
+    order: Ids,
+    spare: Ids,
+    letters: Bytes,
+    stack: Ints,
+    waiting: int,
+    steps: int,
+) -> int:
     """Go on with a radix sort for about so many steps, and return how many groups still wait.
 
     A row of the stack is a span of `order`, and the number of bytes with which all its names start.

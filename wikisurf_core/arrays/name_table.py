@@ -42,9 +42,18 @@ class NameTable:
         while True:
             room = int(len(self._slots) * FULLEST) - self.count
             done, added, self._used, _ = _intern(
-                self._slots, self._arena, self._used, self.count, room,
-                text, starts, ends, hashes, numbers, done,
-            )  # fmt: skip
+                self._slots,
+                self._arena,
+                self._used,
+                self.count,
+                room,
+                text,
+                starts,
+                ends,
+                hashes,
+                numbers,
+                done,
+            )
             self.count += added
             if done == len(starts):
                 return numbers
@@ -105,9 +114,18 @@ def _first_slot(hash_: np.uint64, slots: Keys) -> np.uint64:
 
 @compiled(nogil=True)
 def _intern(
-    slots: Keys, arena: Bytes, used: int, first_new: int, room: int,
-    text: Bytes, starts: Ids, ends: Ids, hashes: Keys, numbers: Ids, done: int,
-) -> tuple[int, int, int, np.uint64]:  # fmt: skip
+    slots: Keys,
+    arena: Bytes,
+    used: int,
+    first_new: int,
+    room: int,
+    text: Bytes,
+    starts: Ids,
+    ends: Ids,
+    hashes: Keys,
+    numbers: Ids,
+    done: int,
+) -> tuple[int, int, int, np.uint64]:
     """Fill `numbers` from index `done` on, adding new names until the slots or the arena are full.
 
     A slot holds a fingerprint, and then `place in the arena << 32 | number`.

@@ -40,9 +40,15 @@ class CategoryNumbering:
         self._subcategories.append(np.stack([parents, children], dtype=np.int32))
 
     def sorted(
-        self, pages: int, progress: Progress, *, own_pages: tuple[Ids, Ids] = (NO_IDS, NO_IDS),
-        hidden: Ids = NO_IDS, listed: Ids | None = None, same_as: Ids | None = None,
-    ) -> Memberships:  # fmt: skip
+        self,
+        pages: int,
+        progress: Progress,
+        *,
+        own_pages: tuple[Ids, Ids] = (NO_IDS, NO_IDS),
+        hidden: Ids = NO_IDS,
+        listed: Ids | None = None,
+        same_as: Ids | None = None,
+    ) -> Memberships:
         """Finish, and free the table. A name that has no page, member or relative is left out.
 
         `own_pages` are the categories that have a page, and those pages' ids. `listed` are those

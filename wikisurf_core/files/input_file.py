@@ -44,9 +44,16 @@ DECOMPRESSORS: dict[bytes, Callable[..., Readable]] = {
 }
 # What the unpackers raise for a damaged file. RuntimeError and ValueError are from indexed_bzip2.
 DAMAGE: tuple[Any, ...] = (
-    EOFError, OSError, zlib.error, deflate.zlib.error, lzma.LZMAError, zstd.ZstdError,
-    zipfile.BadZipFile, RuntimeError, ValueError,
-)  # fmt: skip
+    EOFError,
+    OSError,
+    zlib.error,
+    deflate.zlib.error,
+    lzma.LZMAError,
+    zstd.ZstdError,
+    zipfile.BadZipFile,
+    RuntimeError,
+    ValueError,
+)
 
 OnRead = Callable[[int], None]
 """Called with the number of packed bytes that were just read."""
@@ -214,9 +221,11 @@ class _Lbzip2:
         os.lseek(self._descriptor, 0, os.SEEK_SET)
         self._process: Any = subprocess.Popen(
             [program, "--decompress", "--stdout", "-n", str(cores())],
-            stdin=self._descriptor, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+            stdin=self._descriptor,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             pipesize=1 << 20,
-        )  # fmt: skip
+        )
 
     def read(self, size: int) -> bytes:
         chunk: bytes = self._process.stdout.read(size)

@@ -90,9 +90,13 @@ def _parts(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[NumberedLines, Nu
 
 class PageList:
     def __init__(
-        self, lines: NumberedLines, table: PageTable | None, columns: dict[str, int], wiki: Wiki,
+        self,
+        lines: NumberedLines,
+        table: PageTable | None,
+        columns: dict[str, int],
+        wiki: Wiki,
         comments: NumberedLines,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._comments = comments
         self._lines, self._table, self._columns, self._wiki = lines, table, columns, wiki
         self._is_json = bool(table and not table.split)

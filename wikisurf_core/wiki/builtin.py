@@ -7,12 +7,23 @@ from wikisurf_core.wiki.rules import Wiki
 ENGLISH_WIKIPEDIA = "https://en.wikipedia.org"
 
 _CANONICAL = {
-    2: "User", 4: "Project", 6: "File", 8: "MediaWiki", 10: "Template", 12: "Help", 14: "Category",
-}  # fmt: skip
+    2: "User",
+    4: "Project",
+    6: "File",
+    8: "MediaWiki",
+    10: "Template",
+    12: "Help",
+    14: "Category",
+}
 _ENGLISH = {
-    4: "Wikipedia", 100: "Portal", 118: "Draft", 126: "MOS", 710: "TimedText", 828: "Module",
+    4: "Wikipedia",
+    100: "Portal",
+    118: "Draft",
+    126: "MOS",
+    710: "TimedText",
+    828: "Module",
     1728: "Event",
-}  # fmt: skip
+}
 _ALIASES = {"Project": 4, "Project talk": 5, "Image": 6, "Image talk": 7}
 _ENGLISH_ALIASES = {"WP": 4, "WT": 5, "TM": 10}
 # The sister projects and larger language editions. A crawl learns all prefixes from the site.

@@ -57,6 +57,10 @@ def recognise(sample: Sample) -> Reader | None:
         yield from ([str(page)] for page in range(1, pages + 1))
 
     return Reader(
-        "matrix-market", "Matrix Market", rows, is_undirected=symmetry != "general",
-        has_weights=values != "pattern", has_weight_column=sample.settings.weight_column == "3",
-    )  # fmt: skip
+        "matrix-market",
+        "Matrix Market",
+        rows,
+        is_undirected=symmetry != "general",
+        has_weights=values != "pattern",
+        has_weight_column=sample.settings.weight_column == "3",
+    )

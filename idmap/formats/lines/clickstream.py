@@ -28,10 +28,14 @@ def recognise(sample: Sample) -> Reader | None:
         return None
     description = "Wikipedia's clickstream, rows of type link"
     return Reader(
-        "edges", description, sample.line_by_line(read_line),
-        () if sample.settings.titles else (titles_note(),), states_direction=True,
-        has_weights=True, has_weight_column=sample.settings.weight_column in ("4", "n"),
-    )  # fmt: skip
+        "edges",
+        description,
+        sample.line_by_line(read_line),
+        () if sample.settings.titles else (titles_note(),),
+        states_direction=True,
+        has_weights=True,
+        has_weight_column=sample.settings.weight_column in ("4", "n"),
+    )
 
 
 def _title(field: str) -> str:

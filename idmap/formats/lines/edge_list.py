@@ -43,11 +43,14 @@ def edges(sample: Sample, separator: str, width: int) -> Reader:
     notes = (IGNORED_COLUMNS,) * (width > 2 + has_weights)
     description = f"edges, {separator_name(separator)}-separated"
     return Reader(
-        "edges", description + f", weighted by column {column + 1}" * reads_weights, rows,
-        notes, has_weights=has_weights,
+        "edges",
+        description + f", weighted by column {column + 1}" * reads_weights,
+        rows,
+        notes,
+        has_weights=has_weights,
         has_weight_column=has_weights and settings.weight_column == str(column + 1),
         least_overlap=0.1,
-    )  # fmt: skip
+    )
 
 
 def _weight_column(sample: Sample) -> int:

@@ -24,9 +24,13 @@ def recognise(sample: Sample) -> Reader | None:
     has_weights = any(":" in text for text in sample.texts)
     is_ours = sample.file.input.path.parent.name == RANK_INPUT  # Every rank in those files is 1.0.
     return Reader(
-        "rank-input", "rank-input", rows, () if is_ours else (scores_note(),),
-        states_direction=is_ours, has_weights=has_weights,
-    )  # fmt: skip
+        "rank-input",
+        "rank-input",
+        rows,
+        () if is_ours else (scores_note(),),
+        states_direction=is_ours,
+        has_weights=has_weights,
+    )
 
 
 def _read_line(line: str, reads_weights: bool) -> LinkRow:

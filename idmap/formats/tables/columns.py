@@ -70,9 +70,13 @@ def named_weight_column(settings: ConvertSettings, header: Sequence[str], width:
 
 
 def weight_column(
-    settings: ConvertSettings, header: Sequence[str], width: int, examples: list[Cells],
-    ends: tuple[int, int], filtered: Collection[int],
-) -> int | None:  # fmt: skip
+    settings: ConvertSettings,
+    header: Sequence[str],
+    width: int,
+    examples: list[Cells],
+    ends: tuple[int, int],
+    filtered: Collection[int],
+) -> int | None:
     """Return the column that is named as the weights, or else a third that holds numbers.
 
     `ends` are the source and target columns, and `filtered` those that decide which rows are links.

@@ -159,10 +159,13 @@ def _of_pages(file: LinkFile, items: NumberedValues, examples: list[Any], kind: 
     lists = list(islice((links for value in examples for links in value.values()), SAMPLE_LINES))
     objects = [links for links in lists if isinstance(links, dict)]
     return Reader(
-        "adjacency", f"{kind} of pages and their links", rows, least_overlap=0.1,
+        "adjacency",
+        f"{kind} of pages and their links",
+        rows,
+        least_overlap=0.1,
         has_weights=any(weight is not None for links in objects for weight in weights_of(links)),
         has_weight_column=any(_are(list(links.values()), dict) for links in objects if links),
-    )  # fmt: skip
+    )
 
 
 def _nodes_and_edges(file: LinkFile, document: dict[str, Any], edges: Any) -> Reader:

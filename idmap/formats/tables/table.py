@@ -112,11 +112,15 @@ class Table:
             isinstance(cell_of(cells, self.target), list | tuple | dict) for cells in self._examples
         )
         return Reader(
-            "adjacency" if self.split else "edges", description, rows, tuple(self.notes),
+            "adjacency" if self.split else "edges",
+            description,
+            rows,
+            tuple(self.notes),
             states_direction=bool(candidates(self.header) or self._file.settings.from_column),
-            has_columns=True, has_weights=self.has_weights,
+            has_columns=True,
+            has_weights=self.has_weights,
             has_weight_column=self.reads_weights or has_objects,
-        )  # fmt: skip
+        )
 
     def links(self, rows: Iterable[tuple[int, Cells]]) -> Iterator[LinkRow]:
         """Yield the links of numbered rows, for a format whose cells are already parsed."""

@@ -97,9 +97,12 @@ def run_as_leader(run: RankRun, ranks: Floats) -> Iterator[Step]:
 
 
 def _follow(
-    processes: Any, job_class: type[FormulaJob], shares: list[range], jump: Jump | None,
+    processes: Any,
+    job_class: type[FormulaJob],
+    shares: list[range],
+    jump: Jump | None,
     file: tuple[Path, object] | None,
-) -> None:  # fmt: skip
+) -> None:
     blocks = _own_blocks(processes, shares[processes.rank], *file) if file else None
     tasks, records = Tasks(job_class, blocks, jump), processes.scatter(None, LEADER)
     while args := processes.bcast(None, LEADER):

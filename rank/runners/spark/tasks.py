@@ -15,9 +15,13 @@ def load_task(links: Any, _: None) -> Any:
 
 
 def map_task(
-    job_class: type[FormulaJob], args: list[str], shares: list[range], ranks: Any,
-    number: int, links: Iterable[Any],
-) -> Iterator[Pair]:  # fmt: skip
+    job_class: type[FormulaJob],
+    args: list[str],
+    shares: list[range],
+    ranks: Any,
+    number: int,
+    links: Iterable[Any],
+) -> Iterator[Pair]:
     tasks = Tasks(job_class)
     tasks.configure(args)
     for key, value in tasks.map(tasks.job.input_from(links, shares[number], ranks.value)):

@@ -161,7 +161,9 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
                 elif len(link) == 3:
                     number = float(link[2]) if isinstance(link[2], Real) else str(link[2])
                     listed.append({"id": name_of(link[1]), "weight": number})
-            except TypeError:  # The cache cannot hash a node, and the check says so plainly.
+            except TypeError:
+                # A node such as a list cannot be a key of the cache. Checking the nodes without
+                # the cache raises an error that tells the user so.
                 list(map(checked_name, link[:2]))
                 raise
         return by_source

@@ -203,7 +203,11 @@ def _doc_ids(graph: Path) -> Iterator[Sequence[str]]:
 
 
 def _named_aliases(graph: Path, renames: TextIO) -> Iterator[Sequence[str]]:
-    """Each redirect and its docID. All keys get renamed, so the redirect is renamed to itself."""
+    """Each redirect's URL, with the docID of its target.
+
+    Every name must have a line in `renames`, which turns docIDs into URLs. A redirect's name is a
+    URL already, so its line leaves it as it is.
+    """
     with IdMap(graph) as pages:
         for alias, doc_id in redirects_of(pages):
             renames.write(f"{alias}\t{alias}\n")

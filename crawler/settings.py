@@ -93,7 +93,8 @@ class CrawlSettings:
             ("parser", PARSERS),
             ("fetch_runner", FETCH_RUNNERS),
         ):
-            if (value := getattr(self, name)) is not None and value not in choices:
+            value = getattr(self, name)
+            if value is not None and value not in choices:
                 raise CrawlError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         for name, least in (("max_pages", 1), ("max_depth", 0), ("connections", 1)):
             value = getattr(self, name)
@@ -111,7 +112,8 @@ class CrawlSettings:
             if not (_is_number(self.rate) and self.rate > 0):
                 raise CrawlError(f"rate must be above 0 requests a second, not {self.rate!r}")
             object.__setattr__(self, "rate", float(self.rate))
-        if self.links not in (None, *(scopes := LINKS_BY_SOURCE[self.source])):
+        scopes = LINKS_BY_SOURCE[self.source]
+        if self.links not in (None, *scopes):
             way_out = no_templates() if self.source == "wikitext" else "leave it out"
             known = " or ".join(options(links=scope) for scope in scopes)
             raise CrawlError(f"{options(source=self.source)} knows only {known}; {way_out}")
@@ -121,9 +123,8 @@ class CrawlSettings:
                 f"{options(links='prose')}; leave it out"
             )
         for name, (pattern, example) in _SHAPES.items():
-            if (value := getattr(self, name)) is not None and not (
-                isinstance(value, str) and re.fullmatch(pattern, value)
-            ):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, str) and re.fullmatch(pattern, value)):
                 shown = without_credentials(value) if isinstance(value, str) else value
                 raise CrawlError(f"{name} must be {example}, not {shown!r}")
         self._take_out_logins(given, dict(logins or {}))

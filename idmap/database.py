@@ -53,7 +53,8 @@ class Database:
             for chunk in read_chunks(distinct):
                 lines, last, count = _distinct(np.frombuffer(chunk, np.uint8), last, count, numbers)
                 file.write(lines.data)
-                report(done := done + len(chunk))
+                done += len(chunk)
+                report(done)
             file.truncate()
         return count
 
@@ -97,7 +98,8 @@ class Database:
         self._execute(query, files, lambda: self._progress(task, 0, None))
         while rows := self._connection.fetchmany(ROWS_PER_FETCH):
             yield rows
-            self._progress(task, done := done + len(rows), None)
+            done += len(rows)
+            self._progress(task, done, None)
 
     def _execute(self, query: str, files: Sequence[Path], report: Callable[[], None]) -> None:
         """Run the query in a thread, so that this one can report while it waits."""

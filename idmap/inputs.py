@@ -114,7 +114,8 @@ class InputPlan:
 
 def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputPlan:
     """This looks only at names and folders, so it is quick, and leaves a pipe unread."""
-    if not (given := list(map(Path, paths))):
+    given = list(map(Path, paths))
+    if not given:
         raise ConvertError("there is no input; give a crawl folder or files of link data")
     if settings.by:
         graphs = list(map(_graph_of_edition, given))
@@ -131,12 +132,14 @@ def plan_input(paths: Iterable[Path | str], settings: ConvertSettings) -> InputP
         )
     found = [file for path in given for file in _files_behind(path)]
     page_props, category_links = (_of_table(table, found) for table in SIDE_TABLES)
-    if not (files := [path for path in found if table_of(path) not in SIDE_TABLES]):
+    files = [path for path in found if table_of(path) not in SIDE_TABLES]
+    if not files:
         raise ConvertError(
             f"{file_name(found[0])} holds no links; give it with the run's other dumps"
         )
     # A pattern such as *.bz2 also takes in the index that comes with a multistream dump.
-    if not (files := [path for path in files if not path.match("*-multistream-index*.txt*")]):
+    files = [path for path in files if not path.match("*-multistream-index*.txt*")]
+    if not files:
         raise ConvertError(
             f"{file_name(given[0])} is only the index of a dump; give the XML file beside it"
         )

@@ -76,7 +76,8 @@ class ConvertSettings:
             object.__setattr__(self, name, tuple(filter(str.strip, getattr(self, name))))
         check_topics("exclude_category", self.exclude_category, ConvertError)
         for name in ("from_column", "to_column", "weight_column", "names"):
-            if (value := getattr(self, name)) is not None:
+            value = getattr(self, name)
+            if value is not None:
                 object.__setattr__(self, name, str(value))
         if unusable := [condition for condition in self.where if "=" not in condition[1:]]:
             raise ConvertError(f"where must be COLUMN=VALUE, not {unusable[0]!r}")
@@ -87,14 +88,16 @@ class ConvertSettings:
             ("frontier", KEEP_OR_DROP),
             ("self_links", KEEP_OR_DROP),
         ):
-            if (value := getattr(self, name)) is not None and value not in choices:
+            value = getattr(self, name)
+            if value is not None and value not in choices:
                 raise ConvertError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         if self.links not in (None, *LINKS_BY_SOURCE["wikitext"]):
             raise ConvertError(
                 f"links must be prose or written, not {self.links!r}: {no_templates()}"
             )
         for name in ("header", "skip_bad_lines", "titles", "in_links", "undirected", "weights"):
-            if (value := getattr(self, name)) not in (True, False, None):
+            value = getattr(self, name)
+            if value not in (True, False, None):
                 raise ConvertError(f"{name} must be True or False, not {value!r}")
         object.__setattr__(self, "weights", bool(self.weights or self.weight_column or self.by))
         for name in NOT_FOR_A_JOIN if self.by else ():

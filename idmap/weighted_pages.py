@@ -59,7 +59,8 @@ def weighted_pages(asking: Asking, path: Path) -> Floats:
             )
         return np.bincount(found[is_known], minlength=pages).clip(max=1).astype(float)
     _check_spellings(list(spellings), name)
-    if not (weights := np.concatenate(parsed))[is_known].any():
+    weights = np.concatenate(parsed)
+    if not weights[is_known].any():
         raise ConvertError(f"in {name}, every known page has the {column} 0; give one a weight")
     weights = np.ldexp(weights, -np.frexp(weights.max())[1])  # Exact, and no sum then overflows.
     lost = weights[~is_known].sum() / weights.sum()

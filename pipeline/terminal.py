@@ -134,6 +134,7 @@ def size_text(size: float) -> str:
 def non_default_settings(settings: object, names: Iterable[str]) -> Iterator[str]:
     """Those of the named settings that differ from their defaults, as words for a log line."""
     for name in names:
-        if (value := getattr(settings, name)) != getattr(type(settings), name):
+        value = getattr(settings, name)
+        if value != getattr(type(settings), name):
             shown = "|".join(value) if isinstance(value, tuple) else value
             yield name.replace("_", " ") + ("" if value is True else f" {shown}")

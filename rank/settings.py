@@ -67,16 +67,19 @@ class RankSettings:
                 raise RankError(f"tolerance must be a number above 0, not {self.tolerance!r}")
             object.__setattr__(self, "tolerance", float(self.tolerance))
         for name in ("iterations", "workers"):
-            if (count := getattr(self, name)) is not None:
+            count = getattr(self, name)
+            if count is not None:
                 if not is_count(count):
                     raise RankError(f"{name} must be a whole number of at least 1, not {count!r}")
                 object.__setattr__(self, name, int(count))
         for name in ("reverse", "trace_all", "until_settled"):
-            if (value := getattr(self, name)) not in (True, False):
+            value = getattr(self, name)
+            if value not in (True, False):
                 raise RankError(f"{name} must be True or False, not {value!r}")
             object.__setattr__(self, name, bool(value))
         for name, choices in (("formula", FORMULAS), ("job", JOBS), ("runner", RUNNERS)):
-            if (value := getattr(self, name)) not in choices:
+            value = getattr(self, name)
+            if value not in choices:
                 raise RankError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
     @property

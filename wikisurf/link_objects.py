@@ -119,7 +119,8 @@ def _of_pairs(pairs: Any) -> Iterator[Link]:
             yield item  # The usual case, without the checks below, which take most of the time.
             continue
         is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
-        if len(link := tuple(item) if is_row else ()) not in ((size,) if size else (2, 3)):
+        link = tuple(item) if is_row else ()
+        if len(link) not in ((size,) if size else (2, 3)):
             raise SettingError(
                 f"item {number:,} of the input is {item!r:.100}; each must be (source, target), "
                 "or each (source, target, weight)"
@@ -142,7 +143,8 @@ def _write_lines(links: Iterator[Link], path: Path) -> None:
         if not name:
             raise SettingError("the input has a page with an empty name; leave that link out")
         node = name if isinstance(node, Page) else node
-        if (other := nodes.setdefault(name, node)) != node:
+        other = nodes.setdefault(name, node)
+        if other != node:
             raise SettingError(
                 f"{other!r} and {node!r} would be one page; spell them alike or apart"
             )

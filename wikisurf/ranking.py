@@ -154,7 +154,8 @@ class Ranking:
 
     def lookup(self, pages: Iterable[object] | Page) -> list[Page | None]:
         """The pages in the order asked, with None for an unknown one."""
-        is_known = (doc_ids := self._doc_ids(pages)) != NO_PAGE
+        doc_ids = self._doc_ids(pages)
+        is_known = doc_ids != NO_PAGE
         found = self._pages(self._opened.ranked.listed(doc_ids[is_known]))
         return [next(found) if known else None for known in is_known.tolist()]
 
@@ -273,7 +274,8 @@ class Ranking:
         return doc_ids
 
     def _doc_id(self, page: object) -> int:
-        if (doc_id := int(self._doc_ids([page])[0])) == NO_PAGE:
+        doc_id = int(self._doc_ids([page])[0])
+        if doc_id == NO_PAGE:
             raise UnknownPageError(page, self._opened)
         return doc_id
 

@@ -13,7 +13,8 @@ log = logging.getLogger(__name__)
 
 def fetch_siteinfo(client: Client, run: DumpRun, folder: Path) -> Path | None:
     """The file is small, so a saved one is checked each time, and replaced if it is damaged."""
-    if not (file := run.siteinfo):
+    file = run.siteinfo
+    if not file:
         return None
     path = folder / file.name
     saved = path.read_bytes() if path.exists() else b""

@@ -192,9 +192,11 @@ def _exported_files(client: Client, url: str) -> list[DumpFile]:
     lines = re.findall(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+\.xml\.bz2)\s*$", listing, re.MULTILINE)
     files = []
     for checksum, name in lines:
-        if not (parsed := _plain_xml_name(name)):
+        parsed = _plain_xml_name(name)
+        if not parsed:
             raise CrawlError(f"{url}/SHA256SUMS lists the unknown file {name!r}; upgrade wikisurf")
-        if (size := _size(client, f"{url}/{name}")) is None:
+        size = _size(client, f"{url}/{name}")
+        if size is None:
             return []
         if size == UNKNOWN_SIZE:
             raise CrawlError(f"{url}/{name} has no size; try another {option('dump_url')}")

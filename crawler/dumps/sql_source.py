@@ -82,7 +82,8 @@ def _pinned_date(folder: Path, database: str, date: str | None) -> str | None:
             f"{folder} holds a crawl from another {option('source')}; {start_anew('that')}"
         )
     for name in (*contents.downloads, *sorted(path.name for path in folder.iterdir())):
-        if not (begun := parse_name(Path(name.removesuffix(PARTIAL)))):
+        begun = parse_name(Path(name.removesuffix(PARTIAL)))
+        if not begun:
             continue
         if begun.table in SIDE_TABLES and name not in contents.downloads:
             # A user's own side table says nothing about the folder's run, because the

@@ -145,7 +145,8 @@ def look_for_optional_files(folder: Path, settings: CrawlSettings) -> None:
 
     The run may have gained them since the crawl began, or the crawl may not have asked for them.
     """
-    if (run := _saved_run(folder, settings)) and not (run.page_props and run.siteinfo):
+    run = _saved_run(folder, settings)
+    if run and not (run.page_props and run.siteinfo):
         with client_for(settings.dump_url, settings) as client:
             database = dumped_database(settings.site)
             found = find_wikitext_run(client, settings.dump_url, database, run.date)

@@ -49,7 +49,8 @@ class Api:
             said = f"{error.get('code')}: {error.get('info')}" if isinstance(error, dict) else error
             raise FetchError(f"the API refused the request ({said})")
         # MediaWiki before 1.26 gives the continuation in this form.
-        if isinstance(by_module := answer.pop("query-continue", None), dict):
+        by_module = answer.pop("query-continue", None)
+        if isinstance(by_module, dict):
             answer["continue"] = {k: v for part in by_module.values() for k, v in part.items()}
         if not answer.keys() & {"query", "continue", "batchcomplete"}:
             raise FetchError("the reply is not the API's JSON")

@@ -110,7 +110,8 @@ class _Search:
                     "needs no network"
                 ) from error
             try:
-                if (moved := self._moved_to(url, reply)) and not self._is_on_host(moved):
+                moved = self._moved_to(url, reply)
+                if moved and not self._is_on_host(moved):
                     elsewhere = origin_of(moved)
                     raise CrawlError(
                         f"{self._origin} redirects to {elsewhere}; if that is the wiki, give it "
@@ -126,7 +127,8 @@ class _Search:
     def _page(self) -> WikiPage | None:
         own = self._path.replace("/api.php", "/index.php")
         for path in [own, f"{self._folder}/index.php"] if own else USUAL_PAGES:
-            if (found := self._get(path)) and (page := WikiPage.of(*found)):
+            found = self._get(path)
+            if found and (page := WikiPage.of(*found)):
                 return page
         return None
 
@@ -138,7 +140,8 @@ class _Search:
                 if not self._robots.allows(url):
                     break
                 reply = self._client.get(url, attempts=ATTEMPTS)
-                if not (moved := self._moved_to(url, reply)):
+                moved = self._moved_to(url, reply)
+                if not moved:
                     return url, reply.body
                 url = moved  # The client refuses another host.
         return None

@@ -25,7 +25,8 @@ def all_pages(
         number = 0
         while resume is not None and len(slugs) < enough:
             key = f"{LISTING}{namespace} {number}"
-            if (part := state.note(key)) is None:
+            part = state.note(key)
+            if part is None:
                 try:
                     answer, _ = next(api.replies(query, resume))
                 except FetchError as error:

@@ -165,7 +165,8 @@ def _about(slugs: Sequence[str], *wanted: str) -> dict[str, str]:
 
 
 def _props(found: Json) -> PageProps | None:
-    if not isinstance(props := found.get("pageprops"), dict):
+    props = found.get("pageprops")
+    if not isinstance(props, dict):
         return None
     return page_props(props.get(ITEM_PROPERTY), props.get(DESCRIPTION_PROPERTY))
 

@@ -33,14 +33,17 @@ class CategoryLister:
 
     def title_of(self, typed: str) -> str:
         """The category's name as the wiki spells it. Raises if the wiki has no such category."""
-        if not (name := category_title(self._wiki, typed)):
+        name = category_title(self._wiki, typed)
+        if not name:
             raise CrawlError(
                 f"{option('seed_category')}: no category of {self._wiki.origin} can be called "
                 f"{typed!r}; give its name or its URL, and check {option('site')}"
             )
         key = f"{MEMBERS}title {to_slug(name)}"
-        if not (title := self._state.note(key)):
-            self._state.set_note(key, title := self._look_up(name))
+        title = self._state.note(key)
+        if not title:
+            title = self._look_up(name)
+            self._state.set_note(key, title)
         return str(title)
 
     def members(self, category: str, namespaces: frozenset[int]) -> Iterator[Members]:
@@ -60,7 +63,8 @@ class CategoryLister:
         resume: Json | None = {}
         for number in count():
             key = f"{MEMBERS}{sorted(namespaces)} {to_slug(category)} {number}"
-            if (part := self._state.note(key)) is None:
+            part = self._state.note(key)
+            if part is None:
                 answer = self._ask(query, resume, category)
                 part = [*_members(answer, namespaces), answer.get("continue")]
                 self._state.set_note("listed", (self._state.note("listed") or 0) + len(part[0]))

@@ -63,7 +63,8 @@ class Extractor:
         head = document.first("head") or document
         hrefs = head.hrefs("link[rel=canonical]")
         canonical = self._wiki.slug_of_href(hrefs[0]) if hrefs else None
-        page_id = int(match[1]) if (match := _PAGE_ID.search(html)) else 0
+        match = _PAGE_ID.search(html)
+        page_id = int(match[1]) if match else 0
         if not page_id and b"noarticletext" in html and body.first(".noarticletext"):
             return Article(canonical, page_id, exists=False)
         # A help page may show what a redirect looks like, so the page's own flag decides.
@@ -80,7 +81,8 @@ class Extractor:
         if region is body:
             region.cut(self._cut)
         links = frozenset(filter(None, map(self._counted_slug, set(region.hrefs(LINK)))))
-        revision = int(match[1]) if (match := _REVISION.search(html)) else 0
+        match = _REVISION.search(html)
+        revision = int(match[1]) if match else 0
         boxes = boxed_links(body, LINK, self._counted_slug) if with_boxes else None
         return Article(
             canonical,

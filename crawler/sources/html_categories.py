@@ -56,9 +56,11 @@ def _listed(html: bytes) -> list[str] | None:
 
 def _hidden_hrefs(html: bytes) -> list[str]:
     """Read from the bytes, since a search of the parsed document adds a tenth to a page's cost."""
-    if (start := html.rfind(f'id="{_HIDDEN}"'.encode())) < 0:
+    start = html.rfind(f'id="{_HIDDEN}"'.encode())
+    if start < 0:
         return []
-    end = match.start() if (match := _END_OF_BOX.search(html, start)) else len(html)
+    match = _END_OF_BOX.search(html, start)
+    end = match.start() if match else len(html)
     return [unescape(href.decode(errors="replace")) for href in _HREF.findall(html, start, end)]
 
 

@@ -62,7 +62,8 @@ class CachedSource:
                 was_page.add(old_name)
             if page.page_id:
                 self._state.set_page_id(page.page_id, slug)
-        self._saved_pages += (gained := len(pages) - len(was_page & new.keys()))
+        gained = len(pages) - len(was_page & new.keys())
+        self._saved_pages += gained
         self._state.record(new, pages=self._saved_pages if gained else None)
         return new
 

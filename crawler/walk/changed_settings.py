@@ -11,7 +11,8 @@ from wikisurf_core.wiki.rules import Wiki
 
 def refuse_mixing(state: CrawlState, folder: Path, **settings: object) -> None:
     for name, value in settings.items():
-        if (earlier := state.note(name)) not in (None, value):
+        earlier = state.note(name)
+        if earlier not in (None, value):
             if state.holds_a_crawl:
                 raise _cannot_mix(folder, name, earlier, value)
             if name == "site":  # The saved title list and 404s are of the earlier site.

@@ -64,7 +64,8 @@ def fill_in_categories(
         for slug, found in _asked(api, saved) if api else _fetched(source, saved):
             gone += [] if found else [slug]
             state.record({slug: saved[slug]._replace(categories=found or NO_CATEGORIES)}, section)
-            progress("getting categories", done := done + 1, len(lacking))
+            done += 1
+            progress("getting categories", done, len(lacking))
     if gone:
         log.info(
             f"{len(gone):,} crawled pages, such as {to_title(gone[0])!r}, have since been deleted "

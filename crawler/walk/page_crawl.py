@@ -183,7 +183,8 @@ def _write(
 
 
 def _check_request(folder: Path, settings: CrawlSettings) -> None:
-    if (contents := CrawlContents(folder)).is_of_dumps or contents.is_of_wikitext:
+    contents = CrawlContents(folder)
+    if contents.is_of_dumps or contents.is_of_wikitext:
         raise CrawlError(f"{folder} holds dumps; {start_anew('them')}")
     if settings.fetch_runner != "threads" and (settings.source, settings.max_depth) != ("html", 0):
         raise CrawlError(

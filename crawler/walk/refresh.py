@@ -49,7 +49,8 @@ def forget_changed(
     state: CrawlState, api: Api, may_fetch: Callable[[str], bool], progress: Progress
 ) -> None:
     """If a refresh is under way, forget the saved outcomes that the API says no longer hold."""
-    if (after := state.note(CHECKED_UP_TO)) is None:
+    after = state.note(CHECKED_UP_TO)
+    if after is None:
         return
     done, total = 0, sum(slug > after for slug in state.slugs())
     counts = Counter[str](state.note(CHECKED_PAGES))

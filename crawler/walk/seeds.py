@@ -104,7 +104,8 @@ def read_seed_file(path: Path, wiki: Wiki) -> list[tuple[str, str]]:
     try:
         parts = list(page_lists(path, wiki))
     except DecodingError as error:
-        if isinstance(cause := error.__cause__, OSError) and cause.filename:
+        cause = error.__cause__
+        if isinstance(cause, OSError) and cause.filename:
             raise CrawlError(
                 f"cannot read the seeds file {path}: {cause.strerror}; give {option('seeds')} a "
                 f"file of titles or URLs, or `all`, or give one title with {option('seed')}"

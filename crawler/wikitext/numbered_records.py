@@ -47,7 +47,8 @@ def add_crcs(archive: zipfile.ZipFile, crcs: Mapping[str, int]) -> None:
 
 def stands_for(path: Path, files: list[Path], on_read: Callable[[int], None]) -> bool:
     """Whether the archive is whole, and was written together with exactly these files."""
-    if not (facts := facts_if_whole(path)):
+    facts = facts_if_whole(path)
+    if not facts:
         return False
     with zipfile.ZipFile(path) as archive:
         members = len(archive.namelist())

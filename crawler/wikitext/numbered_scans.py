@@ -59,7 +59,8 @@ class NumberedScans:
         for names, (kind, page_id, times, lost, *categories) in prefetched(batches):
             own, redirects, targets = (self.table.numbers(*some) for some in names)
             self.categories.add(ScannedCategories._make(categories), first + done)
-            span = slice(done, done := done + len(own))
+            span = slice(done, done + len(own))
+            done = span.stop
             titles[span], kinds[span] = own, np.frombuffer(kind, np.uint8)
             leads_to[span][kinds[span] != ARTICLE] = redirects
             page_ids[span] = np.frombuffer(page_id, "<i4") if page_id else 0

@@ -100,7 +100,8 @@ def write_dump_records(
 
 def _write_categories(dump: JoinedDump, folder: Path, progress: Progress) -> bytes | None:
     """Return a digest, which is empty if the wiki has no categories. None if they are unknown."""
-    if not (categories := dump.categories()):
+    categories = dump.categories()
+    if not categories:
         (folder / CATEGORIES_FILE).unlink(missing_ok=True)
         return None
     is_article = dump.kinds == ARTICLE

@@ -36,7 +36,8 @@ class TypedCategories:
         numbers = self._numbering.numbers
         members, children = (np.frombuffer(ids, "<i4") for ids in (batch.members, batch.children))
         self._numbering.add_members(members + first_page, numbers(batch.categories))
-        if len(facts := np.frombuffer(batch.category_facts, CATEGORY_PAGE)):
+        facts = np.frombuffer(batch.category_facts, CATEGORY_PAGE)
+        if len(facts):
             own, parents = numbers(batch.category_titles), numbers(batch.parents)
             self._batches.append(_CategoryPages(own, facts, children + self._count, parents))
             self._count += len(facts)

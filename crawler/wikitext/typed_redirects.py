@@ -41,7 +41,8 @@ class TypedRedirect(NamedTuple):
 
 def typed_redirect(text: str) -> TypedRedirect | None:
     """What a text says if it starts like a redirect to a valid title, whatever its word is."""
-    if not (match := _TYPED.match(text)):
+    match = _TYPED.match(text)
+    if not match:
         return None
     target = " ".join(unquote(match[2]).split())
     is_title = is_valid(tidy(target))

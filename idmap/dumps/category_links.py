@@ -28,7 +28,8 @@ def read_category_links(
     reading: Reading,
 ) -> Memberships | None:
     """The categories of each key that is an article. None if the run lacks the table."""
-    if not (file := dumps.category_links):
+    file = dumps.category_links
+    if not file:
         return None
     numbering = CategoryNumbering(conversion.scratch_file())
 
@@ -39,7 +40,8 @@ def read_category_links(
         found = [(NO_IDS, NO_IDS)]
         for text, values in dump.rows(reading, COLUMNS[table]):
             rows = values[(values[:, 1] == CATEGORY) & (text_lengths(values[:, 2]) > 0)]
-            by_id.set(rows[:, 0], categories := _numbers(numbering, text, rows[:, 2]))
+            categories = _numbers(numbering, text, rows[:, 2])
+            by_id.set(rows[:, 0], categories)
             found.append((categories, rows[:, 0].astype(np.int32)))
         categories, ids = map(np.concatenate, zip(*found, strict=True))
         return by_id, categories, ids

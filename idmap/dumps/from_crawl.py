@@ -59,7 +59,8 @@ def _convert_numbers(
     plan: InputPlan, conversion: Conversion, naming: Naming, props: Props
 ) -> ConvertSummary | None:
     """None if the crawl has no numbers that can stand for its text."""
-    if not (path := plan.folder_file(NUMBERED_FILE)):
+    path = plan.folder_file(NUMBERED_FILE)
+    if not path:
         return None
     texts = list(filter(None, map(plan.folder_file, (*LINK_FILES, NO_TEXT_FILE))))
     if not stands_for(path, texts, Reading(texts, conversion.progress).advance):
@@ -67,7 +68,8 @@ def _convert_numbers(
         return None
     with zipfile.ZipFile(path) as archive:
         records = NumberedRecords(archive)
-        if not (pages := _pages(plan, records, naming, conversion)):
+        pages = _pages(plan, records, naming, conversion)
+        if not pages:
             return None
 
         def add_links(sorter: LinkSorter, drops: Counts) -> None:
@@ -113,7 +115,8 @@ def _drops(slugs: Path, naming: Naming, conversion: Conversion) -> Ids:
         drops.append(np.zeros(len(names), np.int32))
         asks_all = naming.has_exclusions or 0 not in naming.namespaces
         for index in [index for index, name in enumerate(names) if asks_all or ":" in name]:
-            if isinstance(key := naming.key(naming.prefix + names[index]), Drop):
+            key = naming.key(naming.prefix + names[index])
+            if isinstance(key, Drop):
                 drops[-1][index] = key
         conversion.progress("naming pages", first + len(names), None)
     return np.concatenate(drops)

@@ -53,7 +53,8 @@ def page_props_of_crawl(plan: InputPlan, conversion: Conversion, doc_ids: Ids) -
     contents = CrawlContents(crawl)
     parts = (parse_xml_name(Path(name.removesuffix(SCAN))) for name in contents.downloads)
     database, date = next((part[:2] for part in parts if part), (None, None))
-    if not (table := page_props_of_run(plan, database, date)):
+    table = page_props_of_run(plan, database, date)
+    if not table:
         return None
     try:
         page_ids = np.load(crawl / PAGE_IDS_FILE).reshape(len(doc_ids))

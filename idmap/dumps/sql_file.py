@@ -64,7 +64,8 @@ class SqlFile:
                 text = np.frombuffer(data, np.uint8)
                 while True:
                     if not in_statement:
-                        if not (insert := _INSERT.search(data, at)):
+                        insert = _INSERT.search(data, at)
+                        if not insert:
                             break
                         at = self._after(insert)
                     status, at, count = scan_rows(text, at, kinds, slots, values, count)

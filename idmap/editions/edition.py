@@ -57,7 +57,8 @@ class Edition:
         out_links, first = self.out_links(), 0
         out_links[out_links == UNKNOWN_OUT_LINKS] = 0
         for chunk in self._chunks():
-            sources = np.arange(first, first := first + chunk.count(b"\n"), dtype=np.int32)
+            sources = np.arange(first, first + chunk.count(b"\n"), dtype=np.int32)
+            first += len(sources)
             numbers = np.fromstring(chunk.translate(_ONLY_DIGITS), np.int64, sep=" ")
             if first > self.pages or b":" in chunk:
                 raise self._damaged(RANK_INPUT)

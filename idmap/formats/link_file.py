@@ -168,7 +168,8 @@ class LinkFile:
         """For a library that must seek in the file. A pipe or a packed file is copied."""
         if self.input.is_unpacked_file:
             return self.input.path.resolve()
-        with self.binary() as stream, (path := self.scratch / "unpacked").open("wb") as copy:
+        path = self.scratch / "unpacked"
+        with self.binary() as stream, path.open("wb") as copy:
             copy.writelines(iter(lambda: stream.read(1 << 20), b""))
         return path.resolve()
 

@@ -88,7 +88,8 @@ def read_bracketed(text: str) -> list[str]:
     if call := _SET_CALL.fullmatch(text):
         text = call[1]
     inner = _inside_brackets(text)
-    if (links := _usual_links(inner)) is not None:
+    links = _usual_links(inner)
+    if links is not None:
         return links
     return [name for name, _ in _pairs(text, inner, reads_weights=False)]
 

@@ -22,7 +22,8 @@ def may_have_relative_links(batch: NameBatch) -> bool:
 
 def resolved(row: LinkRow) -> tuple[LinkRow, int]:
     """Return the row with its relative targets made absolute, and how many there were."""
-    if not (origin := _ORIGIN.match(row[0])):
+    origin = _ORIGIN.match(row[0])
+    if not origin:
         return row, 0
     links, count = [row[0]], 0
     for target in row[1:]:

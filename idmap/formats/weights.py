@@ -51,7 +51,8 @@ def weight_among(attributes: Mapping[Any, Any], wanted: str | None) -> Any:
 
 def check_points(examples: list[str]) -> None:
     """Refuse weights among which `1.200` may mean 1200."""
-    if not (doubtful := next(filter(_may_be_german_thousands, examples), None)):
+    doubtful = next(filter(_may_be_german_thousands, examples), None)
+    if not doubtful:
         return
     others = [text for text in examples if is_number(text) and not _may_be_german_thousands(text)]
     if comma := next((text for text in others if "," in text), None):

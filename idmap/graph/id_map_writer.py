@@ -79,7 +79,8 @@ class MapWriter:
             if self.must_stop:
                 return
             keys = chunk.split(b"\n")[:-1]
-            span = slice(first, first := first + len(keys))
+            span = slice(first, first + len(keys))
+            first = span.stop
             if names := [self._prefix + key for key in compress(keys, is_wanted[span].tolist())]:
                 yield names, self._resolved[span][is_wanted[span]].tolist()
                 self.keys_done += len(names)

@@ -32,7 +32,8 @@ def wiki_of_pages(names: Iterable[str], site: str) -> str | None:
             hosts = {plain_host(host) for host in hosts if host}
         if len(hosts) > 1:
             return None
-    if not (host := hosts.pop() if hosts else None):
+    host = hosts.pop() if hosts else None
+    if not host:
         return site
     origin = f"//{plain_host(host)}"
     try:

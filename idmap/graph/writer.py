@@ -148,8 +148,9 @@ def _write_props(
     if add_props:
         add_props(writer)
     digest = writer.write(conversion.output)
-    if not categories or not (tree := categories.tree).size:
+    if not categories or not categories.tree.size:
         return digest
+    tree = categories.tree
     is_hidden = tree.is_hidden | np.isin(tree.page_ids, writer.hidden_page_ids)
     # Without the page ids, the same categories make the same file whatever their source.
     tree = tree._replace(is_hidden=is_hidden, page_ids=np.zeros_like(tree.page_ids))

@@ -41,7 +41,8 @@ def carried_categories(
     """`numbers` gives one of `count` numbers to each page that the input's file has, in order."""
     if path := plan.folder_file(CATEGORY_LINES_FILE):
         return _of_lines(path, len(numbers), conversion).renumbered(numbers, count)
-    if not (path := plan.folder_file(CATEGORIES_FILE)):
+    path = plan.folder_file(CATEGORIES_FILE)
+    if not path:
         return None
     way_out = write_again() if plan.kind == InputKind.CRAWL else "convert that graph's own input"
     found = StoredCategories(path.parent).read(way_out).memberships
@@ -65,7 +66,8 @@ def _of_lines(path: Path, pages: int, conversion: Conversion) -> Memberships:
 
     while some := list(islice(lines, LINES_AT_ONCE)):
         of_pages, parents = ([line for line in some if line.is_page is it] for it in (True, False))
-        places = np.arange(done, done := done + len(of_pages), dtype=np.int32)
+        places = np.arange(done, done + len(of_pages), dtype=np.int32)
+        done += len(of_pages)
         numbering.add_members(*pairs(places, of_pages))
         listed.append(numbers([line.name for line in parents]))
         numbering.add_subcategories(*pairs(listed[-1], parents))

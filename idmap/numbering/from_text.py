@@ -223,8 +223,10 @@ def _write_keys(
             left = np.flatnonzero(starts == ends).tolist()
             names = chunk.split(b"\n") if left else []
             for line in left:
-                if isinstance(key := naming.key(names[line].decode()), str):
+                key = naming.key(names[line].decode())
+                if isinstance(key, str):
                     file.write(f"{first + line}\t{key}\n".encode())
                 else:
                     resolved[first + line] = key
-            progress("naming pages", first := first + len(ends), raw_names.count)
+            first += len(ends)
+            progress("naming pages", first, raw_names.count)

@@ -59,7 +59,8 @@ class LinkStream:
         with self._path.open("rb") as file:
             while len(numbers := np.fromfile(file, np.int32, NUMBERS_PER_READ)):
                 yield numbers
-                self._progress(task, done := done + len(numbers), total)
+                done += len(numbers)
+                self._progress(task, done, total)
 
 
 def keys_of_pairs(pairs: Ids, keep_self_links: bool, drops: Counts) -> Keys:

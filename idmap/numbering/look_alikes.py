@@ -18,8 +18,13 @@ def refuse_look_alikes(keys: Path, origin: str, progress: Progress) -> None:
     by_look: dict[str, str] = {}
     twins, done = [], 0
     for chunk in read_chunks(keys):
-        progress("comparing names", done := done + chunk.count(b"\n"), None)
-        if not chunk.isascii() and (seen := _as_seen(text := chunk.decode())) != text:
+        done += chunk.count(b"\n")
+        progress("comparing names", done, None)
+        if chunk.isascii():
+            continue
+        text = chunk.decode()
+        seen = _as_seen(text)
+        if seen != text:
             for name, look in zip(text.split("\n"), seen.split("\n"), strict=True):
                 if name != look and by_look.setdefault(look, name) != name:
                     twins.append((name, by_look[look]))

@@ -89,7 +89,8 @@ def read_raw_names(plan: InputPlan, conversion: Conversion) -> RawNames:
                 return ((table.numbers(*batch[:3]), batch) for batch in prefetched(batches))
 
             def of_crawl(name: str, width: int) -> Ids:
-                if not (path := plan.folder_file(name)):
+                path = plan.folder_file(name)
+                if not path:
                     return NO_IDS
                 batches = numbered(reader.batches(InputFile(path), partial(_crawl_urls, width)))
                 return np.concatenate([NO_IDS, *(numbers for numbers, _ in batches)])
@@ -154,7 +155,8 @@ def _crawl_records(sample: Sample) -> Reader:
 
 def _crawl_urls(width: int, sample: Sample) -> Reader:
     def read_line(line: str) -> list[str]:
-        if len(urls := line.split("\t")) != width:
+        urls = line.split("\t")
+        if len(urls) != width:
             raise BadLineError(f"expected {width} URLs")
         return urls
 

@@ -82,7 +82,8 @@ class SpillingTable:
         return {name for _, some in read_names(self._path) for name in names.intersection(some)}
 
     def _draw_factors(self, rows: int) -> None:
-        if (lacking := rows - len(self._factors)) > 0:
+        lacking = rows - len(self._factors)
+        if lacking > 0:
             more = np.frombuffer(os.urandom(3 * 8 * lacking), np.uint64).reshape(-1, 3)
             self._factors = np.concatenate([self._factors, more])
 

@@ -46,7 +46,8 @@ class Asking(NamedTuple):
 def listed_pages(asking: Asking, path: Path) -> DocIds:
     """The distinct docIDs of the pages in a file."""
     found = np.concatenate([found for *_, found in found_lines(asking, path)])
-    doc_ids = np.flatnonzero(np.bincount(known := found[found != NO_PAGE]))
+    known = found[found != NO_PAGE]
+    doc_ids = np.flatnonzero(np.bincount(known))
     if repeats := len(known) - len(doc_ids):
         log.info(
             f"{repeats:,} of the lines in {file_name(path)} lead to a page that is already listed"
@@ -122,7 +123,8 @@ def _try_titles(
     pages: IdMap, find: Find, listing: PageList, lines: NumberedLines, found: Ints
 ) -> None:
     """A row whose URL or item is unknown may still be found by its other cells."""
-    if not len(unknown := np.flatnonzero(found == NO_PAGE)):
+    unknown = np.flatnonzero(found == NO_PAGE)
+    if not len(unknown):
         return
     items, titles = (dict(listing.pages([kind])) for kind in (ITEM, TITLE))
     with_item = [n for n in unknown.tolist() if items.get(lines[n][0], "").startswith(ITEM_URL)]

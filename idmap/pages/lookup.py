@@ -113,7 +113,8 @@ class IdMap:
         # For each spelling, a page of any edition comes before a redirect of any edition.
         for spellers in self._spellings:
             for table, spell in product((URL_TO_ID, REDIRECT_TO_ID), spellers):
-                if len(unknown := np.flatnonzero(found == NO_PAGE)):
+                unknown = np.flatnonzero(found == NO_PAGE)
+                if len(unknown):
                     names = spell([typed[n] for n in unknown.tolist()])
                     found[unknown] = self._of_names(table, names)
         unknown = np.flatnonzero(found == NO_PAGE)

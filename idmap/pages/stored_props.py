@@ -55,7 +55,8 @@ class StoredProps:
         return np.where(self._items[found] == items, found, -1)
 
     def descriptions(self, doc_ids: DocIds) -> list[str]:
-        if not (file := self._descriptions):
+        file = self._descriptions
+        if not file:
             return [""] * len(doc_ids)
         spans = zip(self._bounds[doc_ids].tolist(), self._bounds[doc_ids + 1].tolist(), strict=True)
         with self._explained_errors():
@@ -70,7 +71,8 @@ class StoredProps:
         """The descriptions of many pages at once. No page may be given twice."""
         from idmap.pages.gathering import gather_from_file  # Numba is slow to import.
 
-        if not (file := self._descriptions):
+        file = self._descriptions
+        if not file:
             return Texts(np.empty(0, np.uint8), np.zeros(len(doc_ids) + 1, np.int64))
         with self._explained_errors():
             return gather_from_file(file.read, self._bounds[doc_ids], self._bounds[doc_ids + 1])

@@ -30,7 +30,8 @@ def pages_of_topics(categories: Memberships, wiki: Wiki, topics: Sequence[str]) 
     ]
     for category, depth in dict.fromkeys(found):
         is_below, unlisted = tree.below(category, depth)
-        is_member |= (members := categories.members(is_below))
+        members = categories.members(is_below)
+        is_member |= members
         _describe(tree, category, depth, int(members.sum()), int(is_below.sum()) - 1, unlisted)
     return is_member
 
@@ -44,7 +45,8 @@ def find_category(tree: CategoryTree, wiki: Wiki, name: str, similar: Similar) -
     title = category_title(wiki, name) or name
     # The exact name comes first, as SQL dumps do not say if their wiki is case-sensitive.
     for spelling in (name.replace("_", " "), title):
-        if (category := tree.find(spelling)) is not None:
+        category = tree.find(spelling)
+        if category is not None:
             return category
     wanted = folded(title)
     same = [other for other in similar(title) if folded(other) == wanted]
@@ -60,7 +62,8 @@ def _category(tree: CategoryTree, wiki: Wiki, name: str) -> int:
     def every_name(title: str) -> Iterable[str]:
         return tree.all_names()
 
-    if (category := find_category(tree, wiki, name, every_name)) is not None:
+    category = find_category(tree, wiki, name, every_name)
+    if category is not None:
         return category
     near = ", ".join(map(repr, near_categories(wiki, name, every_name)))
     question = near and f", or did you mean {near}?"

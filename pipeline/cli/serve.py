@@ -35,7 +35,8 @@ class OpenRankings:
     def _renewed(self, name: str) -> OpenRanking | None:
         """The ranking that it replaces is not closed, as a request may still be reading that."""
         try:
-            if (state := self._state(name)) and state != self._seen.get(name):
+            state = self._state(name)
+            if state and state != self._seen.get(name):
                 self._seen[name] = state  # So that a damaged ranking is tried only once.
                 return OpenRanking(self._folder, name)
         except STAGE_ERRORS as error:

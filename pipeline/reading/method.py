@@ -50,7 +50,8 @@ def is_crawl(origin: Mapping[str, Any]) -> bool:
 
 def how_given(origin: Mapping[str, Any]) -> str:
     """For links that were in no file of the user's. Otherwise empty."""
-    if (files := origin.get("files", ())) == ["-"]:
+    files = origin.get("files", ())
+    if files == ["-"]:
         return "given on standard input"
     return "given in Python" if any(map(is_from_python, files)) else ""
 
@@ -58,42 +59,54 @@ def how_given(origin: Mapping[str, Any]) -> str:
 def settings_text(ranking: Meta, kind: str, around: str) -> str:
     """All that makes this ranking differ from another of the same links."""
     used = ranking.settings
+    left_out = left_out_text(ranking.origin)
     words = [
         kind,
         around and f"around {around}",
         f"{used['formula']} formula, damping {used['damping']:g}",
         counted(ranking.summary["iterations"], "iterations"),
         used.get("start_from") and f"starting from {used['start_from']}",
-        (left_out := left_out_text(ranking.origin)) and f"without {left_out}",
+        left_out and f"without {left_out}",
     ]
     return ", ".join(filter(None, words))
 
 
 def method_sentence(ranking: Meta) -> str:
     origin, used, summary = ranking.origin, ranking.settings, ranking.summary
-    crawled, around = origin.get("crawled_pages", summary["pages"]), around_text(used)
-    scope = origin.get("links") or ("content" if origin["source"] == "dump" else None)
+    parts = [f"PageRank of {counted(summary['pages'], 'pages')} {_source_text(origin)}"]
+    crawled = origin.get("crawled_pages", summary["pages"])
+    if crawled < summary["pages"] or origin.get("partial"):
+        verb = "were crawled" if is_crawl(origin) else "have known links"
+        parts.append(f"of which {crawled:,} {verb}")
+    if left_out := left_out_text(origin):
+        parts.append(f"without {left_out}")
+    parts.append(f"on {summary['links']:,} {_kind_of_links(origin)}")
+    if used["reverse"]:
+        parts.append("each turned round")
+    parts.append(f"by the {used['formula']} formula with damping {used['damping']}")
+    if around := around_text(used):
+        parts.append(f"with the random jump to {around}")
+    iterations = f"after {counted(summary['iterations'], 'iterations')}"
+    if used.get("start_from"):
+        iterations += f" from the scores of {used['start_from']}"
+    parts.append(iterations)
+    parts.append(f"computed with wikisurf {origin.get('version', '(version unknown)')}.")
+    return ", ".join(parts)
+
+
+def _kind_of_links(origin: Mapping[str, Any]) -> str:
+    scope = origin.get("links")
+    if not scope and origin["source"] == "dump":
+        scope = "content"
     links = _LINKS.get(scope or "", "links")
-    links = f"{summary['links']:,} {'weighted ' * bool(origin.get('weighted'))}{links}"
-    parts = [
-        f"PageRank of {counted(summary['pages'], 'pages')} {_source_text(origin)}",
-        (crawled < summary["pages"] or origin.get("partial"))
-        and f"of which {crawled:,} {'were crawled' if is_crawl(origin) else 'have known links'}",
-        (left_out := left_out_text(origin)) and f"without {left_out}",
-        f"on {links}" + ", each turned round" * used["reverse"],
-        f"by the {used['formula']} formula with damping {used['damping']}",
-        around and f"with the random jump to {around}",
-        f"after {counted(summary['iterations'], 'iterations')}"
-        + (f" from the scores of {start}" if (start := used.get("start_from")) else ""),
-        f"computed with wikisurf {origin.get('version', '(version unknown)')}.",
-    ]
-    return ", ".join(filter(None, parts))
+    return f"weighted {links}" if origin.get("weighted") else links
 
 
 def _source_text(origin: Mapping[str, Any]) -> str:
     hosts = [site.partition("//")[2] for site in origin.get("editions") or [origin["site"] or ""]]
     of_site, files = f"of {_some(hosts)}" if any(hosts) else "", origin.get("files", ())
-    as_of = f" as of {date}" if (date := date_of_links(origin)) else ""
+    date = date_of_links(origin)
+    as_of = f" as of {date}" if date else ""
     if "editions" in origin:
         return f"{of_site}, joined by Wikidata item{as_of and f',{as_of}'}"
     if source := _SOURCES.get(origin["source"]):
@@ -109,5 +122,7 @@ def _pages_and_topics(pages: Sequence[str], topics: Sequence[str]) -> str:
 
 
 def _some(names: Sequence[str]) -> str:
-    more = len(names) - NAMES_SHOWN
-    return " and ".join([*names[:NAMES_SHOWN], *[f"{more:,} more"] * (more > 0)])
+    shown = list(names[:NAMES_SHOWN])
+    if len(names) > NAMES_SHOWN:
+        shown.append(f"{len(names) - NAMES_SHOWN:,} more")
+    return " and ".join(shown)

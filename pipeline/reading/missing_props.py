@@ -35,7 +35,8 @@ def note_incomplete_props(folder: WorkFolder, meta: Meta) -> None:
 
 
 def find_asked_page(folder: WorkFolder, meta: Meta, finder: PageFinder, page: str) -> int:
-    if (doc_id := int(finder.doc_ids([page])[0])) == NO_PAGE:
+    doc_id = int(finder.doc_ids([page])[0])
+    if doc_id == NO_PAGE:
         advice = finder.advice(page)
         if item_number(page.strip()) and not finder.pages.props.has_items:
             advice = f"no page has a Wikidata id: {_reason(folder, meta)}"

@@ -26,7 +26,8 @@ def usable_editions(folder: WorkFolder, graphs: Sequence[Path]) -> list[Meta]:
                 f"the join would replace the graph of {folder.root}, which is one of its "
                 f"editions; give it a folder of its own with {option('dir')}"
             )
-        if not (meta := GraphFolder(graph).meta()):
+        meta = GraphFolder(graph).meta()
+        if not meta:
             continue
         edition = WorkFolder(graph.parent)
         if damage := meta.damage(graph, thorough=True):

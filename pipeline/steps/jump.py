@@ -59,7 +59,8 @@ def chosen_jump(
     if values["around_file"]:
         path, is_given = Path(values["around_file"]), "around_file" in request.values
         return _of_file(folder, stage, graph, path, is_given)
-    if not (topics := values["around_category"]):
+    topics = values["around_category"]
+    if not topics:
         return None
     with IdMap(stage.path) as pages:
         if not pages.categories:

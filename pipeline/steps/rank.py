@@ -187,7 +187,8 @@ def _keep_if_up_to_date(
         log.info(f"rank: {wanted.name} is out of date, as {reason}")
         return False
     log.info(f"rank: {wanted.name} is up to date ({_plan_text(wanted)})")
-    if (renewed := _as_wanted(folder, earlier, wanted, graph)) != earlier:
+    renewed = _as_wanted(folder, earlier, wanted, graph)
+    if renewed != earlier:
         renewed.write(stage.path)
     return True
 
@@ -219,7 +220,8 @@ def _as_wanted(
 
 
 def _meta_of(graph: GraphFolder) -> Meta:
-    if not (meta := graph.meta()):
+    meta = graph.meta()
+    if not meta:
         raise PipelineError(f"{graph.path} was removed while the command ran; run it again")
     return meta
 

@@ -30,7 +30,8 @@ def report_settings(request: Request) -> ReportSettings:
         # A `top` in the settings file is for the usual list, and must not cut this one unseen.
         if "top" not in values or ("pages" in request.flags and "top" not in request.flags):
             values["top"] = "all"
-    if (output := values.pop("output", "-")) != "-":
+    output = values.pop("output", "-")
+    if output != "-":
         path = Path(output).expanduser()
         if "format" not in request.flags and (format_ := format_of(path)):
             values["format"] = format_
@@ -60,7 +61,8 @@ def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) ->
     stage = folder.reports(name)
 
     def is_stale() -> bool:
-        return not (earlier := stage.meta()) or bool(why_reports_are_stale(folder, name, earlier))
+        earlier = stage.meta()
+        return not earlier or bool(why_reports_are_stale(folder, name, earlier))
 
     def build(new: Path) -> Meta:
         with OpenRanking(folder, name) as ranking:
@@ -80,7 +82,8 @@ def refresh_reports(folder: WorkFolder, name: str, if_possible: bool = False) ->
 
 
 def why_reports_are_stale(folder: WorkFolder, name: str, reports: Meta) -> str | None:
-    if not (ranking := folder.ranks(name).meta()):
+    ranking = folder.ranks(name).meta()
+    if not ranking:
         return f"{THE_RANKING} is gone"
     key = key_of_reports(ranking, facts_of(folder, name, ranking))
     return reports.damage(folder.reports(name).path) or reports.why_stale(key)

@@ -123,7 +123,8 @@ class WorkFolder:
 
     def check_name(self, name: str) -> None:
         """Windows and macOS take names that differ only in letter case for the same folder."""
-        if not (path := self.all_ranks / name).exists():
+        path = self.all_ranks / name
+        if not path.exists():
             return
         present = {normalize("NFC", other.name): other for other in self.all_ranks.iterdir()}
         if normalize("NFC", name) not in present:

@@ -37,7 +37,8 @@ def is_packed(rank_input: Path, cache: Path, reverse: bool = False) -> bool:
 def cached_blocks(rank_input: Path, cache: Path, reverse: bool = False) -> Blocks | None:
     """The blocks of this rank-input, if the cache has them whole."""
     path, label_path = _files(cache, reverse)
-    if (label := _label(part_files(rank_input), label_path)) is None:
+    label = _label(part_files(rank_input), label_path)
+    if label is None:
         return None
     with suppress(FileNotFoundError, ValueError, LookupError, TypeError, RankError):
         blocks = Blocks(path)

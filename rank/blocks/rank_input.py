@@ -113,7 +113,8 @@ def _read_chunk(
     others = np.flatnonzero(np.isnan(weights))
     weights[others] = [_float(chunk[start:end]) for start, end in spans[others].tolist()]
     links = ParsedLinks(out_degrees[:lines], targets[:count], weights)
-    if len(bad := np.flatnonzero(~((weights > 0) & (weights < np.inf)))):
+    bad = np.flatnonzero(~((weights > 0) & (weights < np.inf)))
+    if len(bad):
         line = int(np.searchsorted(links.out_degrees.cumsum(), bad[0], "right"))
         return _BAD_WEIGHT, links.split(line)[0]
     return problem, links

@@ -63,7 +63,8 @@ def hand_over(run: RankRun, state: State, folder: Path) -> str:
 def take_over(description: str, runner: Runner) -> None:
     paths, values, has_jump = json.loads(description)
     rank_input, blocks, checkpoint, folder = map(Path, paths)
-    if not (state := load_checkpoint(folder / STATE_FILE)):
+    state = load_checkpoint(folder / STATE_FILE)
+    if not state:
         raise RankError(
             f"the first process runs on {socket.gethostname()}, which does not see {folder}; "
             "list the host with the work folder first"

@@ -35,7 +35,8 @@ def run_with_mrjob(run: RankRun, ranks: Floats) -> Iterator[Step]:
 
     with folder_of_run(run) as scratch, ExitStack() as stack:
         args = [f"--runner={run.settings.runner}", *run.mrjob_args, f"--local-tmp-dir={scratch}"]
-        folder = str(local := scratch / "data")
+        local = scratch / "data"
+        folder = str(local)
         _write_input(plan, ranks, local / "iteration-0", run.settings.worker_count)
         if isinstance(plan, BlocksPlan):
             plan.locations["blocks"] = str(plan.blocks.path.resolve())

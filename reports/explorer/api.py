@@ -32,7 +32,8 @@ api = Blueprint("api", __name__, url_prefix="/api")
 def top() -> Response:
     offset = asked_count("offset", 0)
     doc_ids = asked_list().first(offset + asked_limit(USUAL_LIMIT)).doc_ids
-    rows = _rows(listed := explored().order().listed(doc_ids[offset:]))
+    listed = explored().order().listed(doc_ids[offset:])
+    rows = _rows(listed)
     for row, position in zip(rows, positions_beside(listed) or (), strict=False):
         row["beside"] = position
     return as_json(rows)

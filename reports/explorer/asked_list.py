@@ -71,9 +71,11 @@ def asked_category_list(limit: int) -> tuple[str, Ints]:
     """A heading, and the subcategories of `in`, or the results for `q`, or else the largest."""
     every = explored().categories()
     if name := asked_text("in"):
-        children = every.largest(every.tree.children_of(parent := found_category(name)), limit)
+        parent = found_category(name)
+        children = every.largest(every.tree.children_of(parent), limit)
         return f"Subcategories of “{every.tree.name(parent)}”", children
-    if (text := asked_text("q")).strip():
+    text = asked_text("q")
+    if text.strip():
         return f"Categories for “{text[:100]}”", every.search(text, limit)
     return "Those with most pages of their own", every.largest(np.arange(every.tree.size), limit)
 

@@ -56,15 +56,18 @@ def asked_text(parameter: str) -> str:
 
 
 def asked_page(parameter: str) -> int:
-    if not (page := asked_text(parameter)).strip():
+    page = asked_text(parameter)
+    if not page.strip():
         raise BadRequest(f"name a page with `{parameter}`")
-    if (doc_id := explored().find(page)) is None:
+    doc_id = explored().find(page)
+    if doc_id is None:
         raise UnknownPage(page)
     return doc_id
 
 
 def found_category(name: str) -> int:
-    if (category := explored().categories().find(name[:LONGEST_QUERY])) is None:
+    category = explored().categories().find(name[:LONGEST_QUERY])
+    if category is None:
         raise UnknownCategory(name[:LONGEST_QUERY])
     return category
 
@@ -87,7 +90,8 @@ def positions_in_rankings(doc_id: int) -> dict[str, int | None]:
 
 def positions_beside(listed: Listed) -> list[int | None] | None:
     """The pages' positions in the ranking that `beside` names. None if it names none."""
-    if not (name := asked_text("beside")):
+    name = asked_text("beside")
+    if not name:
         return None
     return _ranking(name).positions_of(explored().ranked.pages.urls(listed.doc_ids.tolist()))
 

@@ -44,7 +44,8 @@ def write_graph_xml(
     batches, count = [], 0
     for batch in links.links_among(listed.doc_ids):
         batches.append(batch)
-        _check_size(count := count + len(batch.sources), MOST_LINKS, "links")
+        count += len(batch.sources)
+        _check_size(count, MOST_LINKS, "links")
     names = ranking.node_names(listed).strings()
     if unfit := next(filter(_NOT_IN_XML.search, names), None):
         raise ReportError(

@@ -152,7 +152,8 @@ def _lowest_drawn(ranking: RankedPages) -> float:
 
 def _left_out(ranking: RankedPages) -> str:
     lowest = _lowest_drawn(ranking)
-    if not (count := int(np.count_nonzero(ranking.scores < lowest))):
+    count = int(np.count_nonzero(ranking.scores < lowest))
+    if not count:
         return ""
     return f" Not drawn: {counted(count, 'pages')} with a score below {_tick(lowest, None)}."
 

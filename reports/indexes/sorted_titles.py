@@ -52,11 +52,13 @@ def sort_titles(batches: Titles, scratch: Path, progress: Progress) -> tuple[Pat
 def titles_and_redirects(pages: IdMap) -> Titles:
     first = 0
     for titles in NameTexts(pages).all_titles():
-        yield titles, range(first, first := first + len(titles.sizes))
+        yield titles, range(first, first + len(titles.sizes))
+        first += len(titles.sizes)
     yield from redirect_titles(pages)
 
 
 def category_names(tree: CategoryTree) -> Titles:
     first, names = 0, tree.all_names()
     while some := list(islice(names, NAMES_AT_ONCE)):
-        yield Texts.of(some), range(first, first := first + len(some))
+        yield Texts.of(some), range(first, first + len(some))
+        first += len(some)

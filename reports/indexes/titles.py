@@ -54,7 +54,8 @@ class TitleIndex:
         self.near("a")
 
     def starting_with(self, text: str) -> Ids:
-        if not (key := self._key(text)):
+        key = self._key(text)
+        if not key:
             return self._entries[:0]
         found = self._of_lines(*self._lines.starting_with(key))
         # Case folding follows English, so it keeps a Turkish `i` or `ı` apart from its capital.
@@ -99,8 +100,10 @@ class TitleIndex:
         def build(scratch: Path, progress: Progress) -> Chunks:
             done = 0
             for titles in self._batches():
-                yield "signatures", (some := signatures("\n".join([*titles, ""])))
-                progress("indexing spellings", done := done + len(some), len(self._entries))
+                some = signatures("\n".join([*titles, ""]))
+                yield "signatures", some
+                done += len(some)
+                progress("indexing spellings", done, len(self._entries))
 
         return self._store(f"{self._name}-signatures", build)["signatures"].view(np.uint64)
 

@@ -52,7 +52,8 @@ class WordIndex:
     def having(self, text: str) -> Ids:
         """The titles that fit every word of the text, some of them more than once."""
         words = _spaced([unaccented(folded(text))]).split()
-        if not (spans := set(map(self._words.starting_with, words))):
+        spans = set(map(self._words.starting_with, words))
+        if not spans:
             return self._titles[:0]
         # Words with the same start are neighbours, and so their rows make one.
         rarest, *others = sorted((self._bounds[list(span)] for span in spans), key=np.ptp)

@@ -40,7 +40,8 @@ class Comparison:
     gone: list[Move]
 
     def __str__(self) -> str:
-        write_comparison(self, text := StringIO(), "table")
+        text = StringIO()
+        write_comparison(self, text, "table")
         return text.getvalue()
 
 

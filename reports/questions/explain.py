@@ -58,7 +58,8 @@ class Explanation:
     giving_categories: list[GivingCategory]
 
     def __str__(self) -> str:
-        write_explanation(self, text := StringIO(), "table")
+        text = StringIO()
+        write_explanation(self, text, "table")
         return text.getvalue()
 
 

@@ -39,7 +39,8 @@ class PageFinder:
         # A URL of another site is no title here, but the title in it may be near one.
         text = as_text(typed)
         title = to_title(text.rpartition("/wiki/")[2]) if self.pages.is_wiki else text
-        if (small_graph := self._small_graph) is None:
+        small_graph = self._small_graph
+        if small_graph is None:
             return self._titles().near(title)
         titles = list(small_graph)
         found = (sorted(small_graph[near]) for near in nearest(title, titles).values())

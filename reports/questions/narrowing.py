@@ -35,7 +35,8 @@ def best_marked(order: OrderIndex, is_wanted: Flags, count: int) -> Narrowed:
     for at in range(0, len(is_wanted), MANY_MARKED):
         some = order.doc_ids[at : at + MANY_MARKED]
         found.append(some[is_wanted.take(some)][:missing])
-        if not (missing := missing - len(found[-1])):
+        missing -= len(found[-1])
+        if not missing:
             break
     return Narrowed(np.concatenate(found), total)
 
@@ -55,7 +56,8 @@ def best_matching(
         # Each try reads four times as many, as a common pattern is found among the first few.
         for tried in (MOST_TITLES_READ // 16, MOST_TITLES_READ // 4, MOST_TITLES_READ):
             leaders = order.doc_ids[:tried].astype(np.int64)
-            if len(found := titles.matching(glob, leaders[may_match[leaders]])) > count:
+            found = titles.matching(glob, leaders[may_match[leaders]])
+            if len(found) > count:
                 return Narrowed(found[:count], None)
     return _best(order, titles.matching(glob, np.flatnonzero(may_match)), count)
 

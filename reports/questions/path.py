@@ -81,10 +81,12 @@ class _Search:
         """Add a level, and return the pages at which it reaches the other search."""
         level, met = [self.levels[-1][:0]], [self.levels[-1][:0]]
         for _, pages in _links_of(self.levels[-1], self._onwards):
-            if len(shared := pages[other.seen[pages]]):
+            shared = pages[other.seen[pages]]
+            if len(shared):
                 met.append(shared)
             elif len(met) == 1:  # Once the searches have met, the rest of the level is of no use.
-                level.append(new := distinct(pages[~self.seen[pages]]))
+                new = distinct(pages[~self.seen[pages]])
+                level.append(new)
                 self.seen[new] = True
         self.levels.append(np.concatenate(level))
         self.cost = _count(self.levels[-1], self._onwards)
@@ -94,7 +96,8 @@ class _Search:
         """Yield from each level the pages that lead to these, which are of the last level."""
         for level in reversed(self.levels[:-1]):
             leading, _ = _links_between(level, pages, self._onwards, self._back)
-            yield (pages := distinct(level[leading]))
+            pages = distinct(level[leading])
+            yield pages
 
 
 def _links_between(

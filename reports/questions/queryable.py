@@ -220,7 +220,8 @@ class QueryableRanking(ABC):
         return Related(self._placed(pages[best]), relatedness[best].tolist(), len(pages))
 
     def related_or_why_none(self, doc_id: int, top: Top) -> Related:
-        if not (found := self.related(doc_id, top)).total and self._is_crawled(doc_id):
+        found = self.related(doc_id, top)
+        if not found.total and self._is_crawled(doc_id):
             title = self.ranked.pages.title(doc_id)
             log.info(f"no page is related to {title}: no two or three links lead back to it")
         return found

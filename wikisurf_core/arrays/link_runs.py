@@ -34,7 +34,8 @@ def _runs(links: Iterable[Ints]) -> Iterator[Ints]:
     for keys in links:
         while len(keys):
             some, keys = keys[: len(run) - used], keys[len(run) - used :]
-            run[used : (used := used + len(some))] = some
+            run[used : used + len(some)] = some
+            used += len(some)
             if used == len(run):
                 run.sort()
                 yield run

@@ -75,7 +75,8 @@ class SavedCategories:
 
     def __init__(self, data: Bytes) -> None:
         """Raises ValueError if the data is damaged."""
-        if not (arrays := arrays_in(data)):
+        arrays = arrays_in(data)
+        if not arrays:
             raise ValueError("its checksum is wrong")
         kinds = zip(CategoryTree._fields, _TREE_TYPES, strict=True)
         self.tree = CategoryTree._make(arrays[name].view(kind) for name, kind in kinds)

@@ -168,7 +168,8 @@ class InputFile:
         """WikiTeam packs a wiki's XML beside lists of titles, logs and a folder of uploads."""
         names = [name for name in archive.namelist() if not _NO_DATA_IN_ARCHIVE.search(name)]
         xml = [name for name in names if name.endswith(".xml") and "images" not in name.split("/")]
-        if len(chosen := xml if names[1:] else names) == 1:
+        chosen = xml if names[1:] else names
+        if len(chosen) == 1:
             member = io.BufferedReader(stack.enter_context(archive.open(chosen[0])), 1 << 20)
             with _explaining(self.name):
                 start = member.peek()[:1000]

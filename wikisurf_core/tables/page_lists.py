@@ -56,7 +56,8 @@ def page_lists(path: Path, wiki: Wiki) -> Iterator["PageList"]:
                 pair for n, text in chain([head], texts) for pair in enumerate(text.split("\n"), n)
             )
             top, _ = next(_parts(enumerate(head[1].split("\n", TOP_LINES)[:TOP_LINES])))
-            if (layout := text_table(top, _named)) and layout.rows_can_span_lines:
+            layout = text_table(top, _named)
+            if layout and layout.rows_can_span_lines:
                 every = whole_rows(every, layout.delimiter)
             parts = _parts(every)
             some, comments = next(parts)
@@ -146,7 +147,8 @@ class PageList:
         for kind, column in columns:
             if column < len(cells) and (page := cells[column].strip()):
                 if kind == ITEM:
-                    return f"{ITEM_URL}Q{number}" if (number := item_number(page)) else page
+                    number = item_number(page)
+                    return f"{ITEM_URL}Q{number}" if number else page
                 page = (
                     _FORMULA_GUARD.sub("", page) if page[0] == "'" and not self._is_json else page
                 )
@@ -170,13 +172,15 @@ def _named(header: Sequence[str]) -> dict[str, int]:
     names, found = list(map(plain_name, header)), dict[str, int]()
     for kind, patterns in COLUMNS.items():
         matches = (c for p in patterns for c, name in enumerate(names) if re.fullmatch(p, name))
-        if (column := next(matches, None)) is not None:
+        column = next(matches, None)
+        if column is not None:
             found[kind] = column
     return found
 
 
 def _known_columns(table: PageTable, name: str) -> dict[str, int]:
-    if not (columns := _columns(table)):
+    columns = _columns(table)
+    if not columns:
         raise DecodingError(
             f"{name} has the columns {', '.join(map(repr, table.header[:20]))}, "
             "and none is known to hold pages; call that column `title`, `url` or `wikidata`"

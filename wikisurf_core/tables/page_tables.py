@@ -89,7 +89,8 @@ def text_table(lines: list[tuple[int, str]], named: Named) -> PageTable | None:
     """None for a plain list, in which a title may hold commas."""
     top = [line.strip() for _, line in lines[: 2 * LINES_ABOVE_HEADER]]
     for index, line in enumerate(top[:LINES_ABOVE_HEADER]):
-        if named(header := _header(line)) and _is_header(header, line, top[index + 1 :], index):
+        header = _header(line)
+        if named(header) and _is_header(header, line, top[index + 1 :], index):
             return _table(lines[index:])
     return _table(lines) if top[1:] and _is_other_header(top) else None
 
@@ -147,7 +148,8 @@ def _is_header(header: list[str], line: str, below: list[str], index: int) -> bo
 
 def _is_other_header(top: list[str]) -> bool:
     """Whether the first line is plainly the header of a table, whatever its names."""
-    if len(header := _header(top[0])) == 1:  # The result of a SPARQL query for one variable.
+    header = _header(top[0])
+    if len(header) == 1:  # The result of a SPARQL query for one variable.
         return bool(re.fullmatch(r"\??\w+", header[0])) and "wikidata.org/entity/" in top[1]
     has_columns = all(_delimiter(top[0]) in line for line in top)
     is_like_title = re.search("[,;][ _]", top[0])

@@ -187,7 +187,8 @@ class Wiki:
 
 def load_wikis(graph: Path) -> list[Wiki]:
     """The wikis whose pages are in a graph folder. Raises ValueError if their file is damaged."""
-    if (path := graph / EDITIONS_FILE).exists():
+    path = graph / EDITIONS_FILE
+    if path.exists():
         return [_parsed(line, path) for line in path.read_bytes().splitlines()]
     return list(filter(None, [Wiki.load(graph)]))
 

@@ -12,7 +12,8 @@ _START = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
 
 
 def recognise(sample: Sample) -> Reader | None:
-    if not (start := _START.match(sample.start)):
+    start = _START.match(sample.start)
+    if not start:
         return None
     if start[1] == "bip":
         raise RefusalError(

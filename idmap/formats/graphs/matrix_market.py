@@ -17,7 +17,8 @@ MOST_EMPTY_ROWS = 100_000_000
 
 
 def recognise(sample: Sample) -> Reader | None:
-    if not (banner := _BANNER.match(sample.start)):
+    banner = _BANNER.match(sample.start)
+    if not banner:
         return None
     layout, values, symmetry = (word.lower() for word in banner.groups())
     size_line = next((line for line in sample.lines if line[1].lstrip()[:1] != "%"), (0, ""))

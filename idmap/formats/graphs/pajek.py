@@ -22,7 +22,8 @@ MOST_VERTICES = 10_000_000
 
 
 def recognise(sample: Sample) -> Reader | None:
-    if not (start := _START.match(sample.start)):
+    start = _START.match(sample.start)
+    if not start:
         return None
     file, graph, count, section = sample.file, DeclaredGraph(sample.file), int(start[1]), ""
     if count > MOST_VERTICES:
@@ -34,7 +35,8 @@ def recognise(sample: Sample) -> Reader | None:
     for number, text in enumerate(file.whole_text().split("\n"), 1):
         file.position, line = (number, text), text.strip()
         if line.startswith("*"):
-            if (section := line.split()[0].lower()) not in _SECTIONS:
+            section = line.split()[0].lower()
+            if section not in _SECTIONS:
                 raise RefusalError(
                     f"has a {section[:40]} section; save it with *Arcs or *Edges only"
                 )
@@ -52,7 +54,8 @@ def _read_line(
     line: str, section: str, count: int, graph: DeclaredGraph, reads_weights: bool
 ) -> None:
     if section == "*vertices":
-        if not (vertex := _VERTEX.fullmatch(line)):
+        vertex = _VERTEX.fullmatch(line)
+        if not vertex:
             raise BadLineError("expected a vertex's number and label")
         # igraph writes a quote as an entity.
         label = (

@@ -16,7 +16,8 @@ _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*\\"(?:[^"\\]|\\.)*)"')
 
 def recognise(sample: Sample) -> Reader | None:
     def read_line(line: str) -> LinkRow:
-        if not (match := _LINE.fullmatch(line)):
+        match = _LINE.fullmatch(line)
+        if not match:
             raise BadLineError("expected two titles, a type and a count, between tabs")
         if match[3] != "link":
             sample.file.dropped["not_a_link"] += 1

@@ -31,7 +31,8 @@ def recognise(sample: Sample) -> Reader | None:
         )
 
     def read_line(line: str) -> LinkRow:
-        pair = match[1].split(separator) if (match := _LINE.fullmatch(line)) else []
+        match = _LINE.fullmatch(line)
+        pair = match[1].split(separator) if match else []
         if len(pair) != 2:
             raise BadLineError("expected two names and their link's data, such as `A B {}`")
         if not (match and sample.settings.weights):

@@ -19,7 +19,8 @@ def recognise(sample: Sample) -> Reader | None:
         nonlocal page
         if page and (link := _IN_LINK.fullmatch(line)):
             return [link[1], page]
-        if not (heading := _PAGE.fullmatch(line)):
+        heading = _PAGE.fullmatch(line)
+        if not heading:
             page = "" if "Inlinks:" in line else page  # Its links must not go to the page before.
             raise BadLineError("expected `URL Inlinks:`, or below that `fromUrl: URL anchor: text`")
         page = heading[1]

@@ -38,7 +38,8 @@ def recognise(sample: Sample) -> Reader | None:
         raise RefusalError("holds columns of measurements, not links; give a file of links")
 
     def read_line(line: str) -> LinkRow:
-        if not (match := _LINE.fullmatch(line.strip(PADDING))):
+        match = _LINE.fullmatch(line.strip(PADDING))
+        if not match:
             raise BadLineError("expected a page, its score and its links, such as `A 0.15 B C`")
         return [match[1].strip(PADDING), *split(match[3] or "")]
 

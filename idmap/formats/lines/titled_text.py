@@ -24,7 +24,8 @@ def recognise(sample: Sample) -> Reader | None:
 
 
 def _read_line(line: str) -> LinkRow:
-    if not (title := _TITLE.match(line)):
+    title = _TITLE.match(line)
+    if not title:
         raise BadLineError("expected `<title>A</title>` and the article's text")
     names = (html.unescape(name).strip(PADDING) for name in _TARGET.findall(line, title.end()))
     return [html.unescape(title[1]).strip(PADDING), *filter(None, names)]

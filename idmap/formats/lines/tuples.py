@@ -48,7 +48,8 @@ def _split_weight(line: str) -> tuple[LinkRow, str] | None:
 
 
 def _read_weighted(line: str) -> LinkRow:
-    if not (split := _split_weight(line)):
+    split = _split_weight(line)
+    if not split:
         return _read_line(line)
     link, weight = split
     return WeightedRow(link, [weight])

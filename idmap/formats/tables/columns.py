@@ -55,7 +55,8 @@ def candidates(header: Sequence[object]) -> tuple[list[int], int] | None:
     first = int(len(names) > 2 and bool(_INDEX.fullmatch(names[0])))
     beside_first = [c for c in (*targets, *links) if c == first + 1 and first in (*sources, *pages)]
     elsewhere = [c for c in (*targets, *links) if is_plural(names[c]) or names[c].endswith("title")]
-    if (target := next(iter(beside_first + elsewhere), None)) is None:
+    target = next(iter(beside_first + elsewhere), None)
+    if target is None:
         return None
     others = [column for column in (*sources, *pages) if column != target]
     return (others, target) if others else None

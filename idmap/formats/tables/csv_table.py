@@ -91,7 +91,8 @@ def refuse_late_header(sample: Sample) -> None:
         return
     top = sample.texts[: LINES_ABOVE_HEADER + 1]
     separator = guess_separator(top)
-    if not (late := next(filter(candidates, rows_of(top[1:], separator)), None)):
+    late = next(filter(candidates, rows_of(top[1:], separator)), None)
+    if not late:
         return
     if any(row != late and set(row) & set(late) for row in rows_of(sample.texts, separator)):
         return
@@ -161,7 +162,8 @@ class _Rows:
                 return None
             return read_plain(chunk, self._separator, table.width, table.reads_weights)
 
-        for number, chunk in (chunks := self._file.chunks_from(below.first_data_line)):
+        chunks = self._file.chunks_from(below.first_data_line)
+        for number, chunk in chunks:
             if batch := self._file.read_at_once(chunk, short_cut):
                 yield batch
                 continue

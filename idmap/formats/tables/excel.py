@@ -50,7 +50,8 @@ def _sheets(content: bytes) -> list[tuple[str, list[Cells]]]:
         raise RefusalError(
             "is a damaged archive, or a document that is no spreadsheet; give a file of links"
         ) from error
-    if not (filled := [sheet for sheet in sheets if sheet[1]]):
+    filled = [sheet for sheet in sheets if sheet[1]]
+    if not filled:
         raise RefusalError("is an empty spreadsheet; give a file of links")
     return filled
 

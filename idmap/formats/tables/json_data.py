@@ -54,7 +54,8 @@ def recognise(sample: Sample) -> Reader | None:
 def _of_object(file: LinkFile, document: dict[str, Any]) -> Reader:
     # JSON Graph Format and Cytoscape wrap the graph in one more object.
     for key in ("graph", "elements"):
-        if isinstance(inner := document.get(key), dict) and "nodes" in inner:
+        inner = document.get(key)
+        if isinstance(inner, dict) and "nodes" in inner:
             document = document | inner
     edges = next((document[key] for key in ("edges", "links") if key in document), None)
     nodes, adjacency = document.get("nodes", []), document.get("adjacency", 0)  # From NetworkX.

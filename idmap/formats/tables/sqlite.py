@@ -28,7 +28,8 @@ Schema = dict[str, list[str]]
 
 
 def recognise(sample: Sample) -> Reader | None:
-    if not (file := sample.file).head.startswith(b"SQLite format 3\0"):
+    file = sample.file
+    if not file.head.startswith(b"SQLite format 3\0"):
         return None
     path = file.on_disk()
     tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*'"

@@ -16,7 +16,8 @@ def write_program(folder: Path, python: list[str], arguments: tuple[object, ...]
     """Write a script for the command `python`, which calls `drive` with these arguments."""
     # Our folder may be a site-packages, whose libraries must not hide those of another Python.
     place = "0" if python == [sys.executable] else "len(sys.path)"
-    (path := folder / PROGRAM_FILE).write_text(
+    path = folder / PROGRAM_FILE
+    path.write_text(
         f"import sys\nsys.path.insert({place}, {str(PACKAGES)!a})\n"
         f"from {__name__} import drive\ndrive{arguments!a}\n"
     )

@@ -104,7 +104,8 @@ def _spark_submit(runner: Any) -> tuple[list[str], dict[str, str]]:
         log.info("Spark's driver needs the work folder, so it runs here, in client mode")
     options["spark_deploy_mode"] = "client"
     options["spark_args"] += ["--deploy-mode", "client"]  # The last one counts.
-    if "://" in (scratch := options["spark_tmp_dir"] or ""):
+    scratch = options["spark_tmp_dir"] or ""
+    if "://" in scratch:
         options["jobconf"].setdefault("spark.yarn.stagingDir", scratch)
     runner._upload_mgr = None  # Spark serves the driver's files itself, so it needs no HDFS.
     runner._create_setup_wrapper_scripts()

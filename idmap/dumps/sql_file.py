@@ -18,8 +18,10 @@ from wikisurf_core.system.background import prefetched
 CHUNK_BYTES = 4 << 20
 LONGEST_ROW_BYTES = HEAD_BYTES = 1 << 20
 
+# A statement starts a line, or follows the one before it on the same line.
 _INSERT = re.compile(
-    rb"^(?:INSERT|REPLACE)[ A-Z]* INTO `(\w+)` (?:\(([^)]*)\) )?VALUES", re.MULTILINE
+    rb"(?:^|(?<=;))[ \t]*(?:INSERT|REPLACE)[ A-Z]* INTO `(\w+)` (?:\(([^)]*)\) )?VALUES",
+    re.MULTILINE,
 )
 _COMPLETED = re.compile(rb"-- Dump completed(?: on +(\d{4}-\d\d-\d\d).*)?\s*\Z")
 

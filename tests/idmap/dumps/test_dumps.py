@@ -148,6 +148,14 @@ def scanned(content, chunk_bytes):
     return found
 
 
+@pytest.mark.parametrize("chunk_bytes", [1, 1 << 12])
+@pytest.mark.parametrize("between", [b"", b" ", b"\r\n", b"\n\t"])
+def test_a_statement_need_not_start_its_line(between, chunk_bytes):
+    content = sql("t", "a b c", [(number, 0, "x") for number in range(12)])
+    content = content.replace(b";\nINSERT", b";" + between + b"INSERT")
+    assert scanned(content, chunk_bytes) == [(number, "'x'") for number in range(12)]
+
+
 texts = st.lists(
     st.sampled_from([*"'\"\\(),;\n\0é ", "),(", "NULL", "\nINSERT INTO `t` VALUES "])
 ).map("".join)

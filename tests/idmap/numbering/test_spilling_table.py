@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from idmap.errors import ConvertError
-from idmap.numbering.spilling_table import SpillingTable
+from idmap.numbering.spilling_table import FIRST_SLOTS, SpillingTable
 from wikisurf_core.arrays.lines import spans
 
 
@@ -57,8 +57,10 @@ def test_each_third_of_the_hash_tells_names_apart(tmp_path, monkeypatch, kept):
 
 @pytest.mark.integration
 def test_memory_follows_the_number_of_names_and_not_their_size(tmp_path):
+    # Loading a kernel takes memory too, so another table first uses them all, by growing.
+    with SpillingTable(tmp_path / "other", 10**6) as table:
+        numbers(table, map(str, range(FIRST_SLOTS)))
     with SpillingTable(tmp_path / "names", 10**6) as table:
-        numbers(table, ["compiled"])
         tracemalloc.start()
         try:
             for first in range(0, 300_000, 1000):

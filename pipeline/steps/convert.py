@@ -115,7 +115,7 @@ def _if_up_to_date(folder: WorkFolder, given: GraphInput, earlier: Meta) -> Meta
         return None
     if given.is_named and state.gone and "input" in given.request.flags:
         return None
-    if earlier.why_stale(staleness.key_of_files(_key(given, {}).settings, earlier, state)):
+    if earlier.why_stale(staleness.key_of_files(_defining_settings(given), earlier, state)):
         return None
     if state.gone and state.stamps:
         log.info(f"{_name_of(state.gone[0])} is gone; the graph keeps the links that were read")
@@ -151,7 +151,8 @@ def _smaller_graph(
     else:
         log.info(f"convert: up to date ({_plan_text(given)})")
         _say_what_was_excluded(graph)
-        replace(graph, origin=whole.origin).write(stage.path)
+        if graph.origin != whole.origin:
+            replace(graph, origin=whole.origin).write(stage.path)
     pages, all_pages = graph.summary["pages"], whole.summary["pages"]
     if pages <= all_pages:
         log.info(f"convert: the ranking leaves out {all_pages - pages:,} of {all_pages:,} pages")
@@ -191,7 +192,7 @@ def _build(
         origin = crawl.origin if crawl else _origin_of_files(given, plan, summary)
         read = staleness.input_of_crawl(crawl) if crawl else fingerprints(stamps)
         return Meta(
-            settings=as_stored(_key(given, {}).settings),
+            settings=as_stored(_defining_settings(given)),
             input=known_input or read,
             rules=stage.rules,
             chosen={} if known_input else given.chosen,
@@ -208,9 +209,13 @@ def _build(
 
 
 def _key(given: GraphInput, read: dict[str, str]) -> Key:
+    return Key(_defining_settings(given), read, GraphFolder.rules)
+
+
+def _defining_settings(given: GraphInput) -> Values:
     settings = asdict(given.settings)
     del settings["memory"]  # It does not change the graph.
-    return Key(settings, read, GraphFolder.rules)
+    return settings
 
 
 def _is_damaged(stage: GraphFolder, graph: Meta, thorough: bool) -> bool:

@@ -60,12 +60,17 @@ def for_files(earlier: Values, request: Request, paths: tuple[str, ...]) -> Valu
 
 
 def for_graph_of_crawl(earlier: Values, request: Request, crawl: Meta) -> Values:
-    wiki = [crawl.settings.get(name) for name in ("site", "namespaces")]
+    wiki = wiki_of(crawl)
     holds = earlier.get(WIKI_OF_CRAWL) == wiki and "input" not in request.values
     kept = only(earlier, *OF_INPUT, LEAVE_OUT) if holds else {}
     kept |= request.typed(*OF_INPUT, LEAVE_OUT)
     kept = {name: value for name, value in kept.items() if name in OF_GRAPH_OF_CRAWL}
     return kept | {WIKI_OF_CRAWL: wiki} if kept else {}
+
+
+def wiki_of(crawl: Meta) -> list[object]:
+    """The value that is kept under `WIKI_OF_CRAWL`."""
+    return [crawl.settings.get(name) for name in ("site", "namespaces")]
 
 
 def for_ranking(earlier: Meta | None, request: Request, replace: bool) -> Values:

@@ -17,7 +17,7 @@ from crawler.store.contents import note_own_files
 from pipeline.config.options import LEAVE_OUT, OF_CRAWL, OF_INPUT, OF_RANKING
 from pipeline.config.request import Values, only
 from pipeline.workdir.input_stamps import Stamp
-from pipeline.workdir.kept import WIKI_OF_CRAWL, as_described, without_passwords
+from pipeline.workdir.kept import WIKI_OF_CRAWL, as_described, wiki_of, without_passwords
 from pipeline.workdir.meta import (
     FORMAT_VERSION,
     META_FILE,
@@ -119,7 +119,7 @@ def _of_graph(meta: Meta, path: Path) -> Meta:
     if paths := meta.chosen.get("input"):
         return _of_graph_of_files(replace(meta, chosen=chosen | {"input": paths}))
     if chosen and (crawl := CrawlFolder(path.with_name("crawl")).stored_meta()):
-        chosen[WIKI_OF_CRAWL] = [crawl.settings.get(name) for name in ("site", "namespaces")]
+        chosen[WIKI_OF_CRAWL] = wiki_of(crawl)
     return replace(
         meta, chosen=chosen, input=_named(THE_CRAWL, meta.input), rules=RULES_OF_FORMAT_5
     )
